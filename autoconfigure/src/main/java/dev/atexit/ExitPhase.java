@@ -1,0 +1,18 @@
+package dev.atexit;
+
+/** The point of an exit at which a hook runs. The phases run in the order given here. */
+public enum ExitPhase {
+
+	/** Readiness is refusing, but requests are still served and everything still runs. */
+	BEFORE_DRAIN,
+
+	/**
+	 * The default. The web server, listeners and executors have stopped. No bean is
+	 * destroyed yet, and clients with a lifecycle phase below 1024 still run.
+	 */
+	AFTER_DRAIN,
+
+	/** The beans are destroyed. Logging still works. */
+	AFTER_CLOSE
+
+}
