@@ -1,0 +1,333 @@
+package dev.atexit.internal.hooks;
+
+import java.util.Collections;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Predicate;
+
+import dev.atexit.ExitHook;
+import dev.atexit.ExitHookLimitException;
+import dev.atexit.ExitPhase;
+import dev.atexit.ExitRegistration;
+import dev.atexit.ExitRegistry;
+import dev.atexit.ExitScope;
+import dev.atexit.HookOptions;
+import org.jspecify.annotations.Nullable;
+
+/** Decides which hooks are accepted, and starts the runs that call them. */
+public final class HookRegistry implements ExitRegistry {
+
+	private static final int MAX_NAME = 200;
+
+	private static final ExitRegistration NOTHING = () -> false;
+
+	final Object lock = new Object();
+
+	final HookSettings settings;
+
+	final HookListener listener;
+
+	final @Nullable ClassLoader classLoader;
+
+	final Predicate<Thread> inSystemExit;
+
+	private final Scope root = new Scope(this, null);
+
+	final PendingHooks pending = new PendingHooks(this.root);
+
+	/** The runs of closing scopes and of unloads. */
+	private final Set<HookRun> earlyRuns = new HashSet<>();
+
+	private @Nullable HookRun exitRun;
+
+	private TimeLimit timeLimit = TimeLimit.NONE;
+
+	private State state = State.OPEN;
+
+	private long sequence;
+
+	private long refusals;
+
+	private int warnAt;
+
+	public HookRegistry(HookSettings settings, HookListener listener, @Nullable ClassLoader classLoader,
+			Predicate<Thread> inSystemExit) {
+		this.settings = settings;
+		this.listener = listener;
+		this.classLoader = classLoader;
+		this.inSystemExit = inSystemExit;
+		this.warnAt = settings.places() - settings.places() / 5;
+	}
+
+	@Override
+	public ExitRegistration register(String name, HookOptions options, ExitHook hook) {
+		return add(this.root, name, options, hook, List.of());
+	}
+
+	/** Registers a bean's hook, which ends before the hooks of its dependencies start. */
+	public ExitRegistration register(String name, HookOptions options, ExitHook hook,
+			List<ExitRegistration> dependencies) {
+		return add(this.root, name, options, hook,
+				dependencies.stream().filter(Registration.class::isInstance).map(Registration.class::cast).toList());
+	}
+
+	@Override
+	public Optional<ExitRegistration> tryRegister(String name, HookOptions options, ExitHook hook) {
+		Objects.requireNonNull(hook, "'hook' must not be null");
+		try {
+			synchronized (this.lock) {
+				// The exception's message takes a look at every hook, so do without it.
+				if (hook != ExitHook.NONE && this.pending.size() >= this.settings.places()) {
+					this.refusals++;
+					return Optional.empty();
+				}
+			}
+			return Optional.of(register(name, options, hook));
+		}
+		catch (IllegalStateException | IllegalArgumentException ex) {
+			return Optional.empty();
+		}
+	}
+
+	ExitRegistration add(Scope scope, String name, HookOptions options, ExitHook hook,
+			List<Registration> dependencies) {
+		checkName(name);
+		Objects.requireNonNull(options, "'options' must not be null");
+		if (Objects.requireNonNull(hook, "'hook' must not be null") == ExitHook.NONE) {
+			return NOTHING;
+		}
+		HookRun caller = HookRun.ofCaller();
+		Registration registration;
+		String topNames = null;
+		int size;
+		synchronized (this.lock) {
+			checkRoom(scope, name, caller);
+			registration = new Registration(scope, name, options, hook, this.sequence++);
+			this.pending.add(registration, dependencies);
+			offerToRuns(registration, caller);
+			size = this.pending.size();
+			if (size == this.warnAt) {
+				this.warnAt = -1;
+				topNames = this.pending.topNames();
+			}
+		}
+		if (topNames != null) {
+			this.listener.nearlyFull(size, this.settings.maxHooks(), topNames);
+		}
+		return registration;
+	}
+
+	private static void checkName(String name) {
+		int length = Objects.requireNonNull(name, "'name' must not be null").length();
+		if (length == 0 || (length > MAX_NAME && name.codePointCount(0, length) > MAX_NAME)) {
+			throw new IllegalArgumentException("A name must have 1 to %d characters, but '%.40s' has %d"
+				.formatted(MAX_NAME, Text.reason(name), name.codePointCount(0, length)));
+		}
+	}
+
+	private void checkRoom(Scope scope, String name, @Nullable HookRun caller) {
+		if (this.state != State.OPEN) {
+			throw new IllegalStateException(refuse(name, "the last phase of the exit has ended"));
+		}
+		if (scope.state == Scope.State.CLOSED) {
+			throw new IllegalStateException(refuse(name, "its scope '" + scope.name + "' is closed"));
+		}
+		if (this.pending.size() >= this.settings.places()) {
+			throw new ExitHookLimitException(refuse(name,
+					"the limit of " + this.settings.maxHooks()
+							+ " pending hooks (atexit.max-hooks) is reached. Most places are held by "
+							+ this.pending.topNames()));
+		}
+		if (caller != null && caller.nested >= this.settings.nestedPlaces()) {
+			throw new ExitHookLimitException(refuse(name, "hooks have reached the limit of " + caller.nested
+					+ " registrations in one run (atexit.max-hooks). Does one register itself?"));
+		}
+	}
+
+	private String refuse(String name, String why) {
+		this.refusals++;
+		return Text.line("Exit hook '" + name + "' is refused: " + why);
+	}
+
+	private void offerToRuns(Registration registration, @Nullable HookRun caller) {
+		if (caller != null) {
+			caller.nested++;
+		}
+		if (this.exitRun != null) {
+			this.exitRun.offer(registration);
+		}
+		if (!this.earlyRuns.isEmpty()) {
+			this.earlyRuns.forEach((run) -> run.offer(registration));
+		}
+	}
+
+	boolean cancel(Registration registration) {
+		synchronized (this.lock) {
+			if (!registration.isPending()) {
+				return false;
+			}
+			this.pending.remove(registration, Registration.State.ENDED);
+			return true;
+		}
+	}
+
+	@Override
+	public int cancel(ExitHook hook) {
+		Objects.requireNonNull(hook, "'hook' must not be null");
+		synchronized (this.lock) {
+			List<Registration> found = this.pending.select((registration) -> registration.holds(hook));
+			found.forEach(this::cancel);
+			return found.size();
+		}
+	}
+
+	@Override
+	public ExitScope openScope(String name) {
+		checkName(name);
+		return new Scope(this, name);
+	}
+
+	void close(Scope scope) {
+		HookRun run;
+		synchronized (this.lock) {
+			if (scope.state != Scope.State.OPEN) {
+				return;
+			}
+			if (scope.isEmpty()) {
+				scope.state = Scope.State.CLOSED;
+				return;
+			}
+			scope.state = Scope.State.CLOSING;
+			run = beginEarly("scope '" + scope.name + "' was closed", scope, (hook) -> hook.scope == scope);
+		}
+		runEarly(run);
+	}
+
+	@Override
+	public int unload(ClassLoader module) {
+		Objects.requireNonNull(module, "'module' must not be null");
+		HookRun run = beginEarly("a class loader was unloaded", null, (hook) -> hook.type().getClassLoader() == module);
+		runEarly(run);
+		return run.ended();
+	}
+
+	private HookRun beginEarly(String reason, @Nullable Scope scope, Predicate<Registration> includes) {
+		synchronized (this.lock) {
+			HookRun run = new HookRun(this, Occasion.scopeClosed(reason), scope, includes);
+			this.earlyRuns.add(run);
+			return run;
+		}
+	}
+
+	private void runEarly(HookRun run) {
+		try {
+			for (ExitPhase phase : ExitPhase.values()) {
+				run.run(phase);
+			}
+		}
+		finally {
+			synchronized (this.lock) {
+				this.earlyRuns.remove(run);
+				if (run.scope != null && run.scope.state == Scope.State.CLOSING) {
+					// The run found no thread, so the rest is left to the exit.
+					run.scope.state = Scope.State.OPEN;
+				}
+			}
+		}
+	}
+
+	/** Begins the one run of the exit. It leaves a closing scope to its own run. */
+	public HookRun beginExit(Occasion occasion, TimeLimit timeLimit) {
+		synchronized (this.lock) {
+			this.timeLimit = timeLimit;
+			this.exitRun = new HookRun(this, occasion, null, (hook) -> hook.scope.state != Scope.State.CLOSING);
+			return this.exitRun;
+		}
+	}
+
+	/** Waits for the scopes that are closing now. Their hooks need the beans too. */
+	public void awaitClosingScopes() throws InterruptedException {
+		synchronized (this.lock) {
+			Set<HookRun> runs = new HashSet<>(this.earlyRuns);
+			while (!Collections.disjoint(runs, this.earlyRuns) && mayStartHooks(Nanos.now())) {
+				this.lock.wait(HookRun.TICK_MILLIS);
+			}
+		}
+	}
+
+	/** Called in the same hold of the lock that found the run's last phase empty. */
+	void lastPhaseEnded(HookRun run) {
+		if (run.scope != null) {
+			run.scope.state = Scope.State.CLOSED;
+		}
+		else if (run == this.exitRun && this.state == State.OPEN) {
+			this.state = State.REFUSING;
+		}
+	}
+
+	/** From now on no hook is accepted, and none starts. */
+	public void stop() {
+		synchronized (this.lock) {
+			this.state = State.STOPPED;
+		}
+	}
+
+	boolean mayStartHooks(long now) {
+		return this.state != State.STOPPED && now < this.timeLimit.endOfHooks();
+	}
+
+	long expiryOf(Registration hook, long start) {
+		synchronized (this.lock) {
+			return Math.min(Nanos.expiry(start, this.settings.timeoutOf(hook)),
+					this.timeLimit.endOfTurn(start, this.pending.size()));
+		}
+	}
+
+	/** Describes the pending hooks, in the order in which they would run. */
+	public List<PendingHook> pendingHooks() {
+		synchronized (this.lock) {
+			return this.pending.inRunOrder()
+				.stream()
+				.map((hook) -> new PendingHook(hook.name, hook.options, this.settings.timeoutOf(hook), hook.scope.name,
+						hook.type().getName()))
+				.toList();
+		}
+	}
+
+	/** Returns the names in {@code after} that no pending hook has. */
+	public Set<String> unmatchedNames() {
+		synchronized (this.lock) {
+			return this.pending.graph.unmatchedNames();
+		}
+	}
+
+	public int size() {
+		synchronized (this.lock) {
+			return this.pending.size();
+		}
+	}
+
+	public long refusals() {
+		synchronized (this.lock) {
+			return this.refusals;
+		}
+	}
+
+	public @Nullable ClassLoader classLoader() {
+		return this.classLoader;
+	}
+
+	public HookSettings settings() {
+		return this.settings;
+	}
+
+	private enum State {
+
+		OPEN, REFUSING, STOPPED
+
+	}
+
+}

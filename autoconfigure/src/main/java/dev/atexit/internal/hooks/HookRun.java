@@ -1,0 +1,287 @@
+package dev.atexit.internal.hooks;
+
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Queue;
+import java.util.function.Predicate;
+
+import dev.atexit.ExitPhase;
+import dev.atexit.internal.hooks.HookResult.Outcome;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One run of hooks: an exit, the closing of a scope, or an unload. A worker takes a hook
+ * under the lock, calls it outside, and repeats. The thread that asked for the run only
+ * watches: it leaves a stuck worker behind, and starts another.
+ */
+public final class HookRun {
+
+	static final long TICK_MILLIS = 10;
+
+	/** Keeps a flood of failures from spending the deadline on logging. */
+	private static final int MAX_ANNOUNCED = 100;
+
+	private final HookRegistry registry;
+
+	private final Object lock;
+
+	private final Occasion occasion;
+
+	private final Predicate<Registration> includes;
+
+	/** The scope that this run closes. */
+	final @Nullable Scope scope;
+
+	private final List<HookCall> running = new ArrayList<>();
+
+	private final List<HookResult> results = new ArrayList<>();
+
+	private final Queue<HookResult> unannounced = new ArrayDeque<>();
+
+	private @Nullable RunQueue queue;
+
+	private ExitPhase phase = ExitPhase.BEFORE_DRAIN;
+
+	private int workers;
+
+	private int failures;
+
+	/** How many hooks this run's hooks have registered. */
+	int nested;
+
+	HookRun(HookRegistry registry, Occasion occasion, @Nullable Scope scope, Predicate<Registration> includes) {
+		this.registry = registry;
+		this.lock = registry.lock;
+		this.occasion = occasion;
+		this.scope = scope;
+		this.includes = includes;
+	}
+
+	/** Returns the run whose hook is calling, if any. */
+	static @Nullable HookRun ofCaller() {
+		return (Thread.currentThread() instanceof Worker worker) ? worker.owner() : null;
+	}
+
+	/** Runs the hooks that are due in a phase. An interrupt does not cut it short. */
+	public void run(ExitPhase phase) {
+		boolean interrupted = false;
+		synchronized (this.lock) {
+			this.phase = phase;
+			this.queue = plan();
+		}
+		while (true) {
+			announceFailures();
+			synchronized (this.lock) {
+				leaveStuckHooks();
+				if (this.running.isEmpty() && next(Nanos.now()) == null && this.unannounced.isEmpty()) {
+					this.queue = null;
+					if (phase == ExitPhase.AFTER_CLOSE) {
+						this.registry.lastPhaseEnded(this);
+					}
+					break;
+				}
+				addWorkerIfNeeded();
+				try {
+					if (this.unannounced.isEmpty()) {
+						this.lock.wait(TICK_MILLIS);
+					}
+				}
+				catch (InterruptedException ex) {
+					interrupted = true;
+				}
+			}
+		}
+		if (interrupted) {
+			Thread.currentThread().interrupt();
+		}
+	}
+
+	private void work() {
+		HookCall call = endAndTake(null, null);
+		while (call != null) {
+			// Undo what the previous hook may have done to this thread.
+			Thread.interrupted();
+			call.thread.setContextClassLoader(this.registry.classLoader);
+			call = endAndTake(call, call.invoke());
+		}
+	}
+
+	private @Nullable HookCall endAndTake(@Nullable HookCall previous, @Nullable Throwable failure) {
+		synchronized (this.lock) {
+			long now = Nanos.now();
+			if (previous != null) {
+				if (previous.registration.state == Registration.State.ENDED) {
+					return null; // This worker was left behind.
+				}
+				end(previous, (failure != null) ? Outcome.FAILED : Outcome.OK, failure, now);
+			}
+			Registration next = next(now);
+			if (next == null) {
+				this.workers--;
+				this.lock.notifyAll();
+				return null;
+			}
+			HookCall call = new HookCall(next, this.occasion, now);
+			this.running.add(call);
+			this.registry.pending.remove(next, Registration.State.RUNNING);
+			if (next.options.isConcurrent()) {
+				addWorkerIfNeeded();
+			}
+			return call;
+		}
+	}
+
+	private @Nullable Registration next(long now) {
+		return (this.queue != null && this.registry.mayStartHooks(now)) ? this.queue.next(this.running, this.includes)
+				: null;
+	}
+
+	private void addWorkerIfNeeded() {
+		boolean allBusy = this.workers == this.running.size();
+		if (allBusy && this.workers < this.registry.settings.maxConcurrency() && next(Nanos.now()) != null) {
+			try {
+				new Worker().start();
+				this.workers++;
+			}
+			catch (OutOfMemoryError ex) {
+				// No thread is to be had. A busy worker can take the hook later.
+				if (this.workers == 0) {
+					throw ex;
+				}
+			}
+		}
+	}
+
+	private void leaveStuckHooks() {
+		long now = Nanos.now();
+		for (HookCall call : List.copyOf(this.running)) {
+			if (this.registry.inSystemExit.test(call.thread)) {
+				leave(call, Outcome.CALLED_EXIT, call.stack());
+			}
+			else if (now >= call.expiry()) {
+				leave(call, Outcome.TIMED_OUT, call.stack());
+				call.thread.interrupt();
+			}
+		}
+	}
+
+	/** Counts a calling hook as done, because it is about to wait for the exit. */
+	public static void excuseCaller() {
+		HookRun run = ofCaller();
+		if (run != null) {
+			run.excuse(Thread.currentThread());
+		}
+	}
+
+	private void excuse(Thread thread) {
+		synchronized (this.lock) {
+			this.running.stream()
+				.filter((call) -> call.thread == thread)
+				.findAny()
+				.ifPresent((call) -> leave(call, Outcome.OK, null));
+		}
+	}
+
+	private void leave(HookCall call, Outcome outcome, @Nullable Throwable stack) {
+		end(call, outcome, stack, Nanos.now());
+		this.workers--;
+	}
+
+	private void end(HookCall call, Outcome outcome, @Nullable Throwable failure, long now) {
+		Registration hook = call.registration;
+		HookResult result = new HookResult(hook.name, this.phase, outcome, call.start, now - call.start, failure);
+		hook.state = Registration.State.ENDED;
+		this.running.remove(call);
+		this.results.add(result);
+		if (!result.isOk() && this.failures++ < MAX_ANNOUNCED) {
+			this.unannounced.add(result);
+		}
+	}
+
+	private void announceFailures() {
+		List<HookResult> news;
+		synchronized (this.lock) {
+			news = List.copyOf(this.unannounced);
+			this.unannounced.clear();
+		}
+		news.forEach(this.registry.listener::hookFailed);
+	}
+
+	private RunQueue plan() {
+		return new RunQueue(this.registry.pending.select(this.scope, this::isDue), this.registry.pending.graph);
+	}
+
+	private boolean isDue(Registration hook) {
+		return hook.isDueIn(this.phase) && this.includes.test(hook);
+	}
+
+	/** Takes on a hook that was registered during this run, if it belongs here. */
+	void offer(Registration hook) {
+		RunQueue current = this.queue;
+		if (current == null || !isDue(hook)) {
+			return;
+		}
+		if (this.registry.pending.graph.hasEdges(hook)) {
+			this.queue = plan();
+			this.queue.keepWaits(current, this.running);
+		}
+		else {
+			current.insert(hook);
+		}
+	}
+
+	/** Ends the run: refuses new hooks, and gives up on all that have not ended. */
+	public List<HookResult> finish() {
+		synchronized (this.lock) {
+			this.registry.stop();
+			List.copyOf(this.running).forEach((call) -> leave(call, Outcome.TIMED_OUT, null));
+			long now = Nanos.now();
+			for (Registration hook : this.registry.pending.inRunOrder()) {
+				this.registry.pending.remove(hook, Registration.State.ENDED);
+				this.results.add(new HookResult(hook.name, hook.phase(), Outcome.SKIPPED, now, 0, null));
+				this.failures++;
+			}
+			return Collections.unmodifiableList(this.results);
+		}
+	}
+
+	/** Returns how many hooks have failed, timed out or been skipped so far. */
+	public int failures() {
+		synchronized (this.lock) {
+			return this.failures;
+		}
+	}
+
+	public List<String> runningNames() {
+		synchronized (this.lock) {
+			return this.running.stream().map((call) -> call.registration.name).toList();
+		}
+	}
+
+	int ended() {
+		synchronized (this.lock) {
+			return this.results.size();
+		}
+	}
+
+	private final class Worker extends Thread {
+
+		Worker() {
+			super(null, null, "atexit-hook", 0, false);
+			setDaemon(true);
+		}
+
+		HookRun owner() {
+			return HookRun.this;
+		}
+
+		@Override
+		public void run() {
+			work();
+		}
+
+	}
+
+}

@@ -1,0 +1,26 @@
+package dev.atexit.internal.hooks;
+
+/** What the deadline leaves to the hooks, whatever their own timeouts say. */
+public interface TimeLimit {
+
+	TimeLimit NONE = new TimeLimit() {
+
+		@Override
+		public long endOfTurn(long start, int waiting) {
+			return Nanos.NEVER;
+		}
+
+		@Override
+		public long endOfHooks() {
+			return Nanos.NEVER;
+		}
+
+	};
+
+	/** Returns when a hook must give way to the given number of others. */
+	long endOfTurn(long start, int waiting);
+
+	/** Returns the point from which no hook starts. */
+	long endOfHooks();
+
+}

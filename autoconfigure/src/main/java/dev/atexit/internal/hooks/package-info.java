@@ -1,0 +1,7 @@
+/**
+ * Keeps, orders and runs hooks. One lock guards it all, and no hook is called under it.
+ */
+@NullMarked
+package dev.atexit.internal.hooks;
+
+import org.jspecify.annotations.NullMarked;
