@@ -1,0 +1,16 @@
+package dev.atexit.internal.exit;
+
+import java.nio.file.Path;
+import java.time.Duration;
+
+import dev.atexit.ExitCodes;
+import org.jspecify.annotations.Nullable;
+
+/** The settings of an abort. A timeout of zero means none. */
+public record AbortSettings(int code, Duration timeout, boolean writeMessage, @Nullable Path reportDirectory,
+		Duration debuggerWait) {
+
+	public static final AbortSettings DEFAULTS = new AbortSettings(ExitCodes.ABORT, Duration.ofSeconds(2), true, null,
+			Duration.ZERO);
+
+}

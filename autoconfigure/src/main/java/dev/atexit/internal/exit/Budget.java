@@ -1,0 +1,47 @@
+package dev.atexit.internal.exit;
+
+import dev.atexit.internal.hooks.Nanos;
+import dev.atexit.internal.hooks.TimeLimit;
+
+/** Divides the time up to the deadline. All points are in {@link Nanos}. */
+final class Budget implements TimeLimit {
+
+	final long start;
+
+	final long deadline;
+
+	final long reserveStart;
+
+	/** The length of the reserve, which is zero if there is no deadline. */
+	final long reserve;
+
+	Budget(long start, ExitSettings settings) {
+		this.start = start;
+		this.deadline = Nanos.expiry(start, settings.deadline());
+		this.reserve = settings.reserve().toNanos();
+		this.reserveStart = this.deadline - this.reserve;
+	}
+
+	/** The last fifth of the reserve is for the report and the JVM's own shutdown. */
+	@Override
+	public long endOfHooks() {
+		return this.deadline - this.reserve / 5;
+	}
+
+	/**
+	 * In the reserve a hook shares what is left with those that wait and with Spring's
+	 * close. The floor keeps a crowd of quick hooks from timing out on a short pause.
+	 */
+	@Override
+	public long endOfTurn(long start, int waiting) {
+		long from = Math.max(start, this.reserveStart);
+		long left = endOfHooks() - from;
+		return from + Math.min(left, Math.max(left / (waiting + 2L), this.reserve / 50));
+	}
+
+	/** Returns how long pending hooks wait for a step of Spring's that begins now. */
+	long endOfSpringStep(long now) {
+		return Math.max(this.reserveStart, now + (this.deadline - now) / 4);
+	}
+
+}

@@ -1,0 +1,49 @@
+package dev.atexit.internal.exit;
+
+import java.time.Duration;
+import java.util.List;
+import java.util.Set;
+
+import dev.atexit.internal.hooks.HookListener;
+import org.jspecify.annotations.Nullable;
+
+/** Hears how an exit goes. No method may throw, or block for more than a moment. */
+public interface ExitListener extends HookListener {
+
+	default void began(Trigger trigger, Duration deadline) {
+	}
+
+	default void codeOutOfRange(int code) {
+	}
+
+	default void unmatchedNames(Set<String> names) {
+	}
+
+	/** Called every few seconds. The time left is null if there is no deadline. */
+	default void waiting(Step step, List<String> details, @Nullable Duration left) {
+	}
+
+	default void stuck(String situation, List<ThreadStack> culprits) {
+	}
+
+	default void failed(String what, Throwable failure) {
+	}
+
+	default void outputFailed(ReportOutput output, String why) {
+	}
+
+	default void ended(ExitReport report) {
+	}
+
+	default void leftRunning(List<ThreadStack> threads) {
+	}
+
+	/** Waits until all that was heard is in the log. It may block. */
+	default void flush() {
+	}
+
+	/** Gets all that was heard onto the disk, because a halt follows. It may block. */
+	default void flushBeforeHalt() {
+	}
+
+}

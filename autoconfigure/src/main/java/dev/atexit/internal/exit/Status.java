@@ -1,0 +1,36 @@
+package dev.atexit.internal.exit;
+
+import java.util.OptionalInt;
+
+import dev.atexit.ExitCodes;
+
+/**
+ * An exit status, and why it is that.
+ *
+ * @param code the status; under {@link Rule#SYSTEM_EXIT} what it would have been
+ */
+public record Status(Rule rule, int code, String why) {
+
+	/** Returns the code that the process can have: 255 for one that does not fit. */
+	public static int inRange(int code) {
+		return (code >= 0 && code <= 255) ? code : ExitCodes.OUT_OF_RANGE;
+	}
+
+	/** Returns the status, or empty where only the caller of System.exit knows it. */
+	public OptionalInt known() {
+		return (this.rule != Rule.SYSTEM_EXIT) ? OptionalInt.of(this.code) : OptionalInt.empty();
+	}
+
+	/** Returns the other status if its row is the stronger one, and else this one. */
+	public Status or(Status other) {
+		return (other.rule.compareTo(this.rule) < 0) ? other : this;
+	}
+
+	/** The rows of the status table, strongest first. */
+	public enum Rule {
+
+		ABORT, DEADLINE, SYSTEM_EXIT, REQUESTED, GENERATOR, HOOK_FAILED, SIGNAL, CLEAN
+
+	}
+
+}

@@ -1,0 +1,104 @@
+package dev.atexit.internal.exit;
+
+import java.util.Objects;
+
+import dev.atexit.ExitCause;
+import dev.atexit.ExitCodes;
+import dev.atexit.internal.exit.Status.Rule;
+import org.jspecify.annotations.Nullable;
+
+/** Collects the facts of an exit, and turns them into its status. */
+final class StatusTable {
+
+	private final @Nullable Integer signalCode;
+
+	private @Nullable Status halted;
+
+	private boolean deadlinePassed;
+
+	private @Nullable Trigger systemExit;
+
+	private @Nullable Trigger requested;
+
+	private int generated;
+
+	private @Nullable Status ofChild;
+
+	/** The first trigger that asked for the end of the process. */
+	private @Nullable Trigger ending;
+
+	StatusTable(@Nullable Integer signalCode) {
+		this.signalCode = signalCode;
+	}
+
+	synchronized Status status(int failedHooks) {
+		if (this.halted != null) {
+			return this.halted;
+		}
+		if (this.deadlinePassed) {
+			return new Status(Rule.DEADLINE, ExitCodes.DEADLINE_PASSED, "the deadline passed");
+		}
+		Status own;
+		if (this.requested != null) {
+			own = new Status(Rule.REQUESTED, this.requested.code(),
+					((this.requested.cause() == ExitCause.FAILED) ? "" : "requested: ") + this.requested.reason());
+		}
+		else if (this.generated != 0) {
+			own = new Status(Rule.GENERATOR, this.generated, "from an ExitCodeGenerator");
+		}
+		else if (failedHooks > 0) {
+			own = new Status(Rule.HOOK_FAILED, ExitCodes.HOOK_FAILED, "a hook failed, timed out or was skipped");
+		}
+		else if (this.ending != null && this.ending.cause() == ExitCause.SIGNAL) {
+			own = new Status(Rule.SIGNAL,
+					Objects.requireNonNullElse(this.signalCode, ExitCodes.SIGNAL_BASE + this.ending.code()),
+					"a clean exit on " + this.ending.reason());
+		}
+		else {
+			own = new Status(Rule.CLEAN, ExitCodes.SUCCESS, "a clean exit");
+		}
+		own = (this.ofChild != null) ? own.or(this.ofChild) : own;
+		return (this.systemExit != null) ? new Status(Rule.SYSTEM_EXIT, own.code(), this.systemExit.reason()) : own;
+	}
+
+	synchronized void add(Trigger trigger) {
+		if (this.ending == null && trigger.endsProcess()) {
+			this.ending = trigger;
+		}
+		if (this.systemExit == null && trigger.cause() == ExitCause.SYSTEM_EXIT) {
+			this.systemExit = trigger;
+		}
+		boolean open = this.requested == null
+				|| (this.requested.equals(Trigger.START_FAILING) && trigger.cause() == ExitCause.FAILED);
+		if (open && trigger.cause() != ExitCause.SIGNAL && trigger.code() != 0) {
+			this.requested = trigger;
+		}
+	}
+
+	synchronized void generated(int code) {
+		this.generated = code;
+	}
+
+	synchronized void childEnded(Status status) {
+		this.ofChild = (this.ofChild != null) ? this.ofChild.or(status) : status;
+	}
+
+	synchronized void deadlinePassed() {
+		this.deadlinePassed = true;
+	}
+
+	synchronized void halted(Status status) {
+		if (this.halted == null) {
+			this.halted = status;
+		}
+	}
+
+	synchronized int requestedCode() {
+		return (this.requested != null) ? this.requested.code() : ExitCodes.SUCCESS;
+	}
+
+	synchronized @Nullable Trigger ending() {
+		return this.ending;
+	}
+
+}

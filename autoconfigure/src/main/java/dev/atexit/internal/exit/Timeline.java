@@ -1,0 +1,53 @@
+package dev.atexit.internal.exit;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+
+import dev.atexit.internal.hooks.Nanos;
+import org.jspecify.annotations.Nullable;
+
+/** Records when each step began, and how it went. */
+public final class Timeline {
+
+	private final List<Entry> ended = new ArrayList<>();
+
+	private @Nullable Step current;
+
+	private long since;
+
+	private boolean overran;
+
+	synchronized void begin(Step step) {
+		long now = Nanos.now();
+		if (this.current != null) {
+			this.ended.add(new Entry(this.current, this.since, now - this.since, this.overran));
+		}
+		this.current = step;
+		this.since = now;
+		this.overran = false;
+	}
+
+	/** Notes that the current step did not end in its time. */
+	synchronized void overran() {
+		this.overran = true;
+	}
+
+	synchronized Step current() {
+		return Objects.requireNonNullElse(this.current, Step.REFUSE_TRAFFIC);
+	}
+
+	synchronized List<Entry> entries() {
+		List<Entry> entries = new ArrayList<>(this.ended);
+		if (this.current != null) {
+			entries.add(new Entry(this.current, this.since, Nanos.now() - this.since, this.overran));
+		}
+		return entries;
+	}
+
+	/** One step, with its start in {@link Nanos}. */
+	public record Entry(Step step, long start, long nanos, boolean overran) {
+
+	}
+
+}

@@ -1,0 +1,42 @@
+package dev.atexit.internal.exit;
+
+import dev.atexit.ExitCause;
+import dev.atexit.ExitCodes;
+import dev.atexit.internal.hooks.Text;
+
+/**
+ * One event that begins an exit, or joins it.
+ *
+ * @param code the code asked for, zero for none; for a signal, its number
+ * @param endsProcess whether it asks for more than the closing of the context
+ */
+public record Trigger(ExitCause cause, String reason, int code, boolean endsProcess) {
+
+	/** A start whose beans are being destroyed; its exception is not known yet. */
+	public static final Trigger START_FAILING = failed("the application failed to start", ExitCodes.FAILURE, false);
+
+	public Trigger {
+		reason = Text.reason(reason);
+	}
+
+	public static Trigger contextClosed() {
+		return new Trigger(ExitCause.CONTEXT_CLOSED, "the application context was closed", 0, false);
+	}
+
+	public static Trigger signal(String name, int number) {
+		return new Trigger(ExitCause.SIGNAL, name, number, true);
+	}
+
+	public static Trigger systemExit(String caller) {
+		return new Trigger(ExitCause.SYSTEM_EXIT, "System.exit was called by " + caller, 0, true);
+	}
+
+	public static Trigger completed() {
+		return new Trigger(ExitCause.COMPLETED, "the last non-daemon thread ended", 0, true);
+	}
+
+	public static Trigger failed(String reason, int code, boolean endsProcess) {
+		return new Trigger(ExitCause.FAILED, reason, code, endsProcess);
+	}
+
+}

@@ -1,0 +1,209 @@
+package dev.atexit.internal.jvm;
+
+import java.time.Duration;
+import java.util.Deque;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentLinkedDeque;
+import java.util.regex.Pattern;
+
+import dev.atexit.ExitCodes;
+import dev.atexit.internal.exit.Aborter;
+import dev.atexit.internal.exit.ExitEngine;
+import dev.atexit.internal.exit.Host;
+import dev.atexit.internal.exit.Status;
+import dev.atexit.internal.exit.ThreadStack;
+import dev.atexit.internal.exit.Threads;
+import dev.atexit.internal.exit.Trigger;
+import dev.atexit.internal.hooks.Causes;
+import dev.atexit.internal.hooks.Nanos;
+import org.jspecify.annotations.Nullable;
+
+/** Connects one application to the JVM, as far as its {@link Tenancy} allows. */
+public final class JvmHost implements Host {
+
+	private static final int MIN_BALLAST = 1 << 20;
+
+	private static final Duration LEFTOVER_PATIENCE = Duration.ofMillis(30);
+
+	/** The names of threads that linger rightly; the last is Netty's, for a second. */
+	private static final Pattern NO_LEAK = Pattern.compile("main|atexit|globalEventExecutor-.*");
+
+	/** So that code which retries a failing start keeps only its last attempt alive. */
+	private static final ThreadLocal<UncaughtFilter> FAILED_START = new ThreadLocal<>();
+
+	private final Tenancy tenancy;
+
+	private final Deque<Runnable> undo = new ConcurrentLinkedDeque<>();
+
+	private @Nullable ExitEngine engine;
+
+	private volatile @Nullable Throwable mainFailure;
+
+	private volatile boolean exiting;
+
+	public JvmHost(Tenancy tenancy) {
+		this.tenancy = tenancy;
+	}
+
+	/**
+	 * Starts listening for the triggers. Called on the thread that starts the
+	 * application.
+	 */
+	public void attach(ExitEngine engine, AbortOnUncaught abortOn) {
+		this.engine = engine;
+		if (this.tenancy == Tenancy.MAVEN_GUEST) {
+			watchThreads(Objects.requireNonNull(Thread.currentThread().getThreadGroup()));
+		}
+		if (!isOurs() || JvmThreads.isShuttingDown()) {
+			return;
+		}
+		Thread hook = Threads.create("atexit-jvm-hook", false, this::joinShutdown);
+		Runtime.getRuntime().addShutdownHook(hook);
+		onRelease(() -> Runtime.getRuntime().removeShutdownHook(hook));
+		SharedProcess.INSTANCE.join(engine);
+		onRelease(() -> SharedProcess.INSTANCE.leave(engine));
+		abortOn(abortOn);
+		if (this.tenancy == Tenancy.OWNER) {
+			JvmThreads.named("main").ifPresent((main) -> onRelease(UncaughtFilter.on(main, (thread, failure, next) -> {
+				this.mainFailure = failure;
+				return false;
+			})::remove));
+			watchThreads(JvmThreads.rootGroup());
+		}
+	}
+
+	private void watchThreads(ThreadGroup group) {
+		onRelease(new LastThreadWatcher(group, () -> {
+			Throwable failure = this.mainFailure;
+			engine().trigger((failure != null) ? Trigger.failed("main threw " + failure, ExitCodes.FAILURE, true)
+					: Trigger.completed());
+		})::stop);
+	}
+
+	private void abortOn(AbortOnUncaught abortOn) {
+		// G1 hands out whole regions, each about 1/2048 of the heap and at most 32 MB.
+		long regions = Math.min(Runtime.getRuntime().maxMemory() / 1024, 32L * MIN_BALLAST);
+		Aborter aborter = engine().aborter();
+		aborter.setAside((abortOn != AbortOnUncaught.NONE) ? (int) Math.max(2L * MIN_BALLAST, regions) : MIN_BALLAST);
+		if (abortOn != AbortOnUncaught.NONE) {
+			onRelease(UncaughtFilter.onAllThreads((thread, failure, next) -> {
+				if (abortOn.covers(failure)) {
+					aborter.abortOnUncaught(thread, failure, next);
+				}
+				return false;
+			})::remove);
+		}
+	}
+
+	/** Makes the JVM's shutdown a trigger, and holds it up until the exit is reported. */
+	public void joinShutdown() {
+		if (!this.exiting) {
+			engine().trigger(Trigger.systemExit(JvmThreads.shutdownCaller()));
+		}
+		engine().awaitEnd();
+	}
+
+	/**
+	 * Returns the trigger that a context's close stands for if the JVM is shutting down.
+	 */
+	public static Optional<Trigger> shutdownTrigger() {
+		return JvmThreads.isShuttingDown() ? Optional.of(Trigger.systemExit(JvmThreads.shutdownCaller()))
+				: Optional.empty();
+	}
+
+	/**
+	 * Ends the process if, and only if, the failure of a start goes on to end this
+	 * thread.
+	 */
+	public void exitIfUncaught(Throwable startFailure, Trigger trigger) {
+		if (this.tenancy != Tenancy.OWNER) {
+			return;
+		}
+		Optional.ofNullable(FAILED_START.get()).ifPresent(UncaughtFilter::remove);
+		FAILED_START.set(UncaughtFilter.on(Thread.currentThread(), (thread, failure, next) -> {
+			if (Causes.of(failure).noneMatch((cause) -> cause == startFailure)) {
+				return false;
+			}
+			// Boot has logged it, and its handler would only call System.exit, unguarded.
+			engine().trigger(trigger);
+			return true;
+		}));
+	}
+
+	/** Adds to what {@link #release} undoes. */
+	public void onRelease(Runnable step) {
+		this.undo.push(step);
+	}
+
+	@Override
+	public void release() {
+		for (Runnable step = this.undo.poll(); step != null; step = this.undo.poll()) {
+			try {
+				step.run();
+			}
+			catch (IllegalStateException ex) {
+				// The JVM has begun to shut down, so nothing needs undoing.
+			}
+		}
+	}
+
+	@Override
+	public boolean isOurs() {
+		return this.tenancy.ownsProcess();
+	}
+
+	@Override
+	public boolean isInSystemExit(Thread thread) {
+		return JvmThreads.isInSystemExit(thread);
+	}
+
+	@Override
+	public void announce(Trigger trigger) {
+		SharedProcess.INSTANCE.announce(engine(), trigger);
+	}
+
+	@Override
+	public void exit(Trigger trigger, Status status) {
+		this.exiting = true;
+		SharedProcess.INSTANCE.exit(engine(), trigger, status);
+	}
+
+	@Override
+	public void halt(int status) {
+		if (isOurs()) {
+			Runtime.getRuntime().halt(status);
+		}
+	}
+
+	@Override
+	public void expectUnwinding(Thread caller) {
+		if (isOurs()) {
+			UncaughtFilter.on(caller, (thread, failure, next) -> Causes.isExitRequest(failure));
+		}
+	}
+
+	@Override
+	public List<ThreadStack> leftoverThreads() {
+		if (JvmThreads.isShuttingDown()) {
+			return List.of(); // Shutdown hooks are running, and look no different.
+		}
+		long until = Nanos.in(LEFTOVER_PATIENCE);
+		return JvmThreads.keepingAlive(JvmThreads.rootGroup())
+			.stream()
+			.filter((thread) -> !NO_LEAK.matcher(thread.getName()).matches() && !Threads.join(thread, until))
+			.map(ThreadStack::of)
+			.toList();
+	}
+
+	@Override
+	public List<ThreadStack> shutdownBlockers() {
+		return JvmThreads.shutdownBlockers();
+	}
+
+	private ExitEngine engine() {
+		return Objects.requireNonNull(this.engine);
+	}
+
+}

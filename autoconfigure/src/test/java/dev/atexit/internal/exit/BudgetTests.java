@@ -1,0 +1,40 @@
+package dev.atexit.internal.exit;
+
+import java.time.Duration;
+import java.util.List;
+
+import dev.atexit.internal.hooks.Nanos;
+import org.junit.jupiter.api.Test;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+class BudgetTests {
+
+	private static final long SECOND = 1_000_000_000;
+
+	private static Budget budget(int deadlineSeconds) {
+		return new Budget(0,
+				new ExitSettings(Duration.ofSeconds(deadlineSeconds), Duration.ZERO, null, AbortSettings.DEFAULTS));
+	}
+
+	@Test
+	void theReserveIsFiveSecondsOrAThird() {
+		assertThat(budget(25).reserveStart).isEqualTo(20 * SECOND);
+		assertThat(budget(6).reserveStart).isEqualTo(4 * SECOND);
+	}
+
+	@Test
+	void inTheReserveAHookSharesWhatIsLeft() {
+		assertThat(budget(25).endOfTurn(SECOND, 2)).isEqualTo(21 * SECOND);
+		assertThat(budget(25).endOfTurn(22 * SECOND, 0)).isEqualTo(23 * SECOND);
+		assertThat(budget(25).endOfTurn(22 * SECOND, 10_000)).isEqualTo(22 * SECOND + SECOND / 10);
+		assertThat(budget(25).endOfTurn(24 * SECOND + 1, 0)).isEqualTo(24 * SECOND);
+	}
+
+	@Test
+	void withoutADeadlineNothingEnds() {
+		assertThat(List.of(budget(0).endOfTurn(SECOND, 5), budget(0).endOfHooks(), budget(0).endOfSpringStep(SECOND)))
+			.containsOnly(Nanos.NEVER);
+	}
+
+}
