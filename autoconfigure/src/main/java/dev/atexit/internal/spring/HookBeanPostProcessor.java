@@ -1,0 +1,186 @@
+package dev.atexit.internal.spring;
+
+import java.lang.reflect.Method;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Queue;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.CopyOnWriteArrayList;
+
+import dev.atexit.AbortHandler;
+import dev.atexit.ExitHook;
+import dev.atexit.ExitRegistration;
+import dev.atexit.HookOptions;
+
+import org.springframework.aop.scope.ScopedProxyUtils;
+import org.springframework.beans.factory.BeanFactory;
+import org.springframework.beans.factory.BeanFactoryUtils;
+import org.springframework.beans.factory.FactoryBean;
+import org.springframework.beans.factory.SmartInitializingSingleton;
+import org.springframework.beans.factory.config.BeanPostProcessor;
+import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
+import org.springframework.core.Ordered;
+import org.springframework.core.PriorityOrdered;
+
+/** Registers each singleton's hooks and abort handler the moment it is initialised. */
+public final class HookBeanPostProcessor implements BeanPostProcessor, PriorityOrdered, SmartInitializingSingleton {
+
+	private final ExitRuntime runtime;
+
+	private final ConfigurableListableBeanFactory beans;
+
+	/** By bean name; a FactoryBean goes by {@code &name}, apart from its product. */
+	private final Map<String, List<ExitRegistration>> registered = new ConcurrentHashMap<>();
+
+	private final Queue<MethodHook> uncheckedMethods = new ConcurrentLinkedQueue<>();
+
+	public HookBeanPostProcessor(ExitRuntime runtime) {
+		this.runtime = runtime;
+		this.beans = runtime.context.getBeanFactory();
+	}
+
+	/** Tells whether global lazy initialisation must leave beans of this type alone. */
+	public static boolean isNeededAtExit(Class<?> type) {
+		return ExitHook.class.isAssignableFrom(type) || AbortHandler.class.isAssignableFrom(type)
+				|| !HookDeclaration.methodsOf(type).isEmpty();
+	}
+
+	@Override
+	public Object postProcessBeforeInitialization(Object bean, String name) {
+		this.runtime.bridge.cancelRefreshIfEnding();
+		return bean;
+	}
+
+	@Override
+	public Object postProcessAfterInitialization(Object bean, String name) {
+		// Without a definition it is an inner bean, or an object that is no bean at all.
+		if (this.beans.containsBeanDefinition(name)) {
+			this.runtime.bridge.beanInitialised(name);
+			adopt(name, bean);
+		}
+		return bean;
+	}
+
+	/** Picks up what passed no post-processor, or was never asked for. */
+	@Override
+	public void afterSingletonsInstantiated() {
+		for (Class<?> type : List.of(ExitHook.class, AbortHandler.class)) {
+			for (String name : this.beans.getBeanNamesForType(type, true, false)) {
+				String plainName = BeanFactoryUtils.transformedBeanName(name);
+				if (!isSingleton(plainName)) {
+					warnOfScope(plainName);
+				}
+				else if (!this.beans.containsBeanDefinition(plainName)
+						|| !this.beans.getMergedBeanDefinition(plainName).isLazyInit()) {
+					adopt(plainName, this.beans.getBean(name));
+				}
+			}
+		}
+		this.uncheckedMethods.forEach(MethodHook::check);
+		this.uncheckedMethods.clear();
+	}
+
+	private void adopt(String name, Object bean) {
+		HookDeclaration declaration = new HookDeclaration(this.beans, name, bean);
+		if (!declaration.declaresAnything()) {
+			return;
+		}
+		if (!isSingleton(name) || (!(bean instanceof FactoryBean) && isProductOfPrototypeFactory(name))) {
+			warnOfScope(name);
+			return;
+		}
+		String key = (bean instanceof FactoryBean) ? BeanFactory.FACTORY_BEAN_PREFIX + name : name;
+		List<ExitRegistration> own = new CopyOnWriteArrayList<>();
+		// Spring Cloud's refresh initialises a bean again, which makes it no new bean.
+		if (this.registered.putIfAbsent(key, own) == null) {
+			register(new HookBean(this.beans, key, bean), declaration, own);
+		}
+	}
+
+	private void register(HookBean bean, HookDeclaration declaration, List<ExitRegistration> own) {
+		List<ExitRegistration> dependencies = hooksBelow(declaration.name);
+		if (bean.target() instanceof ExitHook && bean.target() != ExitHook.NONE) {
+			register(declaration.name, declaration.options(), bean, dependencies).ifPresent(own::add);
+		}
+		for (Method method : declaration.methods) {
+			MethodHook hook = new MethodHook(bean, method);
+			register(declaration.name + "." + method.getName(), declaration.options(method), hook, dependencies)
+				.ifPresent(own::add);
+			if (this.runtime.startUp.isRefreshing()) {
+				this.uncheckedMethods.add(hook);
+			}
+		}
+		if (bean.target() instanceof AbortHandler) {
+			ExitRegistration handler = this.runtime.applicationExit()
+				.aborter()
+				.addHandler(declaration.name, declaration.order(),
+						(abort) -> bean.as(AbortHandler.class).onAbort(abort));
+			if (this.runtime.owner != null) {
+				this.runtime.host.onRelease(handler::cancel);
+			}
+		}
+	}
+
+	private Optional<ExitRegistration> register(String name, HookOptions options, ExitHook hook,
+			List<ExitRegistration> dependencies) {
+		try {
+			return Optional.of(this.runtime.registry().register(name, options, hook, dependencies));
+		}
+		catch (IllegalArgumentException ex) {
+			throw new SetupException(ex.getMessage() + ".", "Correct the bean's name or its @AtExit.");
+		}
+		catch (IllegalStateException ex) {
+			if (this.runtime.engine.firstTrigger() == null) {
+				throw ex;
+			}
+			this.runtime.log.warnOnce(String.valueOf(ex.getMessage()));
+			return Optional.empty();
+		}
+	}
+
+	/** Returns the hooks of all beans that this one depends on, however indirectly. */
+	private List<ExitRegistration> hooksBelow(String name) {
+		List<ExitRegistration> hooks = new ArrayList<>();
+		Set<String> seen = new HashSet<>(Set.of(name));
+		Deque<String> open = new ArrayDeque<>(seen);
+		while (!open.isEmpty()) {
+			for (String dependency : this.beans.getDependenciesForBean(open.remove())) {
+				if (seen.add(dependency)) {
+					open.add(dependency);
+					hooks.addAll(this.registered.getOrDefault(dependency, List.of()));
+					hooks.addAll(this.registered.getOrDefault(BeanFactory.FACTORY_BEAN_PREFIX + dependency, List.of()));
+				}
+			}
+		}
+		return hooks;
+	}
+
+	private boolean isSingleton(String name) {
+		return !this.beans.containsBeanDefinition(name) || (this.beans.getMergedBeanDefinition(name).isSingleton()
+				&& !this.beans.containsBeanDefinition(ScopedProxyUtils.getTargetBeanName(name)));
+	}
+
+	private boolean isProductOfPrototypeFactory(String name) {
+		return this.beans.containsSingleton(name) && this.beans.getSingleton(name) instanceof FactoryBean<?> factory
+				&& !factory.isSingleton();
+	}
+
+	private void warnOfScope(String name) {
+		this.runtime.log.warnOnce("The bean '"
+				+ (ScopedProxyUtils.isScopedTarget(name) ? ScopedProxyUtils.getOriginalBeanName(name) : name)
+				+ "' is not a singleton, so it does not run at exit. Register its instances with the ExitRegistry.");
+	}
+
+	@Override
+	public int getOrder() {
+		return Ordered.LOWEST_PRECEDENCE;
+	}
+
+}
