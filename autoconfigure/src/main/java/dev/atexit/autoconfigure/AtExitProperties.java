@@ -1,0 +1,78 @@
+package dev.atexit.autoconfigure;
+
+import java.time.Duration;
+import java.time.temporal.ChronoUnit;
+import java.util.Map;
+
+import dev.atexit.internal.jvm.AbortOnUncaught;
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.boot.context.properties.ConfigurationProperties;
+import org.springframework.boot.context.properties.bind.DefaultValue;
+import org.springframework.boot.convert.DurationUnit;
+
+/**
+ * The {@code atexit.*} properties. They are bound by {@link SettingsReader}.
+ *
+ * @param enabled Whether the starter is active.
+ * @param maxHooks Limit on pending hooks. At least 32, or -1 for no limit.
+ * @param maxConcurrency Limit on the threads that run concurrent hooks.
+ * @param hookTimeout Time that each hook may take. Zero for no limit.
+ * @param hooks Timeouts of single hooks, each under the key "name.timeout".
+ * @param deadline Time that the whole exit may take. Zero for no limit. When not set,
+ * 25s, or 10s more than the drain delay plus a configured
+ * spring.lifecycle.timeout-per-shutdown-phase if that is longer.
+ * @param drainDelay Time for which requests are still served after readiness has turned
+ * to refusing.
+ * @param ownsProcess Whether the application may handle signals and end the JVM. Detected
+ * when not set.
+ */
+@ConfigurationProperties("atexit")
+record AtExitProperties(@DefaultValue("true") boolean enabled, @DefaultValue("10000") int maxHooks,
+		@DefaultValue("64") int maxConcurrency,
+		@DefaultValue("10s") @DurationUnit(ChronoUnit.SECONDS) Duration hookTimeout,
+		@DefaultValue Map<String, String> hooks, @DurationUnit(ChronoUnit.SECONDS) @Nullable Duration deadline,
+		@DefaultValue("0s") @DurationUnit(ChronoUnit.SECONDS) Duration drainDelay, @Nullable Boolean ownsProcess,
+		@DefaultValue Signal signal, @DefaultValue Abort abort, @DefaultValue Report report) {
+
+	/**
+	 * Signals.
+	 *
+	 * @param exitCode Status of a clean exit on a signal. When not set, 128 plus the
+	 * signal's number.
+	 */
+	record Signal(@Nullable Integer exitCode) {
+
+	}
+
+	/**
+	 * Abort.
+	 *
+	 * @param exitCode Status of an abort for which no handler returns one.
+	 * @param timeout Time that all abort handlers together may take. Zero for no limit.
+	 * @param writeMessage Whether to write the reason to standard error.
+	 * @param reportDirectory Directory for a crash report. None is written when not set.
+	 * @param debuggerWait Time for which the process is held for a debugger before it
+	 * halts.
+	 * @param onUncaught Which uncaught throwables abort the process.
+	 */
+	record Abort(@DefaultValue("3") int exitCode,
+			@DefaultValue("2s") @DurationUnit(ChronoUnit.SECONDS) Duration timeout,
+			@DefaultValue("true") boolean writeMessage, @Nullable String reportDirectory,
+			@DefaultValue("0s") @DurationUnit(ChronoUnit.SECONDS) Duration debuggerWait,
+			@DefaultValue("none") AbortOnUncaught onUncaught) {
+
+	}
+
+	/**
+	 * Outputs.
+	 *
+	 * @param terminationLog File for a one-line termination message. When not set,
+	 * /dev/termination-log if that exists. Empty for none.
+	 * @param journal JSON Lines file that keeps the application's last 100 runs.
+	 */
+	record Report(@Nullable String terminationLog, @Nullable String journal) {
+
+	}
+
+}

@@ -1,0 +1,35 @@
+package dev.atexit.autoconfigure;
+
+import dev.atexit.internal.actuator.ExitingShutdownEndpoint;
+import dev.atexit.internal.jvm.SignalHandlers;
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.aot.hint.MemberCategory;
+import org.springframework.aot.hint.RuntimeHints;
+import org.springframework.aot.hint.RuntimeHintsRegistrar;
+import org.springframework.aot.hint.TypeReference;
+import org.springframework.boot.context.properties.bind.BindableRuntimeHintsRegistrar;
+import org.springframework.util.ClassUtils;
+
+/** Declares what the starter reaches by reflection. */
+final class AtExitRuntimeHints implements RuntimeHintsRegistrar {
+
+	private static final String SHUTDOWN_ENDPOINT = "org.springframework.boot.actuate.context.ShutdownEndpoint";
+
+	@Override
+	public void registerHints(RuntimeHints hints, @Nullable ClassLoader classLoader) {
+		BindableRuntimeHintsRegistrar.forTypes(AtExitProperties.class).registerHints(hints, classLoader);
+		hints.reflection()
+			.registerType(TypeReference.of(SignalHandlers.SIGNAL), MemberCategory.INVOKE_PUBLIC_CONSTRUCTORS,
+					MemberCategory.INVOKE_PUBLIC_METHODS)
+			.registerType(TypeReference.of(SignalHandlers.HANDLER), (type) -> type.withField("SIG_IGN"));
+		hints.proxies().registerJdkProxy(TypeReference.of(SignalHandlers.HANDLER));
+		if (ClassUtils.isPresent(SHUTDOWN_ENDPOINT, classLoader)) {
+			hints.reflection()
+				.registerType(TypeReference.of(SHUTDOWN_ENDPOINT + "$ShutdownDescriptor"),
+						MemberCategory.INVOKE_DECLARED_CONSTRUCTORS)
+				.registerType(ExitingShutdownEndpoint.class, MemberCategory.INVOKE_PUBLIC_METHODS);
+		}
+	}
+
+}

@@ -1,0 +1,150 @@
+package dev.atexit.autoconfigure;
+
+import java.nio.file.InvalidPathException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Supplier;
+
+import dev.atexit.internal.exit.AbortSettings;
+import dev.atexit.internal.exit.ExitSettings;
+import dev.atexit.internal.exit.Status;
+import dev.atexit.internal.hooks.HookSettings;
+import dev.atexit.internal.hooks.Text;
+import dev.atexit.internal.jvm.AbortOnUncaught;
+import dev.atexit.internal.spring.Durations;
+import dev.atexit.internal.spring.RuntimeSettings;
+import dev.atexit.internal.spring.SetupException;
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.boot.context.properties.bind.BindException;
+import org.springframework.boot.context.properties.bind.Binder;
+import org.springframework.boot.context.properties.bind.PlaceholdersResolver;
+import org.springframework.boot.context.properties.bind.PropertySourcesPlaceholdersResolver;
+import org.springframework.boot.context.properties.source.ConfigurationProperty;
+import org.springframework.boot.context.properties.source.ConfigurationPropertySources;
+import org.springframework.core.env.Environment;
+import org.springframework.util.ClassUtils;
+import org.springframework.util.StringUtils;
+
+/** Binds the properties, and refuses a bad value with its name and the mend. */
+final class SettingsReader {
+
+	private static final int MIN_HOOKS = 32;
+
+	private static final Duration DEADLINE_MARGIN = Duration.ofSeconds(10);
+
+	private final Binder binder;
+
+	SettingsReader(Environment environment) {
+		// Spaces at the end of a line are invisible, and are never meant.
+		PlaceholdersResolver placeholders = new PropertySourcesPlaceholdersResolver(environment);
+		this.binder = new Binder(ConfigurationPropertySources.get(environment), (value) -> {
+			Object resolved = placeholders.resolvePlaceholders(value);
+			return (resolved instanceof CharSequence text) ? text.toString().strip() : resolved;
+		});
+	}
+
+	boolean isEnabled() {
+		return bind(() -> this.binder.bind("atexit.enabled", Boolean.class).orElse(true));
+	}
+
+	RuntimeSettings read() {
+		AtExitProperties properties = bind(() -> this.binder.bindOrCreate("atexit", AtExitProperties.class));
+		Integer signalCode = properties.signal().exitCode();
+		ExitSettings exit = new ExitSettings(deadline(properties), properties.drainDelay(),
+				(signalCode != null) ? code("atexit.signal.exit-code", signalCode) : null, abort(properties.abort()));
+		return new RuntimeSettings(hooks(properties), exit, properties.ownsProcess(), properties.abort().onUncaught(),
+				path("atexit.report.termination-log", properties.report().terminationLog()),
+				pathUnlessEmpty("atexit.report.journal", properties.report().journal()));
+	}
+
+	private HookSettings hooks(AtExitProperties properties) {
+		if (properties.maxHooks() < MIN_HOOKS && properties.maxHooks() != HookSettings.UNLIMITED) {
+			throw bad("atexit.max-hooks", properties.maxHooks(), "Use 32 or more, or -1 for no limit.");
+		}
+		if (properties.maxConcurrency() < 1) {
+			throw bad("atexit.max-concurrency", properties.maxConcurrency(), "Use 1 or more.");
+		}
+		// Keys come strongest source first, and with the dots of the hook's name in them.
+		Map<String, Duration> timeouts = new HashMap<>();
+		properties.hooks().forEach((key, value) -> {
+			int dot = key.lastIndexOf('.');
+			if (dot > 0 && key.substring(dot + 1).equalsIgnoreCase("timeout") && !value.isEmpty()) {
+				timeouts.putIfAbsent(Text.relaxed(key.substring(0, dot)),
+						Durations.parse("atexit.hooks." + key, value));
+			}
+		});
+		return new HookSettings(properties.maxHooks(), properties.maxConcurrency(),
+				Durations.checked("atexit.hook-timeout", properties.hookTimeout()), timeouts);
+	}
+
+	private Duration deadline(AtExitProperties properties) {
+		Duration delay = Durations.checked("atexit.drain-delay", properties.drainDelay());
+		Duration deadline = properties.deadline();
+		if (deadline == null) {
+			Duration drain = this.binder.bind("spring.lifecycle.timeout-per-shutdown-phase", Duration.class)
+				.orElse(Duration.ZERO);
+			return Collections.max(List.of(ExitSettings.DEFAULTS.deadline(), delay.plus(drain).plus(DEADLINE_MARGIN)));
+		}
+		if (!Durations.checked("atexit.deadline", deadline).isZero() && delay.compareTo(deadline) >= 0) {
+			throw new SetupException(
+					"atexit.drain-delay (" + delay + ") takes all of atexit.deadline (" + deadline + ").",
+					"Shorten the delay, lengthen the deadline, or leave the deadline unset so that it grows.");
+		}
+		return deadline;
+	}
+
+	private static AbortSettings abort(AtExitProperties.Abort abort) {
+		return new AbortSettings(code("atexit.abort.exit-code", abort.exitCode()),
+				Durations.checked("atexit.abort.timeout", abort.timeout()), abort.writeMessage(),
+				pathUnlessEmpty("atexit.abort.report-directory", abort.reportDirectory()),
+				Durations.checked("atexit.abort.debugger-wait", abort.debuggerWait()));
+	}
+
+	private static int code(String property, int code) {
+		if (Status.inRange(code) != code) {
+			throw bad(property, code, "Use a status from 0 to 255.");
+		}
+		return code;
+	}
+
+	private static @Nullable Path pathUnlessEmpty(String property, @Nullable String value) {
+		return StringUtils.hasText(value) ? path(property, value) : null;
+	}
+
+	private static @Nullable Path path(String property, @Nullable String value) {
+		try {
+			return (value != null) ? Path.of(value) : null;
+		}
+		catch (InvalidPathException ex) {
+			throw bad(property, value, "Use a path of this system. " + ex.getReason() + ".");
+		}
+	}
+
+	private static <T> T bind(Supplier<T> binding) {
+		try {
+			return binding.get();
+		}
+		catch (BindException ex) {
+			ConfigurationProperty property = ex.getProperty();
+			throw bad(ex.getName().toString(), (property != null) ? property.getValue() : "",
+					adviceFor(ClassUtils.resolvePrimitiveIfNecessary(ex.getTarget().getType().toClass())));
+		}
+	}
+
+	private static String adviceFor(Class<?> type) {
+		return Map
+			.<Class<?>, String>of(Duration.class, Durations.ADVICE, Boolean.class, "Use true or false.", Integer.class,
+					"Use a whole number.", AbortOnUncaught.class, "Use none, errors or all.")
+			.getOrDefault(type, "Use one of the properties below it.");
+	}
+
+	private static SetupException bad(String property, @Nullable Object value, String action) {
+		return new SetupException(property + " cannot be '" + value + "'.", action);
+	}
+
+}

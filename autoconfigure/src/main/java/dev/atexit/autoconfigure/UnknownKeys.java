@@ -1,0 +1,95 @@
+package dev.atexit.autoconfigure;
+
+import java.util.Comparator;
+import java.util.LinkedHashSet;
+import java.util.Set;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+import dev.atexit.internal.hooks.Text;
+import org.apache.commons.logging.Log;
+import org.apache.commons.logging.LogFactory;
+
+import org.springframework.boot.context.properties.bind.DataObjectPropertyName;
+import org.springframework.boot.context.properties.source.ConfigurationPropertyName;
+import org.springframework.boot.context.properties.source.ConfigurationPropertySource;
+import org.springframework.boot.context.properties.source.ConfigurationPropertySources;
+import org.springframework.boot.context.properties.source.IterableConfigurationPropertySource;
+import org.springframework.core.env.Environment;
+import org.springframework.core.env.SystemEnvironmentPropertySource;
+
+/**
+ * Warns of each {@code atexit.*} key that sets nothing, and names the nearest real one.
+ */
+final class UnknownKeys {
+
+	private static final Log logger = LogFactory.getLog("dev.atexit");
+
+	private static final ConfigurationPropertyName ROOT = ConfigurationPropertyName.of("atexit");
+
+	private static final ConfigurationPropertyName HOOKS = ROOT.append("hooks");
+
+	private UnknownKeys() {
+	}
+
+	static void warn(Environment environment) {
+		Set<String> warnings = new LinkedHashSet<>();
+		for (ConfigurationPropertySource source : ConfigurationPropertySources.get(environment)) {
+			if (source instanceof IterableConfigurationPropertySource names) {
+				boolean variables = source.getUnderlyingSource() instanceof SystemEnvironmentPropertySource;
+				names.stream()
+					.filter(ROOT::isAncestorOf)
+					.filter((name) -> !isKnown(name, variables))
+					.forEach((name) -> warnings.add("The property '" + name
+							+ "' is unknown and has no effect. Did you mean '" + nearest(name) + "'?"));
+			}
+		}
+		warnings.forEach((warning) -> logger.warn(Text.line(warning)));
+	}
+
+	private static boolean isKnown(ConfigurationPropertyName name, boolean variable) {
+		if (HOOKS.isAncestorOf(name)) {
+			return name.getNumberOfElements() > 3
+					&& name.getLastElement(ConfigurationPropertyName.Form.UNIFORM).equals("timeout");
+		}
+		// In a variable, an underscore may stand for a dash as well as for a dot.
+		return keys().anyMatch((key) -> name.equals(ConfigurationPropertyName.of(key))
+				|| (variable && name.toString().equals(key.replace('-', '.'))));
+	}
+
+	private static String nearest(ConfigurationPropertyName name) {
+		if (HOOKS.isAncestorOf(name) && !Text.relaxed(name.toString()).equals("atexithookstimeout")) {
+			return ((name.getNumberOfElements() > 3) ? name.getParent() : name) + ".timeout";
+		}
+		String typed = Text.relaxed(name.toString());
+		return keys().min(Comparator.comparingInt((key) -> distance(typed, Text.relaxed(key)))).orElseThrow();
+	}
+
+	static Stream<String> keys() {
+		return keysOf("atexit", AtExitProperties.class).filter((key) -> !key.equals("atexit.hooks"));
+	}
+
+	private static Stream<String> keysOf(String prefix, Class<?> type) {
+		return !type.isRecord() ? Stream.of(prefix)
+				: Stream.of(type.getRecordComponents())
+					.flatMap((component) -> keysOf(
+							prefix + "." + DataObjectPropertyName.toDashedForm(component.getName()),
+							component.getType()));
+	}
+
+	/** Counts the characters to add, drop or replace to turn one text into the other. */
+	private static int distance(String from, String to) {
+		int[] row = IntStream.rangeClosed(0, to.length()).toArray();
+		for (int i = 1; i <= from.length(); i++) {
+			int diagonal = row[0];
+			row[0] = i;
+			for (int j = 1; j <= to.length(); j++) {
+				int replace = diagonal + ((from.charAt(i - 1) == to.charAt(j - 1)) ? 0 : 1);
+				diagonal = row[j];
+				row[j] = Math.min(replace, Math.min(row[j], row[j - 1]) + 1);
+			}
+		}
+		return row[to.length()];
+	}
+
+}

@@ -1,0 +1,85 @@
+package dev.atexit;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Collectors;
+
+import com.tngtech.archunit.core.domain.JavaClass;
+import com.tngtech.archunit.core.domain.JavaClasses;
+import com.tngtech.archunit.core.domain.JavaPackage;
+import com.tngtech.archunit.core.importer.ClassFileImporter;
+import com.tngtech.archunit.core.importer.ImportOption;
+import org.jspecify.annotations.NullMarked;
+import org.junit.jupiter.api.Test;
+
+import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.classes;
+import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
+import static org.assertj.core.api.Assertions.assertThat;
+
+class ArchitectureTests {
+
+	private static final JavaClasses MAIN = new ClassFileImporter()
+		.withImportOption(new ImportOption.DoNotIncludeTests())
+		.importPackages("dev.atexit");
+
+	/**
+	 * From the bottom up: each package, and what it adds to what the layers below may
+	 * use.
+	 */
+	private static final List<List<String>> LAYERS = List.of(List.of("dev.atexit", "java..", "org.jspecify.."),
+			List.of("dev.atexit.internal.hooks"), List.of("dev.atexit.internal.exit"),
+			List.of("dev.atexit.internal.jvm"),
+			List.of("dev.atexit.internal.spring", "org.springframework..", "org.apache.commons.logging",
+					"org.reactivestreams"),
+			List.of("dev.atexit.internal.actuator", "io.micrometer.."), List.of("dev.atexit.autoconfigure"));
+
+	@Test
+	void eachPackageUsesOnlyWhatIsBelowIt() {
+		List<String> allowed = new ArrayList<>();
+		for (List<String> layer : LAYERS) {
+			allowed.addAll(layer);
+			classes().that()
+				.resideInAPackage(layer.get(0))
+				.should()
+				.onlyDependOnClassesThat()
+				.resideInAnyPackage(allowed.toArray(String[]::new))
+				.check(MAIN);
+		}
+		classes().that()
+			.resideInAPackage("dev.atexit.test")
+			.should()
+			.onlyDependOnClassesThat()
+			.resideInAnyPackage("java..", "org.jspecify..", "dev.atexit", "dev.atexit.test", "dev.atexit.internal..")
+			.check(MAIN);
+	}
+
+	@Test
+	void actuatorStaysOptional() {
+		noClasses().that()
+			.resideInAPackage("dev.atexit.internal.spring")
+			.should()
+			.dependOnClassesThat()
+			.resideInAPackage("org.springframework.boot.actuate..")
+			.check(MAIN);
+	}
+
+	@Test
+	void onlyTheJvmPackageCanEndTheProcess() {
+		noClasses().that()
+			.resideOutsideOfPackage("dev.atexit.internal.jvm")
+			.should()
+			.callMethod(System.class, "exit", int.class)
+			.orShould()
+			.dependOnClassesThat()
+			.belongToAnyOf(Runtime.class)
+			.check(MAIN);
+	}
+
+	@Test
+	void everyPackageIsKnownAndNullMarked() {
+		Set<JavaPackage> packages = MAIN.stream().map(JavaClass::getPackage).collect(Collectors.toSet());
+		assertThat(packages).hasSize(LAYERS.size() + 1).allMatch((found) -> found.isAnnotatedWith(NullMarked.class));
+	}
+
+}

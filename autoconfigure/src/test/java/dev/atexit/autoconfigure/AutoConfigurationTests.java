@@ -1,0 +1,141 @@
+package dev.atexit.autoconfigure;
+
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.IntStream;
+
+import dev.atexit.ExitRegistry;
+import dev.atexit.internal.actuator.AtExitEndpoint;
+import dev.atexit.internal.actuator.ExitMetrics;
+import dev.atexit.internal.actuator.ExitingShutdownEndpoint;
+import dev.atexit.internal.actuator.ShutdownWebExtension;
+import io.micrometer.core.instrument.MeterRegistry;
+import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+import org.springframework.aot.generate.DefaultGenerationContext;
+import org.springframework.aot.generate.GenerationContext;
+import org.springframework.aot.generate.InMemoryGeneratedFiles;
+import org.springframework.aot.generate.NameGenerator;
+import org.springframework.aot.hint.RuntimeHints;
+import org.springframework.aot.hint.TypeReference;
+import org.springframework.aot.hint.predicate.RuntimeHintsPredicates;
+import org.springframework.boot.WebApplicationType;
+import org.springframework.boot.actuate.autoconfigure.context.ShutdownEndpointAutoConfiguration;
+import org.springframework.boot.actuate.context.ShutdownEndpoint;
+import org.springframework.boot.actuate.endpoint.web.annotation.EndpointWebExtension;
+import org.springframework.boot.autoconfigure.AutoConfigurations;
+import org.springframework.boot.builder.SpringApplicationBuilder;
+import org.springframework.boot.test.context.FilteredClassLoader;
+import org.springframework.boot.test.context.runner.ApplicationContextRunner;
+import org.springframework.boot.test.system.CapturedOutput;
+import org.springframework.context.ConfigurableApplicationContext;
+import org.springframework.context.annotation.AnnotationConfigApplicationContext;
+import org.springframework.context.aot.ApplicationContextAotGenerator;
+import org.springframework.javapoet.ClassName;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+class AutoConfigurationTests extends ContextSupport {
+
+	private final ApplicationContextRunner withShutdown = this.runner
+		.withConfiguration(AutoConfigurations.of(ShutdownEndpointAutoConfiguration.class))
+		.withPropertyValues("management.endpoint.shutdown.access=UNRESTRICTED",
+				"management.endpoints.web.exposure.include=*");
+
+	@ParameterizedTest
+	@ValueSource(strings = { "false", "FALSE", "off" })
+	void itCanBeTurnedOff(String value) {
+		this.withShutdown.withPropertyValues("atexit.enabled=" + value).run((context) -> {
+			assertThat(context).doesNotHaveBean(ExitRegistry.class).doesNotHaveBean(AtExitEndpoint.class);
+			assertThat(context).getBean(ShutdownEndpoint.class).isExactlyInstanceOf(ShutdownEndpoint.class);
+		});
+	}
+
+	@Test
+	void itWorksWithoutActuatorAndMicrometer() {
+		this.withShutdown
+			.withClassLoader(new FilteredClassLoader("org.springframework.boot.actuate.endpoint", "io.micrometer"))
+			.run((context) -> assertThat(context).hasSingleBean(ExitRegistry.class)
+				.doesNotHaveBean("atExitEndpoint")
+				.doesNotHaveBean("atExitMetrics"));
+	}
+
+	@Test
+	void itTakesOverBootsShutdownEndpoint() {
+		this.withShutdown.run((context) -> assertThat(context).hasSingleBean(ShutdownWebExtension.class)
+			.getBean(ShutdownEndpoint.class)
+			.isInstanceOf(ExitingShutdownEndpoint.class));
+	}
+
+	@Test
+	void itBacksOffFromAUsersShutdownEndpointOrExtension() {
+		for (ApplicationContextRunner own : List.of(
+				this.withShutdown.withBean("shutdownEndpoint", ShutdownEndpoint.class),
+				this.withShutdown.withBean(OwnExtension.class))) {
+			own.run((context) -> assertThat(context).doesNotHaveBean(ShutdownWebExtension.class)
+				.getBean(ShutdownEndpoint.class)
+				.isExactlyInstanceOf(ShutdownEndpoint.class));
+		}
+	}
+
+	@Test
+	void theMetricsFollowTheRegistryAndEightyPercentGetsOneWarning(CapturedOutput output) {
+		this.runner.withPropertyValues("atexit.max-hooks=40").run((context) -> {
+			MeterRegistry meters = new SimpleMeterRegistry();
+			context.getBean(ExitMetrics.class).bindTo(meters);
+			IntStream.range(0, 43)
+				.forEach((i) -> context.getBean(ExitRegistry.class).tryRegister("upload", saying("upload")));
+			assertThat(meters.get("atexit.hooks.pending").gauge().value()).isEqualTo(40);
+			assertThat(meters.get("atexit.hooks.limit").gauge().value()).isEqualTo(40);
+			assertThat(meters.get("atexit.hooks.refused").functionCounter().count()).isEqualTo(3);
+			assertThat(meters.get("atexit.last.exit.status").gauge().value()).isNaN();
+		});
+		assertThat(output).containsOnlyOnce("32 of the 40 places").contains("held by 'upload' (32)");
+	}
+
+	@Test
+	void aTestRunnersProcessIsNotOursOnAnyThread() {
+		try (ConfigurableApplicationContext context = CompletableFuture.supplyAsync(
+				() -> new SpringApplicationBuilder(AtExitAutoConfiguration.class).web(WebApplicationType.NONE).run())
+			.join()) {
+			// This refuses an application that would end the JVM.
+			assertThat(exit(context).status()).isZero();
+		}
+	}
+
+	@Test
+	void theRuntimeHintsCoverWhatIsReachedByReflection() throws Exception {
+		RuntimeHints hints = new RuntimeHints();
+		new AtExitRuntimeHints().registerHints(hints, getClass().getClassLoader());
+		assertThat(hints).matches(RuntimeHintsPredicates.reflection().onType(AtExitProperties.Abort.class))
+			.matches(RuntimeHintsPredicates.proxies().forInterfaces(TypeReference.of("sun.misc.SignalHandler")))
+			.matches(RuntimeHintsPredicates.reflection().onMethodInvocation("sun.misc.Signal", "handle"))
+			.matches(RuntimeHintsPredicates.reflection()
+				.onMethodInvocation(ExitingShutdownEndpoint.class.getMethod("shutdown")))
+			.matches(RuntimeHintsPredicates.reflection()
+				.onConstructorInvocation(
+						ShutdownEndpoint.ShutdownDescriptor.class.getDeclaredConstructor(String.class)));
+	}
+
+	@Test
+	void anAheadOfTimeBuildGetsHintsForHookMethodsAndRunsNoHook() {
+		AnnotationConfigApplicationContext context = new AnnotationConfigApplicationContext();
+		context.register(AtExitAutoConfiguration.class, MethodHookTests.Methods.class);
+		GenerationContext generation = new DefaultGenerationContext(new NameGenerator(ClassName.get(getClass())),
+				new InMemoryGeneratedFiles());
+		new ApplicationContextAotGenerator().processAheadOfTime(context, generation);
+		context.close();
+		assertThat(generation.getRuntimeHints())
+			.matches(RuntimeHintsPredicates.reflection().onMethodInvocation(MethodHookTests.Base.class, "b"));
+		assertThat(RAN).isEmpty();
+	}
+
+	@EndpointWebExtension(endpoint = ShutdownEndpoint.class)
+	static class OwnExtension {
+
+	}
+
+}

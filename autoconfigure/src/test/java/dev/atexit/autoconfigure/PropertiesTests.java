@@ -1,0 +1,141 @@
+package dev.atexit.autoconfigure;
+
+import java.io.File;
+import java.io.IOException;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+
+import com.jayway.jsonpath.JsonPath;
+import dev.atexit.HookOptions;
+import dev.atexit.internal.exit.ExitSettings;
+import dev.atexit.internal.hooks.HookSettings;
+import dev.atexit.internal.jvm.AbortOnUncaught;
+import dev.atexit.internal.spring.ExitRuntime;
+import dev.atexit.internal.spring.RuntimeSettings;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+import org.springframework.boot.env.YamlPropertySourceLoader;
+import org.springframework.boot.test.system.CapturedOutput;
+import org.springframework.boot.test.util.TestPropertyValues;
+import org.springframework.core.env.PropertySource;
+import org.springframework.core.env.StandardEnvironment;
+import org.springframework.core.env.SystemEnvironmentPropertySource;
+import org.springframework.core.io.ByteArrayResource;
+import org.springframework.mock.env.MockEnvironment;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+class PropertiesTests extends ContextSupport {
+
+	private static RuntimeSettings read(String... properties) {
+		StandardEnvironment environment = new StandardEnvironment();
+		TestPropertyValues.of(properties).applyTo(environment);
+		return new SettingsReader(environment).read();
+	}
+
+	@Test
+	void theDefaultsAreThoseOfTheEngine() {
+		assertThat(read()).isEqualTo(new RuntimeSettings(HookSettings.DEFAULTS, ExitSettings.DEFAULTS, null,
+				AbortOnUncaught.NONE, null, null));
+	}
+
+	@ParameterizedTest
+	@ValueSource(strings = { "30s", "30S", "30", "PT30S", "pt30s", "30000ms", "30s  " })
+	void aTimeMayBeTypedInAnyOfItsForms(String time) {
+		MockEnvironment environment = new MockEnvironment().withProperty("atexit.hookTimeout", time)
+			.withProperty("atexit.hooks.a.timeout", time);
+		HookSettings settings = new SettingsReader(environment).read().hooks();
+		assertThat(List.of(settings.defaultTimeout(), settings.timeouts().get("a")))
+			.containsOnly(Duration.ofSeconds(30));
+	}
+
+	@ParameterizedTest
+	@CsvSource({ "0s,,25", "20s,,30", "0s,30s,40", "5s,20s,35", "0s,3s,25" })
+	void anUnsetDeadlineGrowsWithTheDelayAndTheDrain(String delay, String drain, long seconds) {
+		assertThat(read("atexit.drain-delay=" + delay,
+				(drain != null) ? "spring.lifecycle.timeout-per-shutdown-phase=" + drain : "other=")
+			.exit()
+			.deadline()).hasSeconds(seconds);
+	}
+
+	@ParameterizedTest
+	@CsvSource({ "max-hooks=31,32 or more", "max-hooks=many,whole number", "max-concurrency=0,1 or more",
+			"deadline=-1s,zero or more", "hook-timeout=soon,such as 30s", "hooks.flush.timeout=soon,such as 30s",
+			"drain-delay=-2,zero or more", "signal.exit-code=256,0 to 255", "abort.exit-code=-1,0 to 255",
+			"abort.timeout=-1,zero or more", "abort.on-uncaught=some,'none, errors or all'",
+			"owns-process=perhaps,true or false", "enabled=flase,true or false" })
+	void aBadValueNamesThePropertyAndTheMend(String property, String mend) {
+		assertStops(this.runner.withPropertyValues("atexit." + property), "atexit." + property.split("=")[0], mend);
+	}
+
+	@Test
+	void aDelayThatTakesTheWholeDeadlineIsRefused() {
+		assertStops(this.runner.withPropertyValues("atexit.drain-delay=5s", "atexit.deadline=5s"), "atexit.drain-delay",
+				"atexit.deadline");
+	}
+
+	@Test
+	void variablesAndYamlSetHooksWhoseNamesHaveCapitalsAndDots(CapturedOutput output) throws IOException {
+		String yaml = """
+				atexit:
+				  Hook-Timeout: 4
+				  abort.on-uncaught: Errors
+				  hooks:
+				    orderBuffer.flush.timeout: 1s
+				    "[Größe.v2]":
+				      timeout: 2s
+				    lease:
+				      timeout: 9s
+				""";
+		PropertySource<?> file = new YamlPropertySourceLoader()
+			.load("yaml", new ByteArrayResource(yaml.getBytes(StandardCharsets.UTF_8)))
+			.get(0);
+		this.runner.withInitializer((context) -> {
+			context.getEnvironment()
+				.getPropertySources()
+				.addLast(new SystemEnvironmentPropertySource("systemEnvironment", Map.of("ATEXIT_DRAINDELAY", "2",
+						"ATEXIT_MAX_HOOKS", "50", "ATEXIT_HOOKS_LEASE_TIMEOUT", "3s")));
+			context.getEnvironment().getPropertySources().addLast(file);
+		}).run((context) -> {
+			ExitRuntime runtime = context.getBean(ExitRuntime.class);
+			Stream.of("other", "Lease", "Größe.v2", "orderBuffer.flush")
+				.forEach((name) -> runtime.registry()
+					.register(name, name.equals("other") ? HookOptions.defaults()
+							: HookOptions.defaults().timeout(Duration.ofSeconds(8)), saying(name)));
+			assertThat(pending(context)).extracting((hook) -> hook.timeout().toSeconds())
+				.containsExactly(1L, 2L, 3L, 4L);
+			assertThat(runtime.settings().drainDelay()).hasSeconds(2);
+			assertThat(runtime.registry().settings().maxHooks()).isEqualTo(50);
+		});
+		assertThat(output).doesNotContain("is unknown");
+	}
+
+	@ParameterizedTest
+	@CsvSource({ "dedline,deadline", "drain.delay,drain-delay", "abort.exitcod,abort.exit-code",
+			"journal,report.journal", "hooks.flush.timout,hooks.flush.timeout", "hooks.flush,hooks.flush.timeout",
+			"hooks.timeout,hook-timeout" })
+	void anUnknownKeyGetsAWarningWithTheNearest(String typed, String meant, CapturedOutput output) {
+		this.runner.withPropertyValues("atexit." + typed + "=5").run((context) -> assertThat(context).hasNotFailed());
+		assertThat(output).containsOnlyOnce(
+				"'atexit." + typed + "' is unknown and has no effect. Did you mean 'atexit." + meant + "'?");
+	}
+
+	@Test
+	void everyPropertyHasMetadataAndIsInTheDocs() throws IOException {
+		List<Map<String, Object>> metadata = JsonPath.read(
+				new File("target/classes/META-INF/spring-configuration-metadata.json"),
+				"$.properties[?(@.description)]");
+		List<String> keys = UnknownKeys.keys().toList();
+		assertThat(metadata).extracting((property) -> property.get("name")).containsAll(keys).contains("atexit.hooks");
+		assertThat(Path.of("../docs/properties.md")).content()
+			.contains(keys.stream().map((key) -> "`" + key + "`").toList());
+	}
+
+}

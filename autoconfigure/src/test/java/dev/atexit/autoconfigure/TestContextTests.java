@@ -1,0 +1,61 @@
+package dev.atexit.autoconfigure;
+
+import java.util.concurrent.atomic.AtomicInteger;
+
+import dev.atexit.ApplicationExit;
+import dev.atexit.AtExit;
+import dev.atexit.test.ExitTester;
+import org.junit.jupiter.api.RepeatedTest;
+import org.junit.jupiter.api.Test;
+
+import org.springframework.beans.factory.annotation.Autowired;
+import org.springframework.boot.test.context.SpringBootTest;
+import org.springframework.context.ConfigurableApplicationContext;
+import org.springframework.test.context.TestContext;
+import org.springframework.test.context.TestContextManager;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+/**
+ * The starter under Spring's test framework, which caches, pauses and reuses contexts.
+ */
+@SpringBootTest(classes = { AtExitAutoConfiguration.class, TestContextTests.Counter.class },
+		webEnvironment = SpringBootTest.WebEnvironment.NONE)
+class TestContextTests {
+
+	@RepeatedTest(2)
+	void eachTestThatEndsItsContextGetsANewOne(@Autowired ApplicationExit exit, @Autowired Counter counter) {
+		assertThat(ExitTester.of(exit).exit(7, "test").status()).isEqualTo(7);
+		assertThat(counter.runs).hasValue(1);
+	}
+
+	@Test
+	void aContextThatTheFrameworkPausesRunsNoHook(@Autowired ConfigurableApplicationContext context,
+			@Autowired Counter counter) {
+		TestContext test = new TestContextManager(TestContextTests.class).getTestContext();
+		test.getApplicationContext();
+		test.markApplicationContextUnused();
+		new TestContextManager(Other.class).getTestContext().getApplicationContext();
+		assertThat(context.isRunning()).isFalse();
+		assertThat(test.getApplicationContext()).isSameAs(context);
+		assertThat(context.isRunning()).isTrue();
+		assertThat(counter.runs).hasValue(0);
+	}
+
+	static class Counter {
+
+		final AtomicInteger runs = new AtomicInteger();
+
+		@AtExit
+		void count() {
+			this.runs.incrementAndGet();
+		}
+
+	}
+
+	@SpringBootTest(classes = Counter.class, webEnvironment = SpringBootTest.WebEnvironment.NONE)
+	static class Other {
+
+	}
+
+}
