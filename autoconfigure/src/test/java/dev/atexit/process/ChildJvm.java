@@ -1,0 +1,144 @@
+package dev.atexit.process;
+
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.net.URI;
+import java.net.http.HttpClient;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import java.util.function.BooleanSupplier;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+/**
+ * The test's side of the harness: one child process, and what it left in its directory.
+ */
+final class ChildJvm {
+
+	private static final Duration PATIENCE = Duration.ofSeconds(90);
+
+	private final Process process;
+
+	private final Path directory;
+
+	private final HttpClient http = HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
+
+	ChildJvm(Process process, Path directory) {
+		this.process = process;
+		this.directory = directory;
+	}
+
+	ChildJvm awaitReady() {
+		return awaitThat("it is ready", () -> !read("ports").isEmpty());
+	}
+
+	ChildJvm awaitSaid(String line) {
+		return awaitThat("it says " + line, () -> said().contains(line));
+	}
+
+	ChildJvm awaitOutput(String text) {
+		return awaitThat("it prints " + text, () -> output().contains(text));
+	}
+
+	ChildJvm awaitThat(String what, BooleanSupplier condition) {
+		await().pollInSameThread()
+			.pollInterval(Duration.ofMillis(10))
+			.atMost(PATIENCE)
+			.ignoreExceptions()
+			.until(() -> condition.getAsBoolean() || !isAlive());
+		assertThat(condition.getAsBoolean()).as(() -> what + ", in:\n" + output()).isTrue();
+		return this;
+	}
+
+	/** Ends an {@link App#awaitCue}. */
+	ChildJvm give(String cue) throws IOException {
+		Files.createFile(this.directory.resolve(cue));
+		return this;
+	}
+
+	ChildJvm signal(String name) throws Exception {
+		new ProcessBuilder("sh", "-c", "kill -s " + name + " " + pid()).start().waitFor();
+		return this;
+	}
+
+	int status() throws InterruptedException {
+		assertThat(this.process.waitFor(PATIENCE.toSeconds(), TimeUnit.SECONDS)).as(() -> "it ends, in:\n" + output())
+			.isTrue();
+		return this.process.exitValue();
+	}
+
+	/** Checks the status, and everything that the child said. */
+	ChildJvm endsWith(int status, String... said) throws InterruptedException {
+		assertThat(status()).as(this::output).isEqualTo(status);
+		assertThat(said()).as(this::output).containsExactly(said);
+		return this;
+	}
+
+	List<String> said() {
+		return read("said").lines().toList();
+	}
+
+	String output() {
+		return read("output");
+	}
+
+	String read(String name) {
+		try {
+			Path file = this.directory.resolve(name);
+			return Files.exists(file) ? new String(Files.readAllBytes(file), StandardCharsets.UTF_8) : "";
+		}
+		catch (IOException ex) {
+			throw new UncheckedIOException(ex);
+		}
+	}
+
+	Path directory() {
+		return this.directory;
+	}
+
+	long pid() {
+		return this.process.pid();
+	}
+
+	boolean isAlive() {
+		return this.process.isAlive();
+	}
+
+	CompletableFuture<HttpResponse<String>> get(String path, String... headers) {
+		return send(request(path, headers));
+	}
+
+	HttpResponse<String> post(String path, String... headers) {
+		return send(request(path, headers).POST(HttpRequest.BodyPublishers.noBody())).join();
+	}
+
+	HttpResponse<String> postJson(String path, String json) {
+		return send(request(path, "Content-Type", "application/json").POST(HttpRequest.BodyPublishers.ofString(json)))
+			.join();
+	}
+
+	private HttpRequest.Builder request(String path, String... headers) {
+		String port = awaitReady().read("ports").split(" ")[path.startsWith("/actuator") ? 1 : 0];
+		HttpRequest.Builder request = HttpRequest.newBuilder(URI.create("http://127.0.0.1:" + port + path))
+			.timeout(PATIENCE);
+		return (headers.length > 0) ? request.headers(headers) : request;
+	}
+
+	private CompletableFuture<HttpResponse<String>> send(HttpRequest.Builder request) {
+		return this.http.sendAsync(request.build(), HttpResponse.BodyHandlers.ofString());
+	}
+
+	void kill() throws InterruptedException {
+		this.process.descendants().forEach(ProcessHandle::destroyForcibly);
+		this.process.destroyForcibly().waitFor();
+	}
+
+}

@@ -1,0 +1,117 @@
+package dev.atexit.process;
+
+import java.io.File;
+import java.io.IOException;
+import java.io.ObjectOutputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.EnumSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.api.parallel.Execution;
+import org.junit.jupiter.api.parallel.ExecutionMode;
+
+/** Starts the child JVMs of one test, and ends those that are left. */
+@Execution(ExecutionMode.CONCURRENT)
+abstract class ChildJvmSupport {
+
+	static final String[] EACH_PHASE = { "BEFORE_DRAIN", "AFTER_DRAIN", "AFTER_CLOSE" };
+
+	static final String SHUTDOWN = "/actuator/shutdown";
+
+	/**
+	 * A shell's background job ignores SIGINT, and so would the children. GNU env undoes
+	 * that.
+	 */
+	private static final List<String> DEFAULT_SIGNALS = defaultSignals();
+
+	@TempDir
+	Path directory;
+
+	private final List<ChildJvm> children = new ArrayList<>();
+
+	private final Set<Part> parts = EnumSet.noneOf(Part.class);
+
+	private final List<String> jvmOptions = new ArrayList<>(
+			List.of("-XX:TieredStopAtLevel=1", "-XX:-UsePerfData", "-Xmx256m"));
+
+	private final Map<String, String> properties = new LinkedHashMap<>(
+			Map.of("spring.main.banner-mode", "off", "server.address", "127.0.0.1", "server.port", "0"));
+
+	private boolean outputIsRead = true;
+
+	private static List<String> defaultSignals() {
+		try {
+			List<String> command = List.of("env", "--default-signal=INT,HUP");
+			return (new ProcessBuilder(command.get(0), command.get(1), "true").start().waitFor() == 0) ? command
+					: List.of();
+		}
+		catch (IOException | InterruptedException ex) {
+			return List.of();
+		}
+	}
+
+	void use(Part... parts) {
+		this.parts.addAll(List.of(parts));
+	}
+
+	/** Makes it a web application with an open shutdown endpoint. */
+	void useWeb(Part server) {
+		use(Part.ACTUATOR, server);
+		set("management.endpoint.shutdown.access=unrestricted", "management.endpoints.web.exposure.include=*");
+	}
+
+	void set(String... properties) {
+		Stream.of(properties)
+			.map((property) -> property.split("=", 2))
+			.forEach((pair) -> this.properties.put(pair[0], pair[1]));
+	}
+
+	void jvmOptions(String... options) {
+		this.jvmOptions.addAll(List.of(options));
+	}
+
+	void leaveOutputUnread() {
+		this.outputIsRead = false;
+	}
+
+	ChildJvm run(Script script) throws IOException {
+		List<String> command = new ArrayList<>(DEFAULT_SIGNALS);
+		command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
+		command.addAll(this.jvmOptions);
+		command.addAll(List.of("-cp",
+				Part.classPath(this.parts).stream().map(Path::toString).collect(Collectors.joining(File.pathSeparator)),
+				App.class.getName()));
+		this.properties.forEach((key, value) -> command.add("--" + key + "=" + value));
+		return run(command, script);
+	}
+
+	ChildJvm run(List<String> command, Script script) throws IOException {
+		Path home = Files.createDirectory(this.directory.resolve("child-" + this.children.size()));
+		try (ObjectOutputStream out = new ObjectOutputStream(Files.newOutputStream(home.resolve("script")))) {
+			out.writeObject(script);
+		}
+		ProcessBuilder builder = new ProcessBuilder(command).directory(home.toFile()).redirectErrorStream(true);
+		if (this.outputIsRead) {
+			builder.redirectOutput(home.resolve("output").toFile());
+		}
+		this.children.add(new ChildJvm(builder.start(), home));
+		return this.children.get(this.children.size() - 1);
+	}
+
+	@AfterEach
+	void endChildren() throws InterruptedException {
+		for (ChildJvm child : this.children) {
+			child.kill();
+		}
+	}
+
+}

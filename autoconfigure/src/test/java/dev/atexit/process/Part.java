@@ -1,0 +1,48 @@
+package dev.atexit.process;
+
+import java.io.File;
+import java.nio.file.Path;
+import java.util.Collections;
+import java.util.List;
+import java.util.Set;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+
+/**
+ * The libraries that a child JVM has only if its test asks for them, by the names of
+ * their jars.
+ */
+enum Part {
+
+	ACTUATOR("actuator|micrometer-(core|jakarta|metrics)|boot-micrometer|boot-health|jackson"),
+	SERVLET("tomcat|webmvc|boot-servlet|spring-web-|web-server|http-converter"),
+	REACTIVE("netty|react|webflux|spring-web-|web-server|http-codec"),
+	JDBC("jdbc|Hikari|h2-|spring-tx|boot-(sql|transaction|persistence)"), SECURITY("security"), DEVTOOLS("devtools"),
+	CLOUD("spring-cloud|security-crypto"), LOG4J2("log4j-core");
+
+	private static final Pattern UNUSED = Pattern.compile(
+			"kotlin|lincheck|jqwik|mockito|byte-buddy|archunit|json-|xmlunit|boot-test|spring-test|jmh|hadoop|pekko");
+
+	private static final Pattern LOGBACK = Pattern.compile("logback|to-slf4j|slf4j-api");
+
+	private final Pattern jars;
+
+	Part(String jars) {
+		this.jars = Pattern.compile(jars);
+	}
+
+	static List<Path> classPath(Set<Part> parts) {
+		return Stream.of(System.getProperty("java.class.path").split(File.pathSeparator))
+			.filter((entry) -> !entry.isEmpty())
+			.map(Path::of)
+			.filter((entry) -> isWanted(entry.getFileName().toString(), parts))
+			.toList();
+	}
+
+	private static boolean isWanted(String jar, Set<Part> parts) {
+		List<Part> owners = Stream.of(values()).filter((part) -> part.jars.matcher(jar).find()).toList();
+		boolean replaced = parts.contains(LOG4J2) && LOGBACK.matcher(jar).find();
+		return !UNUSED.matcher(jar).find() && !replaced && (owners.isEmpty() || !Collections.disjoint(owners, parts));
+	}
+
+}

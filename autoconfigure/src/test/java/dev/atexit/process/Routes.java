@@ -1,0 +1,34 @@
+package dev.atexit.process;
+
+import org.springframework.web.bind.annotation.GetMapping;
+import org.springframework.web.bind.annotation.RestController;
+
+/** The requests of the web applications under test. */
+@RestController
+class Routes {
+
+	@GetMapping("/ping")
+	String ping() {
+		return "pong";
+	}
+
+	@GetMapping("/slow")
+	String slow() throws InterruptedException {
+		App.say("request began");
+		App.awaitCue("answer");
+		App.say("request ended");
+		return "answered";
+	}
+
+	@GetMapping("/never")
+	void never() {
+		App.say("request began");
+		App.block();
+	}
+
+	@GetMapping("/system-exit")
+	void systemExit() {
+		System.exit(4);
+	}
+
+}

@@ -1,0 +1,5 @@
+/** Tests that watch a real process end. */
+@NullMarked
+package dev.atexit.process;
+
+import org.jspecify.annotations.NullMarked;
