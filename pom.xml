@@ -12,6 +12,8 @@
 
 	<modules>
 		<module>autoconfigure</module>
+		<module>starter</module>
+		<module>sample-app</module>
 	</modules>
 
 	<properties>
@@ -108,6 +110,11 @@
 				<groupId>io.spring.javaformat</groupId>
 				<artifactId>spring-javaformat-maven-plugin</artifactId>
 				<version>0.0.48</version>
+				<configuration>
+					<sourceDirectories>
+						<sourceDirectory>${project.basedir}/src</sourceDirectory>
+					</sourceDirectories>
+				</configuration>
 			</plugin>
 		</plugins>
 	</build>

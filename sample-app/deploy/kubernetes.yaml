@@ -1,0 +1,74 @@
+# Checked against the Kubernetes documentation; no cluster has run it.
+apiVersion: apps/v1
+kind: Deployment
+metadata:
+  name: orders
+spec:
+  replicas: 2
+  strategy:
+    rollingUpdate:
+      maxUnavailable: 0
+      maxSurge: 1
+  selector:
+    matchLabels:
+      app: orders
+  template:
+    metadata:
+      labels:
+        app: orders
+    spec:
+      # SIGKILL comes this long after SIGTERM, so it must exceed the deadline.
+      terminationGracePeriodSeconds: 35
+      containers:
+        - name: orders
+          image: orders:0.1.0 # Your own: a JRE, and the sample at /app/orders.jar.
+          # No shell in between, so that SIGTERM reaches the JVM.
+          command: ["java", "-jar", "/app/orders.jar"]
+          ports:
+            - name: http
+              containerPort: 8080
+          env:
+            - name: ATEXIT_DRAINDELAY
+              value: 5s
+            # The delay and the drain end before the deadline's reserve of 5 s begins.
+            - name: SPRING_LIFECYCLE_TIMEOUTPERSHUTDOWNPHASE
+              value: 10s
+            - name: ATEXIT_DEADLINE
+              value: 30s
+            # Kubernetes takes only 0 for success.
+            - name: ATEXIT_SIGNAL_EXITCODE
+              value: "0"
+            # Probes come to the pod's address. SIGTERM does the shutdown endpoint's job.
+            - name: SERVER_ADDRESS
+              value: 0.0.0.0
+            - name: MANAGEMENT_ENDPOINTS_WEB_EXPOSURE_INCLUDE
+              value: health
+            - name: ORDERS_DIRECTORY
+              value: /data
+          terminationMessagePolicy: FallbackToLogsOnError
+          startupProbe:
+            httpGet:
+              path: /actuator/health/liveness
+              port: http
+            periodSeconds: 2
+            failureThreshold: 60
+          livenessProbe:
+            httpGet:
+              path: /actuator/health/liveness
+              port: http
+            periodSeconds: 10
+            failureThreshold: 4
+          # Fails within the drain delay, which matters when the application ends by itself.
+          readinessProbe:
+            httpGet:
+              path: /actuator/health/readiness
+              port: http
+            periodSeconds: 1
+            failureThreshold: 2
+          volumeMounts:
+            - name: data
+              mountPath: /data
+      volumes:
+        # Outlives the container but not the pod: real orders need a database outside it.
+        - name: data
+          emptyDir: {}

@@ -1,0 +1,82 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<project xmlns="http://maven.apache.org/POM/4.0.0" xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"
+	xsi:schemaLocation="http://maven.apache.org/POM/4.0.0 https://maven.apache.org/xsd/maven-4.0.0.xsd">
+	<modelVersion>4.0.0</modelVersion>
+
+	<parent>
+		<groupId>dev.atexit</groupId>
+		<artifactId>atexit-parent</artifactId>
+		<version>0.1.0-SNAPSHOT</version>
+	</parent>
+	<artifactId>atexit-spring-boot-starter</artifactId>
+	<name>atexit starter</name>
+
+	<dependencies>
+		<dependency>
+			<groupId>dev.atexit</groupId>
+			<artifactId>atexit-spring-boot-autoconfigure</artifactId>
+			<version>${project.version}</version>
+		</dependency>
+		<dependency>
+			<groupId>org.springframework.boot</groupId>
+			<artifactId>spring-boot-starter</artifactId>
+		</dependency>
+		<dependency>
+			<groupId>org.springframework.boot</groupId>
+			<artifactId>spring-boot-starter-actuator</artifactId>
+		</dependency>
+	</dependencies>
+
+	<build>
+		<plugins>
+			<plugin>
+				<artifactId>maven-jar-plugin</artifactId>
+				<configuration>
+					<archive>
+						<manifestEntries>
+							<Automatic-Module-Name>dev.atexit.starter</Automatic-Module-Name>
+						</manifestEntries>
+					</archive>
+				</configuration>
+			</plugin>
+		</plugins>
+	</build>
+
+	<profiles>
+		<profile>
+			<!-- Installs the starter, and builds and runs src/it/consumer on it. -->
+			<id>consumer</id>
+			<properties>
+				<consumer.boot>${spring-boot.version}</consumer.boot>
+				<consumer.java>${java.home}</consumer.java>
+			</properties>
+			<build>
+				<plugins>
+					<plugin>
+						<artifactId>maven-invoker-plugin</artifactId>
+						<version>3.10.1</version>
+						<configuration>
+							<cloneProjectsTo>${project.build.directory}/it</cloneProjectsTo>
+							<goals>
+								<goal>verify</goal>
+							</goals>
+							<javaHome>${consumer.java}</javaHome>
+							<properties>
+								<boot.version>${consumer.boot}</boot.version>
+							</properties>
+							<streamLogsOnFailures>true</streamLogsOnFailures>
+						</configuration>
+						<executions>
+							<execution>
+								<goals>
+									<goal>install</goal>
+									<goal>run</goal>
+								</goals>
+							</execution>
+						</executions>
+					</plugin>
+				</plugins>
+			</build>
+		</profile>
+	</profiles>
+</project>
