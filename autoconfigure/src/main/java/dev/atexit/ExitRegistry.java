@@ -53,7 +53,9 @@ public interface ExitRegistry {
 
 	/**
 	 * Runs now, as {@link ExitScope#close} does, the pending hooks whose class this
-	 * loader defined. The registry then holds no reference to them.
+	 * loader defined. The registry then holds no reference to them. The classes of the
+	 * {@link ExitHooks} are the starter's, so a plug-in wraps those in a lambda of its
+	 * own.
 	 * @return how many ran
 	 */
 	int unload(ClassLoader module);

@@ -27,13 +27,20 @@ final class ProcessTree {
 		long start = System.nanoTime();
 		// Only a direct child can be waited for; the JDK's onExit() polls too, but
 		// slowly.
-		while (this.members.stream().anyMatch(ProcessHandle::isAlive)) {
+		while (this.members.stream().anyMatch(ProcessTree::isRunning)) {
 			if (System.nanoTime() - start >= nanos) {
 				return false;
 			}
 			Thread.sleep(10);
 		}
 		return true;
+	}
+
+	/**
+	 * An orphan that nothing reaps, as in a container, stays alive but loses its command.
+	 */
+	private static boolean isRunning(ProcessHandle process) {
+		return process.isAlive() && process.info().command().isPresent();
 	}
 
 }

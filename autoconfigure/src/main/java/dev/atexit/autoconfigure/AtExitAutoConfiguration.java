@@ -60,7 +60,13 @@ public final class AtExitAutoConfiguration {
 		return new DrainLifecycle(atExitRuntime);
 	}
 
-	@Bean
+	@Bean(defaultCandidate = false)
+	static ExitCodeBridge.StatusSoFar atExitStatusSoFar(ExitRuntime atExitRuntime) {
+		return new ExitCodeBridge.StatusSoFar(atExitRuntime.applicationExit());
+	}
+
+	/** No candidate for injection, or Spring Batch would leave out its own generator. */
+	@Bean(defaultCandidate = false)
 	static ExitCodeBridge atExitCodeBridge(ExitRuntime atExitRuntime) {
 		return new ExitCodeBridge(atExitRuntime.applicationExit());
 	}

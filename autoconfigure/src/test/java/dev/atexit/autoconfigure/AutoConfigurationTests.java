@@ -1,9 +1,12 @@
 package dev.atexit.autoconfigure;
 
+import java.io.IOException;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
 
+import dev.atexit.ExitCause;
+import dev.atexit.ExitHook;
 import dev.atexit.ExitRegistry;
 import dev.atexit.internal.actuator.AtExitEndpoint;
 import dev.atexit.internal.actuator.ExitMetrics;
@@ -22,18 +25,26 @@ import org.springframework.aot.generate.NameGenerator;
 import org.springframework.aot.hint.RuntimeHints;
 import org.springframework.aot.hint.TypeReference;
 import org.springframework.aot.hint.predicate.RuntimeHintsPredicates;
+import org.springframework.boot.ExitCodeGenerator;
 import org.springframework.boot.WebApplicationType;
 import org.springframework.boot.actuate.autoconfigure.context.ShutdownEndpointAutoConfiguration;
 import org.springframework.boot.actuate.context.ShutdownEndpoint;
 import org.springframework.boot.actuate.endpoint.web.annotation.EndpointWebExtension;
+import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.AutoConfigurations;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
 import org.springframework.boot.builder.SpringApplicationBuilder;
 import org.springframework.boot.test.context.FilteredClassLoader;
 import org.springframework.boot.test.context.runner.ApplicationContextRunner;
 import org.springframework.boot.test.system.CapturedOutput;
+import org.springframework.context.ApplicationEvent;
+import org.springframework.context.ApplicationListener;
 import org.springframework.context.ConfigurableApplicationContext;
+import org.springframework.context.Lifecycle;
 import org.springframework.context.annotation.AnnotationConfigApplicationContext;
+import org.springframework.context.annotation.Bean;
 import org.springframework.context.aot.ApplicationContextAotGenerator;
+import org.springframework.context.event.ContextRefreshedEvent;
 import org.springframework.javapoet.ClassName;
 
 import static org.assertj.core.api.Assertions.assertThat;
@@ -131,6 +142,50 @@ class AutoConfigurationTests extends ContextSupport {
 		assertThat(generation.getRuntimeHints())
 			.matches(RuntimeHintsPredicates.reflection().onMethodInvocation(MethodHookTests.Base.class, "b"));
 		assertThat(RAN).isEmpty();
+	}
+
+	@Test
+	void aGeneratorThatBacksOffAsSpringBatchsDoesStillCounts() {
+		this.runner.withConfiguration(AutoConfigurations.of(Job.class))
+			.run((context) -> assertThat(exit(context).status()).isEqualTo(5));
+	}
+
+	@Test
+	void aHookThatClosesAnotherContextIsWaitedFor() {
+		this.runner.withBean(ExitHook.class, () -> saying("inner")).run((inner) -> this.runner.run((outer) -> {
+			outer.getBean(ExitRegistry.class).register("closes", (exit) -> {
+				inner.close();
+				throw new IOException();
+			});
+			assertThat(exit(outer).hooksFailed()).containsExactly("closes");
+			assertThat(RAN).containsExactly("inner");
+		}));
+	}
+
+	@Test
+	void aStopAtTheEndOfTheRefreshIsNoExit() {
+		ApplicationListener<ApplicationEvent> stopper = (event) -> {
+			if (event instanceof ContextRefreshedEvent refreshed) {
+				((Lifecycle) refreshed.getApplicationContext()).stop();
+			}
+		};
+		try (ConfigurableApplicationContext context = new SpringApplicationBuilder(AtExitAutoConfiguration.class)
+			.web(WebApplicationType.NONE)
+			.listeners(stopper)
+			.run()) {
+			assertThat(exit(context).cause()).isEqualTo(ExitCause.REQUESTED);
+		}
+	}
+
+	@AutoConfiguration(after = AtExitAutoConfiguration.class)
+	static class Job {
+
+		@Bean
+		@ConditionalOnMissingBean(ExitCodeGenerator.class)
+		ExitCodeGenerator job() {
+			return () -> 5;
+		}
+
 	}
 
 	@EndpointWebExtension(endpoint = ShutdownEndpoint.class)

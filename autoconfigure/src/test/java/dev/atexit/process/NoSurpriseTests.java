@@ -25,7 +25,6 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-import org.springframework.beans.factory.DisposableBean;
 import org.springframework.boot.builder.SpringApplicationBuilder;
 import org.springframework.boot.context.properties.ConfigurationProperties;
 import org.springframework.cloud.context.restart.RestartEndpoint;
@@ -76,53 +75,6 @@ class NoSurpriseTests extends ChildJvmSupport {
 		assertThat(child.post("/actuator/refresh").statusCode()).isEqualTo(200);
 		child.give("pause").awaitSaid("resumed").signal("TERM").endsWith(143, "resumed", "rebound bean");
 		assertThat(child.output()).containsOnlyOnce("The bean 'refreshed' is not a singleton");
-	}
-
-	private static ConfigurableApplicationContext childOf(App parent, App child) {
-		return child.configure(parent.configure(new SpringApplicationBuilder()).child()).run(child.arguments());
-	}
-
-	@Test
-	void aChildsCloseRunsOnlyItsOwnHooks() throws Exception {
-		run((app) -> {
-			childOf(app.hook("parent"), app.another().hook("child")).close();
-			say("parent is active: " + app.context().isActive());
-		}).endsWith(0, "child", "parent is active: true", "parent");
-	}
-
-	@Test
-	void aChildsEndpointEndsTheWholeApplicationChildFirst() throws Exception {
-		useWeb(Part.SERVLET);
-		ChildJvm child = run((app) -> {
-			App web = app.another().hook("child", (exit) -> say("child " + exit.cause())).generator(42);
-			childOf(app.hook("parent"), web);
-			web.ready();
-		});
-		assertThat(child.post(SHUTDOWN).statusCode()).isEqualTo(200);
-		child.endsWith(42, "child ENDPOINT", "parent");
-	}
-
-	@Test
-	void aParentWithoutTheStarterKeepsItsBeansForItsChildsHooks() throws Exception {
-		run((app) -> {
-			app.hookInEachPhase()
-				.configure(new SpringApplicationBuilder(PlainParent.class).child())
-				.run(app.arguments());
-			System.exit(9);
-		}).endsWith(9, "BEFORE_DRAIN", "AFTER_DRAIN", "AFTER_CLOSE", "parent destroyed");
-	}
-
-	@ParameterizedTest
-	@ValueSource(booleans = { false, true })
-	void twoApplicationsBothExitAndShareOneStatus(boolean bySignal) throws Exception {
-		ChildJvm child = run((app) -> {
-			app.hook("first").generator(42).start();
-			app.another().hook("second").start();
-			app.ready();
-			App.awaitCue("return");
-		}).awaitReady();
-		assertThat((bySignal ? child.signal("TERM") : child.give("return")).status()).isEqualTo(42);
-		assertThat(child.said()).containsExactlyInAnyOrder("first", "second");
 	}
 
 	@Test
@@ -234,15 +186,6 @@ class NoSurpriseTests extends ChildJvmSupport {
 		Field found = ReflectionUtils.findField(Class.forName(type), field);
 		ReflectionUtils.makeAccessible(found);
 		return new HashMap<>((Map<?, ?>) ReflectionUtils.getField(found, null));
-	}
-
-	static class PlainParent implements DisposableBean {
-
-		@Override
-		public void destroy() {
-			say("parent destroyed");
-		}
-
 	}
 
 	static class CloudBeans {

@@ -114,6 +114,22 @@ class StatusTests extends ChildJvmSupport {
 		}).endsWith(7, "Boot read 7");
 	}
 
+	@Test
+	void springApplicationExitSeesASignal() throws Exception {
+		run((app) -> {
+			CountDownLatch stop = new CountDownLatch(1);
+			CountDownLatch read = new CountDownLatch(1);
+			app.hook("stop job", HookOptions.defaults().phase(ExitPhase.BEFORE_DRAIN), (exit) -> {
+				stop.countDown();
+				read.await();
+			}).bean("listener", CodeListener.class, () -> new CodeListener(read)).runner(() -> {
+				app.ready();
+				stop.await();
+			});
+			System.exit(SpringApplication.exit(app.start()));
+		}).awaitReady().signal("TERM").endsWith(143, "Boot read 143");
+	}
+
 	record CodeListener(CountDownLatch read) implements ApplicationListener<ExitCodeEvent> {
 
 		@Override

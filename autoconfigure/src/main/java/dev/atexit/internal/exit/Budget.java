@@ -16,10 +16,19 @@ final class Budget implements TimeLimit {
 	final long reserve;
 
 	Budget(long start, ExitSettings settings) {
+		this(start, Nanos.expiry(start, settings.deadline()), settings.reserve().toNanos());
+	}
+
+	private Budget(long start, long deadline, long reserve) {
 		this.start = start;
-		this.deadline = Nanos.expiry(start, settings.deadline());
-		this.reserve = settings.reserve().toNanos();
-		this.reserveStart = this.deadline - this.reserve;
+		this.deadline = deadline;
+		this.reserve = reserve;
+		this.reserveStart = deadline - reserve;
+	}
+
+	/** Returns the budget of a child application, which must be done a little earlier. */
+	Budget ofChild(long now) {
+		return new Budget(now, endOfHooks(), endOfHooks() - this.reserveStart);
 	}
 
 	/** The last fifth of the reserve is for the report and the JVM's own shutdown. */
@@ -41,7 +50,7 @@ final class Budget implements TimeLimit {
 
 	/** Returns how long pending hooks wait for a step of Spring's that begins now. */
 	long endOfSpringStep(long now) {
-		return Math.max(this.reserveStart, now + (this.deadline - now) / 4);
+		return Math.max(this.reserveStart, now + (endOfHooks() - now) / 4);
 	}
 
 }

@@ -28,13 +28,13 @@ public final class ExitEngine implements ApplicationExit {
 
 	private final CompletableFuture<ExitReport> outcome = new CompletableFuture<>();
 
+	private final CountDownLatch reported = new CountDownLatch(1);
+
 	private final CountDownLatch readyToEnd = new CountDownLatch(1);
 
 	private final Object lock = new Object();
 
 	private volatile @Nullable ExitSequence sequence;
-
-	private @Nullable Budget budget;
 
 	private @Nullable Watchdog watchdog;
 
@@ -105,12 +105,22 @@ public final class ExitEngine implements ApplicationExit {
 		synchronized (this.lock) {
 			this.table.add(fitted);
 			endsNow = !this.ending && fitted.endsProcess() && this.around.host().isOurs();
+			ExitSequence exit = this.sequence;
 			this.ending |= endsNow;
-			if (this.sequence == null) {
-				begin(fitted);
+			try {
+				if (exit == null) {
+					begin(fitted, new Budget(Nanos.now(), this.around.settings()));
+				}
+				else if (endsNow) {
+					turnToEnding(exit);
+				}
 			}
-			else if (endsNow) {
-				turnToEnding(this.sequence);
+			catch (OutOfMemoryError ex) {
+				// No thread is to be had now. The next trigger tries again.
+				dismissWatchdog();
+				this.sequence = exit;
+				this.ending &= !endsNow;
+				throw ex;
 			}
 		}
 		if (endsNow) {
@@ -126,19 +136,28 @@ public final class ExitEngine implements ApplicationExit {
 		return Status.inRange(code);
 	}
 
-	private void begin(Trigger trigger) {
-		Budget budget = new Budget(Nanos.now(), this.around.settings());
+	/** Begins a child application's exit as a part of its parent's, if that has begun. */
+	public void follow(ExitEngine parent) {
+		ExitSequence parents = parent.sequence;
+		synchronized (this.lock) {
+			if (parents != null && this.sequence == null) {
+				this.table.add(parents.trigger);
+				begin(parents.trigger, parents.budget.ofChild(Nanos.now()));
+			}
+		}
+	}
+
+	private void begin(Trigger trigger, Budget budget) {
 		ExitSequence exit = new ExitSequence(trigger, budget, this.table, this.around);
 		this.sequence = exit;
-		start(() -> conduct(exit));
 		watch(exit, budget);
+		start(() -> conduct(exit));
 	}
 
 	/** An exit that only closed the context now has to end the process too. */
 	private void turnToEnding(ExitSequence exit) {
 		boolean timeStartsAnew = this.closed && exit.status().rule() != Status.Rule.DEADLINE;
-		watch(exit,
-				timeStartsAnew ? new Budget(Nanos.now(), this.around.settings()) : Objects.requireNonNull(this.budget));
+		watch(exit, timeStartsAnew ? new Budget(Nanos.now(), this.around.settings()) : exit.budget);
 		if (this.closed) {
 			start(() -> endProcess(exit));
 		}
@@ -152,7 +171,7 @@ public final class ExitEngine implements ApplicationExit {
 
 	private void watch(ExitSequence exit, Budget budget) {
 		dismissWatchdog();
-		this.budget = budget;
+
 		this.watchdog = new Watchdog(exit, budget, this.around, () -> this.ending && !this.aborter.isHalting());
 		this.watchdog.start();
 	}
@@ -182,9 +201,10 @@ public final class ExitEngine implements ApplicationExit {
 			exit.report();
 		}
 		finally {
+			this.reported.countDown();
 			this.around.application().closeUpTo(Stage.CLOSED);
 		}
-		this.around.application().await(Stage.CLOSED, exit.deadline());
+		this.around.application().await(Stage.CLOSED, exit.budget.deadline);
 		synchronized (this.lock) {
 			this.closed = !this.ending;
 			if (this.closed) {
@@ -201,22 +221,35 @@ public final class ExitEngine implements ApplicationExit {
 
 	private void endProcess(ExitSequence exit) {
 		if (exit.status().rule() == Status.Rule.DEADLINE) {
-			Threads.sleep(Nanos.NEVER); // The watchdog is about to halt.
+			Threads.sleep(Nanos.NEVER); // The watchdog is going to halt.
 		}
-		Status status = exit.report().status();
+		Trigger trigger = Objects.requireNonNull(this.table.ending());
 		Threads.runUntil(Math.min(exit.patience(), Nanos.in(Surroundings.OUTPUT_PATIENCE)), "atexit-flush", () -> {
 			this.around.listener().leftRunning(this.around.host().leftoverThreads());
 			this.around.listener().flush();
 			System.out.flush();
 			System.err.flush();
 		});
+		if (trigger.cause() == ExitCause.REQUESTED) {
+			this.around.host().awaitMain(Math.min(exit.patience(), Nanos.in(ExitSequence.LAST_WORDS)));
+		}
+		// A code may have been requested since the report, which this then corrects.
+		Status status = exit.report().status();
 		exit.timeline.begin(Step.JVM_SHUTDOWN);
 		this.aborter.yieldIfHalting();
 		this.readyToEnd.countDown();
-		this.around.host().exit(Objects.requireNonNull(this.table.ending()), status);
+		if (!this.around.host().exit(trigger, status)) {
+			synchronized (this.lock) {
+				dismissWatchdog();
+			}
+		}
 	}
 
-	/** Holds a JVM shutdown hook until the exit has been reported. */
+	public void awaitReport() {
+		Threads.await(this.reported, Nanos.NEVER);
+	}
+
+	/** Holds a JVM shutdown hook until the process may end. */
 	public void awaitEnd() {
 		Threads.await(this.readyToEnd, Nanos.NEVER);
 		this.aborter.yieldIfHalting();

@@ -35,7 +35,7 @@ final class ExitSequence {
 
 	private final StatusTable table;
 
-	private final Budget budget;
+	final Budget budget;
 
 	private volatile @Nullable String heldUpBy;
 
@@ -175,10 +175,6 @@ final class ExitSequence {
 		long now = Nanos.now();
 		long left = this.budget.deadline - now;
 		return now + ((left > 0) ? left / 3 : LAST_WORDS.toNanos());
-	}
-
-	long deadline() {
-		return this.budget.deadline;
 	}
 
 }

@@ -20,8 +20,20 @@ public interface Host {
 	default void announce(Trigger trigger) {
 	}
 
-	/** Ends the process in order, once every application in it is ready. May block. */
-	default void exit(Trigger trigger, Status status) {
+	/** Lets a {@code main} that is about to print its result and return do so. */
+	default void awaitMain(long until) {
+	}
+
+	/**
+	 * Ends the process in order, and may block. Returns false if that is left to another
+	 * application in the process, which is still exiting.
+	 */
+	default boolean exit(Trigger trigger, Status status) {
+		return true;
+	}
+
+	/** Waits until each other application is ready to end, or past its own deadline. */
+	default void awaitOthers() {
 	}
 
 	/** Ends the process now. Returns only if it is not ours. */

@@ -118,6 +118,7 @@ final class Watchdog {
 	private void halt() {
 		try {
 			this.exit.deadlinePassed();
+			this.around.host().awaitOthers();
 			Threads.runUntil(Nanos.in(ExitSequence.LAST_WORDS.multipliedBy(2)), "atexit-deadline", () -> {
 				this.exit.stuck("The deadline has passed in the step '" + this.exit.timeline.current().label() + "'",
 						culprits());

@@ -196,7 +196,9 @@ public final class HookRegistry implements ExitRegistry {
 			if (scope.state != Scope.State.OPEN) {
 				return;
 			}
-			if (scope.isEmpty()) {
+			// An exit that has begun on a scope keeps it, so that its hooks stay in
+			// order.
+			if (scope.isEmpty() || (this.exitRun != null && this.exitRun.isRunningHookOf(scope))) {
 				scope.state = Scope.State.CLOSED;
 				return;
 			}
@@ -265,6 +267,17 @@ public final class HookRegistry implements ExitRegistry {
 		}
 		else if (run == this.exitRun && this.state == State.OPEN) {
 			this.state = State.REFUSING;
+		}
+	}
+
+	/**
+	 * Counts a calling hook as done, because it is about to wait for this registry's
+	 * exit.
+	 */
+	public void excuseCaller() {
+		HookRun run = HookRun.ofCaller();
+		if (run != null) {
+			run.excuseCaller(this);
 		}
 	}
 

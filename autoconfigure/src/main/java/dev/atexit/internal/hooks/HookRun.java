@@ -3,8 +3,10 @@ package dev.atexit.internal.hooks;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Queue;
+import java.util.Set;
 import java.util.function.Predicate;
 
 import dev.atexit.ExitPhase;
@@ -44,7 +46,8 @@ public final class HookRun {
 
 	private ExitPhase phase = ExitPhase.BEFORE_DRAIN;
 
-	private int workers;
+	/** Those that are starting or running a hook; not those left behind. */
+	private final Set<Thread> workers = new HashSet<>();
 
 	private int failures;
 
@@ -119,7 +122,7 @@ public final class HookRun {
 			}
 			Registration next = next(now);
 			if (next == null) {
-				this.workers--;
+				this.workers.remove(Thread.currentThread());
 				this.lock.notifyAll();
 				return null;
 			}
@@ -139,15 +142,16 @@ public final class HookRun {
 	}
 
 	private void addWorkerIfNeeded() {
-		boolean allBusy = this.workers == this.running.size();
-		if (allBusy && this.workers < this.registry.settings.maxConcurrency() && next(Nanos.now()) != null) {
+		boolean allBusy = this.workers.size() <= this.running.size();
+		if (allBusy && this.workers.size() < this.registry.settings.maxConcurrency() && next(Nanos.now()) != null) {
 			try {
-				new Worker().start();
-				this.workers++;
+				Thread worker = new Worker();
+				worker.start();
+				this.workers.add(worker);
 			}
 			catch (OutOfMemoryError ex) {
 				// No thread is to be had. A busy worker can take the hook later.
-				if (this.workers == 0) {
+				if (this.workers.isEmpty()) {
 					throw ex;
 				}
 			}
@@ -155,6 +159,8 @@ public final class HookRun {
 	}
 
 	private void leaveStuckHooks() {
+		// On a full heap a worker can die between two hooks.
+		this.workers.removeIf((worker) -> !worker.isAlive());
 		long now = Nanos.now();
 		for (HookCall call : List.copyOf(this.running)) {
 			if (this.registry.inSystemExit.test(call.thread)) {
@@ -167,26 +173,23 @@ public final class HookRun {
 		}
 	}
 
-	/** Counts a calling hook as done, because it is about to wait for the exit. */
-	public static void excuseCaller() {
-		HookRun run = ofCaller();
-		if (run != null) {
-			run.excuse(Thread.currentThread());
-		}
-	}
-
-	private void excuse(Thread thread) {
+	/** Counts the calling hook as done, if it is one of this registry's. */
+	void excuseCaller(HookRegistry registry) {
 		synchronized (this.lock) {
 			this.running.stream()
-				.filter((call) -> call.thread == thread)
+				.filter((call) -> registry == this.registry && call.thread == Thread.currentThread())
 				.findAny()
 				.ifPresent((call) -> leave(call, Outcome.OK, null));
 		}
 	}
 
+	boolean isRunningHookOf(Scope scope) {
+		return this.running.stream().anyMatch((call) -> call.registration.scope == scope);
+	}
+
 	private void leave(HookCall call, Outcome outcome, @Nullable Throwable stack) {
 		end(call, outcome, stack, Nanos.now());
-		this.workers--;
+		this.workers.remove(call.thread);
 	}
 
 	private void end(HookCall call, Outcome outcome, @Nullable Throwable failure, long now) {

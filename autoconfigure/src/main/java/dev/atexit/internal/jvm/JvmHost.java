@@ -165,9 +165,20 @@ public final class JvmHost implements Host {
 	}
 
 	@Override
-	public void exit(Trigger trigger, Status status) {
+	public void awaitMain(long until) {
+		JvmThreads.named("main")
+			.ifPresent((main) -> Threads.await(() -> main.getState() != Thread.State.RUNNABLE, until));
+	}
+
+	@Override
+	public boolean exit(Trigger trigger, Status status) {
 		this.exiting = true;
-		SharedProcess.INSTANCE.exit(engine(), trigger, status);
+		return SharedProcess.INSTANCE.exit(engine(), trigger, status);
+	}
+
+	@Override
+	public void awaitOthers() {
+		SharedProcess.INSTANCE.awaitOthers(engine());
 	}
 
 	@Override

@@ -1,6 +1,5 @@
 package dev.atexit.internal.jvm;
 
-import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -25,11 +24,11 @@ final class SharedProcess {
 
 	static final SharedProcess INSTANCE = new SharedProcess();
 
-	private static final Duration MAIN_PATIENCE = Duration.ofMillis(250);
-
 	private final List<ExitEngine> owners = new ArrayList<>();
 
 	private final Set<ExitEngine> ready = new HashSet<>();
+
+	private final Set<ExitEngine> overdue = new HashSet<>();
 
 	private @Nullable SignalHandlers signals;
 
@@ -96,7 +95,18 @@ final class SharedProcess {
 		others.forEach((engine) -> engine.trigger(trigger));
 	}
 
-	void exit(ExitEngine engine, Trigger trigger, Status own) {
+	void awaitOthers(ExitEngine engine) {
+		synchronized (this) {
+			this.overdue.add(engine);
+		}
+		Threads.await(this::noneIsBusy, Nanos.NEVER);
+	}
+
+	private synchronized boolean noneIsBusy() {
+		return this.exiting.stream().allMatch((engine) -> this.ready.contains(engine) || this.overdue.contains(engine));
+	}
+
+	boolean exit(ExitEngine engine, Trigger trigger, Status own) {
 		announce(engine, trigger);
 		Status combined;
 		synchronized (this) {
@@ -104,14 +114,8 @@ final class SharedProcess {
 			this.status = combined;
 			this.ready.add(engine);
 			if (!this.ready.containsAll(this.exiting)) {
-				return;
+				return false;
 			}
-		}
-		if (trigger.cause() == ExitCause.REQUESTED) {
-			// A main that is about to print its result and return may still do so.
-			JvmThreads.named("main")
-				.ifPresent((main) -> Threads.await(() -> main.getState() != Thread.State.RUNNABLE,
-						Nanos.in(MAIN_PATIENCE)));
 		}
 		// With nothing to add, the launcher's own status stands: 1 if main threw unseen.
 		boolean endsByItself = trigger.cause() == ExitCause.COMPLETED && combined.code() == ExitCodes.SUCCESS
@@ -119,6 +123,7 @@ final class SharedProcess {
 		if (!endsByItself && !JvmThreads.isShuttingDown()) {
 			System.exit(combined.code());
 		}
+		return true;
 	}
 
 }

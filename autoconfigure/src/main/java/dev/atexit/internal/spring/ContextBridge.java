@@ -1,7 +1,6 @@
 package dev.atexit.internal.spring;
 
 import java.util.List;
-import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
 
@@ -123,15 +122,22 @@ final class ContextBridge implements SmartApplicationListener {
 
 	/** Tells an exit from a {@code stop()} or a {@code pause()}. */
 	boolean isClosing() {
-		return this.context.isClosed() || this.runtime.startUp.isRefreshing();
+		return this.context.isClosed() || (this.runtime.startUp.isRefreshing()
+				&& !isCalledFrom(AbstractApplicationContext.class, "stop", "pause", "restart"));
 	}
 
 	private void destructionBegins() {
 		// Spring also destroys single beans, such as those whose creation failed.
-		if (this.runtime.startUp.isRefreshing() && StackWalker.getInstance()
-			.walk((frames) -> frames.anyMatch((frame) -> frame.getMethodName().equals("destroySingletons")))) {
+		if (this.runtime.startUp.isRefreshing()
+				&& isCalledFrom(DefaultSingletonBeanRegistry.class, "destroySingletons")) {
 			finished(Stage.DRAINED);
 		}
+	}
+
+	private static boolean isCalledFrom(Class<?> type, String... methods) {
+		return StackWalker.getInstance()
+			.walk((frames) -> frames.anyMatch((frame) -> frame.getClassName().equals(type.getName())
+					&& List.of(methods).contains(frame.getMethodName())));
 	}
 
 	private void destructionEnded() {
@@ -149,24 +155,17 @@ final class ContextBridge implements SmartApplicationListener {
 	 */
 	void finished(Stage stage) {
 		ExitEngine engine = this.runtime.engine;
+		engine.follow(this.runtime.leader().engine);
 		if (engine.firstTrigger() == null) {
-			engine.trigger(causeOfClose());
+			engine.trigger(this.startFailure.trigger()
+				.or(JvmHost::shutdownTrigger)
+				.orElseGet(() -> this.context.isClosed() ? Trigger.contextClosed() : Trigger.START_FAILING));
 		}
+		this.runtime.registry().excuseCaller();
 		this.runtime.close.pauseAfter(stage);
 		if (stage == Stage.DESTROYED && !this.runtime.close.wasAskedToClose()) {
 			engine.closeEnded();
-			if (this.runtime.owner != null && this.runtime.owner.engine.firstTrigger() != null) {
-				this.runtime.owner.engine.childEnded(engine.status());
-			}
 		}
-	}
-
-	private Trigger causeOfClose() {
-		Trigger owners = (this.runtime.owner != null) ? this.runtime.owner.engine.firstTrigger() : null;
-		return Optional.ofNullable(owners)
-			.or(this.startFailure::trigger)
-			.or(JvmHost::shutdownTrigger)
-			.orElseGet(() -> this.context.isClosed() ? Trigger.contextClosed() : Trigger.START_FAILING);
 	}
 
 	@Override

@@ -10,7 +10,6 @@ import java.util.stream.Stream;
 import dev.atexit.ExitCodes;
 import dev.atexit.internal.exit.Application;
 import dev.atexit.internal.exit.Threads;
-import dev.atexit.internal.hooks.HookRun;
 import dev.atexit.internal.hooks.Nanos;
 import dev.atexit.internal.jvm.JvmThreads;
 import org.jspecify.annotations.Nullable;
@@ -67,7 +66,7 @@ final class ContextClose implements Application {
 	 * Reports that the calling thread has finished a stage, and waits for leave to go on.
 	 */
 	void pauseAfter(Stage stage) {
-		HookRun.excuseCaller();
+
 		Thread caller = Thread.currentThread();
 		synchronized (this.lock) {
 			if (hasReached(stage)) {
@@ -182,6 +181,12 @@ final class ContextClose implements Application {
 		}
 	}
 
+	boolean isCloser(Thread thread) {
+		synchronized (this.lock) {
+			return this.closer == thread;
+		}
+	}
+
 	void drainAfter(PendingReply reply) {
 		this.replies.add(reply);
 	}
@@ -215,8 +220,11 @@ final class ContextClose implements Application {
 		if (this.startUp.isRefreshing() || !this.context.isActive()) {
 			return ExitCodes.SUCCESS;
 		}
-		return ExitCodeBridge.firstCode(this.context.getBeansOfType(ExitCodeGenerator.class).values(),
-				ExitCodeGenerator::getExitCode);
+		return ExitCodeBridge.firstCode(this.context.getBeansOfType(ExitCodeGenerator.class)
+			.values()
+			.stream()
+			.filter((generator) -> !(generator instanceof ExitCodeBridge.StatusSoFar))
+			.toList(), ExitCodeGenerator::getExitCode);
 	}
 
 }

@@ -59,4 +59,17 @@ public final class ExitCodeBridge implements ExitCodeGenerator, ExitCodeExceptio
 		return ExitCodes.SUCCESS;
 	}
 
+	/**
+	 * The last generator. Without it, a job that winds down on SIGTERM and then calls
+	 * {@code System.exit(SpringApplication.exit(context))} would report success.
+	 */
+	public record StatusSoFar(ExitEngine engine) implements ExitCodeGenerator {
+
+		@Override
+		public int getExitCode() {
+			return this.engine.isEnding() ? this.engine.status().code() : ExitCodes.SUCCESS;
+		}
+
+	}
+
 }

@@ -24,9 +24,7 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.boot.SpringApplication;
 import org.springframework.boot.context.logging.LoggingApplicationListener;
 import org.springframework.context.ApplicationContext;
-import org.springframework.context.ApplicationListener;
 import org.springframework.context.ConfigurableApplicationContext;
-import org.springframework.context.event.ContextClosedEvent;
 import org.springframework.context.support.DefaultLifecycleProcessor;
 import org.springframework.core.SpringProperties;
 
@@ -81,7 +79,9 @@ public final class ExitRuntime {
 		this.host.attach(this.engine, settings.abortOnUncaught());
 		if (this.host.isOurs()) {
 			keepLoggingAlive();
-			ancestors(context).forEach(this::closeBefore);
+		}
+		if (leader().host.isOurs()) {
+			ancestors(context).forEach((parent) -> new ChildFirst(this, parent).install());
 		}
 	}
 
@@ -150,22 +150,6 @@ public final class ExitRuntime {
 			SpringApplication.getShutdownHandlers().add(handler);
 			this.host.onRelease(() -> SpringApplication.getShutdownHandlers().remove(handler));
 		}
-	}
-
-	/** Keeps a parent from destroying its beans under this context's hooks. */
-	private void closeBefore(ConfigurableApplicationContext parent) {
-		ApplicationListener<ContextClosedEvent> listener = new ApplicationListener<>() {
-
-			@Override
-			public void onApplicationEvent(ContextClosedEvent event) {
-				if (event.getApplicationContext() == parent && ExitRuntime.this.engine.isEnding()) {
-					ExitRuntime.this.engine.awaitEnd();
-				}
-			}
-
-		};
-		parent.addApplicationListener(listener);
-		this.host.onRelease(() -> parent.removeApplicationListener(listener));
 	}
 
 	/** Returns the runtime that decides about the process: the owner's, or this one. */

@@ -39,6 +39,9 @@ public final class HookBeanPostProcessor implements BeanPostProcessor, PriorityO
 	/** By bean name; a FactoryBean goes by {@code &name}, apart from its product. */
 	private final Map<String, List<ExitRegistration>> registered = new ConcurrentHashMap<>();
 
+	/** Beans of other scopes are looked at once, and not for each instance. */
+	private final Set<String> inspectedScoped = ConcurrentHashMap.newKeySet();
+
 	private final Queue<MethodHook> uncheckedMethods = new ConcurrentLinkedQueue<>();
 
 	public HookBeanPostProcessor(ExitRuntime runtime) {
@@ -63,7 +66,9 @@ public final class HookBeanPostProcessor implements BeanPostProcessor, PriorityO
 		// Without a definition it is an inner bean, or an object that is no bean at all.
 		if (this.beans.containsBeanDefinition(name)) {
 			this.runtime.bridge.beanInitialised(name);
-			adopt(name, bean);
+			if (isSingleton(name) || this.inspectedScoped.add(name)) {
+				adopt(name, bean);
+			}
 		}
 		return bean;
 	}

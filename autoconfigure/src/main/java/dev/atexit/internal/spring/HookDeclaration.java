@@ -63,14 +63,20 @@ final class HookDeclaration {
 		if (!mayBeAnnotated(userClass)) {
 			return List.of();
 		}
-		return MethodIntrospector
-			.selectMethods(userClass,
-					(ReflectionUtils.MethodFilter) (method) -> mayBeAnnotated(method.getDeclaringClass())
-							&& find(method, AtExit.class) != null && find(method, Bean.class) == null
-							&& !method.equals(onExitOf(userClass)))
-			.stream()
-			.sorted(Comparator.comparing(Method::getName).thenComparing(Method::toString).reversed())
-			.toList();
+		try {
+			return MethodIntrospector
+				.selectMethods(userClass,
+						(ReflectionUtils.MethodFilter) (method) -> mayBeAnnotated(method.getDeclaringClass())
+								&& find(method, AtExit.class) != null && find(method, Bean.class) == null
+								&& !method.equals(onExitOf(userClass)))
+				.stream()
+				.sorted(Comparator.comparing(Method::getName).thenComparing(Method::toString).reversed())
+				.toList();
+		}
+		catch (IllegalStateException | LinkageError ex) {
+			return List.of(); // A method names an absent class, which Spring tolerates
+								// too.
+		}
 	}
 
 	/** Spares the start a look at the many beans that are Spring's own. */

@@ -64,7 +64,8 @@ final class StartFailure {
 			BootExceptionHandler.install(failure);
 			leader.host.exitIfUncaught(failure, Trigger.failed(reason, Status.inRange(code), true));
 		}
-		if (requested && leader.engine.isEnding()) {
+		boolean insideParentsRefresh = leader.startUp.isRefreshing() && leader.startUp.thread == Thread.currentThread();
+		if (requested && leader.engine.isEnding() && !insideParentsRefresh) {
 			// The caller has let go of all it held. Going on would only announce a
 			// failure.
 			leader.engine.awaitEnd();

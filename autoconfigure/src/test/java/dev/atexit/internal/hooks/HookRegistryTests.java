@@ -230,4 +230,16 @@ class HookRegistryTests extends RegistrySupport {
 		return new WeakReference<>(loader);
 	}
 
+	@Test
+	void aScopeThatIsClosedUnderOneOfItsHooksStaysInOrder() {
+		ExitScope scope = this.registry.openScope("job");
+		scope.register("close file", saying("close file"));
+		scope.register("stop job", (exit) -> {
+			CompletableFuture.runAsync(scope::close).get();
+			this.ran.add("stop job");
+		});
+		assertThat(exit()).containsExactly("stop job OK", "close file OK");
+		assertThat(this.ran).containsExactly("stop job", "close file");
+	}
+
 }

@@ -1,0 +1,129 @@
+package dev.atexit.process;
+
+import java.time.Duration;
+
+import dev.atexit.ExitPhase;
+import dev.atexit.HookOptions;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+import org.springframework.beans.factory.DisposableBean;
+import org.springframework.boot.builder.SpringApplicationBuilder;
+import org.springframework.context.ConfigurableApplicationContext;
+
+import static dev.atexit.process.App.say;
+import static org.assertj.core.api.Assertions.assertThat;
+
+/** Parents and children, and neighbours in one JVM. */
+@Tag("slow")
+class SeveralApplicationsTests extends ChildJvmSupport {
+
+	private static ConfigurableApplicationContext childOf(App parent, App child) {
+		return child.configure(parent.configure(new SpringApplicationBuilder()).child()).run(child.arguments());
+	}
+
+	@Test
+	void aChildsCloseRunsOnlyItsOwnHooks() throws Exception {
+		run((app) -> {
+			childOf(app.hook("parent"), app.another().hook("child")).close();
+			say("parent is active: " + app.context().isActive());
+		}).endsWith(0, "child", "parent is active: true", "parent");
+	}
+
+	@Test
+	void aChildsEndpointEndsTheWholeApplicationChildFirst() throws Exception {
+		useWeb(Part.SERVLET);
+		ChildJvm child = run((app) -> {
+			App web = app.another().hook("child", (exit) -> say("child " + exit.cause())).generator(42);
+			childOf(app.hook("parent"), web);
+			web.ready();
+		});
+		assertThat(child.post(SHUTDOWN).statusCode()).isEqualTo(200);
+		child.endsWith(42, "child ENDPOINT", "parent");
+	}
+
+	@Test
+	void aParentWithoutTheStarterKeepsItsBeansForItsChildsHooks() throws Exception {
+		run((app) -> {
+			app.hookInEachPhase()
+				.configure(new SpringApplicationBuilder(PlainParent.class).child())
+				.run(app.arguments());
+			System.exit(9);
+		}).endsWith(9, "BEFORE_DRAIN", "AFTER_DRAIN", "AFTER_CLOSE", "parent destroyed");
+	}
+
+	@ParameterizedTest
+	@ValueSource(booleans = { false, true })
+	void twoApplicationsBothExitAndShareOneStatus(boolean bySignal) throws Exception {
+		ChildJvm child = run((app) -> {
+			app.hook("first").generator(42).start();
+			app.another().hook("second").start();
+			app.ready();
+			App.awaitCue("return");
+		}).awaitReady();
+		assertThat((bySignal ? child.signal("TERM") : child.give("return")).status()).isEqualTo(42);
+		assertThat(child.said()).containsExactlyInAnyOrder("first", "second");
+	}
+
+	@Test
+	void anExitDuringAChildsRefreshRunsTheChildsHooksFirst() throws Exception {
+		run((app) -> {
+			App child = app.another().hook("child");
+			childOf(app.hook("parent"), child.onInit("culprit", () -> child.exit().exit(3, "enough")));
+		}).endsWith(3, "child", "parent");
+	}
+
+	@Test
+	void aChildThatIsStuckStillGetsItsHooksRunByItsParentsDeadline() throws Exception {
+		set("atexit.deadline=4s");
+		run((app) -> {
+			App parent = app.hook("slow",
+					HookOptions.defaults().phase(ExitPhase.BEFORE_DRAIN).timeout(Duration.ofSeconds(2)),
+					(exit) -> App.block());
+			childOf(parent, app.another().hook("child").lifecycle(2000, App::block));
+		}).endsWith(124, "child");
+	}
+
+	@Test
+	void aChildThatItsParentsRefreshStartsCanExit() throws Exception {
+		run((app) -> app.hook("parent").onInit("starts child", () -> {
+			App child = app.another().hook("child");
+			child.onInit("culprit", () -> child.exit().exit(3, "enough"))
+				.configure(new SpringApplicationBuilder())
+				.parent(app.context())
+				.run(app.arguments());
+		}).start()).endsWith(3, "child", "parent");
+	}
+
+	@Test
+	void aChildMayCloseItsParent() throws Exception {
+		run((app) -> {
+			app.onDestroy(() -> ((ConfigurableApplicationContext) app.context().getParent()).close())
+				.configure(new SpringApplicationBuilder(PlainParent.class).child())
+				.run(app.arguments());
+			app.exit().requestExit(7, "asked");
+		}).endsWith(7, "parent destroyed");
+	}
+
+	@ParameterizedTest
+	@ValueSource(booleans = { false, true })
+	void oneApplicationsShortDeadlineCostsItsNeighbourNoHook(boolean stuck) throws Exception {
+		run((app) -> {
+			app.onDestroy(stuck ? App::block : () -> {
+			}).configure(new SpringApplicationBuilder()).properties("atexit.deadline=1s").run(app.arguments());
+			app.another().hook("last").hook("slow", (exit) -> Thread.sleep(2000)).start();
+		}).endsWith(stuck ? 124 : 0, "last");
+	}
+
+	static class PlainParent implements DisposableBean {
+
+		@Override
+		public void destroy() {
+			say("parent destroyed");
+		}
+
+	}
+
+}
