@@ -176,7 +176,7 @@
 									<fork>true</fork>
 									<compilerArgs combine.children="append">
 										<arg>-Werror</arg>
-										<arg>-Xlint:all,-processing,-classfile,-path</arg>
+										<arg>-Xlint:all,-processing,-classfile,-path,-try</arg>
 										<arg>-XDcompilePolicy=simple</arg>
 										<arg>--should-stop=ifError=FLOW</arg>
 										<arg>-Xplugin:ErrorProne -Xep:NullAway:ERROR -XepOpt:NullAway:OnlyNullMarked=true -XepOpt:NullAway:CustomContractAnnotations=org.springframework.lang.Contract</arg>

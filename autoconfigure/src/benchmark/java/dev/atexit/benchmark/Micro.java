@@ -20,6 +20,7 @@ import org.openjdk.jmh.infra.BenchmarkParams;
 import org.openjdk.jmh.results.RunResult;
 import org.openjdk.jmh.runner.Runner;
 import org.openjdk.jmh.runner.RunnerException;
+import org.openjdk.jmh.runner.options.ChainedOptionsBuilder;
 import org.openjdk.jmh.runner.options.OptionsBuilder;
 import org.openjdk.jmh.runner.options.VerboseMode;
 
@@ -37,6 +38,9 @@ public final class Micro {
 					measure(RegisterAndCancel.class, threads, (run) -> StringUtils.unqualify(run.getBenchmark())));
 		}
 		compare("Run 10,000 hooks, per hook", measure(RunHooks.class, 1, (run) -> run.getParam("library")));
+		compare("The same as the first run of a new JVM", medians(
+				options(RunHooks.class).mode(Mode.SingleShotTime).warmupIterations(0).measurementIterations(1).forks(7),
+				(run) -> run.getParam("library")));
 		System.out.println("32 concurrent hooks");
 		measure(Overlap.class, 1, (run) -> "chains of " + run.getParam("chainLength"))
 			.forEach((name, nanos) -> System.out.printf("  %-16s %8.1f ms   %.2fx the longest chain%n", name,
@@ -54,18 +58,23 @@ public final class Micro {
 		Stream.of("equal", "scopes", "orders").forEach(Micro::countMemory);
 	}
 
-	private static Map<String, Double> measure(Class<?> benchmark, int threads, Function<BenchmarkParams, String> name)
-			throws RunnerException {
-		Map<String, Double> medians = new LinkedHashMap<>();
-		for (RunResult result : new Runner(new OptionsBuilder().include(benchmark.getName())
-			.mode(Mode.AverageTime)
+	private static ChainedOptionsBuilder options(Class<?> benchmark) {
+		return new OptionsBuilder().include(benchmark.getName())
 			.timeUnit(TimeUnit.NANOSECONDS)
-			.threads(threads)
-			.forks(2)
 			.jvmArgs("-Xms2g", "-Xmx2g", "-XX:+AlwaysPreTouch")
 			.shouldFailOnError(true)
-			.verbosity(VerboseMode.SILENT)
-			.build()).run()) {
+			.verbosity(VerboseMode.SILENT);
+	}
+
+	private static Map<String, Double> measure(Class<?> benchmark, int threads, Function<BenchmarkParams, String> name)
+			throws RunnerException {
+		return medians(options(benchmark).mode(Mode.AverageTime).threads(threads).forks(2), name);
+	}
+
+	private static Map<String, Double> medians(ChainedOptionsBuilder options, Function<BenchmarkParams, String> name)
+			throws RunnerException {
+		Map<String, Double> medians = new LinkedHashMap<>();
+		for (RunResult result : new Runner(options.build()).run()) {
 			medians.put(name.apply(result.getParams()), result.getPrimaryResult().getStatistics().getPercentile(50));
 		}
 		return medians;

@@ -24,7 +24,7 @@ public final class HookRegistry implements ExitRegistry {
 
 	private static final ExitRegistration NOTHING = () -> false;
 
-	final Object lock = new Object();
+	final Mutex lock = new Mutex();
 
 	final HookSettings settings;
 
@@ -78,7 +78,7 @@ public final class HookRegistry implements ExitRegistry {
 	public Optional<ExitRegistration> tryRegister(String name, HookOptions options, ExitHook hook) {
 		Objects.requireNonNull(hook, "'hook' must not be null");
 		try {
-			synchronized (this.lock) {
+			try (Mutex held = this.lock.acquire()) {
 				// The exception's message takes a look at every hook, so do without it.
 				if (hook != ExitHook.NONE && this.pending.size() >= this.settings.places()) {
 					this.refusals++;
@@ -103,7 +103,7 @@ public final class HookRegistry implements ExitRegistry {
 		Registration registration;
 		String topNames = null;
 		int size;
-		synchronized (this.lock) {
+		try (Mutex held = this.lock.acquire()) {
 			checkRoom(scope, name, caller);
 			registration = new Registration(scope, name, options, hook, this.sequence++);
 			this.pending.add(registration, dependencies);
@@ -165,11 +165,11 @@ public final class HookRegistry implements ExitRegistry {
 	}
 
 	boolean cancel(Registration registration) {
-		synchronized (this.lock) {
+		try (Mutex held = this.lock.acquire()) {
 			if (!registration.isPending()) {
 				return false;
 			}
-			this.pending.remove(registration, Registration.State.ENDED);
+			this.pending.remove(registration);
 			return true;
 		}
 	}
@@ -177,7 +177,7 @@ public final class HookRegistry implements ExitRegistry {
 	@Override
 	public int cancel(ExitHook hook) {
 		Objects.requireNonNull(hook, "'hook' must not be null");
-		synchronized (this.lock) {
+		try (Mutex held = this.lock.acquire()) {
 			List<Registration> found = this.pending.select((registration) -> registration.holds(hook));
 			found.forEach(this::cancel);
 			return found.size();
@@ -192,7 +192,7 @@ public final class HookRegistry implements ExitRegistry {
 
 	void close(Scope scope) {
 		HookRun run;
-		synchronized (this.lock) {
+		try (Mutex held = this.lock.acquire()) {
 			if (scope.state != Scope.State.OPEN) {
 				return;
 			}
@@ -217,7 +217,7 @@ public final class HookRegistry implements ExitRegistry {
 	}
 
 	private HookRun beginEarly(String reason, @Nullable Scope scope, Predicate<Registration> includes) {
-		synchronized (this.lock) {
+		try (Mutex held = this.lock.acquire()) {
 			HookRun run = new HookRun(this, Occasion.scopeClosed(reason), scope, includes);
 			this.earlyRuns.add(run);
 			return run;
@@ -231,7 +231,7 @@ public final class HookRegistry implements ExitRegistry {
 			}
 		}
 		finally {
-			synchronized (this.lock) {
+			try (Mutex held = this.lock.acquire()) {
 				this.earlyRuns.remove(run);
 				if (run.scope != null && run.scope.state == Scope.State.CLOSING) {
 					// The run found no thread, so the rest is left to the exit.
@@ -243,7 +243,7 @@ public final class HookRegistry implements ExitRegistry {
 
 	/** Begins the one run of the exit. It leaves a closing scope to its own run. */
 	public HookRun beginExit(Occasion occasion, TimeLimit timeLimit) {
-		synchronized (this.lock) {
+		try (Mutex held = this.lock.acquire()) {
 			this.timeLimit = timeLimit;
 			this.exitRun = new HookRun(this, occasion, null, (hook) -> hook.scope.state != Scope.State.CLOSING);
 			return this.exitRun;
@@ -252,10 +252,10 @@ public final class HookRegistry implements ExitRegistry {
 
 	/** Waits for the scopes that are closing now. Their hooks need the beans too. */
 	public void awaitClosingScopes() throws InterruptedException {
-		synchronized (this.lock) {
+		try (Mutex held = this.lock.acquire()) {
 			Set<HookRun> runs = new HashSet<>(this.earlyRuns);
 			while (!Collections.disjoint(runs, this.earlyRuns) && mayStartHooks(Nanos.now())) {
-				this.lock.wait(HookRun.TICK_MILLIS);
+				this.lock.awaitNews();
 			}
 		}
 	}
@@ -283,7 +283,7 @@ public final class HookRegistry implements ExitRegistry {
 
 	/** From now on no hook is accepted, and none starts. */
 	public void stop() {
-		synchronized (this.lock) {
+		try (Mutex held = this.lock.acquire()) {
 			this.state = State.STOPPED;
 		}
 	}
@@ -293,7 +293,7 @@ public final class HookRegistry implements ExitRegistry {
 	}
 
 	long expiryOf(Registration hook, long start) {
-		synchronized (this.lock) {
+		try (Mutex held = this.lock.acquire()) {
 			return Math.min(Nanos.expiry(start, this.settings.timeoutOf(hook)),
 					this.timeLimit.endOfTurn(start, this.pending.size()));
 		}
@@ -301,7 +301,7 @@ public final class HookRegistry implements ExitRegistry {
 
 	/** Describes the pending hooks, in the order in which they would run. */
 	public List<PendingHook> pendingHooks() {
-		synchronized (this.lock) {
+		try (Mutex held = this.lock.acquire()) {
 			return this.pending.inRunOrder()
 				.stream()
 				.map((hook) -> new PendingHook(hook.name, hook.options, this.settings.timeoutOf(hook), hook.scope.name,
@@ -312,19 +312,19 @@ public final class HookRegistry implements ExitRegistry {
 
 	/** Returns the names in {@code after} that no pending hook has. */
 	public Set<String> unmatchedNames() {
-		synchronized (this.lock) {
+		try (Mutex held = this.lock.acquire()) {
 			return this.pending.graph.unmatchedNames();
 		}
 	}
 
 	public int size() {
-		synchronized (this.lock) {
+		try (Mutex held = this.lock.acquire()) {
 			return this.pending.size();
 		}
 	}
 
 	public long refusals() {
-		synchronized (this.lock) {
+		try (Mutex held = this.lock.acquire()) {
 			return this.refusals;
 		}
 	}

@@ -20,14 +20,12 @@ import org.jspecify.annotations.Nullable;
  */
 public final class HookRun {
 
-	static final long TICK_MILLIS = 10;
-
 	/** Keeps a flood of failures from spending the deadline on logging. */
 	private static final int MAX_ANNOUNCED = 100;
 
 	private final HookRegistry registry;
 
-	private final Object lock;
+	private final Mutex lock;
 
 	private final Occasion occasion;
 
@@ -70,16 +68,17 @@ public final class HookRun {
 	/** Runs the hooks that are due in a phase. An interrupt does not cut it short. */
 	public void run(ExitPhase phase) {
 		boolean interrupted = false;
-		synchronized (this.lock) {
+		try (Mutex held = this.lock.acquire()) {
 			this.phase = phase;
 			this.queue = plan();
 		}
 		while (true) {
 			announceFailures();
-			synchronized (this.lock) {
+			try (Mutex held = this.lock.acquire()) {
 				leaveStuckHooks();
 				if (this.running.isEmpty() && next(Nanos.now()) == null && this.unannounced.isEmpty()) {
 					this.queue = null;
+					this.registry.pending.sweep(this.scope);
 					if (phase == ExitPhase.AFTER_CLOSE) {
 						this.registry.lastPhaseEnded(this);
 					}
@@ -88,7 +87,7 @@ public final class HookRun {
 				addWorkerIfNeeded();
 				try {
 					if (this.unannounced.isEmpty()) {
-						this.lock.wait(TICK_MILLIS);
+						this.lock.awaitNews();
 					}
 				}
 				catch (InterruptedException ex) {
@@ -112,7 +111,7 @@ public final class HookRun {
 	}
 
 	private @Nullable HookCall endAndTake(@Nullable HookCall previous, @Nullable Throwable failure) {
-		synchronized (this.lock) {
+		try (Mutex held = this.lock.acquire()) {
 			long now = Nanos.now();
 			if (previous != null) {
 				if (previous.registration.state == Registration.State.ENDED) {
@@ -123,12 +122,12 @@ public final class HookRun {
 			Registration next = next(now);
 			if (next == null) {
 				this.workers.remove(Thread.currentThread());
-				this.lock.notifyAll();
+				this.lock.announceNews();
 				return null;
 			}
 			HookCall call = new HookCall(next, this.occasion, now);
 			this.running.add(call);
-			this.registry.pending.remove(next, Registration.State.RUNNING);
+			this.registry.pending.start(next);
 			if (next.options.isConcurrent()) {
 				addWorkerIfNeeded();
 			}
@@ -175,7 +174,7 @@ public final class HookRun {
 
 	/** Counts the calling hook as done, if it is one of this registry's. */
 	void excuseCaller(HookRegistry registry) {
-		synchronized (this.lock) {
+		try (Mutex held = this.lock.acquire()) {
 			this.running.stream()
 				.filter((call) -> registry == this.registry && call.thread == Thread.currentThread())
 				.findAny()
@@ -205,7 +204,7 @@ public final class HookRun {
 
 	private void announceFailures() {
 		List<HookResult> news;
-		synchronized (this.lock) {
+		try (Mutex held = this.lock.acquire()) {
 			news = List.copyOf(this.unannounced);
 			this.unannounced.clear();
 		}
@@ -237,12 +236,12 @@ public final class HookRun {
 
 	/** Ends the run: refuses new hooks, and gives up on all that have not ended. */
 	public List<HookResult> finish() {
-		synchronized (this.lock) {
+		try (Mutex held = this.lock.acquire()) {
 			this.registry.stop();
 			List.copyOf(this.running).forEach((call) -> leave(call, Outcome.TIMED_OUT, null));
 			long now = Nanos.now();
 			for (Registration hook : this.registry.pending.inRunOrder()) {
-				this.registry.pending.remove(hook, Registration.State.ENDED);
+				this.registry.pending.remove(hook);
 				this.results.add(new HookResult(hook.name, hook.phase(), Outcome.SKIPPED, now, 0, null));
 				this.failures++;
 			}
@@ -252,19 +251,19 @@ public final class HookRun {
 
 	/** Returns how many hooks have failed, timed out or been skipped so far. */
 	public int failures() {
-		synchronized (this.lock) {
+		try (Mutex held = this.lock.acquire()) {
 			return this.failures;
 		}
 	}
 
 	public List<String> runningNames() {
-		synchronized (this.lock) {
+		try (Mutex held = this.lock.acquire()) {
 			return this.running.stream().map((call) -> call.registration.name).toList();
 		}
 	}
 
 	int ended() {
-		synchronized (this.lock) {
+		try (Mutex held = this.lock.acquire()) {
 			return this.results.size();
 		}
 	}

@@ -44,15 +44,30 @@ final class PendingHooks {
 		this.size++;
 	}
 
-	void remove(Registration hook, Registration.State state) {
+	void remove(Registration hook) {
+		start(hook);
+		hook.state = Registration.State.ENDED;
+		unlink(hook);
+	}
+
+	/** Frees the hook's place, and leaves it in its list until {@link #sweep}. */
+	void start(Registration hook) {
 		this.graph.remove(hook);
+		hook.state = Registration.State.RUNNING;
+		this.size--;
+	}
+
+	/** Unlinks the hooks that were started: in one pass, that is several times faster. */
+	void sweep(@Nullable Scope only) {
+		collect(only, (hook) -> !hook.isPending()).forEach(this::unlink);
+	}
+
+	private void unlink(Registration hook) {
 		hook.scope.unlink(hook);
 		if (hook.scope != this.root && hook.scope.isEmpty()) {
 			this.scopes.remove(hook.scope);
 		}
 		hook.hook = ExitHook.NONE;
-		hook.state = state;
-		this.size--;
 	}
 
 	List<Registration> select(Predicate<Registration> filter) {
@@ -61,15 +76,19 @@ final class PendingHooks {
 
 	/** Selects from one scope, or from all. */
 	List<Registration> select(@Nullable Scope only, Predicate<Registration> filter) {
-		List<Registration> selected = new ArrayList<>();
+		return collect(only, (hook) -> hook.isPending() && filter.test(hook));
+	}
+
+	private List<Registration> collect(@Nullable Scope only, Predicate<Registration> filter) {
+		List<Registration> found = new ArrayList<>();
 		if (only != null) {
-			only.collect(filter, selected);
+			only.collect(filter, found);
 		}
 		else {
-			this.root.collect(filter, selected);
-			this.scopes.forEach((scope) -> scope.collect(filter, selected));
+			this.root.collect(filter, found);
+			this.scopes.forEach((scope) -> scope.collect(filter, found));
 		}
-		return selected;
+		return found;
 	}
 
 	List<Registration> inRunOrder() {

@@ -1,6 +1,7 @@
 package dev.atexit.internal.hooks;
 
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -23,9 +24,24 @@ final class RunQueue {
 
 	/** Takes over the given list. */
 	RunQueue(List<Registration> hooks, HookGraph graph) {
-		hooks.sort(Registration.RUN_ORDER);
-		this.stack = graph.isEmpty() ? hooks : honourEdges(hooks, graph);
+		this.stack = graph.isEmpty() ? sort(hooks) : honourEdges(hooks, graph);
 		Collections.reverse(this.stack);
+	}
+
+	/**
+	 * Sorts into {@link Registration#RUN_ORDER}. The hooks come almost sorted by age, but
+	 * in any order, so the orders are sorted as numbers: that spares most cache misses.
+	 */
+	private static List<Registration> sort(List<Registration> hooks) {
+		hooks.sort((a, b) -> Long.compare(b.sequence, a.sequence));
+		long[] orderAndIndex = new long[hooks.size()];
+		Arrays.setAll(orderAndIndex, (index) -> ((long) hooks.get(index).order() << 32) | index);
+		Arrays.sort(orderAndIndex);
+		List<Registration> sorted = new ArrayList<>(hooks.size());
+		for (long key : orderAndIndex) {
+			sorted.add(hooks.get((int) key));
+		}
+		return sorted;
 	}
 
 	/** Picks, again and again, the first hook in the run order that waits for nothing. */

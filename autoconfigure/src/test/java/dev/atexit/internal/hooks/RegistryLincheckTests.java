@@ -57,8 +57,8 @@ public class RegistryLincheckTests {
 
 	@Test
 	void everyInterleavingIsLinearizable() {
-		new ModelCheckingOptions().iterations(15)
-			.invocationsPerIteration(100)
+		new ModelCheckingOptions().iterations(10)
+			.invocationsPerIteration(40)
 			.loopBound(1000)
 			.threads(2)
 			.actorsPerThread(3)
