@@ -4,6 +4,7 @@ import java.util.stream.Stream;
 
 import org.jspecify.annotations.Nullable;
 
+import org.springframework.beans.factory.config.BeanDefinition;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.boot.actuate.autoconfigure.context.ShutdownEndpointAutoConfiguration;
 import org.springframework.boot.actuate.context.ShutdownEndpoint;
@@ -26,10 +27,15 @@ final class OnBootShutdownEndpointCondition implements Condition {
 		}
 		// Boot's own extensions are many, and none of them is for this endpoint.
 		return Stream.of(beans.getBeanDefinitionNames())
-			.filter((name) -> !String.valueOf(beans.getBeanDefinition(name).getFactoryBeanName())
-				.startsWith("org.springframework.boot."))
+			.filter((name) -> !isSprings(beans.getBeanDefinition(name)))
 			.map((name) -> beans.getType(name, false))
 			.noneMatch(OnBootShutdownEndpointCondition::extendsShutdown);
+	}
+
+	private static boolean isSprings(BeanDefinition definition) {
+		String origin = (definition.getBeanClassName() != null) ? definition.getBeanClassName()
+				: definition.getFactoryBeanName();
+		return origin != null && origin.startsWith("org.springframework.");
 	}
 
 	private static boolean extendsShutdown(@Nullable Class<?> type) {

@@ -8,6 +8,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Supplier;
+import java.util.stream.StreamSupport;
 
 import dev.atexit.internal.exit.AbortSettings;
 import dev.atexit.internal.exit.ExitSettings;
@@ -25,7 +26,9 @@ import org.springframework.boot.context.properties.bind.Binder;
 import org.springframework.boot.context.properties.bind.PlaceholdersResolver;
 import org.springframework.boot.context.properties.bind.PropertySourcesPlaceholdersResolver;
 import org.springframework.boot.context.properties.source.ConfigurationProperty;
+import org.springframework.boot.context.properties.source.ConfigurationPropertySource;
 import org.springframework.boot.context.properties.source.ConfigurationPropertySources;
+import org.springframework.boot.context.properties.source.ConfigurationPropertyState;
 import org.springframework.core.env.Environment;
 import org.springframework.util.ClassUtils;
 import org.springframework.util.StringUtils;
@@ -39,10 +42,13 @@ final class SettingsReader {
 
 	private final Binder binder;
 
+	private final Iterable<ConfigurationPropertySource> sources;
+
 	SettingsReader(Environment environment) {
 		// Spaces at the end of a line are invisible, and are never meant.
 		PlaceholdersResolver placeholders = new PropertySourcesPlaceholdersResolver(environment);
-		this.binder = new Binder(ConfigurationPropertySources.get(environment), (value) -> {
+		this.sources = ConfigurationPropertySources.get(environment);
+		this.binder = new Binder(this.sources, (value) -> {
 			Object resolved = placeholders.resolvePlaceholders(value);
 			return (resolved instanceof CharSequence text) ? text.toString().strip() : resolved;
 		});
@@ -53,10 +59,20 @@ final class SettingsReader {
 	}
 
 	RuntimeSettings read() {
+		// Binding is half of what the starter adds to a start, so do it only if there is
+		// a need.
+		if (StreamSupport.stream(this.sources.spliterator(), false)
+			.allMatch((source) -> source.containsDescendantOf(UnknownKeys.ROOT) == ConfigurationPropertyState.ABSENT)) {
+			return new RuntimeSettings(HookSettings.DEFAULTS,
+					new ExitSettings(deadline(null, Duration.ZERO), Duration.ZERO, null, AbortSettings.DEFAULTS), null,
+					AbortOnUncaught.NONE, null, null);
+		}
 		AtExitProperties properties = bind(() -> this.binder.bindOrCreate("atexit", AtExitProperties.class));
 		Integer signalCode = properties.signal().exitCode();
-		ExitSettings exit = new ExitSettings(deadline(properties), properties.drainDelay(),
-				(signalCode != null) ? code("atexit.signal.exit-code", signalCode) : null, abort(properties.abort()));
+		ExitSettings exit = new ExitSettings(
+				deadline(properties.deadline(), Durations.checked("atexit.drain-delay", properties.drainDelay())),
+				properties.drainDelay(), (signalCode != null) ? code("atexit.signal.exit-code", signalCode) : null,
+				abort(properties.abort()));
 		return new RuntimeSettings(hooks(properties), exit, properties.ownsProcess(), properties.abort().onUncaught(),
 				path("atexit.report.termination-log", properties.report().terminationLog()),
 				pathUnlessEmpty("atexit.report.journal", properties.report().journal()));
@@ -82,9 +98,7 @@ final class SettingsReader {
 				Durations.checked("atexit.hook-timeout", properties.hookTimeout()), timeouts);
 	}
 
-	private Duration deadline(AtExitProperties properties) {
-		Duration delay = Durations.checked("atexit.drain-delay", properties.drainDelay());
-		Duration deadline = properties.deadline();
+	private Duration deadline(@Nullable Duration deadline, Duration delay) {
 		if (deadline == null) {
 			Duration drain = this.binder.bind("spring.lifecycle.timeout-per-shutdown-phase", Duration.class)
 				.orElse(Duration.ZERO);

@@ -25,7 +25,7 @@ final class UnknownKeys {
 
 	private static final Log logger = LogFactory.getLog("dev.atexit");
 
-	private static final ConfigurationPropertyName ROOT = ConfigurationPropertyName.of("atexit");
+	static final ConfigurationPropertyName ROOT = ConfigurationPropertyName.of("atexit");
 
 	private static final ConfigurationPropertyName HOOKS = ROOT.append("hooks");
 

@@ -42,8 +42,9 @@ class PropertiesTests extends ContextSupport {
 
 	@Test
 	void theDefaultsAreThoseOfTheEngine() {
-		assertThat(read()).isEqualTo(new RuntimeSettings(HookSettings.DEFAULTS, ExitSettings.DEFAULTS, null,
-				AbortOnUncaught.NONE, null, null));
+		assertThat(read("atexit.enabled=true")).isEqualTo(read())
+			.isEqualTo(new RuntimeSettings(HookSettings.DEFAULTS, ExitSettings.DEFAULTS, null, AbortOnUncaught.NONE,
+					null, null));
 	}
 
 	@ParameterizedTest
