@@ -12,6 +12,7 @@ import javax.management.ObjectName;
 
 import dev.atexit.ExitHooks;
 import dev.atexit.HookOptions;
+import org.junit.jupiter.api.Assertions;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -132,6 +133,17 @@ class EndpointTests extends ChildJvmSupport {
 		use(Part.SERVLET);
 		set("atexit.drain-delay=10m");
 		run((app) -> app.hook("hook").start().close()).endsWith(0, "hook");
+	}
+
+	@Test
+	void theEndOfATestRunHasNoDrainDelay() throws Exception {
+		use(Part.SERVLET);
+		set("atexit.drain-delay=10m");
+		run((app) -> {
+			// JUnit is then on the stack of the start.
+			Assertions.assertDoesNotThrow(() -> app.hook("hook").start());
+			System.exit(0);
+		}).endsWith(0, "hook");
 	}
 
 	@Test

@@ -1,5 +1,6 @@
 package dev.atexit.process;
 
+import java.io.IOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
 
@@ -50,6 +51,19 @@ class StartUpTests extends ChildJvmSupport {
 				.endsWith(1, "hook", "client stopped");
 			assertThat(child.output()).contains("APPLICATION FAILED TO START", "already in use");
 		}
+	}
+
+	@Test
+	void aFailureThatMainWrapsIsStillShownAndEndsTheProcess() throws Exception {
+		ChildJvm child = run((app) -> {
+			try {
+				app.onInit("leak", () -> App.thread("leaked", false, App::block)).runner(App::fail).start();
+			}
+			catch (RuntimeException ex) {
+				throw new IOException("main's own words", ex);
+			}
+		}).endsWith(1);
+		assertThat(child.output()).contains("main's own words");
 	}
 
 	@Test

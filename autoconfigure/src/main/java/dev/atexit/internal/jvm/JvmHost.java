@@ -1,5 +1,6 @@
 package dev.atexit.internal.jvm;
 
+import java.lang.reflect.InvocationTargetException;
 import java.time.Duration;
 import java.util.Deque;
 import java.util.List;
@@ -106,14 +107,6 @@ public final class JvmHost implements Host {
 	}
 
 	/**
-	 * Returns the trigger that a context's close stands for if the JVM is shutting down.
-	 */
-	public static Optional<Trigger> shutdownTrigger() {
-		return JvmThreads.isShuttingDown() ? Optional.of(Trigger.systemExit(JvmThreads.shutdownCaller()))
-				: Optional.empty();
-	}
-
-	/**
 	 * Ends the process if, and only if, the failure of a start goes on to end this
 	 * thread.
 	 */
@@ -126,7 +119,13 @@ public final class JvmHost implements Host {
 			if (Causes.of(failure).noneMatch((cause) -> cause == startFailure)) {
 				return false;
 			}
-			// Boot has logged it, and its handler would only call System.exit, unguarded.
+			// Boot has logged the failure, but not what the caller has wrapped it in.
+			if (Causes.of(failure)
+				.takeWhile((cause) -> cause != startFailure)
+				.anyMatch((wrapper) -> !(wrapper instanceof InvocationTargetException))) {
+				UncaughtFilter.print(thread, failure);
+			}
+			// Boot's handler is passed over: it would call System.exit with no deadline.
 			engine().trigger(trigger);
 			return true;
 		}));

@@ -53,7 +53,7 @@ public final class JvmThreads {
 			.toList();
 	}
 
-	static boolean isShuttingDown() {
+	public static boolean isShuttingDown() {
 		try {
 			Runtime.getRuntime().removeShutdownHook(Thread.currentThread());
 			return false;
@@ -69,7 +69,7 @@ public final class JvmThreads {
 	}
 
 	/** Describes the code that made the JVM shut down. */
-	static String shutdownCaller() {
+	public static String shutdownCaller() {
 		return hookRunner().map((thread) -> {
 			StackTraceElement[] stack = thread.getStackTrace();
 			int caller = Math.max(lastIndexOf(stack, SHUTDOWN),

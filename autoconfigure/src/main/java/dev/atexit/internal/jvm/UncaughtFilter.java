@@ -59,7 +59,7 @@ final class UncaughtFilter implements Thread.UncaughtExceptionHandler {
 	}
 
 	/** Does what the JVM does where there is no handler. */
-	private static void print(Thread thread, Throwable failure) {
+	static void print(Thread thread, Throwable failure) {
 		System.err.print("Exception in thread \"" + thread.getName() + "\" ");
 		failure.printStackTrace(System.err);
 	}

@@ -8,7 +8,6 @@ import dev.atexit.ExitRequestedException;
 import dev.atexit.internal.exit.Application.Stage;
 import dev.atexit.internal.exit.ExitEngine;
 import dev.atexit.internal.exit.Trigger;
-import dev.atexit.internal.jvm.JvmHost;
 
 import org.springframework.beans.factory.DisposableBean;
 import org.springframework.beans.factory.support.DefaultSingletonBeanRegistry;
@@ -158,7 +157,7 @@ final class ContextBridge implements SmartApplicationListener {
 		engine.follow(this.runtime.leader().engine);
 		if (engine.firstTrigger() == null) {
 			engine.trigger(this.startFailure.trigger()
-				.or(JvmHost::shutdownTrigger)
+				.or(this.runtime::shutdownTrigger)
 				.orElseGet(() -> this.context.isClosed() ? Trigger.contextClosed() : Trigger.START_FAILING));
 		}
 		this.runtime.registry().excuseCaller();

@@ -13,6 +13,7 @@ import dev.atexit.internal.exit.ExitSettings;
 import dev.atexit.internal.exit.ReportOutput;
 import dev.atexit.internal.exit.Surroundings;
 import dev.atexit.internal.exit.Threads;
+import dev.atexit.internal.exit.Trigger;
 import dev.atexit.internal.hooks.HookRegistry;
 import dev.atexit.internal.hooks.Nanos;
 import dev.atexit.internal.hooks.Text;
@@ -52,16 +53,19 @@ public final class ExitRuntime {
 
 	private final HookRegistry registry;
 
+	private final boolean toldToLeaveProcess;
+
 	private final @Nullable LastExit lastExit;
 
 	public ExitRuntime(ConfigurableApplicationContext context, RuntimeSettings settings) {
 		this.context = context;
+		this.toldToLeaveProcess = Boolean.FALSE.equals(settings.ownsProcess());
 		this.log = new ExitLog(
 				context.getBeanFactory().getSingleton(LoggingApplicationListener.LOGGING_SYSTEM_BEAN_NAME));
 		this.owner = ancestors(context).map((ancestor) -> ancestor.getBeanFactory().getSingleton(BEAN_NAME))
 			.filter(ExitRuntime.class::isInstance)
 			.map(ExitRuntime.class::cast)
-			.filter((runtime) -> runtime.host.isOurs() && !Boolean.FALSE.equals(settings.ownsProcess()))
+			.filter((runtime) -> runtime.host.isOurs() && !this.toldToLeaveProcess)
 			.findFirst()
 			.orElse(null);
 		this.host = new JvmHost((this.owner != null) ? Tenancy.GUEST
@@ -146,10 +150,20 @@ public final class ExitRuntime {
 			this.log.loggingStops();
 			Thread.interrupted();
 		};
-		if (JvmHost.shutdownTrigger().isEmpty()) {
+		if (!JvmThreads.isShuttingDown()) {
 			SpringApplication.getShutdownHandlers().add(handler);
 			this.host.onRelease(() -> SpringApplication.getShutdownHandlers().remove(handler));
 		}
+	}
+
+	/**
+	 * Returns what a close stands for if the JVM is shutting down. At the end of a test
+	 * run it stays a plain close, which has no drain delay.
+	 */
+	Optional<Trigger> shutdownTrigger() {
+		boolean isTheProcess = leader().host.isOurs() || this.toldToLeaveProcess;
+		return (isTheProcess && JvmThreads.isShuttingDown())
+				? Optional.of(Trigger.systemExit(JvmThreads.shutdownCaller())) : Optional.empty();
 	}
 
 	/** Returns the runtime that decides about the process: the owner's, or this one. */
