@@ -9,8 +9,10 @@ import java.util.stream.Stream;
 import dev.atexit.internal.hooks.Text;
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
+import org.jspecify.annotations.Nullable;
 
 import org.springframework.boot.context.properties.bind.DataObjectPropertyName;
+import org.springframework.boot.context.properties.source.ConfigurationProperty;
 import org.springframework.boot.context.properties.source.ConfigurationPropertyName;
 import org.springframework.boot.context.properties.source.ConfigurationPropertySource;
 import org.springframework.boot.context.properties.source.ConfigurationPropertySources;
@@ -39,12 +41,17 @@ final class UnknownKeys {
 				boolean variables = source.getUnderlyingSource() instanceof SystemEnvironmentPropertySource;
 				names.stream()
 					.filter(ROOT::isAncestorOf)
-					.filter((name) -> !isKnown(name, variables))
+					.filter((name) -> !isKnown(name, variables) && !isEmpty(source.getConfigurationProperty(name)))
 					.forEach((name) -> warnings.add("The property '" + name
 							+ "' is unknown and has no effect. Did you mean '" + nearest(name) + "'?"));
 			}
 		}
 		warnings.forEach((warning) -> logger.warn(Text.line(warning)));
+	}
+
+	/** A section of YAML with nothing in it arrives as a key with an empty value. */
+	private static boolean isEmpty(@Nullable ConfigurationProperty property) {
+		return property != null && property.getValue().toString().isEmpty();
 	}
 
 	private static boolean isKnown(ConfigurationPropertyName name, boolean variable) {

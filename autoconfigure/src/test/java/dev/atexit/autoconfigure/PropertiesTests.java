@@ -87,6 +87,7 @@ class PropertiesTests extends ContextSupport {
 		String yaml = """
 				atexit:
 				  Hook-Timeout: 4
+				  report:
 				  abort.on-uncaught: Errors
 				  hooks:
 				    orderBuffer.flush.timeout: 1s

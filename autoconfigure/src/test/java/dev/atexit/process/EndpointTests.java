@@ -1,14 +1,24 @@
 package dev.atexit.process;
 
 import java.lang.management.ManagementFactory;
+import java.net.InetAddress;
+import java.net.ServerSocket;
 import java.net.http.HttpResponse;
 import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.rmi.server.RMIServerSocketFactory;
 import java.time.Duration;
 import java.util.Base64;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 
 import javax.management.ObjectName;
+import javax.management.remote.JMXConnectorFactory;
+import javax.management.remote.JMXConnectorServer;
+import javax.management.remote.JMXConnectorServerFactory;
+import javax.management.remote.JMXServiceURL;
+import javax.management.remote.rmi.RMIConnectorServer;
 
 import dev.atexit.ExitHooks;
 import dev.atexit.HookOptions;
@@ -82,13 +92,23 @@ class EndpointTests extends ChildJvmSupport {
 		use(Part.ACTUATOR);
 		set("spring.jmx.enabled=true", "management.endpoint.shutdown.access=unrestricted",
 				"management.endpoints.jmx.exposure.include=shutdown");
-		run((app) -> {
-			app.hook("hook", (exit) -> App.say(exit.cause())).generator(42).start();
-			ManagementFactory.getPlatformMBeanServer()
-				.invoke(new ObjectName("org.springframework.boot:type=Endpoint,name=Shutdown"), "shutdown",
-						new Object[0], new String[0]);
-			App.block();
-		}).endsWith(42, "ENDPOINT");
+		jvmOptions("-Djava.rmi.server.hostname=127.0.0.1");
+		ChildJvm child = run((app) -> {
+			RMIServerSocketFactory loopback = (port) -> new ServerSocket(port, 0, InetAddress.getLoopbackAddress());
+			JMXConnectorServer server = JMXConnectorServerFactory.newJMXConnectorServer(
+					new JMXServiceURL("service:jmx:rmi://127.0.0.1"),
+					Map.of(RMIConnectorServer.RMI_SERVER_SOCKET_FACTORY_ATTRIBUTE, loopback),
+					ManagementFactory.getPlatformMBeanServer());
+			server.start();
+			Files.writeString(App.file("jmx"), server.getAddress().toString());
+			app.hook("hook", (exit) -> App.say(exit.cause())).generator(42).serve();
+		}).awaitReady();
+		Object reply = JMXConnectorFactory.connect(new JMXServiceURL(child.read("jmx")))
+			.getMBeanServerConnection()
+			.invoke(new ObjectName("org.springframework.boot:type=Endpoint,name=Shutdown"), "shutdown", new Object[0],
+					new String[0]);
+		assertThat(reply).isEqualTo(Map.of("message", "Shutting down, bye..."));
+		child.endsWith(42, "ENDPOINT");
 	}
 
 	@Test

@@ -3,15 +3,18 @@ package dev.atexit.process;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
+import java.util.function.Function;
 
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
+import org.springframework.beans.factory.FactoryBean;
 import org.springframework.boot.ExitCodeExceptionMapper;
 import org.springframework.boot.ExitCodeGenerator;
 import org.springframework.boot.context.event.ApplicationReadyEvent;
 import org.springframework.context.event.ContextRefreshedEvent;
+import org.springframework.jdbc.core.JdbcTemplate;
 
 import static dev.atexit.process.App.say;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -153,6 +156,39 @@ class StartUpTests extends ChildJvmSupport {
 		set("atexit.enabled=false");
 		assertThat(run((app) -> app.onInit("user", app::exit).start()).endsWith(1).output())
 			.contains("APPLICATION FAILED TO START", "because atexit.enabled is false");
+	}
+
+	@Test
+	void aBeanWhoseMethodNamesAnAbsentClassStillStarts() throws Exception {
+		run((app) -> app.hook("hook")
+			.bean("product", Factory.class, Factory::new)
+			.runner(() -> app.context().getBean("product"))
+			.start()).endsWith(0, "hook");
+	}
+
+	static class Factory implements FactoryBean<Object> {
+
+		@Override
+		public Object getObject() {
+			return new Function<String, String>() {
+
+				@Override
+				public String apply(String text) {
+					return text;
+				}
+
+				void use(JdbcTemplate absentFromTheChild) {
+					absentFromTheChild.execute("");
+				}
+
+			};
+		}
+
+		@Override
+		public Class<?> getObjectType() {
+			return Function.class;
+		}
+
 	}
 
 	@SuppressWarnings("serial")

@@ -1,8 +1,10 @@
 package dev.atexit.process;
 
+import java.nio.file.Files;
 import java.util.OptionalInt;
 import java.util.concurrent.CountDownLatch;
 
+import dev.atexit.ApplicationExit;
 import dev.atexit.ExitPhase;
 import dev.atexit.HookOptions;
 import org.junit.jupiter.api.Test;
@@ -55,6 +57,21 @@ class StatusTests extends ChildJvmSupport {
 			app.generator(42).start();
 			app.exit().requestExit(7, "asked");
 		}).endsWith(7);
+	}
+
+	@Test
+	void aCodeThatMainRequestsAfterTheReportStillCounts() throws Exception {
+		set("atexit.report.termination-log=message");
+		ChildJvm child = run((app) -> {
+			app.start();
+			ApplicationExit exit = app.exit();
+			exit.requestExit(0, "done");
+			while (!Files.exists(App.file("message"))) {
+				Thread.onSpinWait();
+			}
+			exit.requestExit(5, "not quite");
+		}).endsWith(5);
+		assertThat(child.read("message")).contains("status 5");
 	}
 
 	@Test

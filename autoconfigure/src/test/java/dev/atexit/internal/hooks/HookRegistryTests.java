@@ -15,6 +15,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 import dev.atexit.Exit;
+import dev.atexit.ExitCause;
 import dev.atexit.ExitHook;
 import dev.atexit.ExitHookLimitException;
 import dev.atexit.ExitPhase;
@@ -240,6 +241,30 @@ class HookRegistryTests extends RegistrySupport {
 		});
 		assertThat(exit()).containsExactly("stop job OK", "close file OK");
 		assertThat(this.ran).containsExactly("stop job", "close file");
+	}
+
+	@Test
+	void hooksForWhichNoTimeIsLeftAreReportedAsSkipped() {
+		add("skipped");
+		add("ran", DEFAULTS.phase(ExitPhase.BEFORE_DRAIN));
+		HookRun run = this.registry.beginExit(new Occasion(ExitCause.REQUESTED, "test", () -> 0), new TimeLimit() {
+
+			@Override
+			public long endOfTurn(long start, int waiting) {
+				return Nanos.NEVER;
+			}
+
+			@Override
+			public long endOfHooks() {
+				return HookRegistryTests.this.ran.isEmpty() ? Nanos.NEVER : 0;
+			}
+
+		});
+		Stream.of(ExitPhase.values()).forEach(run::run);
+		assertThat(run.finish()).extracting(HookResult::outcome)
+			.containsExactly(HookResult.Outcome.OK, HookResult.Outcome.SKIPPED);
+		assertThat(run.failures()).isOne();
+		assertThat(this.ran).containsExactly("ran");
 	}
 
 }
