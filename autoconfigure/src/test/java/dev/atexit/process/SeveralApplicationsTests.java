@@ -1,6 +1,9 @@
 package dev.atexit.process;
 
 import java.time.Duration;
+import java.util.OptionalInt;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CountDownLatch;
 
 import dev.atexit.ExitPhase;
 import dev.atexit.HookOptions;
@@ -12,6 +15,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.beans.factory.DisposableBean;
 import org.springframework.boot.builder.SpringApplicationBuilder;
 import org.springframework.context.ConfigurableApplicationContext;
+import org.springframework.context.event.ContextClosedEvent;
 
 import static dev.atexit.process.App.say;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -82,8 +86,43 @@ class SeveralApplicationsTests extends ChildJvmSupport {
 			App parent = app.hook("slow",
 					HookOptions.defaults().phase(ExitPhase.BEFORE_DRAIN).timeout(Duration.ofSeconds(2)),
 					(exit) -> App.block());
-			childOf(parent, app.another().hook("child").lifecycle(2000, App::block));
-		}).endsWith(124, "child");
+			childOf(parent.hook("parent"), app.another().hook("child").lifecycle(2000, App::block));
+		}).endsWith(124, "child", "parent");
+	}
+
+	@Test
+	void aParentsListenerThatThrowsCostsTheChildNothing() throws Exception {
+		run((app) -> {
+			app.on(ContextClosedEvent.class, App::fail).hook("parent");
+			childOf(app, app.another().hook("child").generator(42));
+		}).endsWith(42, "child", "parent");
+	}
+
+	@Test
+	void anAbortStopsAChildsExitToo() throws Exception {
+		run((app) -> {
+			CountDownLatch aborting = new CountDownLatch(1);
+			App child = app.another().onDestroy(() -> say("destroyed")).hook("not run").hook("aborts", (exit) -> {
+				App.thread("aborter", true, () -> app.exit().abort("why"));
+				aborting.await();
+			});
+			childOf(app.abortHandler("outlasts the hook", (abort) -> {
+				aborting.countDown();
+				return new CompletableFuture<OptionalInt>().get();
+			}), child);
+		}).endsWith(3);
+	}
+
+	@Test
+	void anApplicationThatStartsDuringTheExitJoinsIt() throws Exception {
+		ChildJvm child = run((app) -> {
+			app.hook("waits", (exit) -> App.awaitCue("joined")).start();
+			app.exit().requestExit(7, "asked");
+			app.another().onInit("bean", () -> say("not reached")).start();
+		});
+		child.awaitThat("both exits have begun", () -> child.output().split("Exit begins").length == 3)
+			.give("joined")
+			.endsWith(7);
 	}
 
 	@Test

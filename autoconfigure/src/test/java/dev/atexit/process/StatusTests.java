@@ -59,8 +59,9 @@ class StatusTests extends ChildJvmSupport {
 		}).endsWith(7);
 	}
 
-	@Test
-	void aCodeThatMainRequestsAfterTheReportStillCounts() throws Exception {
+	@ParameterizedTest
+	@ValueSource(booleans = { false, true })
+	void aCodeThatMainRequestsAfterTheReportStillCounts(boolean byBootsIdiom) throws Exception {
 		set("atexit.report.termination-log=message");
 		ChildJvm child = run((app) -> {
 			app.start();
@@ -70,8 +71,11 @@ class StatusTests extends ChildJvmSupport {
 				Thread.onSpinWait();
 			}
 			exit.requestExit(5, "not quite");
+			if (byBootsIdiom) {
+				System.exit(SpringApplication.exit(app.context()));
+			}
 		}).endsWith(5);
-		assertThat(child.read("message")).contains("status 5");
+		assertThat(child.read("message")).containsAnyOf("status 5", "given to System.exit");
 	}
 
 	@Test

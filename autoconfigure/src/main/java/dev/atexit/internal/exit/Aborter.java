@@ -103,9 +103,7 @@ public final class Aborter {
 		}
 		try {
 			long start = Nanos.now();
-			if (this.halting) {
-				this.around.application().freeze();
-			}
+			this.around.host().freezeAll();
 			this.around.registry().stop();
 			Details abort = new Details(Text.reason(reason), Optional.ofNullable(failure));
 			takeSteps(abort, earlier);

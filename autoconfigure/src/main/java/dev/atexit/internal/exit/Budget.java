@@ -26,9 +26,12 @@ final class Budget implements TimeLimit {
 		this.reserveStart = deadline - reserve;
 	}
 
-	/** Returns the budget of a child application, which must be done a little earlier. */
-	Budget ofChild(long now) {
-		return new Budget(now, endOfHooks(), endOfHooks() - this.reserveStart);
+	/**
+	 * Returns the budget of child applications, which leaves most of the reserve to this.
+	 */
+	Budget ofChildren(long now) {
+		long end = Math.max(this.reserveStart + this.reserve * 2 / 5, now + (endOfHooks() - now) / 2);
+		return new Budget(now, end, Math.max(0, Math.min(this.reserve, end - now)));
 	}
 
 	/** The last fifth of the reserve is for the report and the JVM's own shutdown. */

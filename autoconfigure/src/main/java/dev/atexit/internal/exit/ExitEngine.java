@@ -7,6 +7,7 @@ import java.util.concurrent.CountDownLatch;
 
 import dev.atexit.ApplicationExit;
 import dev.atexit.ExitCause;
+import dev.atexit.ExitRegistration;
 import dev.atexit.ExitRequestedException;
 import dev.atexit.internal.exit.Application.Stage;
 import dev.atexit.internal.hooks.Nanos;
@@ -25,6 +26,8 @@ public final class ExitEngine implements ApplicationExit {
 	private final StatusTable table;
 
 	private final Aborter aborter;
+
+	private final Children children = new Children();
 
 	private final CompletableFuture<ExitReport> outcome = new CompletableFuture<>();
 
@@ -118,6 +121,9 @@ public final class ExitEngine implements ApplicationExit {
 			catch (OutOfMemoryError ex) {
 				// No thread is to be had now. The next trigger tries again.
 				dismissWatchdog();
+				if (exit == null) {
+					this.around.registry().undoBeginExit();
+				}
 				this.sequence = exit;
 				this.ending &= !endsNow;
 				throw ex;
@@ -136,19 +142,32 @@ public final class ExitEngine implements ApplicationExit {
 		return Status.inRange(code);
 	}
 
-	/** Begins a child application's exit as a part of its parent's, if that has begun. */
-	public void follow(ExitEngine parent) {
-		ExitSequence parents = parent.sequence;
+	/** Makes an application a child, whose exit is a step of this one's. */
+	public ExitRegistration adopt(ExitEngine child) {
+		return this.children.add(child);
+	}
+
+	/** Begins the exit as a part of the parent's. */
+	void follow(Trigger trigger, Budget budget) {
 		synchronized (this.lock) {
-			if (parents != null && this.sequence == null) {
-				this.table.add(parents.trigger);
-				begin(parents.trigger, parents.budget.ofChild(Nanos.now()));
+			if (this.sequence == null) {
+				this.table.add(trigger);
+				begin(trigger, budget);
 			}
 		}
 	}
 
+	/**
+	 * Lets no further hook start and no further stage of the close pass, for an abort.
+	 */
+	public void freeze() {
+		this.around.application().freeze();
+		this.around.registry().stop();
+		this.children.freeze();
+	}
+
 	private void begin(Trigger trigger, Budget budget) {
-		ExitSequence exit = new ExitSequence(trigger, budget, this.table, this.around);
+		ExitSequence exit = new ExitSequence(trigger, budget, this.table, this.around, this.children);
 		this.sequence = exit;
 		watch(exit, budget);
 		start(() -> conduct(exit));
@@ -199,6 +218,10 @@ public final class ExitEngine implements ApplicationExit {
 		this.aborter.yieldIfHalting();
 		try {
 			exit.report();
+			// The context is still active here, which SpringApplication.exit needs.
+			if (this.ending && exit.trigger.cause() == ExitCause.REQUESTED) {
+				this.around.host().awaitMain(Math.min(exit.patience(), Nanos.in(ExitSequence.LAST_WORDS)));
+			}
 		}
 		finally {
 			this.reported.countDown();
@@ -230,9 +253,7 @@ public final class ExitEngine implements ApplicationExit {
 			System.out.flush();
 			System.err.flush();
 		});
-		if (trigger.cause() == ExitCause.REQUESTED) {
-			this.around.host().awaitMain(Math.min(exit.patience(), Nanos.in(ExitSequence.LAST_WORDS)));
-		}
+
 		// A code may have been requested since the report, which this then corrects.
 		Status status = exit.report().status();
 		exit.timeline.begin(Step.JVM_SHUTDOWN);
@@ -245,8 +266,8 @@ public final class ExitEngine implements ApplicationExit {
 		}
 	}
 
-	public void awaitReport() {
-		Threads.await(this.reported, Nanos.NEVER);
+	public boolean awaitReport(long until) {
+		return Threads.await(this.reported, until);
 	}
 
 	/** Holds a JVM shutdown hook until the process may end. */
@@ -269,13 +290,6 @@ public final class ExitEngine implements ApplicationExit {
 		}
 		if (last != null) {
 			Threads.join(last, Nanos.in(ExitSequence.LAST_WORDS));
-		}
-	}
-
-	/** Counts the failure of a child application that this exit closed. */
-	public void childEnded(Status status) {
-		if (status.rule() == Status.Rule.GENERATOR || status.rule() == Status.Rule.HOOK_FAILED) {
-			this.table.childEnded(status);
 		}
 	}
 

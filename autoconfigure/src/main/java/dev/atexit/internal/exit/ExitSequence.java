@@ -35,13 +35,16 @@ final class ExitSequence {
 
 	private final StatusTable table;
 
+	private final Children children;
+
 	final Budget budget;
 
 	private volatile @Nullable String heldUpBy;
 
 	private volatile @Nullable ExitReport report;
 
-	ExitSequence(Trigger trigger, Budget budget, StatusTable table, Surroundings around) {
+	ExitSequence(Trigger trigger, Budget budget, StatusTable table, Surroundings around, Children children) {
+		this.children = children;
 		this.trigger = trigger;
 		this.budget = budget;
 		this.table = table;
@@ -66,6 +69,10 @@ final class ExitSequence {
 			Threads.sleep(Math.min(Nanos.in(this.around.settings().drainDelay()), this.budget.reserveStart));
 		}
 
+		if (this.trigger.endsProcess() && !this.children.isEmpty()) {
+			this.timeline.begin(Step.CHILDREN);
+			this.children.exit(this.trigger, this.budget.ofChildren(Nanos.now()), this.table);
+		}
 		letSpring(Step.DRAIN, Stage.DRAINED);
 
 		runHooks(Step.AFTER_DRAIN, ExitPhase.AFTER_DRAIN);

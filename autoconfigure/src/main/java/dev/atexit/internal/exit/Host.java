@@ -36,6 +36,10 @@ public interface Host {
 	default void awaitOthers() {
 	}
 
+	/** Freezes every application in the process, because an abort is going to halt it. */
+	default void freezeAll() {
+	}
+
 	/** Ends the process now. Returns only if it is not ours. */
 	default void halt(int status) {
 	}

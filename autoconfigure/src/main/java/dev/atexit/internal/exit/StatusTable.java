@@ -80,7 +80,10 @@ final class StatusTable {
 	}
 
 	synchronized void childEnded(Status status) {
-		this.ofChild = (this.ofChild != null) ? this.ofChild.or(status) : status;
+		this.deadlinePassed |= status.rule() == Rule.DEADLINE;
+		if (status.rule() == Rule.GENERATOR || status.rule() == Rule.HOOK_FAILED) {
+			this.ofChild = (this.ofChild != null) ? this.ofChild.or(status) : status;
+		}
 	}
 
 	synchronized void deadlinePassed() {

@@ -241,12 +241,24 @@ public final class HookRegistry implements ExitRegistry {
 		}
 	}
 
-	/** Begins the one run of the exit. It leaves a closing scope to its own run. */
+	/**
+	 * Begins the one run of the exit. It leaves a closing scope or an unload to its own
+	 * run.
+	 */
 	public HookRun beginExit(Occasion occasion, TimeLimit timeLimit) {
 		try (Mutex held = this.lock.acquire()) {
 			this.timeLimit = timeLimit;
-			this.exitRun = new HookRun(this, occasion, null, (hook) -> hook.scope.state != Scope.State.CLOSING);
+			this.exitRun = new HookRun(this, occasion, null, (hook) -> this.earlyRuns.isEmpty()
+					|| this.earlyRuns.stream().noneMatch((run) -> run.includes.test(hook)));
 			return this.exitRun;
+		}
+	}
+
+	/** Takes back an exit for which no thread could be started. */
+	public void undoBeginExit() {
+		try (Mutex held = this.lock.acquire()) {
+			this.timeLimit = TimeLimit.NONE;
+			this.exitRun = null;
 		}
 	}
 
@@ -262,6 +274,7 @@ public final class HookRegistry implements ExitRegistry {
 
 	/** Called in the same hold of the lock that found the run's last phase empty. */
 	void lastPhaseEnded(HookRun run) {
+		this.earlyRuns.remove(run);
 		if (run.scope != null) {
 			run.scope.state = Scope.State.CLOSED;
 		}

@@ -29,7 +29,7 @@ public final class HookRun {
 
 	private final Occasion occasion;
 
-	private final Predicate<Registration> includes;
+	final Predicate<Registration> includes;
 
 	/** The scope that this run closes. */
 	final @Nullable Scope scope;

@@ -63,7 +63,7 @@ public final class JvmHost implements Host {
 		Thread hook = Threads.create("atexit-jvm-hook", false, this::joinShutdown);
 		Runtime.getRuntime().addShutdownHook(hook);
 		onRelease(() -> Runtime.getRuntime().removeShutdownHook(hook));
-		SharedProcess.INSTANCE.join(engine);
+		Optional<Trigger> underWay = SharedProcess.INSTANCE.join(engine);
 		onRelease(() -> SharedProcess.INSTANCE.leave(engine));
 		abortOn(abortOn);
 		if (this.tenancy == Tenancy.OWNER) {
@@ -73,6 +73,7 @@ public final class JvmHost implements Host {
 			})::remove));
 			watchThreads(JvmThreads.rootGroup());
 		}
+		underWay.ifPresent(engine::trigger);
 	}
 
 	private void watchThreads(ThreadGroup group) {
@@ -178,6 +179,14 @@ public final class JvmHost implements Host {
 	@Override
 	public void awaitOthers() {
 		SharedProcess.INSTANCE.awaitOthers(engine());
+	}
+
+	@Override
+	public void freezeAll() {
+		if (isOurs()) {
+			engine().freeze();
+			SharedProcess.INSTANCE.owners().forEach(ExitEngine::freeze);
+		}
 	}
 
 	@Override

@@ -3,6 +3,7 @@ package dev.atexit.internal.jvm;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
 
@@ -43,11 +44,21 @@ final class SharedProcess {
 	private SharedProcess() {
 	}
 
-	synchronized void join(ExitEngine engine) {
+	/** Returns the trigger that the newcomer has to follow, if the process is ending. */
+	synchronized Optional<Trigger> join(ExitEngine engine) {
 		this.owners.add(engine);
 		if (this.signals == null) {
 			this.signals = new SignalHandlers(List.of("TERM", "INT", "HUP", "ABRT"), this::receive);
 		}
+		if (this.ending == null || this.ready.containsAll(this.exiting)) {
+			return Optional.empty();
+		}
+		this.exiting = Stream.concat(this.exiting.stream(), Stream.of(engine)).toList();
+		return Optional.of(this.ending);
+	}
+
+	synchronized List<ExitEngine> owners() {
+		return List.copyOf(this.owners);
 	}
 
 	synchronized void leave(ExitEngine engine) {

@@ -1,17 +1,17 @@
 package dev.atexit.internal.spring;
 
-import dev.atexit.internal.exit.ExitEngine;
+import dev.atexit.internal.hooks.Nanos;
 
 import org.springframework.context.ApplicationListener;
 import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.context.event.ContextClosedEvent;
+import org.springframework.core.Ordered;
 
 /**
- * Keeps an ancestor from destroying its beans under a child's hooks. It comes after
- * Boot's own listener, which closes a child only once that has started, and does not wait
- * for a close that another thread has begun.
+ * Keeps an ancestor that has no starter from destroying its beans under this context's
+ * hooks: Boot does not wait for a child's close that another thread has begun.
  */
-final class ChildFirst implements ApplicationListener<ContextClosedEvent> {
+final class ChildFirst implements ApplicationListener<ContextClosedEvent>, Ordered {
 
 	private final ExitRuntime child;
 
@@ -29,24 +29,27 @@ final class ChildFirst implements ApplicationListener<ContextClosedEvent> {
 
 	@Override
 	public void onApplicationEvent(ContextClosedEvent event) {
-		ExitEngine leader = this.child.leader().engine;
-		if (event.getApplicationContext() != this.ancestor || !leader.isEnding()) {
+		// The child's own close may be what closes the ancestor.
+		if (event.getApplicationContext() != this.ancestor || this.child.close.isCloser(Thread.currentThread())) {
 			return;
 		}
-		// The thread that closes the child has either done so, or is closing its parent.
-		if (!this.child.close.isCloser(Thread.currentThread())) {
-			this.child.registry().excuseCaller();
-			this.child.engine.follow(leader);
-			this.child.engine.awaitReport();
+		if (!this.child.engine.isEnding()) {
+			this.child.shutdownTrigger().ifPresent(this.child.engine::trigger);
 		}
-		if (leader != this.child.engine) {
-			leader.childEnded(this.child.engine.status());
+		if (this.child.engine.isEnding()) {
+			this.child.registry().excuseCaller();
+			this.child.engine.awaitReport(Nanos.NEVER);
 		}
 	}
 
 	@Override
 	public boolean supportsAsyncExecution() {
 		return false;
+	}
+
+	@Override
+	public int getOrder() {
+		return HIGHEST_PRECEDENCE;
 	}
 
 }

@@ -154,7 +154,7 @@ final class ContextBridge implements SmartApplicationListener {
 	 */
 	void finished(Stage stage) {
 		ExitEngine engine = this.runtime.engine;
-		engine.follow(this.runtime.leader().engine);
+
 		if (engine.firstTrigger() == null) {
 			engine.trigger(this.startFailure.trigger()
 				.or(this.runtime::shutdownTrigger)

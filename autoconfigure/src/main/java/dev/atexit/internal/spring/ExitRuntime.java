@@ -83,9 +83,10 @@ public final class ExitRuntime {
 		this.host.attach(this.engine, settings.abortOnUncaught());
 		if (this.host.isOurs()) {
 			keepLoggingAlive();
-		}
-		if (leader().host.isOurs()) {
 			ancestors(context).forEach((parent) -> new ChildFirst(this, parent).install());
+		}
+		if (this.owner != null) {
+			this.host.onRelease(this.owner.engine.adopt(this.engine)::cancel);
 		}
 	}
 
