@@ -3,6 +3,7 @@ package dev.atexit.autoconfigure;
 import java.io.IOException;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
 import java.util.stream.IntStream;
 
 import dev.atexit.ExitCause;
@@ -148,6 +149,15 @@ class AutoConfigurationTests extends ContextSupport {
 	void aGeneratorThatBacksOffAsSpringBatchsDoesStillCounts() {
 		this.runner.withConfiguration(AutoConfigurations.of(Job.class))
 			.run((context) -> assertThat(exit(context).status()).isEqualTo(5));
+	}
+
+	@Test
+	void aShortHookTimeoutDoesNotFailAGenerator() {
+		this.runner.withPropertyValues("atexit.hook-timeout=1ms")
+			.withBean(ExitCodeGenerator.class,
+					() -> () -> new CompletableFuture<Integer>().completeOnTimeout(42, 100, TimeUnit.MILLISECONDS)
+						.join())
+			.run((context) -> assertThat(exit(context).status()).isEqualTo(42));
 	}
 
 	@Test

@@ -3,6 +3,7 @@ package dev.atexit.process;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
+import java.util.List;
 import java.util.function.Function;
 
 import org.junit.jupiter.api.Test;
@@ -104,7 +105,10 @@ class StartUpTests extends ChildJvmSupport {
 	void systemExitDuringTheStartRunsTheHooks(String place) throws Exception {
 		ChildJvm child = run((app) -> at(place, app.hookInEachPhase(), () -> System.exit(3)).start()).endsWith(3,
 				EACH_PHASE);
-		assertThat(child.output()).contains("Exit (SYSTEM_EXIT").doesNotContain("The deadline is near");
+		assertThat(child.output()).contains("Exit (SYSTEM_EXIT")
+			.doesNotContain("The deadline is near")
+			.containsPattern(
+					"destroys the beans +" + (List.of("init", "refreshed").contains(place) ? "skipped" : "done"));
 	}
 
 	@ParameterizedTest

@@ -31,6 +31,10 @@ public interface Application {
 	default void closeUpTo(Stage stage) {
 	}
 
+	default boolean hasReached(Stage stage) {
+		return true;
+	}
+
 	/** Waits until the close has reached a stage, or never will. False on a timeout. */
 	default boolean await(Stage stage, long until) {
 		return true;

@@ -10,6 +10,7 @@ import dev.atexit.internal.exit.Application.Stage;
 import dev.atexit.internal.hooks.HookRegistry;
 import dev.atexit.internal.hooks.HookResult;
 import dev.atexit.internal.hooks.HookRun;
+import dev.atexit.internal.hooks.HookSettings;
 import dev.atexit.internal.hooks.Nanos;
 import dev.atexit.internal.hooks.Occasion;
 import org.jspecify.annotations.Nullable;
@@ -103,7 +104,10 @@ final class ExitSequence {
 		this.timeline.begin(step);
 		this.application.closeUpTo(stage);
 		if (!this.application.await(stage, this.budget.endOfSpringStep(Nanos.now()))) {
-			this.timeline.overran();
+			this.timeline.mark(Timeline.Outcome.OVERRAN);
+		}
+		else if (!this.application.hasReached(stage)) {
+			this.timeline.mark(Timeline.Outcome.SKIPPED);
 		}
 	}
 
@@ -118,13 +122,16 @@ final class ExitSequence {
 	}
 
 	/**
-	 * Calls foreign code that is no hook, and gives it the time that a hook would get.
+	 * Calls foreign code that is no hook. It gets the time of one, but a short timeout
+	 * meant for hooks must not make it fail.
 	 */
 	private void callOut(Step step, Runnable code) {
 		this.timeline.begin(step);
 		long now = Nanos.now();
 		HookRegistry registry = this.around.registry();
-		long until = Math.min(Nanos.expiry(now, registry.settings().defaultTimeout()),
+		long timeout = Math.max(Nanos.expiry(now, registry.settings().defaultTimeout()),
+				Nanos.plus(now, HookSettings.DEFAULTS.defaultTimeout()));
+		long until = Math.min(timeout,
 				Math.max(this.budget.endOfTurn(now, registry.size()), now + this.budget.reserve / 20));
 		Thread thread = Threads.startDaemon("atexit-call", () -> {
 			try {
@@ -137,7 +144,7 @@ final class ExitSequence {
 		Threads.await(until, () -> !thread.isAlive() || this.around.host().isInSystemExit(thread),
 				(nanos) -> thread.join(10));
 		if (thread.isAlive()) {
-			this.timeline.overran();
+			this.timeline.mark(Timeline.Outcome.OVERRAN);
 			stuck("The step '" + step.label() + "' is left behind", List.of(ThreadStack.of(thread)));
 			thread.interrupt();
 		}
@@ -152,7 +159,7 @@ final class ExitSequence {
 
 	void deadlinePassed() {
 		this.table.deadlinePassed();
-		this.timeline.overran();
+		this.timeline.mark(Timeline.Outcome.OVERRAN);
 	}
 
 	Status status() {

@@ -16,21 +16,20 @@ public final class Timeline {
 
 	private long since;
 
-	private boolean overran;
+	private Outcome outcome = Outcome.DONE;
 
 	synchronized void begin(Step step) {
 		long now = Nanos.now();
 		if (this.current != null) {
-			this.ended.add(new Entry(this.current, this.since, now - this.since, this.overran));
+			this.ended.add(new Entry(this.current, this.since, now - this.since, this.outcome));
 		}
 		this.current = step;
 		this.since = now;
-		this.overran = false;
+		this.outcome = Outcome.DONE;
 	}
 
-	/** Notes that the current step did not end in its time. */
-	synchronized void overran() {
-		this.overran = true;
+	synchronized void mark(Outcome outcome) {
+		this.outcome = outcome;
 	}
 
 	synchronized Step current() {
@@ -40,13 +39,22 @@ public final class Timeline {
 	synchronized List<Entry> entries() {
 		List<Entry> entries = new ArrayList<>(this.ended);
 		if (this.current != null) {
-			entries.add(new Entry(this.current, this.since, Nanos.now() - this.since, this.overran));
+			entries.add(new Entry(this.current, this.since, Nanos.now() - this.since, this.outcome));
 		}
 		return entries;
 	}
 
 	/** One step, with its start in {@link Nanos}. */
-	public record Entry(Step step, long start, long nanos, boolean overran) {
+	public record Entry(Step step, long start, long nanos, Outcome outcome) {
+
+	}
+
+	/**
+	 * How a step went. Spring skips its own if the thread that would take them is stuck.
+	 */
+	public enum Outcome {
+
+		DONE, OVERRAN, SKIPPED
 
 	}
 

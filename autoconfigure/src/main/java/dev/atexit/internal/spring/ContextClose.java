@@ -121,8 +121,11 @@ final class ContextClose implements Application {
 				(nanos) -> own.join(10));
 	}
 
-	private boolean hasReached(Stage stage) {
-		return this.reached != null && this.reached.compareTo(stage) >= 0;
+	@Override
+	public boolean hasReached(Stage stage) {
+		synchronized (this.lock) {
+			return this.reached != null && this.reached.compareTo(stage) >= 0;
+		}
 	}
 
 	/** Tells whether the close will never come, or never go on. */

@@ -3,6 +3,7 @@ package dev.atexit.internal.spring;
 import java.time.Duration;
 import java.util.EnumSet;
 import java.util.List;
+import java.util.Locale;
 import java.util.Set;
 
 import dev.atexit.ExitPhase;
@@ -46,7 +47,8 @@ final class TimelineText {
 		Set<ExitPhase> phasesLeft = EnumSet.allOf(ExitPhase.class);
 		for (Timeline.Entry entry : report.steps()) {
 			ExitPhase phase = entry.step().phase();
-			row("  " + entry.step().label(), entry.overran() ? "overran" : "done", entry.start(), entry.nanos());
+			row("  " + entry.step().label(), entry.outcome().name().toLowerCase(Locale.ROOT), entry.start(),
+					entry.nanos());
 			if (phase != null && phasesLeft.remove(phase)) {
 				hooks(shown, phase);
 			}
