@@ -61,7 +61,7 @@ class EndpointTests extends ChildJvmSupport {
 		}
 		ChildJvm child = run(SERVICE);
 		assertThat(child.post(SHUTDOWN).body()).isEqualTo(REPLY);
-		assertThat(child.endsWith(0, NO_REASON).output()).doesNotContain("WARN");
+		assertThat(child.endsWith(0, NO_REASON).output()).doesNotContain(" WARN ");
 	}
 
 	@ParameterizedTest

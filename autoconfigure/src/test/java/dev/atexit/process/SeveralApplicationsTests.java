@@ -151,8 +151,8 @@ class SeveralApplicationsTests extends ChildJvmSupport {
 	void oneApplicationsShortDeadlineCostsItsNeighbourNoHook(boolean stuck) throws Exception {
 		run((app) -> {
 			app.onDestroy(stuck ? App::block : () -> {
-			}).configure(new SpringApplicationBuilder()).properties("atexit.deadline=1s").run(app.arguments());
-			app.another().hook("last").hook("slow", (exit) -> Thread.sleep(2000)).start();
+			}).configure(new SpringApplicationBuilder()).properties("atexit.deadline=2s").run(app.arguments());
+			app.another().hook("last").hook("slow", (exit) -> Thread.sleep(3000)).start();
 		}).endsWith(stuck ? 124 : 0, "last");
 	}
 

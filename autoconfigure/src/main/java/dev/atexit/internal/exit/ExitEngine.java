@@ -218,6 +218,9 @@ public final class ExitEngine implements ApplicationExit {
 		this.aborter.yieldIfHalting();
 		try {
 			exit.report();
+			if (!this.ending) {
+				this.around.listener().flush();
+			}
 			// The context is still active here, which SpringApplication.exit needs.
 			if (this.ending && exit.trigger.cause() == ExitCause.REQUESTED) {
 				this.around.host().awaitMain(Math.min(exit.patience(), Nanos.in(ExitSequence.LAST_WORDS)));

@@ -38,7 +38,7 @@ public interface ExitListener extends HookListener {
 	default void leftRunning(List<ThreadStack> threads) {
 	}
 
-	/** Waits until all that was heard is in the log. It may block. */
+	/** Waits, for a second at most, until all that was heard is in the log. */
 	default void flush() {
 	}
 

@@ -3,6 +3,7 @@ package dev.atexit.internal.jvm;
 import java.lang.reflect.InvocationTargetException;
 import java.time.Duration;
 import java.util.Deque;
+import java.util.EnumSet;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
@@ -26,7 +27,7 @@ public final class JvmHost implements Host {
 
 	private static final int MIN_BALLAST = 1 << 20;
 
-	private static final Duration LEFTOVER_PATIENCE = Duration.ofMillis(30);
+	private static final Duration LEFTOVER_PATIENCE = Duration.ofMillis(150);
 
 	/** The names of threads that linger rightly; the last is Netty's, for a second. */
 	private static final Pattern NO_LEAK = Pattern.compile("main|atexit|globalEventExecutor-.*");
@@ -167,7 +168,8 @@ public final class JvmHost implements Host {
 	@Override
 	public void awaitMain(long until) {
 		JvmThreads.named("main")
-			.ifPresent((main) -> Threads.await(() -> main.getState() != Thread.State.RUNNABLE, until));
+			.ifPresent((main) -> Threads.await(
+					() -> !EnumSet.of(Thread.State.RUNNABLE, Thread.State.BLOCKED).contains(main.getState()), until));
 	}
 
 	@Override
