@@ -164,8 +164,7 @@ class NoSurpriseTests extends ChildJvmSupport {
 			}
 			catch (OutOfMemoryError ex) {
 				// That has cleared the soft references of Spring's caches.
-				say(loaders.stream().limit(99).filter((loader) -> loader.get() != null).count()
-						+ " class loaders left");
+				say(loaders.stream().filter((loader) -> loader.get() != null).count() + " class loaders left");
 			}
 		}).endsWith(0, "0 class loaders left");
 	}
