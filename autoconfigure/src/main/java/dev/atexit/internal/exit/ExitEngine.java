@@ -69,7 +69,7 @@ public final class ExitEngine implements ApplicationExit {
 
 	@Override
 	public void halt(int code) {
-		int status = checked(code);
+		int status = this.around.inRange(code);
 		this.around.host().halt(status);
 		throw closeWithoutHooks(new Status(Status.Rule.ABORT, status, "halt was called"), "halt was called");
 	}
@@ -132,14 +132,7 @@ public final class ExitEngine implements ApplicationExit {
 		if (endsNow) {
 			this.around.host().announce(fitted);
 		}
-		checked(code);
-	}
-
-	private int checked(int code) {
-		if (Status.inRange(code) != code) {
-			this.around.listener().codeOutOfRange(code);
-		}
-		return Status.inRange(code);
+		this.around.inRange(code); // Warns only now, since the log may be slow.
 	}
 
 	/** Makes an application a child, whose exit is a step of this one's. */

@@ -114,11 +114,7 @@ final class ExitSequence {
 	private void readGenerators() {
 		AtomicInteger code = new AtomicInteger(ExitCodes.FAILURE);
 		callOut(Step.GENERATORS, () -> code.set(this.application.generateCode()));
-		int generated = code.get();
-		if (Status.inRange(generated) != generated) {
-			this.around.listener().codeOutOfRange(generated);
-		}
-		this.table.generated(Status.inRange(generated));
+		this.table.generated(this.around.inRange(code.get()));
 	}
 
 	/**

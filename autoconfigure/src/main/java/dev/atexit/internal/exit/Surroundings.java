@@ -1,6 +1,5 @@
 package dev.atexit.internal.exit;
 
-import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
 
@@ -13,26 +12,17 @@ public record Surroundings(ExitSettings settings, HookRegistry registry, Applica
 
 	public static final Duration OUTPUT_PATIENCE = Duration.ofSeconds(1);
 
-	/** Writes the report to all outputs at once, so that none can hold up another. */
-	void write(ExitReport report, long until) {
-		long limit = Math.min(until, Nanos.in(OUTPUT_PATIENCE));
-		List<Thread> writers = this.outputs.stream()
-			.map((output) -> Threads.startDaemon("atexit-report", () -> write(report, output)))
-			.toList();
-		for (int i = 0; i < writers.size(); i++) {
-			if (!Threads.join(writers.get(i), limit)) {
-				this.listener.outputFailed(this.outputs.get(i), "it is blocked");
-			}
+	/** Returns the code that the process can have, and warns if that is another. */
+	int inRange(int code) {
+		if (Status.inRange(code) != code) {
+			this.listener.codeOutOfRange(code);
 		}
+		return Status.inRange(code);
 	}
 
-	private void write(ExitReport report, ReportOutput output) {
-		try {
-			output.write(report);
-		}
-		catch (IOException | RuntimeException ex) {
-			this.listener.outputFailed(output, ex.toString());
-		}
+	void write(ExitReport report, long until) {
+		new OutputGuard(this.listener).use(this.outputs, (output) -> output.write(report),
+				Math.min(until, Nanos.in(OUTPUT_PATIENCE)));
 	}
 
 }

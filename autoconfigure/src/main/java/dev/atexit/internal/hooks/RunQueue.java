@@ -49,7 +49,7 @@ final class RunQueue {
 		Map<Registration, Integer> openEdges = new HashMap<>();
 		for (Registration hook : hooks) {
 			for (Registration follower : graph.followersOf(hook)) {
-				this.waitsFor.computeIfAbsent(follower, (key) -> new ArrayList<>()).add(hook);
+				addWait(follower, hook);
 				openEdges.merge(follower, 1, Integer::sum);
 			}
 		}

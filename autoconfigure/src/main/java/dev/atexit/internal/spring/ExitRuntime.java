@@ -1,6 +1,5 @@
 package dev.atexit.internal.spring;
 
-import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
@@ -10,9 +9,9 @@ import java.util.stream.Stream;
 
 import dev.atexit.internal.exit.ExitEngine;
 import dev.atexit.internal.exit.ExitSettings;
+import dev.atexit.internal.exit.OutputGuard;
 import dev.atexit.internal.exit.ReportOutput;
 import dev.atexit.internal.exit.Surroundings;
-import dev.atexit.internal.exit.Threads;
 import dev.atexit.internal.exit.Trigger;
 import dev.atexit.internal.hooks.HookRegistry;
 import dev.atexit.internal.hooks.Nanos;
@@ -123,18 +122,8 @@ public final class ExitRuntime {
 		Journal journal = new Journal(settings.journal(), name);
 		outputs.add(journal);
 		AtomicReference<LastExit> last = new AtomicReference<>();
-		boolean opened = Threads.runUntil(Nanos.in(Surroundings.OUTPUT_PATIENCE.multipliedBy(3)), "atexit-report",
-				() -> {
-					try {
-						journal.open().ifPresent(last::set);
-					}
-					catch (IOException | RuntimeException ex) {
-						this.log.outputFailed(journal, ex.toString());
-					}
-				});
-		if (!opened) {
-			this.log.outputFailed(journal, "it is blocked");
-		}
+		new OutputGuard(this.log).use(List.of(journal), (output) -> journal.open().ifPresent(last::set),
+				Nanos.in(Surroundings.OUTPUT_PATIENCE.multipliedBy(3)));
 		LastExit found = last.get();
 		if (found != null) {
 			this.log.lastExit(found);

@@ -4,10 +4,8 @@ import dev.atexit.Exit;
 import dev.atexit.ExitHook;
 import dev.atexit.internal.hooks.DelegatingHook;
 
-import org.springframework.aop.framework.AopProxyUtils;
 import org.springframework.beans.factory.BeanFactoryUtils;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
-import org.springframework.util.ClassUtils;
 
 /**
  * A bean as a hook. It is registered before Spring has wrapped it, so its proxy is looked
@@ -23,11 +21,11 @@ final class HookBean implements DelegatingHook {
 
 	private final Class<?> type;
 
-	HookBean(ConfigurableListableBeanFactory beans, String name, Object target) {
+	HookBean(ConfigurableListableBeanFactory beans, String name, Object target, Class<?> type) {
 		this.beans = beans;
 		this.name = name;
 		this.target = target;
-		this.type = ClassUtils.getUserClass(AopProxyUtils.ultimateTargetClass(target));
+		this.type = type;
 	}
 
 	Object target() {

@@ -78,6 +78,9 @@ public final class HookBeanPostProcessor implements BeanPostProcessor, PriorityO
 	public void afterSingletonsInstantiated() {
 		for (Class<?> type : List.of(ExitHook.class, AbortHandler.class)) {
 			for (String name : this.beans.getBeanNamesForType(type, true, false)) {
+				if (this.registered.containsKey(name)) {
+					continue;
+				}
 				String plainName = BeanFactoryUtils.transformedBeanName(name);
 				if (!isSingleton(plainName)) {
 					warnOfScope(plainName);
@@ -105,7 +108,7 @@ public final class HookBeanPostProcessor implements BeanPostProcessor, PriorityO
 		List<ExitRegistration> own = new CopyOnWriteArrayList<>();
 		// Spring Cloud's refresh initialises a bean again, which makes it no new bean.
 		if (this.registered.putIfAbsent(key, own) == null) {
-			register(new HookBean(this.beans, key, bean), declaration, own);
+			register(new HookBean(this.beans, key, bean, declaration.type), declaration, own);
 		}
 	}
 

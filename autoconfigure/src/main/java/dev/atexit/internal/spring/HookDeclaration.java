@@ -42,7 +42,7 @@ final class HookDeclaration {
 
 	private final Object bean;
 
-	private final Class<?> type;
+	final Class<?> type;
 
 	private final @Nullable Method factoryMethod;
 
