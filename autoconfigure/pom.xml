@@ -197,6 +197,46 @@
 
 	<profiles>
 		<profile>
+			<!-- -Dreleased.jar=$(.ci/release) compares the API with that of the release. -->
+			<id>released-api</id>
+			<activation>
+				<property>
+					<name>released.jar</name>
+				</property>
+			</activation>
+			<build>
+				<plugins>
+					<plugin>
+						<groupId>com.github.siom79.japicmp</groupId>
+						<artifactId>japicmp-maven-plugin</artifactId>
+						<version>0.27.0</version>
+						<configuration>
+							<oldVersion>
+								<file>
+									<path>${released.jar}</path>
+								</file>
+							</oldVersion>
+							<parameter>
+								<excludes>
+									<exclude>dev.atexit.internal</exclude>
+								</excludes>
+								<onlyModified>true</onlyModified>
+								<breakBuildOnBinaryIncompatibleModifications>true</breakBuildOnBinaryIncompatibleModifications>
+								<breakBuildOnSourceIncompatibleModifications>true</breakBuildOnSourceIncompatibleModifications>
+							</parameter>
+						</configuration>
+						<executions>
+							<execution>
+								<goals>
+									<goal>cmp</goal>
+								</goals>
+							</execution>
+						</executions>
+					</plugin>
+				</plugins>
+			</build>
+		</profile>
+		<profile>
 			<!-- -Dbenchmark=Micro or -Dbenchmark=WholeProcess runs that class of src/benchmark, in place of the tests. -->
 			<id>benchmark</id>
 			<activation>
