@@ -57,7 +57,7 @@ public final class ExitCodes {
 	/** The configuration is wrong. */
 	public static final int CONFIG = 78;
 
-	/** A hook failed, timed out or was skipped. */
+	/** A hook failed, timed out or was skipped, or work was cut off. */
 	public static final int HOOK_FAILED = SOFTWARE;
 
 	/** The deadline passed. */

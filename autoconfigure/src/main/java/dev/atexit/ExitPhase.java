@@ -8,11 +8,12 @@ public enum ExitPhase {
 
 	/**
 	 * The default. The web server, listeners and executors have stopped. No bean is
-	 * destroyed yet, and clients with a lifecycle phase below 1024 still run.
+	 * destroyed yet, and clients with a lifecycle phase below 1024 still run, unless they
+	 * inject an executor. Meter registries are closed.
 	 */
 	AFTER_DRAIN,
 
-	/** The beans are destroyed. Logging still works. */
+	/** The beans are destroyed. SLF4J still works; the JDK's own logging does not. */
 	AFTER_CLOSE
 
 }

@@ -7,8 +7,6 @@ import dev.atexit.internal.actuator.ShutdownWebExtension;
 import dev.atexit.internal.spring.ExitRuntime;
 import io.micrometer.core.instrument.binder.MeterBinder;
 
-import org.springframework.beans.factory.ObjectProvider;
-import org.springframework.beans.factory.config.BeanPostProcessor;
 import org.springframework.boot.actuate.autoconfigure.endpoint.condition.ConditionalOnAvailableEndpoint;
 import org.springframework.boot.actuate.autoconfigure.endpoint.expose.EndpointExposure;
 import org.springframework.boot.actuate.context.ShutdownEndpoint;
@@ -16,6 +14,7 @@ import org.springframework.boot.actuate.endpoint.annotation.Endpoint;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnBean;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
 import org.springframework.boot.autoconfigure.condition.SearchStrategy;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Conditional;
@@ -26,7 +25,7 @@ import org.springframework.context.annotation.Configuration;
  * the metrics, each where its library is present. It turns on and exposes nothing.
  */
 @AutoConfiguration(after = AtExitAutoConfiguration.class,
-		afterName = "org.springframework.boot.actuate.autoconfigure.context.ShutdownEndpointAutoConfiguration")
+		beforeName = "org.springframework.boot.actuate.autoconfigure.context.ShutdownEndpointAutoConfiguration")
 @ConditionalOnBean(name = ExitRuntime.BEAN_NAME, search = SearchStrategy.CURRENT)
 public final class AtExitActuatorAutoConfiguration {
 
@@ -40,22 +39,17 @@ public final class AtExitActuatorAutoConfiguration {
 			return new AtExitEndpoint(runtime);
 		}
 
-		@Bean
+		/** Declared ahead of Boot's, which then backs off. */
+		@Bean(destroyMethod = "")
+		@ConditionalOnMissingBean(ShutdownEndpoint.class)
+		@ConditionalOnAvailableEndpoint(ShutdownEndpoint.class)
 		@Conditional(OnBootShutdownEndpointCondition.class)
-		static BeanPostProcessor atExitShutdownEndpointReplacer(ObjectProvider<ExitRuntime> runtime) {
-			return new BeanPostProcessor() {
-
-				@Override
-				public Object postProcessAfterInitialization(Object bean, String name) {
-					return (bean.getClass() == ShutdownEndpoint.class)
-							? new ExitingShutdownEndpoint(runtime.getObject()) : bean;
-				}
-
-			};
+		ExitingShutdownEndpoint shutdownEndpoint(ExitRuntime runtime) {
+			return new ExitingShutdownEndpoint(runtime);
 		}
 
 		@Bean
-		@ConditionalOnBean(name = "atExitShutdownEndpointReplacer", search = SearchStrategy.CURRENT)
+		@ConditionalOnBean(value = ExitingShutdownEndpoint.class, search = SearchStrategy.CURRENT)
 		@ConditionalOnAvailableEndpoint(exposure = EndpointExposure.WEB)
 		ShutdownWebExtension atExitShutdownWebExtension(ExitRuntime runtime) {
 			return new ShutdownWebExtension(runtime);

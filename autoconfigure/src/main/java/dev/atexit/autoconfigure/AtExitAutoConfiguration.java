@@ -6,22 +6,30 @@ import dev.atexit.internal.spring.DrainLifecycle;
 import dev.atexit.internal.spring.ExitCodeBridge;
 import dev.atexit.internal.spring.ExitRuntime;
 import dev.atexit.internal.spring.HookBeanPostProcessor;
+import dev.atexit.internal.spring.TimedLifecycleProcessor;
 
+import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.beans.factory.config.BeanDefinition;
 import org.springframework.boot.LazyInitializationExcludeFilter;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
+import org.springframework.boot.autoconfigure.condition.SearchStrategy;
+import org.springframework.boot.autoconfigure.context.LifecycleAutoConfiguration;
+import org.springframework.boot.autoconfigure.context.LifecycleProperties;
 import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Conditional;
 import org.springframework.context.annotation.ImportRuntimeHints;
 import org.springframework.context.annotation.Role;
+import org.springframework.context.support.AbstractApplicationContext;
+import org.springframework.context.support.DefaultLifecycleProcessor;
 
 /**
  * Provides the {@link ExitRegistry} and {@link ApplicationExit} beans, and runs the hooks
  * when the context ends. It is off if {@code atexit.enabled} is false. A slice test gets
  * it with {@code @ImportAutoConfiguration(AtExitAutoConfiguration.class)}.
  */
-@AutoConfiguration
+@AutoConfiguration(before = LifecycleAutoConfiguration.class)
 @Conditional(OnEnabledCondition.class)
 @ImportRuntimeHints(AtExitRuntimeHints.class)
 public final class AtExitAutoConfiguration {
@@ -60,9 +68,20 @@ public final class AtExitAutoConfiguration {
 		return new DrainLifecycle(atExitRuntime);
 	}
 
+	@Bean(AbstractApplicationContext.LIFECYCLE_PROCESSOR_BEAN_NAME)
+	@ConditionalOnMissingBean(name = AbstractApplicationContext.LIFECYCLE_PROCESSOR_BEAN_NAME,
+			search = SearchStrategy.CURRENT)
+	static DefaultLifecycleProcessor atExitLifecycleProcessor(ExitRuntime atExitRuntime,
+			ObjectProvider<LifecycleProperties> boot) {
+		DefaultLifecycleProcessor processor = new TimedLifecycleProcessor(atExitRuntime);
+		processor.setTimeoutPerShutdownPhase(
+				boot.getIfAvailable(LifecycleProperties::new).getTimeoutPerShutdownPhase().toMillis());
+		return processor;
+	}
+
 	@Bean(defaultCandidate = false)
 	static ExitCodeBridge.StatusSoFar atExitStatusSoFar(ExitRuntime atExitRuntime) {
-		return new ExitCodeBridge.StatusSoFar(atExitRuntime.applicationExit());
+		return new ExitCodeBridge.StatusSoFar(atExitRuntime);
 	}
 
 	/** No candidate for injection, or Spring Batch would leave out its own generator. */

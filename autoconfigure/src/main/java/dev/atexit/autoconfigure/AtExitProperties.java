@@ -4,6 +4,7 @@ import java.time.Duration;
 import java.time.temporal.ChronoUnit;
 import java.util.Map;
 
+import dev.atexit.internal.exit.JvmHookOrder;
 import dev.atexit.internal.jvm.AbortOnUncaught;
 import org.jspecify.annotations.Nullable;
 
@@ -20,8 +21,9 @@ import org.springframework.boot.convert.DurationUnit;
  * @param hookTimeout Time that each hook may take. Zero for no limit.
  * @param hooks Timeouts of single hooks, each under the key "name.timeout".
  * @param deadline Time that the whole exit may take. Zero for no limit. When not set,
- * 25s, or 10s more than the drain delay plus a configured
- * spring.lifecycle.timeout-per-shutdown-phase if that is longer.
+ * pending hooks get their turn by 25s and the process is halted at 85s; both grow with
+ * the drain delay and the shutdown timeouts that are configured.
+ * @param jvmHooks When other JVM shutdown hooks start on a signal.
  * @param drainDelay Time for which requests are still served after readiness has turned
  * to refusing.
  * @param ownsProcess Whether the application may handle signals and end the JVM. Detected
@@ -33,7 +35,8 @@ record AtExitProperties(@DefaultValue("true") boolean enabled, @DefaultValue("10
 		@DefaultValue("10s") @DurationUnit(ChronoUnit.SECONDS) Duration hookTimeout,
 		@DefaultValue Map<String, String> hooks, @DurationUnit(ChronoUnit.SECONDS) @Nullable Duration deadline,
 		@DefaultValue("0s") @DurationUnit(ChronoUnit.SECONDS) Duration drainDelay, @Nullable Boolean ownsProcess,
-		@DefaultValue Signal signal, @DefaultValue Abort abort, @DefaultValue Report report) {
+		@DefaultValue("before-destroy") JvmHookOrder jvmHooks, @DefaultValue Signal signal, @DefaultValue Abort abort,
+		@DefaultValue Report report) {
 
 	/**
 	 * Signals.

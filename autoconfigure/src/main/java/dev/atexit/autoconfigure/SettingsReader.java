@@ -8,10 +8,13 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import java.util.stream.StreamSupport;
 
 import dev.atexit.internal.exit.AbortSettings;
+import dev.atexit.internal.exit.Cut;
 import dev.atexit.internal.exit.ExitSettings;
+import dev.atexit.internal.exit.JvmHookOrder;
 import dev.atexit.internal.exit.Status;
 import dev.atexit.internal.hooks.HookSettings;
 import dev.atexit.internal.hooks.Text;
@@ -64,15 +67,17 @@ final class SettingsReader {
 		if (StreamSupport.stream(this.sources.spliterator(), false)
 			.allMatch((source) -> source.containsDescendantOf(UnknownKeys.ROOT) == ConfigurationPropertyState.ABSENT)) {
 			return new RuntimeSettings(HookSettings.DEFAULTS,
-					new ExitSettings(deadline(null, Duration.ZERO), Duration.ZERO, null, AbortSettings.DEFAULTS), null,
-					AbortOnUncaught.NONE, null, null);
+					new ExitSettings(deadline(null, Duration.ZERO), ExitSettings.DEFAULTS.overtime(), Duration.ZERO,
+							null, JvmHookOrder.BEFORE_DESTROY, AbortSettings.DEFAULTS),
+					null, AbortOnUncaught.NONE, null, null);
 		}
 		AtExitProperties properties = bind(() -> this.binder.bindOrCreate("atexit", AtExitProperties.class));
 		Integer signalCode = properties.signal().exitCode();
 		ExitSettings exit = new ExitSettings(
 				deadline(properties.deadline(), Durations.checked("atexit.drain-delay", properties.drainDelay())),
+				(properties.deadline() != null) ? Duration.ZERO : ExitSettings.DEFAULTS.overtime(),
 				properties.drainDelay(), (signalCode != null) ? code("atexit.signal.exit-code", signalCode) : null,
-				abort(properties.abort()));
+				properties.jvmHooks(), abort(properties.abort()));
 		return new RuntimeSettings(hooks(properties), exit, properties.ownsProcess(), properties.abort().onUncaught(),
 				path("atexit.report.termination-log", properties.report().terminationLog()),
 				pathUnlessEmpty("atexit.report.journal", properties.report().journal()));
@@ -100,8 +105,11 @@ final class SettingsReader {
 
 	private Duration deadline(@Nullable Duration deadline, Duration delay) {
 		if (deadline == null) {
-			Duration drain = this.binder.bind("spring.lifecycle.timeout-per-shutdown-phase", Duration.class)
-				.orElse(Duration.ZERO);
+			Duration drain = Stream
+				.of(Cut.PHASE_TIMEOUT, "spring.task.execution.shutdown.await-termination-period",
+						"spring.task.scheduling.shutdown.await-termination-period")
+				.map((property) -> this.binder.bind(property, Duration.class).orElse(Duration.ZERO))
+				.reduce(Duration.ZERO, Duration::plus);
 			return Collections.max(List.of(ExitSettings.DEFAULTS.deadline(), delay.plus(drain).plus(DEADLINE_MARGIN)));
 		}
 		if (!Durations.checked("atexit.deadline", deadline).isZero() && delay.compareTo(deadline) >= 0) {
@@ -153,7 +161,8 @@ final class SettingsReader {
 	private static String adviceFor(Class<?> type) {
 		return Map
 			.<Class<?>, String>of(Duration.class, Durations.ADVICE, Boolean.class, "Use true or false.", Integer.class,
-					"Use a whole number.", AbortOnUncaught.class, "Use none, errors or all.")
+					"Use a whole number.", AbortOnUncaught.class, "Use none, errors or all.", JvmHookOrder.class,
+					"Use before-destroy or last.")
 			.getOrDefault(type, "Use one of the properties below it.");
 	}
 

@@ -100,7 +100,7 @@ public final class ExitTester {
 	 * @throws AssertionError if none ends within a minute more than the deadline allows
 	 */
 	public ExitOutcome awaitExit() {
-		Duration patience = PATIENCE.plus(this.engine.surroundings().settings().deadline());
+		Duration patience = PATIENCE.plus(this.engine.surroundings().settings().haltAfter());
 		try {
 			return new ExitOutcome(this.engine.outcome().get(patience.toMillis(), TimeUnit.MILLISECONDS));
 		}

@@ -146,11 +146,15 @@ public final class App {
 		return configure(new SpringApplicationBuilder()).run(this.arguments);
 	}
 
-	/** Starts, and keeps the process alive as a service would. */
-	void serve() throws IOException {
+	/**
+	 * Starts, and keeps the process alive until the context closes, as a server would.
+	 */
+	void serve() throws IOException, InterruptedException {
 		start();
 		ready();
-		block();
+		while (!context().isClosed()) {
+			Thread.sleep(10);
+		}
 	}
 
 	void ready() throws IOException {

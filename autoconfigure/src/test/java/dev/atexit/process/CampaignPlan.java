@@ -62,6 +62,7 @@ record CampaignPlan(long seed, List<Hook> hooks, Way trigger, int moment, int de
 	}
 
 	void play(App app) throws Exception {
+		Runtime.getRuntime().addShutdownHook(new Thread(() -> say("JVM hooks")));
 		if (this.generator) {
 			app.bean("generator", ExitCodeGenerator.class, () -> () -> {
 				say("generated");
@@ -87,8 +88,8 @@ record CampaignPlan(long seed, List<Hook> hooks, Way trigger, int moment, int de
 		if (this.moment == Integer.MAX_VALUE) {
 			fire(app.exit());
 		}
-		if (this.trigger != Way.RETURN) {
-			App.block();
+		while (this.trigger != Way.RETURN && !app.context().isClosed()) {
+			Thread.sleep(10);
 		}
 	}
 

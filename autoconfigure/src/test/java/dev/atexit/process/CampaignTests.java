@@ -96,7 +96,14 @@ class CampaignTests extends ChildJvmSupport {
 	}
 
 	/** The status table, written anew from what the child said. */
-	private static List<Integer> allowedStatuses(CampaignPlan plan, List<String> said) {
+	private static List<Integer> allowedStatuses(CampaignPlan plan, List<String> all) {
+		// Once a signal has started the JVM's hooks, System.exit only fails its caller.
+		int started = all.indexOf("JVM hooks");
+		boolean tooLate = plan.trigger().signal() != null && started >= 0
+				&& subjects(all.subList(0, started), "System.exit").isEmpty();
+		List<String> said = all.stream()
+			.map((line) -> (tooLate && line.startsWith("System.exit")) ? "failing" : line)
+			.toList();
 		if (said.contains("stuck")) {
 			return List.of(124);
 		}

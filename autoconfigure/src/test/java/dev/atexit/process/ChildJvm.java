@@ -23,7 +23,7 @@ import static org.awaitility.Awaitility.await;
  */
 final class ChildJvm {
 
-	private static final Duration PATIENCE = Duration.ofSeconds(90);
+	private static final Duration PATIENCE = Duration.ofSeconds(120);
 
 	private final Process process;
 
@@ -66,6 +66,13 @@ final class ChildJvm {
 
 	ChildJvm signal(String name) throws Exception {
 		new ProcessBuilder("sh", "-c", "kill -s " + name + " " + pid()).start().waitFor();
+		return this;
+	}
+
+	/** Sends a signal as a terminal and a wrapper both do: twice, a moment apart. */
+	ChildJvm signalTwice(String name) throws Exception {
+		String kill = "kill -s " + name + " " + pid();
+		new ProcessBuilder("sh", "-c", kill + "; sleep 0.1; " + kill).start().waitFor();
 		return this;
 	}
 

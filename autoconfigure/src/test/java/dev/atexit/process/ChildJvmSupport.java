@@ -46,7 +46,11 @@ abstract class ChildJvmSupport {
 	private final Map<String, String> properties = new LinkedHashMap<>(
 			Map.of("spring.main.banner-mode", "off", "server.address", "127.0.0.1", "server.port", "0"));
 
+	private final Map<String, String> variables = new LinkedHashMap<>();
+
 	private boolean outputIsRead = true;
+
+	private boolean withStarter = true;
 
 	private static List<String> defaultSignals() {
 		try {
@@ -79,6 +83,14 @@ abstract class ChildJvmSupport {
 		this.jvmOptions.addAll(List.of(options));
 	}
 
+	void setVariable(String name, String value) {
+		this.variables.put(name, value);
+	}
+
+	void leaveOutTheStarter() {
+		this.withStarter = false;
+	}
+
 	void leaveOutputUnread() {
 		this.outputIsRead = false;
 	}
@@ -88,7 +100,11 @@ abstract class ChildJvmSupport {
 		command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
 		command.addAll(this.jvmOptions);
 		command.addAll(List.of("-cp",
-				Part.classPath(this.parts).stream().map(Path::toString).collect(Collectors.joining(File.pathSeparator)),
+				Part.classPath(this.parts)
+					.stream()
+					.filter((entry) -> this.withStarter || !entry.endsWith("classes"))
+					.map(Path::toString)
+					.collect(Collectors.joining(File.pathSeparator)),
 				App.class.getName()));
 		this.properties.forEach((key, value) -> command.add("--" + key + "=" + value));
 		return run(command, script);
@@ -100,6 +116,7 @@ abstract class ChildJvmSupport {
 			out.writeObject(script);
 		}
 		ProcessBuilder builder = new ProcessBuilder(command).directory(home.toFile()).redirectErrorStream(true);
+		builder.environment().putAll(this.variables);
 		if (this.outputIsRead) {
 			builder.redirectOutput(home.resolve("output").toFile());
 		}

@@ -104,8 +104,11 @@ class DeadlineTests extends ChildJvmSupport {
 	}
 
 	@Test
-	void aDestroyMethodThatCallsSystemExitGivesItsStatus() throws Exception {
-		terminate(run((app) -> app.hookInEachPhase().onDestroy(() -> System.exit(6)).serve())).endsWith(6, EACH_PHASE);
+	void aDestroyMethodThatCallsSystemExitGivesItsStatusIfJvmHooksComeLast() throws Exception {
+		Script script = (app) -> app.hookInEachPhase().onDestroy(() -> System.exit(6)).serve();
+		assertThat(terminate(run(script)).endsWith(70, EACH_PHASE).output()).contains("Cut off: Spring's close");
+		set("atexit.jvm-hooks=last");
+		terminate(run(script)).endsWith(6, EACH_PHASE);
 	}
 
 	@Test
@@ -134,7 +137,7 @@ class DeadlineTests extends ChildJvmSupport {
 		ChildJvm child = run(
 				(app) -> app.hookInEachPhase().onDestroy(() -> say("destroyed")).source(Routes.class).serve());
 		child.get("/never");
-		terminate(child.awaitSaid("request began")).endsWith(143, "request began", "BEFORE_DRAIN", "AFTER_DRAIN",
+		terminate(child.awaitSaid("request began")).endsWith(70, "request began", "BEFORE_DRAIN", "AFTER_DRAIN",
 				"destroyed", "AFTER_CLOSE");
 	}
 
@@ -190,7 +193,7 @@ class DeadlineTests extends ChildJvmSupport {
 	void aPlainCloseThatIsStuckIsEndedOnlyByASignal() throws Exception {
 		set("atexit.deadline=1s");
 		ChildJvm child = run((app) -> app.hook("hook").onDestroy(App::block).start().close())
-			.awaitOutput("ends with status 124");
+			.awaitOutput("leaves the process running (the deadline passed)");
 		assertThat(child.isAlive()).isTrue();
 		child.signal("TERM").endsWith(124, "hook");
 	}

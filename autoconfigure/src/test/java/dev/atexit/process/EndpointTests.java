@@ -31,6 +31,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 import org.skyscreamer.jsonassert.JSONAssert;
 import org.skyscreamer.jsonassert.JSONCompareMode;
 
+import org.springframework.boot.actuate.autoconfigure.context.ShutdownEndpointAutoConfiguration;
 import org.springframework.boot.actuate.context.ShutdownEndpoint;
 import org.springframework.boot.security.autoconfigure.actuate.web.servlet.EndpointRequest;
 import org.springframework.context.annotation.Bean;
@@ -123,7 +124,7 @@ class EndpointTests extends ChildJvmSupport {
 	}
 
 	@Test
-	void aLeakedThreadHoldsNothingUpAndIsNamed() throws Exception {
+	void aLeakedThreadIsNamedAndTheExitIsNotCalledClean() throws Exception {
 		useWeb(Part.SERVLET);
 		ChildJvm child = run((app) -> {
 			app.onInit("leak", () -> App.thread("leaked-poller", false, App::block)).start();
@@ -131,7 +132,8 @@ class EndpointTests extends ChildJvmSupport {
 		});
 		child.post(SHUTDOWN);
 		assertThat(child.endsWith(0).output()).containsPattern("end with the process: 'leaked-poller'\\R")
-			.doesNotContain("The exit is waiting");
+			.contains("Still running: thread 'leaked-poller'")
+			.doesNotContain("clean");
 	}
 
 	@ParameterizedTest
@@ -174,6 +176,13 @@ class EndpointTests extends ChildJvmSupport {
 		assertThat(child.get("/actuator/atexit").join().statusCode()).isEqualTo(404);
 		assertThat(child.post(SHUTDOWN).statusCode()).isEqualTo(404);
 		assertThat(child.postJson(SHUTDOWN, "{}").statusCode()).isEqualTo(404);
+	}
+
+	@Test
+	void anExcludedShutdownEndpointStaysOut() throws Exception {
+		useWeb(Part.SERVLET);
+		set("spring.autoconfigure.exclude=" + ShutdownEndpointAutoConfiguration.class.getName());
+		assertThat(run(SERVICE).post(SHUTDOWN).statusCode()).isEqualTo(404);
 	}
 
 	@Test

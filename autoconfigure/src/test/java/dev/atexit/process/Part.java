@@ -18,7 +18,7 @@ enum Part {
 	SERVLET("tomcat|webmvc|boot-servlet|spring-web-|web-server|http-converter"),
 	REACTIVE("netty|react|webflux|spring-web-|web-server|http-codec"),
 	JDBC("jdbc|Hikari|h2-|spring-tx|boot-(sql|transaction|persistence)"), SECURITY("security"), DEVTOOLS("devtools"),
-	CLOUD("spring-cloud|security-crypto"), LOG4J2("log4j-core");
+	CLOUD("spring-cloud|security-crypto"), LOG4J2("log4j-core"), ASPECTJ("aspectj"), LIQUIBASE("liquibase|opencsv");
 
 	private static final Pattern UNUSED = Pattern.compile(
 			"kotlin|lincheck|jqwik|mockito|byte-buddy|archunit|json-|xmlunit|boot-test|spring-test|jmh|hadoop|pekko");

@@ -1,6 +1,9 @@
 package dev.atexit.process;
 
+import java.util.concurrent.TimeUnit;
+
 import org.springframework.web.bind.annotation.GetMapping;
+import org.springframework.web.bind.annotation.RequestParam;
 import org.springframework.web.bind.annotation.RestController;
 
 /** The requests of the web applications under test. */
@@ -18,6 +21,13 @@ class Routes {
 		App.awaitCue("answer");
 		App.say("request ended");
 		return "answered";
+	}
+
+	@GetMapping("/work")
+	void work(@RequestParam int seconds) throws InterruptedException {
+		App.say("began");
+		TimeUnit.SECONDS.sleep(seconds);
+		App.say("finished");
 	}
 
 	@GetMapping("/never")

@@ -61,13 +61,15 @@ class StatusTests extends ChildJvmSupport {
 
 	@ParameterizedTest
 	@ValueSource(booleans = { false, true })
-	void aCodeThatMainRequestsAfterTheReportStillCounts(boolean byBootsIdiom) throws Exception {
+	void aCodeThatMainRequestsAfterTheLastHookStillCounts(boolean byBootsIdiom) throws Exception {
 		set("atexit.report.termination-log=message");
 		ChildJvm child = run((app) -> {
-			app.start();
+			app.hook("last", HookOptions.defaults().phase(ExitPhase.AFTER_CLOSE),
+					(exit) -> Files.createFile(App.file("done")))
+				.start();
 			ApplicationExit exit = app.exit();
 			exit.requestExit(0, "done");
-			while (!Files.exists(App.file("message"))) {
+			while (!Files.exists(App.file("done"))) {
 				Thread.onSpinWait();
 			}
 			exit.requestExit(5, "not quite");
@@ -139,14 +141,12 @@ class StatusTests extends ChildJvmSupport {
 	void springApplicationExitSeesASignal() throws Exception {
 		run((app) -> {
 			CountDownLatch stop = new CountDownLatch(1);
-			CountDownLatch read = new CountDownLatch(1);
-			app.hook("stop job", HookOptions.defaults().phase(ExitPhase.BEFORE_DRAIN), (exit) -> {
-				stop.countDown();
-				read.await();
-			}).bean("listener", CodeListener.class, () -> new CodeListener(read)).runner(() -> {
-				app.ready();
-				stop.await();
-			});
+			app.hook("stop job", HookOptions.defaults().phase(ExitPhase.BEFORE_DRAIN), (exit) -> stop.countDown())
+				.bean("listener", CodeListener.class, () -> new CodeListener(new CountDownLatch(1)))
+				.runner(() -> {
+					app.ready();
+					stop.await();
+				});
 			System.exit(SpringApplication.exit(app.start()));
 		}).awaitReady().signal("TERM").endsWith(143, "Boot read 143");
 	}

@@ -159,7 +159,7 @@ class TriggerTests extends ChildJvmSupport {
 		run((app) -> app.hook("second").hook("first", (exit) -> {
 			say("first");
 			App.block();
-		}).serve()).awaitReady().signal("INT").awaitSaid("first").signal("INT").endsWith(130, "first");
+		}).serve()).awaitReady().signal("INT").awaitOutput("The exit is waiting").signal("INT").endsWith(130, "first");
 	}
 
 	@Test

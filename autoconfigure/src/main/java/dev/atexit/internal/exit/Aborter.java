@@ -109,7 +109,7 @@ public final class Aborter {
 			takeSteps(abort, earlier);
 			if (this.halting) {
 				this.around.write(new ExitReport(cause, abort.reason(), status(reason), start, Nanos.now() - start,
-						List.of(), List.of(), 0, null), Nanos.NEVER);
+						List.of(), List.of(), 0, Unfinished.NOTHING, ExitReport.Kind.FINAL), Nanos.NEVER);
 				waitForDebugger();
 			}
 		}

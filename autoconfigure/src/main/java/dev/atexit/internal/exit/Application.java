@@ -1,5 +1,7 @@
 package dev.atexit.internal.exit;
 
+import java.util.List;
+
 import dev.atexit.ExitCodes;
 import dev.atexit.internal.hooks.Nanos;
 import org.jspecify.annotations.Nullable;
@@ -16,6 +18,29 @@ public interface Application {
 
 	default boolean servesTraffic() {
 		return false;
+	}
+
+	default boolean isWebServerRunning() {
+		return false;
+	}
+
+	/** Tells whether the close itself begins by turning readiness to refusing. */
+	default boolean refusesTrafficOnClose() {
+		return false;
+	}
+
+	/** Publishes Boot's event, unless Boot has. Calls foreign code. */
+	default void publishCode(int code) {
+	}
+
+	/** Returns the thread that is calling the runners, if any. */
+	default @Nullable Thread runner() {
+		return null;
+	}
+
+	/** Names the beans whose stop the close is waiting for. */
+	default List<String> awaited() {
+		return List.of();
 	}
 
 	/** Turns readiness to refusing. Calls foreign code. */
@@ -49,6 +74,11 @@ public interface Application {
 
 	/** Interrupts the work, unless it has ended meanwhile. */
 	default void interrupt(Work work) {
+	}
+
+	/** Tells whether other code than the exit has called {@code close()}. */
+	default boolean isClosedByOther() {
+		return false;
 	}
 
 	/** Lets the close pass no further stage, ever. */

@@ -3,41 +3,62 @@ package dev.atexit.internal.exit;
 import dev.atexit.internal.hooks.Nanos;
 import dev.atexit.internal.hooks.TimeLimit;
 
-/** Divides the time up to the deadline. All points are in {@link Nanos}. */
+/**
+ * Divides the time of an exit. All points are in {@link Nanos}.
+ * <p>
+ * A deadline that the user has set is the moment of the halt. An unset one only says when
+ * the hooks must have had their turn: the halt comes later, with a reserve of its own for
+ * hooks that were registered in between.
+ */
 final class Budget implements TimeLimit {
 
 	final long start;
 
 	final long deadline;
 
-	final long reserveStart;
+	final long halt;
 
 	/** The length of the reserve, which is zero if there is no deadline. */
 	final long reserve;
 
 	Budget(long start, ExitSettings settings) {
-		this(start, Nanos.expiry(start, settings.deadline()), settings.reserve().toNanos());
+		this(start, Nanos.expiry(start, settings.deadline()), Nanos.expiry(start, settings.haltAfter()),
+				settings.reserve().toNanos());
 	}
 
-	private Budget(long start, long deadline, long reserve) {
+	private Budget(long start, long deadline, long halt, long reserve) {
 		this.start = start;
 		this.deadline = deadline;
+		this.halt = halt;
 		this.reserve = reserve;
-		this.reserveStart = deadline - reserve;
 	}
 
 	/**
 	 * Returns the budget of child applications, which leaves most of the reserve to this.
 	 */
 	Budget ofChildren(long now) {
-		long end = Math.max(this.reserveStart + this.reserve * 2 / 5, now + (endOfHooks() - now) / 2);
-		return new Budget(now, end, Math.max(0, Math.min(this.reserve, end - now)));
+		long end = Math.max(reserveStart(now) + this.reserve * 2 / 5, now + (endOfReserve(now) - now) / 2);
+		return new Budget(now, end, isDeadlineSet() ? end : Math.max(end, this.halt - this.reserve * 3 / 5),
+				Math.max(0, Math.min(this.reserve, end - now)));
 	}
 
-	/** The last fifth of the reserve is for the report and the JVM's own shutdown. */
+	boolean isDeadlineSet() {
+		return this.deadline == this.halt;
+	}
+
+	/** Returns the start of the reserve that is under way, or comes next. */
+	long reserveStart(long now) {
+		return ((now < this.deadline - this.reserve / 5) ? this.deadline : this.halt) - this.reserve;
+	}
+
+	/** The last fifth of a reserve is for the report and the JVM's own shutdown. */
+	private long endOfReserve(long now) {
+		return reserveStart(now) + this.reserve - this.reserve / 5;
+	}
+
 	@Override
 	public long endOfHooks() {
-		return this.deadline - this.reserve / 5;
+		return endOfReserve(this.halt);
 	}
 
 	/**
@@ -46,14 +67,14 @@ final class Budget implements TimeLimit {
 	 */
 	@Override
 	public long endOfTurn(long start, int waiting) {
-		long from = Math.max(start, this.reserveStart);
-		long left = endOfHooks() - from;
-		return from + Math.min(left, Math.max(left / (waiting + 2L), this.reserve / 50));
+		long from = Math.max(start, reserveStart(start));
+		long share = Math.max((endOfReserve(start) - from) / (waiting + 2L), this.reserve / 50);
+		return from + Math.min(endOfHooks() - from, share);
 	}
 
-	/** Returns how long pending hooks wait for a step of Spring's that begins now. */
-	long endOfSpringStep(long now) {
-		return Math.max(this.reserveStart, now + (endOfHooks() - now) / 4);
+	/** Tells whether a step of Spring's has to make room for the hooks by now. */
+	boolean mustMakeRoom(long stepStart, long now) {
+		return now >= Math.max(reserveStart(now), stepStart + (endOfReserve(stepStart) - stepStart) / 4);
 	}
 
 }

@@ -2,6 +2,7 @@ package dev.atexit.internal.exit;
 
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.BooleanSupplier;
 
 import dev.atexit.ExitRegistration;
 
@@ -20,14 +21,17 @@ final class Children {
 	}
 
 	/** Takes all their exits at once, and counts what goes wrong in them. */
-	void exit(Trigger trigger, Budget budget, StatusTable table) {
+	void exit(Trigger trigger, Budget budget, StatusTable table, BooleanSupplier hooksPending) {
 		List<ExitEngine> children = List.copyOf(this.engines);
 		children.forEach((child) -> child.follow(trigger, budget));
 		for (ExitEngine child : children) {
-			if (!child.awaitReport(budget.deadline)) {
+			if (!child.awaitReport(budget.deadline) && !budget.isDeadlineSet() && hooksPending.getAsBoolean()) {
+				table.cut(new Cut("the exit of a child application", Cut.DEADLINE));
+			}
+			else if (!child.awaitReport(budget.halt)) {
 				table.deadlinePassed();
 			}
-			table.childEnded(child.status());
+			table.childEnded(child.status(), child.unfinished());
 		}
 	}
 

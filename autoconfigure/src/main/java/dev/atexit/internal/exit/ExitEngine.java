@@ -1,8 +1,11 @@
 package dev.atexit.internal.exit;
 
 import java.time.Duration;
+import java.util.List;
 import java.util.Objects;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CountDownLatch;
 
 import dev.atexit.ApplicationExit;
@@ -26,6 +29,19 @@ public final class ExitEngine implements ApplicationExit {
 	private final StatusTable table;
 
 	private final Aborter aborter;
+
+	/** How long threads that still work may go on after the close. */
+	private static final Duration THREAD_GRACE = Duration.ofSeconds(5);
+
+	/** How long threads that the close has told to end may take to do so. */
+	private static final Duration THREAD_UNWINDING = Duration.ofMillis(150);
+
+	private final JvmHooks jvmHooks;
+
+	/** The threads that wait for this exit, which must not wait for them. */
+	private final Set<Thread> waiting = ConcurrentHashMap.newKeySet();
+
+	private volatile @Nullable Thread triggerThread;
 
 	private final Children children = new Children();
 
@@ -53,6 +69,7 @@ public final class ExitEngine implements ApplicationExit {
 		this.around = around;
 		this.table = new StatusTable(around.settings().signalCode());
 		this.aborter = new Aborter(around, this.table);
+		this.jvmHooks = new JvmHooks(around.settings().jvmHooks(), around.host(), this.table, () -> status().code());
 	}
 
 	@Override
@@ -137,6 +154,7 @@ public final class ExitEngine implements ApplicationExit {
 
 	/** Makes an application a child, whose exit is a step of this one's. */
 	public ExitRegistration adopt(ExitEngine child) {
+		child.jvmHooks.leaveTo(this.jvmHooks);
 		return this.children.add(child);
 	}
 
@@ -160,7 +178,8 @@ public final class ExitEngine implements ApplicationExit {
 	}
 
 	private void begin(Trigger trigger, Budget budget) {
-		ExitSequence exit = new ExitSequence(trigger, budget, this.table, this.around, this.children);
+		ExitSequence exit = new ExitSequence(trigger, budget, this.table, this.around, this.children, this.jvmHooks);
+		this.triggerThread = Thread.currentThread();
 		this.sequence = exit;
 		watch(exit, budget);
 		start(() -> conduct(exit));
@@ -184,7 +203,8 @@ public final class ExitEngine implements ApplicationExit {
 	private void watch(ExitSequence exit, Budget budget) {
 		dismissWatchdog();
 
-		this.watchdog = new Watchdog(exit, budget, this.around, () -> this.ending && !this.aborter.isHalting());
+		this.watchdog = new Watchdog(exit, budget, this.around,
+				() -> (this.ending || isBootsExit(exit)) && !this.aborter.isHalting());
 		this.watchdog.start();
 	}
 
@@ -207,35 +227,93 @@ public final class ExitEngine implements ApplicationExit {
 		}
 	}
 
+	private boolean isBootsExit(ExitSequence exit) {
+		return exit.trigger.equals(Trigger.SPRING_APPLICATION_EXIT) && this.around.host().isOurs();
+	}
+
 	private void conclude(ExitSequence exit) {
 		this.aborter.yieldIfHalting();
 		try {
-			exit.report();
 			if (!this.ending) {
+				// The caller of close() goes on only once the report is out.
+				exit.report();
 				this.around.listener().flush();
+				this.reported.countDown();
 			}
-			// The context is still active here, which SpringApplication.exit needs.
-			if (this.ending && exit.trigger.cause() == ExitCause.REQUESTED) {
+			else if (exit.trigger.cause() != ExitCause.COMPLETED) {
+				// The context is still active here, which SpringApplication.exit needs.
 				this.around.host().awaitMain(Math.min(exit.patience(), Nanos.in(ExitSequence.LAST_WORDS)));
 			}
 		}
 		finally {
-			this.reported.countDown();
 			this.around.application().closeUpTo(Stage.CLOSED);
 		}
-		this.around.application().await(Stage.CLOSED, exit.budget.deadline);
+		if (this.ending || isBootsExit(exit) || !this.around.application().isClosedByOther()) {
+			this.around.application().await(Stage.CLOSED, exit.budget.halt);
+		}
 		synchronized (this.lock) {
 			this.closed = !this.ending;
+			if (this.closed && exit.status().rule() == Status.Rule.DEADLINE && isBootsExit(exit)) {
+				return; // The watchdog is going to halt.
+			}
 			if (this.closed) {
 				dismissWatchdog();
 				if (this.around.application().await(Stage.DESTROYED, 0)) {
 					this.around.host().release();
 				}
 				this.outcome.complete(exit.report());
-				return;
 			}
 		}
-		endProcess(exit);
+		if (!this.outcome.isDone()) {
+			endProcess(exit);
+		}
+		else if (isBootsExit(exit)) {
+			awaitSystemExit(exit, Objects.requireNonNull(this.triggerThread));
+		}
+		else if (exit.trigger.cause() == ExitCause.CONTEXT_CLOSED && this.around.host().livesByItsThreads()) {
+			Threads.startDaemon("atexit-report", () -> {
+				Threads.sleep(Nanos.in(CLOSE_PATIENCE));
+				this.around.listener().processGoesOn(leftoverThreads().stream().map(ThreadStack::of).toList());
+			});
+		}
+	}
+
+	/**
+	 * Keeps the JVM alive until the caller of {@code SpringApplication.exit} has called
+	 * {@code System.exit}, since it may be a daemon; and bounds the shutdown that
+	 * follows.
+	 */
+	private void awaitSystemExit(ExitSequence exit, Thread caller) {
+		Host host = this.around.host();
+		Threads.await(() -> !caller.isAlive() || host.isShuttingDown(), Nanos.in(CLOSE_PATIENCE));
+		synchronized (this.lock) {
+			if (host.isShuttingDown() && !this.ending) {
+				exit.timeline.begin(Step.JVM_SHUTDOWN);
+				watch(exit, exit.budget);
+			}
+		}
+	}
+
+	private List<Thread> leftoverThreads() {
+		return this.around.host()
+			.leftoverThreads()
+			.stream()
+			.filter((thread) -> !this.waiting.contains(thread))
+			.toList();
+	}
+
+	/** Boot alone lets non-daemon threads finish, unless a signal ends the process. */
+	private void awaitThreads(ExitSequence exit, Trigger trigger) {
+		if (leftoverThreads().isEmpty()) {
+			return;
+		}
+		exit.timeline.begin(Step.THREADS);
+		long reserveStart = exit.budget.reserveStart(Nanos.now());
+		if (trigger.cause() != ExitCause.SIGNAL) {
+			Threads.await(() -> leftoverThreads().stream().allMatch(this.around.host()::isIdle),
+					Math.min(Nanos.in(THREAD_GRACE), reserveStart));
+		}
+		Threads.await(() -> leftoverThreads().isEmpty(), Math.min(Nanos.in(THREAD_UNWINDING), exit.patience()));
 	}
 
 	private void endProcess(ExitSequence exit) {
@@ -243,8 +321,12 @@ public final class ExitEngine implements ApplicationExit {
 			Threads.sleep(Nanos.NEVER); // The watchdog is going to halt.
 		}
 		Trigger trigger = Objects.requireNonNull(this.table.ending());
+		awaitThreads(exit, trigger);
+		List<ThreadStack> leftovers = leftoverThreads().stream().map(ThreadStack::of).toList();
+		leftovers.forEach((thread) -> this.table.stillRunning("thread '" + thread.name() + "'"));
+		exit.report();
 		Threads.runUntil(Math.min(exit.patience(), Nanos.in(Surroundings.OUTPUT_PATIENCE)), "atexit-flush", () -> {
-			this.around.listener().leftRunning(this.around.host().leftoverThreads());
+			this.around.listener().leftRunning(leftovers);
 			this.around.listener().flush();
 			System.out.flush();
 			System.err.flush();
@@ -254,6 +336,7 @@ public final class ExitEngine implements ApplicationExit {
 		Status status = exit.report().status();
 		exit.timeline.begin(Step.JVM_SHUTDOWN);
 		this.aborter.yieldIfHalting();
+		this.reported.countDown();
 		this.readyToEnd.countDown();
 		if (!this.around.host().exit(trigger, status)) {
 			synchronized (this.lock) {
@@ -263,11 +346,13 @@ public final class ExitEngine implements ApplicationExit {
 	}
 
 	public boolean awaitReport(long until) {
+		this.waiting.add(Thread.currentThread());
 		return Threads.await(this.reported, until);
 	}
 
 	/** Holds a JVM shutdown hook until the process may end. */
 	public void awaitEnd() {
+		this.waiting.add(Thread.currentThread());
 		Threads.await(this.readyToEnd, Nanos.NEVER);
 		this.aborter.yieldIfHalting();
 	}
@@ -282,7 +367,7 @@ public final class ExitEngine implements ApplicationExit {
 			if (this.closed && !this.ending) {
 				this.around.host().release();
 			}
-			last = this.ending ? null : this.conductor;
+			last = (this.ending || Trigger.SPRING_APPLICATION_EXIT.equals(firstTrigger())) ? null : this.conductor;
 		}
 		if (last != null) {
 			Threads.join(last, Nanos.in(ExitSequence.LAST_WORDS));
@@ -299,6 +384,19 @@ public final class ExitEngine implements ApplicationExit {
 	public Status status() {
 		ExitSequence exit = this.sequence;
 		return (exit != null) ? exit.status() : this.table.status(0);
+	}
+
+	Unfinished unfinished() {
+		return this.table.unfinished();
+	}
+
+	public void cut(Cut cut) {
+		this.table.cut(cut);
+	}
+
+	/** Counts a code that Boot has had from a generator. */
+	public void generated(int code) {
+		this.table.generated(Status.inRange(code));
 	}
 
 	public boolean isEnding() {

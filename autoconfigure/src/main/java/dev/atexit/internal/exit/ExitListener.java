@@ -35,6 +35,14 @@ public interface ExitListener extends HookListener {
 	default void ended(ExitReport report) {
 	}
 
+	/** Called when other JVM shutdown hooks are started because the close is held up. */
+	default void jvmHooksStartEarly(List<String> awaited) {
+	}
+
+	/** Called a moment after a plain close, if the process is still there. */
+	default void processGoesOn(List<ThreadStack> threads) {
+	}
+
 	default void leftRunning(List<ThreadStack> threads) {
 	}
 

@@ -8,7 +8,6 @@ import java.util.Queue;
 import dev.atexit.ExitCause;
 import dev.atexit.internal.hooks.HookResult;
 import dev.atexit.internal.hooks.Nanos;
-import org.jspecify.annotations.Nullable;
 
 /**
  * How an application ended: the one source of the log summary, the termination message
@@ -16,10 +15,10 @@ import org.jspecify.annotations.Nullable;
  *
  * @param start when the exit began, in {@link Nanos}
  * @param hooks the results, in the order in which the hooks ended
- * @param heldUpBy where the exit was stuck, if it was
+ * @param kind whether the process ends, and whether this is the last word on it
  */
 public record ExitReport(ExitCause cause, String reason, Status status, long start, long nanos,
-		List<Timeline.Entry> steps, List<HookResult> hooks, int failedHooks, @Nullable String heldUpBy) {
+		List<Timeline.Entry> steps, List<HookResult> hooks, int failedHooks, Unfinished unfinished, Kind kind) {
 
 	/** Returns the cause as the outputs show it: its name, or {@code ABORT}. */
 	public String causeName() {
@@ -44,6 +43,20 @@ public record ExitReport(ExitCause cause, String reason, Status status, long sta
 			}
 		}
 		return notable.stream().sorted(Comparator.comparingLong(HookResult::start)).toList();
+	}
+
+	/** What a report stands for. */
+	public enum Kind {
+
+		/** The application has ended. */
+		FINAL,
+
+		/** Only the context was closed, and the process goes on. */
+		CLOSE_ONLY,
+
+		/** The exit is still under way, and the process may be killed before it ends. */
+		PROVISIONAL
+
 	}
 
 }

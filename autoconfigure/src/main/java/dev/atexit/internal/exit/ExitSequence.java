@@ -1,9 +1,11 @@
 package dev.atexit.internal.exit;
 
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 
+import dev.atexit.ExitCause;
 import dev.atexit.ExitCodes;
 import dev.atexit.ExitPhase;
 import dev.atexit.internal.exit.Application.Stage;
@@ -13,6 +15,7 @@ import dev.atexit.internal.hooks.HookRun;
 import dev.atexit.internal.hooks.HookSettings;
 import dev.atexit.internal.hooks.Nanos;
 import dev.atexit.internal.hooks.Occasion;
+import dev.atexit.internal.hooks.Text;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -40,11 +43,19 @@ final class ExitSequence {
 
 	final Budget budget;
 
-	private volatile @Nullable String heldUpBy;
+	final JvmHooks jvmHooks;
+
+	private final Object interruptLock = new Object();
+
+	private Application.@Nullable Work interrupted;
+
+	private long lastInterrupt;
 
 	private volatile @Nullable ExitReport report;
 
-	ExitSequence(Trigger trigger, Budget budget, StatusTable table, Surroundings around, Children children) {
+	ExitSequence(Trigger trigger, Budget budget, StatusTable table, Surroundings around, Children children,
+			JvmHooks jvmHooks) {
+		this.jvmHooks = jvmHooks;
 		this.children = children;
 		this.trigger = trigger;
 		this.budget = budget;
@@ -57,34 +68,45 @@ final class ExitSequence {
 
 	/** Takes the steps up to the report. The engine then ends the process, or not. */
 	void run() throws InterruptedException {
-		this.around.listener().began(this.trigger, this.around.settings().deadline());
+		this.around.listener().began(this.trigger, this.around.settings().haltAfter());
 		this.around.listener().unmatchedNames(this.around.registry().unmatchedNames());
 		boolean servedTraffic = this.application.servesTraffic();
 		this.application.settle();
 
-		callOut(Step.REFUSE_TRAFFIC, this.application::refuseTraffic);
-
+		boolean delays = servedTraffic && this.trigger.endsProcess() && !this.around.settings().drainDelay().isZero();
+		// A listener may sleep until the balancer has noticed, and must not do so twice.
+		if (delays || !this.application.refusesTrafficOnClose() || !this.children.isEmpty()
+				|| this.around.registry().hasHooksIn(ExitPhase.BEFORE_DRAIN)) {
+			callOut(Step.REFUSE_TRAFFIC, this.application::refuseTraffic);
+		}
 		runHooks(Step.BEFORE_DRAIN, ExitPhase.BEFORE_DRAIN);
-		if (servedTraffic && this.trigger.endsProcess() && !this.around.settings().drainDelay().isZero()) {
+		if (delays) {
 			this.timeline.begin(Step.DRAIN_DELAY);
-			Threads.sleep(Math.min(Nanos.in(this.around.settings().drainDelay()), this.budget.reserveStart));
+			Threads
+				.sleep(Math.min(Nanos.in(this.around.settings().drainDelay()), this.budget.reserveStart(Nanos.now())));
 		}
 
 		if (this.trigger.endsProcess() && !this.children.isEmpty()) {
 			this.timeline.begin(Step.CHILDREN);
-			this.children.exit(this.trigger, this.budget.ofChildren(Nanos.now()), this.table);
+			this.children.exit(this.trigger, this.budget.ofChildren(Nanos.now()), this.table, this::hasPendingHooks);
 		}
 		letSpring(Step.DRAIN, Stage.DRAINED);
 
 		runHooks(Step.AFTER_DRAIN, ExitPhase.AFTER_DRAIN);
 		readGenerators();
 
+		noteRunner();
+		if (this.jvmHooks.comeBeforeDestroy()) {
+			this.timeline.begin(Step.EARLY_JVM_HOOKS);
+			long start = Nanos.now();
+			this.jvmHooks.run(() -> mustMakeRoom(start));
+		}
 		letSpring(Step.DESTROY, Stage.DESTROYED);
 
 		runHooks(Step.AFTER_CLOSE, ExitPhase.AFTER_CLOSE);
 
 		this.timeline.begin(Step.FINISH);
-		if (!this.application.await(Stage.DESTROYED, this.budget.deadline)) {
+		if (!this.application.await(Stage.DESTROYED, this.budget.halt)) {
 			deadlinePassed();
 		}
 	}
@@ -103,11 +125,92 @@ final class ExitSequence {
 	private void letSpring(Step step, Stage stage) {
 		this.timeline.begin(step);
 		this.application.closeUpTo(stage);
-		if (!this.application.await(stage, this.budget.endOfSpringStep(Nanos.now()))) {
-			this.timeline.mark(Timeline.Outcome.OVERRAN);
+		long start = Nanos.now();
+		while (!this.application.await(stage, Nanos.in(Duration.ofMillis(10)))) {
+			if (mustMakeRoom(start)) {
+				this.timeline.mark(Timeline.Outcome.OVERRAN);
+				if (hasPendingHooks() || stage == Stage.DRAINED) {
+					interruptSpring(true);
+				}
+				return;
+			}
+			if (Nanos.now() >= this.budget.halt) {
+				deadlinePassed();
+				return;
+			}
 		}
-		else if (!this.application.hasReached(stage)) {
+		if (!this.application.hasReached(stage)) {
 			this.timeline.mark(Timeline.Outcome.SKIPPED);
+			if (this.application.hasReached(Stage.BEGUN)) {
+				this.table.cut(new Cut("Spring's close, in which System.exit was called", ""));
+			}
+		}
+	}
+
+	private boolean hasPendingHooks() {
+		return this.around.registry().size() > 0;
+	}
+
+	private boolean mustMakeRoom(long stepStart) {
+		return this.budget.mustMakeRoom(stepStart, Nanos.now()) && (this.budget.isDeadlineSet() || hasPendingHooks());
+	}
+
+	/**
+	 * A drain takes many interrupts to unwind, and has had its time. Beans that are being
+	 * destroyed may be saving data, so they get longer between two.
+	 */
+	void interruptSpring(boolean hooksGoAhead) {
+		synchronized (this.interruptLock) {
+			Application.Work work = this.application.work();
+			long now = Nanos.now();
+			long patience = this.budget.reserve / 5;
+			if (work == null || (!hooksGoAhead && now < work.since() + patience)) {
+				return;
+			}
+			if (!work.equals(this.interrupted)) {
+				if (!hooksGoAhead && !this.budget.isDeadlineSet()) {
+					return;
+				}
+				this.interrupted = work;
+				ThreadStack stack = ThreadStack.of(work.thread());
+				awaited().forEach((what) -> this.table.cut(new Cut(what, Cut.DEADLINE)));
+				stuck("The deadline is near, so Spring is interrupted and the hooks run regardless", List.of(stack));
+				this.jvmHooks.startNowOn(ExitCause.SIGNAL);
+			}
+			else if (work.towards() == Stage.DESTROYED && now < this.lastInterrupt + patience) {
+				return;
+			}
+			this.lastInterrupt = now;
+			this.application.interrupt(work);
+		}
+	}
+
+	/** Names what the exit is waiting for at this moment. */
+	List<String> awaited() {
+		List<String> names = new ArrayList<>(this.application.awaited());
+		if (names.isEmpty()) {
+			culprits().forEach((stack) -> names.add(stack.place()));
+		}
+		return names;
+	}
+
+	List<ThreadStack> culprits() {
+		Application.Work work = this.application.work();
+		if (work != null) {
+			return List.of(ThreadStack.of(work.thread()));
+		}
+		return switch (this.timeline.current()) {
+			case JVM_SHUTDOWN -> this.around.host().shutdownBlockers();
+			case THREADS -> this.around.host().leftoverThreads().stream().map(ThreadStack::of).toList();
+			default -> List.of();
+		};
+	}
+
+	/** Looks before the beans go, since a runner that then fails has not finished. */
+	private void noteRunner() {
+		Thread runner = this.application.runner();
+		if (runner != null) {
+			this.table.stillRunning("a runner, at " + ThreadStack.of(runner).place());
 		}
 	}
 
@@ -115,6 +218,10 @@ final class ExitSequence {
 		AtomicInteger code = new AtomicInteger(ExitCodes.FAILURE);
 		callOut(Step.GENERATORS, () -> code.set(this.application.generateCode()));
 		this.table.generated(this.around.inRange(code.get()));
+		int status = status().known().orElse(ExitCodes.SUCCESS);
+		if (status != ExitCodes.SUCCESS && status().rule() != Status.Rule.ABORT) {
+			callOut(Step.GENERATORS, () -> this.application.publishCode(status));
+		}
 	}
 
 	/**
@@ -148,7 +255,7 @@ final class ExitSequence {
 
 	void stuck(String situation, List<ThreadStack> culprits) {
 		if (!culprits.isEmpty()) {
-			this.heldUpBy = culprits.get(0).place();
+			this.table.heldUpBy(culprits.get(0).place());
 		}
 		this.around.listener().stuck(situation, culprits);
 	}
@@ -167,10 +274,14 @@ final class ExitSequence {
 		List<HookResult> results = this.hooks.finish();
 		Status status = status();
 		ExitReport report = this.report;
-		if (report == null || !report.status().equals(status)) {
+		Unfinished unfinished = this.table.unfinished();
+		boolean closeOnly = this.trigger.equals(Trigger.contextClosed()) && this.table.ending() == null;
+		ExitReport.Kind kind = closeOnly ? ExitReport.Kind.CLOSE_ONLY : ExitReport.Kind.FINAL;
+		if (report == null || !report.status().equals(status) || !report.unfinished().equals(unfinished)
+				|| report.kind() != kind) {
 			report = new ExitReport(this.trigger.cause(), this.trigger.reason(), status, this.budget.start,
 					Nanos.now() - this.budget.start, this.timeline.entries(), results, this.hooks.failures(),
-					this.heldUpBy);
+					unfinished, kind);
 			this.report = report;
 			this.around.listener().ended(report);
 			this.around.write(report, patience());
@@ -178,12 +289,31 @@ final class ExitSequence {
 		return report;
 	}
 
+	/** Says what is awaited, in case the process is killed before it ends. */
+	synchronized void reportProvisionally() {
+		if (this.report != null && this.timeline.current() != Step.JVM_SHUTDOWN) {
+			return;
+		}
+		Unfinished so = this.table.unfinished();
+		List<String> awaited = new ArrayList<>(this.hooks.runningNames());
+		awaited.addAll(awaited());
+		ExitReport provisional = new ExitReport(this.trigger.cause(), this.trigger.reason(),
+				new Status(Status.Rule.DEADLINE, ExitCodes.DEADLINE_PASSED, "the exit had not ended"),
+				this.budget.start, Nanos.now() - this.budget.start, this.timeline.entries(), this.hooks.results(),
+				this.hooks.failures(),
+				new Unfinished(so.cutOff(), so.stillRunning(), Text.reason(String.join(", ", awaited))),
+				ExitReport.Kind.PROVISIONAL);
+		this.report = null;
+		this.around.listener().ended(provisional);
+		this.around.write(provisional, patience());
+	}
+
 	/**
 	 * Returns how long an output is waited for: never long enough to cost the deadline.
 	 */
 	long patience() {
 		long now = Nanos.now();
-		long left = this.budget.deadline - now;
+		long left = this.budget.halt - now;
 		return now + ((left > 0) ? left / 3 : LAST_WORDS.toNanos());
 	}
 

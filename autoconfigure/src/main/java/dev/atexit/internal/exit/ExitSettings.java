@@ -9,19 +9,27 @@ import org.jspecify.annotations.Nullable;
 /**
  * The settings of an exit.
  *
- * @param deadline zero for none
+ * @param deadline when the hooks must have had their turn; zero for never
+ * @param overtime how much longer work may go on; zero if the user has set the deadline
  * @param signalCode the status of a clean exit on a signal, in place of the usual one
  */
-public record ExitSettings(Duration deadline, Duration drainDelay, @Nullable Integer signalCode, AbortSettings abort) {
+public record ExitSettings(Duration deadline, Duration overtime, Duration drainDelay, @Nullable Integer signalCode,
+		JvmHookOrder jvmHooks, AbortSettings abort) {
 
-	public static final ExitSettings DEFAULTS = new ExitSettings(Duration.ofSeconds(25), Duration.ZERO, null,
-			AbortSettings.DEFAULTS);
+	/** Kubernetes kills after 30 s, and systemd after 90 s. */
+	public static final ExitSettings DEFAULTS = new ExitSettings(Duration.ofSeconds(25), Duration.ofSeconds(60),
+			Duration.ZERO, null, JvmHookOrder.BEFORE_DESTROY, AbortSettings.DEFAULTS);
 
 	private static final Duration MAX_RESERVE = Duration.ofSeconds(5);
 
 	/** Returns the last part of the deadline, in which hooks run whatever Spring does. */
 	public Duration reserve() {
 		return Collections.min(List.of(MAX_RESERVE, this.deadline.dividedBy(3)));
+	}
+
+	/** Returns when the process is halted; zero for never. */
+	public Duration haltAfter() {
+		return this.deadline.plus(this.overtime);
 	}
 
 }

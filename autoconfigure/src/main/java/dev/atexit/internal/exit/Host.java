@@ -3,6 +3,7 @@ package dev.atexit.internal.exit;
 import java.util.List;
 
 import dev.atexit.ExitRequestedException;
+import org.jspecify.annotations.Nullable;
 
 /** The process around an application. The defaults are those of one that is not ours. */
 public interface Host {
@@ -52,9 +53,35 @@ public interface Host {
 	default void expectUnwinding(Thread thread) {
 	}
 
-	/** Returns the non-daemon threads that would have kept the process alive. */
-	default List<ThreadStack> leftoverThreads() {
+	/** Returns the non-daemon threads that would keep the process alive. */
+	default List<Thread> leftoverThreads() {
 		return List.of();
+	}
+
+	/** Tells whether a thread belongs to a pool or a timer, and has nothing to do. */
+	default boolean isIdle(Thread thread) {
+		return false;
+	}
+
+	default boolean isShuttingDown() {
+		return false;
+	}
+
+	/**
+	 * Starts the JVM's shutdown hooks ahead of the end. Unless it is urgent, that waits
+	 * for the other applications in the process to ask too.
+	 */
+	default void startJvmHooks(int status, boolean urgent) {
+	}
+
+	/** Returns the hooks that were so started, bar Boot's; null until they are. */
+	default @Nullable List<Thread> startedJvmHooks() {
+		return null;
+	}
+
+	/** Tells whether the end of the last thread would end the process as well. */
+	default boolean livesByItsThreads() {
+		return false;
 	}
 
 	/** Returns the threads that may be holding up the JVM's shutdown. */

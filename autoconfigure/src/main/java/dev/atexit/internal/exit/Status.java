@@ -29,7 +29,7 @@ public record Status(Rule rule, int code, String why) {
 	/** The rows of the status table, strongest first. */
 	public enum Rule {
 
-		ABORT, DEADLINE, SYSTEM_EXIT, REQUESTED, GENERATOR, HOOK_FAILED, SIGNAL, CLEAN
+		ABORT, DEADLINE, SYSTEM_EXIT, REQUESTED, GENERATOR, INCOMPLETE, SIGNAL, CLEAN
 
 	}
 

@@ -1,10 +1,14 @@
 package dev.atexit.internal.exit;
 
+import java.util.LinkedHashSet;
+import java.util.List;
 import java.util.Objects;
+import java.util.Set;
 
 import dev.atexit.ExitCause;
 import dev.atexit.ExitCodes;
 import dev.atexit.internal.exit.Status.Rule;
+import dev.atexit.internal.hooks.Text;
 import org.jspecify.annotations.Nullable;
 
 /** Collects the facts of an exit, and turns them into its status. */
@@ -21,6 +25,12 @@ final class StatusTable {
 	private @Nullable Trigger requested;
 
 	private int generated;
+
+	private final Set<Cut> cuts = new LinkedHashSet<>();
+
+	private final Set<String> stillRunning = new LinkedHashSet<>();
+
+	private @Nullable String heldUpBy;
 
 	private @Nullable Status ofChild;
 
@@ -46,16 +56,19 @@ final class StatusTable {
 		else if (this.generated != 0) {
 			own = new Status(Rule.GENERATOR, this.generated, "from an ExitCodeGenerator");
 		}
-		else if (failedHooks > 0) {
-			own = new Status(Rule.HOOK_FAILED, ExitCodes.HOOK_FAILED, "a hook failed, timed out or was skipped");
+		else if (failedHooks > 0 || !this.cuts.isEmpty()) {
+			own = new Status(Rule.INCOMPLETE, ExitCodes.HOOK_FAILED,
+					this.cuts.isEmpty() ? "a hook failed, timed out or was skipped" : "work was cut off");
 		}
 		else if (this.ending != null && this.ending.cause() == ExitCause.SIGNAL) {
 			own = new Status(Rule.SIGNAL,
 					Objects.requireNonNullElse(this.signalCode, ExitCodes.SIGNAL_BASE + this.ending.code()),
-					"a clean exit on " + this.ending.reason());
+					(this.stillRunning.isEmpty() ? "a clean exit on " : "not everything had ended on ")
+							+ this.ending.reason());
 		}
 		else {
-			own = new Status(Rule.CLEAN, ExitCodes.SUCCESS, "a clean exit");
+			own = new Status(Rule.CLEAN, ExitCodes.SUCCESS,
+					this.stillRunning.isEmpty() ? "a clean exit" : "not everything had ended");
 		}
 		own = (this.ofChild != null) ? own.or(this.ofChild) : own;
 		return (this.systemExit != null) ? new Status(Rule.SYSTEM_EXIT, own.code(), this.systemExit.reason()) : own;
@@ -76,12 +89,30 @@ final class StatusTable {
 	}
 
 	synchronized void generated(int code) {
-		this.generated = code;
+		this.generated = (this.generated != 0) ? this.generated : code;
 	}
 
-	synchronized void childEnded(Status status) {
+	synchronized void cut(Cut cut) {
+		this.cuts.add(cut);
+	}
+
+	synchronized void stillRunning(String what) {
+		this.stillRunning.add(Text.reason(what));
+	}
+
+	synchronized void heldUpBy(@Nullable String place) {
+		this.heldUpBy = place;
+	}
+
+	synchronized Unfinished unfinished() {
+		return new Unfinished(List.copyOf(this.cuts), List.copyOf(this.stillRunning), this.heldUpBy);
+	}
+
+	synchronized void childEnded(Status status, Unfinished unfinished) {
+		this.cuts.addAll(unfinished.cutOff());
+		this.stillRunning.addAll(unfinished.stillRunning());
 		this.deadlinePassed |= status.rule() == Rule.DEADLINE;
-		if (status.rule() == Rule.GENERATOR || status.rule() == Rule.HOOK_FAILED) {
+		if (status.rule() == Rule.GENERATOR || status.rule() == Rule.INCOMPLETE) {
 			this.ofChild = (this.ofChild != null) ? this.ofChild.or(status) : status;
 		}
 	}

@@ -15,7 +15,7 @@ public final class Threads {
 	}
 
 	public static Thread create(String name, boolean daemon, Runnable task) {
-		Thread thread = new Thread(null, task, name, 0, false);
+		Thread thread = new OwnThread(task, name);
 		thread.setDaemon(daemon);
 		thread.setContextClassLoader(Threads.class.getClassLoader());
 		return thread;
@@ -75,6 +75,19 @@ public final class Threads {
 				Thread.currentThread().interrupt();
 			}
 		}
+	}
+
+	/** Tells whether this class has created the thread. */
+	public static boolean isOwn(Thread thread) {
+		return thread instanceof OwnThread;
+	}
+
+	private static final class OwnThread extends Thread {
+
+		OwnThread(Runnable task, String name) {
+			super(null, task, name, 0, false);
+		}
+
 	}
 
 	/** One stretch of a wait. */

@@ -19,6 +19,9 @@ public final class Timeline {
 	private Outcome outcome = Outcome.DONE;
 
 	synchronized void begin(Step step) {
+		if (step == this.current) {
+			return;
+		}
 		long now = Nanos.now();
 		if (this.current != null) {
 			this.ended.add(new Entry(this.current, this.since, now - this.since, this.outcome));

@@ -6,9 +6,9 @@ import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
 
+import dev.atexit.ExitCause;
 import dev.atexit.ExitCodes;
 import dev.atexit.internal.hooks.Nanos;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Keeps the time during an exit: it says what a long one waits for, interrupts Spring in
@@ -19,6 +19,9 @@ final class Watchdog {
 	private static final long TICK = TimeUnit.MILLISECONDS.toNanos(10);
 
 	private static final long PROGRESS_INTERVAL = TimeUnit.SECONDS.toNanos(3);
+
+	/** How long the close may be held up before other JVM shutdown hooks start. */
+	private static final long HELD_UP = TimeUnit.SECONDS.toNanos(5);
 
 	private final CountDownLatch dismissed = new CountDownLatch(1);
 
@@ -32,9 +35,7 @@ final class Watchdog {
 
 	private final BooleanSupplier mayHalt;
 
-	private Application.@Nullable Work interrupted;
-
-	private long lastInterrupt;
+	private long heldUpSince = Nanos.NEVER;
 
 	Watchdog(ExitSequence exit, Budget budget, Surroundings around, BooleanSupplier mayHalt) {
 		this.exit = exit;
@@ -53,21 +54,29 @@ final class Watchdog {
 
 	private void watch() {
 		long nextProgress = this.budget.start + PROGRESS_INTERVAL;
-		for (long now = Nanos.now(); now < this.budget.deadline; now = Nanos.now()) {
+		boolean pastDeadline = false;
+		for (long now = Nanos.now(); now < this.budget.halt; now = Nanos.now()) {
 			try {
 				if (now >= nextProgress) {
 					nextProgress = now + PROGRESS_INTERVAL;
 					sayWhatIsAwaited();
 				}
-				if (now >= this.budget.reserveStart) {
-					interruptSpring(now);
+				startJvmHooksIfHeldUp(now);
+				if (now >= this.budget.reserveStart(now)) {
+					this.exit.interruptSpring(false);
+				}
+				if (now >= this.budget.deadline && !pastDeadline) {
+					pastDeadline = true;
+					// Boot alone would have started them at once in both cases.
+					startJvmHooks(ExitCause.SIGNAL);
+					startJvmHooks(ExitCause.COMPLETED);
+					this.exit.reportProvisionally();
 				}
 			}
 			catch (RuntimeException | Error ex) {
 				// A full heap must not cost the halt below.
 			}
-			long next = Math.min(nextProgress, Math.max(now + TICK, this.budget.reserveStart));
-			if (Threads.await(this.dismissed, Math.min(next, this.budget.deadline))) {
+			if (Threads.await(this.dismissed, Math.min(now + TICK, this.budget.halt))) {
 				return;
 			}
 		}
@@ -79,40 +88,28 @@ final class Watchdog {
 	private void sayWhatIsAwaited() {
 		List<String> details = new ArrayList<>();
 		this.exit.hooks.runningNames().forEach((name) -> details.add("'" + name + "'"));
-		culprits().forEach((stack) -> details.add(stack.place()));
+		details.addAll(this.around.application().awaited());
+		this.exit.culprits().forEach((stack) -> details.add(stack.place()));
 		this.around.listener()
 			.waiting(this.exit.timeline.current(), details,
-					(this.budget.deadline != Nanos.NEVER) ? Nanos.until(this.budget.deadline) : null);
+					(this.budget.halt != Nanos.NEVER) ? Nanos.until(this.budget.halt) : null);
 	}
 
-	/**
-	 * A drain takes many interrupts to unwind, and has had its time. Beans that are being
-	 * destroyed may be saving data, so they get longer between two.
-	 */
-	private void interruptSpring(long now) {
-		Application.Work work = this.around.application().work();
-		long patience = this.budget.reserve / 5;
-		if (work == null || now < work.since() + patience) {
-			return;
+	private void startJvmHooksIfHeldUp(long now) {
+		Step step = this.exit.timeline.current();
+		boolean heldUp = (step == Step.DRAIN || step == Step.DESTROY)
+				&& !this.around.application().isWebServerRunning();
+		this.heldUpSince = heldUp ? Math.min(this.heldUpSince, now) : Nanos.NEVER;
+		if (now - HELD_UP >= this.heldUpSince) {
+			startJvmHooks(ExitCause.SIGNAL);
 		}
-		if (!work.equals(this.interrupted)) {
-			this.interrupted = work;
-			this.exit.stuck("The deadline is near, so Spring is interrupted and the hooks run regardless",
-					List.of(ThreadStack.of(work.thread())));
-		}
-		else if (work.towards() == Application.Stage.DESTROYED && now < this.lastInterrupt + patience) {
-			return;
-		}
-		this.lastInterrupt = now;
-		this.around.application().interrupt(work);
 	}
 
-	private List<ThreadStack> culprits() {
-		Application.Work work = this.around.application().work();
-		if (work != null) {
-			return List.of(ThreadStack.of(work.thread()));
+	private void startJvmHooks(ExitCause cause) {
+		List<String> awaited = this.exit.awaited();
+		if (this.exit.jvmHooks.startNowOn(cause)) {
+			this.around.listener().jvmHooksStartEarly(awaited);
 		}
-		return (this.exit.timeline.current() == Step.JVM_SHUTDOWN) ? this.around.host().shutdownBlockers() : List.of();
 	}
 
 	private void halt() {
@@ -121,7 +118,7 @@ final class Watchdog {
 			this.around.host().awaitOthers();
 			Threads.runUntil(Nanos.in(ExitSequence.LAST_WORDS.multipliedBy(2)), "atexit-deadline", () -> {
 				this.exit.stuck("The deadline has passed in the step '" + this.exit.timeline.current().label() + "'",
-						culprits());
+						this.exit.culprits());
 				this.exit.report();
 				this.around.listener().flushBeforeHalt();
 			});

@@ -330,6 +330,16 @@ public final class HookRegistry implements ExitRegistry {
 		}
 	}
 
+	public boolean hasHooksIn(ExitPhase phase) {
+		try (Mutex held = this.lock.acquire()) {
+			return !this.pending.select((hook) -> hook.phase() == phase).isEmpty();
+		}
+	}
+
+	public static boolean isCalledByHook() {
+		return HookRun.ofCaller() != null;
+	}
+
 	public int size() {
 		try (Mutex held = this.lock.acquire()) {
 			return this.pending.size();

@@ -249,6 +249,12 @@ public final class HookRun {
 		}
 	}
 
+	public List<HookResult> results() {
+		try (Mutex held = this.lock.acquire()) {
+			return List.copyOf(this.results);
+		}
+	}
+
 	/** Returns how many hooks have failed, timed out or been skipped so far. */
 	public int failures() {
 		try (Mutex held = this.lock.acquire()) {

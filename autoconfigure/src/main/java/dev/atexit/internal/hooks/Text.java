@@ -1,9 +1,14 @@
 package dev.atexit.internal.hooks;
 
+import java.util.List;
+import java.util.stream.Collectors;
+
 import org.jspecify.annotations.Nullable;
 
 /** Makes users' text safe for a line of a log or a message. */
 public final class Text {
+
+	public static final int MAX_LISTED = 10;
 
 	private static final int MAX_REASON = 1000;
 
@@ -24,6 +29,12 @@ public final class Text {
 			});
 		}
 		return line.toString();
+	}
+
+	/** Lists the first items on one line, and counts the rest. */
+	public static String list(List<?> items) {
+		return line(items.stream().limit(MAX_LISTED).map(String::valueOf).collect(Collectors.joining(", "))
+				+ ((items.size() > MAX_LISTED) ? " and " + (items.size() - MAX_LISTED) + " more" : ""));
 	}
 
 	/** Returns a clean line of at most 1000 characters. A missing reason is empty. */

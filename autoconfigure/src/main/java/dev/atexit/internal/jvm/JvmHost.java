@@ -1,7 +1,6 @@
 package dev.atexit.internal.jvm;
 
 import java.lang.reflect.InvocationTargetException;
-import java.time.Duration;
 import java.util.Deque;
 import java.util.EnumSet;
 import java.util.List;
@@ -19,7 +18,6 @@ import dev.atexit.internal.exit.ThreadStack;
 import dev.atexit.internal.exit.Threads;
 import dev.atexit.internal.exit.Trigger;
 import dev.atexit.internal.hooks.Causes;
-import dev.atexit.internal.hooks.Nanos;
 import org.jspecify.annotations.Nullable;
 
 /** Connects one application to the JVM, as far as its {@link Tenancy} allows. */
@@ -27,10 +25,8 @@ public final class JvmHost implements Host {
 
 	private static final int MIN_BALLAST = 1 << 20;
 
-	private static final Duration LEFTOVER_PATIENCE = Duration.ofMillis(150);
-
-	/** The names of threads that linger rightly; the last is Netty's, for a second. */
-	private static final Pattern NO_LEAK = Pattern.compile("main|atexit|globalEventExecutor-.*");
+	/** Netty's thread lingers for a second, and Boot's hook waits for the exit. */
+	private static final Pattern NO_LEAK = Pattern.compile("globalEventExecutor-.*");
 
 	/** So that code which retries a failing start keeps only its last attempt alive. */
 	private static final ThreadLocal<UncaughtFilter> FAILED_START = new ThreadLocal<>();
@@ -102,7 +98,7 @@ public final class JvmHost implements Host {
 
 	/** Makes the JVM's shutdown a trigger, and holds it up until the exit is reported. */
 	public void joinShutdown() {
-		if (!this.exiting) {
+		if (!this.exiting && SharedProcess.INSTANCE.earlyShutdown() == null) {
 			engine().trigger(Trigger.systemExit(JvmThreads.shutdownCaller()));
 		}
 		engine().awaitEnd();
@@ -206,16 +202,50 @@ public final class JvmHost implements Host {
 	}
 
 	@Override
-	public List<ThreadStack> leftoverThreads() {
-		if (JvmThreads.isShuttingDown()) {
+	public List<Thread> leftoverThreads() {
+		EarlyShutdown early = SharedProcess.INSTANCE.earlyShutdown();
+		List<Thread> hooks = (early != null) ? early.hooks() : null;
+		if (hooks == null && JvmThreads.isShuttingDown()) {
 			return List.of(); // Shutdown hooks are running, and look no different.
 		}
-		long until = Nanos.in(LEFTOVER_PATIENCE);
 		return JvmThreads.keepingAlive(JvmThreads.rootGroup())
 			.stream()
-			.filter((thread) -> !NO_LEAK.matcher(thread.getName()).matches() && !Threads.join(thread, until))
-			.map(ThreadStack::of)
+			.filter((thread) -> !Threads.isOwn(thread) && !NO_LEAK.matcher(thread.getName()).matches()
+					&& (hooks == null || !hooks.contains(thread)) && !JvmThreads.isInSystemExit(thread))
 			.toList();
+	}
+
+	@Override
+	public boolean isIdle(Thread thread) {
+		return JvmThreads.isIdle(thread);
+	}
+
+	@Override
+	public boolean isShuttingDown() {
+		return JvmThreads.isShuttingDown();
+	}
+
+	@Override
+	public boolean livesByItsThreads() {
+		return this.tenancy == Tenancy.OWNER && SharedProcess.INSTANCE.owners().isEmpty();
+	}
+
+	public boolean lacksSignals() {
+		return isOurs() && !SharedProcess.INSTANCE.hasSignals();
+	}
+
+	@Override
+	public void startJvmHooks(int status, boolean urgent) {
+		SharedProcess.INSTANCE.startJvmHooks(engine(), status, urgent);
+	}
+
+	@Override
+	public @Nullable List<Thread> startedJvmHooks() {
+		EarlyShutdown early = SharedProcess.INSTANCE.earlyShutdown();
+		List<Thread> hooks = (early != null) ? early.hooks() : null;
+		return (hooks != null)
+				? hooks.stream().filter((hook) -> !hook.getName().equals("SpringApplicationShutdownHook")).toList()
+				: null;
 	}
 
 	@Override

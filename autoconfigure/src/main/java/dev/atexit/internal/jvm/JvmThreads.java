@@ -68,6 +68,22 @@ public final class JvmThreads {
 		return isShuttingDown() && lastIndexOf(thread.getStackTrace(), SHUTDOWN) >= 0;
 	}
 
+	/** Tells whether a thread of a pool or a timer is waiting for its next task. */
+	static boolean isIdle(Thread thread) {
+		StackTraceElement[] stack = thread.getStackTrace();
+		for (StackTraceElement frame : stack) {
+			String method = frame.getClassName() + "." + frame.getMethodName();
+			if (method.equals("java.util.concurrent.ThreadPoolExecutor.getTask")
+					|| method.equals("java.util.TimerThread.mainLoop")) {
+				return thread.getState() == Thread.State.WAITING || thread.getState() == Thread.State.TIMED_WAITING;
+			}
+			if (!method.startsWith("java.") && !method.startsWith("jdk.")) {
+				return false;
+			}
+		}
+		return false;
+	}
+
 	/** Describes the code that made the JVM shut down. */
 	public static String shutdownCaller() {
 		return hookRunner().map((thread) -> {

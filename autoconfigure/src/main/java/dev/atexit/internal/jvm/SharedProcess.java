@@ -1,5 +1,6 @@
 package dev.atexit.internal.jvm;
 
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -25,6 +26,11 @@ final class SharedProcess {
 
 	static final SharedProcess INSTANCE = new SharedProcess();
 
+	/**
+	 * A wrapper such as {@code npm run} forwards the Ctrl-C that the terminal has sent.
+	 */
+	private static final Duration SAME_CTRL_C = Duration.ofSeconds(1);
+
 	private final List<ExitEngine> owners = new ArrayList<>();
 
 	private final Set<ExitEngine> ready = new HashSet<>();
@@ -39,7 +45,11 @@ final class SharedProcess {
 
 	private @Nullable Status status;
 
-	private boolean interruptedOnce;
+	private long firstSigint = Nanos.NEVER;
+
+	private final Set<ExitEngine> drained = new HashSet<>();
+
+	private volatile @Nullable EarlyShutdown early;
 
 	private SharedProcess() {
 	}
@@ -74,10 +84,10 @@ final class SharedProcess {
 		ExitEngine newest;
 		synchronized (this) {
 			if (signal.equals("SIGINT")) {
-				if (this.interruptedOnce) {
+				if (Nanos.now() > Nanos.plus(this.firstSigint, SAME_CTRL_C)) {
 					Runtime.getRuntime().halt(code);
 				}
-				this.interruptedOnce = true;
+				this.firstSigint = Math.min(this.firstSigint, Nanos.now());
 			}
 			newest = this.owners.isEmpty() ? null : this.owners.get(this.owners.size() - 1);
 		}
@@ -106,6 +116,26 @@ final class SharedProcess {
 		others.forEach((engine) -> engine.trigger(trigger));
 	}
 
+	void startJvmHooks(ExitEngine engine, int code, boolean urgent) {
+		EarlyShutdown shutdown = new EarlyShutdown(code);
+		synchronized (this) {
+			this.drained.add(engine);
+			if (this.early != null || (!urgent && !this.drained.containsAll(this.owners))) {
+				return;
+			}
+			this.early = shutdown;
+		}
+		shutdown.begin();
+	}
+
+	@Nullable EarlyShutdown earlyShutdown() {
+		return this.early;
+	}
+
+	synchronized boolean hasSignals() {
+		return this.signals == null || this.signals.areSupported();
+	}
+
 	void awaitOthers(ExitEngine engine) {
 		synchronized (this) {
 			this.overdue.add(engine);
@@ -131,6 +161,7 @@ final class SharedProcess {
 		// With nothing to add, the launcher's own status stands: 1 if main threw unseen.
 		boolean endsByItself = trigger.cause() == ExitCause.COMPLETED && combined.code() == ExitCodes.SUCCESS
 				&& JvmThreads.keepingAlive(JvmThreads.rootGroup()).isEmpty();
+		Optional.ofNullable(this.early).ifPresent((shutdown) -> shutdown.end(combined.code()));
 		if (!endsByItself && !JvmThreads.isShuttingDown()) {
 			System.exit(combined.code());
 		}

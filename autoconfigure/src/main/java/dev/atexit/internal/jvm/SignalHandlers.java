@@ -18,11 +18,16 @@ public final class SignalHandlers {
 
 	private final List<Taken> taken = new ArrayList<>();
 
+	private boolean supported = true;
+
 	/** Takes each signal that the JVM lets go of, and that no other code has taken. */
 	SignalHandlers(List<String> names, ObjIntConsumer<String> receiver) {
 		for (String name : names) {
 			try {
 				take(name, receiver);
+			}
+			catch (ClassNotFoundException ex) {
+				this.supported = false;
 			}
 			catch (ReflectiveOperationException | RuntimeException ex) {
 				// -Xrs, or no such signal here: the JVM's shutdown hook stands in.
@@ -52,6 +57,10 @@ public final class SignalHandlers {
 		else {
 			this.taken.add(new Taken(handle, signal, handler, previous));
 		}
+	}
+
+	boolean areSupported() {
+		return this.supported;
 	}
 
 	void giveBack() {

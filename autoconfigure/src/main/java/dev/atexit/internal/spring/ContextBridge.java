@@ -7,10 +7,15 @@ import java.util.stream.Stream;
 import dev.atexit.ExitRequestedException;
 import dev.atexit.internal.exit.Application.Stage;
 import dev.atexit.internal.exit.ExitEngine;
+import dev.atexit.internal.exit.Threads;
 import dev.atexit.internal.exit.Trigger;
+import dev.atexit.internal.hooks.HookRegistry;
+import dev.atexit.internal.hooks.Nanos;
 
 import org.springframework.beans.factory.DisposableBean;
 import org.springframework.beans.factory.support.DefaultSingletonBeanRegistry;
+import org.springframework.boot.ExitCodeEvent;
+import org.springframework.boot.SpringApplication;
 import org.springframework.boot.availability.AvailabilityChangeEvent;
 import org.springframework.boot.availability.ReadinessState;
 import org.springframework.boot.context.event.ApplicationFailedEvent;
@@ -30,7 +35,7 @@ final class ContextBridge implements SmartApplicationListener {
 	private static final String FIRST_DESTROYED = "atexit:first-destroyed";
 
 	private static final Set<Class<?>> EVENTS = Set.of(ContextRefreshedEvent.class, ApplicationStartedEvent.class,
-			AvailabilityChangeEvent.class, ApplicationFailedEvent.class, ContextClosedEvent.class);
+			AvailabilityChangeEvent.class, ApplicationFailedEvent.class, ContextClosedEvent.class, ExitCodeEvent.class);
 
 	final StartFailure startFailure;
 
@@ -77,9 +82,21 @@ final class ContextBridge implements SmartApplicationListener {
 		ExitEngine engine = this.runtime.applicationExit();
 		Trigger trigger = engine.firstTrigger();
 		if (trigger != null && engine.isEnding() && this.runtime.startUp.isRefreshing()
-				&& Thread.currentThread() == this.runtime.startUp.thread && !this.context.isClosed()) {
+				&& Thread.currentThread() == this.runtime.startUp.thread && !this.context.isClosed()
+				&& isBetweenBeans()) {
 			throw new ExitRequestedException(engine.requestedCode(), trigger.reason());
 		}
+	}
+
+	/** A bean that asks for another in the middle of its work must not be cut off. */
+	private static boolean isBetweenBeans() {
+		List<String> springs = List.of("dev.atexit.internal.", "java.", "org.springframework.beans.",
+				"org.springframework.context.support.");
+		return StackWalker.getInstance()
+			.walk((frames) -> frames
+				.takeWhile((frame) -> !(frame.getClassName().equals(AbstractApplicationContext.class.getName())
+						&& frame.getMethodName().equals("refresh")))
+				.allMatch((frame) -> springs.stream().anyMatch(frame.getClassName()::startsWith)));
 	}
 
 	@Override
@@ -93,6 +110,9 @@ final class ContextBridge implements SmartApplicationListener {
 		}
 		else if (event.getSource() != this.context) {
 			return; // A child's events reach its parent's listeners too.
+		}
+		else if (event instanceof ExitCodeEvent) {
+			this.runtime.close.codePublished.set(true);
 		}
 		else if (event instanceof ContextClosedEvent) {
 			finished(Stage.BEGUN);
@@ -111,12 +131,17 @@ final class ContextBridge implements SmartApplicationListener {
 	private void refreshEnded() {
 		this.runtime.startUp.reached(StartUp.State.CALLING_RUNNERS);
 		this.singletons.destroySingleton(FIRST_DESTROYED);
+		this.context.addApplicationListener(new LastListener());
 	}
 
 	private void becameReady() {
 		this.runtime.startUp.reached(StartUp.State.READY);
 		this.runtime.log.unmatchedNames(this.runtime.registry().unmatchedNames());
 		this.runtime.log.checkTimeouts(this.runtime.registry().pendingHooks(), this.runtime.settings());
+		if (this.runtime.host.isOurs() && this.runtime.registry().size() > 0
+				&& !this.runtime.settings().overtime().isZero()) {
+			HastyPlatform.warning(this.context.getEnvironment()).ifPresent(this.runtime.log::warnOnce);
+		}
 	}
 
 	/** Tells an exit from a {@code stop()} or a {@code pause()}. */
@@ -133,7 +158,7 @@ final class ContextBridge implements SmartApplicationListener {
 		}
 	}
 
-	private static boolean isCalledFrom(Class<?> type, String... methods) {
+	static boolean isCalledFrom(Class<?> type, String... methods) {
 		return StackWalker.getInstance()
 			.walk((frames) -> frames.anyMatch((frame) -> frame.getClassName().equals(type.getName())
 					&& List.of(methods).contains(frame.getMethodName())));
@@ -158,12 +183,28 @@ final class ContextBridge implements SmartApplicationListener {
 		if (engine.firstTrigger() == null) {
 			engine.trigger(this.startFailure.trigger()
 				.or(this.runtime::shutdownTrigger)
-				.orElseGet(() -> this.context.isClosed() ? Trigger.contextClosed() : Trigger.START_FAILING));
+				.orElseGet(() -> this.context.isClosed() ? closeTrigger() : Trigger.START_FAILING));
 		}
 		this.runtime.registry().excuseCaller();
 		this.runtime.close.pauseAfter(stage);
 		if (stage == Stage.DESTROYED && !this.runtime.close.wasAskedToClose()) {
 			engine.closeEnded();
+		}
+	}
+
+	private static Trigger closeTrigger() {
+		return isCalledFrom(SpringApplication.class, "exit") ? Trigger.SPRING_APPLICATION_EXIT
+				: Trigger.contextClosed();
+	}
+
+	/** Holds a caller of {@code SpringApplication.exit} until the status is known. */
+	void awaitReport() {
+		ExitEngine engine = this.runtime.leader().engine.isEnding() ? this.runtime.leader().engine
+				: this.runtime.engine;
+		Thread caller = Thread.currentThread();
+		if (engine.firstTrigger() != null && !HookRegistry.isCalledByHook() && !Threads.isOwn(caller)
+				&& !this.runtime.close.isCloser(caller) && !this.runtime.startUp.isRefreshing()) {
+			engine.awaitReport(Nanos.NEVER);
 		}
 	}
 
@@ -180,6 +221,33 @@ final class ContextBridge implements SmartApplicationListener {
 	@Override
 	public int getOrder() {
 		return HIGHEST_PRECEDENCE;
+	}
+
+	/** Added after all beans, so that it hears an event when they have. */
+	private final class LastListener implements ApplicationListener<ApplicationEvent> {
+
+		@Override
+		public void onApplicationEvent(ApplicationEvent event) {
+			ExitRuntime runtime = ContextBridge.this.runtime;
+			if (event.getSource() != runtime.context) {
+				return;
+			}
+			if (event instanceof AvailabilityChangeEvent<?> change
+					&& change.getState() == ReadinessState.ACCEPTING_TRAFFIC
+					&& runtime.applicationExit().firstTrigger() != null) {
+				AvailabilityChangeEvent.publish(runtime.context, ReadinessState.REFUSING_TRAFFIC);
+			}
+			if (event instanceof ExitCodeEvent code && isCalledFrom(SpringApplication.class, "exit")) {
+				runtime.engine.generated(code.getExitCode());
+				awaitReport();
+			}
+		}
+
+		@Override
+		public boolean supportsAsyncExecution() {
+			return false;
+		}
+
 	}
 
 }

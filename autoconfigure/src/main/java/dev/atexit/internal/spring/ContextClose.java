@@ -1,9 +1,11 @@
 package dev.atexit.internal.spring;
 
 import java.time.Duration;
+import java.util.List;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.BooleanSupplier;
 import java.util.stream.Stream;
 
@@ -15,10 +17,12 @@ import dev.atexit.internal.jvm.JvmThreads;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
+import org.springframework.boot.ExitCodeEvent;
 import org.springframework.boot.ExitCodeGenerator;
 import org.springframework.boot.availability.AvailabilityChangeEvent;
 import org.springframework.boot.availability.ReadinessState;
 import org.springframework.context.ConfigurableApplicationContext;
+import org.springframework.context.Lifecycle;
 
 /**
  * Where the exit and Spring's close meet. Whichever thread closes the context, or unwinds
@@ -38,6 +42,10 @@ final class ContextClose implements Application {
 	private final StartUp startUp;
 
 	private final Queue<PendingReply> replies = new ConcurrentLinkedQueue<>();
+
+	final BeanCalls calls = new BeanCalls();
+
+	final AtomicBoolean codePublished = new AtomicBoolean();
 
 	private final Object lock = new Object();
 
@@ -117,8 +125,56 @@ final class ContextClose implements Application {
 			}
 			own = (this.closer == this.ownCloser) ? this.ownCloser : null;
 		}
-		return own == null || Threads.await(until, () -> !own.isAlive() || JvmThreads.isInSystemExit(own),
-				(nanos) -> own.join(10));
+		if (own == null) {
+			return Threads.await(() -> !isInClose(), until);
+		}
+		return Threads.await(until, () -> !own.isAlive() || JvmThreads.isInSystemExit(own), (nanos) -> own.join(10));
+	}
+
+	private boolean isInClose() {
+		synchronized (this.lock) {
+			return this.closer != null && isUnderWay(new Work(this.closer, Stage.CLOSED, 0));
+		}
+	}
+
+	@Override
+	public boolean isClosedByOther() {
+		synchronized (this.lock) {
+			return this.closer != this.ownCloser;
+		}
+	}
+
+	@Override
+	public boolean isWebServerRunning() {
+		return !this.startUp.isRefreshing()
+				&& this.context.getBeanFactory().getSingleton("webServerStartStop") instanceof Lifecycle server
+				&& server.isRunning();
+	}
+
+	@Override
+	public boolean refusesTrafficOnClose() {
+		return this.context.getBeanFactory().containsSingleton("webServerStartStop");
+	}
+
+	@Override
+	public void publishCode(int code) {
+		if (!this.startUp.isRefreshing() && this.context.isActive() && !this.codePublished.getAndSet(true)) {
+			this.context.publishEvent(new ExitCodeEvent(this.context, code));
+		}
+	}
+
+	@Override
+	public @Nullable Thread runner() {
+		Thread thread = this.startUp.thread;
+		boolean running = this.startUp.state() == StartUp.State.CALLING_RUNNERS && !isCloser(thread)
+				&& !JvmThreads.isInSystemExit(thread)
+				&& Stream.of(thread.getStackTrace()).noneMatch((frame) -> frame.getMethodName().equals("awaitReport"));
+		return running ? thread : null;
+	}
+
+	@Override
+	public List<String> awaited() {
+		return this.calls.awaited();
 	}
 
 	@Override

@@ -9,6 +9,7 @@ import dev.atexit.internal.hooks.Causes;
 
 import org.springframework.boot.ExitCodeExceptionMapper;
 import org.springframework.boot.ExitCodeGenerator;
+import org.springframework.boot.SpringApplication;
 import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.core.Ordered;
 import org.springframework.core.annotation.AnnotationAwareOrderComparator;
@@ -60,14 +61,20 @@ public final class ExitCodeBridge implements ExitCodeGenerator, ExitCodeExceptio
 	}
 
 	/**
-	 * The last generator. Without it, a job that winds down on SIGTERM and then calls
-	 * {@code System.exit(SpringApplication.exit(context))} would report success.
+	 * The last generator. {@code SpringApplication.exit} reads its code before it closes
+	 * the context, so this one takes the close first and then answers with its status.
 	 */
-	public record StatusSoFar(ExitEngine engine) implements ExitCodeGenerator {
+	public record StatusSoFar(ExitRuntime runtime) implements ExitCodeGenerator {
 
 		@Override
 		public int getExitCode() {
-			return this.engine.isEnding() ? this.engine.status().code() : ExitCodes.SUCCESS;
+			ExitEngine leader = this.runtime.applicationExit();
+			if (!ContextBridge.isCalledFrom(SpringApplication.class, "exit") || this.runtime.startUp.isRefreshing()) {
+				return leader.isEnding() ? leader.status().code() : ExitCodes.SUCCESS;
+			}
+			this.runtime.context.close();
+			this.runtime.bridge.awaitReport();
+			return (leader.isEnding() ? leader : this.runtime.engine).status().code();
 		}
 
 	}

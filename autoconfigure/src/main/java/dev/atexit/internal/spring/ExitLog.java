@@ -31,8 +31,6 @@ final class ExitLog implements ExitListener {
 
 	private static final Log logger = LogFactory.getLog("dev.atexit");
 
-	private static final int MAX_LISTED = 10;
-
 	private final LogQueue queue = new LogQueue();
 
 	private final Set<Object> warned = ConcurrentHashMap.newKeySet();
@@ -48,7 +46,7 @@ final class ExitLog implements ExitListener {
 	@Override
 	public void began(Trigger trigger, Duration deadline) {
 		info(() -> "Exit begins (" + trigger.cause() + "): " + trigger.reason()
-				+ (deadline.isZero() ? "" : ". The deadline is in " + time(deadline)));
+				+ (deadline.isZero() ? "" : ". It may take up to " + time(deadline)));
 	}
 
 	@Override
@@ -72,7 +70,7 @@ final class ExitLog implements ExitListener {
 	@Override
 	public void unmatchedNames(Set<String> names) {
 		names.stream()
-			.limit(MAX_LISTED)
+			.limit(Text.MAX_LISTED)
 			.forEach((name) -> warnOnce(
 					"An exit hook is to run after '" + name + "', but no pending hook has that name"));
 	}
@@ -80,7 +78,7 @@ final class ExitLog implements ExitListener {
 	@Override
 	public void waiting(Step step, List<String> details, @Nullable Duration left) {
 		info(() -> "The exit is waiting in the step '" + step.label() + "'"
-				+ (details.isEmpty() ? "" : " for " + list(details))
+				+ (details.isEmpty() ? "" : " for " + Text.list(details))
 				+ ((left != null) ? "; " + time(left) + " left" : "; there is no deadline"));
 	}
 
@@ -104,7 +102,8 @@ final class ExitLog implements ExitListener {
 
 	@Override
 	public void ended(ExitReport report) {
-		if (report.failedHooks() > 0 || report.heldUpBy() != null) {
+		if (report.failedHooks() > 0 || report.unfinished().heldUpBy() != null
+				|| !report.unfinished().cutOff().isEmpty()) {
 			warn(() -> new TimelineText(report).toString(), null);
 		}
 		else {
@@ -113,10 +112,25 @@ final class ExitLog implements ExitListener {
 	}
 
 	@Override
+	public void jvmHooksStartEarly(List<String> awaited) {
+		warn(() -> "The close is held up by " + Text.list(awaited)
+				+ ", so the JVM's other shutdown hooks start now. If one of them is what ends that work, make it a BEFORE_DRAIN exit hook to avoid this wait",
+				null);
+	}
+
+	@Override
+	public void processGoesOn(List<ThreadStack> threads) {
+		if (!threads.isEmpty()) {
+			info(() -> "The context is closed, but the process goes on until these non-daemon threads end: "
+					+ Text.list(threads.stream().map((thread) -> "'" + thread.name() + "'").toList()));
+		}
+	}
+
+	@Override
 	public void leftRunning(List<ThreadStack> threads) {
 		if (!threads.isEmpty()) {
 			warn(() -> "These non-daemon threads are still running, and end with the process: "
-					+ list(threads.stream().map((thread) -> "'" + thread.name() + "'").toList()) + stacks(threads),
+					+ Text.list(threads.stream().map((thread) -> "'" + thread.name() + "'").toList()) + stacks(threads),
 					null);
 		}
 	}
@@ -151,7 +165,7 @@ final class ExitLog implements ExitListener {
 			.toList();
 		if (!settings.deadline().isZero() && !tooLong.isEmpty()) {
 			warnOnce("The timeouts of these exit hooks cannot fit the " + time(room)
-					+ " that atexit.deadline leaves them: " + list(tooLong));
+					+ " that atexit.deadline leaves them: " + Text.list(tooLong));
 		}
 	}
 
@@ -188,14 +202,9 @@ final class ExitLog implements ExitListener {
 		});
 	}
 
-	private static String list(List<String> items) {
-		return Text.line(String.join(", ", items.subList(0, Math.min(items.size(), MAX_LISTED)))
-				+ ((items.size() > MAX_LISTED) ? " and " + (items.size() - MAX_LISTED) + " more" : ""));
-	}
-
 	private static String stacks(List<ThreadStack> threads) {
 		return threads.stream()
-			.limit(MAX_LISTED)
+			.limit(Text.MAX_LISTED)
 			.map((thread) -> System.lineSeparator() + thread)
 			.collect(Collectors.joining());
 	}

@@ -80,6 +80,10 @@ public final class ExitRuntime {
 		this.bridge = new ContextBridge(this);
 		this.bridge.install();
 		this.host.attach(this.engine, settings.abortOnUncaught());
+		if (this.host.lacksSignals()) {
+			this.log.warnOnce(
+					"This Java runtime lacks the module jdk.unsupported, so a signal looks like System.exit: the hooks run, but the status is always 128 plus the signal's number. Add the module to jlink's --add-modules");
+		}
 		if (this.host.isOurs()) {
 			keepLoggingAlive();
 			ancestors(context).forEach((parent) -> new ChildFirst(this, parent).install());

@@ -40,7 +40,7 @@ public final class HookBeanPostProcessor implements BeanPostProcessor, PriorityO
 	private final Map<String, List<ExitRegistration>> registered = new ConcurrentHashMap<>();
 
 	/** Beans of other scopes are looked at once, and not for each instance. */
-	private final Set<String> inspectedScoped = ConcurrentHashMap.newKeySet();
+	private final Set<String> inspected = ConcurrentHashMap.newKeySet();
 
 	private final Queue<MethodHook> uncheckedMethods = new ConcurrentLinkedQueue<>();
 
@@ -52,7 +52,7 @@ public final class HookBeanPostProcessor implements BeanPostProcessor, PriorityO
 	/** Tells whether global lazy initialisation must leave beans of this type alone. */
 	public static boolean isNeededAtExit(Class<?> type) {
 		return ExitHook.class.isAssignableFrom(type) || AbortHandler.class.isAssignableFrom(type)
-				|| !HookDeclaration.methodsOf(type).isEmpty();
+				|| !HookMethods.of(type).isEmpty();
 	}
 
 	@Override
@@ -66,9 +66,13 @@ public final class HookBeanPostProcessor implements BeanPostProcessor, PriorityO
 		// Without a definition it is an inner bean, or an object that is no bean at all.
 		if (this.beans.containsBeanDefinition(name)) {
 			this.runtime.bridge.beanInitialised(name);
-			if (isSingleton(name) || this.inspectedScoped.add(name)) {
+			if (this.inspected.add(name) || isSingleton(name)) {
 				adopt(name, bean);
 			}
+		}
+		else if (!HookMethods.of(bean.getClass()).isEmpty() && !this.beans.containsSingleton(name)) {
+			this.runtime.log.warnOnce("The @AtExit methods of " + bean.getClass().getName()
+					+ " do not run, because it is an inner bean or no bean. Make it a singleton, or use the ExitRegistry.");
 		}
 		return bean;
 	}
@@ -89,6 +93,12 @@ public final class HookBeanPostProcessor implements BeanPostProcessor, PriorityO
 						|| !this.beans.getMergedBeanDefinition(plainName).isLazyInit()) {
 					adopt(plainName, this.beans.getBean(name));
 				}
+			}
+		}
+		for (String name : this.beans.getSingletonNames()) {
+			Object bean = this.beans.getSingleton(name);
+			if (bean != null && !this.inspected.contains(name) && !HookMethods.of(bean.getClass()).isEmpty()) {
+				adopt(name, bean);
 			}
 		}
 		this.uncheckedMethods.forEach(MethodHook::check);

@@ -3,13 +3,11 @@ package dev.atexit.internal.spring;
 import java.lang.annotation.Annotation;
 import java.lang.reflect.AnnotatedElement;
 import java.lang.reflect.Method;
-import java.util.Comparator;
 import java.util.List;
 import java.util.Objects;
 
 import dev.atexit.AbortHandler;
 import dev.atexit.AtExit;
-import dev.atexit.Exit;
 import dev.atexit.ExitHook;
 import dev.atexit.HookOptions;
 import org.jspecify.annotations.Nullable;
@@ -18,14 +16,11 @@ import org.springframework.aop.framework.AopProxyUtils;
 import org.springframework.beans.factory.FactoryBean;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.beans.factory.support.RootBeanDefinition;
-import org.springframework.context.annotation.Bean;
-import org.springframework.core.MethodIntrospector;
 import org.springframework.core.Ordered;
 import org.springframework.core.annotation.AnnotatedElementUtils;
 import org.springframework.core.annotation.Order;
 import org.springframework.core.annotation.OrderUtils;
 import org.springframework.util.ClassUtils;
-import org.springframework.util.ReflectionUtils;
 
 /**
  * Reads what a bean says about its hooks: on its class, its methods and its {@code @Bean}
@@ -54,40 +49,7 @@ final class HookDeclaration {
 		this.factoryMethod = (beans.containsBeanDefinition(name)
 				&& beans.getMergedBeanDefinition(name) instanceof RootBeanDefinition definition)
 						? definition.getResolvedFactoryMethod() : null;
-		this.methods = methodsOf(this.type);
-	}
-
-	/** Returns the methods that are hooks of their own. */
-	static List<Method> methodsOf(Class<?> type) {
-		Class<?> userClass = ClassUtils.getUserClass(type);
-		if (!mayBeAnnotated(userClass)) {
-			return List.of();
-		}
-		try {
-			return MethodIntrospector
-				.selectMethods(userClass,
-						(ReflectionUtils.MethodFilter) (method) -> mayBeAnnotated(method.getDeclaringClass())
-								&& find(method, AtExit.class) != null && find(method, Bean.class) == null
-								&& !method.equals(onExitOf(userClass)))
-				.stream()
-				.sorted(Comparator.comparing(Method::getName).thenComparing(Method::toString).reversed())
-				.toList();
-		}
-		catch (IllegalStateException | LinkageError ex) {
-			return List.of(); // A method names an absent class, which Spring tolerates
-								// too.
-		}
-	}
-
-	/** Spares the start a look at the many beans that are Spring's own. */
-	private static boolean mayBeAnnotated(Class<?> type) {
-		return !type.getName().startsWith("org.springframework.") && !type.getName().startsWith("java.")
-				&& !type.getName().startsWith("io.micrometer.") && !type.getName().startsWith("tools.jackson.");
-	}
-
-	private static @Nullable Method onExitOf(Class<?> type) {
-		return ExitHook.class.isAssignableFrom(type) ? ClassUtils.getMethodIfAvailable(type, "onExit", Exit.class)
-				: null;
+		this.methods = HookMethods.of(this.type);
 	}
 
 	/**
@@ -104,12 +66,13 @@ final class HookDeclaration {
 	}
 
 	private @Nullable AtExit annotation() {
-		AtExit found = (this.factoryMethod != null && mayBeAnnotated(this.factoryMethod.getDeclaringClass()))
-				? find(this.factoryMethod, AtExit.class) : null;
+		AtExit found = (this.factoryMethod != null
+				&& HookMethods.mayBeAnnotated(this.factoryMethod.getDeclaringClass()))
+						? find(this.factoryMethod, AtExit.class) : null;
 		if (found == null) {
-			found = find(onExitOf(this.type), AtExit.class);
+			found = find(HookMethods.onExitOf(this.type), AtExit.class);
 		}
-		return (found == null && mayBeAnnotated(this.type)) ? find(this.type, AtExit.class) : found;
+		return (found == null && HookMethods.mayBeAnnotated(this.type)) ? find(this.type, AtExit.class) : found;
 	}
 
 	HookOptions options() {

@@ -18,6 +18,7 @@ import java.util.concurrent.TimeUnit;
 
 import dev.atexit.internal.exit.ExitReport;
 import dev.atexit.internal.exit.ReportOutput;
+import dev.atexit.internal.exit.Unfinished;
 import dev.atexit.internal.hooks.HookResult;
 import dev.atexit.internal.hooks.Nanos;
 import dev.atexit.internal.hooks.Text;
@@ -95,6 +96,9 @@ final class Journal implements ReportOutput {
 	}
 
 	private static LastExit toLastExit(Run run, Map<String, Object> record) {
+		if (String.valueOf(record.get("provisional")).equals("true")) {
+			return new LastExit(run.pid(), run.start(), null, text(record.get("heldUpBy")), null, null, null);
+		}
 		return new LastExit(run.pid(), run.start(), text(record.get("cause")), text(record.get("reason")),
 				number(record.get("status")), number(record.get("durationMillis")), number(record.get("failedHooks")));
 	}
@@ -133,7 +137,17 @@ final class Journal implements ReportOutput {
 		report.status().known().ifPresent((status) -> record.put("status", status));
 		record.put("why", report.status().why());
 		record.put("durationMillis", millis(report.nanos()));
-		Optional.ofNullable(report.heldUpBy()).ifPresent((place) -> record.put("heldUpBy", Text.line(place)));
+		Unfinished unfinished = report.unfinished();
+		Optional.ofNullable(unfinished.heldUpBy()).ifPresent((place) -> record.put("heldUpBy", Text.line(place)));
+		if (!unfinished.cutOff().isEmpty()) {
+			record.put("cutOff", Text.list(unfinished.cutOff()));
+		}
+		if (!unfinished.stillRunning().isEmpty()) {
+			record.put("stillRunning", Text.list(unfinished.stillRunning()));
+		}
+		if (report.kind() == ExitReport.Kind.PROVISIONAL) {
+			record.put("provisional", true);
+		}
 		record.put("totalHooks", report.hooks().size());
 		record.put("failedHooks", report.failedHooks());
 		record.put("hooks", report.notableHooks(MAX_HOOKS).stream().map(Journal::toRecord).toList());

@@ -15,7 +15,7 @@ final class MethodHookAotProcessor implements BeanRegistrationAotProcessor {
 
 	@Override
 	public @Nullable BeanRegistrationAotContribution processAheadOfTime(RegisteredBean bean) {
-		List<Method> methods = HookDeclaration.methodsOf(bean.getBeanClass());
+		List<Method> methods = HookMethods.of(bean.getBeanClass());
 		return methods.isEmpty() ? null : (generation, code) -> methods.forEach(
 				(method) -> generation.getRuntimeHints().reflection().registerMethod(method, ExecutableMode.INVOKE));
 	}

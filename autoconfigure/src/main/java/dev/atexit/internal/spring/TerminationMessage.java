@@ -6,11 +6,14 @@ import java.nio.CharBuffer;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Optional;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 import dev.atexit.internal.exit.ExitReport;
 import dev.atexit.internal.exit.ReportOutput;
+import dev.atexit.internal.exit.Unfinished;
 import dev.atexit.internal.hooks.Text;
 import org.jspecify.annotations.Nullable;
 
@@ -40,12 +43,14 @@ final class TerminationMessage implements ReportOutput {
 	@Override
 	public void write(ExitReport report) throws IOException {
 		// Each part has a cap of its own, so that a long one cannot push out the next.
-		StringBuilder line = new StringBuilder(
-				cut(this.application, 200) + " " + ProcessHandle.current().pid() + ": " + cut(report.reason(), 2000)
-						+ "; " + cut(TimelineText.describe(report.status()), 600) + "; cause " + report.causeName());
-		if (report.heldUpBy() != null) {
-			line.append("; held up by ").append(cut(report.heldUpBy(), 400));
-		}
+		StringBuilder line = new StringBuilder(cut(this.application, 200) + " " + ProcessHandle.current().pid() + ": "
+				+ cut(report.reason(), 1400) + "; " + cut((report.kind() == ExitReport.Kind.PROVISIONAL)
+						? "no status yet (" + report.status().why() + ")" : TimelineText.describe(report.status()), 600)
+				+ "; cause " + report.causeName());
+		Unfinished unfinished = report.unfinished();
+		append(line, "cut off: ", unfinished.cutOff());
+		append(line, "held up by ", Stream.ofNullable(unfinished.heldUpBy()).toList());
+		append(line, "still running: ", unfinished.stillRunning());
 		if (report.failedHooks() > 0) {
 			line.append("; ")
 				.append(report.failedHooks())
@@ -60,6 +65,12 @@ final class TerminationMessage implements ReportOutput {
 					.collect(Collectors.joining(", ")));
 		}
 		Files.writeString(this.file, cut(Text.line(line.toString()), MAX_BYTES - 1) + "\n");
+	}
+
+	private static void append(StringBuilder line, String label, List<?> items) {
+		if (!items.isEmpty()) {
+			line.append("; ").append(label).append(cut(Text.list(items), 500));
+		}
 	}
 
 	/** Cuts between characters, to a number of bytes of UTF-8. */

@@ -41,8 +41,11 @@ final class TimelineText {
 			.append(report.reason())
 			.append(") took ")
 			.append(ExitLog.time(Duration.ofNanos(report.nanos())))
-			.append(" and ends with ")
-			.append(describe(report.status()));
+			.append(switch (report.kind()) {
+				case FINAL -> " and ends with " + describe(report.status());
+				case CLOSE_ONLY -> " and leaves the process running (" + report.status().why() + ")";
+				case PROVISIONAL -> " so far, and is still waiting for " + report.unfinished().heldUpBy();
+			});
 		List<HookResult> shown = report.notableHooks(MAX_HOOKS);
 		Set<ExitPhase> phasesLeft = EnumSet.allOf(ExitPhase.class);
 		for (Timeline.Entry entry : report.steps()) {
@@ -54,6 +57,12 @@ final class TimelineText {
 			}
 		}
 		phasesLeft.forEach((phase) -> hooks(shown, phase));
+		report.unfinished()
+			.cutOff()
+			.forEach((cut) -> this.text.append(System.lineSeparator()).append("  Cut off: ").append(cut));
+		report.unfinished()
+			.stillRunning()
+			.forEach((what) -> this.text.append(System.lineSeparator()).append("  Still running: ").append(what));
 		if (shown.size() < report.hooks().size()) {
 			this.text.append(System.lineSeparator())
 				.append("  Of ")

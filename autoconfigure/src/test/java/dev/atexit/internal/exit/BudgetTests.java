@@ -13,14 +13,14 @@ class BudgetTests {
 	private static final long SECOND = 1_000_000_000;
 
 	private static Budget budget(int deadlineSeconds) {
-		return new Budget(0,
-				new ExitSettings(Duration.ofSeconds(deadlineSeconds), Duration.ZERO, null, AbortSettings.DEFAULTS));
+		return new Budget(0, new ExitSettings(Duration.ofSeconds(deadlineSeconds), Duration.ZERO, Duration.ZERO, null,
+				JvmHookOrder.LAST, AbortSettings.DEFAULTS));
 	}
 
 	@Test
 	void theReserveIsFiveSecondsOrAThird() {
-		assertThat(budget(25).reserveStart).isEqualTo(20 * SECOND);
-		assertThat(budget(6).reserveStart).isEqualTo(4 * SECOND);
+		assertThat(budget(25).reserveStart(0)).isEqualTo(20 * SECOND);
+		assertThat(budget(6).reserveStart(0)).isEqualTo(4 * SECOND);
 	}
 
 	@Test
@@ -33,8 +33,16 @@ class BudgetTests {
 
 	@Test
 	void withoutADeadlineNothingEnds() {
-		assertThat(List.of(budget(0).endOfTurn(SECOND, 5), budget(0).endOfHooks(), budget(0).endOfSpringStep(SECOND)))
-			.containsOnly(Nanos.NEVER);
+		assertThat(List.of(budget(0).endOfTurn(SECOND, 5), budget(0).endOfHooks())).containsOnly(Nanos.NEVER);
+	}
+
+	@Test
+	void pastAnUnsetDeadlineHooksHaveTheirTimeUntilASecondReserve() {
+		Budget budget = new Budget(0, ExitSettings.DEFAULTS);
+		assertThat(List.of(19, 20, 23, 25, 79, 80)).filteredOn((second) -> budget.mustMakeRoom(0, second * SECOND))
+			.containsExactly(20, 23, 80);
+		assertThat(budget.endOfTurn(26 * SECOND, 0)).isEqualTo(82 * SECOND);
+		assertThat(budget.halt).isEqualTo(85 * SECOND);
 	}
 
 }

@@ -8,6 +8,7 @@ import java.util.function.Consumer;
 import dev.atexit.ExitCause;
 import dev.atexit.internal.exit.ExitReport;
 import dev.atexit.internal.exit.Status;
+import dev.atexit.internal.exit.Unfinished;
 import dev.atexit.internal.hooks.HookResult;
 import dev.atexit.internal.hooks.Text;
 
@@ -34,7 +35,7 @@ public final class JournalWriter {
 		int failed = (int) hooks.stream().filter((hook) -> !hook.isOk()).count();
 		return new ExitReport(ExitCause.REQUESTED, Text.reason(reason),
 				new Status(Status.Rule.REQUESTED, 7, "requested: " + Text.reason(reason)), 0, 240_000_000, List.of(),
-				hooks, failed, null);
+				hooks, failed, Unfinished.NOTHING, ExitReport.Kind.FINAL);
 	}
 
 }

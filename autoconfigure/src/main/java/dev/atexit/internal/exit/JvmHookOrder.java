@@ -1,0 +1,12 @@
+package dev.atexit.internal.exit;
+
+/** When other JVM shutdown hooks start, on a signal. */
+public enum JvmHookOrder {
+
+	/** After the AFTER_DRAIN hooks, and before any bean is destroyed. */
+	BEFORE_DESTROY,
+
+	/** After everything else. */
+	LAST
+
+}

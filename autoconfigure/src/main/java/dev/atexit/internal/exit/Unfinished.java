@@ -1,0 +1,18 @@
+package dev.atexit.internal.exit;
+
+import java.util.List;
+
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What an exit has not seen the end of.
+ *
+ * @param cutOff the work that it gave up on
+ * @param stillRunning runners and threads, which may do no more than keep the JVM alive
+ * @param heldUpBy where the exit is or was stuck
+ */
+public record Unfinished(List<Cut> cutOff, List<String> stillRunning, @Nullable String heldUpBy) {
+
+	public static final Unfinished NOTHING = new Unfinished(List.of(), List.of(), null);
+
+}

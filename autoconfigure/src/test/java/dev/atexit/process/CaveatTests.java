@@ -1,0 +1,71 @@
+package dev.atexit.process;
+
+import java.util.List;
+
+import dev.atexit.ExitPhase;
+import dev.atexit.HookOptions;
+import io.micrometer.core.instrument.MeterRegistry;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+import org.springframework.scheduling.concurrent.ThreadPoolTaskExecutor;
+
+import static dev.atexit.process.App.say;
+import static org.assertj.core.api.Assertions.assertThat;
+
+/** What the manual warns of is so. */
+@Tag("slow")
+class CaveatTests extends ChildJvmSupport {
+
+	@ParameterizedTest
+	@CsvSource({ "false,401", "true,200" })
+	void actuatorOpensItsHealthPathUnderDefaultSecurity(boolean actuator, int status) throws Exception {
+		use(Part.SERVLET, Part.SECURITY, actuator ? Part.ACTUATOR : Part.SERVLET);
+		assertThat(run(App::serve).get("/actuator/health").join().statusCode()).isEqualTo(status);
+	}
+
+	@Test
+	void anIdlePoolKeepsAJobAliveAfterMainHasReturned() throws Exception {
+		run((app) -> {
+			app.hook("hook", (exit) -> say(exit.cause())).start();
+			Thread main = Thread.currentThread();
+			OrdinaryApplication.execute(app, () -> {
+				main.join();
+				app.ready();
+			});
+		}).awaitReady().signal("TERM").endsWith(143, "SIGNAL");
+	}
+
+	@Test
+	void meterRegistriesAndClientsThatInjectAnExecutorStopBeforeTheDefaultHooks() throws Exception {
+		use(Part.ACTUATOR);
+		run((app) -> {
+			for (ExitPhase phase : List.of(ExitPhase.BEFORE_DRAIN, ExitPhase.AFTER_DRAIN)) {
+				app.hook(phase.name(), HookOptions.defaults().phase(phase),
+						(exit) -> say("meters closed: " + app.context().getBean(MeterRegistry.class).isClosed()));
+			}
+			app.source(ExecutorUser.class).start();
+		}).endsWith(0, "meters closed: false", "client stopped", "meters closed: true");
+	}
+
+	@Test
+	void afterTheCloseOnlyBootsOwnLoggingWorks() throws Exception {
+		ChildJvm child = run((app) -> app.hook("last", HookOptions.defaults().phase(ExitPhase.AFTER_CLOSE), (exit) -> {
+			org.slf4j.LoggerFactory.getLogger("test").info("through SLF4J");
+			java.util.logging.Logger.getLogger("test").info("through the JDK");
+			System.getLogger("test").log(System.Logger.Level.INFO, "through the JDK");
+		}).start()).endsWith(0);
+		assertThat(child.output()).contains("through SLF4J").doesNotContain("through the JDK");
+	}
+
+	static class ExecutorUser extends App.Client {
+
+		ExecutorUser(ThreadPoolTaskExecutor executor) {
+			super(0, () -> say("client stopped"));
+		}
+
+	}
+
+}

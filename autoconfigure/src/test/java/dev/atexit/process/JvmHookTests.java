@@ -1,0 +1,77 @@
+package dev.atexit.process;
+
+import java.sql.Connection;
+
+import javax.sql.DataSource;
+
+import dev.atexit.ExitPhase;
+import dev.atexit.HookOptions;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+import static dev.atexit.process.App.say;
+import static org.assertj.core.api.Assertions.assertThat;
+
+/** Other code's JVM shutdown hooks, on a signal. */
+@Tag("slow")
+class JvmHookTests extends ChildJvmSupport {
+
+	@ParameterizedTest
+	@CsvSource({ "before-destroy,'JVM hook,destroyed,AFTER_CLOSE'", "last,'destroyed,AFTER_CLOSE,JVM hook'" })
+	void theyComeAfterTheDefaultHooks(String order, String rest) throws Exception {
+		set("atexit.jvm-hooks=" + order);
+		run((app) -> {
+			OrdinaryApplication.jvmHook(() -> {
+				Thread.sleep(200);
+				say("JVM hook");
+			});
+			app.hookInEachPhase().onDestroy(() -> say("destroyed")).serve();
+		}).awaitReady().signal("TERM").endsWith(143, ("BEFORE_DRAIN,AFTER_DRAIN," + rest).split(","));
+	}
+
+	@Test
+	void h2sHookBreaksNeitherARequestInFlightNorADefaultHook() throws Exception {
+		use(Part.JDBC, Part.SERVLET);
+		set("spring.datasource.url=jdbc:h2:./db");
+		ChildJvm child = run((app) -> app.source(Routes.class).onInit("user", () -> {
+			Connection connection = app.context().getBean(DataSource.class).getConnection();
+			app.registry()
+				.register("query", (exit) -> say("open: " + connection.createStatement().execute("select 1")));
+		}).serve());
+		child.get("/work?seconds=7");
+		child.awaitSaid("began").signal("TERM").endsWith(143, "began", "finished", "open: true");
+	}
+
+	@Test
+	void aTaskThatWaitsForOneEndsBeforeTheSecondProgressLineAndTheLogHasTheAdvice() throws Exception {
+		ChildJvm child = run((app) -> app.hook("hook")
+			.runner(() -> OrdinaryApplication.execute(app, OrdinaryApplication.untilJvmHook()))
+			.serve()).awaitReady().awaitSaid("began").signal("TERM").endsWith(143, "began", "finished", "hook");
+		assertThat(child.output()).containsOnlyOnce("The exit is waiting").contains("make it a BEFORE_DRAIN exit hook");
+	}
+
+	@Test
+	void aDestroyMethodThatWaitsForOneIsNotHeldUp() throws Exception {
+		ChildJvm child = run(
+				(app) -> app.onDestroy(App.thread("worker", false, OrdinaryApplication.untilJvmHook())::join).serve())
+			.awaitReady()
+			.signal("TERM")
+			.endsWith(143, "began", "finished");
+		assertThat(child.output()).doesNotContain("The exit is waiting").contains("a clean exit");
+	}
+
+	@Test
+	void aStatusThatChangesAfterTheirStartCountsOnceTheyHaveEnded() throws Exception {
+		run((app) -> {
+			OrdinaryApplication.jvmHook(() -> {
+				App.thread("left by the hook", true, App::block);
+				App.awaitCue("go on");
+				say("JVM hook");
+			});
+			app.hook("fails", HookOptions.defaults().phase(ExitPhase.AFTER_CLOSE), (exit) -> App.fail()).serve();
+		}).awaitReady().signal("TERM").awaitOutput("ends with status 70").give("go on").endsWith(70, "JVM hook");
+	}
+
+}
