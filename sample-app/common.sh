@@ -14,7 +14,7 @@ fail() {
 # build [Maven options]: leaves the sample, unpacked, in $jar.
 build() {
 	echo "Building the sample ..."
-	mvn -B -q -f "$sample/../pom.xml" -Dmaven.test.skip -Dmaven.javadoc.skip "$@" package
+	mvn -B -q -f "$sample/../pom.xml" -DskipTests -Dmaven.javadoc.skip "$@" package
 	java -Djarmode=tools -jar "$sample/target/orders.jar" extract --destination "$work/app" >/dev/null
 }
 

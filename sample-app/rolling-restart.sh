@@ -56,7 +56,7 @@ in_rotation() {
 }
 
 start() {
-	java -XX:TieredStopAtLevel=1 -jar "$jar" --server.port="${ports[$1]}" --orders.directory="$run/$1" "${options[@]}" >>"$run/$1.log" 2>&1 &
+	java -XX:TieredStopAtLevel=1 "${options[@]}" --server.port="${ports[$1]}" --orders.directory="$run/$1" >>"$run/$1.log" 2>&1 &
 	pids[$1]=$!
 	await $! "$run/$1.log" http "http://127.0.0.1:${ports[$1]}/actuator/health/readiness"
 	await $! "$run/$1.log" in_rotation "$1"
@@ -67,7 +67,7 @@ stop() {
 	wait "${pids[$1]}" || true
 }
 
-# trial NAME OPTION...: prints one row, and sets $failed and $lost.
+# trial NAME JAVA-ARGUMENT...: prints one row, and sets $failed and $lost.
 trial() {
 	local name=$1 options=("${@:2}") run=$work/$1 pids=() proxy load
 	mkdir "$run"
@@ -98,7 +98,7 @@ trial() {
 }
 
 build
-trial starter --atexit.drain-delay=2s
+trial starter -jar "$jar" --atexit.drain-delay=2s
 harm=$((failed + lost))
-trial plain-boot --atexit.enabled=false --spring.profiles.active=plain-boot
+trial plain-boot -cp "$jar:$sample/target/test-classes" dev.atexit.sample.PlainBootApplication
 ((harm == 0)) || fail "the starter's run failed requests or lost orders"

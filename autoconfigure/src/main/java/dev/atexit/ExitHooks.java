@@ -39,7 +39,7 @@ public final class ExitHooks {
 			executor.shutdown();
 			if (!endsInTime(exit, (nanos) -> executor.awaitTermination(nanos, TimeUnit.NANOSECONDS))) {
 				int dropped = executor.shutdownNow().size();
-				boolean ended = executor.awaitTermination(patience(exit), TimeUnit.NANOSECONDS);
+				boolean ended = executor.awaitTermination(politeNanos(exit), TimeUnit.NANOSECONDS);
 				throw new TimeoutException("The executor was stopped by force: " + dropped
 						+ " queued tasks were dropped, and the running ones "
 						+ (ended ? "were interrupted" : "ignore interrupts"));
@@ -86,7 +86,7 @@ public final class ExitHooks {
 
 	private static boolean endsInTime(Exit exit, TimedWait wait) {
 		try {
-			return wait.await(patience(exit));
+			return wait.await(politeNanos(exit));
 		}
 		catch (InterruptedException ex) {
 			// The hook's time was cut short, which is all the more reason to use force.
@@ -95,7 +95,8 @@ public final class ExitHooks {
 		}
 	}
 
-	private static long patience(Exit exit) {
+	/** Leaves a quarter of the time for the use of force. */
+	private static long politeNanos(Exit exit) {
 		return exit.remaining().toNanos() / 4 * 3;
 	}
 

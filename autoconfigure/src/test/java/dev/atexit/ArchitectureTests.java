@@ -10,8 +10,13 @@ import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.domain.JavaPackage;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
+import com.tngtech.archunit.library.dependencies.SliceAssignment;
+import com.tngtech.archunit.library.dependencies.SliceIdentifier;
+import com.tngtech.archunit.library.dependencies.SlicesRuleDefinition;
 import org.jspecify.annotations.NullMarked;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.classes;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
@@ -28,10 +33,12 @@ class ArchitectureTests {
 	 * use.
 	 */
 	private static final List<List<String>> LAYERS = List.of(List.of("dev.atexit", "java..", "org.jspecify.."),
-			List.of("dev.atexit.internal.hooks"), List.of("dev.atexit.internal.exit"),
-			List.of("dev.atexit.internal.jvm"),
-			List.of("dev.atexit.internal.spring", "org.springframework..", "org.apache.commons.logging",
-					"org.reactivestreams"),
+			List.of("dev.atexit.internal.support"), List.of("dev.atexit.internal.hooks"),
+			List.of("dev.atexit.internal.exit"), List.of("dev.atexit.internal.jvm"),
+			List.of("dev.atexit.internal.report", "org.springframework.boot.json", "org.springframework.boot.logging",
+					"org.apache.commons.logging"),
+			List.of("dev.atexit.internal.context", "org.springframework.."),
+			List.of("dev.atexit.internal.beans", "org.reactivestreams"),
 			List.of("dev.atexit.internal.actuator", "io.micrometer.."), List.of("dev.atexit.autoconfigure"));
 
 	@Test
@@ -57,10 +64,39 @@ class ArchitectureTests {
 	@Test
 	void actuatorStaysOptional() {
 		noClasses().that()
-			.resideInAPackage("dev.atexit.internal.spring")
+			.resideInAnyPackage("dev.atexit.internal.context", "dev.atexit.internal.beans")
 			.should()
 			.dependOnClassesThat()
 			.resideInAPackage("org.springframework.boot.actuate..")
+			.check(MAIN);
+	}
+
+	@ParameterizedTest
+	@ValueSource(strings = { "dev.atexit.internal.context", "dev.atexit.internal.beans" })
+	void theClassesOfAPackageFormNoCycle(String name) {
+		SlicesRuleDefinition.slices().assignedFrom(new SliceAssignment() {
+
+			@Override
+			public SliceIdentifier getIdentifierOf(JavaClass type) {
+				return type.getPackageName().equals(name) ? SliceIdentifier.of(type.getName().split("\\$")[0])
+						: SliceIdentifier.ignore();
+			}
+
+			@Override
+			public String getDescription() {
+				return "the classes of " + name;
+			}
+
+		}).should().beFreeOfCycles().check(MAIN);
+	}
+
+	@Test
+	void onlyTheTwoDoorsLookAtWhatIsOnTheCallersStack() {
+		noClasses().that()
+			.haveNameNotMatching(".*\\.(Jdk|Spring)Internals")
+			.should()
+			.dependOnClassesThat()
+			.belongToAnyOf(StackWalker.class)
 			.check(MAIN);
 	}
 

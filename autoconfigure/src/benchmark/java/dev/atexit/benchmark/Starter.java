@@ -2,24 +2,22 @@ package dev.atexit.benchmark;
 
 import java.io.OutputStream;
 import java.util.Map;
+import java.util.Objects;
 
 import ch.qos.logback.classic.Level;
 import ch.qos.logback.classic.LoggerContext;
 import ch.qos.logback.classic.encoder.PatternLayoutEncoder;
 import ch.qos.logback.classic.spi.ILoggingEvent;
 import ch.qos.logback.core.OutputStreamAppender;
+import dev.atexit.ApplicationExit;
 import dev.atexit.ExitRegistry;
-import dev.atexit.internal.exit.ExitEngine;
+import dev.atexit.autoconfigure.AtExitAutoConfiguration;
 import dev.atexit.internal.exit.ExitReport;
-import dev.atexit.internal.exit.ExitSettings;
-import dev.atexit.internal.hooks.HookSettings;
-import dev.atexit.internal.jvm.AbortOnUncaught;
-import dev.atexit.internal.spring.DrainLifecycle;
-import dev.atexit.internal.spring.ExitRuntime;
-import dev.atexit.internal.spring.RuntimeSettings;
+import dev.atexit.internal.exit.ExitTestAccess;
 import org.slf4j.LoggerFactory;
 
-import org.springframework.context.support.GenericApplicationContext;
+import org.springframework.context.annotation.AnnotationConfigApplicationContext;
+import org.springframework.core.env.MapPropertySource;
 import org.springframework.util.Assert;
 
 /**
@@ -46,27 +44,29 @@ final class Starter {
 
 	final ExitRegistry registry;
 
-	private final ExitEngine engine;
+	private final ExitTestAccess access;
+
+	private final ApplicationExit exit;
 
 	Starter() {
 		discardTheLog();
-		GenericApplicationContext context = new GenericApplicationContext();
-		HookSettings hooks = new HookSettings(HookSettings.UNLIMITED, 64, HookSettings.DEFAULTS.defaultTimeout(),
-				Map.of());
-		ExitRuntime runtime = new ExitRuntime(context,
-				new RuntimeSettings(hooks, ExitSettings.DEFAULTS, false, AbortOnUncaught.NONE, null, null));
-		context.registerBean(DrainLifecycle.class, () -> new DrainLifecycle(runtime));
+		AnnotationConfigApplicationContext context = new AnnotationConfigApplicationContext();
+		context.getEnvironment()
+			.getPropertySources()
+			.addFirst(new MapPropertySource("benchmark", Map.of("atexit.max-hooks", "-1")));
+		context.register(AtExitAutoConfiguration.class);
 		context.refresh();
-		this.registry = runtime.registry();
-		this.engine = runtime.applicationExit();
+		this.registry = context.getBean(ExitRegistry.class);
+		this.exit = context.getBean(ApplicationExit.class);
+		this.access = Objects.requireNonNull(ExitTestAccess.of(this.exit));
 	}
 
 	/**
 	 * Takes a whole exit, from the request to the report, and checks that all went well.
 	 */
 	void exit(int expectedHooks) {
-		this.engine.requestExit(0, "benchmark");
-		ExitReport report = this.engine.outcome().join();
+		this.exit.requestExit(0, "benchmark");
+		ExitReport report = this.access.coordinator().outcome().join();
 		Assert.state(report.hooks().size() == expectedHooks && report.status().code() == 0, "Not every hook ran");
 	}
 

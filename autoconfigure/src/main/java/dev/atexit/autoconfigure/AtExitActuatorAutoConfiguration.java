@@ -4,7 +4,6 @@ import dev.atexit.internal.actuator.AtExitEndpoint;
 import dev.atexit.internal.actuator.ExitMetrics;
 import dev.atexit.internal.actuator.ExitingShutdownEndpoint;
 import dev.atexit.internal.actuator.ShutdownWebExtension;
-import dev.atexit.internal.spring.ExitRuntime;
 import io.micrometer.core.instrument.binder.MeterBinder;
 
 import org.springframework.boot.actuate.autoconfigure.endpoint.condition.ConditionalOnAvailableEndpoint;
@@ -26,7 +25,7 @@ import org.springframework.context.annotation.Configuration;
  */
 @AutoConfiguration(after = AtExitAutoConfiguration.class,
 		beforeName = "org.springframework.boot.actuate.autoconfigure.context.ShutdownEndpointAutoConfiguration")
-@ConditionalOnBean(name = ExitRuntime.BEAN_NAME, search = SearchStrategy.CURRENT)
+@ConditionalOnBean(name = ExitAssembly.BEAN_NAME, search = SearchStrategy.CURRENT)
 public final class AtExitActuatorAutoConfiguration {
 
 	@Configuration(proxyBeanMethods = false)
@@ -35,8 +34,8 @@ public final class AtExitActuatorAutoConfiguration {
 
 		@Bean
 		@ConditionalOnAvailableEndpoint
-		AtExitEndpoint atExitEndpoint(ExitRuntime runtime) {
-			return new AtExitEndpoint(runtime);
+		AtExitEndpoint atExitEndpoint(ExitAssembly assembly) {
+			return new AtExitEndpoint(assembly.registry, assembly.settings.exit(), assembly.lastExit);
 		}
 
 		/** Declared ahead of Boot's, which then backs off. */
@@ -44,15 +43,15 @@ public final class AtExitActuatorAutoConfiguration {
 		@ConditionalOnMissingBean(ShutdownEndpoint.class)
 		@ConditionalOnAvailableEndpoint(ShutdownEndpoint.class)
 		@Conditional(OnBootShutdownEndpointCondition.class)
-		ExitingShutdownEndpoint shutdownEndpoint(ExitRuntime runtime) {
-			return new ExitingShutdownEndpoint(runtime);
+		ExitingShutdownEndpoint shutdownEndpoint(ExitAssembly assembly) {
+			return new ExitingShutdownEndpoint(assembly.exitAfterReply());
 		}
 
 		@Bean
 		@ConditionalOnBean(value = ExitingShutdownEndpoint.class, search = SearchStrategy.CURRENT)
 		@ConditionalOnAvailableEndpoint(exposure = EndpointExposure.WEB)
-		ShutdownWebExtension atExitShutdownWebExtension(ExitRuntime runtime) {
-			return new ShutdownWebExtension(runtime);
+		ShutdownWebExtension atExitShutdownWebExtension(ExitAssembly assembly) {
+			return new ShutdownWebExtension(assembly.exitAfterReply());
 		}
 
 	}
@@ -62,8 +61,8 @@ public final class AtExitActuatorAutoConfiguration {
 	static class Metrics {
 
 		@Bean
-		ExitMetrics atExitMetrics(ExitRuntime runtime) {
-			return new ExitMetrics(runtime);
+		ExitMetrics atExitMetrics(ExitAssembly assembly) {
+			return new ExitMetrics(assembly.registry, assembly.lastExit);
 		}
 
 	}

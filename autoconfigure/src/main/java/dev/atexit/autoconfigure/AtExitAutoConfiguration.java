@@ -1,15 +1,21 @@
 package dev.atexit.autoconfigure;
 
 import dev.atexit.ApplicationExit;
+import dev.atexit.ExitRegistration;
 import dev.atexit.ExitRegistry;
-import dev.atexit.internal.spring.DrainLifecycle;
-import dev.atexit.internal.spring.ExitCodeBridge;
-import dev.atexit.internal.spring.ExitRuntime;
-import dev.atexit.internal.spring.HookBeanPostProcessor;
-import dev.atexit.internal.spring.TimedLifecycleProcessor;
+import dev.atexit.internal.beans.HookBeanPostProcessor;
+import dev.atexit.internal.context.DrainLifecycle;
+import dev.atexit.internal.context.RefreshGuard;
+import dev.atexit.internal.context.RequestedCode;
+import dev.atexit.internal.context.TimedLifecycleProcessor;
+import dev.atexit.internal.exit.Aborter;
+import dev.atexit.internal.exit.ExitCoordinator;
+import dev.atexit.internal.jvm.JvmProcess;
 
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.beans.factory.config.BeanDefinition;
+import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
+import org.springframework.boot.ExitCodeGenerator;
 import org.springframework.boot.LazyInitializationExcludeFilter;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
@@ -35,17 +41,33 @@ import org.springframework.context.support.DefaultLifecycleProcessor;
 public final class AtExitAutoConfiguration {
 
 	/** Created ahead of the application's beans, before properties beans can be bound. */
-	@Bean(ExitRuntime.BEAN_NAME)
+	@Bean(ExitAssembly.BEAN_NAME)
 	@Role(BeanDefinition.ROLE_INFRASTRUCTURE)
-	static ExitRuntime atExitRuntime(ConfigurableApplicationContext context) {
+	static ExitAssembly atExitRuntime(ConfigurableApplicationContext context) {
 		UnknownKeys.warn(context.getEnvironment());
-		return new ExitRuntime(context, new SettingsReader(context.getEnvironment()).read());
+		return new ExitAssembly(context, new SettingsReader(context.getEnvironment()).read());
 	}
 
 	@Bean
 	@Role(BeanDefinition.ROLE_INFRASTRUCTURE)
-	static HookBeanPostProcessor atExitBeanPostProcessor(ExitRuntime atExitRuntime) {
-		return new HookBeanPostProcessor(atExitRuntime);
+	static RefreshGuard atExitRefreshGuard(ExitAssembly atExitRuntime) {
+		return atExitRuntime.refresh;
+	}
+
+	@Bean
+	@Role(BeanDefinition.ROLE_INFRASTRUCTURE)
+	static HookBeanPostProcessor atExitBeanPostProcessor(ExitAssembly atExitRuntime,
+			ConfigurableListableBeanFactory beans) {
+		Aborter aborter = atExitRuntime.owner.exit.aborter;
+		JvmProcess process = atExitRuntime.process;
+		boolean isChild = atExitRuntime.owner != atExitRuntime;
+		ExitCoordinator exit = atExitRuntime.exit.coordinator;
+		return new HookBeanPostProcessor(beans, atExitRuntime.registry, (name, order, handler) -> {
+			ExitRegistration registration = aborter.addHandler(name, order, handler);
+			if (isChild) {
+				process.onRelease(registration::cancel);
+			}
+		}, () -> exit.firstTrigger() != null, atExitRuntime.log::warnOnce);
 	}
 
 	@Bean
@@ -54,40 +76,41 @@ public final class AtExitAutoConfiguration {
 	}
 
 	@Bean
-	static ExitRegistry exitRegistry(ExitRuntime atExitRuntime) {
-		return atExitRuntime.registry();
+	static ExitRegistry exitRegistry(ExitAssembly atExitRuntime) {
+		return atExitRuntime.registry;
 	}
 
 	@Bean
-	static ApplicationExit applicationExit(ExitRuntime atExitRuntime) {
-		return atExitRuntime.applicationExit();
+	static ApplicationExit applicationExit(ExitAssembly atExitRuntime) {
+		return atExitRuntime.owner.exit.applicationExit;
 	}
 
 	@Bean
-	static DrainLifecycle atExitLifecycle(ExitRuntime atExitRuntime) {
-		return new DrainLifecycle(atExitRuntime);
+	static DrainLifecycle atExitLifecycle(ExitAssembly atExitRuntime, ConfigurableApplicationContext context) {
+		return new DrainLifecycle(context, atExitRuntime.startUp, atExitRuntime.refresh, atExitRuntime.closeTrigger);
 	}
 
 	@Bean(AbstractApplicationContext.LIFECYCLE_PROCESSOR_BEAN_NAME)
 	@ConditionalOnMissingBean(name = AbstractApplicationContext.LIFECYCLE_PROCESSOR_BEAN_NAME,
 			search = SearchStrategy.CURRENT)
-	static DefaultLifecycleProcessor atExitLifecycleProcessor(ExitRuntime atExitRuntime,
+	static DefaultLifecycleProcessor atExitLifecycleProcessor(ExitAssembly atExitRuntime,
 			ObjectProvider<LifecycleProperties> boot) {
-		DefaultLifecycleProcessor processor = new TimedLifecycleProcessor(atExitRuntime);
+		DefaultLifecycleProcessor processor = new TimedLifecycleProcessor(atExitRuntime.beanCalls,
+				atExitRuntime.exit.coordinator.table()::cut);
 		processor.setTimeoutPerShutdownPhase(
 				boot.getIfAvailable(LifecycleProperties::new).getTimeoutPerShutdownPhase().toMillis());
 		return processor;
 	}
 
-	@Bean(defaultCandidate = false)
-	static ExitCodeBridge.StatusSoFar atExitStatusSoFar(ExitRuntime atExitRuntime) {
-		return new ExitCodeBridge.StatusSoFar(atExitRuntime);
+	@Bean(defaultCandidate = false, destroyMethod = "")
+	static ExitCodeGenerator atExitStatusSoFar(ExitAssembly atExitRuntime) {
+		return atExitRuntime.statusSoFar;
 	}
 
 	/** No candidate for injection, or Spring Batch would leave out its own generator. */
 	@Bean(defaultCandidate = false)
-	static ExitCodeBridge atExitCodeBridge(ExitRuntime atExitRuntime) {
-		return new ExitCodeBridge(atExitRuntime.applicationExit());
+	static RequestedCode atExitCodeBridge(ExitAssembly atExitRuntime) {
+		return new RequestedCode(atExitRuntime.owner.exit.coordinator.table());
 	}
 
 }

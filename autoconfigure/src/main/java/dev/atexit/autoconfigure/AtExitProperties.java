@@ -4,7 +4,10 @@ import java.time.Duration;
 import java.time.temporal.ChronoUnit;
 import java.util.Map;
 
+import dev.atexit.ExitCodes;
+import dev.atexit.internal.exit.AbortSettings;
 import dev.atexit.internal.exit.JvmHookOrder;
+import dev.atexit.internal.hooks.HookSettings;
 import dev.atexit.internal.jvm.AbortOnUncaught;
 import org.jspecify.annotations.Nullable;
 
@@ -30,9 +33,9 @@ import org.springframework.boot.convert.DurationUnit;
  * when not set.
  */
 @ConfigurationProperties("atexit")
-record AtExitProperties(@DefaultValue("true") boolean enabled, @DefaultValue("10000") int maxHooks,
-		@DefaultValue("64") int maxConcurrency,
-		@DefaultValue("10s") @DurationUnit(ChronoUnit.SECONDS) Duration hookTimeout,
+record AtExitProperties(@DefaultValue("true") boolean enabled, @DefaultValue("" + HookSettings.MAX_HOOKS) int maxHooks,
+		@DefaultValue("" + HookSettings.MAX_CONCURRENCY) int maxConcurrency,
+		@DefaultValue(HookSettings.TIMEOUT_SECONDS + "s") @DurationUnit(ChronoUnit.SECONDS) Duration hookTimeout,
 		@DefaultValue Map<String, String> hooks, @DurationUnit(ChronoUnit.SECONDS) @Nullable Duration deadline,
 		@DefaultValue("0s") @DurationUnit(ChronoUnit.SECONDS) Duration drainDelay, @Nullable Boolean ownsProcess,
 		@DefaultValue("before-destroy") JvmHookOrder jvmHooks, @DefaultValue Signal signal, @DefaultValue Abort abort,
@@ -59,8 +62,8 @@ record AtExitProperties(@DefaultValue("true") boolean enabled, @DefaultValue("10
 	 * halts.
 	 * @param onUncaught Which uncaught throwables abort the process.
 	 */
-	record Abort(@DefaultValue("3") int exitCode,
-			@DefaultValue("2s") @DurationUnit(ChronoUnit.SECONDS) Duration timeout,
+	record Abort(@DefaultValue("" + ExitCodes.ABORT) int exitCode,
+			@DefaultValue(AbortSettings.TIMEOUT_SECONDS + "s") @DurationUnit(ChronoUnit.SECONDS) Duration timeout,
 			@DefaultValue("true") boolean writeMessage, @Nullable String reportDirectory,
 			@DefaultValue("0s") @DurationUnit(ChronoUnit.SECONDS) Duration debuggerWait,
 			@DefaultValue("none") AbortOnUncaught onUncaught) {

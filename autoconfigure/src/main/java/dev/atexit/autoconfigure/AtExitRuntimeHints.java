@@ -1,7 +1,7 @@
 package dev.atexit.autoconfigure;
 
 import dev.atexit.internal.actuator.ExitingShutdownEndpoint;
-import dev.atexit.internal.jvm.SignalHandlers;
+import dev.atexit.internal.jvm.JdkInternals;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.aot.hint.MemberCategory;
@@ -20,10 +20,10 @@ final class AtExitRuntimeHints implements RuntimeHintsRegistrar {
 	public void registerHints(RuntimeHints hints, @Nullable ClassLoader classLoader) {
 		BindableRuntimeHintsRegistrar.forTypes(AtExitProperties.class).registerHints(hints, classLoader);
 		hints.reflection()
-			.registerType(TypeReference.of(SignalHandlers.SIGNAL), MemberCategory.INVOKE_PUBLIC_CONSTRUCTORS,
+			.registerType(TypeReference.of(JdkInternals.SIGNAL), MemberCategory.INVOKE_PUBLIC_CONSTRUCTORS,
 					MemberCategory.INVOKE_PUBLIC_METHODS)
-			.registerType(TypeReference.of(SignalHandlers.HANDLER), (type) -> type.withField("SIG_IGN"));
-		hints.proxies().registerJdkProxy(TypeReference.of(SignalHandlers.HANDLER));
+			.registerType(TypeReference.of(JdkInternals.SIGNAL_HANDLER), (type) -> type.withField("SIG_IGN"));
+		hints.proxies().registerJdkProxy(TypeReference.of(JdkInternals.SIGNAL_HANDLER));
 		if (ClassUtils.isPresent(SHUTDOWN_ENDPOINT, classLoader)) {
 			hints.reflection()
 				.registerType(TypeReference.of(SHUTDOWN_ENDPOINT + "$ShutdownDescriptor"),

@@ -11,17 +11,16 @@ import java.util.function.Supplier;
 import java.util.stream.Stream;
 import java.util.stream.StreamSupport;
 
+import dev.atexit.internal.beans.Durations;
 import dev.atexit.internal.exit.AbortSettings;
 import dev.atexit.internal.exit.Cut;
 import dev.atexit.internal.exit.ExitSettings;
 import dev.atexit.internal.exit.JvmHookOrder;
 import dev.atexit.internal.exit.Status;
 import dev.atexit.internal.hooks.HookSettings;
-import dev.atexit.internal.hooks.Text;
 import dev.atexit.internal.jvm.AbortOnUncaught;
-import dev.atexit.internal.spring.Durations;
-import dev.atexit.internal.spring.RuntimeSettings;
-import dev.atexit.internal.spring.SetupException;
+import dev.atexit.internal.support.SetupException;
+import dev.atexit.internal.support.Text;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.boot.context.properties.bind.BindException;
@@ -61,12 +60,12 @@ final class SettingsReader {
 		return bind(() -> this.binder.bind("atexit.enabled", Boolean.class).orElse(true));
 	}
 
-	RuntimeSettings read() {
+	Settings read() {
 		// Binding is half of what the starter adds to a start, so do it only if there is
 		// a need.
 		if (StreamSupport.stream(this.sources.spliterator(), false)
 			.allMatch((source) -> source.containsDescendantOf(UnknownKeys.ROOT) == ConfigurationPropertyState.ABSENT)) {
-			return new RuntimeSettings(HookSettings.DEFAULTS,
+			return new Settings(HookSettings.DEFAULTS,
 					new ExitSettings(deadline(null, Duration.ZERO), ExitSettings.DEFAULTS.overtime(), Duration.ZERO,
 							null, JvmHookOrder.BEFORE_DESTROY, AbortSettings.DEFAULTS),
 					null, AbortOnUncaught.NONE, null, null);
@@ -78,7 +77,7 @@ final class SettingsReader {
 				(properties.deadline() != null) ? Duration.ZERO : ExitSettings.DEFAULTS.overtime(),
 				properties.drainDelay(), (signalCode != null) ? code("atexit.signal.exit-code", signalCode) : null,
 				properties.jvmHooks(), abort(properties.abort()));
-		return new RuntimeSettings(hooks(properties), exit, properties.ownsProcess(), properties.abort().onUncaught(),
+		return new Settings(hooks(properties), exit, properties.ownsProcess(), properties.abort().onUncaught(),
 				path("atexit.report.termination-log", properties.report().terminationLog()),
 				pathUnlessEmpty("atexit.report.journal", properties.report().journal()));
 	}

@@ -10,15 +10,17 @@ import dev.atexit.AbortHandler;
 import dev.atexit.ApplicationExit;
 import dev.atexit.ExitRegistry;
 import dev.atexit.ExitRequestedException;
-import dev.atexit.internal.exit.Application;
-import dev.atexit.internal.exit.ExitEngine;
+import dev.atexit.internal.exit.ContextAccess;
 import dev.atexit.internal.exit.ExitListener;
+import dev.atexit.internal.exit.ExitParts;
 import dev.atexit.internal.exit.ExitSettings;
-import dev.atexit.internal.exit.Host;
-import dev.atexit.internal.exit.Surroundings;
+import dev.atexit.internal.exit.ExitTestAccess;
+import dev.atexit.internal.exit.Outputs;
+import dev.atexit.internal.exit.ProcessControl;
+import dev.atexit.internal.exit.SpringClose;
 import dev.atexit.internal.hooks.HookRegistry;
 import dev.atexit.internal.hooks.HookSettings;
-import dev.atexit.internal.jvm.JvmThreads;
+import dev.atexit.internal.jvm.JdkInternals;
 
 /**
  * Ends an application in a test, on the real engine, and tells how it went. The JVM is
@@ -27,12 +29,15 @@ import dev.atexit.internal.jvm.JvmThreads;
  */
 public final class ExitTester {
 
-	private static final Duration PATIENCE = Duration.ofMinutes(1);
+	private static final Duration WAIT_LIMIT = Duration.ofMinutes(1);
 
-	private final ExitEngine engine;
+	private final ApplicationExit exit;
 
-	private ExitTester(ExitEngine engine) {
-		this.engine = engine;
+	private final ExitTestAccess access;
+
+	private ExitTester(ApplicationExit exit, ExitTestAccess access) {
+		this.exit = exit;
+		this.access = access;
 	}
 
 	/** Creates an application that has no context, and the default settings. */
@@ -40,10 +45,11 @@ public final class ExitTester {
 		ExitListener silent = new ExitListener() {
 		};
 		HookRegistry registry = new HookRegistry(HookSettings.DEFAULTS, silent,
-				Thread.currentThread().getContextClassLoader(), JvmThreads::isInSystemExit);
-		return new ExitTester(new ExitEngine(new Surroundings(ExitSettings.DEFAULTS, registry, new Application() {
-		}, new Host() {
-		}, silent, List.of())));
+				Thread.currentThread().getContextClassLoader(), JdkInternals::isInSystemExit);
+		return of(new ExitParts(ExitSettings.DEFAULTS, registry, new SpringClose() {
+		}, new ContextAccess() {
+		}, new ProcessControl() {
+		}, new Outputs(List.of(), silent)).applicationExit);
 	}
 
 	/**
@@ -52,42 +58,43 @@ public final class ExitTester {
 	 * end the JVM
 	 */
 	public static ExitTester of(ApplicationExit exit) {
-		if (!(exit instanceof ExitEngine engine)) {
+		ExitTestAccess access = ExitTestAccess.of(exit);
+		if (access == null) {
 			throw new IllegalArgumentException(
 					"Expected the starter's ApplicationExit bean, not a mock or a proxy, but got " + exit);
 		}
-		if (engine.surroundings().host().isOurs()) {
+		if (access.ownsProcess()) {
 			throw new IllegalArgumentException("This application would end the JVM. Set atexit.owns-process=false");
 		}
-		return new ExitTester(engine);
+		return new ExitTester(exit, access);
 	}
 
 	/** Returns the registry, to hand to the code under test. */
 	public ExitRegistry registry() {
-		return this.engine.surroundings().registry();
+		return this.access.registry();
 	}
 
 	/** Returns the means to exit, to hand to the code under test. */
 	public ApplicationExit applicationExit() {
-		return this.engine;
+		return this.exit;
 	}
 
 	/** Adds an abort handler, after those that are there. */
 	public ExitTester withAbortHandler(AbortHandler handler) {
-		this.engine.aborter().addHandler(handler.getClass().getName(), Integer.MAX_VALUE, handler);
+		this.access.aborter().addHandler(handler.getClass().getName(), Integer.MAX_VALUE, handler);
 		return this;
 	}
 
 	/** Requests an exit, and waits for its end. */
 	public ExitOutcome exit(int code, String reason) {
-		this.engine.requestExit(code, reason);
+		this.exit.requestExit(code, reason);
 		return awaitExit();
 	}
 
 	/** Aborts, and waits for the end. */
 	public ExitOutcome abort(String reason) {
 		try {
-			this.engine.abort(reason);
+			this.exit.abort(reason);
 		}
 		catch (ExitRequestedException ex) {
 			// That is how an abort returns here.
@@ -100,19 +107,17 @@ public final class ExitTester {
 	 * @throws AssertionError if none ends within a minute more than the deadline allows
 	 */
 	public ExitOutcome awaitExit() {
-		Duration patience = PATIENCE.plus(this.engine.surroundings().settings().haltAfter());
+		Duration limit = WAIT_LIMIT.plus(this.access.haltAfter());
 		try {
-			return new ExitOutcome(this.engine.outcome().get(patience.toMillis(), TimeUnit.MILLISECONDS));
+			return new ExitOutcome(this.access.coordinator().outcome().get(limit.toMillis(), TimeUnit.MILLISECONDS));
 		}
 		catch (InterruptedException ex) {
 			Thread.currentThread().interrupt();
 			throw new AssertionError("Interrupted while waiting for the exit", ex);
 		}
 		catch (ExecutionException | TimeoutException ex) {
-			throw new AssertionError(
-					((this.engine.firstTrigger() != null) ? "The exit did not end within " : "No exit began within ")
-							+ patience,
-					ex);
+			throw new AssertionError(((this.access.coordinator().firstTrigger() != null)
+					? "The exit did not end within " : "No exit began within ") + limit, ex);
 		}
 	}
 

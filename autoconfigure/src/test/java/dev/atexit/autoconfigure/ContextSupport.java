@@ -6,8 +6,7 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import dev.atexit.ApplicationExit;
 import dev.atexit.ExitHook;
 import dev.atexit.internal.hooks.PendingHook;
-import dev.atexit.internal.spring.ExitRuntime;
-import dev.atexit.internal.spring.SetupException;
+import dev.atexit.internal.support.SetupException;
 import dev.atexit.test.ExitOutcome;
 import dev.atexit.test.ExitTester;
 import org.junit.jupiter.api.BeforeEach;
@@ -44,7 +43,7 @@ abstract class ContextSupport {
 	}
 
 	static List<PendingHook> pending(ApplicationContext context) {
-		return context.getBean(ExitRuntime.class).registry().pendingHooks();
+		return context.getBean(ExitAssembly.class).registry.pendingHooks();
 	}
 
 	/** Checks that the start stops, and what the failure report says. */

@@ -14,8 +14,6 @@ import dev.atexit.HookOptions;
 import dev.atexit.internal.exit.ExitSettings;
 import dev.atexit.internal.hooks.HookSettings;
 import dev.atexit.internal.jvm.AbortOnUncaught;
-import dev.atexit.internal.spring.ExitRuntime;
-import dev.atexit.internal.spring.RuntimeSettings;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -34,7 +32,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 class PropertiesTests extends ContextSupport {
 
-	private static RuntimeSettings read(String... properties) {
+	private static Settings read(String... properties) {
 		StandardEnvironment environment = new StandardEnvironment();
 		TestPropertyValues.of(properties).applyTo(environment);
 		return new SettingsReader(environment).read();
@@ -43,8 +41,8 @@ class PropertiesTests extends ContextSupport {
 	@Test
 	void theDefaultsAreThoseOfTheEngine() {
 		assertThat(read("atexit.enabled=true")).isEqualTo(read())
-			.isEqualTo(new RuntimeSettings(HookSettings.DEFAULTS, ExitSettings.DEFAULTS, null, AbortOnUncaught.NONE,
-					null, null));
+			.isEqualTo(
+					new Settings(HookSettings.DEFAULTS, ExitSettings.DEFAULTS, null, AbortOnUncaught.NONE, null, null));
 	}
 
 	@ParameterizedTest
@@ -106,15 +104,14 @@ class PropertiesTests extends ContextSupport {
 						"ATEXIT_MAX_HOOKS", "50", "ATEXIT_HOOKS_LEASE_TIMEOUT", "3s")));
 			context.getEnvironment().getPropertySources().addLast(file);
 		}).run((context) -> {
-			ExitRuntime runtime = context.getBean(ExitRuntime.class);
+			ExitAssembly runtime = context.getBean(ExitAssembly.class);
 			Stream.of("other", "Lease", "Größe.v2", "orderBuffer.flush")
-				.forEach((name) -> runtime.registry()
-					.register(name, name.equals("other") ? HookOptions.defaults()
-							: HookOptions.defaults().timeout(Duration.ofSeconds(8)), saying(name)));
+				.forEach((name) -> runtime.registry.register(name, name.equals("other") ? HookOptions.defaults()
+						: HookOptions.defaults().timeout(Duration.ofSeconds(8)), saying(name)));
 			assertThat(pending(context)).extracting((hook) -> hook.timeout().toSeconds())
 				.containsExactly(1L, 2L, 3L, 4L);
-			assertThat(runtime.settings().drainDelay()).hasSeconds(2);
-			assertThat(runtime.registry().settings().maxHooks()).isEqualTo(50);
+			assertThat(runtime.settings.exit().drainDelay()).hasSeconds(2);
+			assertThat(runtime.registry.settings().maxHooks()).isEqualTo(50);
 		});
 		assertThat(output).doesNotContain("is unknown");
 	}

@@ -8,7 +8,7 @@ import java.util.stream.Stream;
 
 import dev.atexit.ExitPhase;
 import dev.atexit.HookOptions;
-import dev.atexit.internal.exit.Threads;
+import dev.atexit.internal.support.Threads;
 import org.apache.commons.logging.LogFactory;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Tag;

@@ -32,7 +32,9 @@ enum Part {
 	}
 
 	static List<Path> classPath(Set<Part> parts) {
-		return Stream.of(System.getProperty("java.class.path").split(File.pathSeparator))
+		// .ci/boot-line names the jars of another Boot line.
+		String classPath = System.getProperty("child.class.path", System.getProperty("java.class.path"));
+		return Stream.of(classPath.split(File.pathSeparator))
 			.filter((entry) -> !entry.isEmpty())
 			.map(Path::of)
 			.filter((entry) -> isWanted(entry.getFileName().toString(), parts))

@@ -12,13 +12,12 @@ import dev.atexit.ExitHooks;
 import dev.atexit.ExitRegistry;
 import dev.atexit.ExitScope;
 
-import org.springframework.context.annotation.Profile;
 import org.springframework.web.bind.annotation.PostMapping;
 import org.springframework.web.bind.annotation.RestController;
 
 /** Takes a file of orders, one item a line. Each job cleans up in a scope of its own. */
 @RestController
-@Profile("!plain-boot")
+
 class ImportController {
 
 	private final OrderBuffer orders;

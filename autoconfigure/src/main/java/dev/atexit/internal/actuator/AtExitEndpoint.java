@@ -6,10 +6,10 @@ import dev.atexit.ExitPhase;
 import dev.atexit.HookOptions;
 import dev.atexit.internal.exit.ExitSettings;
 import dev.atexit.internal.hooks.HookRegistry;
+import dev.atexit.internal.hooks.HookSettings;
 import dev.atexit.internal.hooks.PendingHook;
-import dev.atexit.internal.hooks.Text;
-import dev.atexit.internal.spring.ExitRuntime;
-import dev.atexit.internal.spring.LastExit;
+import dev.atexit.internal.report.LastExit;
+import dev.atexit.internal.support.Text;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.boot.actuate.endpoint.OperationResponseBody;
@@ -20,21 +20,26 @@ import org.springframework.boot.actuate.endpoint.annotation.ReadOperation;
 @Endpoint(id = "atexit")
 public class AtExitEndpoint {
 
-	private final ExitRuntime runtime;
+	private final HookRegistry registry;
 
-	public AtExitEndpoint(ExitRuntime runtime) {
-		this.runtime = runtime;
+	private final ExitSettings settings;
+
+	private final @Nullable LastExit lastExit;
+
+	public AtExitEndpoint(HookRegistry registry, ExitSettings settings, @Nullable LastExit lastExit) {
+		this.registry = registry;
+		this.settings = settings;
+		this.lastExit = lastExit;
 	}
 
 	@ReadOperation
 	public Description describe() {
-		HookRegistry registry = this.runtime.registry();
-		ExitSettings settings = this.runtime.settings();
-		List<Hook> hooks = registry.pendingHooks().stream().map(Hook::of).toList();
-		return new Description(hooks, new Limit(hooks.size(), registry.settings().maxHooks(), registry.refusals()),
-				new TimeBudget(settings.deadline().toString(), settings.reserve().toString(),
-						settings.drainDelay().toString(), registry.settings().defaultTimeout().toString()),
-				this.runtime.lastExit().orElse(null));
+		List<Hook> hooks = this.registry.pendingHooks().stream().map(Hook::of).toList();
+		HookSettings limits = this.registry.settings();
+		return new Description(hooks, new Limit(hooks.size(), limits.maxHooks(), this.registry.refusals()),
+				new TimeBudget(this.settings.deadline().toString(), this.settings.reserve().toString(),
+						this.settings.drainDelay().toString(), limits.defaultTimeout().toString()),
+				this.lastExit);
 	}
 
 	/** The reply. Times are in ISO 8601. */

@@ -1,7 +1,10 @@
 package dev.atexit.internal.actuator;
 
+import java.util.function.Consumer;
+
 import dev.atexit.ExitCodes;
-import dev.atexit.internal.spring.ExitRuntime;
+import dev.atexit.internal.exit.Trigger;
+import org.jspecify.annotations.Nullable;
 
 import org.springframework.boot.actuate.context.ShutdownEndpoint;
 import org.springframework.boot.actuate.endpoint.InvalidEndpointRequestException;
@@ -17,14 +20,14 @@ public class ShutdownWebExtension {
 
 	private final ExitingShutdownEndpoint endpoint;
 
-	public ShutdownWebExtension(ExitRuntime runtime) {
-		this.endpoint = new ExitingShutdownEndpoint(runtime);
+	public ShutdownWebExtension(Consumer<Trigger> exit) {
+		this.endpoint = new ExitingShutdownEndpoint(exit);
 	}
 
 	/** Boot 3.5 takes a parameter as optional only by Spring's own annotation. */
 	@WriteOperation
 	@SuppressWarnings("deprecation")
-	public ShutdownEndpoint.ShutdownDescriptor shutdown(@org.springframework.lang.Nullable String code,
+	public ShutdownEndpoint.@Nullable ShutdownDescriptor shutdown(@org.springframework.lang.Nullable String code,
 			@org.springframework.lang.Nullable String reason) {
 		return this.endpoint.shutdown((code != null) ? parse(code) : ExitCodes.SUCCESS, reason);
 	}

@@ -10,7 +10,9 @@ import org.jspecify.annotations.Nullable;
 public record AbortSettings(int code, Duration timeout, boolean writeMessage, @Nullable Path reportDirectory,
 		Duration debuggerWait) {
 
-	public static final AbortSettings DEFAULTS = new AbortSettings(ExitCodes.ABORT, Duration.ofSeconds(2), true, null,
-			Duration.ZERO);
+	public static final int TIMEOUT_SECONDS = 2;
+
+	public static final AbortSettings DEFAULTS = new AbortSettings(ExitCodes.ABORT, Duration.ofSeconds(TIMEOUT_SECONDS),
+			true, null, Duration.ZERO);
 
 }

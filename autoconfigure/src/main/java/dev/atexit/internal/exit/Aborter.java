@@ -13,8 +13,10 @@ import dev.atexit.Abort;
 import dev.atexit.AbortHandler;
 import dev.atexit.ExitCause;
 import dev.atexit.ExitRegistration;
-import dev.atexit.internal.hooks.Nanos;
-import dev.atexit.internal.hooks.Text;
+import dev.atexit.internal.hooks.HookRegistry;
+import dev.atexit.internal.support.Nanos;
+import dev.atexit.internal.support.Text;
+import dev.atexit.internal.support.Threads;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -23,17 +25,19 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Aborter {
 
-	private static final Duration REPORT_PATIENCE = Duration.ofSeconds(2);
+	private static final Duration CRASH_REPORT_LIMIT = Duration.ofSeconds(2);
 
 	private static final int NO_CODE = -1;
 
 	private static final String THREAD_NAME = "atexit-abort";
 
-	private final Surroundings around;
+	private final HookRegistry registry;
+
+	private final ProcessControl process;
 
 	private final AbortSettings settings;
 
-	private final StatusTable table;
+	private final Outputs outputs;
 
 	private final List<Handler> handlers = new CopyOnWriteArrayList<>();
 
@@ -51,16 +55,18 @@ public final class Aborter {
 
 	/** Memory that is let go of first, so that an abort has some on a full heap. */
 	@SuppressWarnings("unused")
-	private volatile byte @Nullable [] ballast;
+	private volatile byte @Nullable [] spareMemory;
 
-	Aborter(Surroundings around, StatusTable table) {
-		this.around = around;
-		this.settings = around.settings().abort();
-		this.table = table;
+	Aborter(AbortSettings settings, HookRegistry registry, ProcessControl process, Outputs outputs) {
+		this.settings = settings;
+		this.registry = registry;
+		this.process = process;
+		this.outputs = outputs;
 	}
 
+	/** Sets memory aside, for an abort on a full heap. */
 	public void setAside(int bytes) {
-		this.ballast = new byte[bytes];
+		this.spareMemory = new byte[bytes];
 	}
 
 	/** Adds a handler. Those of equal order run first in, first out. */
@@ -70,8 +76,17 @@ public final class Aborter {
 		return () -> this.handlers.remove(entry);
 	}
 
+	/**
+	 * Halts the process, or stops the hooks and returns the status if it is not owned.
+	 */
+	Status halt(int code) {
+		this.process.halt(code);
+		this.registry.stop();
+		return new Status(Status.Rule.ABORT, code, "halt was called");
+	}
+
 	Status abort(String reason, @Nullable Throwable failure) {
-		this.ballast = null;
+		this.spareMemory = null;
 		return abort(ExitCause.REQUESTED, reason, failure, this.settings.code(), null);
 	}
 
@@ -81,7 +96,7 @@ public final class Aborter {
 
 	/** Aborts, and on the way calls the handler that would have had the throwable. */
 	public void abortOnUncaught(Thread thread, Throwable failure, Thread.UncaughtExceptionHandler earlier) {
-		this.ballast = null;
+		this.spareMemory = null;
 		if (thread.getName().equals(THREAD_NAME)) {
 			return; // Only one step of an abort has failed.
 		}
@@ -90,35 +105,34 @@ public final class Aborter {
 					this.settings.code(), () -> earlier.uncaughtException(thread, failure));
 		}
 		finally {
-			this.around.host().halt(this.settings.code());
+			this.process.halt(this.settings.code());
 		}
 	}
 
-	/** Halts the process, or returns the status if it is not ours. */
+	/** Halts the process, or returns the status if it is not owned. */
 	private Status abort(ExitCause cause, String reason, @Nullable Throwable failure, int code,
 			@Nullable Runnable earlier) {
-		this.ballast = null;
+		this.spareMemory = null;
 		if (!claim(code)) {
 			return joinAbort(reason);
 		}
 		try {
 			long start = Nanos.now();
-			this.around.host().freezeAll();
-			this.around.registry().stop();
+			this.process.freezeAll();
+			this.registry.stop();
 			Details abort = new Details(Text.reason(reason), Optional.ofNullable(failure));
 			takeSteps(abort, earlier);
 			if (this.halting) {
-				this.around.write(new ExitReport(cause, abort.reason(), status(reason), start, Nanos.now() - start,
-						List.of(), List.of(), 0, Unfinished.NOTHING, ExitReport.Kind.FINAL), Nanos.NEVER);
+				this.outputs.write(new ExitReport(cause, abort.reason(), status(reason), start, Nanos.now() - start,
+						List.of(), List.of(), 0, Unfinished.NOTHING, ExitReport.Kind.FINAL),
+						Nanos.in(Outputs.TIME_LIMIT));
 				waitForDebugger();
 			}
 		}
 		finally {
-			this.around.host().halt(code());
+			this.process.halt(code());
 		}
-		Status status = status(reason);
-		this.table.halted(status);
-		return status;
+		return status(reason);
 	}
 
 	private synchronized boolean claim(int code) {
@@ -127,30 +141,30 @@ public final class Aborter {
 		}
 		this.begun = true;
 		this.defaultCode = code;
-		this.halting = this.around.host().isOurs();
+		this.halting = this.process.isOwned();
 		return true;
 	}
 
 	private Status joinAbort(String reason) {
 		if (isHandling()) {
-			this.around.host().halt(code());
+			this.process.halt(code());
 			this.handlersCut = true;
 		}
-		yieldIfHalting();
+		blockIfHalting();
 		return status(reason);
 	}
 
 	private void takeSteps(Details abort, @Nullable Runnable earlier) {
 		if (this.settings.writeMessage()) {
-			step(Nanos.in(ExitSequence.LAST_WORDS.multipliedBy(2)), () -> say("abort: " + abort.reason()
+			step(Nanos.in(Budget.MOMENT.multipliedBy(2)), () -> say("abort: " + abort.reason()
 					+ abort.failure().map((failure) -> " (" + Text.reason(failure.toString()) + ")").orElse("")));
 		}
 		Path directory = this.settings.reportDirectory();
 		if (directory != null) {
-			step(Nanos.in(REPORT_PATIENCE), () -> writeCrashReport(directory, abort));
+			step(Nanos.in(CRASH_REPORT_LIMIT), () -> writeCrashReport(directory, abort));
 		}
 		if (earlier != null) {
-			step(Nanos.in(Surroundings.OUTPUT_PATIENCE), earlier);
+			step(Nanos.in(Outputs.TIME_LIMIT), earlier);
 		}
 		step(Nanos.expiry(Nanos.now(), this.settings.timeout()), () -> runHandlers(abort));
 		this.handlersCut = true;
@@ -167,7 +181,7 @@ public final class Aborter {
 
 	private void runHandlers(Abort abort) {
 		this.handlerThread = Thread.currentThread();
-		Thread.currentThread().setContextClassLoader(this.around.registry().classLoader());
+		Thread.currentThread().setContextClassLoader(this.registry.classLoader());
 		for (Handler entry : this.handlers.stream().sorted(Comparator.comparingInt(Handler::order)).toList()) {
 			if (this.handlersCut) {
 				return;
@@ -189,7 +203,7 @@ public final class Aborter {
 
 	private void writeCrashReport(Path directory, Abort abort) {
 		try {
-			CrashReport.write(directory, abort, this.around.registry());
+			CrashReport.write(directory, abort, this.registry);
 		}
 		catch (IOException ex) {
 			say("no crash report was written: " + Text.reason(ex.toString()));
@@ -199,7 +213,7 @@ public final class Aborter {
 	private void waitForDebugger() {
 		Duration wait = this.settings.debuggerWait();
 		if (!wait.isZero()) {
-			step(Nanos.in(ExitSequence.LAST_WORDS), () -> say(
+			step(Nanos.in(Budget.MOMENT), () -> say(
 					"process " + ProcessHandle.current().pid() + " waits " + wait.toMillis() + " ms for a debugger"));
 			Threads.sleep(Nanos.in(wait));
 		}
@@ -227,7 +241,7 @@ public final class Aborter {
 	}
 
 	/** Never returns once an abort is going to halt the process. */
-	void yieldIfHalting() {
+	void blockIfHalting() {
 		if (this.halting) {
 			Threads.sleep(Nanos.NEVER);
 		}

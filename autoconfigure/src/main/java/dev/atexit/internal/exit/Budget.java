@@ -1,7 +1,9 @@
 package dev.atexit.internal.exit;
 
-import dev.atexit.internal.hooks.Nanos;
+import java.time.Duration;
+
 import dev.atexit.internal.hooks.TimeLimit;
+import dev.atexit.internal.support.Nanos;
 
 /**
  * Divides the time of an exit. All points are in {@link Nanos}.
@@ -11,6 +13,9 @@ import dev.atexit.internal.hooks.TimeLimit;
  * hooks that were registered in between.
  */
 final class Budget implements TimeLimit {
+
+	/** The wait for something that is about to happen, even when no time is left. */
+	static final Duration MOMENT = Duration.ofMillis(250);
 
 	final long start;
 
@@ -70,6 +75,14 @@ final class Budget implements TimeLimit {
 		long from = Math.max(start, reserveStart(start));
 		long share = Math.max((endOfReserve(start) - from) / (waiting + 2L), this.reserve / 50);
 		return from + Math.min(endOfHooks() - from, share);
+	}
+
+	/**
+	 * Returns when a wait after the last step ends: never late enough to cause a halt.
+	 */
+	long endOfExtra(Duration limit) {
+		long now = Nanos.now();
+		return Math.min(Nanos.plus(now, limit), now + ((now < this.halt) ? (this.halt - now) / 3 : MOMENT.toNanos()));
 	}
 
 	/** Tells whether a step of Spring's has to make room for the hooks by now. */

@@ -11,7 +11,8 @@ import java.time.Instant;
 
 import dev.atexit.Abort;
 import dev.atexit.internal.hooks.HookRegistry;
-import dev.atexit.internal.hooks.Text;
+import dev.atexit.internal.support.Text;
+import dev.atexit.internal.support.ThreadStack;
 
 /** The text file that an abort leaves behind. */
 final class CrashReport {

@@ -1,6 +1,6 @@
 package dev.atexit.internal.exit;
 
-import dev.atexit.internal.hooks.Text;
+import dev.atexit.internal.support.Text;
 
 /**
  * Work that an exit did not let finish.

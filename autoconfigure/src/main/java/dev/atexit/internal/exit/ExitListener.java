@@ -5,6 +5,7 @@ import java.util.List;
 import java.util.Set;
 
 import dev.atexit.internal.hooks.HookListener;
+import dev.atexit.internal.support.ThreadStack;
 import org.jspecify.annotations.Nullable;
 
 /** Hears how an exit goes. No method may throw, or block for more than a moment. */
@@ -13,7 +14,8 @@ public interface ExitListener extends HookListener {
 	default void began(Trigger trigger, Duration deadline) {
 	}
 
-	default void codeOutOfRange(int code) {
+	/** Warns if the code is outside 0 to 255. */
+	default void checkCode(int code) {
 	}
 
 	default void unmatchedNames(Set<String> names) {

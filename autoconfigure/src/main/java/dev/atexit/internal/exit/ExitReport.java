@@ -7,7 +7,7 @@ import java.util.Queue;
 
 import dev.atexit.ExitCause;
 import dev.atexit.internal.hooks.HookResult;
-import dev.atexit.internal.hooks.Nanos;
+import dev.atexit.internal.support.Nanos;
 
 /**
  * How an application ended: the one source of the log summary, the termination message

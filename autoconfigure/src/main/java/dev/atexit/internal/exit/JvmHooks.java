@@ -2,13 +2,11 @@ package dev.atexit.internal.exit;
 
 import java.time.Duration;
 import java.util.List;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.BooleanSupplier;
-import java.util.function.IntSupplier;
 
 import dev.atexit.ExitCause;
-import dev.atexit.internal.hooks.Nanos;
-import org.jspecify.annotations.Nullable;
+import dev.atexit.internal.support.Nanos;
+import dev.atexit.internal.support.Threads;
 
 /**
  * Decides when other JVM shutdown hooks start on a signal. A library's hook closes what
@@ -20,59 +18,85 @@ final class JvmHooks {
 	/** How long they have before the beans are destroyed. */
 	private static final Duration HEAD_START = Duration.ofSeconds(2);
 
+	/**
+	 * How long the close may wait, once the web server has stopped, before they start.
+	 */
+	private static final Duration HELD_UP = Duration.ofSeconds(5);
+
 	private final JvmHookOrder order;
 
-	private final Host host;
+	private final ProcessControl process;
+
+	private final ContextAccess context;
 
 	private final StatusTable table;
 
-	private final IntSupplier status;
+	private final Timeline timeline;
 
-	private final AtomicBoolean forced = new AtomicBoolean();
+	private final Runnable onHeldUp;
 
-	private volatile @Nullable JvmHooks parent;
+	/** Those of the application that owns the process. */
+	private volatile JvmHooks owner = this;
 
-	JvmHooks(JvmHookOrder order, Host host, StatusTable table, IntSupplier status) {
+	private volatile long heldUpSince = Nanos.NEVER;
+
+	JvmHooks(JvmHookOrder order, ProcessControl process, ContextAccess context, StatusTable table, Timeline timeline,
+			Runnable onHeldUp) {
 		this.order = order;
-		this.host = host;
+		this.process = process;
+		this.context = context;
 		this.table = table;
-		this.status = status;
+		this.timeline = timeline;
+		this.onHeldUp = onHeldUp;
 	}
 
-	void leaveTo(JvmHooks parent) {
-		this.parent = parent;
+	void leaveTo(JvmHooks owner) {
+		this.owner = owner;
 	}
 
-	boolean comeBeforeDestroy() {
-		return mayStartOn(ExitCause.SIGNAL);
+	/** Starts them, and waits until they have ended or had their head start. */
+	void runBeforeDestroy(BooleanSupplier outOfTime) {
+		if (mayStartOn(ExitCause.SIGNAL)) {
+			this.timeline.begin(Step.EARLY_JVM_HOOKS);
+			this.process.startJvmHooks(this.table.status().code(), false);
+			Threads.await(() -> {
+				List<Thread> hooks = this.process.startedJvmHooks();
+				return outOfTime.getAsBoolean() || (hooks != null && hooks.stream().noneMatch(Thread::isAlive));
+			}, Nanos.in(HEAD_START));
+		}
+	}
+
+	/** Boot alone starts them at once on a signal, and when the last thread has ended. */
+	void startIfHeldUp(long now, boolean pastDeadline) {
+		Step step = this.timeline.current();
+		boolean heldUp = (step == Step.DRAIN || step == Step.DESTROY) && !this.context.isWebServerRunning();
+		long since = heldUp ? Math.min(this.heldUpSince, now) : Nanos.NEVER;
+		this.heldUpSince = since;
+		if ((pastDeadline || now >= Nanos.plus(since, HELD_UP)) && (this.owner.mayStartNowOn(ExitCause.SIGNAL)
+				|| (pastDeadline && this.owner.mayStartNowOn(ExitCause.COMPLETED)))) {
+			this.onHeldUp.run();
+			this.owner.startNow();
+		}
+	}
+
+	void startNowOn(ExitCause cause) {
+		if (this.owner.mayStartNowOn(cause)) {
+			this.owner.startNow();
+		}
+	}
+
+	private void startNow() {
+		this.process.startJvmHooks(this.table.status().code(), true);
+	}
+
+	private boolean mayStartNowOn(ExitCause cause) {
+		return mayStartOn(cause) && !this.process.isShuttingDown();
 	}
 
 	private boolean mayStartOn(ExitCause cause) {
 		Trigger ending = this.table.ending();
-		return this.order == JvmHookOrder.BEFORE_DESTROY && this.host.isOurs() && ending != null
+		return this.order == JvmHookOrder.BEFORE_DESTROY && this.process.isOwned() && ending != null
 				&& ending.cause() == cause;
-	}
-
-	/** Starts them, and waits until they have ended or had their head start. */
-	void run(BooleanSupplier outOfTime) {
-		this.host.startJvmHooks(this.status.getAsInt(), false);
-		Threads.await(() -> {
-			List<Thread> hooks = this.host.startedJvmHooks();
-			return outOfTime.getAsBoolean() || (hooks != null && hooks.stream().noneMatch(Thread::isAlive));
-		}, Nanos.in(HEAD_START));
-	}
-
-	/** Starts them now, if that is the exit's cause. Tells whether this call did. */
-	boolean startNowOn(ExitCause cause) {
-		JvmHooks leader = this.parent;
-		if (leader != null) {
-			return leader.startNowOn(cause);
-		}
-		if (!mayStartOn(cause) || this.host.isShuttingDown() || !this.forced.compareAndSet(false, true)) {
-			return false;
-		}
-		this.host.startJvmHooks(this.status.getAsInt(), true);
-		return true;
 	}
 
 }

@@ -4,17 +4,20 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Objects;
 import java.util.Set;
+import java.util.function.IntSupplier;
 
 import dev.atexit.ExitCause;
 import dev.atexit.ExitCodes;
 import dev.atexit.internal.exit.Status.Rule;
-import dev.atexit.internal.hooks.Text;
+import dev.atexit.internal.support.Text;
 import org.jspecify.annotations.Nullable;
 
 /** Collects the facts of an exit, and turns them into its status. */
-final class StatusTable {
+public final class StatusTable {
 
 	private final @Nullable Integer signalCode;
+
+	private final IntSupplier failedHooks;
 
 	private @Nullable Status halted;
 
@@ -37,11 +40,17 @@ final class StatusTable {
 	/** The first trigger that asked for the end of the process. */
 	private @Nullable Trigger ending;
 
-	StatusTable(@Nullable Integer signalCode) {
+	StatusTable(@Nullable Integer signalCode, IntSupplier failedHooks) {
+		this.failedHooks = failedHooks;
 		this.signalCode = signalCode;
 	}
 
-	synchronized Status status(int failedHooks) {
+	/** Returns the status so far. */
+	public Status status() {
+		return status(this.failedHooks.getAsInt());
+	}
+
+	private synchronized Status status(int failedHooks) {
 		if (this.halted != null) {
 			return this.halted;
 		}
@@ -88,11 +97,11 @@ final class StatusTable {
 		}
 	}
 
-	synchronized void generated(int code) {
-		this.generated = (this.generated != 0) ? this.generated : code;
+	public synchronized void generated(int code) {
+		this.generated = (this.generated != 0) ? this.generated : Status.inRange(code);
 	}
 
-	synchronized void cut(Cut cut) {
+	public synchronized void cut(Cut cut) {
 		this.cuts.add(cut);
 	}
 
@@ -121,13 +130,17 @@ final class StatusTable {
 		this.deadlinePassed = true;
 	}
 
+	synchronized boolean isPastDeadline() {
+		return this.deadlinePassed && this.halted == null;
+	}
+
 	synchronized void halted(Status status) {
 		if (this.halted == null) {
 			this.halted = status;
 		}
 	}
 
-	synchronized int requestedCode() {
+	public synchronized int requestedCode() {
 		return (this.requested != null) ? this.requested.code() : ExitCodes.SUCCESS;
 	}
 

@@ -4,7 +4,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 
-import dev.atexit.internal.hooks.Nanos;
+import dev.atexit.internal.support.Nanos;
 import org.jspecify.annotations.Nullable;
 
 /** Records when each step began, and how it went. */

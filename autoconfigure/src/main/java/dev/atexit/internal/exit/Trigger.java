@@ -2,7 +2,7 @@ package dev.atexit.internal.exit;
 
 import dev.atexit.ExitCause;
 import dev.atexit.ExitCodes;
-import dev.atexit.internal.hooks.Text;
+import dev.atexit.internal.support.Text;
 
 /**
  * One event that begins an exit, or joins it.
@@ -23,6 +23,11 @@ public record Trigger(ExitCause cause, String reason, int code, boolean endsProc
 
 	public Trigger {
 		reason = Text.reason(reason);
+		code = Status.inRange(code);
+	}
+
+	boolean precedesSystemExit() {
+		return equals(SPRING_APPLICATION_EXIT);
 	}
 
 	public static Trigger contextClosed() {

@@ -1,131 +1,111 @@
 package dev.atexit.internal.exit;
 
-import java.util.ArrayList;
-import java.util.List;
+import java.time.Duration;
 import java.util.concurrent.CountDownLatch;
-import java.util.concurrent.TimeUnit;
-import java.util.function.BooleanSupplier;
 
-import dev.atexit.ExitCause;
 import dev.atexit.ExitCodes;
-import dev.atexit.internal.hooks.Nanos;
+import dev.atexit.internal.support.Nanos;
+import dev.atexit.internal.support.Threads;
 
 /**
- * Keeps the time during an exit: it says what a long one waits for, interrupts Spring in
- * the reserve, and halts at the deadline.
+ * Keeps the time during an exit: it says what a long one waits for, starts the JVM's
+ * hooks if the close is held up, interrupts Spring in the reserve, and halts at the end.
  */
 final class Watchdog {
 
-	private static final long TICK = TimeUnit.MILLISECONDS.toNanos(10);
+	private static final Duration PROGRESS_INTERVAL = Duration.ofSeconds(3);
 
-	private static final long PROGRESS_INTERVAL = TimeUnit.SECONDS.toNanos(3);
+	private final ExitStateMachine state;
 
-	/** How long the close may be held up before other JVM shutdown hooks start. */
-	private static final long HELD_UP = TimeUnit.SECONDS.toNanos(5);
+	private final CloseSteps close;
 
-	private final CountDownLatch dismissed = new CountDownLatch(1);
+	private final JvmHooks jvmHooks;
 
-	private final Thread thread = Threads.create("atexit-watchdog", true, this::watch);
+	private final ExitReporter reporter;
 
-	private final ExitSequence exit;
+	private final Aborter aborter;
 
-	private final Budget budget;
+	private final ProcessControl process;
 
-	private final Surroundings around;
+	private final ExitListener listener;
 
-	private final BooleanSupplier mayHalt;
+	private CountDownLatch dismissed = new CountDownLatch(0);
 
-	private long heldUpSince = Nanos.NEVER;
-
-	Watchdog(ExitSequence exit, Budget budget, Surroundings around, BooleanSupplier mayHalt) {
-		this.exit = exit;
-		this.budget = budget;
-		this.around = around;
-		this.mayHalt = mayHalt;
+	Watchdog(ExitStateMachine state, CloseSteps close, JvmHooks jvmHooks, ExitReporter reporter, Aborter aborter,
+			ProcessControl process, ExitListener listener) {
+		this.state = state;
+		this.close = close;
+		this.jvmHooks = jvmHooks;
+		this.reporter = reporter;
+		this.aborter = aborter;
+		this.process = process;
+		this.listener = listener;
 	}
 
-	void start() {
-		this.thread.start();
+	/** Starts a watch, in place of an earlier one. */
+	synchronized void watch(OngoingExit exit, Budget budget) {
+		dismiss();
+		CountDownLatch latch = new CountDownLatch(1);
+		this.dismissed = latch;
+		Threads.startDaemon("atexit-watchdog", () -> {
+			if (keepTime(exit, budget, latch) && mayHalt(exit)) {
+				halt(exit);
+			}
+		});
 	}
 
-	void dismiss() {
+	synchronized void dismiss() {
 		this.dismissed.countDown();
 	}
 
-	private void watch() {
-		long nextProgress = this.budget.start + PROGRESS_INTERVAL;
-		boolean pastDeadline = false;
-		for (long now = Nanos.now(); now < this.budget.halt; now = Nanos.now()) {
+	/** Returns false if it was dismissed in time. */
+	private boolean keepTime(OngoingExit exit, Budget budget, CountDownLatch dismissed) {
+		long nextProgress = Nanos.plus(budget.start, PROGRESS_INTERVAL);
+		long provisionalReport = budget.deadline;
+		while (!Threads.await(dismissed, Math.min(Nanos.in(Threads.TICK), budget.halt))) {
+			long now = Nanos.now();
+			if (now >= budget.halt) {
+				return true;
+			}
 			try {
 				if (now >= nextProgress) {
-					nextProgress = now + PROGRESS_INTERVAL;
-					sayWhatIsAwaited();
+					nextProgress = Nanos.plus(now, PROGRESS_INTERVAL);
+					this.reporter.progress(exit, budget.halt);
 				}
-				startJvmHooksIfHeldUp(now);
-				if (now >= this.budget.reserveStart(now)) {
-					this.exit.interruptSpring(false);
+				this.jvmHooks.startIfHeldUp(now, now >= budget.deadline);
+				if (now >= budget.reserveStart(now)) {
+					this.close.interrupt(budget, false);
 				}
-				if (now >= this.budget.deadline && !pastDeadline) {
-					pastDeadline = true;
-					// Boot alone would have started them at once in both cases.
-					startJvmHooks(ExitCause.SIGNAL);
-					startJvmHooks(ExitCause.COMPLETED);
-					this.exit.reportProvisionally();
+				if (now >= provisionalReport) {
+					provisionalReport = Nanos.NEVER;
+					this.reporter.reportProvisionally(exit);
 				}
 			}
 			catch (RuntimeException | Error ex) {
-				// A full heap must not cost the halt below.
-			}
-			if (Threads.await(this.dismissed, Math.min(now + TICK, this.budget.halt))) {
-				return;
+				// A full heap must not cost the halt.
 			}
 		}
-		if (this.mayHalt.getAsBoolean()) {
-			halt();
-		}
+		return false;
 	}
 
-	private void sayWhatIsAwaited() {
-		List<String> details = new ArrayList<>();
-		this.exit.hooks.runningNames().forEach((name) -> details.add("'" + name + "'"));
-		details.addAll(this.around.application().awaited());
-		this.exit.culprits().forEach((stack) -> details.add(stack.place()));
-		this.around.listener()
-			.waiting(this.exit.timeline.current(), details,
-					(this.budget.halt != Nanos.NEVER) ? Nanos.until(this.budget.halt) : null);
+	private boolean mayHalt(OngoingExit exit) {
+		return (this.state.endsProcess() || (exit.trigger().precedesSystemExit() && this.process.isOwned()))
+				&& !this.aborter.isHalting();
 	}
 
-	private void startJvmHooksIfHeldUp(long now) {
-		Step step = this.exit.timeline.current();
-		boolean heldUp = (step == Step.DRAIN || step == Step.DESTROY)
-				&& !this.around.application().isWebServerRunning();
-		this.heldUpSince = heldUp ? Math.min(this.heldUpSince, now) : Nanos.NEVER;
-		if (now - HELD_UP >= this.heldUpSince) {
-			startJvmHooks(ExitCause.SIGNAL);
-		}
-	}
-
-	private void startJvmHooks(ExitCause cause) {
-		List<String> awaited = this.exit.awaited();
-		if (this.exit.jvmHooks.startNowOn(cause)) {
-			this.around.listener().jvmHooksStartEarly(awaited);
-		}
-	}
-
-	private void halt() {
+	private void halt(OngoingExit exit) {
 		try {
-			this.exit.deadlinePassed();
-			this.around.host().awaitOthers();
-			Threads.runUntil(Nanos.in(ExitSequence.LAST_WORDS.multipliedBy(2)), "atexit-deadline", () -> {
-				this.exit.stuck("The deadline has passed in the step '" + this.exit.timeline.current().label() + "'",
-						this.exit.culprits());
-				this.exit.report();
-				this.around.listener().flushBeforeHalt();
+			this.reporter.deadlinePassed();
+			this.process.awaitOtherApplications();
+			Threads.runUntil(Nanos.in(Budget.MOMENT.multipliedBy(2)), "atexit-deadline", () -> {
+				this.reporter.stuck("The deadline has passed");
+				this.reporter.report(exit);
+				this.listener.flushBeforeHalt();
 			});
 		}
 		finally {
-			if (this.mayHalt.getAsBoolean()) {
-				this.around.host().halt(ExitCodes.DEADLINE_PASSED);
+			if (mayHalt(exit)) {
+				this.process.halt(ExitCodes.DEADLINE_PASSED);
 			}
 		}
 	}

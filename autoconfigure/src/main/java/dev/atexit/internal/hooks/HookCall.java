@@ -5,6 +5,9 @@ import java.time.Duration;
 import dev.atexit.Exit;
 import dev.atexit.ExitCause;
 import dev.atexit.ExitHook;
+import dev.atexit.ExitRequestedException;
+import dev.atexit.internal.support.Causes;
+import dev.atexit.internal.support.Nanos;
 import org.jspecify.annotations.Nullable;
 
 /** One hook while it runs, and the {@link Exit} that it sees. */
@@ -18,12 +21,12 @@ final class HookCall implements Exit {
 
 	private final ExitHook hook;
 
-	private final Occasion occasion;
+	private final RunReason reason;
 
-	HookCall(Registration registration, Occasion occasion, long start) {
+	HookCall(Registration registration, RunReason reason, long start) {
 		this.registration = registration;
 		this.hook = registration.hook;
-		this.occasion = occasion;
+		this.reason = reason;
 		this.start = start;
 	}
 
@@ -34,7 +37,7 @@ final class HookCall implements Exit {
 			return null;
 		}
 		catch (Throwable ex) {
-			return Causes.isExitRequest(ex) ? null : ex;
+			return Causes.has(ex, ExitRequestedException.class) ? null : ex;
 		}
 	}
 
@@ -51,17 +54,17 @@ final class HookCall implements Exit {
 
 	@Override
 	public ExitCause cause() {
-		return this.occasion.cause();
+		return this.reason.cause();
 	}
 
 	@Override
 	public int code() {
-		return this.occasion.code().getAsInt();
+		return this.reason.code().getAsInt();
 	}
 
 	@Override
 	public String reason() {
-		return this.occasion.reason();
+		return this.reason.reason();
 	}
 
 	@Override

@@ -11,6 +11,8 @@ import java.util.Set;
 import java.util.StringJoiner;
 import java.util.TreeSet;
 
+import dev.atexit.internal.support.Text;
+
 /**
  * The edges between pending hooks: those given by name, and those from a bean's hook to
  * the hooks of the beans it depends on. It never holds a cycle.

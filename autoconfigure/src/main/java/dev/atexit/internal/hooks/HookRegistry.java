@@ -15,6 +15,9 @@ import dev.atexit.ExitRegistration;
 import dev.atexit.ExitRegistry;
 import dev.atexit.ExitScope;
 import dev.atexit.HookOptions;
+import dev.atexit.internal.support.Mutex;
+import dev.atexit.internal.support.Nanos;
+import dev.atexit.internal.support.Text;
 import org.jspecify.annotations.Nullable;
 
 /** Decides which hooks are accepted, and starts the runs that call them. */
@@ -59,7 +62,7 @@ public final class HookRegistry implements ExitRegistry {
 		this.listener = listener;
 		this.classLoader = classLoader;
 		this.inSystemExit = inSystemExit;
-		this.warnAt = settings.places() - settings.places() / 5;
+		this.warnAt = settings.limit() - settings.limit() / 5;
 	}
 
 	@Override
@@ -80,7 +83,7 @@ public final class HookRegistry implements ExitRegistry {
 		try {
 			try (Mutex held = this.lock.acquire()) {
 				// The exception's message takes a look at every hook, so do without it.
-				if (hook != ExitHook.NONE && this.pending.size() >= this.settings.places()) {
+				if (hook != ExitHook.NONE && this.pending.size() >= this.settings.limit()) {
 					this.refusals++;
 					return Optional.empty();
 				}
@@ -135,13 +138,13 @@ public final class HookRegistry implements ExitRegistry {
 		if (scope.state == Scope.State.CLOSED) {
 			throw new IllegalStateException(refuse(name, "its scope '" + scope.name + "' is closed"));
 		}
-		if (this.pending.size() >= this.settings.places()) {
+		if (this.pending.size() >= this.settings.limit()) {
 			throw new ExitHookLimitException(refuse(name,
 					"the limit of " + this.settings.maxHooks()
 							+ " pending hooks (atexit.max-hooks) is reached. Most places are held by "
 							+ this.pending.topNames()));
 		}
-		if (caller != null && caller.nested >= this.settings.nestedPlaces()) {
+		if (caller != null && caller.nested >= this.settings.nestedLimit()) {
 			throw new ExitHookLimitException(refuse(name, "hooks have reached the limit of " + caller.nested
 					+ " registrations in one run (atexit.max-hooks). Does one register itself?"));
 		}
@@ -218,7 +221,7 @@ public final class HookRegistry implements ExitRegistry {
 
 	private HookRun beginEarly(String reason, @Nullable Scope scope, Predicate<Registration> includes) {
 		try (Mutex held = this.lock.acquire()) {
-			HookRun run = new HookRun(this, Occasion.scopeClosed(reason), scope, includes);
+			HookRun run = new HookRun(this, RunReason.scopeClosed(reason), scope, includes);
 			this.earlyRuns.add(run);
 			return run;
 		}
@@ -245,10 +248,10 @@ public final class HookRegistry implements ExitRegistry {
 	 * Begins the one run of the exit. It leaves a closing scope or an unload to its own
 	 * run.
 	 */
-	public HookRun beginExit(Occasion occasion, TimeLimit timeLimit) {
+	public HookRun beginExit(RunReason reason, TimeLimit timeLimit) {
 		try (Mutex held = this.lock.acquire()) {
 			this.timeLimit = timeLimit;
-			this.exitRun = new HookRun(this, occasion, null, (hook) -> this.earlyRuns.isEmpty()
+			this.exitRun = new HookRun(this, reason, null, (hook) -> this.earlyRuns.isEmpty()
 					|| this.earlyRuns.stream().noneMatch((run) -> run.includes.test(hook)));
 			return this.exitRun;
 		}
@@ -267,7 +270,7 @@ public final class HookRegistry implements ExitRegistry {
 		try (Mutex held = this.lock.acquire()) {
 			Set<HookRun> runs = new HashSet<>(this.earlyRuns);
 			while (!Collections.disjoint(runs, this.earlyRuns) && mayStartHooks(Nanos.now())) {
-				this.lock.awaitNews();
+				this.lock.awaitSignal();
 			}
 		}
 	}
@@ -287,10 +290,10 @@ public final class HookRegistry implements ExitRegistry {
 	 * Counts a calling hook as done, because it is about to wait for this registry's
 	 * exit.
 	 */
-	public void excuseCaller() {
+	public void countCallingHookAsDone() {
 		HookRun run = HookRun.ofCaller();
 		if (run != null) {
-			run.excuseCaller(this);
+			run.countCallingHookAsDone(this);
 		}
 	}
 
@@ -338,6 +341,15 @@ public final class HookRegistry implements ExitRegistry {
 
 	public static boolean isCalledByHook() {
 		return HookRun.ofCaller() != null;
+	}
+
+	/**
+	 * Returns how many hooks of the exit have failed, timed out or been skipped so far.
+	 */
+	public int exitFailures() {
+		try (Mutex held = this.lock.acquire()) {
+			return (this.exitRun != null) ? this.exitRun.failures() : 0;
+		}
 	}
 
 	public int size() {

@@ -1,6 +1,7 @@
 package dev.atexit.internal.hooks;
 
 import dev.atexit.ExitPhase;
+import dev.atexit.internal.support.Nanos;
 import org.jspecify.annotations.Nullable;
 
 /**

@@ -11,6 +11,8 @@ import java.util.function.Predicate;
 
 import dev.atexit.ExitPhase;
 import dev.atexit.internal.hooks.HookResult.Outcome;
+import dev.atexit.internal.support.Mutex;
+import dev.atexit.internal.support.Nanos;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -27,7 +29,7 @@ public final class HookRun {
 
 	private final Mutex lock;
 
-	private final Occasion occasion;
+	private final RunReason reason;
 
 	final Predicate<Registration> includes;
 
@@ -52,10 +54,10 @@ public final class HookRun {
 	/** How many hooks this run's hooks have registered. */
 	int nested;
 
-	HookRun(HookRegistry registry, Occasion occasion, @Nullable Scope scope, Predicate<Registration> includes) {
+	HookRun(HookRegistry registry, RunReason reason, @Nullable Scope scope, Predicate<Registration> includes) {
 		this.registry = registry;
 		this.lock = registry.lock;
-		this.occasion = occasion;
+		this.reason = reason;
 		this.scope = scope;
 		this.includes = includes;
 	}
@@ -87,7 +89,7 @@ public final class HookRun {
 				addWorkerIfNeeded();
 				try {
 					if (this.unannounced.isEmpty()) {
-						this.lock.awaitNews();
+						this.lock.awaitSignal();
 					}
 				}
 				catch (InterruptedException ex) {
@@ -122,10 +124,10 @@ public final class HookRun {
 			Registration next = next(now);
 			if (next == null) {
 				this.workers.remove(Thread.currentThread());
-				this.lock.announceNews();
+				this.lock.signalAll();
 				return null;
 			}
-			HookCall call = new HookCall(next, this.occasion, now);
+			HookCall call = new HookCall(next, this.reason, now);
 			this.running.add(call);
 			this.registry.pending.start(next);
 			if (next.options.isConcurrent()) {
@@ -173,7 +175,7 @@ public final class HookRun {
 	}
 
 	/** Counts the calling hook as done, if it is one of this registry's. */
-	void excuseCaller(HookRegistry registry) {
+	void countCallingHookAsDone(HookRegistry registry) {
 		try (Mutex held = this.lock.acquire()) {
 			this.running.stream()
 				.filter((call) -> registry == this.registry && call.thread == Thread.currentThread())

@@ -13,6 +13,7 @@ import java.util.stream.Collectors;
 
 import dev.atexit.ExitHook;
 import dev.atexit.ExitPhase;
+import dev.atexit.internal.support.Text;
 import org.jspecify.annotations.Nullable;
 
 /** The hooks that have yet to run. Adding and removing take constant time. */

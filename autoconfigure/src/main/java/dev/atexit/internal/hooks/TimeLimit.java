@@ -1,5 +1,7 @@
 package dev.atexit.internal.hooks;
 
+import dev.atexit.internal.support.Nanos;
+
 /** What the deadline leaves to the hooks, whatever their own timeouts say. */
 public interface TimeLimit {
 

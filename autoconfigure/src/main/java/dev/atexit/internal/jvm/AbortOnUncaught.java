@@ -1,6 +1,7 @@
 package dev.atexit.internal.jvm;
 
-import dev.atexit.internal.hooks.Causes;
+import dev.atexit.ExitRequestedException;
+import dev.atexit.internal.support.Causes;
 
 /** Which uncaught throwables abort the process. */
 public enum AbortOnUncaught {
@@ -16,7 +17,8 @@ public enum AbortOnUncaught {
 
 	/** Allocates nothing for an error, since the heap may be full. */
 	boolean covers(Throwable failure) {
-		return (failure instanceof Error) ? this != NONE : (this == ALL && !Causes.isExitRequest(failure));
+		return (failure instanceof Error) ? this != NONE
+				: (this == ALL && !Causes.has(failure, ExitRequestedException.class));
 	}
 
 }

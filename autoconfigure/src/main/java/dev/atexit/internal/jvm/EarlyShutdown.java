@@ -1,14 +1,11 @@
 package dev.atexit.internal.jvm;
 
-import java.time.Duration;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Objects;
-import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 
-import dev.atexit.internal.exit.Threads;
-import dev.atexit.internal.hooks.Nanos;
+import dev.atexit.internal.support.Nanos;
+import dev.atexit.internal.support.Threads;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -16,8 +13,6 @@ import org.jspecify.annotations.Nullable;
  * other code's shutdown hooks. It fixes the status, so a later change takes a halt.
  */
 final class EarlyShutdown {
-
-	private static final Duration START_LIMIT = Duration.ofSeconds(1);
 
 	private final int code;
 
@@ -37,14 +32,7 @@ final class EarlyShutdown {
 			this.hooks = List.of(); // Other code has just begun the shutdown.
 			return;
 		}
-		Set<Thread> before = new HashSet<>(JvmThreads.in(JvmThreads.rootGroup()));
-		Thread caller = Threads.startDaemon("atexit-shutdown", () -> System.exit(this.code));
-		Threads.await(() -> caller.getState() == Thread.State.WAITING, Nanos.in(START_LIMIT));
-		// A hook was created before the caller; a thread that a hook starts was not.
-		this.hooks = JvmThreads.in(JvmThreads.rootGroup())
-			.stream()
-			.filter((thread) -> !before.contains(thread) && thread.getId() < caller.getId() && !Threads.isOwn(thread))
-			.toList();
+		this.hooks = JdkInternals.startShutdownHooks(this.code);
 	}
 
 	/** Returns the hooks of other code that were running just after their start. */

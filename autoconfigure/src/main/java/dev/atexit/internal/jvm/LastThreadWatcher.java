@@ -16,7 +16,7 @@ final class LastThreadWatcher {
 	private volatile boolean stopped;
 
 	LastThreadWatcher(ThreadGroup group, Runnable onLastEnded) {
-		this.thread = new Thread(group, () -> watch(group, onLastEnded), JvmThreads.LAST_WAITER, 0, false);
+		this.thread = new Thread(group, () -> watch(group, onLastEnded), JdkInternals.LAUNCHER_THREAD, 0, false);
 		this.thread.setDaemon(false);
 		this.thread.start();
 	}

@@ -1,20 +1,22 @@
 package dev.atexit.internal.jvm;
 
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.stream.Stream;
 
 import dev.atexit.ExitCause;
 import dev.atexit.ExitCodes;
-import dev.atexit.internal.exit.ExitEngine;
+import dev.atexit.internal.exit.Aborter;
+import dev.atexit.internal.exit.ExitCoordinator;
+import dev.atexit.internal.exit.ProcessControl;
 import dev.atexit.internal.exit.Status;
-import dev.atexit.internal.exit.Threads;
 import dev.atexit.internal.exit.Trigger;
-import dev.atexit.internal.hooks.Nanos;
+import dev.atexit.internal.support.Nanos;
+import dev.atexit.internal.support.Threads;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -31,141 +33,158 @@ final class SharedProcess {
 	 */
 	private static final Duration SAME_CTRL_C = Duration.ofSeconds(1);
 
-	private final List<ExitEngine> owners = new ArrayList<>();
+	private final Map<ProcessControl, Owner> owners = new LinkedHashMap<>();
 
-	private final Set<ExitEngine> ready = new HashSet<>();
+	private final Set<ProcessControl> exiting = new HashSet<>();
 
-	private final Set<ExitEngine> overdue = new HashSet<>();
+	private final Set<ProcessControl> drained = new HashSet<>();
+
+	private final Set<ProcessControl> ready = new HashSet<>();
+
+	private final Set<ProcessControl> overdue = new HashSet<>();
 
 	private @Nullable SignalHandlers signals;
 
 	private @Nullable Trigger ending;
 
-	private List<ExitEngine> exiting = List.of();
-
 	private @Nullable Status status;
 
 	private long firstSigint = Nanos.NEVER;
 
-	private final Set<ExitEngine> drained = new HashSet<>();
-
 	private volatile @Nullable EarlyShutdown early;
+
+	private volatile boolean callingExit;
 
 	private SharedProcess() {
 	}
 
 	/** Returns the trigger that the newcomer has to follow, if the process is ending. */
-	synchronized Optional<Trigger> join(ExitEngine engine) {
-		this.owners.add(engine);
+	synchronized Optional<Trigger> join(ProcessControl application, Owner owner) {
+		this.owners.put(application, owner);
 		if (this.signals == null) {
 			this.signals = new SignalHandlers(List.of("TERM", "INT", "HUP", "ABRT"), this::receive);
 		}
 		if (this.ending == null || this.ready.containsAll(this.exiting)) {
 			return Optional.empty();
 		}
-		this.exiting = Stream.concat(this.exiting.stream(), Stream.of(engine)).toList();
+		this.exiting.add(application);
 		return Optional.of(this.ending);
 	}
 
-	synchronized List<ExitEngine> owners() {
-		return List.copyOf(this.owners);
-	}
-
-	synchronized void leave(ExitEngine engine) {
-		this.owners.remove(engine);
+	synchronized void leave(ProcessControl application) {
+		this.owners.remove(application);
 		if (this.owners.isEmpty() && this.signals != null) {
 			this.signals.giveBack();
 			this.signals = null;
 		}
 	}
 
+	synchronized List<Owner> owners() {
+		return List.copyOf(this.owners.values());
+	}
+
+	synchronized boolean lacksSignals() {
+		return this.signals != null && !this.signals.areSupported();
+	}
+
 	private void receive(String signal, int number) {
 		int code = ExitCodes.SIGNAL_BASE + number;
-		ExitEngine newest;
-		synchronized (this) {
-			if (signal.equals("SIGINT")) {
-				if (Nanos.now() > Nanos.plus(this.firstSigint, SAME_CTRL_C)) {
-					Runtime.getRuntime().halt(code);
-				}
-				this.firstSigint = Math.min(this.firstSigint, Nanos.now());
-			}
-			newest = this.owners.isEmpty() ? null : this.owners.get(this.owners.size() - 1);
+		if (signal.equals("SIGINT") && isSecondCtrlC()) {
+			Runtime.getRuntime().halt(code);
 		}
-		if (newest == null) {
+		List<Owner> all = owners();
+		if (all.isEmpty()) {
 			System.exit(code); // It came just as the last application closed.
 		}
 		else if (signal.equals("SIGABRT")) {
-			newest.aborter().abortOnSignal(signal, code);
+			all.get(all.size() - 1).aborter().abortOnSignal(signal, code);
 		}
 		else {
-			newest.trigger(Trigger.signal(signal, number));
+			all.get(all.size() - 1).coordinator().trigger(Trigger.signal(signal, number));
 		}
 	}
 
+	private synchronized boolean isSecondCtrlC() {
+		this.firstSigint = Math.min(this.firstSigint, Nanos.now());
+		return Nanos.now() > Nanos.plus(this.firstSigint, SAME_CTRL_C);
+	}
+
 	/** Passes the first trigger that ends the process on to every other owner. */
-	void announce(ExitEngine source, Trigger trigger) {
-		List<ExitEngine> others;
+	void announce(ProcessControl source, Trigger trigger) {
+		Map<ProcessControl, Owner> others;
 		synchronized (this) {
 			if (this.ending != null) {
 				return;
 			}
 			this.ending = trigger;
-			this.exiting = Stream.concat(Stream.of(source), this.owners.stream()).distinct().toList();
-			others = this.exiting.subList(1, this.exiting.size());
+			this.exiting.add(source);
+			this.exiting.addAll(this.owners.keySet());
+			others = new LinkedHashMap<>(this.owners);
 		}
-		others.forEach((engine) -> engine.trigger(trigger));
+		others.remove(source);
+		others.values().forEach((owner) -> owner.coordinator().trigger(trigger));
 	}
 
-	void startJvmHooks(ExitEngine engine, int code, boolean urgent) {
+	void startJvmHooks(ProcessControl application, int code, boolean urgent) {
 		EarlyShutdown shutdown = new EarlyShutdown(code);
 		synchronized (this) {
-			this.drained.add(engine);
-			if (this.early != null || (!urgent && !this.drained.containsAll(this.owners))) {
+			this.drained.add(application);
+			if (this.early != null || (!urgent && !this.drained.containsAll(this.owners.keySet()))) {
 				return;
 			}
 			this.early = shutdown;
+			this.callingExit = true;
 		}
 		shutdown.begin();
 	}
 
-	@Nullable EarlyShutdown earlyShutdown() {
-		return this.early;
+	/** Returns the JVM hooks that were started ahead of the end; null until they are. */
+	@Nullable List<Thread> startedJvmHooks() {
+		EarlyShutdown shutdown = this.early;
+		return (shutdown != null) ? shutdown.hooks() : null;
 	}
 
-	synchronized boolean hasSignals() {
-		return this.signals == null || this.signals.areSupported();
+	/** Tells whether the JVM's shutdown is the starter's doing, and so no trigger. */
+	boolean isCallingExit() {
+		return this.callingExit;
 	}
 
-	void awaitOthers(ExitEngine engine) {
+	void awaitOthers(ProcessControl application) {
 		synchronized (this) {
-			this.overdue.add(engine);
+			this.overdue.add(application);
 		}
 		Threads.await(this::noneIsBusy, Nanos.NEVER);
 	}
 
 	private synchronized boolean noneIsBusy() {
-		return this.exiting.stream().allMatch((engine) -> this.ready.contains(engine) || this.overdue.contains(engine));
+		return this.exiting.stream().allMatch((other) -> this.ready.contains(other) || this.overdue.contains(other));
 	}
 
-	boolean exit(ExitEngine engine, Trigger trigger, Status own) {
-		announce(engine, trigger);
+	boolean exit(ProcessControl application, Trigger trigger, Status own) {
+		announce(application, trigger);
 		Status combined;
 		synchronized (this) {
 			combined = (this.status != null) ? this.status.or(own) : own;
 			this.status = combined;
-			this.ready.add(engine);
+			this.ready.add(application);
 			if (!this.ready.containsAll(this.exiting)) {
 				return false;
 			}
+			this.callingExit = true;
 		}
+		Optional.ofNullable(this.early).ifPresent((shutdown) -> shutdown.end(combined.code()));
 		// With nothing to add, the launcher's own status stands: 1 if main threw unseen.
 		boolean endsByItself = trigger.cause() == ExitCause.COMPLETED && combined.code() == ExitCodes.SUCCESS
 				&& JvmThreads.keepingAlive(JvmThreads.rootGroup()).isEmpty();
-		Optional.ofNullable(this.early).ifPresent((shutdown) -> shutdown.end(combined.code()));
 		if (!endsByItself && !JvmThreads.isShuttingDown()) {
 			System.exit(combined.code());
 		}
 		return true;
+	}
+
+	/** Where signals and the triggers of other applications go. */
+	record Owner(ExitCoordinator coordinator, Aborter aborter) {
+
 	}
 
 }

@@ -10,11 +10,7 @@ import java.util.function.ObjIntConsumer;
  * Takes over signals, and gives them back. It reaches {@code sun.misc.Signal} by
  * reflection, because a JVM need not have it and naming it makes the compiler warn.
  */
-public final class SignalHandlers {
-
-	public static final String SIGNAL = "sun.misc.Signal";
-
-	public static final String HANDLER = "sun.misc.SignalHandler";
+final class SignalHandlers {
 
 	private final List<Taken> taken = new ArrayList<>();
 
@@ -36,8 +32,8 @@ public final class SignalHandlers {
 	}
 
 	private void take(String name, ObjIntConsumer<String> receiver) throws ReflectiveOperationException {
-		Class<?> signalType = Class.forName(SIGNAL);
-		Class<?> handlerType = Class.forName(HANDLER);
+		Class<?> signalType = Class.forName(JdkInternals.SIGNAL);
+		Class<?> handlerType = Class.forName(JdkInternals.SIGNAL_HANDLER);
 		Object signal = signalType.getConstructor(String.class).newInstance(name);
 		int number = (Integer) signalType.getMethod("getNumber").invoke(signal);
 		Object handler = Proxy.newProxyInstance(SignalHandlers.class.getClassLoader(), new Class<?>[] { handlerType },
@@ -51,7 +47,7 @@ public final class SignalHandlers {
 		Method handle = signalType.getMethod("handle", signalType, handlerType);
 		Object previous = handle.invoke(null, signal, handler);
 		boolean ignored = previous == handlerType.getField("SIG_IGN").get(null);
-		if (ignored || !previous.getClass().getName().startsWith("sun.misc.")) {
+		if (ignored || !JdkInternals.isJvmsHandler(previous)) {
 			handle.invoke(null, signal, previous);
 		}
 		else {

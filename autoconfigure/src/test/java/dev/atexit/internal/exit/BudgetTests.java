@@ -3,7 +3,7 @@ package dev.atexit.internal.exit;
 import java.time.Duration;
 import java.util.List;
 
-import dev.atexit.internal.hooks.Nanos;
+import dev.atexit.internal.support.Nanos;
 import org.junit.jupiter.api.Test;
 
 import static org.assertj.core.api.Assertions.assertThat;

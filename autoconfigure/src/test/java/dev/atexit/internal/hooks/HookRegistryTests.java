@@ -21,6 +21,7 @@ import dev.atexit.ExitHookLimitException;
 import dev.atexit.ExitPhase;
 import dev.atexit.ExitRegistration;
 import dev.atexit.ExitScope;
+import dev.atexit.internal.support.Nanos;
 import org.junit.jupiter.api.Test;
 
 import static org.assertj.core.api.Assertions.assertThat;
@@ -247,7 +248,7 @@ class HookRegistryTests extends RegistrySupport {
 	void hooksForWhichNoTimeIsLeftAreReportedAsSkipped() {
 		add("skipped");
 		add("ran", DEFAULTS.phase(ExitPhase.BEFORE_DRAIN));
-		HookRun run = this.registry.beginExit(new Occasion(ExitCause.REQUESTED, "test", () -> 0), new TimeLimit() {
+		HookRun run = this.registry.beginExit(new RunReason(ExitCause.REQUESTED, "test", () -> 0), new TimeLimit() {
 
 			@Override
 			public long endOfTurn(long start, int waiting) {

@@ -41,7 +41,7 @@ abstract class RegistrySupport implements HookListener {
 	}
 
 	HookRun beginExit() {
-		return this.registry.beginExit(new Occasion(ExitCause.REQUESTED, "test", () -> 0), TimeLimit.NONE);
+		return this.registry.beginExit(new RunReason(ExitCause.REQUESTED, "test", () -> 0), TimeLimit.NONE);
 	}
 
 	/** Runs the phases, and returns each hook's name and outcome. */

@@ -1,0 +1,193 @@
+package dev.atexit.autoconfigure;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Consumer;
+
+import dev.atexit.internal.context.BeanCalls;
+import dev.atexit.internal.context.ChildFirst;
+import dev.atexit.internal.context.CloseTrigger;
+import dev.atexit.internal.context.ContextCalls;
+import dev.atexit.internal.context.ContextClose;
+import dev.atexit.internal.context.ContextEvents;
+import dev.atexit.internal.context.LastListener;
+import dev.atexit.internal.context.RefreshGuard;
+import dev.atexit.internal.context.SpringInternals;
+import dev.atexit.internal.context.StartFailure;
+import dev.atexit.internal.context.StartUp;
+import dev.atexit.internal.context.StatusSoFar;
+import dev.atexit.internal.exit.ExitCoordinator;
+import dev.atexit.internal.exit.ExitParts;
+import dev.atexit.internal.exit.Outputs;
+import dev.atexit.internal.exit.Trigger;
+import dev.atexit.internal.hooks.HookRegistry;
+import dev.atexit.internal.jvm.JdkInternals;
+import dev.atexit.internal.jvm.JvmProcess;
+import dev.atexit.internal.jvm.JvmThreads;
+import dev.atexit.internal.jvm.JvmTriggers;
+import dev.atexit.internal.jvm.Ownership;
+import dev.atexit.internal.report.ExitLog;
+import dev.atexit.internal.report.LastExit;
+import dev.atexit.internal.report.ReportFiles;
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.boot.SpringApplication;
+import org.springframework.boot.context.logging.LoggingApplicationListener;
+import org.springframework.context.ApplicationContext;
+import org.springframework.context.ConfigurableApplicationContext;
+import org.springframework.context.support.DefaultLifecycleProcessor;
+import org.springframework.core.SpringProperties;
+
+/**
+ * Builds all that the starter keeps for one context, and hands each part what it uses. No
+ * part refers to this class.
+ */
+final class ExitAssembly {
+
+	static final String BEAN_NAME = "atExitRuntime";
+
+	final Settings settings;
+
+	final ExitLog log;
+
+	final HookRegistry registry;
+
+	final @Nullable LastExit lastExit;
+
+	final StartUp startUp;
+
+	final BeanCalls beanCalls = new BeanCalls();
+
+	final JvmProcess process;
+
+	final ExitParts exit;
+
+	/** The nearest ancestor that owns the process, or else this. It decides every end. */
+	final ExitAssembly owner;
+
+	final RefreshGuard refresh;
+
+	final CloseTrigger closeTrigger;
+
+	final StatusSoFar statusSoFar;
+
+	private final ContextClose close;
+
+	private final JvmTriggers triggers;
+
+	ExitAssembly(ConfigurableApplicationContext context, Settings settings) {
+		boolean leavesProcess = Boolean.FALSE.equals(settings.ownsProcess());
+		ExitAssembly ancestor = leavesProcess ? null : owningAncestor(context);
+		this.owner = (ancestor != null) ? ancestor : this;
+		this.settings = settings;
+		this.log = new ExitLog(
+				context.getBeanFactory().getSingleton(LoggingApplicationListener.LOGGING_SYSTEM_BEAN_NAME));
+		this.registry = new HookRegistry(settings.hooks(), this.log, context.getClassLoader(),
+				JdkInternals::isInSystemExit);
+		this.process = new JvmProcess((ancestor != null) ? Ownership.GUEST : ownership(context, settings),
+				SpringInternals::isBootsShutdownHook);
+		ReportFiles files = (ancestor != null) ? new ReportFiles(new Outputs(List.of(), this.log), ancestor.lastExit)
+				: openFiles(context, settings, this.process.isOwned(), this.log);
+		this.lastExit = files.lastExit();
+		this.startUp = new StartUp(context.getBeanFactory());
+		this.close = new ContextClose(context, this.startUp, this.beanCalls);
+		ContextCalls calls = new ContextCalls(context, this.startUp, this.close);
+		this.exit = new ExitParts(settings.exit(), this.registry, this.close, calls, this.process, files.outputs());
+		ExitCoordinator own = this.exit.coordinator;
+		ExitCoordinator owners = this.owner.exit.coordinator;
+		this.triggers = new JvmTriggers(this.process, own, this.exit.aborter);
+		this.closeTrigger = new CloseTrigger(context, this.startUp, this.close, own, this.registry,
+				this.owner.process.isOwned() || leavesProcess);
+		this.refresh = new RefreshGuard(context, this.startUp, this.closeTrigger, owners);
+		this.statusSoFar = new StatusSoFar(context, this.startUp, this.close, own, owners);
+		context.addApplicationListener(new ContextEvents(context, this.startUp, this.refresh, this.closeTrigger,
+				new StartFailure(context, this.startUp, this.close, calls, this.closeTrigger, own, this.owner.triggers,
+						this.owner.startUp, this.log),
+				calls, new LastListener(context, this.statusSoFar, own.table(), owners),
+				new StartWarnings(context.getEnvironment(), settings.exit(), this.registry, this.process, this.log)));
+		install(context);
+	}
+
+	private void install(ConfigurableApplicationContext context) {
+		this.refresh.markEndOfDestruction();
+		this.triggers.install(this.settings.abortOnUncaught());
+		if (this.owner != this) {
+			this.process.onRelease(this.owner.exit.adopt(this.exit));
+		}
+		if (this.process.isOwned()) {
+			keepLoggingAlive(this.triggers, this.log);
+			for (ConfigurableApplicationContext ancestor : ancestors(context)) {
+				ChildFirst listener = new ChildFirst(ancestor, this.closeTrigger);
+				ancestor.addApplicationListener(listener);
+				this.process.onRelease(() -> ancestor.removeApplicationListener(listener));
+			}
+		}
+	}
+
+	/**
+	 * Boot's shutdown handlers run last in, first out, and the first one stops logging.
+	 */
+	private void keepLoggingAlive(JvmTriggers triggers, ExitLog log) {
+		Runnable handler = () -> {
+			triggers.joinShutdown();
+			log.loggingStops();
+			Thread.interrupted();
+		};
+		if (!JvmThreads.isShuttingDown()) {
+			SpringApplication.getShutdownHandlers().add(handler);
+			this.process.onRelease(() -> SpringApplication.getShutdownHandlers().remove(handler));
+		}
+	}
+
+	/** Returns what the shutdown endpoint hands its trigger to. */
+	Consumer<Trigger> exitAfterReply() {
+		ContextClose ownersClose = this.owner.close;
+		ExitCoordinator ownersExit = this.owner.exit.coordinator;
+		return (trigger) -> {
+			ownersClose.drainAfterReply();
+			ownersExit.trigger(trigger);
+		};
+	}
+
+	private static List<ConfigurableApplicationContext> ancestors(ApplicationContext context) {
+		List<ConfigurableApplicationContext> ancestors = new ArrayList<>();
+		for (ApplicationContext parent = context.getParent(); parent != null; parent = parent.getParent()) {
+			if (parent instanceof ConfigurableApplicationContext configurable) {
+				ancestors.add(configurable);
+			}
+		}
+		return ancestors;
+	}
+
+	private static @Nullable ExitAssembly owningAncestor(ApplicationContext context) {
+		for (ConfigurableApplicationContext ancestor : ancestors(context)) {
+			if (ancestor.getBeanFactory().getSingleton(BEAN_NAME) instanceof ExitAssembly found
+					&& found.process.isOwned()) {
+				return found;
+			}
+		}
+		return null;
+	}
+
+	private static Ownership ownership(ConfigurableApplicationContext context, Settings settings) {
+		boolean closedAtShutdown = !"false"
+			.equalsIgnoreCase(context.getEnvironment().getProperty("spring.main.register-shutdown-hook"))
+				&& (SpringInternals.isClosedAtShutdown(context)
+						|| ancestors(context).stream().anyMatch(SpringInternals::isClosedAtShutdown));
+		ClassLoader loader = Thread.currentThread().getContextClassLoader();
+		return Ownership.detect(settings.ownsProcess(), closedAtShutdown,
+				loader != null && loader.getClass()
+					.getName()
+					.equals("org.springframework.boot.devtools.restart.classloader.RestartClassLoader"));
+	}
+
+	private static ReportFiles openFiles(ApplicationContext context, Settings settings, boolean ownsProcess,
+			ExitLog log) {
+		// A training run for class data sharing halts on purpose, and is no run to
+		// record.
+		boolean training = SpringProperties.getProperty(DefaultLifecycleProcessor.EXIT_PROPERTY_NAME) != null;
+		return ReportFiles.open(context.getEnvironment().getProperty("spring.application.name", "application"),
+				settings.terminationLog(), training ? null : settings.journal(), ownsProcess, log);
+	}
+
+}

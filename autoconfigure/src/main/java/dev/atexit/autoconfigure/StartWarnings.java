@@ -1,0 +1,29 @@
+package dev.atexit.autoconfigure;
+
+import dev.atexit.internal.exit.ExitSettings;
+import dev.atexit.internal.hooks.HookRegistry;
+import dev.atexit.internal.jvm.JvmProcess;
+import dev.atexit.internal.report.ExitLog;
+
+import org.springframework.core.env.Environment;
+
+/** Says, once the application is ready, what is going to spoil its exit. */
+record StartWarnings(Environment environment, ExitSettings settings, HookRegistry registry, JvmProcess process,
+		ExitLog log) implements Runnable {
+
+	@Override
+	public void run() {
+		if (this.process.lacksSignals()) {
+			this.log.warnOnce("This Java runtime lacks the module jdk.unsupported, so a signal looks like System.exit: "
+					+ "the hooks run, but the status is always 128 plus the signal's number. Add the module to jlink's --add-modules");
+		}
+		if (this.registry.size() > 0) {
+			this.log.unmatchedNames(this.registry.unmatchedNames());
+			this.log.checkTimeouts(this.registry.pendingHooks(), this.settings);
+			if (this.process.isOwned() && !this.settings.overtime().isZero()) {
+				ShortGracePlatform.warning(this.environment).ifPresent(this.log::warnOnce);
+			}
+		}
+	}
+
+}

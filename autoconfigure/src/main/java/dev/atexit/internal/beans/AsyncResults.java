@@ -1,0 +1,104 @@
+package dev.atexit.internal.beans;
+
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Flow;
+import java.util.concurrent.Future;
+
+import org.jspecify.annotations.Nullable;
+import org.reactivestreams.FlowAdapters;
+import org.reactivestreams.Publisher;
+
+import org.springframework.core.ReactiveAdapter;
+import org.springframework.core.ReactiveAdapterRegistry;
+import org.springframework.util.ClassUtils;
+
+/** Waits for what a hook method returned, if that is work still going on. */
+final class AsyncResults {
+
+	private static final boolean REACTIVE_STREAMS = ClassUtils.isPresent("org.reactivestreams.FlowAdapters",
+			AsyncResults.class.getClassLoader());
+
+	private AsyncResults() {
+	}
+
+	/** The hook's timeout ends the wait, by an interrupt, and cancels the work. */
+	static void await(@Nullable Object result) throws InterruptedException, ExecutionException {
+		Future<?> future = (result != null) ? toFuture(result) : null;
+		if (future != null) {
+			try {
+				future.get();
+			}
+			catch (InterruptedException ex) {
+				future.cancel(true);
+				throw ex;
+			}
+		}
+	}
+
+	private static @Nullable Future<?> toFuture(Object result) {
+		if (result instanceof CompletionStage<?> stage) {
+			return stage.toCompletableFuture();
+		}
+		if (result instanceof Future<?> future) {
+			return future;
+		}
+		Flow.Publisher<?> publisher = (result instanceof Flow.Publisher<?> flow) ? flow
+				: REACTIVE_STREAMS ? Reactive.toFlow(result) : null;
+		if (publisher == null) {
+			return null;
+		}
+		Completion completion = new Completion();
+		publisher.subscribe(completion);
+		return completion;
+	}
+
+	/** Kept apart, so that it is loaded only where Reactive Streams is present. */
+	private static final class Reactive {
+
+		static Flow.@Nullable Publisher<?> toFlow(Object result) {
+			if (result instanceof Publisher<?> publisher) {
+				return FlowAdapters.toFlowPublisher(publisher);
+			}
+			ReactiveAdapter adapter = ReactiveAdapterRegistry.getSharedInstance().getAdapter(result.getClass());
+			return (adapter != null) ? FlowAdapters.toFlowPublisher(adapter.toPublisher(result)) : null;
+		}
+
+	}
+
+	private static final class Completion extends CompletableFuture<Boolean> implements Flow.Subscriber<Object> {
+
+		private volatile Flow.@Nullable Subscription subscription;
+
+		@Override
+		public void onSubscribe(Flow.Subscription subscription) {
+			this.subscription = subscription;
+			subscription.request(Long.MAX_VALUE);
+		}
+
+		@Override
+		public void onNext(Object item) {
+			// Only the end matters.
+		}
+
+		@Override
+		public void onError(Throwable failure) {
+			completeExceptionally(failure);
+		}
+
+		@Override
+		public void onComplete() {
+			complete(true);
+		}
+
+		@Override
+		public boolean cancel(boolean interrupt) {
+			Optional.ofNullable(this.subscription).ifPresent(Flow.Subscription::cancel);
+			return super.cancel(interrupt);
+		}
+
+	}
+
+}

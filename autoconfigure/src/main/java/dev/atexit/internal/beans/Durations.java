@@ -1,0 +1,34 @@
+package dev.atexit.internal.beans;
+
+import java.time.Duration;
+import java.time.temporal.ChronoUnit;
+
+import dev.atexit.internal.support.SetupException;
+
+import org.springframework.boot.convert.DurationStyle;
+
+/** Reads a length of time as people type it. */
+public final class Durations {
+
+	public static final String ADVICE = "Use a time of zero or more, such as 30s, 500ms or PT30S. A bare number is in seconds.";
+
+	private Durations() {
+	}
+
+	public static Duration parse(String what, String text) {
+		try {
+			return checked(what, DurationStyle.detectAndParse(text.strip(), ChronoUnit.SECONDS));
+		}
+		catch (IllegalArgumentException ex) {
+			throw new SetupException(what + " is '" + text + "', which is no length of time.", ADVICE);
+		}
+	}
+
+	public static Duration checked(String what, Duration time) {
+		if (time.isNegative()) {
+			throw new SetupException(what + " is negative: " + time + ".", ADVICE);
+		}
+		return time;
+	}
+
+}

@@ -1,0 +1,85 @@
+package dev.atexit.internal.beans;
+
+import java.lang.reflect.InvocationTargetException;
+import java.lang.reflect.Method;
+import java.lang.reflect.Modifier;
+import java.util.Objects;
+import java.util.concurrent.ExecutionException;
+
+import dev.atexit.AtExit;
+import dev.atexit.Exit;
+import dev.atexit.ExitHook;
+import dev.atexit.internal.hooks.DelegatingHook;
+import dev.atexit.internal.support.SetupException;
+
+import org.springframework.aop.support.AopUtils;
+import org.springframework.util.ClassUtils;
+import org.springframework.util.ReflectionUtils;
+
+/** An {@link AtExit} method as a hook. */
+final class MethodHook implements DelegatingHook {
+
+	private final HookBean bean;
+
+	private final Method method;
+
+	MethodHook(HookBean bean, Method method) {
+		this.bean = bean;
+		this.method = method;
+		Class<?>[] parameters = method.getParameterTypes();
+		if (Modifier.isStatic(method.getModifiers())) {
+			throw wrong("is static", "Make it an instance method.");
+		}
+		if (parameters.length > 1 || (parameters.length == 1 && parameters[0] != Exit.class)) {
+			throw wrong("has parameters that no hook gets", "Give it no parameter, or one of type dev.atexit.Exit.");
+		}
+	}
+
+	/** Fails now, not at exit, if the bean's proxy cannot pass the call on. */
+	void check() {
+		invocableOn(this.bean.exposed());
+	}
+
+	private Method invocableOn(Object exposed) {
+		String advice = "Make it public and not final, and with a JDK proxy declare it in an interface.";
+		if (AopUtils.isCglibProxy(exposed) && Modifier.isFinal(this.method.getModifiers())) {
+			throw wrong("cannot be called through the bean's proxy", advice);
+		}
+		try {
+			return AopUtils.selectInvocableMethod(this.method, exposed.getClass());
+		}
+		catch (IllegalStateException ex) {
+			throw wrong("cannot be called through the bean's proxy", advice);
+		}
+	}
+
+	private SetupException wrong(String problem, String action) {
+		return new SetupException(
+				"The @AtExit method " + ClassUtils.getQualifiedMethodName(this.method) + " " + problem + ".", action);
+	}
+
+	@Override
+	public void onExit(Exit exit) throws Exception {
+		Object exposed = this.bean.exposed();
+		Method invocable = invocableOn(exposed);
+		ReflectionUtils.makeAccessible(invocable);
+		try {
+			AsyncResults.await(
+					(invocable.getParameterCount() == 0) ? invocable.invoke(exposed) : invocable.invoke(exposed, exit));
+		}
+		catch (InvocationTargetException | ExecutionException ex) {
+			ReflectionUtils.rethrowException(Objects.requireNonNullElse(ex.getCause(), ex));
+		}
+	}
+
+	@Override
+	public Class<?> type() {
+		return this.bean.type();
+	}
+
+	@Override
+	public boolean standsFor(ExitHook hook) {
+		return false;
+	}
+
+}

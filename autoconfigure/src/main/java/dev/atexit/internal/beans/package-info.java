@@ -1,0 +1,5 @@
+/** Finds the hooks and the abort handlers among the beans. */
+@NullMarked
+package dev.atexit.internal.beans;
+
+import org.jspecify.annotations.NullMarked;

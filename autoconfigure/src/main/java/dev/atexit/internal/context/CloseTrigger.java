@@ -1,0 +1,68 @@
+package dev.atexit.internal.context;
+
+import java.util.Optional;
+
+import dev.atexit.internal.exit.ExitCoordinator;
+import dev.atexit.internal.exit.SpringClose.Stage;
+import dev.atexit.internal.exit.Trigger;
+import dev.atexit.internal.hooks.HookRegistry;
+import dev.atexit.internal.jvm.JdkInternals;
+import dev.atexit.internal.jvm.JvmThreads;
+import dev.atexit.internal.support.Nanos;
+
+import org.springframework.context.ConfigurableApplicationContext;
+
+/**
+ * Makes a trigger of a close or a failed refresh, and holds its thread at each stage.
+ *
+ * @param seesShutdown whether a close during the JVM's shutdown stands for
+ * {@code System.exit}; at the end of a test run it stays a plain close, with no delay
+ */
+public record CloseTrigger(ConfigurableApplicationContext context, StartUp startUp, ContextClose close,
+		ExitCoordinator coordinator, HookRegistry registry, boolean seesShutdown) {
+
+	/** Called by the closing thread, which goes on when the exit lets it. */
+	void reached(Stage stage) {
+		if (this.coordinator.firstTrigger() == null) {
+			this.coordinator
+				.trigger(Optional.ofNullable(this.startUp.failure).or(this::systemExit).orElseGet(this::plainClose));
+		}
+		this.registry.countCallingHookAsDone();
+		this.close.pauseAfter(stage);
+		if (stage == Stage.DESTROYED && !this.close.wasAskedToClose()) {
+			this.coordinator.closeEnded();
+		}
+	}
+
+	/**
+	 * Called as an ancestor without the starter begins to close. Boot does not wait for a
+	 * child's close that another thread has begun, so this does.
+	 */
+	void ancestorCloses() {
+		// This context's own close may be what closes the ancestor.
+		if (this.close.isCloser(Thread.currentThread())) {
+			return;
+		}
+		if (!this.coordinator.state().endsProcess()) {
+			systemExit().ifPresent(this.coordinator::trigger);
+		}
+		if (this.coordinator.state().endsProcess()) {
+			this.registry.countCallingHookAsDone();
+			this.coordinator.state().awaitReport(Nanos.NEVER);
+		}
+	}
+
+	private Optional<Trigger> systemExit() {
+		return (this.seesShutdown && JvmThreads.isShuttingDown())
+				? Optional.of(Trigger.systemExit(JdkInternals.shutdownCaller())) : Optional.empty();
+	}
+
+	private Trigger plainClose() {
+		if (!this.context.isClosed()) {
+			return Trigger.START_FAILING;
+		}
+		return SpringInternals.isCalledBySpringApplicationExit() ? Trigger.SPRING_APPLICATION_EXIT
+				: Trigger.contextClosed();
+	}
+
+}

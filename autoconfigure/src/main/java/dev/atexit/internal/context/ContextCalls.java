@@ -1,0 +1,132 @@
+package dev.atexit.internal.context;
+
+import java.time.Duration;
+import java.util.Collection;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.ToIntFunction;
+
+import dev.atexit.ExitCodes;
+import dev.atexit.internal.exit.ContextAccess;
+import dev.atexit.internal.exit.SpringClose.Stage;
+import dev.atexit.internal.jvm.JdkInternals;
+import dev.atexit.internal.support.Causes;
+import dev.atexit.internal.support.Nanos;
+import dev.atexit.internal.support.Threads;
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.boot.ExitCodeEvent;
+import org.springframework.boot.ExitCodeExceptionMapper;
+import org.springframework.boot.ExitCodeGenerator;
+import org.springframework.boot.availability.AvailabilityChangeEvent;
+import org.springframework.boot.availability.ReadinessState;
+import org.springframework.context.ConfigurableApplicationContext;
+import org.springframework.context.Lifecycle;
+import org.springframework.core.annotation.AnnotationAwareOrderComparator;
+
+/** Asks a context, its listeners and its generators, on behalf of the exit. */
+public final class ContextCalls implements ContextAccess {
+
+	private static final Duration END_OF_START = Duration.ofMillis(250);
+
+	final AtomicBoolean codePublished = new AtomicBoolean();
+
+	private final ConfigurableApplicationContext context;
+
+	private final StartUp startUp;
+
+	private final ContextClose close;
+
+	public ContextCalls(ConfigurableApplicationContext context, StartUp startUp, ContextClose close) {
+		this.context = context;
+		this.startUp = startUp;
+		this.close = close;
+	}
+
+	@Override
+	public void awaitEndOfStart() {
+		Threads.await(() -> this.startUp.state().compareTo(StartUp.State.READY) >= 0
+				|| this.close.hasReached(Stage.BEGUN) || JdkInternals.isInSystemExit(this.startUp.thread),
+				Nanos.in(END_OF_START));
+	}
+
+	@Override
+	public @Nullable Thread runner() {
+		Thread thread = this.startUp.thread;
+		return (this.startUp.state() == StartUp.State.CALLING_RUNNERS && !this.close.isCloser(thread)
+				&& !JdkInternals.isInSystemExit(thread)) ? thread : null;
+	}
+
+	@Override
+	public boolean servesTraffic() {
+		// The second is for a WAR; it is WebApplicationContext.SERVLET_CONTEXT_BEAN_NAME.
+		return this.startUp.state() == StartUp.State.READY
+				&& (refusesTrafficOnClose() || this.context.getBeanFactory().containsSingleton("servletContext"));
+	}
+
+	@Override
+	public boolean isWebServerRunning() {
+		Lifecycle server = SpringInternals.webServer(this.context.getBeanFactory());
+		return server != null && server.isRunning();
+	}
+
+	@Override
+	public boolean refusesTrafficOnClose() {
+		return SpringInternals.webServer(this.context.getBeanFactory()) != null;
+	}
+
+	@Override
+	public void refuseTraffic() {
+		// A child's event would reach its parent, which may well go on serving.
+		if (hasBeans() && (this.context.getParent() == null || servesTraffic())) {
+			AvailabilityChangeEvent.publish(this.context, ReadinessState.REFUSING_TRAFFIC);
+		}
+	}
+
+	@Override
+	public int generateCode() {
+		return hasBeans() ? firstCode(this.context.getBeansOfType(ExitCodeGenerator.class)
+			.values()
+			.stream()
+			.filter((generator) -> !(generator instanceof StatusSoFar))
+			.toList(), ExitCodeGenerator::getExitCode) : ExitCodes.SUCCESS;
+	}
+
+	@Override
+	public void publishCode(int code) {
+		if (hasBeans() && !this.codePublished.getAndSet(true)) {
+			this.context.publishEvent(new ExitCodeEvent(this.context, code));
+		}
+	}
+
+	/** Returns Boot's mapping of a failed start, or 1 where it has none. */
+	int codeOf(Throwable failure) {
+		try {
+			int code = this.context.isActive()
+					? firstCode(this.context.getBeansOfType(ExitCodeExceptionMapper.class).values(),
+							(mapper) -> mapper.getExitCode(failure))
+					: 0;
+			if (code == 0) {
+				code = Causes.find(failure, ExitCodeGenerator.class).map(ExitCodeGenerator::getExitCode).orElse(0);
+			}
+			return (code != 0) ? code : ExitCodes.FAILURE;
+		}
+		catch (RuntimeException ex) {
+			return ExitCodes.FAILURE; // Boot has met the same exception, and printed it.
+		}
+	}
+
+	private boolean hasBeans() {
+		return !this.startUp.isRefreshing() && this.context.isActive();
+	}
+
+	private static <T> int firstCode(Collection<T> sources, ToIntFunction<T> code) {
+		for (T source : sources.stream().sorted(AnnotationAwareOrderComparator.INSTANCE).toList()) {
+			int value = code.applyAsInt(source);
+			if (value != 0) {
+				return value;
+			}
+		}
+		return ExitCodes.SUCCESS;
+	}
+
+}

@@ -1,0 +1,205 @@
+package dev.atexit.internal.context;
+
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.TimeUnit;
+import java.util.function.BooleanSupplier;
+
+import dev.atexit.internal.exit.SpringClose;
+import dev.atexit.internal.jvm.JdkInternals;
+import dev.atexit.internal.jvm.JvmThreads;
+import dev.atexit.internal.support.Nanos;
+import dev.atexit.internal.support.Threads;
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.context.ConfigurableApplicationContext;
+
+/**
+ * Where the exit and Spring's close meet. Whichever thread closes the context, or unwinds
+ * a failed refresh, pauses here after each stage until the exit lets it go on. So the
+ * order holds whoever closes, and the exit never depends on the close coming at all.
+ */
+public final class ContextClose implements SpringClose {
+
+	private static final Duration REPLY_LIMIT = Duration.ofSeconds(1);
+
+	private final ConfigurableApplicationContext context;
+
+	private final StartUp startUp;
+
+	private final BeanCalls calls;
+
+	/** The threads that serve a request for the exit, and until when each is awaited. */
+	private final Map<Thread, Long> replies = new ConcurrentHashMap<>();
+
+	private final Object lock = new Object();
+
+	private Stage allowed = Stage.BEGUN;
+
+	private @Nullable Stage reached;
+
+	/** The thread that was started to call {@code close()}; it may lose to another. */
+	private @Nullable Thread ownCloser;
+
+	/** The thread that last paused here. */
+	private @Nullable Thread closer;
+
+	private @Nullable Work work;
+
+	private boolean interrupted;
+
+	private boolean frozen;
+
+	public ContextClose(ConfigurableApplicationContext context, StartUp startUp, BeanCalls calls) {
+		this.calls = calls;
+		this.context = context;
+		this.startUp = startUp;
+	}
+
+	/**
+	 * Reports that the calling thread has finished a stage, and waits for leave to go on.
+	 */
+	void pauseAfter(Stage stage) {
+
+		Thread caller = Thread.currentThread();
+		synchronized (this.lock) {
+			if (hasReached(stage)) {
+				return;
+			}
+			this.reached = stage;
+			this.closer = caller;
+			this.work = null;
+			if (this.interrupted) {
+				// That interrupt was meant for the stage before, not for the next.
+				this.interrupted = false;
+				Thread.interrupted();
+			}
+			this.lock.notifyAll();
+			waitUntil(() -> !this.frozen && this.allowed.compareTo(stage) > 0, Nanos.NEVER);
+			this.work = new Work(caller, stage.next(), Nanos.now());
+		}
+	}
+
+	@Override
+	public void proceedTo(Stage stage) {
+		this.replies.forEach((thread, until) -> Threads.await(() -> !SpringInternals.isServing(thread), until));
+		this.replies.clear();
+		synchronized (this.lock) {
+			this.allowed = stage;
+			this.lock.notifyAll();
+			if (stage == Stage.DRAINED && this.closer == null && !this.frozen && !isAbandoned()) {
+				this.ownCloser = Threads.create("atexit-close", true, this.context::close);
+				this.ownCloser.setContextClassLoader(this.context.getClassLoader());
+				this.work = new Work(this.startUp.isRefreshing() ? this.startUp.thread : this.ownCloser, stage,
+						Nanos.now());
+				this.ownCloser.start();
+			}
+			if (stage == Stage.CLOSED && this.closer != null && JdkInternals.isInSystemExit(this.closer)) {
+				// Boot's hook would wait ten minutes for a close that cannot end.
+				JvmThreads.all().stream().filter(SpringInternals::isBootsShutdownHook).forEach(Thread::interrupt);
+			}
+		}
+	}
+
+	@Override
+	public boolean await(Stage stage, long until) {
+		if (stage == Stage.CLOSED) {
+			return Threads.await(this::hasReturned, until);
+		}
+		synchronized (this.lock) {
+			return waitUntil(() -> hasReached(stage) || isAbandoned(), until);
+		}
+	}
+
+	private boolean hasReturned() {
+		synchronized (this.lock) {
+			return this.closer == null || isAbandoned()
+					|| (isCalledByOtherCode() && !SpringInternals.isClosing(this.closer));
+		}
+	}
+
+	@Override
+	public boolean isCalledByOtherCode() {
+		synchronized (this.lock) {
+			return this.closer != this.ownCloser;
+		}
+	}
+
+	@Override
+	public List<String> awaited() {
+		return this.calls.awaited();
+	}
+
+	@Override
+	public boolean hasReached(Stage stage) {
+		synchronized (this.lock) {
+			return this.reached != null && this.reached.compareTo(stage) >= 0;
+		}
+	}
+
+	/** Tells whether the close will never come, or never go on. */
+	private boolean isAbandoned() {
+		if (this.closer != null) {
+			return !this.closer.isAlive() || JdkInternals.isInSystemExit(this.closer);
+		}
+		boolean skipped = this.ownCloser != null && !this.ownCloser.isAlive() && !this.context.isActive();
+		return skipped || (this.startUp.isRefreshing() && JdkInternals.isInSystemExit(this.startUp.thread));
+	}
+
+	private boolean waitUntil(BooleanSupplier condition, long until) {
+		return Threads.await(until, condition,
+				(nanos) -> TimeUnit.NANOSECONDS.timedWait(this.lock, Math.min(nanos, Threads.TICK.toNanos())));
+	}
+
+	@Override
+	public @Nullable Work work() {
+		synchronized (this.lock) {
+			return (this.work != null && isUnderWay(this.work)) ? this.work : null;
+		}
+	}
+
+	private boolean isUnderWay(Work work) {
+		return work.thread().isAlive() && !isAbandoned() && (work.towards() != Stage.CLOSED || !hasReturned());
+	}
+
+	@Override
+	public void interrupt(Work work) {
+		synchronized (this.lock) {
+			if (!work.equals(this.work)) {
+				return;
+			}
+			this.interrupted = true;
+			work.thread().interrupt();
+		}
+	}
+
+	@Override
+	public void freeze() {
+		synchronized (this.lock) {
+			this.frozen = true;
+		}
+	}
+
+	/** Tells whether the exit has gone on to close the context under a running start. */
+	boolean wasAskedToClose() {
+		synchronized (this.lock) {
+			return this.ownCloser != null;
+		}
+	}
+
+	boolean isCloser(Thread thread) {
+		synchronized (this.lock) {
+			return this.closer == thread;
+		}
+	}
+
+	/**
+	 * Holds the drain back until the request that the caller serves has been answered.
+	 */
+	public void drainAfterReply() {
+		this.replies.put(Thread.currentThread(), Nanos.in(REPLY_LIMIT));
+	}
+
+}

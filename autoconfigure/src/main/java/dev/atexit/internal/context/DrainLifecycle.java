@@ -1,0 +1,60 @@
+package dev.atexit.internal.context;
+
+import dev.atexit.internal.exit.SpringClose.Stage;
+
+import org.springframework.context.ConfigurableApplicationContext;
+import org.springframework.context.SmartLifecycle;
+
+/** Marks the point of a close at which the drain is over and the clients still run. */
+public final class DrainLifecycle implements SmartLifecycle {
+
+	private static final int PHASE = 1024;
+
+	private final ConfigurableApplicationContext context;
+
+	private final StartUp startUp;
+
+	private final RefreshGuard refresh;
+
+	private final CloseTrigger trigger;
+
+	private volatile boolean started;
+
+	public DrainLifecycle(ConfigurableApplicationContext context, StartUp startUp, RefreshGuard refresh,
+			CloseTrigger trigger) {
+		this.context = context;
+		this.startUp = startUp;
+		this.refresh = refresh;
+		this.trigger = trigger;
+	}
+
+	@Override
+	public void start() {
+		this.refresh.cancelIfExiting();
+		this.started = true;
+	}
+
+	@Override
+	public void stop() {
+		this.started = false;
+		// Spring stops its lifecycles for a failed refresh too, and for stop() and
+		// pause().
+		if (this.context.isClosed() || (this.startUp.isRefreshing() && !SpringInternals.isCalledByStop())) {
+			this.trigger.reached(Stage.DRAINED);
+		}
+	}
+
+	/**
+	 * Also true in the close of a stopped context, which must come by here all the same.
+	 */
+	@Override
+	public boolean isRunning() {
+		return this.started || this.context.isClosed();
+	}
+
+	@Override
+	public int getPhase() {
+		return PHASE;
+	}
+
+}

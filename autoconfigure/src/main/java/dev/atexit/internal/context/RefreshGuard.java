@@ -1,0 +1,83 @@
+package dev.atexit.internal.context;
+
+import dev.atexit.ExitRequestedException;
+import dev.atexit.internal.exit.ExitCoordinator;
+import dev.atexit.internal.exit.SpringClose.Stage;
+import dev.atexit.internal.exit.Trigger;
+
+import org.springframework.beans.factory.config.BeanPostProcessor;
+import org.springframework.beans.factory.support.DefaultSingletonBeanRegistry;
+import org.springframework.context.ConfigurableApplicationContext;
+import org.springframework.core.PriorityOrdered;
+
+/**
+ * Ties a refresh to the exit. It ends one that an exit has made pointless; and it marks
+ * where the destruction of the beans begins and ends, of which Spring tells nobody.
+ *
+ * @param owner the exit that decides about the process
+ */
+public record RefreshGuard(ConfigurableApplicationContext context, StartUp startUp, CloseTrigger trigger,
+		ExitCoordinator owner) implements BeanPostProcessor, PriorityOrdered {
+
+	private static final String FIRST_DESTROYED = "atexit:first-destroyed";
+
+	/** Called before any bean exists, so that the marker is destroyed after them all. */
+	public void markEndOfDestruction() {
+		// The report of a failed refresh needs its exception, so the last pause waits for
+		// it.
+		singletons().registerDisposableBean("atexit:last-destroyed", () -> this.trigger
+			.reached((this.startUp.bySpringApplication && !this.context.isClosed()) ? Stage.DRAINED : Stage.DESTROYED));
+	}
+
+	@Override
+	public Object postProcessBeforeInitialization(Object bean, String name) {
+		cancelIfExiting();
+		return bean;
+	}
+
+	/**
+	 * A failed refresh destroys its beans with no event and no lifecycle stop. Spring
+	 * destroys a bean's dependents first, so a marker that depends on all comes before
+	 * any.
+	 */
+	@Override
+	public Object postProcessAfterInitialization(Object bean, String name) {
+		if (this.startUp.isRefreshing() && this.context.containsBeanDefinition(name)) {
+			singletons().registerDisposableBean(FIRST_DESTROYED, this::destructionBegins);
+			singletons().registerDependentBean(name, FIRST_DESTROYED);
+		}
+		return bean;
+	}
+
+	void refreshEnded() {
+		this.startUp.reached(StartUp.State.CALLING_RUNNERS);
+		singletons().destroySingleton(FIRST_DESTROYED);
+	}
+
+	private void destructionBegins() {
+		// Spring also destroys single beans, such as those whose creation failed.
+		if (this.startUp.isRefreshing() && SpringInternals.isCalledByDestroySingletons()) {
+			this.trigger.reached(Stage.DRAINED);
+		}
+	}
+
+	/** A bean that asks for another in the middle of its work is not cut off. */
+	void cancelIfExiting() {
+		Trigger first = this.owner.firstTrigger();
+		if (first != null && this.owner.state().endsProcess() && this.startUp.isRefreshing()
+				&& Thread.currentThread() == this.startUp.thread && !this.context.isClosed()
+				&& SpringInternals.isCalledByRefreshAlone()) {
+			throw new ExitRequestedException(this.owner.table().requestedCode(), first.reason());
+		}
+	}
+
+	private DefaultSingletonBeanRegistry singletons() {
+		return (DefaultSingletonBeanRegistry) this.context.getBeanFactory();
+	}
+
+	@Override
+	public int getOrder() {
+		return LOWEST_PRECEDENCE;
+	}
+
+}

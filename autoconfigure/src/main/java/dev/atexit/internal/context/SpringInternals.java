@@ -1,0 +1,150 @@
+package dev.atexit.internal.context;
+
+import java.util.List;
+import java.util.stream.Stream;
+
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.beans.BeanUtils;
+import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
+import org.springframework.beans.factory.support.DefaultSingletonBeanRegistry;
+import org.springframework.boot.SpringApplication;
+import org.springframework.context.ApplicationContext;
+import org.springframework.context.ApplicationListener;
+import org.springframework.context.Lifecycle;
+import org.springframework.context.support.AbstractApplicationContext;
+
+/**
+ * Everything that rests on Spring's insides, because it has no API for the question. Each
+ * method says what happens on a version where it no longer holds, and has a test of its
+ * name in {@code SpringInternalsTests}, which runs on every supported Boot line.
+ */
+public final class SpringInternals {
+
+	private static final String BOOTS_HOOK = "SpringApplicationShutdownHook";
+
+	private static final List<String> BEAN_FACTORY_CODE = List.of("dev.atexit.internal.", "java.",
+			"org.springframework.beans.", "org.springframework.context.support.");
+
+	private static final List<String> SERVER_CODE = List.of("org.springframework.", "org.apache.coyote.",
+			"org.eclipse.jetty.server.", "io.undertow.", "reactor.core.publisher.", "com.sun.jmx.",
+			"sun.rmi.transport.Transport");
+
+	private SpringInternals() {
+	}
+
+	/** Tells Boot's JVM shutdown hook from others. Else a signal takes 2 s longer. */
+	public static boolean isBootsShutdownHook(Thread thread) {
+		return thread.getName().equals(BOOTS_HOOK);
+	}
+
+	/**
+	 * Tells whether Boot closes the context when the JVM ends, which a WAR turns off. Its
+	 * hook leaves a listener on each such context. Else the process is never ended.
+	 */
+	public static boolean isClosedAtShutdown(ApplicationContext context) {
+		return listenersOf(context)
+			.anyMatch((listener) -> listener.getClass().getName().startsWith("org.springframework.boot." + BOOTS_HOOK));
+	}
+
+	/** Returns the embedded web server's lifecycle. Else there is no drain delay. */
+	public static @Nullable Lifecycle webServer(ConfigurableListableBeanFactory beans) {
+		String name = "webServerStartStop";
+		return (beans.containsSingleton(name) && beans.getSingleton(name) instanceof Lifecycle server) ? server : null;
+	}
+
+	/**
+	 * Tells whether a thread is in a context's close, which destroys the web server after
+	 * the last bean. Else that part of other code's {@code close()} is not waited for.
+	 */
+	public static boolean isClosing(Thread thread) {
+		return Stream.of(thread.getStackTrace()).anyMatch((frame) -> frame.getMethodName().equals("doClose"));
+	}
+
+	/**
+	 * Tells whether a thread is still serving a request over HTTP or JMX. Else a reply to
+	 * the shutdown endpoint may be lost where the server's shutdown is not graceful.
+	 */
+	public static boolean isServing(Thread thread) {
+		return Stream.of(thread.getStackTrace())
+			.anyMatch((frame) -> SERVER_CODE.stream().anyMatch(frame.getClassName()::startsWith));
+	}
+
+	/**
+	 * Tells the caller's stop or pause from a failed refresh. Else the hooks run then.
+	 */
+	public static boolean isCalledByStop() {
+		return isCalledBy(AbstractApplicationContext.class, "stop", "pause", "restart");
+	}
+
+	/**
+	 * Tells the end of all beans from that of one. Else the hooks of a failed refresh run
+	 * after its beans are destroyed.
+	 */
+	public static boolean isCalledByDestroySingletons() {
+		return isCalledBy(DefaultSingletonBeanRegistry.class, "destroySingletons");
+	}
+
+	/** Else {@code SpringApplication.exit} is a plain close, and misses a failed hook. */
+	public static boolean isCalledBySpringApplicationExit() {
+		return isCalledBy(SpringApplication.class, "exit");
+	}
+
+	/**
+	 * Tells whether only Spring's code is between a refresh and the caller, and so no
+	 * bean is in the middle of its work. Else an exit waits for the refresh to end.
+	 */
+	public static boolean isCalledByRefreshAlone() {
+		return StackWalker.getInstance()
+			.walk((frames) -> frames.takeWhile((frame) -> !isIn(frame, AbstractApplicationContext.class, "refresh"))
+				.allMatch((frame) -> BEAN_FACTORY_CODE.stream().anyMatch(frame.getClassName()::startsWith)));
+	}
+
+	/**
+	 * Tells what stands for a null from a {@code @Bean} method. Else it stops the start.
+	 */
+	public static boolean isNullBean(Object bean) {
+		return bean.getClass().getName().equals("org.springframework.beans.factory.support.NullBean");
+	}
+
+	/**
+	 * Creates the shutdown endpoint's reply, which has no public constructor. Else null,
+	 * and the endpoint replies with no body.
+	 */
+	public static <T> @Nullable T shutdownReply(Class<T> type) {
+		try {
+			return BeanUtils.instantiateClass(type.getDeclaredConstructor(String.class), "Shutting down, bye...");
+		}
+		catch (NoSuchMethodException | RuntimeException ex) {
+			return null;
+		}
+	}
+
+	/**
+	 * Makes Boot put its handler of a failed start on this thread now, so that another
+	 * can go in front. Else Boot's comes first, and ends the process with no deadline.
+	 */
+	public static void installBootsExceptionHandler(Throwable failure) {
+		new SpringApplication() {
+
+			void install() {
+				registerLoggedException(failure);
+			}
+
+		}.install();
+	}
+
+	static Stream<ApplicationListener<?>> listenersOf(ApplicationContext context) {
+		return (context instanceof AbstractApplicationContext known)
+				? List.copyOf(known.getApplicationListeners()).stream() : Stream.empty();
+	}
+
+	private static boolean isCalledBy(Class<?> type, String... methods) {
+		return StackWalker.getInstance().walk((frames) -> frames.anyMatch((frame) -> isIn(frame, type, methods)));
+	}
+
+	private static boolean isIn(StackWalker.StackFrame frame, Class<?> type, String... methods) {
+		return frame.getClassName().equals(type.getName()) && List.of(methods).contains(frame.getMethodName());
+	}
+
+}

@@ -1,0 +1,70 @@
+package dev.atexit.internal.context;
+
+import java.time.Duration;
+
+import dev.atexit.ExitCodes;
+import dev.atexit.ExitRequestedException;
+import dev.atexit.internal.exit.ExitCoordinator;
+import dev.atexit.internal.exit.ExitListener;
+import dev.atexit.internal.exit.SpringClose.Stage;
+import dev.atexit.internal.exit.Trigger;
+import dev.atexit.internal.jvm.JvmTriggers;
+import dev.atexit.internal.support.Causes;
+import dev.atexit.internal.support.Nanos;
+import dev.atexit.internal.support.Threads;
+
+import org.springframework.context.ConfigurableApplicationContext;
+import org.springframework.core.NestedExceptionUtils;
+
+/**
+ * Handles the exception that ends {@code SpringApplication.run}, on the thread that ran
+ * it.
+ *
+ * @param owner the triggers of the application that decides about the process
+ * @param ownersStartUp the start of that application
+ */
+public record StartFailure(ConfigurableApplicationContext context, StartUp startUp, ContextClose close,
+		ContextCalls calls, CloseTrigger trigger, ExitCoordinator coordinator, JvmTriggers owner, StartUp ownersStartUp,
+		ExitListener listener) {
+
+	/** Time for the JVM's shutdown to end, before Boot may announce a failure. */
+	private static final Duration SILENCE = Duration.ofSeconds(2);
+
+	void happened(Throwable failure) {
+		if (this.startUp.state() == StartUp.State.FAILED) {
+			return;
+		}
+		ExitCoordinator ownersExit = this.owner.coordinator();
+		boolean requested = Causes.has(failure, ExitRequestedException.class) && ownersExit.firstTrigger() != null;
+		// A start that breaks because the exit closed its beans did not fail by itself.
+		boolean counts = !requested && !this.close.wasAskedToClose();
+		String reason = "the application failed to start: " + NestedExceptionUtils.getMostSpecificCause(failure);
+		int code = counts ? this.calls.codeOf(failure) : ExitCodes.SUCCESS;
+		this.listener.checkCode(code);
+		if (counts) {
+			Trigger failed = Trigger.failed(reason, code, false);
+			this.startUp.failure = failed;
+			if (this.coordinator.firstTrigger() != null) {
+				this.coordinator.trigger(failed);
+			}
+		}
+		boolean refreshFailed = this.startUp.isRefreshing() && !this.context.isActive();
+		this.startUp.reached(StartUp.State.FAILED);
+		if (refreshFailed) {
+			this.trigger.reached(Stage.DESTROYED);
+		}
+		if (this.owner.process().isOwned()) {
+			SpringInternals.installBootsExceptionHandler(failure);
+			this.owner.exitIfUncaught(failure, Trigger.failed(reason, code, true));
+		}
+		boolean insideParentsRefresh = this.ownersStartUp.isRefreshing()
+				&& this.ownersStartUp.thread == Thread.currentThread();
+		if (requested && ownersExit.state().endsProcess() && !insideParentsRefresh) {
+			// The caller has let go of all it held. Going on would only announce a
+			// failure.
+			ownersExit.awaitEnd();
+			Threads.sleep(Nanos.in(SILENCE));
+		}
+	}
+
+}

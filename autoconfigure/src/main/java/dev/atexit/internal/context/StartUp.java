@@ -1,0 +1,47 @@
+package dev.atexit.internal.context;
+
+import java.util.stream.Stream;
+
+import dev.atexit.internal.exit.Trigger;
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
+import org.springframework.boot.ApplicationArguments;
+
+/** How far a context's start has come. Created on the thread that starts it. */
+public final class StartUp {
+
+	final Thread thread = Thread.currentThread();
+
+	/** Only then do Boot's events tell of the start's end and of its exception. */
+	final boolean bySpringApplication;
+
+	/** What a close stands for, once the start has failed. */
+	volatile @Nullable Trigger failure;
+
+	private volatile State state = State.REFRESHING;
+
+	public StartUp(ConfigurableListableBeanFactory beans) {
+		this.bySpringApplication = Stream.of(beans.getSingletonNames())
+			.anyMatch((name) -> beans.getSingleton(name) instanceof ApplicationArguments);
+	}
+
+	State state() {
+		return this.state;
+	}
+
+	public boolean isRefreshing() {
+		return this.state == State.REFRESHING;
+	}
+
+	void reached(State state) {
+		this.state = state;
+	}
+
+	enum State {
+
+		REFRESHING, CALLING_RUNNERS, READY, FAILED
+
+	}
+
+}

@@ -1,0 +1,41 @@
+package dev.atexit.internal.context;
+
+import dev.atexit.ExitCodes;
+import dev.atexit.internal.exit.ExitCoordinator;
+import dev.atexit.internal.hooks.HookRegistry;
+import dev.atexit.internal.support.Nanos;
+import dev.atexit.internal.support.Threads;
+
+import org.springframework.boot.ExitCodeGenerator;
+import org.springframework.context.ConfigurableApplicationContext;
+
+/**
+ * The last generator. {@code SpringApplication.exit} reads its code before it closes the
+ * context, so this one takes the close first, and then answers with its status.
+ *
+ * @param owner the exit that decides about the process: an ancestor's, or this context's
+ */
+public record StatusSoFar(ConfigurableApplicationContext context, StartUp startUp, ContextClose close,
+		ExitCoordinator own, ExitCoordinator owner) implements ExitCodeGenerator {
+
+	@Override
+	public int getExitCode() {
+		if (!SpringInternals.isCalledBySpringApplicationExit() || this.startUp.isRefreshing()) {
+			return this.owner.state().endsProcess() ? this.owner.table().status().code() : ExitCodes.SUCCESS;
+		}
+		this.context.close();
+		return awaitStatus();
+	}
+
+	/** Holds the caller until an exit under way is reported, unless that waits for it. */
+	int awaitStatus() {
+		ExitCoordinator exit = this.owner.state().endsProcess() ? this.owner : this.own;
+		Thread caller = Thread.currentThread();
+		if (exit.firstTrigger() != null && !HookRegistry.isCalledByHook() && !Threads.isOwn(caller)
+				&& !this.close.isCloser(caller)) {
+			exit.state().awaitReport(Nanos.NEVER);
+		}
+		return exit.table().status().code();
+	}
+
+}

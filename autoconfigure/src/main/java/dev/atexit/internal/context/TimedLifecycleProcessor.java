@@ -1,0 +1,142 @@
+package dev.atexit.internal.context;
+
+import java.util.Map;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
+
+import dev.atexit.internal.exit.Cut;
+import dev.atexit.internal.support.Nanos;
+
+import org.springframework.context.Lifecycle;
+import org.springframework.context.Phased;
+import org.springframework.context.SmartLifecycle;
+import org.springframework.context.support.DefaultLifecycleProcessor;
+
+/**
+ * Spring's lifecycle processor, which also tells what a close is waiting for and which
+ * beans it gave up on. Spring offers no event for that. The beans in the context stay as
+ * they are: only the list that the processor works through at the close holds timers.
+ */
+public final class TimedLifecycleProcessor extends DefaultLifecycleProcessor {
+
+	private final BeanCalls calls;
+
+	private final Consumer<Cut> cuts;
+
+	private long timeoutNanos = Nanos.NEVER;
+
+	private volatile boolean closing;
+
+	private long lastCallEnded = Nanos.NEVER;
+
+	public TimedLifecycleProcessor(BeanCalls calls, Consumer<Cut> cuts) {
+		this.calls = calls;
+		this.cuts = cuts;
+	}
+
+	@Override
+	public void setTimeoutPerShutdownPhase(long millis) {
+		super.setTimeoutPerShutdownPhase(millis);
+		this.timeoutNanos = TimeUnit.MILLISECONDS.toNanos(millis);
+	}
+
+	@Override
+	public void onClose() {
+		this.closing = true;
+		super.onClose();
+		noticeTimeout();
+	}
+
+	@Override
+	protected Map<String, Lifecycle> getLifecycleBeans() {
+		Map<String, Lifecycle> beans = super.getLifecycleBeans();
+		if (this.closing) {
+			beans.replaceAll((name, bean) -> (bean instanceof SmartLifecycle smart) ? new SmartTimer(name, smart)
+					: new Timer(name, bean));
+		}
+		return beans;
+	}
+
+	/** Between two calls of a bean, Spring does nothing slow but wait for a phase. */
+	private void noticeTimeout() {
+		if (Nanos.now() - this.timeoutNanos >= this.lastCallEnded && this.timeoutNanos != Nanos.NEVER) {
+			this.calls.giveUp().forEach((work) -> this.cuts.accept(new Cut(work, Cut.PHASE_TIMEOUT)));
+		}
+		this.lastCallEnded = Nanos.now();
+	}
+
+	private class Timer implements Lifecycle, Phased {
+
+		private final String name;
+
+		private final Lifecycle bean;
+
+		Timer(String name, Lifecycle bean) {
+			this.name = name;
+			this.bean = bean;
+		}
+
+		@Override
+		public int getPhase() {
+			return TimedLifecycleProcessor.this.getPhase(this.bean);
+		}
+
+		@Override
+		public boolean isRunning() {
+			noticeTimeout();
+			return this.bean.isRunning();
+		}
+
+		@Override
+		public void start() {
+			this.bean.start();
+		}
+
+		@Override
+		public void stop() {
+			time((call) -> {
+				this.bean.stop();
+				call.end();
+			});
+		}
+
+		void time(Consumer<BeanCalls.Call> stop) {
+			BeanCalls.Call call = TimedLifecycleProcessor.this.calls.begin(this.name);
+			try {
+				stop.accept(call);
+			}
+			catch (RuntimeException | Error ex) {
+				call.end();
+				throw ex;
+			}
+			finally {
+				TimedLifecycleProcessor.this.lastCallEnded = Nanos.now();
+			}
+		}
+
+	}
+
+	private final class SmartTimer extends Timer implements SmartLifecycle {
+
+		private final SmartLifecycle bean;
+
+		SmartTimer(String name, SmartLifecycle bean) {
+			super(name, bean);
+			this.bean = bean;
+		}
+
+		@Override
+		public void stop(Runnable callback) {
+			if (this.bean instanceof DrainLifecycle) {
+				this.bean.stop(callback);
+				return;
+			}
+			time((call) -> this.bean.stop(() -> {
+				call.end();
+				callback.run();
+			}));
+		}
+
+	}
+
+}

@@ -1,0 +1,5 @@
+/** Follows one application context's start and close, and tells the exit of them. */
+@NullMarked
+package dev.atexit.internal.context;
+
+import org.jspecify.annotations.NullMarked;

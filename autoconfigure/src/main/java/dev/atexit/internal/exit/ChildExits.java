@@ -1,0 +1,39 @@
+package dev.atexit.internal.exit;
+
+import java.util.List;
+
+import dev.atexit.internal.hooks.HookRegistry;
+import dev.atexit.internal.support.Nanos;
+
+/** The applications that leave the end of the process to this one, and exit before it. */
+record ChildExits(List<ExitCoordinator> children, HookRegistry registry, StatusTable table, Timeline timeline) {
+
+	boolean isEmpty() {
+		return this.children.isEmpty();
+	}
+
+	/** Takes all their exits at once, and counts what goes wrong in them. */
+	void exit(OngoingExit parent) {
+		List<ExitCoordinator> all = List.copyOf(this.children);
+		if (all.isEmpty() || !parent.trigger().endsProcess()) {
+			return;
+		}
+		this.timeline.begin(Step.CHILDREN);
+		Budget budget = parent.budget().ofChildren(Nanos.now());
+		all.forEach((child) -> child.follow(parent.trigger(), budget));
+		for (ExitCoordinator child : all) {
+			if (!child.state().awaitReport(budget.deadline) && !budget.isDeadlineSet() && this.registry.size() > 0) {
+				this.table.cut(new Cut("the exit of a child application", Cut.DEADLINE));
+			}
+			else if (!child.state().awaitReport(budget.halt)) {
+				this.table.deadlinePassed();
+			}
+			this.table.childEnded(child.table().status(), child.table().unfinished());
+		}
+	}
+
+	void freeze() {
+		this.children.forEach(ExitCoordinator::freeze);
+	}
+
+}

@@ -1,0 +1,78 @@
+package dev.atexit.internal.exit;
+
+import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
+
+import dev.atexit.ExitCodes;
+import dev.atexit.internal.hooks.HookRegistry;
+import dev.atexit.internal.hooks.HookSettings;
+import dev.atexit.internal.support.Nanos;
+import dev.atexit.internal.support.ThreadStack;
+import dev.atexit.internal.support.Threads;
+
+/** The steps that call the application's listeners and generators. */
+record ContextSteps(ContextAccess context, HookRegistry registry, ProcessControl process, ExitStateMachine state,
+		StatusTable table, Timeline timeline, ExitListener listener) {
+
+	boolean servesTraffic() {
+		return this.context.servesTraffic();
+	}
+
+	/**
+	 * A listener may sleep until the balancer has noticed, and must not do so twice. So
+	 * where the close refuses traffic itself, and comes next, it is left to do so.
+	 */
+	void refuseTraffic(Budget budget, boolean stepsPrecedeClose) {
+		this.context.awaitEndOfStart();
+		if (stepsPrecedeClose || !this.context.refusesTrafficOnClose()) {
+			call(Step.REFUSE_TRAFFIC, budget, this.context::refuseTraffic);
+		}
+	}
+
+	void readGenerators(Budget budget) {
+		AtomicInteger code = new AtomicInteger(ExitCodes.FAILURE);
+		call(Step.GENERATORS, budget, () -> code.set(this.context.generateCode()));
+		this.listener.checkCode(code.get());
+		this.table.generated(code.get());
+		Status status = this.table.status();
+		if (status.known().orElse(ExitCodes.SUCCESS) != ExitCodes.SUCCESS && status.rule() != Status.Rule.ABORT) {
+			call(Step.GENERATORS, budget, () -> this.context.publishCode(status.code()));
+		}
+	}
+
+	/** Looks before the beans go, since a runner that then fails has not finished. */
+	void noteRunner() {
+		Thread runner = this.context.runner();
+		if (runner != null && !this.state.isAwaitedBy(runner)) {
+			this.table.stillRunning("a runner, at " + ThreadStack.of(runner).place());
+		}
+	}
+
+	/** The code gets the time of a hook, but a short hook timeout must not fail it. */
+	private void call(Step step, Budget budget, Runnable code) {
+		this.timeline.begin(step);
+		long now = Nanos.now();
+		long timeout = Math.max(Nanos.expiry(now, this.registry.settings().defaultTimeout()),
+				Nanos.plus(now, HookSettings.DEFAULTS.defaultTimeout()));
+		long until = Math.min(timeout,
+				Math.max(budget.endOfTurn(now, this.registry.size()), now + budget.reserve / 20));
+		Thread thread = Threads.startDaemon("atexit-call", () -> {
+			try {
+				code.run();
+			}
+			catch (Throwable ex) {
+				this.listener.failed("The step '" + step.label() + "' failed", ex);
+			}
+		});
+		Threads.await(until, () -> !thread.isAlive() || this.process.isInSystemExit(thread),
+				(nanos) -> thread.join(10));
+		if (thread.isAlive()) {
+			ThreadStack stack = ThreadStack.of(thread);
+			this.timeline.mark(Timeline.Outcome.OVERRAN);
+			this.table.heldUpBy(stack.place());
+			this.listener.stuck("The step '" + step.label() + "' is left behind", List.of(stack));
+			thread.interrupt();
+		}
+	}
+
+}

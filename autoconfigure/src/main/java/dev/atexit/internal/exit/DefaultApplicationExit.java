@@ -1,0 +1,80 @@
+package dev.atexit.internal.exit;
+
+import java.time.Duration;
+
+import dev.atexit.ApplicationExit;
+import dev.atexit.ExitCause;
+import dev.atexit.ExitRequestedException;
+import dev.atexit.internal.support.Nanos;
+import dev.atexit.internal.support.Text;
+import dev.atexit.internal.support.Threads;
+import org.jspecify.annotations.Nullable;
+
+/** The bean that users inject. */
+final class DefaultApplicationExit implements ApplicationExit {
+
+	/** Only brief, since the close may be waiting for the caller. */
+	private static final Duration WAIT_FOR_CLOSE = Duration.ofSeconds(1);
+
+	final ExitTestAccess testAccess;
+
+	private final ExitCoordinator coordinator;
+
+	private final Aborter aborter;
+
+	private final ProcessControl process;
+
+	private final ExitListener listener;
+
+	DefaultApplicationExit(ExitTestAccess testAccess, ProcessControl process, ExitListener listener) {
+		this.testAccess = testAccess;
+		this.coordinator = testAccess.coordinator();
+		this.aborter = testAccess.aborter();
+		this.process = process;
+		this.listener = listener;
+	}
+
+	@Override
+	public void requestExit(int code, String reason) {
+		this.coordinator.trigger(new Trigger(ExitCause.REQUESTED, reason, code, true));
+		this.listener.checkCode(code); // Only now, since the log may be slow.
+	}
+
+	@Override
+	public void exit(int code, String reason) {
+		requestExit(code, reason);
+		this.process.silenceExitException(Thread.currentThread());
+		throw new ExitRequestedException(Status.inRange(code), Text.reason(reason));
+	}
+
+	@Override
+	public void halt(int code) {
+		this.listener.checkCode(code);
+		throw closeWithoutHooks(this.aborter.halt(Status.inRange(code)), "halt was called");
+	}
+
+	@Override
+	public void abort(String reason) {
+		abortOrClose(reason, null);
+	}
+
+	@Override
+	public void abort(String reason, Throwable failure) {
+		abortOrClose(reason, failure);
+	}
+
+	private void abortOrClose(String reason, @Nullable Throwable failure) {
+		Status status = this.aborter.abort(reason, failure);
+		throw this.aborter.isHandling() ? new ExitRequestedException(status.code(), Text.reason(reason))
+				: closeWithoutHooks(status, reason);
+	}
+
+	/** What is left of a halt or an abort where the process is not the application's. */
+	private ExitRequestedException closeWithoutHooks(Status status, String reason) {
+		this.coordinator.table().halted(status);
+		this.coordinator.trigger(new Trigger(ExitCause.REQUESTED, reason, status.code(), false));
+		Threads.await(this.coordinator.outcome()::isDone, Nanos.in(WAIT_FOR_CLOSE));
+		return new ExitRequestedException(status.code(), Text.reason(reason));
+	}
+
+}

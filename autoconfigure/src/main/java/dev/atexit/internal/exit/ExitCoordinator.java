@@ -1,0 +1,201 @@
+package dev.atexit.internal.exit;
+
+import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
+
+import dev.atexit.internal.hooks.HookRegistry;
+import dev.atexit.internal.hooks.RunReason;
+import dev.atexit.internal.support.Nanos;
+import dev.atexit.internal.support.Threads;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Turns any number of triggers into one exit: it starts the thread that takes the steps,
+ * and the watchdog that bounds them.
+ */
+public final class ExitCoordinator {
+
+	private final ExitSettings settings;
+
+	private final HookRegistry registry;
+
+	private final ExitStateMachine state;
+
+	private final StatusTable table;
+
+	private final ProcessControl process;
+
+	private final ExitSteps steps;
+
+	private final ExitEnding ending;
+
+	private final Watchdog watchdog;
+
+	private final CompletableFuture<ExitReport> outcome = new CompletableFuture<>();
+
+	private volatile @Nullable OngoingExit exit;
+
+	private volatile @Nullable Thread thread;
+
+	ExitCoordinator(ExitSettings settings, HookRegistry registry, ExitStateMachine state, StatusTable table,
+			ProcessControl process, ExitSteps steps, ExitEnding ending, Watchdog watchdog) {
+		this.settings = settings;
+		this.registry = registry;
+		this.state = state;
+		this.table = table;
+		this.process = process;
+		this.steps = steps;
+		this.ending = ending;
+		this.watchdog = watchdog;
+	}
+
+	/** Begins the exit, or joins the one under way. It does not wait for it. */
+	public void trigger(Trigger trigger) {
+		trigger(trigger, new Budget(Nanos.now(), this.settings));
+	}
+
+	/** Begins the exit as a step of the parent's, within the time that it leaves. */
+	synchronized void follow(Trigger trigger, Budget budget) {
+		if (this.state.is(ExitState.RUNNING)) {
+			trigger(trigger, budget);
+		}
+	}
+
+	private void trigger(Trigger trigger, Budget budget) {
+		boolean endsProcess = trigger.endsProcess() && this.process.isOwned();
+		synchronized (this) {
+			this.table.add(trigger);
+			ExitState before = this.state.triggered(endsProcess);
+			try {
+				if (before == ExitState.RUNNING) {
+					begin(trigger, budget);
+				}
+				else if (endsProcess && before.compareTo(ExitState.EXITING) < 0) {
+					extendToProcess(Objects.requireNonNull(this.exit), before, budget);
+				}
+			}
+			catch (OutOfMemoryError ex) {
+				// No thread is to be had now. The next trigger tries again.
+				this.watchdog.dismiss();
+				this.state.triggerFailed(before);
+				throw ex;
+			}
+		}
+		if (endsProcess) {
+			this.process.announce(trigger);
+		}
+	}
+
+	private void begin(Trigger trigger, Budget budget) {
+		RunReason reason = new RunReason(trigger.cause(), trigger.reason(), () -> this.table.status().code());
+		OngoingExit exit = new OngoingExit(trigger, Thread.currentThread(), budget,
+				this.registry.beginExit(reason, budget));
+		this.exit = exit;
+		try {
+			this.watchdog.watch(exit, budget);
+			start(() -> run(exit));
+		}
+		catch (OutOfMemoryError ex) {
+			this.registry.undoBeginExit();
+			this.exit = null;
+			throw ex;
+		}
+	}
+
+	/** An exit that only closed the context now has to end the process too. */
+	private void extendToProcess(OngoingExit exit, ExitState before, Budget fresh) {
+		boolean closedInTime = before == ExitState.CLOSED && !this.table.isPastDeadline();
+		this.watchdog.watch(exit, closedInTime ? fresh : exit.budget());
+		if (before == ExitState.CLOSED) {
+			start(() -> endProcess(exit));
+		}
+	}
+
+	/** Not a daemon, so that the JVM waits for it even if {@code main} returns. */
+	private void start(Runnable task) {
+		Thread started = Threads.create("atexit", false, task);
+		this.thread = started;
+		started.start();
+	}
+
+	private void run(OngoingExit exit) {
+		try {
+			this.steps.run(exit);
+		}
+		finally {
+			if (this.ending.reportClose(exit)) {
+				leaveProcessRunning(exit);
+			}
+			else {
+				endProcess(exit);
+			}
+		}
+	}
+
+	private void leaveProcessRunning(OngoingExit exit) {
+		if (!this.ending.awaitEndOfClose(exit)) {
+			return;
+		}
+		synchronized (this) {
+			if (!this.state.is(ExitState.CLOSED)) {
+				return;
+			}
+			this.watchdog.dismiss();
+			this.outcome.complete(this.ending.release(exit));
+		}
+		if (this.ending.awaitSystemExit(exit)) {
+			this.watchdog.watch(exit, exit.budget());
+		}
+	}
+
+	private void endProcess(OngoingExit exit) {
+		if (!this.ending.endProcess(exit)) {
+			this.watchdog.dismiss();
+		}
+	}
+
+	/** Called as other code's {@code close()} ends, so that it leaves nothing behind. */
+	public void closeEnded() {
+		synchronized (this) {
+			if (this.outcome.isDone() && !this.state.endsProcess()) {
+				this.process.release();
+			}
+		}
+		Thread last = this.thread;
+		if (last != null && !this.state.endsProcess() && !Trigger.SPRING_APPLICATION_EXIT.equals(firstTrigger())) {
+			Threads.join(last, Nanos.in(Budget.MOMENT));
+		}
+	}
+
+	/** Holds the caller, a JVM shutdown hook say, until the process may end. */
+	public void awaitEnd() {
+		this.ending.awaitEnd();
+	}
+
+	/**
+	 * Lets no further hook start and no further stage of the close pass, for an abort.
+	 */
+	public void freeze() {
+		this.steps.freeze();
+	}
+
+	/** Returns the trigger that began the exit, or null if there has been none. */
+	public @Nullable Trigger firstTrigger() {
+		OngoingExit begun = this.exit;
+		return (begun != null) ? begun.trigger() : null;
+	}
+
+	public ExitStateMachine state() {
+		return this.state;
+	}
+
+	public StatusTable table() {
+		return this.table;
+	}
+
+	/** Completes once an exit that left the process alone is over. */
+	public CompletableFuture<ExitReport> outcome() {
+		return this.outcome.copy();
+	}
+
+}

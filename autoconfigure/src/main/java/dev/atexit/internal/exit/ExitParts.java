@@ -1,0 +1,51 @@
+package dev.atexit.internal.exit;
+
+import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
+
+import dev.atexit.ApplicationExit;
+import dev.atexit.internal.hooks.HookRegistry;
+
+/** Puts this package's parts together, for one application. */
+public final class ExitParts {
+
+	public final ExitCoordinator coordinator;
+
+	public final Aborter aborter;
+
+	public final ApplicationExit applicationExit;
+
+	private final List<ExitCoordinator> children = new CopyOnWriteArrayList<>();
+
+	private final JvmHooks jvmHooks;
+
+	public ExitParts(ExitSettings settings, HookRegistry registry, SpringClose close, ContextAccess context,
+			ProcessControl process, Outputs outputs) {
+		ExitListener listener = outputs.listener();
+		ExitStateMachine state = new ExitStateMachine();
+		Timeline timeline = new Timeline();
+		StatusTable table = new StatusTable(settings.signalCode(), registry::exitFailures);
+		ExitReporter reporter = new ExitReporter(close, process, table, timeline, listener, outputs);
+		this.aborter = new Aborter(settings.abort(), registry, process, outputs);
+		this.jvmHooks = new JvmHooks(settings.jvmHooks(), process, context, table, timeline,
+				() -> listener.jvmHooksStartEarly(reporter.awaited()));
+		CloseSteps closeSteps = new CloseSteps(close, registry, this.jvmHooks, reporter, table, timeline);
+		ExitSteps steps = new ExitSteps(settings, registry,
+				new ContextSteps(context, registry, process, state, table, timeline, listener), closeSteps,
+				new ChildExits(this.children, registry, table, timeline), this.jvmHooks, timeline, listener);
+		this.coordinator = new ExitCoordinator(settings, registry, state, table, process, steps,
+				new ExitEnding(state, close, process, this.aborter, reporter, table, timeline, listener),
+				new Watchdog(state, closeSteps, this.jvmHooks, reporter, this.aborter, process, listener));
+		this.applicationExit = new DefaultApplicationExit(
+				new ExitTestAccess(this.coordinator, this.aborter, registry, settings.haltAfter(), process.isOwned()),
+				process, listener);
+	}
+
+	/** Makes another application's exit a step of this one's, and returns the undoing. */
+	public Runnable adopt(ExitParts child) {
+		child.jvmHooks.leaveTo(this.jvmHooks);
+		this.children.add(child.coordinator);
+		return () -> this.children.remove(child.coordinator);
+	}
+
+}

@@ -1,0 +1,76 @@
+package dev.atexit.internal.exit;
+
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.TimeUnit;
+import java.util.function.BooleanSupplier;
+
+import dev.atexit.internal.support.Nanos;
+import dev.atexit.internal.support.Threads;
+
+/** Holds the {@link ExitState}, makes every transition, and lets threads wait for one. */
+public final class ExitStateMachine {
+
+	private final Set<Thread> waiting = ConcurrentHashMap.newKeySet();
+
+	private volatile ExitState state = ExitState.RUNNING;
+
+	/** Returns the state before the trigger. */
+	synchronized ExitState triggered(boolean endsProcess) {
+		ExitState before = this.state;
+		moveTo(switch (before) {
+			case RUNNING -> endsProcess ? ExitState.EXITING : ExitState.CLOSING;
+			case CLOSING, CLOSED -> endsProcess ? ExitState.EXITING : before;
+			case EXITING, TERMINATING -> before;
+		});
+		return before;
+	}
+
+	/** Returns false if a trigger has asked for the end of the process meanwhile. */
+	synchronized boolean closeReported() {
+		moveTo((this.state == ExitState.CLOSING) ? ExitState.CLOSED : this.state);
+		return this.state == ExitState.CLOSED;
+	}
+
+	synchronized void exitReported() {
+		moveTo(ExitState.TERMINATING);
+	}
+
+	/** Takes back a trigger for which no thread could be started. */
+	synchronized void triggerFailed(ExitState before) {
+		moveTo(before);
+	}
+
+	private void moveTo(ExitState next) {
+		this.state = next;
+		notifyAll();
+	}
+
+	public boolean is(ExitState state) {
+		return this.state == state;
+	}
+
+	public boolean endsProcess() {
+		return this.state.compareTo(ExitState.EXITING) >= 0;
+	}
+
+	/** Waits until the report is out. Returns false on a timeout. */
+	public boolean awaitReport(long until) {
+		return await(() -> is(ExitState.CLOSED) || is(ExitState.TERMINATING), until);
+	}
+
+	void awaitTermination() {
+		await(() -> is(ExitState.TERMINATING), Nanos.NEVER);
+	}
+
+	private synchronized boolean await(BooleanSupplier condition, long until) {
+		this.waiting.add(Thread.currentThread());
+		return Threads.await(until, condition, (nanos) -> TimeUnit.NANOSECONDS.timedWait(this, nanos));
+	}
+
+	/** Tells whether a thread has waited for the exit, which so must not wait for it. */
+	boolean isAwaitedBy(Thread thread) {
+		return this.waiting.contains(thread);
+	}
+
+}

@@ -1,0 +1,66 @@
+package dev.atexit.internal.exit;
+
+import dev.atexit.ExitPhase;
+import dev.atexit.internal.exit.SpringClose.Stage;
+import dev.atexit.internal.hooks.HookRegistry;
+import dev.atexit.internal.support.Nanos;
+import dev.atexit.internal.support.Threads;
+
+/**
+ * The steps of an orderly exit, in order. The thread that takes them only waits, each
+ * time with a limit: hooks, Spring and the application's beans all run on other threads.
+ */
+record ExitSteps(ExitSettings settings, HookRegistry registry, ContextSteps context, CloseSteps close,
+		ChildExits children, JvmHooks jvmHooks, Timeline timeline, ExitListener listener) {
+
+	void run(OngoingExit exit) {
+		try {
+			this.listener.began(exit.trigger(), this.settings.haltAfter());
+			this.listener.unmatchedNames(this.registry.unmatchedNames());
+			takeSteps(exit);
+		}
+		catch (Throwable ex) {
+			this.listener.failed("The exit broke off in the step '" + this.timeline.current().label() + "'", ex);
+		}
+	}
+
+	private void takeSteps(OngoingExit exit) throws InterruptedException {
+		Budget budget = exit.budget();
+		boolean delays = exit.trigger().endsProcess() && !this.settings.drainDelay().isZero()
+				&& this.context.servesTraffic();
+		this.context.refuseTraffic(budget,
+				delays || !this.children.isEmpty() || this.registry.hasHooksIn(ExitPhase.BEFORE_DRAIN));
+		runHooks(exit, Step.BEFORE_DRAIN, ExitPhase.BEFORE_DRAIN);
+		if (delays) {
+			this.timeline.begin(Step.DRAIN_DELAY);
+			Threads.sleep(Math.min(Nanos.in(this.settings.drainDelay()), budget.reserveStart(Nanos.now())));
+		}
+		this.children.exit(exit);
+		this.close.waitFor(Stage.DRAINED, Step.DRAIN, budget);
+		runHooks(exit, Step.AFTER_DRAIN, ExitPhase.AFTER_DRAIN);
+		this.context.readGenerators(budget);
+		this.context.noteRunner();
+		this.jvmHooks.runBeforeDestroy(this.close.outOfTime(budget));
+		this.close.waitFor(Stage.DESTROYED, Step.DESTROY, budget);
+		runHooks(exit, Step.AFTER_CLOSE, ExitPhase.AFTER_CLOSE);
+		this.close.finish(budget);
+	}
+
+	private void runHooks(OngoingExit exit, Step step, ExitPhase phase) throws InterruptedException {
+		this.timeline.begin(step);
+		if (phase == ExitPhase.AFTER_DRAIN) {
+			this.registry.awaitClosingScopes();
+		}
+		exit.hooks().run(phase);
+		if (phase != ExitPhase.BEFORE_DRAIN) {
+			this.registry.awaitClosingScopes();
+		}
+	}
+
+	void freeze() {
+		this.close.freeze();
+		this.registry.stop();
+		this.children.freeze();
+	}
+
+}

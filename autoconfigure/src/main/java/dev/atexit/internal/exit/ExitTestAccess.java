@@ -1,0 +1,18 @@
+package dev.atexit.internal.exit;
+
+import java.time.Duration;
+
+import dev.atexit.ApplicationExit;
+import dev.atexit.internal.hooks.HookRegistry;
+import org.jspecify.annotations.Nullable;
+
+/** What a test needs of the exit behind an {@link ApplicationExit} bean. */
+public record ExitTestAccess(ExitCoordinator coordinator, Aborter aborter, HookRegistry registry, Duration haltAfter,
+		boolean ownsProcess) {
+
+	/** Returns null unless it is the starter's own bean. */
+	public static @Nullable ExitTestAccess of(ApplicationExit exit) {
+		return (exit instanceof DefaultApplicationExit bean) ? bean.testAccess : null;
+	}
+
+}

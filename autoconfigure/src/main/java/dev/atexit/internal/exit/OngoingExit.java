@@ -1,0 +1,13 @@
+package dev.atexit.internal.exit;
+
+import dev.atexit.internal.hooks.HookRun;
+
+/**
+ * What is fixed when an exit begins.
+ *
+ * @param trigger the first trigger
+ * @param caller the thread on which it came
+ */
+record OngoingExit(Trigger trigger, Thread caller, Budget budget, HookRun hooks) {
+
+}

@@ -1,0 +1,46 @@
+package dev.atexit.internal.exit;
+
+import java.io.IOException;
+import java.time.Duration;
+import java.util.List;
+
+import dev.atexit.internal.support.Threads;
+
+/** The files that a report goes to. One that throws or blocks costs only a warning. */
+public record Outputs(List<ReportOutput> all, ExitListener listener) {
+
+	public static final Duration TIME_LIMIT = Duration.ofSeconds(1);
+
+	void write(ExitReport report, long until) {
+		use((output) -> output.write(report), until);
+	}
+
+	/** Uses all the outputs at once, so that none can hold up another. */
+	public void use(Use use, long until) {
+		List<Thread> threads = this.all.stream()
+			.map((output) -> Threads.startDaemon("atexit-report", () -> attempt(output, use)))
+			.toList();
+		for (int i = 0; i < threads.size(); i++) {
+			if (!Threads.join(threads.get(i), until)) {
+				this.listener.outputFailed(this.all.get(i), "it is blocked");
+			}
+		}
+	}
+
+	private void attempt(ReportOutput output, Use use) {
+		try {
+			use.accept(output);
+		}
+		catch (IOException | RuntimeException ex) {
+			this.listener.outputFailed(output, ex.toString());
+		}
+	}
+
+	/** What is done with one output. */
+	public interface Use {
+
+		void accept(ReportOutput output) throws IOException;
+
+	}
+
+}

@@ -1,0 +1,72 @@
+package dev.atexit.internal.exit;
+
+import java.util.List;
+
+import dev.atexit.internal.support.Nanos;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Spring's close of the context. It runs on another thread, and pauses after each
+ * {@link Stage}. The defaults are those of an application with nothing to close.
+ */
+public interface SpringClose {
+
+	/** Lets the close go on up to a stage, and begins it if nobody has. */
+	default void proceedTo(Stage stage) {
+	}
+
+	default boolean hasReached(Stage stage) {
+		return true;
+	}
+
+	/** Waits until the close has reached a stage, or never will. False on a timeout. */
+	default boolean await(Stage stage, long until) {
+		return true;
+	}
+
+	/**
+	 * Returns what the close is busy with, or null while it pauses and once it is over.
+	 */
+	default @Nullable Work work() {
+		return null;
+	}
+
+	/** Names the beans that the close is waiting for. */
+	default List<String> awaited() {
+		return List.of();
+	}
+
+	/** Interrupts the work, unless it has ended meanwhile. */
+	default void interrupt(Work work) {
+	}
+
+	/** Tells whether other code than the exit has called {@code close()}. */
+	default boolean isCalledByOtherCode() {
+		return false;
+	}
+
+	/** Lets the close pass no further stage, ever. */
+	default void freeze() {
+	}
+
+	/** A thread on its way to a stage, since a point in {@link Nanos}. */
+	record Work(Thread thread, Stage towards, long since) {
+
+	}
+
+	/** How far a close has come. */
+	enum Stage {
+
+		BEGUN, DRAINED, DESTROYED, CLOSED;
+
+		public Stage next() {
+			return switch (this) {
+				case BEGUN -> DRAINED;
+				case DRAINED -> DESTROYED;
+				case DESTROYED, CLOSED -> CLOSED;
+			};
+		}
+
+	}
+
+}

@@ -1,0 +1,125 @@
+package dev.atexit.internal.jvm;
+
+import java.lang.management.ManagementFactory;
+import java.lang.management.ThreadInfo;
+import java.time.Duration;
+import java.util.EnumSet;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
+
+import dev.atexit.internal.support.Nanos;
+import dev.atexit.internal.support.ThreadStack;
+import dev.atexit.internal.support.Threads;
+
+/**
+ * Everything that rests on the JDK's insides, because it has no API for the question.
+ * Each method says what happens on a JDK where it no longer holds, and has a test of its
+ * name in {@code JdkInternalsTests}.
+ */
+public final class JdkInternals {
+
+	/**
+	 * The launcher's thread that waits for all other non-daemon threads. Under another
+	 * name it would be waited for, so the end of the last thread would go unnoticed.
+	 */
+	public static final String LAUNCHER_THREAD = "DestroyJavaVM";
+
+	/** The only way to handle a signal. Without it the JVM's shutdown hook stands in. */
+	public static final String SIGNAL = "sun.misc.Signal";
+
+	public static final String SIGNAL_HANDLER = "sun.misc.SignalHandler";
+
+	private static final String SHUTDOWN = "java.lang.Shutdown";
+
+	private static final Set<String> WAITING_FOR_A_TASK = Set.of("java.util.concurrent.ThreadPoolExecutor.getTask",
+			"java.util.TimerThread.mainLoop");
+
+	private JdkInternals() {
+	}
+
+	/**
+	 * Tells whether a thread has called {@code System.exit}, and so will never go on.
+	 * Else it is waited for until its time is up.
+	 */
+	public static boolean isInSystemExit(Thread thread) {
+		return JvmThreads.isShuttingDown() && lastIndexOf(thread.getStackTrace(), SHUTDOWN) >= 0;
+	}
+
+	/** Describes the code that made the JVM shut down. Else the report is vaguer. */
+	public static String shutdownCaller() {
+		return hookRunner().map((thread) -> {
+			StackTraceElement[] stack = thread.getStackTrace();
+			int caller = Math.max(lastIndexOf(stack, SHUTDOWN),
+					Math.max(lastIndexOf(stack, "java.lang.Runtime"), lastIndexOf(stack, "java.lang.System"))) + 1;
+			return ((caller < stack.length) ? ThreadStack.describe(stack[caller]) : "the JVM") + " on thread '"
+					+ thread.getName() + "'";
+		}).orElse("a virtual thread");
+	}
+
+	/** Returns the shutdown hook that the JVM waits for. Else all suspects are named. */
+	public static Optional<Thread> awaitedShutdownHook() {
+		return hookRunner().map((thread) -> ManagementFactory.getThreadMXBean().getThreadInfo(thread.getId()))
+			.map(ThreadInfo::getLockInfo)
+			.flatMap((lock) -> JvmThreads.all()
+				.stream()
+				.filter((thread) -> lock.getIdentityHashCode() == System.identityHashCode(thread))
+				.findAny());
+	}
+
+	/**
+	 * Calls {@code System.exit} on a new thread, and returns the shutdown hooks that then
+	 * run. Ids grow with each thread, which tells a hook from a thread that it starts.
+	 * Else the hooks run beside the destruction of the beans, as under Boot alone.
+	 */
+	public static List<Thread> startShutdownHooks(int status) {
+		Set<Thread> before = new HashSet<>(JvmThreads.all());
+		Thread caller = Threads.startDaemon("atexit-shutdown", () -> System.exit(status));
+		Threads.await(() -> caller.getState() == Thread.State.WAITING, Nanos.in(Duration.ofSeconds(1)));
+		return JvmThreads.all()
+			.stream()
+			.filter((thread) -> !before.contains(thread) && thread.getId() < caller.getId() && !Threads.isOwn(thread))
+			.toList();
+	}
+
+	/**
+	 * Tells whether a thread of a pool or a timer is waiting for its next task. Else it
+	 * gets the time of one that works.
+	 */
+	public static boolean isIdle(Thread thread) {
+		boolean awaitsTask = Stream.of(thread.getStackTrace())
+			.map((frame) -> frame.getClassName() + "." + frame.getMethodName())
+			.takeWhile((method) -> method.startsWith("java.") || method.startsWith("jdk."))
+			.anyMatch(WAITING_FOR_A_TASK::contains);
+		return awaitsTask && EnumSet.of(Thread.State.WAITING, Thread.State.TIMED_WAITING).contains(thread.getState());
+	}
+
+	/**
+	 * Tells the JVM's own signal handler from other code's. Else signals are left alone.
+	 */
+	public static boolean isJvmsHandler(Object handler) {
+		return handler.getClass().getName().startsWith("sun.misc.");
+	}
+
+	private static Optional<Thread> hookRunner() {
+		return Thread.getAllStackTraces()
+			.entrySet()
+			.stream()
+			.filter((entry) -> lastIndexOf(entry.getValue(), "java.lang.ApplicationShutdownHooks") >= 0
+					&& lastIndexOf(entry.getValue(), SHUTDOWN) >= 0)
+			.map(Map.Entry::getKey)
+			.findAny();
+	}
+
+	private static int lastIndexOf(StackTraceElement[] stack, String className) {
+		int index = stack.length - 1;
+		while (index >= 0 && !stack[index].getClassName().equals(className)) {
+			index--;
+		}
+		return index;
+	}
+
+}

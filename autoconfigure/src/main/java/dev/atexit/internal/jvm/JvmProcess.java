@@ -1,0 +1,169 @@
+package dev.atexit.internal.jvm;
+
+import java.util.Deque;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Objects;
+import java.util.Set;
+import java.util.concurrent.ConcurrentLinkedDeque;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+
+import dev.atexit.ExitRequestedException;
+import dev.atexit.internal.exit.ProcessControl;
+import dev.atexit.internal.exit.Status;
+import dev.atexit.internal.exit.Trigger;
+import dev.atexit.internal.support.Causes;
+import dev.atexit.internal.support.Text;
+import dev.atexit.internal.support.Threads;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What one application does to the JVM, as far as its {@link Ownership} allows. Created
+ * on the thread that starts the application.
+ */
+public final class JvmProcess implements ProcessControl {
+
+	/** Netty's last thread ends by itself, a second after its last task. */
+	private static final String LINGERING_THREAD = "globalEventExecutor-";
+
+	final Ownership ownership;
+
+	private final Thread startingThread = Thread.currentThread();
+
+	private final Predicate<Thread> isBootsHook;
+
+	private final Deque<Runnable> undo = new ConcurrentLinkedDeque<>();
+
+	public JvmProcess(Ownership ownership, Predicate<Thread> isBootsHook) {
+		this.ownership = ownership;
+		this.isBootsHook = isBootsHook;
+	}
+
+	/** Adds to what {@link #release} undoes. */
+	public void onRelease(Runnable step) {
+		this.undo.push(step);
+	}
+
+	@Override
+	public void release() {
+		for (Runnable step = this.undo.poll(); step != null; step = this.undo.poll()) {
+			try {
+				step.run();
+			}
+			catch (IllegalStateException ex) {
+				// The JVM has begun to shut down, so nothing needs undoing.
+			}
+		}
+	}
+
+	@Override
+	public boolean isOwned() {
+		return this.ownership.ownsProcess();
+	}
+
+	public boolean lacksSignals() {
+		return isOwned() && SharedProcess.INSTANCE.lacksSignals();
+	}
+
+	@Override
+	public boolean endsWithItsThreads() {
+		return this.ownership == Ownership.OWNER && SharedProcess.INSTANCE.owners().isEmpty();
+	}
+
+	@Override
+	public boolean isShuttingDown() {
+		return JvmThreads.isShuttingDown();
+	}
+
+	@Override
+	public boolean isInSystemExit(Thread thread) {
+		return JdkInternals.isInSystemExit(thread);
+	}
+
+	@Override
+	public boolean isIdle(Thread thread) {
+		return JdkInternals.isIdle(thread);
+	}
+
+	@Override
+	public List<Thread> leftoverThreads() {
+		List<Thread> hooks = SharedProcess.INSTANCE.startedJvmHooks();
+		if (hooks == null && isShuttingDown()) {
+			return List.of(); // Shutdown hooks are running, and look no different.
+		}
+		return JvmThreads.keepingAlive(JvmThreads.rootGroup())
+			.stream()
+			.filter((thread) -> !Threads.isOwn(thread) && !thread.getName().startsWith(LINGERING_THREAD)
+					&& (hooks == null || !hooks.contains(thread)) && !isInSystemExit(thread))
+			.toList();
+	}
+
+	@Override
+	public List<Thread> shutdownBlockers() {
+		Stream<Thread> suspects = Stream
+			.concat(Objects.requireNonNullElse(startedJvmHooks(), List.<Thread>of()).stream(),
+					JvmThreads.keepingAlive(JvmThreads.rootGroup()).stream())
+			.filter((thread) -> thread.isAlive() && !Threads.isOwn(thread) && !isInSystemExit(thread));
+		return Stream
+			.concat(JdkInternals.awaitedShutdownHook().filter((hook) -> !hook.getName().startsWith("atexit-")).stream(),
+					suspects)
+			.distinct()
+			.limit(Text.MAX_LISTED)
+			.toList();
+	}
+
+	@Override
+	public void awaitStartingThread(long until) {
+		Set<Thread.State> busy = EnumSet.of(Thread.State.RUNNABLE, Thread.State.BLOCKED);
+		Threads.await(() -> !busy.contains(this.startingThread.getState()), until);
+	}
+
+	@Override
+	public void silenceExitException(Thread caller) {
+		if (isOwned()) {
+			UncaughtFilter.on(caller, (thread, failure, next) -> Causes.has(failure, ExitRequestedException.class));
+		}
+	}
+
+	@Override
+	public void announce(Trigger trigger) {
+		SharedProcess.INSTANCE.announce(this, trigger);
+	}
+
+	@Override
+	public void startJvmHooks(int status, boolean urgent) {
+		SharedProcess.INSTANCE.startJvmHooks(this, status, urgent);
+	}
+
+	@Override
+	public @Nullable List<Thread> startedJvmHooks() {
+		List<Thread> hooks = SharedProcess.INSTANCE.startedJvmHooks();
+		return (hooks != null) ? hooks.stream().filter(this.isBootsHook.negate()).toList() : null;
+	}
+
+	@Override
+	public boolean exit(Trigger trigger, Status status) {
+		return SharedProcess.INSTANCE.exit(this, trigger, status);
+	}
+
+	@Override
+	public void awaitOtherApplications() {
+		SharedProcess.INSTANCE.awaitOthers(this);
+	}
+
+	@Override
+	public void freezeAll() {
+		if (isOwned()) {
+			SharedProcess.INSTANCE.owners().forEach((owner) -> owner.coordinator().freeze());
+		}
+	}
+
+	@Override
+	public void halt(int status) {
+		if (isOwned()) {
+			Runtime.getRuntime().halt(status);
+		}
+	}
+
+}

@@ -1,0 +1,220 @@
+package dev.atexit.internal.report;
+
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.TimeUnit;
+import java.util.function.BiConsumer;
+import java.util.function.Supplier;
+import java.util.stream.Collectors;
+
+import dev.atexit.internal.exit.ExitListener;
+import dev.atexit.internal.exit.ExitReport;
+import dev.atexit.internal.exit.ExitSettings;
+import dev.atexit.internal.exit.ReportOutput;
+import dev.atexit.internal.exit.Status;
+import dev.atexit.internal.exit.Step;
+import dev.atexit.internal.exit.Trigger;
+import dev.atexit.internal.hooks.HookResult;
+import dev.atexit.internal.hooks.PendingHook;
+import dev.atexit.internal.support.Text;
+import dev.atexit.internal.support.ThreadStack;
+import org.apache.commons.logging.Log;
+import org.apache.commons.logging.LogFactory;
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.boot.logging.LoggingSystem;
+
+/** Puts what happens into words, for the log. */
+public final class ExitLog implements ExitListener {
+
+	private static final Log logger = LogFactory.getLog("dev.atexit");
+
+	private final LogQueue queue = new LogQueue();
+
+	private final Set<Object> warned = ConcurrentHashMap.newKeySet();
+
+	private final @Nullable Object loggingSystem;
+
+	private volatile boolean loggingStopped;
+
+	public ExitLog(@Nullable Object loggingSystem) {
+		this.loggingSystem = loggingSystem;
+	}
+
+	@Override
+	public void began(Trigger trigger, Duration deadline) {
+		info(() -> "Exit begins (" + trigger.cause() + "): " + trigger.reason()
+				+ (deadline.isZero() ? "" : ". It may take up to " + time(deadline)));
+	}
+
+	@Override
+	public void hookFailed(HookResult hook) {
+		warn(() -> "Exit hook '" + Text.line(hook.name()) + "' " + hook.outcome().label() + " after "
+				+ time(Duration.ofNanos(hook.nanos())), hook.failure());
+	}
+
+	@Override
+	public void nearlyFull(int pending, int limit, String topNames) {
+		warnOnce(pending + " of the " + limit
+				+ " places for exit hooks (atexit.max-hooks) are taken. Are hooks registered and never cancelled? Most places are held by "
+				+ topNames);
+	}
+
+	@Override
+	public void checkCode(int code) {
+		if (Status.inRange(code) != code) {
+			warnOnce("The exit code " + code + " is outside 0 to 255, so it becomes 255");
+		}
+	}
+
+	@Override
+	public void unmatchedNames(Set<String> names) {
+		names.stream()
+			.limit(Text.MAX_LISTED)
+			.forEach((name) -> warnOnce(
+					"An exit hook is to run after '" + name + "', but no pending hook has that name"));
+	}
+
+	@Override
+	public void waiting(Step step, List<String> details, @Nullable Duration left) {
+		info(() -> "The exit is waiting in the step '" + step.label() + "'"
+				+ (details.isEmpty() ? "" : " for " + Text.list(details))
+				+ ((left != null) ? "; " + time(left) + " left" : "; there is no deadline"));
+	}
+
+	@Override
+	public void stuck(String situation, List<ThreadStack> culprits) {
+		warn(() -> situation
+				+ (culprits.isEmpty() ? "" : ". It is stuck in " + culprits.get(0).place() + stacks(culprits)), null);
+	}
+
+	@Override
+	public void failed(String what, Throwable failure) {
+		warn(() -> what, failure);
+	}
+
+	@Override
+	public void outputFailed(ReportOutput output, String why) {
+		if (this.warned.add(output)) {
+			warn(() -> Text.line("Cannot write " + output.description() + ": " + why), null);
+		}
+	}
+
+	@Override
+	public void ended(ExitReport report) {
+		if (report.failedHooks() > 0 || report.unfinished().heldUpBy() != null
+				|| !report.unfinished().cutOff().isEmpty()) {
+			warn(() -> new TimelineText(report).toString(), null);
+		}
+		else {
+			info(() -> new TimelineText(report).toString());
+		}
+	}
+
+	@Override
+	public void jvmHooksStartEarly(List<String> awaited) {
+		warn(() -> "The close is held up by " + Text.list(awaited)
+				+ ", so the JVM's other shutdown hooks start now. If one of them is what ends that work, make it a BEFORE_DRAIN exit hook to avoid this wait",
+				null);
+	}
+
+	@Override
+	public void processGoesOn(List<ThreadStack> threads) {
+		if (!threads.isEmpty()) {
+			info(() -> "The context is closed, but the process goes on until these non-daemon threads end: "
+					+ Text.list(threads.stream().map((thread) -> "'" + thread.name() + "'").toList()));
+		}
+	}
+
+	@Override
+	public void leftRunning(List<ThreadStack> threads) {
+		if (!threads.isEmpty()) {
+			warn(() -> "These non-daemon threads are still running, and end with the process: "
+					+ Text.list(threads.stream().map((thread) -> "'" + thread.name() + "'").toList()) + stacks(threads),
+					null);
+		}
+	}
+
+	@Override
+	public void flush() {
+		this.queue.flush();
+	}
+
+	@Override
+	public void flushBeforeHalt() {
+		if (this.queue.flush() && this.loggingSystem instanceof LoggingSystem system) {
+			Optional.ofNullable(system.getShutdownHandler()).ifPresent(Runnable::run);
+			System.out.flush();
+		}
+	}
+
+	void lastExit(LastExit last) {
+		if (last.cause() != null) {
+			info(last::describe);
+		}
+		else {
+			warn(last::describe, null);
+		}
+	}
+
+	public void checkTimeouts(List<PendingHook> hooks, ExitSettings settings) {
+		Duration room = settings.deadline().minus(settings.drainDelay());
+		List<String> tooLong = hooks.stream()
+			.filter((hook) -> hook.timeout().compareTo(room) > 0)
+			.map((hook) -> "'" + hook.name() + "' (" + time(hook.timeout()) + ")")
+			.toList();
+		if (!settings.deadline().isZero() && !tooLong.isEmpty()) {
+			warnOnce("The timeouts of these exit hooks cannot fit the " + time(room)
+					+ " that atexit.deadline leaves them: " + Text.list(tooLong));
+		}
+	}
+
+	public void warnOnce(String message) {
+		if (this.warned.add(message)) {
+			warn(() -> Text.line(message), null);
+		}
+	}
+
+	/**
+	 * From here on, lines go to standard error: Boot is about to stop the logging system.
+	 */
+	public void loggingStops() {
+		this.loggingStopped = true;
+	}
+
+	private void info(Supplier<String> message) {
+		write(message, null, logger::info);
+	}
+
+	private void warn(Supplier<String> message, @Nullable Throwable failure) {
+		write(message, failure, logger::warn);
+	}
+
+	private void write(Supplier<String> message, @Nullable Throwable failure,
+			BiConsumer<String, @Nullable Throwable> level) {
+		this.queue.write(() -> {
+			if (this.loggingStopped) {
+				System.err.println("atexit: " + message.get());
+			}
+			else {
+				level.accept(message.get(), failure);
+			}
+		});
+	}
+
+	private static String stacks(List<ThreadStack> threads) {
+		return threads.stream()
+			.limit(Text.MAX_LISTED)
+			.map((thread) -> System.lineSeparator() + thread)
+			.collect(Collectors.joining());
+	}
+
+	static String time(Duration time) {
+		long millis = TimeUnit.MILLISECONDS.convert(time);
+		return (millis < 1000) ? millis + " ms" : millis / 1000 + "." + millis % 1000 / 100 + " s";
+	}
+
+}

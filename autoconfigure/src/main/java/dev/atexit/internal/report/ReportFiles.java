@@ -1,0 +1,40 @@
+package dev.atexit.internal.report;
+
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicReference;
+
+import dev.atexit.internal.exit.Outputs;
+import dev.atexit.internal.exit.ReportOutput;
+import dev.atexit.internal.support.Nanos;
+import dev.atexit.internal.support.Text;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The files that one application reports to.
+ *
+ * @param lastExit how the previous run ended, if there is a journal that tells
+ */
+public record ReportFiles(Outputs outputs, @Nullable LastExit lastExit) {
+
+	/** Records the start in the journal, and logs how the last run ended. */
+	public static ReportFiles open(String application, @Nullable Path terminationLog, @Nullable Path journalFile,
+			boolean ownsProcess, ExitLog log) {
+		List<ReportOutput> outputs = new ArrayList<>();
+		TerminationMessage.create(terminationLog, ownsProcess, Text.line(application)).ifPresent(outputs::add);
+		AtomicReference<LastExit> last = new AtomicReference<>();
+		if (journalFile != null) {
+			Journal journal = new Journal(journalFile, Text.line(application));
+			outputs.add(journal);
+			new Outputs(List.of(journal), log).use((output) -> journal.open().ifPresent(last::set),
+					Nanos.in(Outputs.TIME_LIMIT.multipliedBy(3)));
+		}
+		LastExit found = last.get();
+		if (found != null) {
+			log.lastExit(found);
+		}
+		return new ReportFiles(new Outputs(outputs, log), found);
+	}
+
+}

@@ -1,0 +1,88 @@
+package dev.atexit.internal.report;
+
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.CharBuffer;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+import dev.atexit.internal.exit.ExitReport;
+import dev.atexit.internal.exit.ReportOutput;
+import dev.atexit.internal.exit.Unfinished;
+import dev.atexit.internal.support.Text;
+import org.jspecify.annotations.Nullable;
+
+/** The one line that the process leaves for its parent, as Kubernetes shows it. */
+final class TerminationMessage implements ReportOutput {
+
+	private static final Path KUBERNETES_FILE = Path.of("/dev/termination-log");
+
+	private static final int MAX_BYTES = 4096;
+
+	private final Path file;
+
+	private final String application;
+
+	TerminationMessage(Path file, String application) {
+		this.file = file;
+		this.application = application;
+	}
+
+	/** A test that runs in a pod has no business with the pod's file. */
+	static Optional<ReportOutput> create(@Nullable Path configured, boolean ownsProcess, String application) {
+		Path file = (configured == null && ownsProcess && Files.exists(KUBERNETES_FILE)) ? KUBERNETES_FILE : configured;
+		return (file == null || file.toString().isEmpty()) ? Optional.empty()
+				: Optional.of(new TerminationMessage(file, application));
+	}
+
+	@Override
+	public void write(ExitReport report) throws IOException {
+		// Each part has a cap of its own, so that a long one cannot push out the next.
+		StringBuilder line = new StringBuilder(cut(this.application, 200) + " " + ProcessHandle.current().pid() + ": "
+				+ cut(report.reason(), 1400) + "; " + cut((report.kind() == ExitReport.Kind.PROVISIONAL)
+						? "no status yet (" + report.status().why() + ")" : TimelineText.describe(report.status()), 600)
+				+ "; cause " + report.causeName());
+		Unfinished unfinished = report.unfinished();
+		append(line, "cut off: ", unfinished.cutOff());
+		append(line, "held up by ", Stream.ofNullable(unfinished.heldUpBy()).toList());
+		append(line, "still running: ", unfinished.stillRunning());
+		if (report.failedHooks() > 0) {
+			line.append("; ")
+				.append(report.failedHooks())
+				.append(" of ")
+				.append(report.hooks().size())
+				.append(" hooks did not end well: ")
+				.append(report.hooks()
+					.stream()
+					.filter((hook) -> !hook.isOk())
+					.limit(MAX_BYTES)
+					.map((hook) -> hook.name() + " " + hook.outcome().label())
+					.collect(Collectors.joining(", ")));
+		}
+		Files.writeString(this.file, cut(Text.line(line.toString()), MAX_BYTES - 1) + "\n");
+	}
+
+	private static void append(StringBuilder line, String label, List<?> items) {
+		if (!items.isEmpty()) {
+			line.append("; ").append(label).append(cut(Text.list(items), 500));
+		}
+	}
+
+	/** Cuts between characters, to a number of bytes of UTF-8. */
+	private static String cut(String text, int bytes) {
+		CharBuffer characters = CharBuffer.wrap(text);
+		StandardCharsets.UTF_8.newEncoder().encode(characters, ByteBuffer.allocate(bytes), true);
+		return text.substring(0, characters.position());
+	}
+
+	@Override
+	public String description() {
+		return "the termination message to " + this.file + " (atexit.report.termination-log)";
+	}
+
+}

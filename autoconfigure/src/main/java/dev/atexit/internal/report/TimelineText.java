@@ -1,0 +1,120 @@
+package dev.atexit.internal.report;
+
+import java.time.Duration;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Locale;
+import java.util.Set;
+
+import dev.atexit.ExitPhase;
+import dev.atexit.internal.exit.ExitReport;
+import dev.atexit.internal.exit.Status;
+import dev.atexit.internal.exit.Timeline;
+import dev.atexit.internal.hooks.HookResult;
+import dev.atexit.internal.support.Text;
+
+/**
+ * The report as the log shows it: a headline, then a row with a bar for each step and
+ * hook.
+ */
+final class TimelineText {
+
+	private static final int MAX_HOOKS = 20;
+
+	private static final int BAR = 24;
+
+	private static final int NAME_WIDTH = 32;
+
+	private static final int OUTCOME_WIDTH = 10;
+
+	private static final int TIME_WIDTH = 8;
+
+	private final ExitReport report;
+
+	private final StringBuilder text = new StringBuilder();
+
+	TimelineText(ExitReport report) {
+		this.report = report;
+		this.text.append("Exit (")
+			.append(report.causeName())
+			.append(": ")
+			.append(report.reason())
+			.append(") took ")
+			.append(ExitLog.time(Duration.ofNanos(report.nanos())))
+			.append(switch (report.kind()) {
+				case FINAL -> " and ends with " + describe(report.status());
+				case CLOSE_ONLY -> " and leaves the process running (" + report.status().why() + ")";
+				case PROVISIONAL -> " so far, and is still waiting for " + report.unfinished().heldUpBy();
+			});
+		List<HookResult> shown = report.notableHooks(MAX_HOOKS);
+		Set<ExitPhase> phasesLeft = EnumSet.allOf(ExitPhase.class);
+		for (Timeline.Entry entry : report.steps()) {
+			ExitPhase phase = entry.step().phase();
+			row("  " + entry.step().label(), entry.outcome().name().toLowerCase(Locale.ROOT), entry.start(),
+					entry.nanos());
+			if (phase != null && phasesLeft.remove(phase)) {
+				hooks(shown, phase);
+			}
+		}
+		phasesLeft.forEach((phase) -> hooks(shown, phase));
+		report.unfinished()
+			.cutOff()
+			.forEach((cut) -> this.text.append(System.lineSeparator()).append("  Cut off: ").append(cut));
+		report.unfinished()
+			.stillRunning()
+			.forEach((what) -> this.text.append(System.lineSeparator()).append("  Still running: ").append(what));
+		if (shown.size() < report.hooks().size()) {
+			this.text.append(System.lineSeparator())
+				.append("  Of ")
+				.append(report.hooks().size())
+				.append(" hooks, ")
+				.append(report.failedHooks())
+				.append(" did not end well. Shown are the failed and the slowest.");
+		}
+	}
+
+	static String describe(Status status) {
+		return status.known().isPresent() ? "status " + status.code() + " (" + status.why() + ")"
+				: "the status given to System.exit (" + status.why() + ")";
+	}
+
+	private void hooks(List<HookResult> shown, ExitPhase phase) {
+		for (HookResult hook : shown) {
+			if (hook.phase() == phase) {
+				row("    " + Text.line(hook.name()), hook.outcome().label(), hook.start(), hook.nanos());
+			}
+		}
+	}
+
+	private void row(String name, String outcome, long start, long nanos) {
+		String time = ExitLog.time(Duration.ofNanos(nanos));
+		int from = Math.min(column(start), BAR - 1);
+		int to = Math.max(column(start + nanos), from + 1);
+		this.text.append(System.lineSeparator())
+			.append(name)
+			.append(gap(name, NAME_WIDTH))
+			.append(outcome)
+			.append(gap(outcome, OUTCOME_WIDTH))
+			.append(gap(time, TIME_WIDTH))
+			.append(time)
+			.append(" |")
+			.append(" ".repeat(from))
+			.append("#".repeat(to - from))
+			.append(" ".repeat(BAR - to))
+			.append('|');
+	}
+
+	private int column(long point) {
+		return (int) Math.max(0, Math.min(BAR, (point - this.report.start()) * BAR / Math.max(1, this.report.nanos())));
+	}
+
+	private static String gap(String text, int width) {
+		return " ".repeat(Math.max(1, width - text.length()));
+	}
+
+	@Override
+	public String toString() {
+		return this.text.toString();
+	}
+
+}

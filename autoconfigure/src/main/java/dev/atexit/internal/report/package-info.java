@@ -1,0 +1,5 @@
+/** The log, the timeline, the journal and the termination message. */
+@NullMarked
+package dev.atexit.internal.report;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,40 @@
+package dev.atexit.internal.support;
+
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.Condition;
+import java.util.concurrent.locks.ReentrantLock;
+
+/**
+ * A lock for try-with-resources. It is cheaper than a monitor, far cheaper under
+ * contention, and does not pin a virtual thread .
+ */
+public final class Mutex implements AutoCloseable {
+
+	private static final long TICK_MILLIS = 10;
+
+	private final ReentrantLock lock = new ReentrantLock();
+
+	private final Condition changed = this.lock.newCondition();
+
+	@SuppressWarnings("LockNotBeforeTry")
+	public Mutex acquire() {
+		this.lock.lock();
+		return this;
+	}
+
+	/** Lets go of the lock until it is signalled, or for one tick. Callers loop. */
+	@SuppressWarnings("WaitNotInLoop")
+	public void awaitSignal() throws InterruptedException {
+		this.changed.await(TICK_MILLIS, TimeUnit.MILLISECONDS);
+	}
+
+	public void signalAll() {
+		this.changed.signalAll();
+	}
+
+	@Override
+	public void close() {
+		this.lock.unlock();
+	}
+
+}

@@ -1,0 +1,63 @@
+package dev.atexit.internal.support;
+
+import java.util.List;
+import java.util.stream.Collectors;
+
+import org.jspecify.annotations.Nullable;
+
+/** Makes users' text safe for a line of a log or a message. */
+public final class Text {
+
+	public static final int MAX_LISTED = 10;
+
+	private static final int MAX_REASON = 1000;
+
+	private Text() {
+	}
+
+	/**
+	 * Turns controls and line breaks into spaces, and half a surrogate pair into U+FFFD.
+	 */
+	public static String line(String text) {
+		StringBuilder line = new StringBuilder(text.length());
+		for (int i = 0; i < text.length(); i = text.offsetByCodePoints(i, 1)) {
+			int c = text.codePointAt(i);
+			line.appendCodePoint(switch (Character.getType(c)) {
+				case Character.CONTROL, Character.LINE_SEPARATOR, Character.PARAGRAPH_SEPARATOR -> ' ';
+				case Character.SURROGATE -> 0xFFFD;
+				default -> c;
+			});
+		}
+		return line.toString();
+	}
+
+	/** Lists the first items on one line, and counts the rest. */
+	public static String list(List<?> items) {
+		return line(items.stream().limit(MAX_LISTED).map(String::valueOf).collect(Collectors.joining(", "))
+				+ ((items.size() > MAX_LISTED) ? " and " + (items.size() - MAX_LISTED) + " more" : ""));
+	}
+
+	/** Returns a clean line of at most 1000 characters. A missing reason is empty. */
+	public static String reason(@Nullable String text) {
+		if (text == null) {
+			return "";
+		}
+		if (text.length() <= MAX_REASON) {
+			return line(text);
+		}
+		return line(text.substring(0, MAX_REASON - (Character.isHighSurrogate(text.charAt(MAX_REASON - 1)) ? 1 : 0)));
+	}
+
+	/**
+	 * Returns the letters and digits in lower case: what is left of a property's name.
+	 */
+	public static String relaxed(String name) {
+		StringBuilder relaxed = new StringBuilder(name.length());
+		name.codePoints()
+			.filter(Character::isLetterOrDigit)
+			.map(Character::toLowerCase)
+			.forEach(relaxed::appendCodePoint);
+		return relaxed.toString();
+	}
+
+}

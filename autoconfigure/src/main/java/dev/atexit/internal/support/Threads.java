@@ -1,0 +1,102 @@
+package dev.atexit.internal.support;
+
+import java.time.Duration;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.TimeUnit;
+import java.util.function.BooleanSupplier;
+
+/**
+ * Starts the threads on which everything that might block is done, and waits for them.
+ */
+public final class Threads {
+
+	/** How often an exit looks at what gives no notice of a change. */
+	public static final Duration TICK = Duration.ofMillis(10);
+
+	private Threads() {
+	}
+
+	public static Thread create(String name, boolean daemon, Runnable task) {
+		Thread thread = new OwnThread(task, name);
+		thread.setDaemon(daemon);
+		thread.setContextClassLoader(Threads.class.getClassLoader());
+		return thread;
+	}
+
+	public static Thread startDaemon(String name, Runnable task) {
+		Thread thread = create(name, true, task);
+		thread.start();
+		return thread;
+	}
+
+	/** Runs a task on a thread of its own. Returns whether it ended in time. */
+	public static boolean runUntil(long until, String name, Runnable task) {
+		return join(startDaemon(name, task), until);
+	}
+
+	public static boolean join(Thread thread, long until) {
+		return await(until, () -> !thread.isAlive(), (nanos) -> TimeUnit.NANOSECONDS.timedJoin(thread, nanos));
+	}
+
+	public static boolean await(CountDownLatch latch, long until) {
+		return await(until, () -> latch.getCount() == 0, (nanos) -> latch.await(nanos, TimeUnit.NANOSECONDS));
+	}
+
+	/** Polls for what nothing gives notice of. */
+	public static boolean await(BooleanSupplier condition, long until) {
+		return await(until, condition, (nanos) -> TimeUnit.NANOSECONDS.sleep(Math.min(nanos, 2_000_000)));
+	}
+
+	public static void sleep(long until) {
+		await(until, () -> false, TimeUnit.NANOSECONDS::sleep);
+	}
+
+	/**
+	 * Waits through interrupts, and keeps them. The wait is always a timed one, because
+	 * Spring takes a closing thread in an untimed wait for a stuck one.
+	 */
+	public static boolean await(long until, BooleanSupplier condition, Pause pause) {
+		boolean interrupted = false;
+		try {
+			while (!condition.getAsBoolean()) {
+				long left = until - Nanos.now();
+				if (left <= 0) {
+					return false;
+				}
+				try {
+					pause.atMost(left);
+				}
+				catch (InterruptedException ex) {
+					interrupted = true;
+				}
+			}
+			return true;
+		}
+		finally {
+			if (interrupted) {
+				Thread.currentThread().interrupt();
+			}
+		}
+	}
+
+	/** Tells whether this class has created the thread. */
+	public static boolean isOwn(Thread thread) {
+		return thread instanceof OwnThread;
+	}
+
+	private static final class OwnThread extends Thread {
+
+		OwnThread(Runnable task, String name) {
+			super(null, task, name, 0, false);
+		}
+
+	}
+
+	/** One stretch of a wait. */
+	public interface Pause {
+
+		void atMost(long nanos) throws InterruptedException;
+
+	}
+
+}

@@ -1,0 +1,31 @@
+package dev.atexit.process;
+
+import java.lang.reflect.Modifier;
+import java.util.stream.Stream;
+
+import org.junit.jupiter.api.DynamicTest;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+/**
+ * Checks a class that rests on another's insides. One child JVM tries each of its public
+ * methods where it must say yes and where it must say no, and each becomes a test.
+ */
+abstract class InternalsSupport extends ChildJvmSupport {
+
+	static void check(String method, boolean holds) {
+		App.say(method + ": " + holds);
+	}
+
+	static Stream<DynamicTest> testsOf(Class<?> internals, ChildJvm child) throws InterruptedException {
+		child.status();
+		return Stream.concat(Stream.of(internals.getFields()), Stream.of(internals.getDeclaredMethods()))
+			.filter((member) -> Modifier.isPublic(member.getModifiers()))
+			.map((member) -> member.getName())
+			.map((name) -> DynamicTest.dynamicTest(name,
+					() -> assertThat(child.said()).as(() -> name + ", in:\n" + child.output())
+						.contains(name + ": true")
+						.doesNotContain(name + ": false")));
+	}
+
+}

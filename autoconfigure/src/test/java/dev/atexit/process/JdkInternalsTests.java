@@ -1,0 +1,95 @@
+package dev.atexit.process;
+
+import java.lang.reflect.Method;
+import java.lang.reflect.Proxy;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.Timer;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.Executors;
+import java.util.concurrent.TimeUnit;
+import java.util.function.BooleanSupplier;
+import java.util.stream.Stream;
+
+import dev.atexit.internal.jvm.JdkInternals;
+import dev.atexit.internal.support.Nanos;
+import dev.atexit.internal.support.Threads;
+import org.junit.jupiter.api.DynamicTest;
+import org.junit.jupiter.api.TestFactory;
+
+class JdkInternalsTests extends InternalsSupport {
+
+	@TestFactory
+	Stream<DynamicTest> eachHoldsOnThisJdk() throws Exception {
+		return testsOf(JdkInternals.class, run((app) -> {
+			Thread main = Thread.currentThread();
+			App.thread("checks", false, () -> {
+				main.join();
+				checkSignals();
+				checkIdle();
+				checkShutdown();
+			});
+		}));
+	}
+
+	private static void checkSignals() throws ReflectiveOperationException {
+		Class<?> signal = Class.forName(JdkInternals.SIGNAL);
+		Class<?> handler = Class.forName(JdkInternals.SIGNAL_HANDLER);
+		Object own = Proxy.newProxyInstance(App.class.getClassLoader(), new Class<?>[] { handler },
+				(proxy, method, arguments) -> null);
+		Object term = signal.getConstructor(String.class).newInstance("TERM");
+		Method handle = signal.getMethod("handle", signal, handler);
+		check("isJvmsHandler",
+				JdkInternals.isJvmsHandler(handle.invoke(null, term, own)) && !JdkInternals.isJvmsHandler(own));
+		check("SIGNAL", signal.getMethod("getNumber").invoke(term).equals(15));
+		check("SIGNAL_HANDLER", handle.invoke(null, term, handler.getField("SIG_IGN").get(null)) == own);
+	}
+
+	private static void checkIdle() {
+		new Timer("timer", true).schedule(new TruthTests.Tomorrow(), TimeUnit.DAYS.toMillis(1));
+		Executors.newFixedThreadPool(1, (task) -> new Thread(task, "idle")).execute(Thread::yield);
+		Executors.newFixedThreadPool(1, (task) -> new Thread(task, "busy")).execute(App::block);
+		check("isIdle",
+				soon(() -> threads().filter(JdkInternals::isIdle)
+					.map(Thread::getName)
+					.filter(List.of("idle", "timer", "busy")::contains)
+					.sorted()
+					.toList()
+					.equals(List.of("idle", "timer"))));
+		check("LAUNCHER_THREAD",
+				soon(() -> threads().anyMatch((thread) -> thread.getName().equals(JdkInternals.LAUNCHER_THREAD))));
+	}
+
+	private static void checkShutdown() {
+		CountDownLatch started = new CountDownLatch(1);
+		Thread hook = new Thread(((App.Action) () -> {
+			App.thread("started by the hook", true, App::block);
+			started.await();
+		})::runUnchecked);
+		Runtime.getRuntime().addShutdownHook(hook);
+		check("startShutdownHooks",
+				JdkInternals.startShutdownHooks(0)
+					.stream()
+					.filter((thread) -> thread == hook || thread.isDaemon())
+					.toList()
+					.equals(List.of(hook)));
+		check("awaitedShutdownHook", soon(() -> JdkInternals.awaitedShutdownHook().equals(Optional.of(hook))));
+		check("shutdownCaller", JdkInternals.shutdownCaller().matches(".*JdkInternals.* on thread 'atexit-shutdown'"));
+		check("isInSystemExit",
+				threads().filter(JdkInternals::isInSystemExit)
+					.map(Thread::getName)
+					.toList()
+					.equals(List.of("atexit-shutdown")));
+		started.countDown();
+	}
+
+	private static Stream<Thread> threads() {
+		return Thread.getAllStackTraces().keySet().stream();
+	}
+
+	private static boolean soon(BooleanSupplier condition) {
+		return Threads.await(condition, Nanos.in(Duration.ofSeconds(20)));
+	}
+
+}
