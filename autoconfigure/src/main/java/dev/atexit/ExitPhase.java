@@ -7,9 +7,9 @@ public enum ExitPhase {
 	BEFORE_DRAIN,
 
 	/**
-	 * The default. The web server, listeners and executors have stopped. No bean is
-	 * destroyed yet, and clients with a lifecycle phase below 1024 still run, unless they
-	 * inject an executor. Meter registries are closed.
+	 * The default. Requests, listeners, tasks and holds have ended. No bean is destroyed
+	 * yet, and clients with a lifecycle phase below 1024 still run, unless they inject an
+	 * executor. Meter registries are closed.
 	 */
 	AFTER_DRAIN,
 

@@ -1,8 +1,9 @@
 package dev.atexit;
 
 /**
- * Unwinds the caller of {@link ApplicationExit#exit}. The exit has already begun, so
- * catching this does not stop it, and throwing it does not start one.
+ * Unwinds the caller of {@link ApplicationExit#exit}, or of {@link ExitGate#hold} once
+ * that is too late. The exit has already begun, so catching this does not stop it, and
+ * throwing it does not start one.
  */
 public class ExitRequestedException extends RuntimeException {
 

@@ -39,6 +39,8 @@ class ArchitectureTests {
 					"org.apache.commons.logging"),
 			List.of("dev.atexit.internal.context", "org.springframework.."),
 			List.of("dev.atexit.internal.beans", "org.reactivestreams"),
+			List.of("dev.atexit.internal.work", "org.quartz.."),
+			List.of("dev.atexit.internal.web", "jakarta.servlet..", "reactor.."),
 			List.of("dev.atexit.internal.actuator", "io.micrometer.."), List.of("dev.atexit.autoconfigure"));
 
 	@Test

@@ -35,7 +35,8 @@ public final class AtExitActuatorAutoConfiguration {
 		@Bean
 		@ConditionalOnAvailableEndpoint
 		AtExitEndpoint atExitEndpoint(ExitAssembly assembly) {
-			return new AtExitEndpoint(assembly.registry, assembly.settings.exit(), assembly.lastExit);
+			return new AtExitEndpoint(assembly.registry, assembly.work.gate(), assembly.settings.exit(),
+					assembly.lastExit);
 		}
 
 		/** Declared ahead of Boot's, which then backs off. */
@@ -62,7 +63,7 @@ public final class AtExitActuatorAutoConfiguration {
 
 		@Bean
 		ExitMetrics atExitMetrics(ExitAssembly assembly) {
-			return new ExitMetrics(assembly.registry, assembly.lastExit);
+			return new ExitMetrics(assembly.registry, assembly.work.gate(), assembly.lastExit);
 		}
 
 	}

@@ -1,9 +1,11 @@
 package dev.atexit.autoconfigure;
 
 import dev.atexit.ApplicationExit;
+import dev.atexit.ExitGate;
 import dev.atexit.ExitRegistration;
 import dev.atexit.ExitRegistry;
 import dev.atexit.internal.beans.HookBeanPostProcessor;
+import dev.atexit.internal.context.DestructionTimer;
 import dev.atexit.internal.context.DrainLifecycle;
 import dev.atexit.internal.context.RefreshGuard;
 import dev.atexit.internal.context.RequestedCode;
@@ -25,18 +27,21 @@ import org.springframework.boot.autoconfigure.context.LifecycleProperties;
 import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Conditional;
+import org.springframework.context.annotation.Import;
 import org.springframework.context.annotation.ImportRuntimeHints;
 import org.springframework.context.annotation.Role;
 import org.springframework.context.support.AbstractApplicationContext;
 import org.springframework.context.support.DefaultLifecycleProcessor;
 
 /**
- * Provides the {@link ExitRegistry} and {@link ApplicationExit} beans, and runs the hooks
- * when the context ends. It is off if {@code atexit.enabled} is false. A slice test gets
- * it with {@code @ImportAutoConfiguration(AtExitAutoConfiguration.class)}.
+ * Provides the {@link ExitRegistry}, {@link ExitGate} and {@link ApplicationExit} beans,
+ * and runs the hooks when the context ends. It is off if {@code atexit.enabled} is false.
+ * A slice test gets it with
+ * {@code @ImportAutoConfiguration(AtExitAutoConfiguration.class)}.
  */
 @AutoConfiguration(before = LifecycleAutoConfiguration.class)
 @Conditional(OnEnabledCondition.class)
+@Import(WorkConfiguration.class)
 @ImportRuntimeHints(AtExitRuntimeHints.class)
 public final class AtExitAutoConfiguration {
 
@@ -71,6 +76,12 @@ public final class AtExitAutoConfiguration {
 	}
 
 	@Bean
+	@Role(BeanDefinition.ROLE_INFRASTRUCTURE)
+	static DestructionTimer atExitDestructionTimer(ExitAssembly atExitRuntime) {
+		return atExitRuntime.destructionTimer;
+	}
+
+	@Bean
 	static LazyInitializationExcludeFilter atExitLazyInitializationExcludeFilter() {
 		return (name, definition, type) -> HookBeanPostProcessor.isNeededAtExit(type);
 	}
@@ -78,6 +89,11 @@ public final class AtExitAutoConfiguration {
 	@Bean
 	static ExitRegistry exitRegistry(ExitAssembly atExitRuntime) {
 		return atExitRuntime.registry;
+	}
+
+	@Bean
+	static ExitGate atExitGate(ExitAssembly atExitRuntime) {
+		return atExitRuntime.work.gate();
 	}
 
 	@Bean

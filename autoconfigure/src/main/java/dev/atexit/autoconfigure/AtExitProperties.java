@@ -26,6 +26,8 @@ import org.springframework.boot.convert.DurationUnit;
  * @param deadline Time that the whole exit may take. Zero for no limit. When not set,
  * pending hooks get their turn by 25s and the process is halted at 85s; both grow with
  * the drain delay and the shutdown timeouts that are configured.
+ * @param awaitTasks Whether the default hooks wait for the tasks of Spring's executors
+ * and schedulers, and of Quartz.
  * @param jvmHooks When other JVM shutdown hooks start on a signal.
  * @param drainDelay Time for which requests are still served after readiness has turned
  * to refusing.
@@ -38,8 +40,19 @@ record AtExitProperties(@DefaultValue("true") boolean enabled, @DefaultValue("" 
 		@DefaultValue(HookSettings.TIMEOUT_SECONDS + "s") @DurationUnit(ChronoUnit.SECONDS) Duration hookTimeout,
 		@DefaultValue Map<String, String> hooks, @DurationUnit(ChronoUnit.SECONDS) @Nullable Duration deadline,
 		@DefaultValue("0s") @DurationUnit(ChronoUnit.SECONDS) Duration drainDelay, @Nullable Boolean ownsProcess,
-		@DefaultValue("before-destroy") JvmHookOrder jvmHooks, @DefaultValue Signal signal, @DefaultValue Abort abort,
+		@DefaultValue("before-destroy") JvmHookOrder jvmHooks, @DefaultValue("true") boolean awaitTasks,
+		@DefaultValue Batch batch, @DefaultValue Signal signal, @DefaultValue Abort abort,
 		@DefaultValue Report report) {
+
+	/**
+	 * Spring Batch.
+	 *
+	 * @param enabled Whether an exit stops the running jobs after their current chunk,
+	 * and waits for them.
+	 */
+	record Batch(@DefaultValue("true") boolean enabled) {
+
+	}
 
 	/**
 	 * Signals.

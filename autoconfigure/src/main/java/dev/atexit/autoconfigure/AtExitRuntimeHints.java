@@ -9,6 +9,8 @@ import org.springframework.aot.hint.RuntimeHints;
 import org.springframework.aot.hint.RuntimeHintsRegistrar;
 import org.springframework.aot.hint.TypeReference;
 import org.springframework.boot.context.properties.bind.BindableRuntimeHintsRegistrar;
+import org.springframework.core.task.SimpleAsyncTaskExecutor;
+import org.springframework.scheduling.concurrent.ExecutorConfigurationSupport;
 import org.springframework.util.ClassUtils;
 
 /** Declares what the starter reaches by reflection. */
@@ -23,6 +25,12 @@ final class AtExitRuntimeHints implements RuntimeHintsRegistrar {
 			.registerType(TypeReference.of(JdkInternals.SIGNAL), MemberCategory.INVOKE_PUBLIC_CONSTRUCTORS,
 					MemberCategory.INVOKE_PUBLIC_METHODS)
 			.registerType(TypeReference.of(JdkInternals.SIGNAL_HANDLER), (type) -> type.withField("SIG_IGN"));
+		hints.reflection()
+			.registerType(SimpleAsyncTaskExecutor.class,
+					(type) -> type.withField("taskDecorator").withField("taskTerminationTimeout"))
+			.registerType(ExecutorConfigurationSupport.class, (type) -> type.withField("awaitTerminationMillis"))
+			.registerType(TypeReference.of("org.springframework.scheduling.quartz.SchedulerFactoryBean"),
+					(type) -> type.withField("waitForJobsToCompleteOnShutdown"));
 		hints.proxies().registerJdkProxy(TypeReference.of(JdkInternals.SIGNAL_HANDLER));
 		if (ClassUtils.isPresent(SHUTDOWN_ENDPOINT, classLoader)) {
 			hints.reflection()

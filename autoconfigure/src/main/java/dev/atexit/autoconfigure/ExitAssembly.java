@@ -10,6 +10,7 @@ import dev.atexit.internal.context.CloseTrigger;
 import dev.atexit.internal.context.ContextCalls;
 import dev.atexit.internal.context.ContextClose;
 import dev.atexit.internal.context.ContextEvents;
+import dev.atexit.internal.context.DestructionTimer;
 import dev.atexit.internal.context.LastListener;
 import dev.atexit.internal.context.RefreshGuard;
 import dev.atexit.internal.context.SpringInternals;
@@ -19,7 +20,9 @@ import dev.atexit.internal.context.StatusSoFar;
 import dev.atexit.internal.exit.ExitCoordinator;
 import dev.atexit.internal.exit.ExitParts;
 import dev.atexit.internal.exit.Outputs;
+import dev.atexit.internal.exit.Timeline;
 import dev.atexit.internal.exit.Trigger;
+import dev.atexit.internal.exit.WorkInFlight;
 import dev.atexit.internal.hooks.HookRegistry;
 import dev.atexit.internal.jvm.JdkInternals;
 import dev.atexit.internal.jvm.JvmProcess;
@@ -56,7 +59,11 @@ final class ExitAssembly {
 
 	final StartUp startUp;
 
-	final BeanCalls beanCalls = new BeanCalls();
+	final WorkInFlight work = new WorkInFlight(JdkInternals::isInSystemExit);
+
+	final BeanCalls beanCalls;
+
+	final DestructionTimer destructionTimer;
 
 	final JvmProcess process;
 
@@ -90,9 +97,13 @@ final class ExitAssembly {
 				: openFiles(context, settings, this.process.isOwned(), this.log);
 		this.lastExit = files.lastExit();
 		this.startUp = new StartUp(context.getBeanFactory());
-		this.close = new ContextClose(context, this.startUp, this.beanCalls);
+		Timeline timeline = new Timeline();
+		this.beanCalls = new BeanCalls(this.work, timeline);
+		this.close = new ContextClose(context, this.startUp, this.beanCalls, this.work::excuse);
+		this.destructionTimer = new DestructionTimer(context.getBeanFactory(), this.beanCalls, this.close);
 		ContextCalls calls = new ContextCalls(context, this.startUp, this.close);
-		this.exit = new ExitParts(settings.exit(), this.registry, this.close, calls, this.process, files.outputs());
+		this.exit = new ExitParts(settings.exit(), this.registry, this.close, calls, this.process, this.work, timeline,
+				files.outputs());
 		ExitCoordinator own = this.exit.coordinator;
 		ExitCoordinator owners = this.owner.exit.coordinator;
 		this.triggers = new JvmTriggers(this.process, own, this.exit.aborter);
@@ -109,7 +120,7 @@ final class ExitAssembly {
 	}
 
 	private void install(ConfigurableApplicationContext context) {
-		this.refresh.markEndOfDestruction();
+		this.refresh.markEndOfDestruction(this.destructionTimer);
 		this.triggers.install(this.settings.abortOnUncaught());
 		if (this.owner != this) {
 			this.process.onRelease(this.owner.exit.adopt(this.exit));

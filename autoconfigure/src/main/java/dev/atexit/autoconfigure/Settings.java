@@ -14,6 +14,6 @@ import org.jspecify.annotations.Nullable;
  * @param terminationLog null for Kubernetes' file, and empty for none
  */
 record Settings(HookSettings hooks, ExitSettings exit, @Nullable Boolean ownsProcess, AbortOnUncaught abortOnUncaught,
-		@Nullable Path terminationLog, @Nullable Path journal) {
+		@Nullable Path terminationLog, @Nullable Path journal, boolean stopsBatchJobs) {
 
 }

@@ -67,8 +67,8 @@ final class SettingsReader {
 			.allMatch((source) -> source.containsDescendantOf(UnknownKeys.ROOT) == ConfigurationPropertyState.ABSENT)) {
 			return new Settings(HookSettings.DEFAULTS,
 					new ExitSettings(deadline(null, Duration.ZERO), ExitSettings.DEFAULTS.overtime(), Duration.ZERO,
-							null, JvmHookOrder.BEFORE_DESTROY, AbortSettings.DEFAULTS),
-					null, AbortOnUncaught.NONE, null, null);
+							null, JvmHookOrder.BEFORE_DESTROY, true, phaseTimeout(), AbortSettings.DEFAULTS),
+					null, AbortOnUncaught.NONE, null, null, true);
 		}
 		AtExitProperties properties = bind(() -> this.binder.bindOrCreate("atexit", AtExitProperties.class));
 		Integer signalCode = properties.signal().exitCode();
@@ -76,10 +76,10 @@ final class SettingsReader {
 				deadline(properties.deadline(), Durations.checked("atexit.drain-delay", properties.drainDelay())),
 				(properties.deadline() != null) ? Duration.ZERO : ExitSettings.DEFAULTS.overtime(),
 				properties.drainDelay(), (signalCode != null) ? code("atexit.signal.exit-code", signalCode) : null,
-				properties.jvmHooks(), abort(properties.abort()));
+				properties.jvmHooks(), properties.awaitTasks(), phaseTimeout(), abort(properties.abort()));
 		return new Settings(hooks(properties), exit, properties.ownsProcess(), properties.abort().onUncaught(),
 				path("atexit.report.termination-log", properties.report().terminationLog()),
-				pathUnlessEmpty("atexit.report.journal", properties.report().journal()));
+				pathUnlessEmpty("atexit.report.journal", properties.report().journal()), properties.batch().enabled());
 	}
 
 	private HookSettings hooks(AtExitProperties properties) {
@@ -100,6 +100,10 @@ final class SettingsReader {
 		});
 		return new HookSettings(properties.maxHooks(), properties.maxConcurrency(),
 				Durations.checked("atexit.hook-timeout", properties.hookTimeout()), timeouts);
+	}
+
+	private Duration phaseTimeout() {
+		return this.binder.bind(Cut.PHASE_TIMEOUT, Duration.class).orElse(ExitSettings.DEFAULTS.phaseTimeout());
 	}
 
 	private Duration deadline(@Nullable Duration deadline, Duration delay) {

@@ -4,8 +4,10 @@ import dev.atexit.internal.exit.ExitSettings;
 import dev.atexit.internal.hooks.HookRegistry;
 import dev.atexit.internal.jvm.JvmProcess;
 import dev.atexit.internal.report.ExitLog;
+import org.apache.commons.logging.LogFactory;
 
 import org.springframework.core.env.Environment;
+import org.springframework.util.ClassUtils;
 
 /** Says, once the application is ready, what is going to spoil its exit. */
 record StartWarnings(Environment environment, ExitSettings settings, HookRegistry registry, JvmProcess process,
@@ -16,6 +18,10 @@ record StartWarnings(Environment environment, ExitSettings settings, HookRegistr
 		if (this.process.lacksSignals()) {
 			this.log.warnOnce("This Java runtime lacks the module jdk.unsupported, so a signal looks like System.exit: "
 					+ "the hooks run, but the status is always 128 plus the signal's number. Add the module to jlink's --add-modules");
+		}
+		if (ClassUtils.isPresent("org.springframework.batch.core.JobExecution", this.registry.classLoader())) {
+			LogFactory.getLog("dev.atexit")
+				.info("An exit does not stop the jobs of Spring Batch 5; that takes Batch 6");
 		}
 		if (this.registry.size() > 0) {
 			this.log.unmatchedNames(this.registry.unmatchedNames());

@@ -8,6 +8,7 @@ import java.util.concurrent.TimeoutException;
 
 import dev.atexit.AbortHandler;
 import dev.atexit.ApplicationExit;
+import dev.atexit.ExitGate;
 import dev.atexit.ExitRegistry;
 import dev.atexit.ExitRequestedException;
 import dev.atexit.internal.exit.ContextAccess;
@@ -18,6 +19,8 @@ import dev.atexit.internal.exit.ExitTestAccess;
 import dev.atexit.internal.exit.Outputs;
 import dev.atexit.internal.exit.ProcessControl;
 import dev.atexit.internal.exit.SpringClose;
+import dev.atexit.internal.exit.Timeline;
+import dev.atexit.internal.exit.WorkInFlight;
 import dev.atexit.internal.hooks.HookRegistry;
 import dev.atexit.internal.hooks.HookSettings;
 import dev.atexit.internal.jvm.JdkInternals;
@@ -49,7 +52,8 @@ public final class ExitTester {
 		return of(new ExitParts(ExitSettings.DEFAULTS, registry, new SpringClose() {
 		}, new ContextAccess() {
 		}, new ProcessControl() {
-		}, new Outputs(List.of(), silent)).applicationExit);
+		}, new WorkInFlight(JdkInternals::isInSystemExit), new Timeline(),
+				new Outputs(List.of(), silent)).applicationExit);
 	}
 
 	/**
@@ -72,6 +76,11 @@ public final class ExitTester {
 	/** Returns the registry, to hand to the code under test. */
 	public ExitRegistry registry() {
 		return this.access.registry();
+	}
+
+	/** Returns the gate, to hand to the code under test. */
+	public ExitGate gate() {
+		return this.access.gate();
 	}
 
 	/** Returns the means to exit, to hand to the code under test. */

@@ -7,6 +7,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.stream.IntStream;
 
 import dev.atexit.ExitCause;
+import dev.atexit.ExitGate;
 import dev.atexit.ExitHook;
 import dev.atexit.ExitRegistry;
 import dev.atexit.internal.actuator.AtExitEndpoint;
@@ -73,6 +74,16 @@ class AutoConfigurationTests extends ContextSupport {
 			.run((context) -> assertThat(context).hasSingleBean(ExitRegistry.class)
 				.doesNotHaveBean("atExitEndpoint")
 				.doesNotHaveBean("atExitMetrics"));
+	}
+
+	@Test
+	void itWorksWithoutQuartzAndBatch() {
+		this.runner
+			.run((context) -> assertThat(context).hasBean("atExitQuartzTracking").hasBean("atExitBatchTracking"));
+		this.runner.withClassLoader(new FilteredClassLoader("org.quartz", "org.springframework.batch"))
+			.run((context) -> assertThat(context).hasSingleBean(ExitGate.class)
+				.doesNotHaveBean("atExitQuartzTracking")
+				.doesNotHaveBean("atExitBatchTracking"));
 	}
 
 	@Test

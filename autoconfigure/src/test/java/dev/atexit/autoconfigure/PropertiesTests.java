@@ -41,8 +41,8 @@ class PropertiesTests extends ContextSupport {
 	@Test
 	void theDefaultsAreThoseOfTheEngine() {
 		assertThat(read("atexit.enabled=true")).isEqualTo(read())
-			.isEqualTo(
-					new Settings(HookSettings.DEFAULTS, ExitSettings.DEFAULTS, null, AbortOnUncaught.NONE, null, null));
+			.isEqualTo(new Settings(HookSettings.DEFAULTS, ExitSettings.DEFAULTS, null, AbortOnUncaught.NONE, null,
+					null, true));
 	}
 
 	@ParameterizedTest

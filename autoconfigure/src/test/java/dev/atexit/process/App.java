@@ -16,6 +16,7 @@ import java.util.concurrent.locks.LockSupport;
 
 import dev.atexit.AbortHandler;
 import dev.atexit.ApplicationExit;
+import dev.atexit.ExitGate;
 import dev.atexit.ExitHook;
 import dev.atexit.ExitPhase;
 import dev.atexit.ExitRegistry;
@@ -174,6 +175,18 @@ public final class App {
 
 	ExitRegistry registry() {
 		return context().getBeanFactory().getBean(ExitRegistry.class);
+	}
+
+	ExitGate gate() {
+		return context().getBeanFactory().getBean(ExitGate.class);
+	}
+
+	/** Returns once Spring has begun its close, and a moment has passed. */
+	void outlastTheDrain() throws InterruptedException {
+		while (!context().isClosed()) {
+			Thread.sleep(10);
+		}
+		Thread.sleep(700);
 	}
 
 	static Path file(String name) {

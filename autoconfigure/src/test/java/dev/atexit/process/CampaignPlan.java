@@ -6,10 +6,14 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.SplittableRandom;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
 import java.util.random.RandomGenerator;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 import dev.atexit.ApplicationExit;
+import dev.atexit.ExitHold;
 import dev.atexit.ExitHook;
 import dev.atexit.ExitPhase;
 import dev.atexit.ExitRegistry;
@@ -17,6 +21,8 @@ import dev.atexit.HookOptions;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.boot.ExitCodeGenerator;
+import org.springframework.core.task.SimpleAsyncTaskExecutor;
+import org.springframework.scheduling.concurrent.ThreadPoolTaskExecutor;
 
 import static dev.atexit.process.App.say;
 
@@ -27,7 +33,7 @@ import static dev.atexit.process.App.say;
  * start has ended
  */
 record CampaignPlan(long seed, List<Hook> hooks, Way trigger, int moment, int delayMillis, boolean generator,
-		boolean stuckBean) implements Serializable {
+		boolean stuckBean, List<Unit> work) implements Serializable {
 
 	static CampaignPlan of(long seed) {
 		RandomGenerator random = new SplittableRandom(seed);
@@ -53,7 +59,8 @@ record CampaignPlan(long seed, List<Hook> hooks, Way trigger, int moment, int de
 		Way trigger = pick(random, Way.values());
 		boolean afterStart = trigger == Way.RETURN || (trigger != Way.FAILED_START && random.nextBoolean());
 		return new CampaignPlan(seed, hooks, trigger, afterStart ? Integer.MAX_VALUE : random.nextInt(hooks.size()),
-				random.nextInt(40), random.nextInt(6) == 0, afterStart && random.nextInt(12) == 0);
+				random.nextInt(40), random.nextInt(6) == 0, afterStart && random.nextInt(12) == 0,
+				Unit.some(random, afterStart && trigger != Way.RETURN));
 	}
 
 	@SafeVarargs
@@ -84,8 +91,19 @@ record CampaignPlan(long seed, List<Hook> hooks, Way trigger, int moment, int de
 				Thread.sleep(this.delayMillis / 4);
 			});
 		}
+		app.bean("pool", ThreadPoolTaskExecutor.class, () -> {
+			ThreadPoolTaskExecutor pool = new ThreadPoolTaskExecutor();
+			pool.setDaemon(true);
+			pool.setWaitForTasksToCompleteOnShutdown(this.seed % 2 == 0);
+			return pool;
+		}).bean("threads", SimpleAsyncTaskExecutor.class, () -> {
+			SimpleAsyncTaskExecutor threads = new SimpleAsyncTaskExecutor();
+			threads.setDaemon(true);
+			return threads;
+		});
 		app.start();
 		if (this.moment == Integer.MAX_VALUE) {
+			this.work.forEach((unit) -> unit.begin(app));
 			fire(app.exit());
 		}
 		while (this.trigger != Way.RETURN && !app.context().isClosed()) {
@@ -133,6 +151,47 @@ record CampaignPlan(long seed, List<Hook> hooks, Way trigger, int moment, int de
 
 		int cleanStatus() {
 			return Map.of(TERM, 143, INT, 130, HUP, 129).getOrDefault(this, 0);
+		}
+
+	}
+
+	/** A hold, or a task of the executor of that name. Negative time is for ever. */
+	record Unit(String name, String kind, int millis) implements Serializable {
+
+		static List<Unit> some(RandomGenerator random, boolean mayHang) {
+			return IntStream.range(0, random.nextInt(5))
+				.mapToObj((i) -> new Unit("w" + i, pick(random, "hold", "pool", "threads"),
+						(mayHang && random.nextInt(16) == 0) ? -1 : random.nextInt(300)))
+				.toList();
+		}
+
+		void begin(App app) {
+			App.Action work = () -> {
+				if (this.millis < 0) {
+					say("failing");
+					App.block();
+				}
+				Thread.sleep(this.millis);
+				say("finished " + this.name);
+			};
+			if (this.kind.equals("hold")) {
+				// On a thread of its own, since the exit excuses one that calls
+				// System.exit.
+				ExitHold hold = CompletableFuture.supplyAsync(() -> app.gate().hold(this.name)).join();
+				App.thread(this.name, true, () -> {
+					work.run();
+					hold.close();
+				});
+			}
+			else {
+				app.context().getBean(this.kind, Executor.class).execute(work::runUnchecked);
+			}
+			say("taken " + this.name);
+		}
+
+		/** Returns what a report calls it. */
+		String label() {
+			return "'" + (this.kind.equals("hold") ? this.name : this.kind) + "'";
 		}
 
 	}

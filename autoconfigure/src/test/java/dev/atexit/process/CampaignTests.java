@@ -8,6 +8,7 @@ import java.util.List;
 import java.util.regex.Pattern;
 import java.util.stream.LongStream;
 
+import dev.atexit.ExitPhase;
 import org.assertj.core.api.SoftAssertions;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -44,11 +45,13 @@ class CampaignTests extends ChildJvmSupport {
 		SoftAssertions checks = new SoftAssertions();
 		checkEachRanOnce(checks, child);
 		checkOrder(checks, plan, child.said());
+		checkWork(checks, plan, child);
 		checks.assertThat(status).as("status").isIn(allowedStatuses(plan, child.said()));
 		checks.assertThat(taken).as("deadline").isLessThan(DEADLINE.plusSeconds(2));
 		assertThat(checks.errorsCollected()).as(() -> plan + "\n" + child.said() + "\n" + child.output()).isEmpty();
 		System.out.println("campaign: seed " + seed + " " + plan.trigger() + " status " + status + " hooks "
-				+ subjects(child.said(), "began").size() + " millis " + taken.toMillis());
+				+ subjects(child.said(), "began").size() + " work " + subjects(child.said(), "taken").size()
+				+ " millis " + taken.toMillis());
 	}
 
 	private static List<String> subjects(List<String> said, String verb) {
@@ -68,6 +71,23 @@ class CampaignTests extends ChildJvmSupport {
 			checks.assertThat(began.contains(name))
 				.as("%s ran, or else is reported as skipped", name)
 				.isEqualTo(!skipped);
+		}
+	}
+
+	private static void checkWork(SoftAssertions checks, CampaignPlan plan, ChildJvm child) {
+		List<String> said = child.said();
+		List<String> beforeHooks = said.stream()
+			.takeWhile((line) -> plan.hooks()
+				.stream()
+				.noneMatch((hook) -> hook.phase() != ExitPhase.BEFORE_DRAIN && line.equals("began " + hook.name())))
+			.toList();
+		for (CampaignPlan.Unit unit : plan.work()) {
+			boolean cut = Pattern.compile("\"cutOff\":\"[^\"]*" + unit.label()).matcher(child.read("journal")).find();
+			checks
+				.assertThat(!said.contains("taken " + unit.name()) || beforeHooks.contains("finished " + unit.name())
+						|| cut)
+				.as("%s ended before the default hooks, or is reported as cut", unit.name())
+				.isTrue();
 		}
 	}
 

@@ -132,7 +132,7 @@ class EndpointTests extends ChildJvmSupport {
 		});
 		child.post(SHUTDOWN);
 		assertThat(child.endsWith(0).output()).containsPattern("end with the process: 'leaked-poller'\\R")
-			.contains("Still running: thread 'leaked-poller'")
+			.contains("Not finished: thread 'leaked-poller'")
 			.doesNotContain("clean");
 	}
 

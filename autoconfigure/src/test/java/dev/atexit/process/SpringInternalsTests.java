@@ -1,6 +1,7 @@
 package dev.atexit.process;
 
 import java.io.IOException;
+import java.time.Duration;
 import java.util.stream.Stream;
 
 import dev.atexit.internal.context.SpringInternals;
@@ -14,6 +15,13 @@ import org.springframework.boot.actuate.context.ShutdownEndpoint;
 import org.springframework.context.Lifecycle;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.support.GenericApplicationContext;
+import org.springframework.core.task.SimpleAsyncTaskExecutor;
+import org.springframework.core.task.TaskDecorator;
+import org.springframework.scheduling.concurrent.SimpleAsyncTaskScheduler;
+import org.springframework.scheduling.concurrent.ThreadPoolTaskScheduler;
+import org.springframework.scheduling.quartz.SchedulerFactoryBean;
+import org.springframework.scheduling.support.PeriodicTrigger;
+import org.springframework.util.ClassUtils;
 import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.RestController;
 
@@ -21,10 +29,11 @@ class SpringInternalsTests extends InternalsSupport {
 
 	@TestFactory
 	Stream<DynamicTest> eachHoldsOnThisBoot() throws Exception {
-		use(Part.SERVLET, Part.ACTUATOR);
+		use(Part.JETTY, Part.REACTIVE, Part.ACTUATOR, Part.QUARTZ);
 		set("atexit.enabled=false");
 		ChildJvm child = run((app) -> {
 			checkStart(app);
+			checkExecutors();
 			App.awaitCue("go on");
 			checkEnd(app);
 		});
@@ -59,6 +68,15 @@ class SpringInternalsTests extends InternalsSupport {
 	private static void checkEnd(App app) {
 		Lifecycle server = SpringInternals.webServer(app.context().getBeanFactory());
 		check("webServer", server.isRunning());
+		check("WEB_SERVER", app.context().getBean(SpringInternals.WEB_SERVER) == server);
+		check("WEB_SERVER_DRAIN",
+				app.context()
+					.getBean(SpringInternals.WEB_SERVER_DRAIN)
+					.getClass()
+					.getName()
+					.contains("GracefulShutdownLifecycle"));
+		check("skipJettysWait", SpringInternals.skipJettysWait(app.context()));
+		check("EVENT_LOOPS", hasEventLoops());
 		app.context().stop();
 		check("webServer", !server.isRunning());
 		app.context().start();
@@ -68,6 +86,42 @@ class SpringInternalsTests extends InternalsSupport {
 		SpringApplication.getShutdownHandlers()
 			.add(() -> check("isBootsShutdownHook", SpringInternals.isBootsShutdownHook(Thread.currentThread())));
 		System.exit(SpringApplication.exit(app.context()));
+	}
+
+	private static boolean hasEventLoops() {
+		// Netty is the server only where Jetty is absent, so this reads its
+		// configuration.
+		String name = Stream.of("reactor.netty.autoconfigure", "autoconfigure.reactor.netty")
+			.map((place) -> "org.springframework.boot." + place
+					+ ".ReactorNettyConfigurations$ReactorResourceFactoryConfiguration")
+			.filter((type) -> ClassUtils.isPresent(type, null))
+			.findFirst()
+			.orElseThrow();
+		return Stream.of(ClassUtils.resolveClassName(name, null).getDeclaredMethods())
+			.anyMatch((bean) -> bean.getName().equals(SpringInternals.EVENT_LOOPS));
+	}
+
+	private static void checkExecutors() throws Exception {
+		SimpleAsyncTaskExecutor simple = new SimpleAsyncTaskScheduler();
+		TaskDecorator decorator = (task) -> Thread::yield;
+		simple.setTaskDecorator(decorator);
+		simple.setTaskTerminationTimeout(1000);
+		check("taskDecorator", SpringInternals.taskDecorator(simple) == decorator);
+		ThreadPoolTaskScheduler pool = new ThreadPoolTaskScheduler();
+		pool.setAwaitTerminationSeconds(2);
+		SchedulerFactoryBean quartz = new SchedulerFactoryBean();
+		quartz.setWaitForJobsToCompleteOnShutdown(true);
+		check("waitOnDestroy",
+				SpringInternals.waitOnDestroy(simple).toSeconds() == 1
+						&& SpringInternals.waitOnDestroy(pool).toSeconds() == 2
+						&& SpringInternals.waitOnDestroy(quartz).toDays() > 365);
+		pool.initialize();
+		pool.scheduleAtFixedRate(
+				() -> check("runsPeriodicTask", SpringInternals.runsPeriodicTask(Thread.currentThread())),
+				Duration.ofDays(1));
+		pool.schedule(() -> check("runsPeriodicTask", SpringInternals.runsPeriodicTask(Thread.currentThread())),
+				new PeriodicTrigger(Duration.ofDays(1)));
+		check("runsPeriodicTask", !pool.submit(() -> SpringInternals.runsPeriodicTask(Thread.currentThread())).get());
 	}
 
 	@RestController

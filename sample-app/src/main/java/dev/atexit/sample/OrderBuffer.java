@@ -23,7 +23,9 @@ class OrderBuffer {
 
 	private final Queue<Object[]> rows = new ConcurrentLinkedQueue<>();
 
-	private final AtomicInteger rejected = new AtomicInteger();
+	private final AtomicInteger accepted = new AtomicInteger();
+
+private final AtomicInteger rejected = new AtomicInteger();
 
 	private final JdbcTemplate jdbc;
 
@@ -39,7 +41,8 @@ class OrderBuffer {
 		}
 		UUID id = UUID.randomUUID();
 		this.rows.add(new Object[] { id, item });
-		return Optional.of(id);
+		this.accepted.incrementAndGet();
+return Optional.of(id);
 	}
 
 	/** Rows leave the buffer only once written, and writing one twice does no harm. */
@@ -55,7 +58,11 @@ class OrderBuffer {
 		return this.rows.size();
 	}
 
-	int rejected() {
+	int accepted() {
+return this.accepted.get();
+}
+
+int rejected() {
 		return this.rejected.get();
 	}
 

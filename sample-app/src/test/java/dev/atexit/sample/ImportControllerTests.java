@@ -4,6 +4,7 @@ import java.util.Optional;
 import java.util.UUID;
 
 import dev.atexit.ApplicationExit;
+import dev.atexit.ExitGate;
 import dev.atexit.autoconfigure.AtExitAutoConfiguration;
 import dev.atexit.test.ExitTester;
 import org.junit.jupiter.api.Test;
@@ -23,6 +24,11 @@ class ImportControllerTests {
 
 	@MockitoBean
 	OrderBuffer orders;
+
+	@Test
+	void aSliceHasTheGate(@Autowired ExitGate gate, @Autowired ApplicationExit exit) {
+		assertThat(ExitTester.of(exit).gate()).isSameAs(gate);
+	}
 
 	@Test
 	void aFinishedJobLeavesNoHookForTheExit(@Autowired MockMvcTester mvc, @Autowired ApplicationExit exit) {

@@ -1,10 +1,13 @@
 package dev.atexit.internal.actuator;
 
 import java.util.List;
+import java.util.Objects;
 
 import dev.atexit.ExitPhase;
 import dev.atexit.HookOptions;
 import dev.atexit.internal.exit.ExitSettings;
+import dev.atexit.internal.exit.Gate;
+import dev.atexit.internal.exit.WorkItem;
 import dev.atexit.internal.hooks.HookRegistry;
 import dev.atexit.internal.hooks.HookSettings;
 import dev.atexit.internal.hooks.PendingHook;
@@ -22,12 +25,15 @@ public class AtExitEndpoint {
 
 	private final HookRegistry registry;
 
+	private final Gate gate;
+
 	private final ExitSettings settings;
 
 	private final @Nullable LastExit lastExit;
 
-	public AtExitEndpoint(HookRegistry registry, ExitSettings settings, @Nullable LastExit lastExit) {
+	public AtExitEndpoint(HookRegistry registry, Gate gate, ExitSettings settings, @Nullable LastExit lastExit) {
 		this.registry = registry;
+		this.gate = gate;
 		this.settings = settings;
 		this.lastExit = lastExit;
 	}
@@ -36,14 +42,15 @@ public class AtExitEndpoint {
 	public Description describe() {
 		List<Hook> hooks = this.registry.pendingHooks().stream().map(Hook::of).toList();
 		HookSettings limits = this.registry.settings();
-		return new Description(hooks, new Limit(hooks.size(), limits.maxHooks(), this.registry.refusals()),
+		return new Description(hooks, this.gate.holds().stream().map(Hold::of).toList(),
+				new Limit(hooks.size(), limits.maxHooks(), this.registry.refusals()),
 				new TimeBudget(this.settings.deadline().toString(), this.settings.reserve().toString(),
 						this.settings.drainDelay().toString(), limits.defaultTimeout().toString()),
 				this.lastExit);
 	}
 
 	/** The reply. Times are in ISO 8601. */
-	public record Description(List<Hook> hooks, Limit limit, TimeBudget budget,
+	public record Description(List<Hook> hooks, List<Hold> holds, Limit limit, TimeBudget budget,
 			@Nullable LastExit lastExit) implements OperationResponseBody {
 
 	}
@@ -58,6 +65,15 @@ public class AtExitEndpoint {
 					(options.getOrder() != Integer.MAX_VALUE) ? options.getOrder() : null, hook.timeout().toString(),
 					options.isConcurrent(), options.getAfter().stream().map(Text::line).toList(),
 					(hook.scope() != null) ? Text.line(hook.scope()) : null, hook.type());
+		}
+
+	}
+
+	/** An open hold, and the thread that took it. */
+	public record Hold(String name, String thread) {
+
+		static Hold of(WorkItem hold) {
+			return new Hold(Text.line(hold.name()), Text.line(Objects.requireNonNull(hold.thread()).getName()));
 		}
 
 	}

@@ -4,6 +4,7 @@ import java.util.Optional;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
 
+import dev.atexit.internal.exit.Gate;
 import dev.atexit.internal.hooks.HookRegistry;
 import dev.atexit.internal.report.LastExit;
 import io.micrometer.core.instrument.FunctionCounter;
@@ -14,7 +15,7 @@ import io.micrometer.core.instrument.binder.MeterBinder;
 import org.jspecify.annotations.Nullable;
 
 /** The meters of the registry and of the last exit. What is not known reads as NaN. */
-public record ExitMetrics(HookRegistry hooks, @Nullable LastExit lastExit) implements MeterBinder {
+public record ExitMetrics(HookRegistry hooks, Gate gate, @Nullable LastExit lastExit) implements MeterBinder {
 
 	@Override
 	public void bindTo(MeterRegistry meters) {
@@ -27,6 +28,9 @@ public record ExitMetrics(HookRegistry hooks, @Nullable LastExit lastExit) imple
 			.register(meters);
 		FunctionCounter.builder("atexit.hooks.refused", this.hooks, HookRegistry::refusals)
 			.description("Registrations that found no place, or came too late")
+			.register(meters);
+		Gauge.builder("atexit.holds.open", this.gate, (open) -> open.holds().size())
+			.description("Holds that an exit would wait for")
 			.register(meters);
 		Gauge.builder("atexit.last.exit.status", () -> last(LastExit::status))
 			.description("The status of the previous run, from the journal")

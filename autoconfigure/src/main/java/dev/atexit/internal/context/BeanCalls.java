@@ -1,44 +1,164 @@
 package dev.atexit.internal.context;
 
+import java.util.ArrayList;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
-import java.util.concurrent.CopyOnWriteArraySet;
+import java.util.concurrent.atomic.AtomicBoolean;
 
-/** The stops of beans that a close has begun, and not seen the end of. */
+import dev.atexit.internal.exit.Timeline;
+import dev.atexit.internal.exit.WorkInFlight;
+import dev.atexit.internal.exit.WorkItem;
+import dev.atexit.internal.exit.WorkSource;
+import dev.atexit.internal.support.Nanos;
+import dev.atexit.internal.support.Threads;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The stops and the destructions that Spring's close has begun, and not seen the end of.
+ */
 public final class BeanCalls {
 
-	private final Set<Call> open = new CopyOnWriteArraySet<>();
+	private final Set<Call> open = new LinkedHashSet<>();
 
-	Call begin(String name) {
-		Call call = new Call(name);
+	private final WorkInFlight work;
+
+	private final Timeline timeline;
+
+	private volatile boolean requestsAreBlocked;
+
+	public BeanCalls(WorkInFlight work, Timeline timeline) {
+		this.work = work;
+		this.timeline = timeline;
+	}
+
+	/**
+	 * Called on the closing thread.
+	 * @param callback what tells Spring that an asynchronous stop is over
+	 */
+	Call beginStop(String bean, @Nullable Runnable callback) {
+		this.work.sourceOf(bean).ifPresent(WorkSource::stopBegins);
+		return begin(new Call("the stop", bean, callback));
+	}
+
+	Call beginDestruction(String bean) {
+		return begin(new Call("the destruction", bean, null));
+	}
+
+	private synchronized Call begin(Call call) {
 		this.open.add(call);
 		return call;
 	}
 
-	List<String> awaited() {
-		return this.open.stream()
-
-			.map((call) -> "the stop of the bean '" + call.name + "'")
-			.toList();
+	private synchronized List<Call> open() {
+		return List.copyOf(this.open);
 	}
 
-	/** Returns what was awaited, and no longer is. */
-	List<String> giveUp() {
-		List<String> awaited = awaited();
-		this.open.clear();
+	/** Names a bean's tasks or requests where they are known, and else the bean. */
+	List<WorkItem> awaited() {
+		List<WorkItem> awaited = new ArrayList<>();
+		for (Call call : open()) {
+			List<WorkItem> items = this.work.itemsOf(call.bean);
+			awaited.addAll(!items.isEmpty() ? items
+					: List.of(new WorkItem(call.action + " of the bean '" + call.bean + "'", call.thread)));
+		}
 		return awaited;
+	}
+
+	/** Notes that Spring no longer waits for the asynchronous stops. */
+	void giveUp() {
+		for (Call call : open()) {
+			this.work.giveUp(call.bean);
+			if (call.thread == null) {
+				call.end(Timeline.Outcome.OVERRAN);
+			}
+		}
+	}
+
+	/** Ends Spring's wait for each bean whose last work is waiting for the exit. */
+	void skipBlocked() {
+		for (Call call : open()) {
+			boolean stopsServer = this.requestsAreBlocked
+					&& (call.bean.equals(SpringInternals.WEB_SERVER) || call.bean.equals(SpringInternals.EVENT_LOOPS));
+			if (stopsServer || this.work.isBlocked(call.bean)) {
+				this.requestsAreBlocked |= call.bean.equals(SpringInternals.WEB_SERVER_DRAIN);
+				call.skip();
+			}
+		}
+	}
+
+	/** Tells whether the web server would wait for a request that cannot end. */
+	boolean requestsAreBlocked() {
+		return this.requestsAreBlocked;
 	}
 
 	final class Call {
 
-		private final String name;
+		private final String action;
 
-		private Call(String name) {
-			this.name = name;
+		private final String bean;
+
+		private final @Nullable Runnable callback;
+
+		private final long start = Nanos.now();
+
+		/** The closing thread, for as long as it is inside the bean. */
+		private volatile @Nullable Thread thread = Thread.currentThread();
+
+		private boolean interrupted;
+
+		private final AtomicBoolean calledBack = new AtomicBoolean();
+
+		private Call(String action, String bean, @Nullable Runnable callback) {
+			this.action = action;
+			this.bean = bean;
+			this.callback = callback;
 		}
 
-		void end() {
-			BeanCalls.this.open.remove(this);
+		private synchronized void skip() {
+			Thread inside = this.thread;
+			if (inside != null) {
+				this.interrupted = true;
+				inside.interrupt();
+			}
+			else {
+				Threads.startDaemon("atexit-call", () -> {
+					BeanCalls.this.work.sourceOf(this.bean).ifPresent(WorkSource::abandon);
+					stopped();
+				});
+			}
+		}
+
+		/** Called on the closing thread as it leaves the bean. */
+		synchronized void returned() {
+			this.thread = null;
+			if (this.interrupted) {
+				Thread.interrupted();
+			}
+			if (this.callback == null || this.calledBack.get()) {
+				end(Timeline.Outcome.DONE);
+			}
+		}
+
+		/** Called, on any thread, when an asynchronous stop is over. */
+		void stopped() {
+			if (!this.calledBack.getAndSet(true) && this.callback != null) {
+				if (this.thread == null) {
+					end(Timeline.Outcome.DONE);
+				}
+				this.callback.run();
+			}
+		}
+
+		void end(Timeline.Outcome outcome) {
+			synchronized (BeanCalls.this) {
+				if (!BeanCalls.this.open.remove(this)) {
+					return;
+				}
+			}
+			if (Nanos.now() >= Nanos.plus(this.start, Timeline.NOTICEABLE)) {
+				BeanCalls.this.timeline.add(this.bean, this.start, outcome);
+			}
 		}
 
 	}

@@ -51,9 +51,7 @@ public final class ContextCalls implements ContextAccess {
 
 	@Override
 	public @Nullable Thread runner() {
-		Thread thread = this.startUp.thread;
-		return (this.startUp.state() == StartUp.State.CALLING_RUNNERS && !this.close.isCloser(thread)
-				&& !JdkInternals.isInSystemExit(thread)) ? thread : null;
+		return (this.startUp.state() == StartUp.State.CALLING_RUNNERS) ? this.startUp.thread : null;
 	}
 
 	@Override

@@ -6,8 +6,10 @@ import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
 
 import dev.atexit.internal.exit.SpringClose;
+import dev.atexit.internal.exit.WorkItem;
 import dev.atexit.internal.jvm.JdkInternals;
 import dev.atexit.internal.jvm.JvmThreads;
 import dev.atexit.internal.support.Nanos;
@@ -31,6 +33,8 @@ public final class ContextClose implements SpringClose {
 
 	private final BeanCalls calls;
 
+	private final Consumer<Thread> onCloser;
+
 	/** The threads that serve a request for the exit, and until when each is awaited. */
 	private final Map<Thread, Long> replies = new ConcurrentHashMap<>();
 
@@ -52,7 +56,9 @@ public final class ContextClose implements SpringClose {
 
 	private boolean frozen;
 
-	public ContextClose(ConfigurableApplicationContext context, StartUp startUp, BeanCalls calls) {
+	public ContextClose(ConfigurableApplicationContext context, StartUp startUp, BeanCalls calls,
+			Consumer<Thread> onCloser) {
+		this.onCloser = onCloser;
 		this.calls = calls;
 		this.context = context;
 		this.startUp = startUp;
@@ -70,6 +76,7 @@ public final class ContextClose implements SpringClose {
 			}
 			this.reached = stage;
 			this.closer = caller;
+			this.onCloser.accept(caller);
 			this.work = null;
 			if (this.interrupted) {
 				// That interrupt was meant for the stage before, not for the next.
@@ -128,8 +135,22 @@ public final class ContextClose implements SpringClose {
 	}
 
 	@Override
-	public List<String> awaited() {
-		return this.calls.awaited();
+	public List<WorkItem> awaited() {
+		Work current = work();
+		List<WorkItem> items = (current != null) ? this.calls.awaited() : List.of();
+		return (current != null && items.isEmpty()) ? List.of(new WorkItem("", current.thread())) : items;
+	}
+
+	@Override
+	public void skipBlockedWaits() {
+		this.calls.skipBlocked();
+		// The server waits for its threads once more when it is destroyed, after the last
+		// bean.
+		Work current = this.calls.requestsAreBlocked() ? work() : null;
+		if (current != null && current.towards() == Stage.CLOSED
+				&& (!isCalledByOtherCode() || SpringInternals.isBootsShutdownHook(current.thread()))) {
+			current.thread().interrupt();
+		}
 	}
 
 	@Override
@@ -171,6 +192,7 @@ public final class ContextClose implements SpringClose {
 				return;
 			}
 			this.interrupted = true;
+			this.calls.giveUp();
 			work.thread().interrupt();
 		}
 	}

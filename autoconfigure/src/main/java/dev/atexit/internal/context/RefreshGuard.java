@@ -22,11 +22,14 @@ public record RefreshGuard(ConfigurableApplicationContext context, StartUp start
 	private static final String FIRST_DESTROYED = "atexit:first-destroyed";
 
 	/** Called before any bean exists, so that the marker is destroyed after them all. */
-	public void markEndOfDestruction() {
-		// The report of a failed refresh needs its exception, so the last pause waits for
-		// it.
-		singletons().registerDisposableBean("atexit:last-destroyed", () -> this.trigger
-			.reached((this.startUp.bySpringApplication && !this.context.isClosed()) ? Stage.DRAINED : Stage.DESTROYED));
+	public void markEndOfDestruction(DestructionTimer timer) {
+		singletons().registerDisposableBean("atexit:last-destroyed", () -> {
+			timer.endCurrent();
+			// The report of a failed refresh needs its exception, so the last pause waits
+			// for it.
+			this.trigger.reached(
+					(this.startUp.bySpringApplication && !this.context.isClosed()) ? Stage.DRAINED : Stage.DESTROYED);
+		});
 	}
 
 	@Override

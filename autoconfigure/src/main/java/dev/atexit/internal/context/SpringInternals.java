@@ -1,11 +1,17 @@
 package dev.atexit.internal.context;
 
+import java.lang.reflect.Field;
+import java.time.Duration;
 import java.util.List;
+import java.util.Objects;
 import java.util.stream.Stream;
 
+import dev.atexit.internal.support.ThreadStack;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.beans.BeanUtils;
+import org.springframework.beans.BeanWrapperImpl;
+import org.springframework.beans.BeansException;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.beans.factory.support.DefaultSingletonBeanRegistry;
 import org.springframework.boot.SpringApplication;
@@ -13,6 +19,10 @@ import org.springframework.context.ApplicationContext;
 import org.springframework.context.ApplicationListener;
 import org.springframework.context.Lifecycle;
 import org.springframework.context.support.AbstractApplicationContext;
+import org.springframework.core.task.SimpleAsyncTaskExecutor;
+import org.springframework.core.task.TaskDecorator;
+import org.springframework.scheduling.concurrent.ExecutorConfigurationSupport;
+import org.springframework.util.ReflectionUtils;
 
 /**
  * Everything that rests on Spring's insides, because it has no API for the question. Each
@@ -20,6 +30,15 @@ import org.springframework.context.support.AbstractApplicationContext;
  * name in {@code SpringInternalsTests}, which runs on every supported Boot line.
  */
 public final class SpringInternals {
+
+	/** The bean that stops the embedded web server. Else there is no drain delay. */
+	public static final String WEB_SERVER = "webServerStartStop";
+
+	/** The bean that waits for its requests. Else the bean is named in their place. */
+	public static final String WEB_SERVER_DRAIN = "webServerGracefulShutdown";
+
+	/** The bean that stops Netty's threads. Else it waits 15 s for one in System.exit. */
+	public static final String EVENT_LOOPS = "reactorResourceFactory";
 
 	private static final String BOOTS_HOOK = "SpringApplicationShutdownHook";
 
@@ -47,10 +66,11 @@ public final class SpringInternals {
 			.anyMatch((listener) -> listener.getClass().getName().startsWith("org.springframework.boot." + BOOTS_HOOK));
 	}
 
-	/** Returns the embedded web server's lifecycle. Else there is no drain delay. */
+	/** Returns the bean {@link #WEB_SERVER}, if there is one. */
 	public static @Nullable Lifecycle webServer(ConfigurableListableBeanFactory beans) {
-		String name = "webServerStartStop";
-		return (beans.containsSingleton(name) && beans.getSingleton(name) instanceof Lifecycle server) ? server : null;
+
+		return (beans.containsSingleton(WEB_SERVER) && beans.getSingleton(WEB_SERVER) instanceof Lifecycle server)
+				? server : null;
 	}
 
 	/**
@@ -66,8 +86,7 @@ public final class SpringInternals {
 	 * the shutdown endpoint may be lost where the server's shutdown is not graceful.
 	 */
 	public static boolean isServing(Thread thread) {
-		return Stream.of(thread.getStackTrace())
-			.anyMatch((frame) -> SERVER_CODE.stream().anyMatch(frame.getClassName()::startsWith));
+		return ThreadStack.of(thread).isIn(SERVER_CODE);
 	}
 
 	/**
@@ -132,6 +151,68 @@ public final class SpringInternals {
 			}
 
 		}.install();
+	}
+
+	/**
+	 * Returns an executor's decorator, which has no getter, or one that changes nothing.
+	 * Else null, and its tasks are not awaited.
+	 */
+	public static @Nullable TaskDecorator taskDecorator(SimpleAsyncTaskExecutor executor) {
+		TaskDecorator none = (task) -> task;
+		return (TaskDecorator) read(executor, "taskDecorator", none);
+	}
+
+	/**
+	 * Returns how long an executor or Quartz is set to wait when it is destroyed, which
+	 * has no getter. Else zero, so a task that outlasts a lifecycle phase is reported as
+	 * cut.
+	 */
+	public static Duration waitOnDestroy(Object bean) {
+		String field = (bean instanceof ExecutorConfigurationSupport) ? "awaitTerminationMillis"
+				: (bean instanceof SimpleAsyncTaskExecutor) ? "taskTerminationTimeout"
+						: "waitForJobsToCompleteOnShutdown";
+		Object value = read(bean, field, false);
+		return (value instanceof Long millis) ? Duration.ofMillis(millis)
+				: Duration.ofNanos(Objects.equals(value, true) ? Long.MAX_VALUE : 0);
+	}
+
+	/**
+	 * Keeps Jetty from waiting for its threads, which it does through interrupts. Tells
+	 * whether that worked. Else it waits 5 s for one that is in {@code System.exit}.
+	 */
+	public static boolean skipJettysWait(ApplicationContext context) {
+		try {
+			new BeanWrapperImpl(context).setPropertyValue("webServer.server.threadPool.stopTimeout", 0L);
+			return true;
+		}
+		catch (BeansException | LinkageError ex) {
+			return false;
+		}
+	}
+
+	/**
+	 * Tells whether a scheduler's thread runs a task that repeats. Else it may run again.
+	 */
+	public static boolean runsPeriodicTask(Thread thread) {
+		return Stream.of(thread.getStackTrace())
+			.anyMatch((frame) -> frame.getMethodName().equals("runAndReset")
+					|| frame.getClassName().endsWith(".ReschedulingRunnable"));
+	}
+
+	private static @Nullable Object read(Object bean, String name, Object ifNull) {
+		try {
+			Class<?> type = bean.getClass();
+			// A subclass may have a field of the same name.
+			while (!type.getName().matches("org\\.springframework\\.(core|scheduling)\\..*")) {
+				type = Objects.requireNonNull(type.getSuperclass());
+			}
+			Field field = Objects.requireNonNull(ReflectionUtils.findField(type, name));
+			ReflectionUtils.makeAccessible(field);
+			return Objects.requireNonNullElse(ReflectionUtils.getField(field, bean), ifNull);
+		}
+		catch (RuntimeException ex) {
+			return null;
+		}
 	}
 
 	static Stream<ApplicationListener<?>> listenersOf(ApplicationContext context) {

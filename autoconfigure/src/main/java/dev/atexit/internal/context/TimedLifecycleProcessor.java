@@ -5,7 +5,9 @@ import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 
 import dev.atexit.internal.exit.Cut;
+import dev.atexit.internal.exit.Timeline;
 import dev.atexit.internal.support.Nanos;
+import org.jspecify.annotations.Nullable;
 
 import org.springframework.context.Lifecycle;
 import org.springframework.context.Phased;
@@ -60,7 +62,8 @@ public final class TimedLifecycleProcessor extends DefaultLifecycleProcessor {
 	/** Between two calls of a bean, Spring does nothing slow but wait for a phase. */
 	private void noticeTimeout() {
 		if (Nanos.now() - this.timeoutNanos >= this.lastCallEnded && this.timeoutNanos != Nanos.NEVER) {
-			this.calls.giveUp().forEach((work) -> this.cuts.accept(new Cut(work, Cut.PHASE_TIMEOUT)));
+			this.calls.awaited().forEach((work) -> this.cuts.accept(new Cut(work.toString(), Cut.PHASE_TIMEOUT)));
+			this.calls.giveUp();
 		}
 		this.lastCallEnded = Nanos.now();
 	}
@@ -94,22 +97,20 @@ public final class TimedLifecycleProcessor extends DefaultLifecycleProcessor {
 
 		@Override
 		public void stop() {
-			time((call) -> {
-				this.bean.stop();
-				call.end();
-			});
+			time(null, (call) -> this.bean.stop());
 		}
 
-		void time(Consumer<BeanCalls.Call> stop) {
-			BeanCalls.Call call = TimedLifecycleProcessor.this.calls.begin(this.name);
+		void time(@Nullable Runnable callback, Consumer<BeanCalls.Call> stop) {
+			BeanCalls.Call call = TimedLifecycleProcessor.this.calls.beginStop(this.name, callback);
 			try {
 				stop.accept(call);
 			}
 			catch (RuntimeException | Error ex) {
-				call.end();
+				call.end(Timeline.Outcome.DONE);
 				throw ex;
 			}
 			finally {
+				call.returned();
 				TimedLifecycleProcessor.this.lastCallEnded = Nanos.now();
 			}
 		}
@@ -131,10 +132,7 @@ public final class TimedLifecycleProcessor extends DefaultLifecycleProcessor {
 				this.bean.stop(callback);
 				return;
 			}
-			time((call) -> this.bean.stop(() -> {
-				call.end();
-				callback.run();
-			}));
+			time(callback, (call) -> this.bean.stop(call::stopped));
 		}
 
 	}

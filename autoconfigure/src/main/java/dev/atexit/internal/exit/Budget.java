@@ -19,8 +19,10 @@ final class Budget implements TimeLimit {
 
 	final long start;
 
+	/** When the hooks must have had their turn. */
 	final long deadline;
 
+	/** When the process is halted: at the deadline if the user has set it, else later. */
 	final long halt;
 
 	/** The length of the reserve, which is zero if there is no deadline. */
@@ -80,7 +82,7 @@ final class Budget implements TimeLimit {
 	/**
 	 * Returns when a wait after the last step ends: never late enough to cause a halt.
 	 */
-	long endOfExtra(Duration limit) {
+	long boundedWait(Duration limit) {
 		long now = Nanos.now();
 		return Math.min(Nanos.plus(now, limit), now + ((now < this.halt) ? (this.halt - now) / 3 : MOMENT.toNanos()));
 	}

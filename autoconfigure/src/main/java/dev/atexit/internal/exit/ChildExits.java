@@ -32,6 +32,10 @@ record ChildExits(List<ExitCoordinator> children, HookRegistry registry, StatusT
 		}
 	}
 
+	void announce() {
+		this.children.forEach(ExitCoordinator::announce);
+	}
+
 	void freeze() {
 		this.children.forEach(ExitCoordinator::freeze);
 	}

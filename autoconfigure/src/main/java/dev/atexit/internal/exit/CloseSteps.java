@@ -1,5 +1,6 @@
 package dev.atexit.internal.exit;
 
+import java.util.List;
 import java.util.function.BooleanSupplier;
 
 import dev.atexit.ExitCause;
@@ -80,21 +81,23 @@ final class CloseSteps {
 	/**
 	 * Called again and again in the reserve. A drain takes many interrupts to unwind.
 	 * Beans that are being destroyed may be saving data, so they get longer between two.
+	 * @param atOnce whether the steps go on without Spring now, to make room for hooks
 	 */
-	synchronized void interrupt(Budget budget, boolean hooksGoAhead) {
+	synchronized void interrupt(Budget budget, boolean atOnce) {
 		SpringClose.Work work = this.close.work();
 		long now = Nanos.now();
 		long pause = budget.reserve / 5;
-		if (work == null || (!hooksGoAhead && now < work.since() + pause)) {
+		if (work == null || (!atOnce && now < work.since() + pause)) {
 			return;
 		}
 		if (!work.equals(this.interrupted)) {
-			if (!hooksGoAhead && !budget.isDeadlineSet()) {
+			if (!atOnce && !budget.isDeadlineSet()) {
 				return;
 			}
 			this.interrupted = work;
-			this.reporter.awaited().forEach((what) -> this.table.cut(new Cut(what, Cut.DEADLINE)));
-			this.reporter.stuck("The deadline is near, so the hooks run regardless and Spring is interrupted");
+			List<WorkItem> awaited = this.close.awaited();
+			awaited.forEach((item) -> this.table.cut(new Cut(item.toString(), Cut.DEADLINE)));
+			this.reporter.stuck("The deadline is near, so the hooks run regardless and Spring is interrupted", awaited);
 			this.jvmHooks.startNowOn(ExitCause.SIGNAL);
 		}
 		else if (work.towards() == Stage.DESTROYED && now < this.lastInterrupt + pause) {
@@ -102,6 +105,10 @@ final class CloseSteps {
 		}
 		this.lastInterrupt = now;
 		this.close.interrupt(work);
+	}
+
+	void skipBlockedWaits() {
+		this.close.skipBlockedWaits();
 	}
 
 	void freeze() {

@@ -11,7 +11,7 @@ import dev.atexit.internal.support.ThreadStack;
 import dev.atexit.internal.support.Threads;
 
 /** The steps that call the application's listeners and generators. */
-record ContextSteps(ContextAccess context, HookRegistry registry, ProcessControl process, ExitStateMachine state,
+record ContextSteps(ContextAccess context, HookRegistry registry, ProcessControl process, WorkInFlight work,
 		StatusTable table, Timeline timeline, ExitListener listener) {
 
 	boolean servesTraffic() {
@@ -19,11 +19,13 @@ record ContextSteps(ContextAccess context, HookRegistry registry, ProcessControl
 	}
 
 	/**
-	 * A listener may sleep until the balancer has noticed, and must not do so twice. So
-	 * where the close refuses traffic itself, and comes next, it is left to do so.
+	 * A web context's close publishes the refusal too. If nothing comes before the close,
+	 * that one is enough; a second would run a slow listener twice.
 	 */
 	void refuseTraffic(Budget budget, boolean stepsPrecedeClose) {
-		this.context.awaitEndOfStart();
+		if (this.work.holds().isEmpty()) {
+			this.context.awaitEndOfStart();
+		}
 		if (stepsPrecedeClose || !this.context.refusesTrafficOnClose()) {
 			call(Step.REFUSE_TRAFFIC, budget, this.context::refuseTraffic);
 		}
@@ -40,11 +42,16 @@ record ContextSteps(ContextAccess context, HookRegistry registry, ProcessControl
 		}
 	}
 
-	/** Looks before the beans go, since a runner that then fails has not finished. */
-	void noteRunner() {
+	/** Names a runner that still runs. Later it may have died of the closed beans. */
+	void reportRunningRunner() {
 		Thread runner = this.context.runner();
-		if (runner != null && !this.state.isAwaitedBy(runner)) {
-			this.table.stillRunning("a runner, at " + ThreadStack.of(runner).place());
+		if (runner != null && !this.work.isExcused(runner) && !this.table.isAborted()) {
+			this.context.awaitEndOfStart();
+			if (this.context.runner() != null && !this.work.isExcused(runner)) {
+				String place = ThreadStack.of(runner).place();
+				this.table.notFinished("a runner at " + place);
+				this.listener.runnerIsNotAwaited(place);
+			}
 		}
 	}
 
@@ -70,7 +77,7 @@ record ContextSteps(ContextAccess context, HookRegistry registry, ProcessControl
 			ThreadStack stack = ThreadStack.of(thread);
 			this.timeline.mark(Timeline.Outcome.OVERRAN);
 			this.table.heldUpBy(stack.place());
-			this.listener.stuck("The step '" + step.label() + "' is left behind", List.of(stack));
+			this.listener.stuck("The step '" + step.label() + "' is left behind", stack.place(), List.of(stack));
 			thread.interrupt();
 		}
 	}

@@ -65,6 +65,7 @@ public final class ExitCoordinator {
 		boolean endsProcess = trigger.endsProcess() && this.process.isOwned();
 		synchronized (this) {
 			this.table.add(trigger);
+			this.steps.announce(trigger.endsProcess());
 			ExitState before = this.state.triggered(endsProcess);
 			try {
 				if (before == ExitState.RUNNING) {
@@ -92,6 +93,7 @@ public final class ExitCoordinator {
 				this.registry.beginExit(reason, budget));
 		this.exit = exit;
 		try {
+
 			this.watchdog.watch(exit, budget);
 			start(() -> run(exit));
 		}
@@ -170,6 +172,10 @@ public final class ExitCoordinator {
 	/** Holds the caller, a JVM shutdown hook say, until the process may end. */
 	public void awaitEnd() {
 		this.ending.awaitEnd();
+	}
+
+	void announce() {
+		this.steps.announce(true);
 	}
 
 	/**

@@ -12,7 +12,7 @@ import dev.atexit.internal.support.Threads;
 
 /** What follows the steps: the report, and then the end of the process, or not. */
 record ExitEnding(ExitStateMachine state, SpringClose close, ProcessControl process, Aborter aborter,
-		ExitReporter reporter, StatusTable table, Timeline timeline, ExitListener listener) {
+		ExitReporter reporter, WorkInFlight work, StatusTable table, Timeline timeline, ExitListener listener) {
 
 	/** How long threads that still work may go on after the close. */
 	private static final Duration THREAD_GRACE = Duration.ofSeconds(5);
@@ -79,14 +79,14 @@ record ExitEnding(ExitStateMachine state, SpringClose close, ProcessControl proc
 		Budget budget = exit.budget();
 		Trigger trigger = Objects.requireNonNull(this.table.ending());
 		// The context is still active here, which SpringApplication.exit needs.
-		this.process.awaitStartingThread(budget.endOfExtra(Budget.MOMENT));
+		this.process.awaitStartingThread(budget.boundedWait(Budget.MOMENT));
 		this.close.proceedTo(Stage.CLOSED);
 		if (!this.close.await(Stage.CLOSED, budget.halt) || this.table.isPastDeadline()) {
 			Threads.sleep(Nanos.NEVER); // The watchdog is going to halt.
 		}
 		List<ThreadStack> leftovers = awaitThreads(trigger, budget);
 		this.reporter.report(exit);
-		Threads.runUntil(budget.endOfExtra(Outputs.TIME_LIMIT), "atexit-flush", () -> {
+		Threads.runUntil(budget.boundedWait(Outputs.TIME_LIMIT), "atexit-flush", () -> {
 			this.listener.leftRunning(leftovers);
 			this.listener.flush();
 			System.out.flush();
@@ -110,14 +110,14 @@ record ExitEnding(ExitStateMachine state, SpringClose close, ProcessControl proc
 			Threads.await(() -> leftoverThreads().stream().allMatch(this.process::isIdle),
 					Math.min(Nanos.in(THREAD_GRACE), budget.reserveStart(Nanos.now())));
 		}
-		Threads.await(() -> leftoverThreads().isEmpty(), budget.endOfExtra(THREAD_UNWINDING));
+		Threads.await(() -> leftoverThreads().isEmpty(), budget.boundedWait(THREAD_UNWINDING));
 		List<ThreadStack> leftovers = leftoverThreads().stream().map(ThreadStack::of).toList();
-		leftovers.forEach((thread) -> this.table.stillRunning("thread '" + thread.name() + "'"));
+		leftovers.forEach((thread) -> this.table.notFinished("thread '" + thread.name() + "'"));
 		return leftovers;
 	}
 
 	private List<Thread> leftoverThreads() {
-		return this.process.leftoverThreads().stream().filter((thread) -> !this.state.isAwaitedBy(thread)).toList();
+		return this.process.leftoverThreads().stream().filter((thread) -> !this.work.isExcused(thread)).toList();
 	}
 
 	void awaitEnd() {

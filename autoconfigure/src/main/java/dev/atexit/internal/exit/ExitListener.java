@@ -22,10 +22,10 @@ public interface ExitListener extends HookListener {
 	}
 
 	/** Called every few seconds. The time left is null if there is no deadline. */
-	default void waiting(Step step, List<String> details, @Nullable Duration left) {
+	default void waiting(Step step, String awaited, @Nullable Duration left) {
 	}
 
-	default void stuck(String situation, List<ThreadStack> culprits) {
+	default void stuck(String situation, String where, List<ThreadStack> culprits) {
 	}
 
 	default void failed(String what, Throwable failure) {
@@ -38,11 +38,14 @@ public interface ExitListener extends HookListener {
 	}
 
 	/** Called when other JVM shutdown hooks are started because the close is held up. */
-	default void jvmHooksStartEarly(List<String> awaited) {
+	default void jvmHooksStartEarly(String awaited) {
 	}
 
 	/** Called a moment after a plain close, if the process is still there. */
 	default void processGoesOn(List<ThreadStack> threads) {
+	}
+
+	default void runnerIsNotAwaited(String place) {
 	}
 
 	default void leftRunning(List<ThreadStack> threads) {

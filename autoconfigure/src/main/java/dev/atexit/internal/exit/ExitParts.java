@@ -5,6 +5,7 @@ import java.util.concurrent.CopyOnWriteArrayList;
 
 import dev.atexit.ApplicationExit;
 import dev.atexit.internal.hooks.HookRegistry;
+import dev.atexit.internal.support.Text;
 
 /** Puts this package's parts together, for one application. */
 public final class ExitParts {
@@ -20,25 +21,24 @@ public final class ExitParts {
 	private final JvmHooks jvmHooks;
 
 	public ExitParts(ExitSettings settings, HookRegistry registry, SpringClose close, ContextAccess context,
-			ProcessControl process, Outputs outputs) {
+			ProcessControl process, WorkInFlight work, Timeline timeline, Outputs outputs) {
 		ExitListener listener = outputs.listener();
-		ExitStateMachine state = new ExitStateMachine();
-		Timeline timeline = new Timeline();
+		ExitStateMachine state = new ExitStateMachine(work::excuse);
 		StatusTable table = new StatusTable(settings.signalCode(), registry::exitFailures);
 		ExitReporter reporter = new ExitReporter(close, process, table, timeline, listener, outputs);
 		this.aborter = new Aborter(settings.abort(), registry, process, outputs);
 		this.jvmHooks = new JvmHooks(settings.jvmHooks(), process, context, table, timeline,
-				() -> listener.jvmHooksStartEarly(reporter.awaited()));
+				() -> listener.jvmHooksStartEarly(Text.list(reporter.awaited())));
 		CloseSteps closeSteps = new CloseSteps(close, registry, this.jvmHooks, reporter, table, timeline);
 		ExitSteps steps = new ExitSteps(settings, registry,
-				new ContextSteps(context, registry, process, state, table, timeline, listener), closeSteps,
+				new ContextSteps(context, registry, process, work, table, timeline, listener), closeSteps,
+				new WorkSteps(settings, work, process, table, timeline, reporter),
 				new ChildExits(this.children, registry, table, timeline), this.jvmHooks, timeline, listener);
 		this.coordinator = new ExitCoordinator(settings, registry, state, table, process, steps,
-				new ExitEnding(state, close, process, this.aborter, reporter, table, timeline, listener),
-				new Watchdog(state, closeSteps, this.jvmHooks, reporter, this.aborter, process, listener));
-		this.applicationExit = new DefaultApplicationExit(
-				new ExitTestAccess(this.coordinator, this.aborter, registry, settings.haltAfter(), process.isOwned()),
-				process, listener);
+				new ExitEnding(state, close, process, this.aborter, reporter, work, table, timeline, listener),
+				new Watchdog(state, closeSteps, work, this.jvmHooks, reporter, this.aborter, process, listener));
+		this.applicationExit = new DefaultApplicationExit(new ExitTestAccess(this.coordinator, this.aborter, registry,
+				work.gate(), settings.haltAfter(), process.isOwned()), process, listener);
 	}
 
 	/** Makes another application's exit a step of this one's, and returns the undoing. */

@@ -2,12 +2,12 @@ package dev.atexit.internal.exit;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 
 import dev.atexit.ExitCodes;
 import dev.atexit.internal.hooks.HookResult;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Text;
-import dev.atexit.internal.support.ThreadStack;
 import org.jspecify.annotations.Nullable;
 
 /** Says what an exit is waiting for, and how it went. */
@@ -27,6 +27,8 @@ final class ExitReporter {
 
 	private @Nullable ExitReport last;
 
+	private volatile List<WorkItem> awaiting = List.of();
+
 	ExitReporter(SpringClose close, ProcessControl process, StatusTable table, Timeline timeline, ExitListener listener,
 			Outputs outputs) {
 		this.close = close;
@@ -37,36 +39,45 @@ final class ExitReporter {
 		this.outputs = outputs;
 	}
 
-	/** Names what the exit is waiting for at this moment, bar hooks. */
-	List<String> awaited() {
-		List<String> names = this.close.awaited();
-		return !names.isEmpty() ? names : culprits().stream().map(ThreadStack::place).toList();
+	/** Notes the tasks and holds that the present step is waiting for. */
+	void awaiting(List<WorkItem> items) {
+		this.awaiting = items;
 	}
 
-	private List<ThreadStack> culprits() {
-		SpringClose.Work work = this.close.work();
-		List<Thread> threads = (work != null) ? List.of(work.thread()) : switch (this.timeline.current()) {
-			case JVM_SHUTDOWN -> this.process.shutdownBlockers();
+	/** Returns what the exit is waiting for at this moment, bar hooks. */
+	List<WorkItem> awaited() {
+		List<WorkItem> items = new ArrayList<>(this.close.awaited());
+		items.addAll(this.awaiting);
+		List<Thread> threads = switch (this.timeline.current()) {
+			case EARLY_JVM_HOOKS -> Objects.requireNonNullElse(this.process.startedJvmHooks(), List.of());
 			case THREADS -> this.process.leftoverThreads();
+			case JVM_SHUTDOWN -> this.process.shutdownBlockers();
 			default -> List.of();
 		};
-		return threads.stream().map(ThreadStack::of).toList();
+		threads.stream().filter(Thread::isAlive).forEach((thread) -> items.add(new WorkItem("", thread)));
+		return items;
+	}
+
+	/** Puts that into words, with the hooks that are running. */
+	private String describeWait(OngoingExit exit) {
+		List<WorkItem> items = new ArrayList<>();
+		exit.hooks().runningNames().forEach((name) -> items.add(new WorkItem("'" + name + "'", null)));
+		items.addAll(awaited());
+		return Text.list(items);
 	}
 
 	void progress(OngoingExit exit, long halt) {
-		List<String> details = new ArrayList<>();
-		exit.hooks().runningNames().forEach((name) -> details.add("'" + name + "'"));
-		details.addAll(this.close.awaited());
-		culprits().forEach((stack) -> details.add(stack.place()));
-		this.listener.waiting(this.timeline.current(), details, (halt != Nanos.NEVER) ? Nanos.until(halt) : null);
+		this.listener.waiting(this.timeline.current(), describeWait(exit),
+				(halt != Nanos.NEVER) ? Nanos.until(halt) : null);
 	}
 
-	void stuck(String situation) {
-		List<ThreadStack> culprits = culprits();
+	void stuck(String situation, List<WorkItem> culprits) {
+		String where = Text.list(culprits);
 		if (!culprits.isEmpty()) {
-			this.table.heldUpBy(culprits.get(0).place());
+			this.table.heldUpBy(where);
 		}
-		this.listener.stuck(situation + " in the step '" + this.timeline.current().label() + "'", culprits);
+		this.listener.stuck(situation + " in the step '" + this.timeline.current().label() + "'", where,
+				WorkItem.stacksOf(culprits));
 	}
 
 	void deadlinePassed() {
@@ -92,11 +103,10 @@ final class ExitReporter {
 	/** Says what is awaited, in case the process is killed before it ends. */
 	synchronized void reportProvisionally(OngoingExit exit) {
 		if (this.last == null || this.timeline.current() == Step.JVM_SHUTDOWN) {
-			List<String> awaited = new ArrayList<>(exit.hooks().runningNames());
-			awaited.addAll(awaited());
+
 			Unfinished soFar = this.table.unfinished();
 			write(exit, new Status(Status.Rule.DEADLINE, ExitCodes.DEADLINE_PASSED, "the exit had not ended"),
-					exit.hooks().results(), new Unfinished(soFar.cutOff(), soFar.stillRunning(), Text.list(awaited)),
+					exit.hooks().results(), new Unfinished(soFar.cutOff(), soFar.notFinished(), describeWait(exit)),
 					ExitReport.Kind.PROVISIONAL);
 		}
 	}
@@ -108,7 +118,7 @@ final class ExitReporter {
 				Nanos.now() - start, this.timeline.entries(), hooks, exit.hooks().failures(), unfinished, kind);
 		this.last = report;
 		this.listener.ended(report);
-		this.outputs.write(report, exit.budget().endOfExtra(Outputs.TIME_LIMIT));
+		this.outputs.write(report, exit.budget().boundedWait(Outputs.TIME_LIMIT));
 		return report;
 	}
 

@@ -1,9 +1,8 @@
 package dev.atexit.internal.exit;
 
-import java.util.Set;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
 
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Threads;
@@ -11,9 +10,14 @@ import dev.atexit.internal.support.Threads;
 /** Holds the {@link ExitState}, makes every transition, and lets threads wait for one. */
 public final class ExitStateMachine {
 
-	private final Set<Thread> waiting = ConcurrentHashMap.newKeySet();
+	/** Hears of each thread that waits for the exit, which so must not wait for it. */
+	private final Consumer<Thread> waiting;
 
 	private volatile ExitState state = ExitState.RUNNING;
+
+	ExitStateMachine(Consumer<Thread> waiting) {
+		this.waiting = waiting;
+	}
 
 	/** Returns the state before the trigger. */
 	synchronized ExitState triggered(boolean endsProcess) {
@@ -64,13 +68,8 @@ public final class ExitStateMachine {
 	}
 
 	private synchronized boolean await(BooleanSupplier condition, long until) {
-		this.waiting.add(Thread.currentThread());
+		this.waiting.accept(Thread.currentThread());
 		return Threads.await(until, condition, (nanos) -> TimeUnit.NANOSECONDS.timedWait(this, nanos));
-	}
-
-	/** Tells whether a thread has waited for the exit, which so must not wait for it. */
-	boolean isAwaitedBy(Thread thread) {
-		return this.waiting.contains(thread);
 	}
 
 }

@@ -10,7 +10,7 @@ import dev.atexit.internal.support.Threads;
  * The steps of an orderly exit, in order. The thread that takes them only waits, each
  * time with a limit: hooks, Spring and the application's beans all run on other threads.
  */
-record ExitSteps(ExitSettings settings, HookRegistry registry, ContextSteps context, CloseSteps close,
+record ExitSteps(ExitSettings settings, HookRegistry registry, ContextSteps context, CloseSteps close, WorkSteps work,
 		ChildExits children, JvmHooks jvmHooks, Timeline timeline, ExitListener listener) {
 
 	void run(OngoingExit exit) {
@@ -37,13 +37,17 @@ record ExitSteps(ExitSettings settings, HookRegistry registry, ContextSteps cont
 		}
 		this.children.exit(exit);
 		this.close.waitFor(Stage.DRAINED, Step.DRAIN, budget);
+		this.work.await(exit, this.close.outOfTime(budget));
 		runHooks(exit, Step.AFTER_DRAIN, ExitPhase.AFTER_DRAIN);
+		this.work.await(exit, this.close.outOfTime(budget)); // Hooks may have handed on
+																// tasks.
 		this.context.readGenerators(budget);
-		this.context.noteRunner();
+		this.context.reportRunningRunner();
 		this.jvmHooks.runBeforeDestroy(this.close.outOfTime(budget));
 		this.close.waitFor(Stage.DESTROYED, Step.DESTROY, budget);
 		runHooks(exit, Step.AFTER_CLOSE, ExitPhase.AFTER_CLOSE);
 		this.close.finish(budget);
+		this.work.reportOpenHolds();
 	}
 
 	private void runHooks(OngoingExit exit, Step step, ExitPhase phase) throws InterruptedException {
@@ -57,7 +61,16 @@ record ExitSteps(ExitSettings settings, HookRegistry registry, ContextSteps cont
 		}
 	}
 
+	/** Tells the gate, and those of the children, before the trigger's call returns. */
+	void announce(boolean toChildren) {
+		this.work.exitBegins();
+		if (toChildren) {
+			this.children.announce();
+		}
+	}
+
 	void freeze() {
+		this.work.exitBegins();
 		this.close.freeze();
 		this.registry.stop();
 		this.children.freeze();

@@ -3,12 +3,13 @@ package dev.atexit.internal.exit;
 import java.time.Duration;
 
 import dev.atexit.ApplicationExit;
+import dev.atexit.ExitGate;
 import dev.atexit.internal.hooks.HookRegistry;
 import org.jspecify.annotations.Nullable;
 
 /** What a test needs of the exit behind an {@link ApplicationExit} bean. */
-public record ExitTestAccess(ExitCoordinator coordinator, Aborter aborter, HookRegistry registry, Duration haltAfter,
-		boolean ownsProcess) {
+public record ExitTestAccess(ExitCoordinator coordinator, Aborter aborter, HookRegistry registry, ExitGate gate,
+		Duration haltAfter, boolean ownsProcess) {
 
 	/** Returns null unless it is the starter's own bean. */
 	public static @Nullable ExitTestAccess of(ApplicationExit exit) {

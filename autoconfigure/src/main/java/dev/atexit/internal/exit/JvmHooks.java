@@ -61,15 +61,19 @@ final class JvmHooks {
 			this.process.startJvmHooks(this.table.status().code(), false);
 			Threads.await(() -> {
 				List<Thread> hooks = this.process.startedJvmHooks();
-				return outOfTime.getAsBoolean() || (hooks != null && hooks.stream().noneMatch(Thread::isAlive));
+				List<String> running = (hooks != null)
+						? hooks.stream().filter(Thread::isAlive).map(Thread::getName).toList() : List.of();
+				this.timeline.track(running, Timeline.NOTICEABLE);
+				return outOfTime.getAsBoolean() || (hooks != null && running.isEmpty());
 			}, Nanos.in(HEAD_START));
 		}
 	}
 
 	/** Boot alone starts them at once on a signal, and when the last thread has ended. */
-	void startIfHeldUp(long now, boolean pastDeadline) {
+	void startIfHeldUp(long now, boolean pastDeadline, BooleanSupplier workIsStopping) {
 		Step step = this.timeline.current();
-		boolean heldUp = (step == Step.DRAIN || step == Step.DESTROY) && !this.context.isWebServerRunning();
+		boolean heldUp = (step == Step.DRAIN || step == Step.WORK || step == Step.DESTROY)
+				&& !this.context.isWebServerRunning() && !workIsStopping.getAsBoolean();
 		long since = heldUp ? Math.min(this.heldUpSince, now) : Nanos.NEVER;
 		this.heldUpSince = since;
 		if ((pastDeadline || now >= Nanos.plus(since, HELD_UP)) && (this.owner.mayStartNowOn(ExitCause.SIGNAL)

@@ -31,8 +31,12 @@ public interface SpringClose {
 		return null;
 	}
 
-	/** Names the beans that the close is waiting for. */
-	default List<String> awaited() {
+	/** Ends the waits for work that cannot end, because its thread waits for the exit. */
+	default void skipBlockedWaits() {
+	}
+
+	/** Returns the beans, tasks or requests that the close is waiting for. */
+	default List<WorkItem> awaited() {
 		return List.of();
 	}
 

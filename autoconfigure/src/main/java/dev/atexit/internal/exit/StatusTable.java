@@ -31,7 +31,7 @@ public final class StatusTable {
 
 	private final Set<Cut> cuts = new LinkedHashSet<>();
 
-	private final Set<String> stillRunning = new LinkedHashSet<>();
+	private final Set<String> notFinished = new LinkedHashSet<>();
 
 	private @Nullable String heldUpBy;
 
@@ -72,12 +72,12 @@ public final class StatusTable {
 		else if (this.ending != null && this.ending.cause() == ExitCause.SIGNAL) {
 			own = new Status(Rule.SIGNAL,
 					Objects.requireNonNullElse(this.signalCode, ExitCodes.SIGNAL_BASE + this.ending.code()),
-					(this.stillRunning.isEmpty() ? "a clean exit on " : "not everything had ended on ")
+					(this.notFinished.isEmpty() ? "a clean exit on " : "not everything had ended on ")
 							+ this.ending.reason());
 		}
 		else {
 			own = new Status(Rule.CLEAN, ExitCodes.SUCCESS,
-					this.stillRunning.isEmpty() ? "a clean exit" : "not everything had ended");
+					this.notFinished.isEmpty() ? "a clean exit" : "not everything had ended");
 		}
 		own = (this.ofChild != null) ? own.or(this.ofChild) : own;
 		return (this.systemExit != null) ? new Status(Rule.SYSTEM_EXIT, own.code(), this.systemExit.reason()) : own;
@@ -105,8 +105,8 @@ public final class StatusTable {
 		this.cuts.add(cut);
 	}
 
-	synchronized void stillRunning(String what) {
-		this.stillRunning.add(Text.reason(what));
+	public synchronized void notFinished(String what) {
+		this.notFinished.add(Text.reason(what));
 	}
 
 	synchronized void heldUpBy(@Nullable String place) {
@@ -114,12 +114,12 @@ public final class StatusTable {
 	}
 
 	synchronized Unfinished unfinished() {
-		return new Unfinished(List.copyOf(this.cuts), List.copyOf(this.stillRunning), this.heldUpBy);
+		return new Unfinished(List.copyOf(this.cuts), List.copyOf(this.notFinished), this.heldUpBy);
 	}
 
 	synchronized void childEnded(Status status, Unfinished unfinished) {
 		this.cuts.addAll(unfinished.cutOff());
-		this.stillRunning.addAll(unfinished.stillRunning());
+		this.notFinished.addAll(unfinished.notFinished());
 		this.deadlinePassed |= status.rule() == Rule.DEADLINE;
 		if (status.rule() == Rule.GENERATOR || status.rule() == Rule.INCOMPLETE) {
 			this.ofChild = (this.ofChild != null) ? this.ofChild.or(status) : status;
@@ -132,6 +132,10 @@ public final class StatusTable {
 
 	synchronized boolean isPastDeadline() {
 		return this.deadlinePassed && this.halted == null;
+	}
+
+	synchronized boolean isAborted() {
+		return this.halted != null;
 	}
 
 	synchronized void halted(Status status) {

@@ -1,16 +1,35 @@
 package dev.atexit.internal.exit;
 
+import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
 
 import dev.atexit.internal.support.Nanos;
 import org.jspecify.annotations.Nullable;
 
-/** Records when each step began, and how it went. */
+/** Records when each step began and how it went, and what took its time. */
 public final class Timeline {
 
+	/** Less than this is no answer to the question of where the time went. */
+	public static final Duration NOTICEABLE = Duration.ofMillis(100);
+
+	private static final int MAX_DETAILS = 20;
+
 	private final List<Entry> ended = new ArrayList<>();
+
+	private final List<Detail> details = new ArrayList<>();
+
+	/** What the step is waiting for, and since when. */
+	private final Map<String, Long> tracked = new LinkedHashMap<>();
 
 	private @Nullable Step current;
 
@@ -19,20 +38,48 @@ public final class Timeline {
 	private Outcome outcome = Outcome.DONE;
 
 	synchronized void begin(Step step) {
-		if (step == this.current) {
-			return;
+		if (step != this.current) {
+			currentEntry().ifPresent(this.ended::add);
+			this.details.clear();
+			this.tracked.clear();
+			this.current = step;
+			this.since = Nanos.now();
+			this.outcome = Outcome.DONE;
 		}
-		long now = Nanos.now();
-		if (this.current != null) {
-			this.ended.add(new Entry(this.current, this.since, now - this.since, this.outcome));
-		}
-		this.current = step;
-		this.since = now;
-		this.outcome = Outcome.DONE;
 	}
 
 	synchronized void mark(Outcome outcome) {
 		this.outcome = outcome;
+	}
+
+	/** Notes what the step is waiting for now. Whatever is no longer named has ended. */
+	synchronized void track(List<String> names, Duration least) {
+		Set<String> gone = new HashSet<>(this.tracked.keySet());
+		for (String name : names) {
+			this.tracked.putIfAbsent(name, Nanos.now());
+			gone.remove(name);
+		}
+		for (String name : gone) {
+			long start = Objects.requireNonNull(this.tracked.remove(name));
+			if (Nanos.now() >= Nanos.plus(start, least)) {
+				add(name, start, Outcome.DONE);
+			}
+		}
+	}
+
+	synchronized void cutShort(List<String> names) {
+		begin(Step.WORK);
+		mark(Outcome.OVERRAN);
+		new LinkedHashSet<>(names).forEach((name) -> add(name,
+				Objects.requireNonNullElse(this.tracked.remove(name), Nanos.now()), Outcome.OVERRAN));
+	}
+
+	/** Lists something that ends now under the present step. The slowest are kept. */
+	public synchronized void add(String name, long start, Outcome outcome) {
+		this.details.add(new Detail(name, start, Nanos.now() - start, outcome));
+		if (this.details.size() > MAX_DETAILS) {
+			this.details.remove(Collections.min(this.details, Comparator.comparingLong(Detail::nanos)));
+		}
 	}
 
 	synchronized Step current() {
@@ -41,23 +88,40 @@ public final class Timeline {
 
 	synchronized List<Entry> entries() {
 		List<Entry> entries = new ArrayList<>(this.ended);
-		if (this.current != null) {
-			entries.add(new Entry(this.current, this.since, Nanos.now() - this.since, this.outcome));
-		}
+		currentEntry().ifPresent(entries::add);
 		return entries;
 	}
 
+	private Optional<Entry> currentEntry() {
+		if (this.current == null) {
+			return Optional.empty();
+		}
+		long now = Nanos.now();
+		List<Detail> all = new ArrayList<>(this.details);
+		this.tracked.entrySet()
+			.stream()
+			.limit(MAX_DETAILS)
+			.forEach((open) -> all
+				.add(new Detail(open.getKey(), open.getValue(), now - open.getValue(), Outcome.RUNNING)));
+		return Optional.of(new Entry(this.current, this.since, now - this.since, this.outcome, all));
+	}
+
 	/** One step, with its start in {@link Nanos}. */
-	public record Entry(Step step, long start, long nanos, Outcome outcome) {
+	public record Entry(Step step, long start, long nanos, Outcome outcome, List<Detail> details) {
+
+	}
+
+	/** A bean, a task, a hold or a thread that a step waited for. */
+	public record Detail(String name, long start, long nanos, Outcome outcome) {
 
 	}
 
 	/**
-	 * How a step went. Spring skips its own if the thread that would take them is stuck.
+	 * How it went. Spring skips its steps if the thread that would take them is stuck.
 	 */
 	public enum Outcome {
 
-		DONE, OVERRAN, SKIPPED
+		DONE, OVERRAN, SKIPPED, RUNNING
 
 	}
 

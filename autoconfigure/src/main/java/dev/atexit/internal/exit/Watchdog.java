@@ -19,6 +19,8 @@ final class Watchdog {
 
 	private final CloseSteps close;
 
+	private final WorkInFlight work;
+
 	private final JvmHooks jvmHooks;
 
 	private final ExitReporter reporter;
@@ -31,10 +33,11 @@ final class Watchdog {
 
 	private CountDownLatch dismissed = new CountDownLatch(0);
 
-	Watchdog(ExitStateMachine state, CloseSteps close, JvmHooks jvmHooks, ExitReporter reporter, Aborter aborter,
-			ProcessControl process, ExitListener listener) {
+	Watchdog(ExitStateMachine state, CloseSteps close, WorkInFlight work, JvmHooks jvmHooks, ExitReporter reporter,
+			Aborter aborter, ProcessControl process, ExitListener listener) {
 		this.state = state;
 		this.close = close;
+		this.work = work;
 		this.jvmHooks = jvmHooks;
 		this.reporter = reporter;
 		this.aborter = aborter;
@@ -68,11 +71,13 @@ final class Watchdog {
 				return true;
 			}
 			try {
+				this.work.exiting();
+				this.close.skipBlockedWaits();
 				if (now >= nextProgress) {
 					nextProgress = Nanos.plus(now, PROGRESS_INTERVAL);
 					this.reporter.progress(exit, budget.halt);
 				}
-				this.jvmHooks.startIfHeldUp(now, now >= budget.deadline);
+				this.jvmHooks.startIfHeldUp(now, now >= budget.deadline, this.work::isStopping);
 				if (now >= budget.reserveStart(now)) {
 					this.close.interrupt(budget, false);
 				}
@@ -98,7 +103,7 @@ final class Watchdog {
 			this.reporter.deadlinePassed();
 			this.process.awaitOtherApplications();
 			Threads.runUntil(Nanos.in(Budget.MOMENT.multipliedBy(2)), "atexit-deadline", () -> {
-				this.reporter.stuck("The deadline has passed");
+				this.reporter.stuck("The deadline has passed", this.reporter.awaited());
 				this.reporter.report(exit);
 				this.listener.flushBeforeHalt();
 			});

@@ -123,7 +123,7 @@ public final class HookRegistry implements ExitRegistry {
 		return registration;
 	}
 
-	private static void checkName(String name) {
+	public static void checkName(String name) {
 		int length = Objects.requireNonNull(name, "'name' must not be null").length();
 		if (length == 0 || (length > MAX_NAME && name.codePointCount(0, length) > MAX_NAME)) {
 			throw new IllegalArgumentException("A name must have 1 to %d characters, but '%.40s' has %d"

@@ -24,8 +24,8 @@ import org.jspecify.annotations.Nullable;
  */
 public final class JvmProcess implements ProcessControl {
 
-	/** Netty's last thread ends by itself, a second after its last task. */
-	private static final String LINGERING_THREAD = "globalEventExecutor-";
+	private static final UncaughtFilter.Action SILENCE = (thread, failure, next) -> Causes.has(failure,
+			ExitRequestedException.class);
 
 	final Ownership ownership;
 
@@ -94,9 +94,19 @@ public final class JvmProcess implements ProcessControl {
 		}
 		return JvmThreads.keepingAlive(JvmThreads.rootGroup())
 			.stream()
-			.filter((thread) -> !Threads.isOwn(thread) && !thread.getName().startsWith(LINGERING_THREAD)
-					&& (hooks == null || !hooks.contains(thread)) && !isInSystemExit(thread))
+			.filter((thread) -> !Threads.isOwn(thread) && !lingers(thread) && (hooks == null || !hooks.contains(thread))
+					&& !isInSystemExit(thread))
 			.toList();
+	}
+
+	/** Netty's last thread ends by itself within a second, as do Quartz's idle ones. */
+	private static boolean lingers(Thread thread) {
+		return thread.getName().startsWith("globalEventExecutor-") || Stream.of(thread.getStackTrace())
+			.map(StackTraceElement::getClassName)
+			.filter((name) -> !name.startsWith("java."))
+			.findFirst()
+			.filter("org.quartz.simpl.SimpleThreadPool$WorkerThread"::equals)
+			.isPresent();
 	}
 
 	@Override
@@ -121,8 +131,8 @@ public final class JvmProcess implements ProcessControl {
 
 	@Override
 	public void silenceExitException(Thread caller) {
-		if (isOwned()) {
-			UncaughtFilter.on(caller, (thread, failure, next) -> Causes.has(failure, ExitRequestedException.class));
+		if (isOwned() && !UncaughtFilter.isOn(caller, SILENCE)) {
+			UncaughtFilter.on(caller, SILENCE);
 		}
 	}
 

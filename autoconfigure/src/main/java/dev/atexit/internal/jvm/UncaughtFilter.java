@@ -28,6 +28,10 @@ final class UncaughtFilter implements Thread.UncaughtExceptionHandler {
 		return filter;
 	}
 
+	static boolean isOn(Thread thread, Action action) {
+		return thread.getUncaughtExceptionHandler() instanceof UncaughtFilter filter && filter.action == action;
+	}
+
 	static UncaughtFilter onAllThreads(Action action) {
 		UncaughtFilter filter = new UncaughtFilter(null, Thread.getDefaultUncaughtExceptionHandler(), action);
 		Thread.setDefaultUncaughtExceptionHandler(filter);

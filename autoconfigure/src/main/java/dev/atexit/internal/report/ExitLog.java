@@ -5,7 +5,6 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.TimeUnit;
 import java.util.function.BiConsumer;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
@@ -47,13 +46,13 @@ public final class ExitLog implements ExitListener {
 	@Override
 	public void began(Trigger trigger, Duration deadline) {
 		info(() -> "Exit begins (" + trigger.cause() + "): " + trigger.reason()
-				+ (deadline.isZero() ? "" : ". It may take up to " + time(deadline)));
+				+ (deadline.isZero() ? "" : ". It may take up to " + Text.time(deadline)));
 	}
 
 	@Override
 	public void hookFailed(HookResult hook) {
 		warn(() -> "Exit hook '" + Text.line(hook.name()) + "' " + hook.outcome().label() + " after "
-				+ time(Duration.ofNanos(hook.nanos())), hook.failure());
+				+ Text.time(Duration.ofNanos(hook.nanos())), hook.failure());
 	}
 
 	@Override
@@ -79,16 +78,15 @@ public final class ExitLog implements ExitListener {
 	}
 
 	@Override
-	public void waiting(Step step, List<String> details, @Nullable Duration left) {
+	public void waiting(Step step, String awaited, @Nullable Duration left) {
 		info(() -> "The exit is waiting in the step '" + step.label() + "'"
-				+ (details.isEmpty() ? "" : " for " + Text.list(details))
-				+ ((left != null) ? "; " + time(left) + " left" : "; there is no deadline"));
+				+ (awaited.isEmpty() ? "" : " for " + awaited)
+				+ ((left != null) ? "; " + Text.time(left) + " left" : "; there is no deadline"));
 	}
 
 	@Override
-	public void stuck(String situation, List<ThreadStack> culprits) {
-		warn(() -> situation
-				+ (culprits.isEmpty() ? "" : ". It is stuck in " + culprits.get(0).place() + stacks(culprits)), null);
+	public void stuck(String situation, String where, List<ThreadStack> culprits) {
+		warn(() -> situation + (where.isEmpty() ? "" : ". It is stuck in " + where) + stacks(culprits), null);
 	}
 
 	@Override
@@ -115,8 +113,8 @@ public final class ExitLog implements ExitListener {
 	}
 
 	@Override
-	public void jvmHooksStartEarly(List<String> awaited) {
-		warn(() -> "The close is held up by " + Text.list(awaited)
+	public void jvmHooksStartEarly(String awaited) {
+		warn(() -> "The close is held up by " + awaited
 				+ ", so the JVM's other shutdown hooks start now. If one of them is what ends that work, make it a BEFORE_DRAIN exit hook to avoid this wait",
 				null);
 	}
@@ -127,6 +125,12 @@ public final class ExitLog implements ExitListener {
 			info(() -> "The context is closed, but the process goes on until these non-daemon threads end: "
 					+ Text.list(threads.stream().map((thread) -> "'" + thread.name() + "'").toList()));
 		}
+	}
+
+	@Override
+	public void runnerIsNotAwaited(String place) {
+		info(() -> "A runner is still at " + place
+				+ ", and the beans are destroyed under it. To let its work finish, take a hold from the ExitGate bean for each item");
 	}
 
 	@Override
@@ -164,10 +168,10 @@ public final class ExitLog implements ExitListener {
 		Duration room = settings.deadline().minus(settings.drainDelay());
 		List<String> tooLong = hooks.stream()
 			.filter((hook) -> hook.timeout().compareTo(room) > 0)
-			.map((hook) -> "'" + hook.name() + "' (" + time(hook.timeout()) + ")")
+			.map((hook) -> "'" + hook.name() + "' (" + Text.time(hook.timeout()) + ")")
 			.toList();
 		if (!settings.deadline().isZero() && !tooLong.isEmpty()) {
-			warnOnce("The timeouts of these exit hooks cannot fit the " + time(room)
+			warnOnce("The timeouts of these exit hooks cannot fit the " + Text.time(room)
 					+ " that atexit.deadline leaves them: " + Text.list(tooLong));
 		}
 	}
@@ -210,11 +214,6 @@ public final class ExitLog implements ExitListener {
 			.limit(Text.MAX_LISTED)
 			.map((thread) -> System.lineSeparator() + thread)
 			.collect(Collectors.joining());
-	}
-
-	static String time(Duration time) {
-		long millis = TimeUnit.MILLISECONDS.convert(time);
-		return (millis < 1000) ? millis + " ms" : millis / 1000 + "." + millis % 1000 / 100 + " s";
 	}
 
 }

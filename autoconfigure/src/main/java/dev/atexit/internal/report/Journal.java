@@ -142,8 +142,8 @@ final class Journal implements ReportOutput {
 		if (!unfinished.cutOff().isEmpty()) {
 			record.put("cutOff", Text.list(unfinished.cutOff()));
 		}
-		if (!unfinished.stillRunning().isEmpty()) {
-			record.put("stillRunning", Text.list(unfinished.stillRunning()));
+		if (!unfinished.notFinished().isEmpty()) {
+			record.put("notFinished", Text.list(unfinished.notFinished()));
 		}
 		if (report.kind() == ExitReport.Kind.PROVISIONAL) {
 			record.put("provisional", true);

@@ -50,7 +50,7 @@ final class TerminationMessage implements ReportOutput {
 		Unfinished unfinished = report.unfinished();
 		append(line, "cut off: ", unfinished.cutOff());
 		append(line, "held up by ", Stream.ofNullable(unfinished.heldUpBy()).toList());
-		append(line, "still running: ", unfinished.stillRunning());
+		append(line, "not finished: ", unfinished.notFinished());
 		if (report.failedHooks() > 0) {
 			line.append("; ")
 				.append(report.failedHooks())

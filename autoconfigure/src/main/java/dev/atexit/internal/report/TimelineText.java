@@ -1,6 +1,7 @@
 package dev.atexit.internal.report;
 
 import java.time.Duration;
+import java.util.Comparator;
 import java.util.EnumSet;
 import java.util.List;
 import java.util.Locale;
@@ -40,7 +41,7 @@ final class TimelineText {
 			.append(": ")
 			.append(report.reason())
 			.append(") took ")
-			.append(ExitLog.time(Duration.ofNanos(report.nanos())))
+			.append(Text.time(Duration.ofNanos(report.nanos())))
 			.append(switch (report.kind()) {
 				case FINAL -> " and ends with " + describe(report.status());
 				case CLOSE_ONLY -> " and leaves the process running (" + report.status().why() + ")";
@@ -52,17 +53,18 @@ final class TimelineText {
 			ExitPhase phase = entry.step().phase();
 			row("  " + entry.step().label(), entry.outcome().name().toLowerCase(Locale.ROOT), entry.start(),
 					entry.nanos());
+			entry.details()
+				.stream()
+				.sorted(Comparator.comparingLong(Timeline.Detail::start))
+				.forEach((detail) -> row("    " + Text.line(detail.name()),
+						detail.outcome().name().toLowerCase(Locale.ROOT), detail.start(), detail.nanos()));
 			if (phase != null && phasesLeft.remove(phase)) {
 				hooks(shown, phase);
 			}
 		}
 		phasesLeft.forEach((phase) -> hooks(shown, phase));
-		report.unfinished()
-			.cutOff()
-			.forEach((cut) -> this.text.append(System.lineSeparator()).append("  Cut off: ").append(cut));
-		report.unfinished()
-			.stillRunning()
-			.forEach((what) -> this.text.append(System.lineSeparator()).append("  Still running: ").append(what));
+		lines("Cut off: ", report.unfinished().cutOff());
+		lines("Not finished: ", report.unfinished().notFinished());
 		if (shown.size() < report.hooks().size()) {
 			this.text.append(System.lineSeparator())
 				.append("  Of ")
@@ -78,6 +80,15 @@ final class TimelineText {
 				: "the status given to System.exit (" + status.why() + ")";
 	}
 
+	private void lines(String label, List<?> items) {
+		items.stream()
+			.limit(Text.MAX_LISTED)
+			.forEach((item) -> this.text.append(System.lineSeparator()).append("  ").append(label).append(item));
+		if (items.size() > Text.MAX_LISTED) {
+			this.text.append(" and ").append(items.size() - Text.MAX_LISTED).append(" more");
+		}
+	}
+
 	private void hooks(List<HookResult> shown, ExitPhase phase) {
 		for (HookResult hook : shown) {
 			if (hook.phase() == phase) {
@@ -87,7 +98,7 @@ final class TimelineText {
 	}
 
 	private void row(String name, String outcome, long start, long nanos) {
-		String time = ExitLog.time(Duration.ofNanos(nanos));
+		String time = Text.time(Duration.ofNanos(nanos));
 		int from = Math.min(column(start), BAR - 1);
 		int to = Math.max(column(start + nanos), from + 1);
 		this.text.append(System.lineSeparator())

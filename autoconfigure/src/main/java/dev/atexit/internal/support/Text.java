@@ -1,6 +1,8 @@
 package dev.atexit.internal.support;
 
+import java.time.Duration;
 import java.util.List;
+import java.util.concurrent.TimeUnit;
 import java.util.stream.Collectors;
 
 import org.jspecify.annotations.Nullable;
@@ -39,13 +41,18 @@ public final class Text {
 
 	/** Returns a clean line of at most 1000 characters. A missing reason is empty. */
 	public static String reason(@Nullable String text) {
-		if (text == null) {
-			return "";
-		}
-		if (text.length() <= MAX_REASON) {
-			return line(text);
-		}
-		return line(text.substring(0, MAX_REASON - (Character.isHighSurrogate(text.charAt(MAX_REASON - 1)) ? 1 : 0)));
+		return (text != null) ? cut(text, MAX_REASON) : "";
+	}
+
+	/** Returns a clean line of at most that many characters. */
+	public static String cut(String text, int limit) {
+		return line((text.length() <= limit) ? text
+				: text.substring(0, limit - (Character.isHighSurrogate(text.charAt(limit - 1)) ? 1 : 0)));
+	}
+
+	public static String time(Duration time) {
+		long millis = TimeUnit.MILLISECONDS.convert(time);
+		return (millis < 1000) ? millis + " ms" : millis / 1000 + "." + millis % 1000 / 100 + " s";
 	}
 
 	/**

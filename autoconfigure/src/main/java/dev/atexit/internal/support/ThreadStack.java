@@ -2,10 +2,15 @@ package dev.atexit.internal.support;
 
 import java.util.List;
 import java.util.Optional;
-import java.util.stream.Stream;
 
 /** What a thread was doing at one moment. */
 public record ThreadStack(String name, Thread.State state, List<StackTraceElement> frames) {
+
+	private static final List<String> JDK = List.of("java.", "jdk.", "sun.");
+
+	private static final List<String> LIBRARIES = List.of("java.", "jdk.", "sun.", "jakarta.", "dev.atexit.internal.",
+			"org.springframework.", "org.apache.", "org.eclipse.", "org.hibernate.", "org.quartz.", "org.h2.",
+			"org.postgresql.", "com.mysql.", "com.zaxxer.", "reactor.", "io.netty.", "io.micrometer.");
 
 	public static ThreadStack of(Thread thread) {
 		return new ThreadStack(Text.reason(thread.getName()), thread.getState(), List.of(thread.getStackTrace()));
@@ -20,15 +25,18 @@ public record ThreadStack(String name, Thread.State state, List<StackTraceElemen
 
 	/** Names the innermost call that is the application's, or else not the JDK's. */
 	public String place() {
-		return firstOutside("java.", "jdk.", "sun.", "org.springframework.", "dev.atexit.internal.")
-			.or(() -> firstOutside("java.", "jdk.", "sun."))
-			.map((frame) -> describe(frame) + " on ")
-			.orElse("") + "thread '" + this.name + "'";
+		return firstOutside(LIBRARIES).or(() -> firstOutside(JDK)).map((frame) -> describe(frame) + " on ").orElse("")
+				+ "thread '" + this.name + "'";
 	}
 
-	private Optional<StackTraceElement> firstOutside(String... packages) {
+	/** Tells whether the thread is in a class whose name begins with one of these. */
+	public boolean isIn(List<String> prefixes) {
+		return this.frames.stream().anyMatch((frame) -> prefixes.stream().anyMatch(frame.getClassName()::startsWith));
+	}
+
+	private Optional<StackTraceElement> firstOutside(List<String> packages) {
 		return this.frames.stream()
-			.filter((frame) -> Stream.of(packages).noneMatch(frame.getClassName()::startsWith))
+			.filter((frame) -> packages.stream().noneMatch(frame.getClassName()::startsWith))
 			.findFirst();
 	}
 

@@ -14,7 +14,7 @@ class BudgetTests {
 
 	private static Budget budget(int deadlineSeconds) {
 		return new Budget(0, new ExitSettings(Duration.ofSeconds(deadlineSeconds), Duration.ZERO, Duration.ZERO, null,
-				JvmHookOrder.LAST, AbortSettings.DEFAULTS));
+				JvmHookOrder.LAST, true, Duration.ZERO, AbortSettings.DEFAULTS));
 	}
 
 	@Test

@@ -1,0 +1,90 @@
+package dev.atexit.internal.context;
+
+import java.util.Collections;
+import java.util.IdentityHashMap;
+import java.util.Set;
+
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.beans.factory.DisposableBean;
+import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
+import org.springframework.beans.factory.config.DestructionAwareBeanPostProcessor;
+import org.springframework.beans.factory.support.AbstractBeanDefinition;
+import org.springframework.beans.factory.support.RootBeanDefinition;
+import org.springframework.core.PriorityOrdered;
+import org.springframework.util.ClassUtils;
+import org.springframework.util.StringUtils;
+
+/**
+ * Notes which bean Spring is destroying. It hears only of each one's beginning, so that
+ * ends the one before.
+ */
+public final class DestructionTimer implements DestructionAwareBeanPostProcessor, PriorityOrdered {
+
+	/** Only beans that have a destroy method anyway, so that Spring destroys no more. */
+	private final Set<Object> disposable = Collections
+		.synchronizedSet(Collections.newSetFromMap(new IdentityHashMap<>()));
+
+	private final ConfigurableListableBeanFactory beans;
+
+	private final BeanCalls calls;
+
+	private final ContextClose close;
+
+	private volatile BeanCalls.@Nullable Call current;
+
+	public DestructionTimer(ConfigurableListableBeanFactory beans, BeanCalls calls, ContextClose close) {
+		this.beans = beans;
+		this.calls = calls;
+		this.close = close;
+	}
+
+	@Override
+	public Object postProcessBeforeInitialization(Object bean, String name) {
+		if (this.beans.containsBeanDefinition(name)
+				&& this.beans.getMergedBeanDefinition(name) instanceof RootBeanDefinition definition
+				&& definition.isSingleton() && hasDestroyMethod(bean, definition)) {
+			this.disposable.add(bean);
+		}
+		return bean;
+	}
+
+	private static boolean hasDestroyMethod(Object bean, RootBeanDefinition definition) {
+		String name = definition.getDestroyMethodName();
+		if (bean instanceof DisposableBean || bean instanceof AutoCloseable
+				|| !definition.getExternallyManagedDestroyMethods().isEmpty()) {
+			return true;
+		}
+		return AbstractBeanDefinition.INFER_METHOD.equals(name)
+				? ClassUtils.hasMethod(bean.getClass(), "close") || ClassUtils.hasMethod(bean.getClass(), "shutdown")
+				: StringUtils.hasText(name);
+	}
+
+	@Override
+	public boolean requiresDestruction(Object bean) {
+		return this.disposable.contains(bean);
+	}
+
+	@Override
+	public void postProcessBeforeDestruction(Object bean, String name) {
+		this.disposable.remove(bean);
+		if (this.close.isCloser(Thread.currentThread())) {
+			endCurrent();
+			this.current = this.calls.beginDestruction(name);
+		}
+	}
+
+	void endCurrent() {
+		BeanCalls.Call call = this.current;
+		if (call != null) {
+			this.current = null;
+			call.returned();
+		}
+	}
+
+	@Override
+	public int getOrder() {
+		return HIGHEST_PRECEDENCE;
+	}
+
+}

@@ -1,0 +1,125 @@
+package dev.atexit.internal.exit;
+
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+
+import dev.atexit.ExitGate;
+import dev.atexit.ExitHold;
+import dev.atexit.ExitRequestedException;
+import dev.atexit.internal.hooks.HookRegistry;
+import dev.atexit.internal.support.Mutex;
+import org.jspecify.annotations.Nullable;
+
+/** The open holds, as a linked list, and the news that an exit has begun. */
+public final class Gate implements ExitGate {
+
+	private final Mutex lock = new Mutex();
+
+	private final CountDownLatch exiting = new CountDownLatch(1);
+
+	private final Predicate<Thread> isExcused;
+
+	private @Nullable Hold newest;
+
+	/** Null as long as holds are granted to all. */
+	private @Nullable Supplier<ExitRequestedException> refusal;
+
+	Gate(Predicate<Thread> isExcused) {
+		this.isExcused = isExcused;
+	}
+
+	@Override
+	public boolean isExiting() {
+		return this.exiting.getCount() == 0;
+	}
+
+	@Override
+	public boolean sleep(Duration time) throws InterruptedException {
+		return !this.exiting.await(TimeUnit.NANOSECONDS.convert(time), TimeUnit.NANOSECONDS);
+	}
+
+	@Override
+	public ExitHold hold(String name) {
+		HookRegistry.checkName(name);
+		Hold hold = new Hold(name);
+		try (Mutex held = this.lock.acquire()) {
+			if (this.refusal != null && !HookRegistry.isCalledByHook() && !this.isExcused.test(hold.thread)
+					&& !isHolding(hold.thread)) {
+				throw this.refusal.get();
+			}
+			hold.older = this.newest;
+			if (this.newest != null) {
+				this.newest.newer = hold;
+			}
+			this.newest = hold;
+		}
+		return hold;
+	}
+
+	private boolean isHolding(Thread thread) {
+		return Stream.iterate(this.newest, Objects::nonNull, (hold) -> hold.older)
+			.anyMatch((hold) -> hold.thread == thread);
+	}
+
+	/** Returns the open holds, the newest first. */
+	public List<WorkItem> holds() {
+		List<WorkItem> holds = new ArrayList<>();
+		try (Mutex held = this.lock.acquire()) {
+			for (Hold hold = this.newest; hold != null; hold = hold.older) {
+				holds.add(new WorkItem(hold.name, hold.thread));
+			}
+		}
+		return holds;
+	}
+
+	void exitBegins() {
+		this.exiting.countDown();
+	}
+
+	void refuseWith(Supplier<ExitRequestedException> refusal) {
+		try (Mutex held = this.lock.acquire()) {
+			this.refusal = refusal;
+		}
+	}
+
+	private final class Hold implements ExitHold {
+
+		private final String name;
+
+		private final Thread thread = Thread.currentThread();
+
+		private @Nullable Hold newer;
+
+		private @Nullable Hold older;
+
+		Hold(String name) {
+			this.name = name;
+		}
+
+		@Override
+		public void close() {
+			try (Mutex held = Gate.this.lock.acquire()) {
+				if (this.older != null) {
+					this.older.newer = this.newer;
+				}
+				if (this.newer != null) {
+					this.newer.older = this.older;
+				}
+				else if (Gate.this.newest == this) {
+					Gate.this.newest = this.older;
+				}
+				this.older = null;
+				this.newer = null;
+			}
+		}
+
+	}
+
+}

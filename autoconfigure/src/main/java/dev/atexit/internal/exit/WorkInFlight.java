@@ -1,0 +1,105 @@
+package dev.atexit.internal.exit;
+
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Predicate;
+
+import dev.atexit.internal.support.Nanos;
+
+/** All the work that an exit knows of, and the threads that it must not wait for. */
+public final class WorkInFlight {
+
+	private final Map<String, WorkSource> sources = new ConcurrentHashMap<>();
+
+	private final Set<String> givenUp = ConcurrentHashMap.newKeySet();
+
+	private final Map<String, Long> blockedSince = new ConcurrentHashMap<>();
+
+	private final Set<Thread> excused = ConcurrentHashMap.newKeySet();
+
+	private final Predicate<Thread> inSystemExit;
+
+	private final Gate gate = new Gate(this::isExcused);
+
+	public WorkInFlight(Predicate<Thread> inSystemExit) {
+		this.inSystemExit = inSystemExit;
+	}
+
+	public Gate gate() {
+		return this.gate;
+	}
+
+	public void add(String bean, WorkSource source) {
+		this.sources.put(bean, source);
+	}
+
+	public Optional<WorkSource> sourceOf(String bean) {
+		return Optional.ofNullable(this.sources.get(bean));
+	}
+
+	/** Returns the beans whose work is still worth waiting for. */
+	Map<String, WorkSource> sources() {
+		Map<String, WorkSource> open = new TreeMap<>(this.sources);
+		open.keySet().removeAll(this.givenUp);
+		return open;
+	}
+
+	public void giveUp(String bean) {
+		this.givenUp.add(bean);
+	}
+
+	/** Notes a thread that closes the context, or itself waits for the exit. */
+	public void excuse(Thread thread) {
+		this.excused.add(thread);
+	}
+
+	boolean isExcused(Thread thread) {
+		return this.excused.contains(thread) || this.inSystemExit.test(thread);
+	}
+
+	/** Returns a bean's work, bar that of excused threads. */
+	public List<WorkItem> itemsOf(String bean) {
+		return awaitable(sourceOf(bean).map(WorkSource::items).orElse(List.of()));
+	}
+
+	List<WorkItem> holds() {
+		return awaitable(this.gate.holds()).stream()
+			.map((hold) -> new WorkItem("the hold '" + hold.name() + "'", hold.thread()))
+			.toList();
+	}
+
+	private List<WorkItem> awaitable(List<WorkItem> items) {
+		return items.stream().filter((item) -> item.thread() == null || !isExcused(item.thread())).toList();
+	}
+
+	/**
+	 * Tells whether all that a bean has left is the work of excused threads, and what is
+	 * queued behind them. It must have been so for a moment, since a reply that has just
+	 * ended may still be on its way out.
+	 */
+	public boolean isBlocked(String bean) {
+		List<WorkItem> all = sourceOf(bean).map(WorkSource::items).orElse(List.of());
+		List<WorkItem> rest = awaitable(all);
+		if (rest.size() == all.size() || !rest.stream().allMatch(WorkItem::queued)) {
+			this.blockedSince.remove(bean);
+			return false;
+		}
+		return Nanos.now() >= Nanos.plus(this.blockedSince.computeIfAbsent(bean, (key) -> Nanos.now()), Budget.MOMENT);
+	}
+
+	/** Tells whether there is work that knows of the exit, and so needs no JVM hook. */
+	boolean isStopping() {
+		return !holds().isEmpty() || sources().values()
+			.stream()
+			.anyMatch((source) -> source.kind() == WorkSource.Kind.STOPPING && !awaitable(source.items()).isEmpty());
+	}
+
+	void exiting() {
+		this.sources.values().forEach(WorkSource::exiting);
+	}
+
+}

@@ -1,0 +1,106 @@
+package dev.atexit.process;
+
+import java.util.List;
+import java.util.SplittableRandom;
+import java.util.stream.IntStream;
+import java.util.stream.LongStream;
+
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.MethodSource;
+
+import org.springframework.boot.SpringApplication;
+import org.springframework.jdbc.core.JdbcTemplate;
+import org.springframework.jdbc.datasource.DriverManagerDataSource;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+@Tag("slow")
+class BatchTests extends ChildJvmSupport {
+
+	private static final Script JOB = (app) -> app.source(ImportJob.class).start();
+
+	private static final Script JOB_WITH_BOOTS_IDIOM = (app) -> System
+		.exit(SpringApplication.exit(app.source(ImportJob.class).start()));
+
+	private JdbcTemplate database;
+
+	@BeforeEach
+	void useAFileDatabase() {
+		String url = "jdbc:h2:file:" + this.directory.resolve("db");
+		use(Part.BATCH, Part.JDBC);
+		set("spring.datasource.url=" + url, "spring.datasource.username=sa",
+				"spring.batch.jdbc.initialize-schema=always");
+		this.database = new JdbcTemplate(new DriverManagerDataSource(url, "sa", ""));
+	}
+
+	private List<String> statuses() {
+		return this.database.queryForList("select status from batch_job_execution order by job_execution_id",
+				String.class);
+	}
+
+	private List<Integer> items() {
+		return this.database.queryForList("select id from items order by id", Integer.class);
+	}
+
+	private void assertThatARestartWritesTheRest() throws Exception {
+		set("pause-at=-1", "chunk-millis=0");
+		if (!statuses().contains("COMPLETED")) {
+			run(JOB).endsWith(0);
+		}
+		assertThat(items()).isEqualTo(IntStream.rangeClosed(1, 100).boxed().toList());
+	}
+
+	@ParameterizedTest
+	@CsvSource({ "other,false", "other,true", "batchs-hook,false" })
+	void aJobStopsAfterItsChunkAndCanBeRestarted(String option, boolean bootsIdiom) throws Exception {
+		set("pause-at=25", option + "=true");
+		ChildJvm child = run(bootsIdiom ? JOB_WITH_BOOTS_IDIOM : JOB).awaitSaid("paused")
+			.signal("TERM")
+			.awaitOutput("for the Batch job 'import'")
+			.give("go on")
+			.endsWith(4, "paused");
+		assertThat(child.output()).contains("which was stopped and can be restarted");
+		assertThat(statuses()).containsExactly("STOPPED");
+		assertThat(items()).hasSize(30);
+		assertThatARestartWritesTheRest();
+	}
+
+	@Test
+	void itCanBeTurnedOff() throws Exception {
+		set("pause-at=25", "atexit.batch.enabled=false");
+		run(JOB).awaitSaid("paused").signal("TERM").endsWith(143, "paused");
+		assertThat(statuses()).containsExactly("STARTED");
+	}
+
+	@Test
+	void anotherProcesssJobInTheSameRepositoryIsLeftAlone() throws Exception {
+		run(JOB).endsWith(0);
+		this.database.update("update batch_job_execution set status = 'STARTED', end_time = null");
+		set("spring.batch.job.enabled=false");
+		run((app) -> app.source(ImportJob.class).serve()).awaitReady().signal("TERM").endsWith(143);
+		assertThat(statuses()).containsExactly("STARTED");
+	}
+
+	static LongStream seeds() {
+		return LongStream.rangeClosed(1, Long.getLong("batch.kills", 2));
+	}
+
+	/** The moments run from just before the launch of the job to about its end. */
+	@ParameterizedTest(name = "seed {0}")
+	@MethodSource("seeds")
+	void afterSigtermAtARandomMomentARestartWritesEachItemOnce(long seed) throws Exception {
+		set("chunk-millis=50");
+		ChildJvm child = run((seed % 2 == 0) ? JOB : JOB_WITH_BOOTS_IDIOM).awaitOutput("Started App");
+		Thread.sleep(new SplittableRandom(seed).nextInt(1200));
+		assertThat(child.signal("TERM").status()).as(child::output).isIn(0, 4, 143);
+		assertThat(statuses()).as(child::output).isSubsetOf("STOPPED", "COMPLETED");
+		System.out.println(
+				"batch: seed " + seed + " status " + child.status() + " " + statuses() + " items " + items().size());
+		assertThatARestartWritesTheRest();
+	}
+
+}

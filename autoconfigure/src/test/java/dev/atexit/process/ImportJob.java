@@ -1,0 +1,79 @@
+package dev.atexit.process;
+
+import org.springframework.batch.core.job.JobExecution;
+import org.springframework.batch.core.launch.JobOperator;
+import org.springframework.batch.core.launch.support.JobExecutionShutdownHook;
+import org.springframework.batch.core.listener.JobExecutionListener;
+import org.springframework.batch.core.repository.JobRepository;
+import org.springframework.batch.core.step.builder.StepBuilder;
+import org.springframework.batch.infrastructure.item.ItemWriter;
+import org.springframework.batch.infrastructure.item.support.AbstractItemCountingItemStreamItemReader;
+import org.springframework.beans.factory.ObjectProvider;
+import org.springframework.context.annotation.Bean;
+import org.springframework.core.env.Environment;
+import org.springframework.jdbc.core.JdbcTemplate;
+import org.springframework.transaction.PlatformTransactionManager;
+
+import static dev.atexit.process.App.say;
+
+/** A Spring Batch job that writes 100 items, in chunks of 10. */
+class ImportJob {
+
+	@Bean
+	org.springframework.batch.core.job.Job job(JobRepository repository, PlatformTransactionManager transactions,
+			JdbcTemplate jdbc, ObjectProvider<JobOperator> operator, Environment environment) {
+		jdbc.execute("create table if not exists items (id int)");
+		ItemWriter<Integer> writer = (chunk) -> {
+			chunk.forEach((id) -> jdbc.update("insert into items values (?)", id));
+			if (chunk.getItems().contains(environment.getProperty("pause-at", Integer.class, -1))) {
+				say("paused");
+				App.awaitCue("go on");
+			}
+			Thread.sleep(environment.getProperty("chunk-millis", Integer.class, 0));
+		};
+		StepBuilder step = new StepBuilder("import", repository);
+		return new org.springframework.batch.core.job.builder.JobBuilder("import", repository)
+			.listener(new JobExecutionListener() {
+
+				@Override
+				public void beforeJob(JobExecution execution) {
+					if (environment.containsProperty("batchs-hook")) {
+						Runtime.getRuntime()
+							.addShutdownHook(new JobExecutionShutdownHook(execution, operator.getObject()));
+					}
+				}
+
+			})
+			.start(step.<Integer, Integer>chunk(10)
+				.transactionManager(transactions)
+				.reader(new Numbers())
+				.writer(writer)
+				.build())
+			.build();
+	}
+
+	private static final class Numbers extends AbstractItemCountingItemStreamItemReader<Integer> {
+
+		Numbers() {
+			setName("numbers");
+			setMaxItemCount(100);
+		}
+
+		@Override
+		protected Integer doRead() {
+			return getCurrentItemCount();
+		}
+
+		@Override
+		protected void doOpen() {
+			// The count is all the state there is.
+		}
+
+		@Override
+		protected void doClose() {
+			// Nothing was opened.
+		}
+
+	}
+
+}
