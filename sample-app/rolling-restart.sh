@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
-# Restarts two instances in turn behind HAProxy, under load from wrk: with the starter, and
-# then with Boot alone. Exits 0 only if the starter's run fails no request and loses no order.
+# Restarts two instances in turn behind HAProxy, under load from wrk: with the starter, and then
+# with Boot alone; balancing each request (http), and each connection, as a Kubernetes Service does (tcp).
+# Exits 0 only if the starter's runs fail no request and lose no order.
 source "$(dirname "$0")/common.sh"
 restarts=${RESTARTS:-10}
 PATH=$PATH:/usr/sbin
@@ -14,7 +15,7 @@ done
 
 cat >"$work/haproxy.cfg" <<END
 defaults
-	mode http
+	mode "\$MODE"
 	retries 0
 	no option redispatch
 	timeout connect 5s
@@ -29,6 +30,7 @@ listen orders
 	server instance0 127.0.0.1:${ports[0]}
 	server instance1 127.0.0.1:${ports[1]}
 listen stats
+	mode http
 	bind 127.0.0.1:${ports[3]}
 	stats uri /
 END
@@ -71,7 +73,7 @@ stop() {
 trial() {
 	local name=$1 options=("${@:2}") run=$work/$1 pids=() proxy load
 	mkdir "$run"
-	haproxy -db -f "$work/haproxy.cfg" >"$run/haproxy.log" 2>&1 &
+	MODE=$mode haproxy -db -f "$work/haproxy.cfg" >"$run/haproxy.log" 2>&1 &
 	proxy=$!
 	start 0
 	start 1
@@ -98,7 +100,10 @@ trial() {
 }
 
 build
-trial starter -jar "$jar" --atexit.drain-delay=2s
-harm=$((failed + lost))
-trial plain-boot -cp "$jar:$sample/target/test-classes" dev.atexit.sample.PlainBootApplication
-((harm == 0)) || fail "the starter's run failed requests or lost orders"
+harm=0
+for mode in http tcp; do
+	trial starter-$mode -jar "$jar" --atexit.drain-delay=2s
+	harm=$((harm + failed + lost))
+	trial plain-boot-$mode -cp "$jar:$sample/target/test-classes" dev.atexit.sample.PlainBootApplication
+done
+((harm == 0)) || fail "the starter's runs failed requests or lost orders"

@@ -41,8 +41,8 @@ record AtExitProperties(@DefaultValue("true") boolean enabled, @DefaultValue("" 
 		@DefaultValue Map<String, String> hooks, @DurationUnit(ChronoUnit.SECONDS) @Nullable Duration deadline,
 		@DefaultValue("0s") @DurationUnit(ChronoUnit.SECONDS) Duration drainDelay, @Nullable Boolean ownsProcess,
 		@DefaultValue("before-destroy") JvmHookOrder jvmHooks, @DefaultValue("true") boolean awaitTasks,
-		@DefaultValue Batch batch, @DefaultValue Signal signal, @DefaultValue Abort abort,
-		@DefaultValue Report report) {
+		@DefaultValue Batch batch, @DefaultValue Streams streams, @DefaultValue Signal signal,
+		@DefaultValue Abort abort, @DefaultValue Report report) {
 
 	/**
 	 * Spring Batch.
@@ -51,6 +51,16 @@ record AtExitProperties(@DefaultValue("true") boolean enabled, @DefaultValue("" 
 	 * and waits for them.
 	 */
 	record Batch(@DefaultValue("true") boolean enabled) {
+
+	}
+
+	/**
+	 * Server-sent events.
+	 *
+	 * @param endAfter Time from the start of the web server's drain after which open
+	 * event streams are ended. Never when not set.
+	 */
+	record Streams(@DurationUnit(ChronoUnit.SECONDS) @Nullable Duration endAfter) {
 
 	}
 

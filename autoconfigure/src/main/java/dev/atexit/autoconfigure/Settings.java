@@ -1,6 +1,7 @@
 package dev.atexit.autoconfigure;
 
 import java.nio.file.Path;
+import java.time.Duration;
 
 import dev.atexit.internal.exit.ExitSettings;
 import dev.atexit.internal.hooks.HookSettings;
@@ -14,6 +15,7 @@ import org.jspecify.annotations.Nullable;
  * @param terminationLog null for Kubernetes' file, and empty for none
  */
 record Settings(HookSettings hooks, ExitSettings exit, @Nullable Boolean ownsProcess, AbortOnUncaught abortOnUncaught,
-		@Nullable Path terminationLog, @Nullable Path journal, boolean stopsBatchJobs) {
+		@Nullable Path terminationLog, @Nullable Path journal, boolean stopsBatchJobs,
+		@Nullable Duration endStreamsAfter) {
 
 }

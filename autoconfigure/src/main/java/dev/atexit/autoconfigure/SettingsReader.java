@@ -7,6 +7,7 @@ import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import java.util.stream.StreamSupport;
@@ -68,7 +69,7 @@ final class SettingsReader {
 			return new Settings(HookSettings.DEFAULTS,
 					new ExitSettings(deadline(null, Duration.ZERO), ExitSettings.DEFAULTS.overtime(), Duration.ZERO,
 							null, JvmHookOrder.BEFORE_DESTROY, true, phaseTimeout(), AbortSettings.DEFAULTS),
-					null, AbortOnUncaught.NONE, null, null, true);
+					null, AbortOnUncaught.NONE, null, null, true, null);
 		}
 		AtExitProperties properties = bind(() -> this.binder.bindOrCreate("atexit", AtExitProperties.class));
 		Integer signalCode = properties.signal().exitCode();
@@ -79,7 +80,10 @@ final class SettingsReader {
 				properties.jvmHooks(), properties.awaitTasks(), phaseTimeout(), abort(properties.abort()));
 		return new Settings(hooks(properties), exit, properties.ownsProcess(), properties.abort().onUncaught(),
 				path("atexit.report.termination-log", properties.report().terminationLog()),
-				pathUnlessEmpty("atexit.report.journal", properties.report().journal()), properties.batch().enabled());
+				pathUnlessEmpty("atexit.report.journal", properties.report().journal()), properties.batch().enabled(),
+				Optional.ofNullable(properties.streams().endAfter())
+					.map((time) -> Durations.checked("atexit.streams.end-after", time))
+					.orElse(null));
 	}
 
 	private HookSettings hooks(AtExitProperties properties) {

@@ -45,7 +45,7 @@ class WorkConfiguration {
 	}
 
 	private static Requests requests(ExitAssembly assembly, ApplicationContext context) {
-		Requests requests = new Requests(context);
+		Requests requests = new Requests(context, assembly.work.gate(), assembly.settings.endStreamsAfter());
 		assembly.work.add(SpringInternals.WEB_SERVER_DRAIN, requests);
 		return requests;
 	}

@@ -42,7 +42,7 @@ class PropertiesTests extends ContextSupport {
 	void theDefaultsAreThoseOfTheEngine() {
 		assertThat(read("atexit.enabled=true")).isEqualTo(read())
 			.isEqualTo(new Settings(HookSettings.DEFAULTS, ExitSettings.DEFAULTS, null, AbortOnUncaught.NONE, null,
-					null, true));
+					null, true, null));
 	}
 
 	@ParameterizedTest
@@ -67,9 +67,11 @@ class PropertiesTests extends ContextSupport {
 	@ParameterizedTest
 	@CsvSource({ "max-hooks=31,32 or more", "max-hooks=many,whole number", "max-concurrency=0,1 or more",
 			"deadline=-1s,zero or more", "hook-timeout=soon,such as 30s", "hooks.flush.timeout=soon,such as 30s",
-			"drain-delay=-2,zero or more", "signal.exit-code=256,0 to 255", "abort.exit-code=-1,0 to 255",
-			"abort.timeout=-1,zero or more", "abort.on-uncaught=some,'none, errors or all'",
-			"owns-process=perhaps,true or false", "enabled=flase,true or false" })
+			"drain-delay=-2,zero or more", "streams.end-after=-1,zero or more",
+			"jvm-hooks=first,before-destroy or last", "batch.enabled=maybe,true or false",
+			"signal.exit-code=256,0 to 255", "abort.exit-code=-1,0 to 255", "abort.timeout=-1,zero or more",
+			"abort.on-uncaught=some,'none, errors or all'", "owns-process=perhaps,true or false",
+			"enabled=flase,true or false" })
 	void aBadValueNamesThePropertyAndTheMend(String property, String mend) {
 		assertStops(this.runner.withPropertyValues("atexit." + property), "atexit." + property.split("=")[0], mend);
 	}

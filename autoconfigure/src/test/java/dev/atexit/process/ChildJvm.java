@@ -132,7 +132,7 @@ final class ChildJvm {
 			.join();
 	}
 
-	private HttpRequest.Builder request(String path, String... headers) {
+	HttpRequest.Builder request(String path, String... headers) {
 		String port = awaitReady().read("ports").split(" ")[path.startsWith("/actuator") ? 1 : 0];
 		HttpRequest.Builder request = HttpRequest.newBuilder(URI.create("http://127.0.0.1:" + port + path))
 			.timeout(PATIENCE);

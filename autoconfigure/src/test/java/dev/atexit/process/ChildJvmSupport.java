@@ -11,6 +11,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
@@ -50,7 +51,7 @@ abstract class ChildJvmSupport {
 
 	private boolean outputIsRead = true;
 
-	private boolean withStarter = true;
+	private UnaryOperator<Path> starter = UnaryOperator.identity();
 
 	private static List<String> defaultSignals() {
 		try {
@@ -88,7 +89,12 @@ abstract class ChildJvmSupport {
 	}
 
 	void leaveOutTheStarter() {
-		this.withStarter = false;
+		useStarter(Path.of("no starter"));
+	}
+
+	/** Puts a jar in the place of the starter's classes. */
+	void useStarter(Path jar) {
+		this.starter = (entry) -> entry.endsWith("classes") ? jar : entry;
 	}
 
 	void leaveOutputUnread() {
@@ -102,7 +108,7 @@ abstract class ChildJvmSupport {
 		command.addAll(List.of("-cp",
 				Part.classPath(this.parts)
 					.stream()
-					.filter((entry) -> this.withStarter || !entry.endsWith("classes"))
+					.map(this.starter)
 					.map(Path::toString)
 					.collect(Collectors.joining(File.pathSeparator)),
 				App.class.getName()));

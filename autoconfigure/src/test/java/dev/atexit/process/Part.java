@@ -17,6 +17,7 @@ enum Part {
 	ACTUATOR("actuator|micrometer-(core|jakarta|metrics)|boot-micrometer|boot-health|jackson"),
 	SERVLET("tomcat|webmvc|boot-servlet|spring-web-|web-server|http-converter"),
 	JETTY("jetty|servlet-api|websocket-(client-)?api|cdi-api|lang-model|interceptor-api|inject-api|el-api|^asm-(commons|tree)|webmvc|boot-servlet|spring-web-|web-server|http-converter"),
+	REACTOR("reactor-core|reactive-streams"),
 	QUARTZ("quartz|context-support|spring-tx|boot-(sql|transaction|persistence)"), BATCH("batch|spring-data|retry"),
 	REACTIVE("netty|react|webflux|spring-web-|web-server|http-codec"),
 	JDBC("jdbc|Hikari|h2-|spring-tx|boot-(sql|transaction|persistence)"), SECURITY("security"), DEVTOOLS("devtools"),

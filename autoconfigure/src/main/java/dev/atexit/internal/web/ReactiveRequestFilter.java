@@ -1,21 +1,43 @@
 package dev.atexit.internal.web;
 
+import java.util.Objects;
+
 import dev.atexit.internal.exit.WorkItem;
 import dev.atexit.internal.jvm.JdkInternals;
+import org.jspecify.annotations.Nullable;
+import org.reactivestreams.Publisher;
+import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
+import reactor.core.publisher.Sinks;
+import reactor.netty.http.server.HttpServerRequest;
 
 import org.springframework.core.Ordered;
+import org.springframework.core.io.buffer.DataBuffer;
+import org.springframework.http.HttpHeaders;
+import org.springframework.http.server.reactive.AbstractServerHttpRequest;
+import org.springframework.http.server.reactive.ServerHttpRequest;
+import org.springframework.http.server.reactive.ServerHttpRequestDecorator;
+import org.springframework.http.server.reactive.ServerHttpResponseDecorator;
+import org.springframework.util.ClassUtils;
 import org.springframework.web.server.ServerWebExchange;
 import org.springframework.web.server.WebFilter;
 import org.springframework.web.server.WebFilterChain;
 
-/** Follows the requests of a WebFlux application. */
+/**
+ * Follows the requests of a WebFlux application, and ends their connections in an exit.
+ */
 public record ReactiveRequestFilter(Requests requests) implements WebFilter, Ordered {
+
+	private static final boolean NETTY = ClassUtils.isPresent("reactor.netty.http.server.HttpServerRequest",
+			ReactiveRequestFilter.class.getClassLoader());
 
 	@Override
 	public Mono<Void> filter(ServerWebExchange exchange, WebFilterChain chain) {
+		if (this.requests.isExiting() && NETTY && Netty.endsConnection(exchange.getRequest())) {
+			exchange.getResponse().getHeaders().set(HttpHeaders.CONNECTION, "close");
+		}
 		Exchange request = new Exchange(exchange);
-		Mono<Void> reply = chain.filter(exchange);
+		Mono<Void> reply = chain.filter(this.requests.endsStreams() ? request.withEndableStream() : exchange);
 		this.requests.began(request);
 		return reply.doFinally((signal) -> this.requests.ended(request));
 	}
@@ -23,6 +45,18 @@ public record ReactiveRequestFilter(Requests requests) implements WebFilter, Ord
 	@Override
 	public int getOrder() {
 		return HIGHEST_PRECEDENCE;
+	}
+
+	/** Only the server's own request tells the protocol. */
+	private static final class Netty {
+
+		static boolean endsConnection(ServerHttpRequest request) {
+			Object own = (request instanceof AbstractServerHttpRequest || request instanceof ServerHttpRequestDecorator)
+					? ServerHttpRequestDecorator.getNativeRequest(request) : null;
+			return own instanceof HttpServerRequest netty
+					&& Requests.endsConnection(netty.protocol(), request.getHeaders().getFirst(HttpHeaders.UPGRADE));
+		}
+
 	}
 
 	private static final class Exchange extends Request {
@@ -34,8 +68,34 @@ public record ReactiveRequestFilter(Requests requests) implements WebFilter, Ord
 
 		private final Thread eventLoop = Thread.currentThread();
 
+		private Sinks.@Nullable Empty<Void> end;
+
 		Exchange(ServerWebExchange exchange) {
 			this.exchange = exchange;
+		}
+
+		ServerWebExchange withEndableStream() {
+			Sinks.Empty<Void> signal = Sinks.empty();
+			this.end = signal;
+			return this.exchange.mutate().response(new ServerHttpResponseDecorator(this.exchange.getResponse()) {
+
+				@Override
+				public Mono<Void> writeAndFlushWith(Publisher<? extends Publisher<? extends DataBuffer>> events) {
+					return super.writeAndFlushWith(
+							isStream() ? Flux.from(events).takeUntilOther(signal.asMono()) : events);
+				}
+
+			}).build();
+		}
+
+		@Override
+		boolean isStream() {
+			return isEventStream(this.exchange.getResponse().getHeaders().getFirst(HttpHeaders.CONTENT_TYPE));
+		}
+
+		@Override
+		void endStream() {
+			Objects.requireNonNull(this.end).emitEmpty(Sinks.EmitFailureHandler.FAIL_FAST);
 		}
 
 		@Override

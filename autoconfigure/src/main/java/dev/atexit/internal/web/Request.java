@@ -7,6 +7,9 @@ import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Text;
 import org.jspecify.annotations.Nullable;
 
+import org.springframework.http.MediaType;
+import org.springframework.util.StringUtils;
+
 /** One request in flight. */
 abstract class Request {
 
@@ -17,6 +20,14 @@ abstract class Request {
 	/** The thread that serves it, for as long as one does. */
 	volatile @Nullable Thread thread;
 
+	volatile boolean ending;
+
+	/** Tells whether its reply is a {@code text/event-stream}. */
+	abstract boolean isStream();
+
+	/** Ends a stream as a complete reply. Runs the application's callbacks. */
+	abstract void endStream();
+
 	abstract String method();
 
 	/** Returns the pattern that it has matched, or else its path. */
@@ -24,9 +35,15 @@ abstract class Request {
 
 	/** A path may carry a session's id after a semicolon. */
 	WorkItem describe() {
-		String route = route().split(";", 2)[0];
-		return new WorkItem("the request " + Text.cut(method(), 20) + " " + Text.cut(route, MAX_PATH) + " ("
-				+ Text.time(Duration.ofNanos(Nanos.now() - this.start)) + " old)", this.thread);
+		boolean stream = isStream();
+		return new WorkItem((stream ? "the event stream " : "the request ") + Text.cut(method(), 20) + " "
+				+ Text.cut(route().split(";", 2)[0], MAX_PATH) + " ("
+				+ Text.time(Duration.ofNanos(Nanos.now() - this.start)) + " old"
+				+ ((stream && !this.ending) ? "; see atexit.streams.end-after)" : ")"), this.thread);
+	}
+
+	static boolean isEventStream(@Nullable String type) {
+		return type != null && StringUtils.startsWithIgnoreCase(type, MediaType.TEXT_EVENT_STREAM_VALUE);
 	}
 
 }

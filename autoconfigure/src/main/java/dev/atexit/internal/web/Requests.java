@@ -1,25 +1,59 @@
 package dev.atexit.internal.web;
 
+import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Consumer;
 
+import dev.atexit.ExitGate;
 import dev.atexit.internal.context.SpringInternals;
 import dev.atexit.internal.exit.WorkItem;
 import dev.atexit.internal.exit.WorkSource;
+import dev.atexit.internal.support.Nanos;
+import dev.atexit.internal.support.Threads;
+import org.jspecify.annotations.Nullable;
 
 import org.springframework.context.ApplicationContext;
 
-/** The requests that the web server is serving. */
+/**
+ * The requests that the web server is serving, and when their connections and streams
+ * end.
+ */
 public final class Requests implements WorkSource {
 
 	private final Set<Request> open = ConcurrentHashMap.newKeySet();
 
 	private final ApplicationContext context;
 
-	public Requests(ApplicationContext context) {
+	private final ExitGate gate;
+
+	private final @Nullable Duration endStreamsAfter;
+
+	private volatile long endOfStreams = Nanos.NEVER;
+
+	public Requests(ApplicationContext context, ExitGate gate, @Nullable Duration endStreamsAfter) {
 		this.context = context;
+		this.gate = gate;
+		this.endStreamsAfter = endStreamsAfter;
+	}
+
+	/**
+	 * Tells whether a reply is to have {@code Connection: close}. HTTP/2 forbids that
+	 * header, and a WebSocket's handshake needs it for itself.
+	 */
+	static boolean endsConnection(String protocol, @Nullable String upgrade) {
+		return protocol.startsWith("HTTP/1") && !"websocket".equalsIgnoreCase(upgrade);
+	}
+
+	boolean isExiting() {
+		return this.gate.isExiting();
+	}
+
+	boolean endsStreams() {
+		return this.endStreamsAfter != null;
 	}
 
 	void began(Request request) {
@@ -33,15 +67,41 @@ public final class Requests implements WorkSource {
 	@Override
 	public List<WorkItem> items() {
 		List<WorkItem> items = new ArrayList<>();
-		for (Request request : this.open) {
+		forEach(this.open, (request) -> items.add(request.describe()));
+		return items;
+	}
+
+	@Override
+	public void stopBegins() {
+		this.endOfStreams = (this.endStreamsAfter != null) ? Nanos.in(this.endStreamsAfter) : Nanos.NEVER;
+	}
+
+	@Override
+	public void exiting() {
+		if (Nanos.now() < this.endOfStreams) {
+			return;
+		}
+		List<Request> streams = new ArrayList<>();
+		forEach(this.open, (request) -> {
+			if (!request.ending && request.isStream()) {
+				request.ending = true;
+				streams.add(request);
+			}
+		});
+		if (!streams.isEmpty()) {
+			Threads.startDaemon("atexit-streams", () -> forEach(streams, Request::endStream));
+		}
+	}
+
+	private static void forEach(Collection<Request> requests, Consumer<Request> action) {
+		for (Request request : requests) {
 			try {
-				items.add(request.describe());
+				action.accept(request);
 			}
 			catch (RuntimeException ex) {
 				// It has just ended, and the server has recycled its objects.
 			}
 		}
-		return items;
 	}
 
 	@Override

@@ -1,0 +1,126 @@
+package dev.atexit.process;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.net.Socket;
+import java.net.http.HttpClient;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse;
+import java.nio.charset.StandardCharsets;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.Stream;
+
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.EnumSource;
+
+import static dev.atexit.process.App.say;
+import static org.assertj.core.api.Assertions.assertThat;
+
+/** Connections and streams on each server. {@code .ci/run} repeats these on Boot 3.5. */
+@Tag("slow")
+class ConnectionTests extends ChildJvmSupport {
+
+	private static final HttpResponse.BodyHandler<InputStream> STREAM = HttpResponse.BodyHandlers.ofInputStream();
+
+	private final HttpClient http = HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
+
+	private ChildJvm serve(Part server) throws IOException {
+		use(server, Part.ACTUATOR, Part.REACTOR);
+		boolean servlet = server != Part.REACTIVE;
+		return run((app) -> (servlet ? app.source(Emitters.class) : app).source(Routes.class)
+			.source(Streams.class)
+			.hook("hook", (exit) -> say("completed " + Streams.COMPLETED))
+			.serve());
+	}
+
+	private static String bodyOf(HttpResponse<InputStream> reply) throws IOException {
+		return new String(reply.body().readAllBytes(), StandardCharsets.UTF_8).strip();
+	}
+
+	@ParameterizedTest
+	@EnumSource(names = { "SERVLET", "JETTY", "REACTIVE" })
+	void duringTheDelayAReplyEndsAnHttp1ConnectionAndHttp2GetsNoIllegalHeader(Part server) throws Exception {
+		set("atexit.drain-delay=10m", "server.http2.enabled=true");
+		ChildJvm child = serve(server);
+		HttpClient http2 = HttpClient.newHttpClient();
+		HttpRequest ping = child.request("/ping").build();
+		http2.send(ping, STREAM).body().readAllBytes();
+		assertThat(child.get("/ping").join().headers().allValues("connection")).doesNotContain("close");
+		child.signal("TERM").awaitOutput("Exit begins");
+		try (Socket socket = new Socket(ping.uri().getHost(), ping.uri().getPort())) {
+			socket.setSoTimeout(15_000);
+			socket.getOutputStream()
+				.write("GET /ping HTTP/1.1\r\nHost: localhost\r\n\r\n".getBytes(StandardCharsets.US_ASCII));
+			assertThat(new String(socket.getInputStream().readAllBytes(), StandardCharsets.US_ASCII))
+				.containsIgnoringCase("connection: close")
+				.endsWith("pong");
+		}
+		for (HttpClient client : List.of(http2, HttpClient.newHttpClient())) {
+			HttpResponse<InputStream> reply = client.send(ping, STREAM);
+			assertThat(reply.version()).isEqualTo(HttpClient.Version.HTTP_2);
+			assertThat(reply.headers().allValues("connection")).isEmpty();
+			assertThat(bodyOf(reply)).isEqualTo("pong");
+		}
+	}
+
+	@ParameterizedTest
+	@CsvSource({ "SERVLET,emitter", "SERVLET,flux", "JETTY,emitter", "JETTY,flux", "REACTIVE,flux" })
+	void aThousandStreamsEndAsCompleteRepliesAndADownloadGoesOn(Part server, String kind) throws Exception {
+		set("atexit.streams.end-after=1s");
+		ChildJvm child = serve(server);
+		List<HttpResponse<InputStream>> streams = new ArrayList<>();
+		HttpRequest request = child.request("/" + kind + "/news").build();
+		while (streams.size() < 1000) {
+			streams.add(this.http.send(request, STREAM));
+		}
+		HttpResponse<InputStream> download = this.http.send(child.request("/download").build(), STREAM);
+		child.signal("TERM");
+		for (HttpResponse<InputStream> stream : streams) {
+			assertThat(bodyOf(stream)).matches("data: ?first");
+		}
+		assertThat(bodyOf(download)).isEqualTo("1\n2");
+		assertThat(child.endsWith(143, "completed 1000").output()).contains("a clean exit")
+			.doesNotContain(" WARN ", " ERROR ");
+		System.out.println("streams: " + server + " " + kind
+				+ child.output().replaceAll("(?s).*( took \\S+ \\S+) and ends.*", "$1"));
+	}
+
+	@ParameterizedTest
+	@EnumSource(names = { "SERVLET", "JETTY" })
+	void anEmitterThatHasSentNothingEndsAsAnEmptyStream(Part server) throws Exception {
+		set("atexit.streams.end-after=0s");
+		ChildJvm child = serve(server);
+		CompletableFuture<HttpResponse<String>> silent = child.get("/emitter/silent", "Accept", "text/event-stream");
+		child.awaitSaid("open").signal("TERM").endsWith(143, "open", "completed 1");
+		assertThat(silent.join().headers().firstValue("content-type").orElseThrow()).startsWith("text/event-stream");
+	}
+
+	@ParameterizedTest
+	@EnumSource(names = { "SERVLET", "JETTY", "REACTIVE" })
+	void everyOutputNamesTheRequestsInFlightAndNoOthers(Part server) throws Exception {
+		set("spring.lifecycle.timeout-per-shutdown-phase=4s", "atexit.report.termination-log=message",
+				"atexit.report.journal=journal");
+		ChildJvm child = serve(server);
+		Stream.of("/ping", "/missing").forEach((path) -> child.get(path).join());
+		this.http.send(child.request("/flux/secret?token=secret", "Authorization", "secret").build(), STREAM);
+		child.get("/slow;session=secret?token=secret");
+		assertThat(child.awaitSaid("request began").signal("TERM").status()).isEqualTo(70);
+		String progress = child.output()
+			.lines()
+			.filter((line) -> line.contains("The exit is waiting"))
+			.findFirst()
+			.orElseThrow();
+		String report = child.output().substring(child.output().indexOf("Exit (SIGNAL"));
+		assertThat(List.of(progress, report, child.read("message"), child.read("journal")))
+			.allSatisfy((output) -> assertThat(output)
+				.containsPattern(
+						"the event stream GET /flux/\\{topic} \\([0-9.]+ s old; see atexit.streams.end-after\\)")
+				.containsPattern("the request GET /slow \\([0-9.]+ s old\\)")
+				.doesNotContain("secret", "/ping", "/missing", "LifecycleGroup"));
+	}
+
+}
