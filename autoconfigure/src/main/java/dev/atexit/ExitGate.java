@@ -25,7 +25,7 @@ public interface ExitGate {
 	 * abort or a halt waits for none.
 	 * <p>
 	 * Holds are granted until the requests and tasks have ended. After that only a thread
-	 * that has a hold, runs a hook or closes the context gets one.
+	 * that has a hold, runs a task or a hook, or closes the context gets one.
 	 * @param name the name in reports, of 1 to 200 characters; it need not be unique
 	 * @throws ExitRequestedException if it is too late; that ends a runner or a thread
 	 * quietly

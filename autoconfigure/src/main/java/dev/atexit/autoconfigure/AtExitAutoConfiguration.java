@@ -112,7 +112,7 @@ public final class AtExitAutoConfiguration {
 	static DefaultLifecycleProcessor atExitLifecycleProcessor(ExitAssembly atExitRuntime,
 			ObjectProvider<LifecycleProperties> boot) {
 		DefaultLifecycleProcessor processor = new TimedLifecycleProcessor(atExitRuntime.beanCalls,
-				atExitRuntime.exit.coordinator.table()::cut);
+				atExitRuntime.exit.coordinator.table());
 		processor.setTimeoutPerShutdownPhase(
 				boot.getIfAvailable(LifecycleProperties::new).getTimeoutPerShutdownPhase().toMillis());
 		return processor;

@@ -100,12 +100,14 @@ final class ExitAssembly {
 		Timeline timeline = new Timeline();
 		this.beanCalls = new BeanCalls(this.work, timeline);
 		this.close = new ContextClose(context, this.startUp, this.beanCalls, this.work::excuse);
-		this.destructionTimer = new DestructionTimer(context.getBeanFactory(), this.beanCalls, this.close);
+
 		ContextCalls calls = new ContextCalls(context, this.startUp, this.close);
 		this.exit = new ExitParts(settings.exit(), this.registry, this.close, calls, this.process, this.work, timeline,
 				files.outputs());
 		ExitCoordinator own = this.exit.coordinator;
 		ExitCoordinator owners = this.owner.exit.coordinator;
+		this.destructionTimer = new DestructionTimer(context.getBeanFactory(), this.beanCalls, this.close, this.work,
+				own.table()::cut);
 		this.triggers = new JvmTriggers(this.process, own, this.exit.aborter);
 		this.closeTrigger = new CloseTrigger(context, this.startUp, this.close, own, this.registry,
 				this.owner.process.isOwned() || leavesProcess);

@@ -48,6 +48,7 @@ import org.springframework.context.annotation.Bean;
 import org.springframework.context.aot.ApplicationContextAotGenerator;
 import org.springframework.context.event.ContextRefreshedEvent;
 import org.springframework.javapoet.ClassName;
+import org.springframework.scheduling.concurrent.ThreadPoolTaskExecutor;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -84,6 +85,12 @@ class AutoConfigurationTests extends ContextSupport {
 			.run((context) -> assertThat(context).hasSingleBean(ExitGate.class)
 				.doesNotHaveBean("atExitQuartzTracking")
 				.doesNotHaveBean("atExitBatchTracking"));
+	}
+
+	@Test
+	void aMockedExecutorDoesNotStopTheStart() {
+		this.runner.withBean(ThreadPoolTaskExecutor.class, () -> org.mockito.Mockito.mock(ThreadPoolTaskExecutor.class))
+			.run((context) -> assertThat(context).hasNotFailed());
 	}
 
 	@Test

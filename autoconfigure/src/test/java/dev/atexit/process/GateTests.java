@@ -94,6 +94,11 @@ class GateTests extends ChildJvmSupport {
 		}).endsWith(0, "hook");
 	}
 
+	@Test
+	void aHoldThatADestroyMethodLeavesOpenGives70() throws Exception {
+		run((app) -> app.onDestroy(() -> app.gate().hold("leak")).start()).endsWith(70);
+	}
+
 	private static final class Items {
 
 		static void process(App app) {

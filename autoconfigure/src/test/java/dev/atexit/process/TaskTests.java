@@ -4,6 +4,7 @@ import java.net.http.HttpResponse;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
 import java.util.stream.IntStream;
 
 import org.junit.jupiter.api.Assumptions;
@@ -18,6 +19,7 @@ import org.quartz.JobDetail;
 import org.quartz.JobExecutionContext;
 import org.quartz.TriggerBuilder;
 
+import org.springframework.beans.factory.DisposableBean;
 import org.springframework.context.annotation.Bean;
 import org.springframework.core.task.SimpleAsyncTaskExecutor;
 import org.springframework.core.task.TaskDecorator;
@@ -25,7 +27,9 @@ import org.springframework.scheduling.TaskScheduler;
 import org.springframework.scheduling.annotation.Async;
 import org.springframework.scheduling.annotation.EnableAsync;
 import org.springframework.scheduling.annotation.EnableScheduling;
+import org.springframework.scheduling.annotation.Scheduled;
 import org.springframework.scheduling.annotation.SchedulingConfigurer;
+import org.springframework.scheduling.concurrent.ThreadPoolTaskScheduler;
 
 import static dev.atexit.process.App.say;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -128,9 +132,50 @@ class TaskTests extends ChildJvmSupport {
 		run((app) -> app.onDestroy(() -> say("destroyed"))
 			.hook("hook", (exit) -> OrdinaryApplication.execute(app, () -> {
 				app.outlastTheDrain();
+				app.gate().hold("late").close();
 				say("task");
 			}))
 			.start()).endsWith(0, "task", "destroyed");
+	}
+
+	@Test
+	void aTaskThatADestroyMethodHandsOnAndItsExecutorDropsGives70() throws Exception {
+		ChildJvm child = run((app) -> app.bean("sender", DisposableBean.class, () -> {
+			Executor executor = app.context().getBean("applicationTaskExecutor", Executor.class);
+			return () -> executor.execute(App::block);
+		}).start()).endsWith(70);
+		assertThat(child.output()).contains("Cut off: a task of 'applicationTaskExecutor'");
+	}
+
+	@Test
+	void aPoolThatWasPausedStillRunsItsTasks() throws Exception {
+		awaitTermination(true);
+		run((app) -> {
+			app.hook("hook").start().stop();
+			OrdinaryApplication.execute(app, () -> say("task"));
+			app.context().close();
+		}).endsWith(0, "task", "hook");
+	}
+
+	@Test
+	void aSchedulerWithAwaitTerminationStillTakesAHooksTask() throws Exception {
+		awaitTermination(true);
+		run((app) -> app.source(Ticker.class)
+			.bean("app", App.class, () -> app)
+			.hook("hook",
+					(exit) -> say(app.context().getBean(ThreadPoolTaskScheduler.class).submit(() -> "taken").get()))
+			.serve()).awaitReady().awaitSaid("began").signal("TERM").endsWith(143, "began", "taken");
+	}
+
+	@Test
+	void aRequestThatAnImmediateShutdownBreaksOffIsNamed() throws Exception {
+		use(Part.SERVLET);
+		set("server.shutdown=immediate");
+		ChildJvm child = run((app) -> app.source(Routes.class).serve());
+		child.get("/slow");
+		assertThat(child.awaitSaid("request began").signal("TERM").endsWith(143, "request began").output())
+			.contains("Not finished: the request GET /slow")
+			.doesNotContain("clean");
 	}
 
 	@ParameterizedTest
@@ -184,6 +229,17 @@ class TaskTests extends ChildJvmSupport {
 		@Async
 		void send(App.Action action) {
 			action.runUnchecked();
+		}
+
+	}
+
+	@EnableScheduling
+	record Ticker(App app) {
+
+		@Scheduled(fixedDelay = 1)
+		void tick() throws InterruptedException {
+			say("began");
+			this.app.outlastTheDrain();
 		}
 
 	}

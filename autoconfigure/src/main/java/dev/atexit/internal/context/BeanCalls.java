@@ -87,6 +87,15 @@ public final class BeanCalls {
 		}
 	}
 
+	/**
+	 * Returns the requests that a server without a graceful shutdown is about to break
+	 * off.
+	 */
+	List<WorkItem> brokenOffBy(String bean) {
+		return bean.equals(SpringInternals.WEB_SERVER) ? this.work.lastItemsOf(SpringInternals.WEB_SERVER_DRAIN)
+				: List.of();
+	}
+
 	/** Tells whether the web server would wait for a request that cannot end. */
 	boolean requestsAreBlocked() {
 		return this.requestsAreBlocked;
@@ -96,7 +105,7 @@ public final class BeanCalls {
 
 		private final String action;
 
-		private final String bean;
+		final String bean;
 
 		private final @Nullable Runnable callback;
 

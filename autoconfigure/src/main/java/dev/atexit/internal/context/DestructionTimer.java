@@ -3,7 +3,11 @@ package dev.atexit.internal.context;
 import java.util.Collections;
 import java.util.IdentityHashMap;
 import java.util.Set;
+import java.util.function.Consumer;
 
+import dev.atexit.internal.exit.Cut;
+import dev.atexit.internal.exit.WorkInFlight;
+import dev.atexit.internal.exit.WorkSource;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.beans.factory.DisposableBean;
@@ -31,9 +35,16 @@ public final class DestructionTimer implements DestructionAwareBeanPostProcessor
 
 	private final ContextClose close;
 
+	private final WorkInFlight work;
+
+	private final Consumer<Cut> cuts;
+
 	private volatile BeanCalls.@Nullable Call current;
 
-	public DestructionTimer(ConfigurableListableBeanFactory beans, BeanCalls calls, ContextClose close) {
+	public DestructionTimer(ConfigurableListableBeanFactory beans, BeanCalls calls, ContextClose close,
+			WorkInFlight work, Consumer<Cut> cuts) {
+		this.work = work;
+		this.cuts = cuts;
 		this.beans = beans;
 		this.calls = calls;
 		this.close = close;
@@ -71,6 +82,9 @@ public final class DestructionTimer implements DestructionAwareBeanPostProcessor
 		if (this.close.isCloser(Thread.currentThread())) {
 			endCurrent();
 			this.current = this.calls.beginDestruction(name);
+			if (this.work.sourceOf(name).filter((source) -> source.ownWait().isZero()).isPresent()) {
+				reportDroppedTasks(name);
+			}
 		}
 	}
 
@@ -79,6 +93,17 @@ public final class DestructionTimer implements DestructionAwareBeanPostProcessor
 		if (call != null) {
 			this.current = null;
 			call.returned();
+			reportDroppedTasks(call.bean);
+		}
+	}
+
+	/**
+	 * An executor drops its tasks when it is destroyed: at once, or after its own wait.
+	 */
+	private void reportDroppedTasks(String bean) {
+		if (this.work.sourceOf(bean).filter((source) -> source.kind() == WorkSource.Kind.TASKS).isPresent()) {
+			this.work.lastItemsOf(bean)
+				.forEach((task) -> this.cuts.accept(new Cut(task.toString(), "its await-termination-period")));
 		}
 	}
 

@@ -5,6 +5,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 
 import dev.atexit.internal.exit.Cut;
+import dev.atexit.internal.exit.StatusTable;
 import dev.atexit.internal.exit.Timeline;
 import dev.atexit.internal.support.Nanos;
 import org.jspecify.annotations.Nullable;
@@ -23,7 +24,7 @@ public final class TimedLifecycleProcessor extends DefaultLifecycleProcessor {
 
 	private final BeanCalls calls;
 
-	private final Consumer<Cut> cuts;
+	private final StatusTable table;
 
 	private long timeoutNanos = Nanos.NEVER;
 
@@ -31,9 +32,9 @@ public final class TimedLifecycleProcessor extends DefaultLifecycleProcessor {
 
 	private long lastCallEnded = Nanos.NEVER;
 
-	public TimedLifecycleProcessor(BeanCalls calls, Consumer<Cut> cuts) {
+	public TimedLifecycleProcessor(BeanCalls calls, StatusTable table) {
 		this.calls = calls;
-		this.cuts = cuts;
+		this.table = table;
 	}
 
 	@Override
@@ -62,7 +63,7 @@ public final class TimedLifecycleProcessor extends DefaultLifecycleProcessor {
 	/** Between two calls of a bean, Spring does nothing slow but wait for a phase. */
 	private void noticeTimeout() {
 		if (Nanos.now() - this.timeoutNanos >= this.lastCallEnded && this.timeoutNanos != Nanos.NEVER) {
-			this.calls.awaited().forEach((work) -> this.cuts.accept(new Cut(work.toString(), Cut.PHASE_TIMEOUT)));
+			this.calls.awaited().forEach((work) -> this.table.cut(new Cut(work.toString(), Cut.PHASE_TIMEOUT)));
 			this.calls.giveUp();
 		}
 		this.lastCallEnded = Nanos.now();
@@ -101,6 +102,8 @@ public final class TimedLifecycleProcessor extends DefaultLifecycleProcessor {
 		}
 
 		void time(@Nullable Runnable callback, Consumer<BeanCalls.Call> stop) {
+			TimedLifecycleProcessor.this.calls.brokenOffBy(this.name)
+				.forEach((request) -> TimedLifecycleProcessor.this.table.notFinished(request.toString()));
 			BeanCalls.Call call = TimedLifecycleProcessor.this.calls.beginStop(this.name, callback);
 			try {
 				stop.accept(call);

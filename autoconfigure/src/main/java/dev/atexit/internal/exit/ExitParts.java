@@ -32,7 +32,7 @@ public final class ExitParts {
 		CloseSteps closeSteps = new CloseSteps(close, registry, this.jvmHooks, reporter, table, timeline);
 		ExitSteps steps = new ExitSteps(settings, registry,
 				new ContextSteps(context, registry, process, work, table, timeline, listener), closeSteps,
-				new WorkSteps(settings, work, process, table, timeline, reporter),
+				new WorkSteps(settings, work, registry, process, table, timeline, reporter),
 				new ChildExits(this.children, registry, table, timeline), this.jvmHooks, timeline, listener);
 		this.coordinator = new ExitCoordinator(settings, registry, state, table, process, steps,
 				new ExitEnding(state, close, process, this.aborter, reporter, work, table, timeline, listener),

@@ -24,15 +24,15 @@ public final class Gate implements ExitGate {
 
 	private final CountDownLatch exiting = new CountDownLatch(1);
 
-	private final Predicate<Thread> isExcused;
+	private final Predicate<Thread> isAwaitedAnyway;
 
 	private @Nullable Hold newest;
 
 	/** Null as long as holds are granted to all. */
 	private @Nullable Supplier<ExitRequestedException> refusal;
 
-	Gate(Predicate<Thread> isExcused) {
-		this.isExcused = isExcused;
+	Gate(Predicate<Thread> isAwaitedAnyway) {
+		this.isAwaitedAnyway = isAwaitedAnyway;
 	}
 
 	@Override
@@ -50,7 +50,7 @@ public final class Gate implements ExitGate {
 		HookRegistry.checkName(name);
 		Hold hold = new Hold(name);
 		try (Mutex held = this.lock.acquire()) {
-			if (this.refusal != null && !HookRegistry.isCalledByHook() && !this.isExcused.test(hold.thread)
+			if (this.refusal != null && !HookRegistry.isCalledByHook() && !this.isAwaitedAnyway.test(hold.thread)
 					&& !isHolding(hold.thread)) {
 				throw this.refusal.get();
 			}

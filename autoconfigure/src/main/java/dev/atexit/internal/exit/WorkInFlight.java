@@ -9,6 +9,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Predicate;
 
 import dev.atexit.internal.support.Nanos;
+import dev.atexit.internal.support.Threads;
 
 /** All the work that an exit knows of, and the threads that it must not wait for. */
 public final class WorkInFlight {
@@ -23,7 +24,7 @@ public final class WorkInFlight {
 
 	private final Predicate<Thread> inSystemExit;
 
-	private final Gate gate = new Gate(this::isExcused);
+	private final Gate gate = new Gate((thread) -> isExcused(thread) || runsTask(thread));
 
 	public WorkInFlight(Predicate<Thread> inSystemExit) {
 		this.inSystemExit = inSystemExit;
@@ -61,18 +62,37 @@ public final class WorkInFlight {
 		return this.excused.contains(thread) || this.inSystemExit.test(thread);
 	}
 
+	private boolean runsTask(Thread thread) {
+		return sources().values()
+			.stream()
+			.flatMap((source) -> source.items().stream())
+			.anyMatch((item) -> item.thread() == thread);
+	}
+
+	/**
+	 * Returns what a bean has left after a last moment, unless that was reported before.
+	 */
+	public List<WorkItem> lastItemsOf(String bean) {
+		if (!this.sources.containsKey(bean) || !this.givenUp.add(bean)) {
+			return List.of();
+		}
+		return Threads.await(() -> itemsOf(bean).isEmpty(), Nanos.in(Budget.MOMENT)) ? List.of() : itemsOf(bean);
+	}
+
 	/** Returns a bean's work, bar that of excused threads. */
 	public List<WorkItem> itemsOf(String bean) {
 		return awaitable(sourceOf(bean).map(WorkSource::items).orElse(List.of()));
 	}
 
+	/** Returns all open holds, also those of excused threads. */
 	List<WorkItem> holds() {
-		return awaitable(this.gate.holds()).stream()
+		return this.gate.holds()
+			.stream()
 			.map((hold) -> new WorkItem("the hold '" + hold.name() + "'", hold.thread()))
 			.toList();
 	}
 
-	private List<WorkItem> awaitable(List<WorkItem> items) {
+	List<WorkItem> awaitable(List<WorkItem> items) {
 		return items.stream().filter((item) -> item.thread() == null || !isExcused(item.thread())).toList();
 	}
 
@@ -93,7 +113,7 @@ public final class WorkInFlight {
 
 	/** Tells whether there is work that knows of the exit, and so needs no JVM hook. */
 	boolean isStopping() {
-		return !holds().isEmpty() || sources().values()
+		return !awaitable(holds()).isEmpty() || sources().values()
 			.stream()
 			.anyMatch((source) -> source.kind() == WorkSource.Kind.STOPPING && !awaitable(source.items()).isEmpty());
 	}

@@ -4,11 +4,13 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Objects;
 import java.util.Set;
 import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 
 import dev.atexit.ExitRequestedException;
+import dev.atexit.internal.hooks.HookRegistry;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Threads;
 
@@ -22,6 +24,8 @@ final class WorkSteps {
 
 	private final WorkInFlight work;
 
+	private final HookRegistry registry;
+
 	private final ProcessControl process;
 
 	private final StatusTable table;
@@ -30,12 +34,15 @@ final class WorkSteps {
 
 	private final ExitReporter reporter;
 
+	private final Set<String> leftToDestroy = new HashSet<>();
+
 	private final Set<WorkItem> holdsGivenUp = new HashSet<>();
 
-	WorkSteps(ExitSettings settings, WorkInFlight work, ProcessControl process, StatusTable table, Timeline timeline,
-			ExitReporter reporter) {
+	WorkSteps(ExitSettings settings, WorkInFlight work, HookRegistry registry, ProcessControl process,
+			StatusTable table, Timeline timeline, ExitReporter reporter) {
 		this.settings = settings;
 		this.work = work;
+		this.registry = registry;
 		this.process = process;
 		this.table = table;
 		this.timeline = timeline;
@@ -85,7 +92,7 @@ final class WorkSteps {
 		List<WorkItem> awaited = new ArrayList<>();
 		this.work.sources().forEach((bean, source) -> {
 			List<WorkItem> items = (source.kind() != WorkSource.Kind.REQUESTS) ? this.work.itemsOf(bean) : List.of();
-			if (items.isEmpty()) {
+			if (items.isEmpty() || this.leftToDestroy.contains(bean)) {
 				return;
 			}
 			if (source.kind() == WorkSource.Kind.TASKS && !this.settings.awaitTasks()) {
@@ -97,12 +104,16 @@ final class WorkSteps {
 			else if (outOfTime.getAsBoolean()) {
 				cut(items, Cut.DEADLINE);
 			}
-			else if (Nanos.now() >= endOfWait(source, start, budget)) {
-				cut(items, Cut.PHASE_TIMEOUT);
-			}
-			else {
+			else if (Nanos.now() < endOfWait(source, start, budget)) {
 				awaited.addAll(items);
 				return;
+			}
+			else if (this.registry.size() == 0 && !source.ownWait().isZero()) {
+				this.leftToDestroy.add(bean); // It waits there, as under Boot alone.
+				return;
+			}
+			else {
+				cut(items, Cut.PHASE_TIMEOUT);
 			}
 			this.work.giveUp(bean);
 		});
@@ -111,19 +122,25 @@ final class WorkSteps {
 
 	/**
 	 * A task may be a loop that only a destroy method ends. Boot alone gets there at
-	 * once, so this wait must end before Kubernetes kills, unless the user has asked for
-	 * more.
+	 * once, so this wait must end before Kubernetes kills, unless a hook is to follow the
+	 * task and the user has asked for more.
 	 */
 	private long endOfWait(WorkSource source, long start, Budget budget) {
 		long end = Nanos.plus(start, this.settings.phaseTimeout());
 		if (source.kind() == WorkSource.Kind.TASKS) {
 			end = Math.min(end, Math.max(budget.deadline, Nanos.plus(start, LEAST_WAIT)));
 		}
-		return Math.min(Math.max(end, Nanos.plus(start, source.ownWait())), budget.endOfHooks());
+		return Math.min((this.registry.size() > 0) ? Math.max(end, Nanos.plus(start, source.ownWait())) : end,
+				budget.endOfHooks());
 	}
 
 	private List<WorkItem> holds(long start, Budget budget, BooleanSupplier outOfTime) {
-		List<WorkItem> holds = this.work.holds().stream().filter((hold) -> !this.holdsGivenUp.contains(hold)).toList();
+		for (WorkItem hold : openHolds()) {
+			if (this.work.isExcused(Objects.requireNonNull(hold.thread())) && this.holdsGivenUp.add(hold)) {
+				this.table.notFinished(hold.name() + ", whose thread ended the application");
+			}
+		}
+		List<WorkItem> holds = openHolds();
 		boolean timedOut = Nanos.now() >= Math.min(Nanos.plus(start, this.settings.phaseTimeout()),
 				budget.endOfHooks());
 		if (holds.isEmpty() || (!timedOut && !outOfTime.getAsBoolean())) {
@@ -136,10 +153,14 @@ final class WorkSteps {
 
 	/** Counts the holds that destroy methods and the last hooks have left open. */
 	void reportOpenHolds() {
-		List<WorkItem> holds = this.work.holds().stream().filter((hold) -> !this.holdsGivenUp.contains(hold)).toList();
+		List<WorkItem> holds = openHolds();
 		if (!holds.isEmpty() && !this.table.isAborted()) {
 			cut(holds, "");
 		}
+	}
+
+	private List<WorkItem> openHolds() {
+		return this.work.holds().stream().filter((hold) -> !this.holdsGivenUp.contains(hold)).toList();
 	}
 
 	private void cut(List<WorkItem> items, String setting) {

@@ -8,6 +8,7 @@ import java.util.Set;
 import java.util.WeakHashMap;
 import java.util.function.Consumer;
 
+import dev.atexit.internal.context.SpringInternals;
 import dev.atexit.internal.exit.WorkItem;
 import dev.atexit.internal.exit.WorkSource;
 import dev.atexit.internal.hooks.HookRegistry;
@@ -51,7 +52,8 @@ final class BatchJobs implements WorkSource {
 			@Override
 			public void beforeJob(JobExecution execution) {
 				// To stop a job that cannot be restarted would lose the rest of it.
-				began(execution, job.isRestartable() && !HookRegistry.isCalledByHook());
+				began(execution, job.isRestartable() && !HookRegistry.isCalledByHook()
+						&& !SpringInternals.isClosing(Thread.currentThread()));
 			}
 
 			@Override

@@ -27,8 +27,8 @@ public record ExecutorTracking(ConfigurableListableBeanFactory beans,
 			try {
 				sourceOf(bean, name).ifPresent((source) -> this.work.add(name, source));
 			}
-			catch (IllegalStateException ex) {
-				// A subclass runs its tasks on something other than a thread pool.
+			catch (RuntimeException ex) {
+				// A mock, or a subclass that has no thread pool.
 			}
 		}
 		return bean;

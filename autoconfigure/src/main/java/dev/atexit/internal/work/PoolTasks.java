@@ -18,8 +18,10 @@ import dev.atexit.internal.context.SpringInternals;
 import dev.atexit.internal.exit.WorkItem;
 import dev.atexit.internal.exit.WorkSource;
 import dev.atexit.internal.jvm.JdkInternals;
+import dev.atexit.internal.support.ThreadStack;
 
 import org.springframework.scheduling.concurrent.ExecutorConfigurationSupport;
+import org.springframework.scheduling.support.ScheduledMethodRunnable;
 
 /** The tasks of a pool. It learns of the pool's threads, and touches no task. */
 final class PoolTasks implements WorkSource {
@@ -88,11 +90,16 @@ final class PoolTasks implements WorkSource {
 	public void stopPeriodicWork() {
 		this.periodicStopped = true;
 		exiting();
+		// Spring pauses a pool when the start fails or the context is stopped.
+		if (!this.bean.isRunning()) {
+			this.bean.start();
+		}
 	}
 
 	/**
 	 * A scheduler with {@code await-termination} runs on until it is destroyed, and still
-	 * takes tasks. Only a run under way cannot be kept from repeating but by a shutdown.
+	 * takes tasks. A periodic task that was scheduled by hand, and is running, can be
+	 * kept from repeating only by a shutdown.
 	 */
 	@Override
 	public void exiting() {
@@ -102,7 +109,9 @@ final class PoolTasks implements WorkSource {
 					future.cancel(false);
 				}
 			}
-			if (threads().stream().anyMatch(SpringInternals::runsPeriodicTask)) {
+			if (threads().stream()
+				.anyMatch((thread) -> SpringInternals.runsPeriodicTask(thread)
+						&& !ThreadStack.of(thread).isIn(List.of(ScheduledMethodRunnable.class.getName())))) {
 				this.bean.initiateShutdown();
 			}
 		}

@@ -53,8 +53,8 @@ public record QuartzTracking(WorkInFlight work) implements BeanPostProcessor, Pr
 				factory.getScheduler().getListenerManager().addJobListener(jobs);
 				return Optional.of(jobs);
 			}
-			catch (SchedulerException ex) {
-				return Optional.empty(); // A remote scheduler, whose jobs run elsewhere.
+			catch (SchedulerException | RuntimeException ex) {
+				return Optional.empty(); // A mock, or a remote scheduler.
 			}
 		}
 
