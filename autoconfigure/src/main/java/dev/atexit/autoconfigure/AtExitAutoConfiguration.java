@@ -16,7 +16,9 @@ import dev.atexit.internal.jvm.JvmProcess;
 
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.beans.factory.config.BeanDefinition;
+import org.springframework.beans.factory.config.BeanFactoryPostProcessor;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
+import org.springframework.beans.factory.support.BeanDefinitionRegistry;
 import org.springframework.boot.ExitCodeGenerator;
 import org.springframework.boot.LazyInitializationExcludeFilter;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
@@ -121,6 +123,19 @@ public final class AtExitAutoConfiguration {
 	@Bean(defaultCandidate = false, destroyMethod = "")
 	static ExitCodeGenerator atExitStatusSoFar(ExitAssembly atExitRuntime) {
 		return atExitRuntime.statusSoFar;
+	}
+
+	/** Boot asks unordered generators in the order of their definitions. */
+	@Bean
+	@Role(BeanDefinition.ROLE_INFRASTRUCTURE)
+	static BeanFactoryPostProcessor atExitStatusComesLast() {
+		return (beans) -> {
+			if (beans instanceof BeanDefinitionRegistry registry) {
+				BeanDefinition definition = registry.getBeanDefinition("atExitStatusSoFar");
+				registry.removeBeanDefinition("atExitStatusSoFar");
+				registry.registerBeanDefinition("atExitStatusSoFar", definition);
+			}
+		};
 	}
 
 	/** No candidate for injection, or Spring Batch would leave out its own generator. */

@@ -1,6 +1,9 @@
 package dev.atexit.process;
 
 import java.sql.Connection;
+import java.util.OptionalInt;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CountDownLatch;
 
 import javax.sql.DataSource;
 
@@ -10,6 +13,8 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+
+import org.springframework.boot.ExitCodeEvent;
 
 import static dev.atexit.process.App.say;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -29,6 +34,21 @@ class JvmHookTests extends ChildJvmSupport {
 			});
 			app.hookInEachPhase().onDestroy(() -> say("destroyed")).serve();
 		}).awaitReady().signal("TERM").endsWith(143, ("BEFORE_DRAIN,AFTER_DRAIN," + rest).split(","));
+	}
+
+	@Test
+	void anAbortDuringTheExitStartsNoneAndAsksNoGenerator() throws Exception {
+		run((app) -> {
+			OrdinaryApplication.jvmHook(() -> say("JVM hook"));
+			CountDownLatch aborting = new CountDownLatch(1);
+			app.generator(42).on(ExitCodeEvent.class, () -> say("event")).abortHandler("slow", (abort) -> {
+				aborting.countDown();
+				return new CompletableFuture<OptionalInt>().get();
+			}).hook("aborts", (exit) -> {
+				App.thread("aborter", true, () -> app.exit().abort("why"));
+				aborting.await();
+			}).serve();
+		}).awaitReady().signal("TERM").endsWith(3);
 	}
 
 	@Test

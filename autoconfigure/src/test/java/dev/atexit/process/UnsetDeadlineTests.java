@@ -51,6 +51,16 @@ class UnsetDeadlineTests extends ChildJvmSupport {
 			.contains(killed ? "while its exit waited for the stop of the bean 'lifecycle'" : "ended with status 143");
 	}
 
+	@Test
+	void aJvmHookThatOutlastsTheProvisionalReportLeavesTheTrueStatusOnRecord() throws Exception {
+		ChildJvm child = run((app) -> {
+			OrdinaryApplication.jvmHook(() -> App.awaitCue("go on"));
+			app.serve();
+		}).awaitReady().signal("TERM");
+		child.awaitThat("it names the hook", () -> child.read("message").contains("'own-jvm-hook'"));
+		assertThat(child.give("go on").endsWith(143).read("message")).contains("status 143").doesNotContain("clean");
+	}
+
 	@ParameterizedTest
 	@CsvSource({ "K_CONFIGURATION,true,,9s", "CLOUD_RUN_JOB,true,,9s", "VCAP_SERVICES,true,,9s",
 			"FLY_MACHINE_ID,true,,4s", "NOMAD_ALLOC_ID,true,,4s", "FLY_MACHINE_ID,false,,", "FLY_MACHINE_ID,true,4s," })

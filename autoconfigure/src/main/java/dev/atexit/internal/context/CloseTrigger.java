@@ -48,7 +48,7 @@ public record CloseTrigger(ConfigurableApplicationContext context, StartUp start
 		}
 		if (this.coordinator.state().endsProcess()) {
 			this.registry.countCallingHookAsDone();
-			this.coordinator.state().awaitReport(Nanos.NEVER);
+			this.coordinator.state().awaitSteps(Nanos.NEVER);
 		}
 	}
 

@@ -1,5 +1,7 @@
 package dev.atexit.internal.context;
 
+import java.time.Duration;
+
 import dev.atexit.ExitCodes;
 import dev.atexit.internal.exit.ExitCoordinator;
 import dev.atexit.internal.hooks.HookRegistry;
@@ -20,20 +22,22 @@ public record StatusSoFar(ConfigurableApplicationContext context, StartUp startU
 
 	@Override
 	public int getExitCode() {
-		if (!SpringInternals.isCalledBySpringApplicationExit() || this.startUp.isRefreshing()) {
+		if (!SpringInternals.isCalledBySpringApplicationExit()
+				|| (this.startUp.isRefreshing() && !this.context.isRunning())) {
 			return this.owner.state().endsProcess() ? this.owner.table().status().code() : ExitCodes.SUCCESS;
 		}
 		this.context.close();
 		return awaitStatus();
 	}
 
-	/** Holds the caller until an exit under way is reported, unless that waits for it. */
+	/** Holds the caller until an exit under way is over, unless that waits for it. */
 	int awaitStatus() {
 		ExitCoordinator exit = this.owner.state().endsProcess() ? this.owner : this.own;
 		Thread caller = Thread.currentThread();
 		if (exit.firstTrigger() != null && !HookRegistry.isCalledByHook() && !Threads.isOwn(caller)
 				&& !this.close.isCloser(caller)) {
-			exit.state().awaitReport(Nanos.NEVER);
+			// Any thread but main may be a worker that a stop or a destroy method joins.
+			exit.state().awaitSteps((caller == this.startUp.thread) ? Nanos.NEVER : Nanos.in(Duration.ofSeconds(1)));
 		}
 		return exit.table().status().code();
 	}

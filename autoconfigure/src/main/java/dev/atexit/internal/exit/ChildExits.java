@@ -22,10 +22,10 @@ record ChildExits(List<ExitCoordinator> children, HookRegistry registry, StatusT
 		Budget budget = parent.budget().ofChildren(Nanos.now());
 		all.forEach((child) -> child.follow(parent.trigger(), budget));
 		for (ExitCoordinator child : all) {
-			if (!child.state().awaitReport(budget.deadline) && !budget.isDeadlineSet() && this.registry.size() > 0) {
+			if (!child.state().awaitSteps(budget.deadline) && !budget.isDeadlineSet() && this.registry.size() > 0) {
 				this.table.cut(new Cut("the exit of a child application", Cut.DEADLINE));
 			}
-			else if (!child.state().awaitReport(budget.halt)) {
+			else if (!child.state().awaitSteps(budget.halt)) {
 				this.table.deadlinePassed();
 			}
 			this.table.childEnded(child.table().status(), child.table().unfinished());

@@ -32,12 +32,15 @@ record ContextSteps(ContextAccess context, HookRegistry registry, ProcessControl
 	}
 
 	void readGenerators(Budget budget) {
+		if (this.table.isAborted()) {
+			return;
+		}
 		AtomicInteger code = new AtomicInteger(ExitCodes.FAILURE);
 		call(Step.GENERATORS, budget, () -> code.set(this.context.generateCode()));
 		this.listener.checkCode(code.get());
 		this.table.generated(code.get());
 		Status status = this.table.status();
-		if (status.known().orElse(ExitCodes.SUCCESS) != ExitCodes.SUCCESS && status.rule() != Status.Rule.ABORT) {
+		if (status.known().orElse(ExitCodes.SUCCESS) != ExitCodes.SUCCESS && !this.table.isAborted()) {
 			call(Step.GENERATORS, budget, () -> this.context.publishCode(status.code()));
 		}
 	}

@@ -182,6 +182,7 @@ public final class ExitCoordinator {
 	 * Lets no further hook start and no further stage of the close pass, for an abort.
 	 */
 	public void freeze() {
+		this.table.aborting();
 		this.steps.freeze();
 	}
 

@@ -78,13 +78,17 @@ record ExitEnding(ExitStateMachine state, SpringClose close, ProcessControl proc
 	boolean endProcess(OngoingExit exit) {
 		Budget budget = exit.budget();
 		Trigger trigger = Objects.requireNonNull(this.table.ending());
-		// The context is still active here, which SpringApplication.exit needs.
-		this.process.awaitStartingThread(budget.boundedWait(Budget.MOMENT));
+		long now = Nanos.now();
+		long endOfGrace = (trigger.cause() == ExitCause.SIGNAL) ? now
+				: Math.min(Nanos.plus(now, THREAD_GRACE), budget.reserveStart(now));
+		// The context is still active here, which main's SpringApplication.exit needs.
+		this.process.awaitStartingThread(this.work::isExcused, endOfGrace, budget.boundedWait(Budget.MOMENT));
 		this.close.proceedTo(Stage.CLOSED);
 		if (!this.close.await(Stage.CLOSED, budget.halt) || this.table.isPastDeadline()) {
 			Threads.sleep(Nanos.NEVER); // The watchdog is going to halt.
 		}
-		List<ThreadStack> leftovers = awaitThreads(trigger, budget);
+		this.state.contextClosed();
+		List<ThreadStack> leftovers = awaitThreads(endOfGrace, budget);
 		this.reporter.report(exit);
 		Threads.runUntil(budget.boundedWait(Outputs.TIME_LIMIT), "atexit-flush", () -> {
 			this.listener.leftRunning(leftovers);
@@ -101,15 +105,12 @@ record ExitEnding(ExitStateMachine state, SpringClose close, ProcessControl proc
 	}
 
 	/** Boot alone lets non-daemon threads finish, unless a signal ends the process. */
-	private List<ThreadStack> awaitThreads(Trigger trigger, Budget budget) {
+	private List<ThreadStack> awaitThreads(long endOfGrace, Budget budget) {
 		if (leftoverThreads().isEmpty()) {
 			return List.of();
 		}
 		this.timeline.begin(Step.THREADS);
-		if (trigger.cause() != ExitCause.SIGNAL) {
-			Threads.await(() -> leftoverThreads().stream().allMatch(this.process::isIdle),
-					Math.min(Nanos.in(THREAD_GRACE), budget.reserveStart(Nanos.now())));
-		}
+		Threads.await(() -> leftoverThreads().stream().allMatch(this.process::isIdle), endOfGrace);
 		Threads.await(() -> leftoverThreads().isEmpty(), budget.boundedWait(THREAD_UNWINDING));
 		List<ThreadStack> leftovers = leftoverThreads().stream().map(ThreadStack::of).toList();
 		leftovers.forEach((thread) -> this.table.notFinished("thread '" + thread.name() + "'"));
@@ -117,7 +118,7 @@ record ExitEnding(ExitStateMachine state, SpringClose close, ProcessControl proc
 	}
 
 	private List<Thread> leftoverThreads() {
-		return this.process.leftoverThreads().stream().filter((thread) -> !this.work.isExcused(thread)).toList();
+		return this.process.leftoverThreads().stream().filter((thread) -> !this.state.isWaiting(thread)).toList();
 	}
 
 	void awaitEnd() {

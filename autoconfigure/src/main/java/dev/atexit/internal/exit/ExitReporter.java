@@ -102,7 +102,13 @@ final class ExitReporter {
 
 	/** Says what is awaited, in case the process is killed before it ends. */
 	synchronized void reportProvisionally(OngoingExit exit) {
-		if (this.last == null || this.timeline.current() == Step.JVM_SHUTDOWN) {
+		if (this.timeline.current() == Step.JVM_SHUTDOWN) {
+			// The process may end at any moment now, and no report could correct this
+			// one.
+			this.table.notFinished(describeWait(exit));
+			report(exit);
+		}
+		else if (this.last == null) {
 
 			Unfinished soFar = this.table.unfinished();
 			write(exit, new Status(Status.Rule.DEADLINE, ExitCodes.DEADLINE_PASSED, "the exit had not ended"),

@@ -12,8 +12,13 @@ public enum ExitState {
 	/** The steps are over and reported, and the process lives on. */
 	CLOSED,
 
-	/** The process is going to end; the steps or the last report are under way. */
+	/** The process is going to end; the steps are under way. */
 	EXITING,
+
+	/**
+	 * The context is closed. Non-daemon threads have their time, and the report follows.
+	 */
+	FINISHING,
 
 	/** All is reported, and only the JVM's own shutdown is left. */
 	TERMINATING

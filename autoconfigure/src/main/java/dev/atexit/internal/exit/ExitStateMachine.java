@@ -1,5 +1,7 @@
 package dev.atexit.internal.exit;
 
+import java.util.HashSet;
+import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
@@ -11,12 +13,14 @@ import dev.atexit.internal.support.Threads;
 public final class ExitStateMachine {
 
 	/** Hears of each thread that waits for the exit, which so must not wait for it. */
-	private final Consumer<Thread> waiting;
+	private final Consumer<Thread> onWait;
+
+	private final Set<Thread> waiting = new HashSet<>();
 
 	private volatile ExitState state = ExitState.RUNNING;
 
-	ExitStateMachine(Consumer<Thread> waiting) {
-		this.waiting = waiting;
+	ExitStateMachine(Consumer<Thread> onWait) {
+		this.onWait = onWait;
 	}
 
 	/** Returns the state before the trigger. */
@@ -25,7 +29,7 @@ public final class ExitStateMachine {
 		moveTo(switch (before) {
 			case RUNNING -> endsProcess ? ExitState.EXITING : ExitState.CLOSING;
 			case CLOSING, CLOSED -> endsProcess ? ExitState.EXITING : before;
-			case EXITING, TERMINATING -> before;
+			case EXITING, FINISHING, TERMINATING -> before;
 		});
 		return before;
 	}
@@ -34,6 +38,10 @@ public final class ExitStateMachine {
 	synchronized boolean closeReported() {
 		moveTo((this.state == ExitState.CLOSING) ? ExitState.CLOSED : this.state);
 		return this.state == ExitState.CLOSED;
+	}
+
+	synchronized void contextClosed() {
+		moveTo(ExitState.FINISHING);
 	}
 
 	synchronized void exitReported() {
@@ -58,9 +66,9 @@ public final class ExitStateMachine {
 		return this.state.compareTo(ExitState.EXITING) >= 0;
 	}
 
-	/** Waits until the report is out. Returns false on a timeout. */
-	public boolean awaitReport(long until) {
-		return await(() -> is(ExitState.CLOSED) || is(ExitState.TERMINATING), until);
+	/** Waits until the steps are over. Returns false on a timeout. */
+	public boolean awaitSteps(long until) {
+		return await(() -> is(ExitState.CLOSED) || this.state.compareTo(ExitState.FINISHING) >= 0, until);
 	}
 
 	void awaitTermination() {
@@ -68,8 +76,15 @@ public final class ExitStateMachine {
 	}
 
 	private synchronized boolean await(BooleanSupplier condition, long until) {
-		this.waiting.accept(Thread.currentThread());
-		return Threads.await(until, condition, (nanos) -> TimeUnit.NANOSECONDS.timedWait(this, nanos));
+		this.onWait.accept(Thread.currentThread());
+		this.waiting.add(Thread.currentThread());
+		boolean reached = Threads.await(until, condition, (nanos) -> TimeUnit.NANOSECONDS.timedWait(this, nanos));
+		this.waiting.remove(Thread.currentThread());
+		return reached;
+	}
+
+	synchronized boolean isWaiting(Thread thread) {
+		return this.waiting.contains(thread);
 	}
 
 }

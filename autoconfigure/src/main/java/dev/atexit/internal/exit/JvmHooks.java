@@ -100,7 +100,7 @@ final class JvmHooks {
 	private boolean mayStartOn(ExitCause cause) {
 		Trigger ending = this.table.ending();
 		return this.order == JvmHookOrder.BEFORE_DESTROY && this.process.isOwned() && ending != null
-				&& ending.cause() == cause;
+				&& ending.cause() == cause && !this.table.isAborted();
 	}
 
 }

@@ -1,6 +1,7 @@
 package dev.atexit.internal.exit;
 
 import java.util.List;
+import java.util.function.Predicate;
 
 import dev.atexit.ExitRequestedException;
 import org.jspecify.annotations.Nullable;
@@ -41,8 +42,12 @@ public interface ProcessControl {
 		return List.of();
 	}
 
-	/** Lets a {@code main} that is about to print its result and return do so. */
-	default void awaitStartingThread(long until) {
+	/**
+	 * Waits for the thread that started the application to end.
+	 * @param untilIfBusy a later limit, for one that is about to print its result and
+	 * return
+	 */
+	default void awaitStartingThread(Predicate<Thread> excused, long until, long untilIfBusy) {
 	}
 
 	/** Keeps an {@link ExitRequestedException} that ends this thread off the console. */

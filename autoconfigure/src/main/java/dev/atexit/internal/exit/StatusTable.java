@@ -21,6 +21,8 @@ public final class StatusTable {
 
 	private @Nullable Status halted;
 
+	private boolean aborting;
+
 	private boolean deadlinePassed;
 
 	private @Nullable Trigger systemExit;
@@ -134,8 +136,13 @@ public final class StatusTable {
 		return this.deadlinePassed && this.halted == null;
 	}
 
+	/** Notes an abort that is going to halt the process. */
+	synchronized void aborting() {
+		this.aborting = true;
+	}
+
 	synchronized boolean isAborted() {
-		return this.halted != null;
+		return this.aborting || this.halted != null;
 	}
 
 	synchronized void halted(Status status) {

@@ -124,9 +124,13 @@ public final class JvmProcess implements ProcessControl {
 	}
 
 	@Override
-	public void awaitStartingThread(long until) {
+	public void awaitStartingThread(Predicate<Thread> excused, long until, long untilIfBusy) {
+		Thread main = this.startingThread;
+		Threads.await(
+				() -> !main.isAlive() || main.isDaemon() || excused.test(main) || isShuttingDown() || isIdle(main),
+				until);
 		Set<Thread.State> busy = EnumSet.of(Thread.State.RUNNABLE, Thread.State.BLOCKED);
-		Threads.await(() -> !busy.contains(this.startingThread.getState()), until);
+		Threads.await(() -> !busy.contains(main.getState()), untilIfBusy);
 	}
 
 	@Override

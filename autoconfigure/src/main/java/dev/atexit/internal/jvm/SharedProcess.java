@@ -129,7 +129,7 @@ final class SharedProcess {
 		EarlyShutdown shutdown = new EarlyShutdown(code);
 		synchronized (this) {
 			this.drained.add(application);
-			if (this.early != null || (!urgent && !this.drained.containsAll(this.owners.keySet()))) {
+			if (this.callingExit || (!urgent && !this.drained.containsAll(this.owners.keySet()))) {
 				return;
 			}
 			this.early = shutdown;
