@@ -298,7 +298,7 @@
 			</build>
 		</profile>
 		<profile>
-			<!-- -Dbenchmark=Micro or -Dbenchmark=WholeProcess runs that class of src/benchmark, in place of the tests. -->
+			<!-- -Dbenchmark=Micro, say, runs that class of src/benchmark, in place of the tests. -->
 			<id>benchmark</id>
 			<activation>
 				<property>

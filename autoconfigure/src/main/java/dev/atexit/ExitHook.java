@@ -12,7 +12,10 @@ package dev.atexit;
 @FunctionalInterface
 public interface ExitHook {
 
-	/** The hook that does nothing. It is always accepted, and takes no place. */
+	/**
+	 * The hook that does nothing. It is always accepted, and does not count towards the
+	 * limit.
+	 */
 	ExitHook NONE = (exit) -> {
 	};
 

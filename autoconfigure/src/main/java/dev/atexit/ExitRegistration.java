@@ -4,7 +4,8 @@ package dev.atexit;
 public interface ExitRegistration {
 
 	/**
-	 * Withdraws the hook and frees its place. A hook that has started is left alone.
+	 * Withdraws the hook, which then no longer counts towards the limit. A hook that has
+	 * started is left alone.
 	 * @return {@code true} if this call stopped the hook from running
 	 */
 	boolean cancel();

@@ -38,13 +38,8 @@ public final class Micro {
 					measure(RegisterAndCancel.class, threads, (run) -> StringUtils.unqualify(run.getBenchmark())));
 		}
 		compare("Run 10,000 hooks, per hook", measure(RunHooks.class, 1, (run) -> run.getParam("library")));
-		compare("The same as the first run of a new JVM", medians(
-				options(RunHooks.class).mode(Mode.SingleShotTime).warmupIterations(0).measurementIterations(1).forks(7),
-				(run) -> run.getParam("library")));
-		System.out.println("32 concurrent hooks");
-		measure(Overlap.class, 1, (run) -> "chains of " + run.getParam("chainLength"))
-			.forEach((name, nanos) -> System.out.printf("  %-16s %8.1f ms   %.2fx the longest chain%n", name,
-					nanos / 1e6, nanos / 1e6 / Overlap.LONGEST_CHAIN_MILLIS));
+		compare("The same as the first run of a new JVM", once(RunHooks.class, 7, (run) -> run.getParam("library")));
+
 		System.out.println("Register and run, per hook");
 		Map<String, Double> scale = measure(Scale.class, 1,
 				(run) -> run.getParam("shape") + " " + run.getParam("hooks"));
@@ -58,6 +53,13 @@ public final class Micro {
 		Stream.of("equal", "scopes", "orders").forEach(Micro::countMemory);
 	}
 
+	static Map<String, Double> once(Class<?> benchmark, int forks, Function<BenchmarkParams, String> name)
+			throws RunnerException {
+		return medians(
+				options(benchmark).mode(Mode.SingleShotTime).warmupIterations(0).measurementIterations(1).forks(forks),
+				name);
+	}
+
 	private static ChainedOptionsBuilder options(Class<?> benchmark) {
 		return new OptionsBuilder().include(benchmark.getName())
 			.timeUnit(TimeUnit.NANOSECONDS)
@@ -66,7 +68,7 @@ public final class Micro {
 			.verbosity(VerboseMode.SILENT);
 	}
 
-	private static Map<String, Double> measure(Class<?> benchmark, int threads, Function<BenchmarkParams, String> name)
+	static Map<String, Double> measure(Class<?> benchmark, int threads, Function<BenchmarkParams, String> name)
 			throws RunnerException {
 		return medians(options(benchmark).mode(Mode.AverageTime).threads(threads).forks(2), name);
 	}

@@ -1,44 +1,95 @@
 package dev.atexit.benchmark;
 
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
+import java.util.stream.Stream;
+
+import dev.atexit.ApplicationExit;
+import dev.atexit.ExitRegistry;
 import dev.atexit.HookOptions;
-import org.openjdk.jmh.annotations.Benchmark;
-import org.openjdk.jmh.annotations.Level;
-import org.openjdk.jmh.annotations.Measurement;
-import org.openjdk.jmh.annotations.Param;
-import org.openjdk.jmh.annotations.Scope;
-import org.openjdk.jmh.annotations.Setup;
-import org.openjdk.jmh.annotations.State;
-import org.openjdk.jmh.annotations.Warmup;
+import dev.atexit.internal.exit.ExitReport;
+import dev.atexit.internal.exit.ExitTestAccess;
+import dev.atexit.internal.exit.Step;
 
-/** An exit with 32 concurrent hooks, whose longest chain takes 200 ms. */
-@State(Scope.Benchmark)
-@Warmup(iterations = 1, time = 1)
-@Measurement(iterations = 3, time = 1)
-public class Overlap {
+import org.springframework.boot.SpringApplication;
+import org.springframework.context.ApplicationContext;
+import org.springframework.util.Assert;
 
-	static final int LONGEST_CHAIN_MILLIS = 200;
+/**
+ * An exit with 32 concurrent hooks, whose longest chain takes 200 ms: once, in a Boot
+ * application in a new JVM. The hooks' time is that of their step in the report.
+ */
+public final class Overlap {
+
+	private static final int LONGEST_CHAIN_MILLIS = 200;
 
 	private static final int HOOKS = 32;
 
-	@Param({ "1", "4" })
-	public int chainLength;
+	private Overlap() {
+	}
 
-	private Starter starter;
-
-	@Setup(Level.Invocation)
-	public void register() {
-		this.starter = new Starter();
-		for (int i = 0; i < HOOKS; i++) {
-			HookOptions options = HookOptions.defaults().concurrent(true);
-			this.starter.registry.register("hook " + i,
-					(i % this.chainLength > 0) ? options.after("hook " + (i - 1)) : options,
-					(exit) -> Thread.sleep(LONGEST_CHAIN_MILLIS / this.chainLength));
+	public static void main(String[] args) throws IOException {
+		for (int chainLength : new int[] { 0, 1, 4 }) {
+			List<Double> step = new ArrayList<>();
+			List<Double> whole = new ArrayList<>();
+			while (step.size() < 11) {
+				try (Launched application = new Launched(true, Application.class, "--chain=" + chainLength,
+						"--atexit.owns-process=false", "--spring.main.web-application-type=none")) {
+					step.add(Double.parseDouble(application.read("step")) / LONGEST_CHAIN_MILLIS);
+					whole.add(Double.parseDouble(application.read("whole")) / LONGEST_CHAIN_MILLIS);
+				}
+			}
+			System.out.printf("%s: they take %.3fx the longest chain (quartiles %.3f to %.3f), the whole exit %.2fx%n",
+					(chainLength > 0) ? "hooks in chains of " + chainLength : "bare threads",
+					Launched.quartile(step, 2), Launched.quartile(step, 1), Launched.quartile(step, 3),
+					Launched.quartile(whole, 2));
 		}
 	}
 
-	@Benchmark
-	public void exit() {
-		this.starter.exit(HOOKS);
+	/** The application. */
+	public static final class Application {
+
+		public static void main(String[] args) throws InterruptedException {
+			ApplicationContext context = SpringApplication.run(IdleApplication.class, args);
+			int chainLength = context.getEnvironment().getRequiredProperty("chain", Integer.class);
+			HookOptions options = HookOptions.defaults().concurrent(true);
+			for (int i = 0; i < HOOKS && chainLength > 0; i++) {
+				context.getBean(ExitRegistry.class)
+					.register("hook " + i, (i % chainLength > 0) ? options.after("hook " + (i - 1)) : options,
+							(exit) -> Thread.sleep(LONGEST_CHAIN_MILLIS / chainLength));
+			}
+			Thread.sleep(1000); // The JIT compiler comes to rest.
+			if (chainLength == 0) {
+				runBareThreads();
+				return;
+			}
+			ApplicationExit exit = context.getBean(ApplicationExit.class);
+			exit.requestExit(0, "benchmark");
+			ExitReport report = Objects.requireNonNull(ExitTestAccess.of(exit)).coordinator().outcome().join();
+			Assert.state(report.hooks().size() == HOOKS && report.failedHooks() == 0, "Not every hook ran");
+			report.steps()
+				.stream()
+				.filter((entry) -> entry.step() == Step.AFTER_DRAIN)
+				.forEach((entry) -> System.out.println("step " + entry.nanos() / 1e6));
+			System.out.println("whole " + report.nanos() / 1e6);
+		}
+
+		/** The baseline: what it takes just to start and join as many threads. */
+		private static void runBareThreads() throws InterruptedException {
+			Runnable sleep = () -> LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(LONGEST_CHAIN_MILLIS));
+			List<Thread> threads = Stream.generate(() -> new Thread(sleep)).limit(HOOKS).toList();
+			long start = System.nanoTime();
+			threads.forEach(Thread::start);
+			for (Thread thread : threads) {
+				thread.join();
+			}
+			System.out.printf("step %s%nwhole %<s%n", (System.nanoTime() - start) / 1e6);
+		}
+
 	}
 
 }

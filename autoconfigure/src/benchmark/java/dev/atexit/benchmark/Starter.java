@@ -3,6 +3,7 @@ package dev.atexit.benchmark;
 import java.io.OutputStream;
 import java.util.Map;
 import java.util.Objects;
+import java.util.function.Consumer;
 
 import ch.qos.logback.classic.Level;
 import ch.qos.logback.classic.LoggerContext;
@@ -17,6 +18,7 @@ import dev.atexit.internal.exit.ExitTestAccess;
 import org.slf4j.LoggerFactory;
 
 import org.springframework.context.annotation.AnnotationConfigApplicationContext;
+import org.springframework.context.support.GenericApplicationContext;
 import org.springframework.core.env.MapPropertySource;
 import org.springframework.util.Assert;
 
@@ -42,6 +44,8 @@ final class Starter {
 		logging.getLogger("ROOT").addAppender(appender);
 	}
 
+	final AnnotationConfigApplicationContext context = new AnnotationConfigApplicationContext();
+
 	final ExitRegistry registry;
 
 	private final ExitTestAccess access;
@@ -49,12 +53,17 @@ final class Starter {
 	private final ApplicationExit exit;
 
 	Starter() {
+		this(-1, Objects::requireNonNull);
+	}
+
+	Starter(int maxHooks, Consumer<GenericApplicationContext> beans) {
 		discardTheLog();
-		AnnotationConfigApplicationContext context = new AnnotationConfigApplicationContext();
+		AnnotationConfigApplicationContext context = this.context;
 		context.getEnvironment()
 			.getPropertySources()
-			.addFirst(new MapPropertySource("benchmark", Map.of("atexit.max-hooks", "-1")));
+			.addFirst(new MapPropertySource("benchmark", Map.of("atexit.max-hooks", maxHooks)));
 		context.register(AtExitAutoConfiguration.class);
+		beans.accept(context);
 		context.refresh();
 		this.registry = context.getBean(ExitRegistry.class);
 		this.exit = context.getBean(ApplicationExit.class);

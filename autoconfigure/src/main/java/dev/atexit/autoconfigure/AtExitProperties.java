@@ -1,7 +1,6 @@
 package dev.atexit.autoconfigure;
 
 import java.time.Duration;
-import java.time.temporal.ChronoUnit;
 import java.util.Map;
 
 import dev.atexit.ExitCodes;
@@ -13,10 +12,10 @@ import org.jspecify.annotations.Nullable;
 
 import org.springframework.boot.context.properties.ConfigurationProperties;
 import org.springframework.boot.context.properties.bind.DefaultValue;
-import org.springframework.boot.convert.DurationUnit;
 
 /**
- * The {@code atexit.*} properties. They are bound by {@link SettingsReader}.
+ * The {@code atexit.*} properties. This is the source of their metadata, and of the list
+ * of known keys; {@link SettingsReader} reads them.
  *
  * @param enabled Whether the starter is active.
  * @param maxHooks Limit on pending hooks. At least 32, or -1 for no limit.
@@ -37,9 +36,8 @@ import org.springframework.boot.convert.DurationUnit;
 @ConfigurationProperties("atexit")
 record AtExitProperties(@DefaultValue("true") boolean enabled, @DefaultValue("" + HookSettings.MAX_HOOKS) int maxHooks,
 		@DefaultValue("" + HookSettings.MAX_CONCURRENCY) int maxConcurrency,
-		@DefaultValue(HookSettings.TIMEOUT_SECONDS + "s") @DurationUnit(ChronoUnit.SECONDS) Duration hookTimeout,
-		@DefaultValue Map<String, String> hooks, @DurationUnit(ChronoUnit.SECONDS) @Nullable Duration deadline,
-		@DefaultValue("0s") @DurationUnit(ChronoUnit.SECONDS) Duration drainDelay, @Nullable Boolean ownsProcess,
+		@DefaultValue(HookSettings.TIMEOUT_SECONDS + "s") Duration hookTimeout, @DefaultValue Map<String, String> hooks,
+		@Nullable Duration deadline, @DefaultValue("0s") Duration drainDelay, @Nullable Boolean ownsProcess,
 		@DefaultValue("before-destroy") JvmHookOrder jvmHooks, @DefaultValue("true") boolean awaitTasks,
 		@DefaultValue Batch batch, @DefaultValue Streams streams, @DefaultValue Signal signal,
 		@DefaultValue Abort abort, @DefaultValue Report report) {
@@ -60,7 +58,7 @@ record AtExitProperties(@DefaultValue("true") boolean enabled, @DefaultValue("" 
 	 * @param endAfter Time from the start of the web server's drain after which open
 	 * event streams are ended. Never when not set.
 	 */
-	record Streams(@DurationUnit(ChronoUnit.SECONDS) @Nullable Duration endAfter) {
+	record Streams(@Nullable Duration endAfter) {
 
 	}
 
@@ -86,10 +84,9 @@ record AtExitProperties(@DefaultValue("true") boolean enabled, @DefaultValue("" 
 	 * @param onUncaught Which uncaught throwables abort the process.
 	 */
 	record Abort(@DefaultValue("" + ExitCodes.ABORT) int exitCode,
-			@DefaultValue(AbortSettings.TIMEOUT_SECONDS + "s") @DurationUnit(ChronoUnit.SECONDS) Duration timeout,
+			@DefaultValue(AbortSettings.TIMEOUT_SECONDS + "s") Duration timeout,
 			@DefaultValue("true") boolean writeMessage, @Nullable String reportDirectory,
-			@DefaultValue("0s") @DurationUnit(ChronoUnit.SECONDS) Duration debuggerWait,
-			@DefaultValue("none") AbortOnUncaught onUncaught) {
+			@DefaultValue("0s") Duration debuggerWait, @DefaultValue("none") AbortOnUncaught onUncaught) {
 
 	}
 

@@ -4,6 +4,7 @@ import java.util.stream.Stream;
 
 import org.jspecify.annotations.Nullable;
 
+import org.springframework.beans.factory.config.BeanDefinition;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.boot.actuate.autoconfigure.context.ShutdownEndpointAutoConfiguration;
 import org.springframework.boot.actuate.context.ShutdownEndpoint;
@@ -28,8 +29,16 @@ final class OnBootShutdownEndpointCondition implements Condition {
 
 		return Stream.of(beans.getBeanDefinitionNames())
 
+			.filter((name) -> !isBoots(beans.getBeanDefinition(name)))
 			.map((name) -> beans.getType(name, false))
 			.noneMatch(OnBootShutdownEndpointCondition::extendsShutdown);
+	}
+
+	/** Boot's own beans are many, and none of them extends this endpoint. */
+	private static boolean isBoots(BeanDefinition definition) {
+		String origin = (definition.getBeanClassName() != null) ? definition.getBeanClassName()
+				: definition.getFactoryBeanName();
+		return origin != null && origin.startsWith("org.springframework.boot.");
 	}
 
 	private static boolean extendsShutdown(@Nullable Class<?> type) {

@@ -8,9 +8,6 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.function.Supplier;
-import java.util.stream.Stream;
-import java.util.stream.StreamSupport;
 
 import dev.atexit.internal.beans.Durations;
 import dev.atexit.internal.exit.AbortSettings;
@@ -25,152 +22,157 @@ import dev.atexit.internal.support.Text;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.boot.context.properties.bind.BindException;
+import org.springframework.boot.context.properties.bind.Bindable;
 import org.springframework.boot.context.properties.bind.Binder;
 import org.springframework.boot.context.properties.bind.PlaceholdersResolver;
 import org.springframework.boot.context.properties.bind.PropertySourcesPlaceholdersResolver;
 import org.springframework.boot.context.properties.source.ConfigurationProperty;
-import org.springframework.boot.context.properties.source.ConfigurationPropertySource;
 import org.springframework.boot.context.properties.source.ConfigurationPropertySources;
-import org.springframework.boot.context.properties.source.ConfigurationPropertyState;
+import org.springframework.boot.convert.ApplicationConversionService;
 import org.springframework.core.env.Environment;
-import org.springframework.util.ClassUtils;
 import org.springframework.util.StringUtils;
 
-/** Binds the properties, and refuses a bad value with its name and the mend. */
+/**
+ * Reads the properties, and refuses a bad value with its name and what to use instead. It
+ * binds one value at a time, which costs a start a fraction of binding an object.
+ */
 final class SettingsReader {
 
 	private static final int MIN_HOOKS = 32;
 
+	/** What an unset deadline leaves beyond the waits that the user has configured. */
 	private static final Duration DEADLINE_MARGIN = Duration.ofSeconds(10);
 
 	private final Binder binder;
 
-	private final Iterable<ConfigurationPropertySource> sources;
-
 	SettingsReader(Environment environment) {
 		// Spaces at the end of a line are invisible, and are never meant.
 		PlaceholdersResolver placeholders = new PropertySourcesPlaceholdersResolver(environment);
-		this.sources = ConfigurationPropertySources.get(environment);
-		this.binder = new Binder(this.sources, (value) -> {
+		this.binder = new Binder(ConfigurationPropertySources.get(environment), (value) -> {
 			Object resolved = placeholders.resolvePlaceholders(value);
 			return (resolved instanceof CharSequence text) ? text.toString().strip() : resolved;
-		});
+		}, ApplicationConversionService.getSharedInstance());
 	}
 
 	boolean isEnabled() {
-		return bind(() -> this.binder.bind("atexit.enabled", Boolean.class).orElse(true));
+		return flag("atexit.enabled").orElse(true);
 	}
 
 	Settings read() {
-		// Binding is half of what the starter adds to a start, so do it only if there is
-		// a need.
-		if (StreamSupport.stream(this.sources.spliterator(), false)
-			.allMatch((source) -> source.containsDescendantOf(UnknownKeys.ROOT) == ConfigurationPropertyState.ABSENT)) {
-			return new Settings(HookSettings.DEFAULTS,
-					new ExitSettings(deadline(null, Duration.ZERO), ExitSettings.DEFAULTS.overtime(), Duration.ZERO,
-							null, JvmHookOrder.BEFORE_DESTROY, true, phaseTimeout(), AbortSettings.DEFAULTS),
-					null, AbortOnUncaught.NONE, null, null, true, null);
-		}
-		AtExitProperties properties = bind(() -> this.binder.bindOrCreate("atexit", AtExitProperties.class));
-		Integer signalCode = properties.signal().exitCode();
-		ExitSettings exit = new ExitSettings(
-				deadline(properties.deadline(), Durations.checked("atexit.drain-delay", properties.drainDelay())),
-				(properties.deadline() != null) ? Duration.ZERO : ExitSettings.DEFAULTS.overtime(),
-				properties.drainDelay(), (signalCode != null) ? code("atexit.signal.exit-code", signalCode) : null,
-				properties.jvmHooks(), properties.awaitTasks(), phaseTimeout(), abort(properties.abort()));
-		return new Settings(hooks(properties), exit, properties.ownsProcess(), properties.abort().onUncaught(),
-				path("atexit.report.termination-log", properties.report().terminationLog()),
-				pathUnlessEmpty("atexit.report.journal", properties.report().journal()), properties.batch().enabled(),
-				Optional.ofNullable(properties.streams().endAfter())
-					.map((time) -> Durations.checked("atexit.streams.end-after", time))
-					.orElse(null));
+		return new Settings(hooks(), exit(), flag("atexit.owns-process").orElse(null),
+				bind("atexit.abort.on-uncaught", AbortOnUncaught.class, "Use none, errors or all.")
+					.orElse(AbortOnUncaught.NONE),
+				path("atexit.report.termination-log").orElse(null), pathUnlessEmpty("atexit.report.journal"),
+				flag("atexit.batch.enabled").orElse(true), time("atexit.streams.end-after").orElse(null));
 	}
 
-	private HookSettings hooks(AtExitProperties properties) {
-		if (properties.maxHooks() < MIN_HOOKS && properties.maxHooks() != HookSettings.UNLIMITED) {
-			throw bad("atexit.max-hooks", properties.maxHooks(), "Use 32 or more, or -1 for no limit.");
+	private HookSettings hooks() {
+		int maxHooks = number("atexit.max-hooks").orElse(HookSettings.MAX_HOOKS);
+		if (maxHooks < MIN_HOOKS && maxHooks != HookSettings.UNLIMITED) {
+			throw bad("atexit.max-hooks", maxHooks, "Use 32 or more, or -1 for no limit.");
 		}
-		if (properties.maxConcurrency() < 1) {
-			throw bad("atexit.max-concurrency", properties.maxConcurrency(), "Use 1 or more.");
+		int maxConcurrency = number("atexit.max-concurrency").orElse(HookSettings.MAX_CONCURRENCY);
+		if (maxConcurrency < 1) {
+			throw bad("atexit.max-concurrency", maxConcurrency, "Use 1 or more.");
 		}
 		// Keys come strongest source first, and with the dots of the hook's name in them.
 		Map<String, Duration> timeouts = new HashMap<>();
-		properties.hooks().forEach((key, value) -> {
-			int dot = key.lastIndexOf('.');
-			if (dot > 0 && key.substring(dot + 1).equalsIgnoreCase("timeout") && !value.isEmpty()) {
-				timeouts.putIfAbsent(Text.relaxed(key.substring(0, dot)),
-						Durations.parse("atexit.hooks." + key, value));
-			}
-		});
-		return new HookSettings(properties.maxHooks(), properties.maxConcurrency(),
-				Durations.checked("atexit.hook-timeout", properties.hookTimeout()), timeouts);
+		bind("atexit.hooks", Bindable.mapOf(String.class, String.class), "Use one of the properties below it.")
+			.orElse(Map.of())
+			.forEach((key, value) -> {
+				int dot = key.lastIndexOf('.');
+				if (dot > 0 && key.substring(dot + 1).equalsIgnoreCase("timeout") && !value.isEmpty()) {
+					timeouts.putIfAbsent(Text.relaxed(key.substring(0, dot)),
+							Durations.parse("atexit.hooks." + key, value));
+				}
+			});
+		return new HookSettings(maxHooks, maxConcurrency,
+				time("atexit.hook-timeout").orElse(HookSettings.DEFAULTS.defaultTimeout()), timeouts);
 	}
 
-	private Duration phaseTimeout() {
-		return this.binder.bind(Cut.PHASE_TIMEOUT, Duration.class).orElse(ExitSettings.DEFAULTS.phaseTimeout());
-	}
-
-	private Duration deadline(@Nullable Duration deadline, Duration delay) {
-		if (deadline == null) {
-			Duration drain = Stream
-				.of(Cut.PHASE_TIMEOUT, "spring.task.execution.shutdown.await-termination-period",
-						"spring.task.scheduling.shutdown.await-termination-period")
-				.map((property) -> this.binder.bind(property, Duration.class).orElse(Duration.ZERO))
-				.reduce(Duration.ZERO, Duration::plus);
-			return Collections.max(List.of(ExitSettings.DEFAULTS.deadline(), delay.plus(drain).plus(DEADLINE_MARGIN)));
-		}
-		if (!Durations.checked("atexit.deadline", deadline).isZero() && delay.compareTo(deadline) >= 0) {
+	private ExitSettings exit() {
+		ExitSettings defaults = ExitSettings.DEFAULTS;
+		Duration delay = time("atexit.drain-delay").orElse(defaults.drainDelay());
+		Duration deadline = time(Cut.DEADLINE).orElse(null);
+		if (deadline != null && !deadline.isZero() && delay.compareTo(deadline) >= 0) {
 			throw new SetupException(
 					"atexit.drain-delay (" + delay + ") takes all of atexit.deadline (" + deadline + ").",
 					"Shorten the delay, lengthen the deadline, or leave the deadline unset so that it grows.");
 		}
-		return deadline;
+		return new ExitSettings((deadline != null) ? deadline : unsetDeadline(delay),
+				(deadline != null) ? Duration.ZERO : defaults.overtime(), delay,
+				code("atexit.signal.exit-code").orElse(null),
+				bind("atexit.jvm-hooks", JvmHookOrder.class, "Use before-destroy or last.").orElse(defaults.jvmHooks()),
+				flag("atexit.await-tasks").orElse(defaults.awaitTasks()),
+				this.binder.bind(Cut.PHASE_TIMEOUT, Duration.class).orElse(defaults.phaseTimeout()), abort());
 	}
 
-	private static AbortSettings abort(AtExitProperties.Abort abort) {
-		return new AbortSettings(code("atexit.abort.exit-code", abort.exitCode()),
-				Durations.checked("atexit.abort.timeout", abort.timeout()), abort.writeMessage(),
-				pathUnlessEmpty("atexit.abort.report-directory", abort.reportDirectory()),
-				Durations.checked("atexit.abort.debugger-wait", abort.debuggerWait()));
+	private Duration unsetDeadline(Duration delay) {
+		Duration needed = delay.plus(DEADLINE_MARGIN);
+		for (String wait : List.of(Cut.PHASE_TIMEOUT, "spring.task.execution.shutdown.await-termination-period",
+				"spring.task.scheduling.shutdown.await-termination-period")) {
+			needed = needed.plus(this.binder.bind(wait, Duration.class).orElse(Duration.ZERO));
+		}
+		return Collections.max(List.of(ExitSettings.DEFAULTS.deadline(), needed));
 	}
 
-	private static int code(String property, int code) {
-		if (Status.inRange(code) != code) {
-			throw bad(property, code, "Use a status from 0 to 255.");
+	private AbortSettings abort() {
+		AbortSettings defaults = AbortSettings.DEFAULTS;
+		return new AbortSettings(code("atexit.abort.exit-code").orElse(defaults.code()),
+				time("atexit.abort.timeout").orElse(defaults.timeout()),
+				flag("atexit.abort.write-message").orElse(defaults.writeMessage()),
+				pathUnlessEmpty("atexit.abort.report-directory"),
+				time("atexit.abort.debugger-wait").orElse(defaults.debuggerWait()));
+	}
+
+	private Optional<Boolean> flag(String property) {
+		return bind(property, Boolean.class, "Use true or false.");
+	}
+
+	private Optional<Integer> number(String property) {
+		return bind(property, Integer.class, "Use a whole number.");
+	}
+
+	private Optional<Integer> code(String property) {
+		Optional<Integer> code = number(property);
+		if (code.isPresent() && Status.inRange(code.get()) != code.get()) {
+			throw bad(property, code.get(), "Use a status from 0 to 255.");
 		}
 		return code;
 	}
 
-	private static @Nullable Path pathUnlessEmpty(String property, @Nullable String value) {
-		return StringUtils.hasText(value) ? path(property, value) : null;
+	private Optional<Duration> time(String property) {
+		// A property source may hold a Duration as well as text.
+		return bind(property, Object.class, Durations.ADVICE).map(Object::toString)
+			.filter(StringUtils::hasText)
+			.map((text) -> Durations.parse(property, text));
 	}
 
-	private static @Nullable Path path(String property, @Nullable String value) {
+	private @Nullable Path pathUnlessEmpty(String property) {
+		return path(property).filter((path) -> !path.toString().isEmpty()).orElse(null);
+	}
+
+	private Optional<Path> path(String property) {
 		try {
-			return (value != null) ? Path.of(value) : null;
+			return bind(property, String.class, "Use a path.").map(Path::of);
 		}
 		catch (InvalidPathException ex) {
-			throw bad(property, value, "Use a path of this system. " + ex.getReason() + ".");
+			throw bad(property, ex.getInput(), "Use a path of this system. " + ex.getReason() + ".");
 		}
 	}
 
-	private static <T> T bind(Supplier<T> binding) {
+	private <T> Optional<T> bind(String property, Class<T> type, String advice) {
+		return bind(property, Bindable.of(type), advice);
+	}
+
+	private <T> Optional<T> bind(String property, Bindable<T> type, String advice) {
 		try {
-			return binding.get();
+			return Optional.ofNullable(this.binder.bind(property, type).orElse(null));
 		}
 		catch (BindException ex) {
-			ConfigurationProperty property = ex.getProperty();
-			throw bad(ex.getName().toString(), (property != null) ? property.getValue() : "",
-					adviceFor(ClassUtils.resolvePrimitiveIfNecessary(ex.getTarget().getType().toClass())));
+			ConfigurationProperty found = ex.getProperty();
+			throw bad(ex.getName().toString(), (found != null) ? found.getValue() : "", advice);
 		}
-	}
-
-	private static String adviceFor(Class<?> type) {
-		return Map
-			.<Class<?>, String>of(Duration.class, Durations.ADVICE, Boolean.class, "Use true or false.", Integer.class,
-					"Use a whole number.", AbortOnUncaught.class, "Use none, errors or all.", JvmHookOrder.class,
-					"Use before-destroy or last.")
-			.getOrDefault(type, "Use one of the properties below it.");
 	}
 
 	private static SetupException bad(String property, @Nullable Object value, String action) {

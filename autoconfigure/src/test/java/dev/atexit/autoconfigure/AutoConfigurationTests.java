@@ -123,7 +123,8 @@ class AutoConfigurationTests extends ContextSupport {
 			assertThat(meters.get("atexit.hooks.refused").functionCounter().count()).isEqualTo(3);
 			assertThat(meters.get("atexit.last.exit.status").gauge().value()).isNaN();
 		});
-		assertThat(output).containsOnlyOnce("32 of the 40 places").contains("held by 'upload' (32)");
+		assertThat(output).containsOnlyOnce("32 exit hooks are registered, of at most 40")
+			.contains("names are 'upload' (32)");
 	}
 
 	@Test

@@ -97,6 +97,11 @@ final class ChildJvm {
 		return read("output");
 	}
 
+	/** Returns what the report says of the exit's length, for the record. */
+	String exitTime() {
+		return output().replaceAll("(?s).*( took \\S+ \\S+) and ends.*", "$1");
+	}
+
 	String read(String name) {
 		try {
 			Path file = this.directory.resolve(name);

@@ -85,8 +85,7 @@ class ConnectionTests extends ChildJvmSupport {
 		assertThat(bodyOf(download)).isEqualTo("1\n2");
 		assertThat(child.endsWith(143, "completed 1000").output()).contains("a clean exit")
 			.doesNotContain(" WARN ", " ERROR ");
-		System.out.println("streams: " + server + " " + kind
-				+ child.output().replaceAll("(?s).*( took \\S+ \\S+) and ends.*", "$1"));
+		System.out.println("streams: " + server + " " + kind + child.exitTime());
 	}
 
 	@ParameterizedTest

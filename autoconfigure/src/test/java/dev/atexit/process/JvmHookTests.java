@@ -65,11 +65,12 @@ class JvmHookTests extends ChildJvmSupport {
 	}
 
 	@Test
-	void aTaskThatWaitsForOneEndsBeforeTheSecondProgressLineAndTheLogHasTheAdvice() throws Exception {
+	void aTaskThatWaitsForOneEndsAndTheLogHasTheAdvice() throws Exception {
 		ChildJvm child = run((app) -> app.hook("hook")
 			.runner(() -> OrdinaryApplication.execute(app, OrdinaryApplication.untilJvmHook()))
 			.serve()).awaitReady().awaitSaid("began").signal("TERM").endsWith(143, "began", "finished", "hook");
-		assertThat(child.output()).containsOnlyOnce("The exit is waiting").contains("make it a BEFORE_DRAIN exit hook");
+		assertThat(child.output()).contains("make it a BEFORE_DRAIN exit hook").doesNotContain("so far");
+		System.out.println("a task that waits for a JVM hook:" + child.exitTime());
 	}
 
 	@Test
@@ -79,7 +80,7 @@ class JvmHookTests extends ChildJvmSupport {
 			.awaitReady()
 			.signal("TERM")
 			.endsWith(143, "began", "finished");
-		assertThat(child.output()).doesNotContain("The exit is waiting").contains("a clean exit");
+		assertThat(child.output()).doesNotContain("held up").contains("a clean exit");
 	}
 
 	@Test

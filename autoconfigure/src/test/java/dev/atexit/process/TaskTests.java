@@ -206,7 +206,7 @@ class TaskTests extends ChildJvmSupport {
 			});
 			OrdinaryApplication.execute(app, () -> System.exit(7));
 		}).endsWith(7, "other task", "hook");
-		assertThat(child.output()).doesNotContain("The exit is waiting", "Cut off");
+		assertThat(child.output()).doesNotContain("Cut off");
 	}
 
 	@ParameterizedTest
@@ -219,8 +219,9 @@ class TaskTests extends ChildJvmSupport {
 		child.awaitSaid("request began").get("/system-exit");
 		child.awaitOutput("Commencing graceful shutdown").give("answer");
 		assertThat(other.join().body()).isEqualTo("answered");
-		assertThat(child.endsWith(4, "request began", "request ended", "hook").output())
-			.doesNotContain("The exit is waiting", "Cut off");
+		assertThat(child.endsWith(4, "request began", "request ended", "hook").output()).doesNotContain("Cut off",
+				"couldn't be disposed");
+		System.out.println("System.exit in a request: " + server + child.exitTime());
 	}
 
 	@EnableAsync

@@ -152,7 +152,8 @@ class TruthTests extends ChildJvmSupport {
 			app.start();
 			app.exit().requestExit(0, "done");
 		}).endsWith(0);
-		assertThat(child.output()).contains("Not finished: thread 'timer'").doesNotContain("The exit is waiting");
+		assertThat(child.output()).contains("Not finished: thread 'timer'")
+			.doesNotContainPattern("non-daemon threads +done +[5-9]\\.\\d s");
 	}
 
 	@Test

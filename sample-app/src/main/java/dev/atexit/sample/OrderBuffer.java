@@ -25,7 +25,7 @@ class OrderBuffer {
 
 	private final AtomicInteger accepted = new AtomicInteger();
 
-private final AtomicInteger rejected = new AtomicInteger();
+	private final AtomicInteger rejected = new AtomicInteger();
 
 	private final JdbcTemplate jdbc;
 
@@ -42,7 +42,7 @@ private final AtomicInteger rejected = new AtomicInteger();
 		UUID id = UUID.randomUUID();
 		this.rows.add(new Object[] { id, item });
 		this.accepted.incrementAndGet();
-return Optional.of(id);
+		return Optional.of(id);
 	}
 
 	/** Rows leave the buffer only once written, and writing one twice does no harm. */
@@ -59,10 +59,10 @@ return Optional.of(id);
 	}
 
 	int accepted() {
-return this.accepted.get();
-}
+		return this.accepted.get();
+	}
 
-int rejected() {
+	int rejected() {
 		return this.rejected.get();
 	}
 

@@ -46,7 +46,7 @@ class Packer implements ApplicationRunner {
 
 	private void pack(int parcel) throws InterruptedException {
 		// The sleep stands for work that must not be cut in two.
-try (ExitHold hold = this.gate.hold("parcel " + parcel)) {
+		try (ExitHold hold = this.gate.hold("parcel " + parcel)) {
 			logger.debug("Packing parcel " + parcel);
 			Thread.sleep(1000);
 			logger.debug("Packed parcel " + parcel);

@@ -27,7 +27,7 @@ public record ExitMetrics(HookRegistry hooks, Gate gate, @Nullable LastExit last
 			.description("The limit on pending exit hooks, or -1 for none")
 			.register(meters);
 		FunctionCounter.builder("atexit.hooks.refused", this.hooks, HookRegistry::refusals)
-			.description("Registrations that found no place, or came too late")
+			.description("Registrations over the limit, or too late")
 			.register(meters);
 		Gauge.builder("atexit.holds.open", this.gate, (open) -> open.holds().size())
 			.description("Holds that an exit would wait for")

@@ -17,18 +17,15 @@ public final class Durations {
 
 	public static Duration parse(String what, String text) {
 		try {
-			return checked(what, DurationStyle.detectAndParse(text.strip(), ChronoUnit.SECONDS));
+			Duration time = DurationStyle.detectAndParse(text.strip(), ChronoUnit.SECONDS);
+			if (!time.isNegative()) {
+				return time;
+			}
 		}
 		catch (IllegalArgumentException ex) {
-			throw new SetupException(what + " is '" + text + "', which is no length of time.", ADVICE);
+			// The advice covers this too.
 		}
-	}
-
-	public static Duration checked(String what, Duration time) {
-		if (time.isNegative()) {
-			throw new SetupException(what + " is negative: " + time + ".", ADVICE);
-		}
-		return time;
+		throw new SetupException(what + " cannot be '" + text + "'.", ADVICE);
 	}
 
 }

@@ -15,6 +15,7 @@ import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 
 import dev.atexit.AbortHandler;
 import dev.atexit.ExitHook;
@@ -49,10 +50,13 @@ public final class HookBeanPostProcessor implements BeanPostProcessor, PriorityO
 	private final ConfigurableListableBeanFactory beans;
 
 	/** By bean name; a FactoryBean goes by {@code &name}, apart from its product. */
-	private final Map<String, List<ExitRegistration>> registered = new ConcurrentHashMap<>();
+	private final Map<String, List<BeanHook>> registered = new ConcurrentHashMap<>();
 
 	/** Beans of other scopes are looked at once, and not for each instance. */
 	private final Set<String> inspected = ConcurrentHashMap.newKeySet();
+
+	/** The phases and orders that beans' hooks have. */
+	private final Set<String> ranks = ConcurrentHashMap.newKeySet();
 
 	private final Queue<MethodHook> uncheckedMethods = new ConcurrentLinkedQueue<>();
 
@@ -126,21 +130,20 @@ public final class HookBeanPostProcessor implements BeanPostProcessor, PriorityO
 			return;
 		}
 		String key = (bean instanceof FactoryBean) ? BeanFactory.FACTORY_BEAN_PREFIX + name : name;
-		List<ExitRegistration> own = new CopyOnWriteArrayList<>();
+		List<BeanHook> own = new CopyOnWriteArrayList<>();
 		// Spring Cloud's refresh initialises a bean again, which makes it no new bean.
 		if (this.registered.putIfAbsent(key, own) == null) {
 			register(new HookBean(this.beans, key, bean, declaration.type), declaration, own);
 		}
 	}
 
-	private void register(HookBean bean, HookDeclaration declaration, List<ExitRegistration> own) {
-		List<ExitRegistration> dependencies = hooksBelow(declaration.name);
+	private void register(HookBean bean, HookDeclaration declaration, List<BeanHook> own) {
 		if (bean.target() instanceof ExitHook && bean.target() != ExitHook.NONE) {
-			register(declaration.name, declaration.options(), bean, dependencies).ifPresent(own::add);
+			register(declaration.name, declaration.name, declaration.options(), bean).ifPresent(own::add);
 		}
 		for (Method method : declaration.methods) {
 			MethodHook hook = new MethodHook(bean, method);
-			register(declaration.name + "." + method.getName(), declaration.options(method), hook, dependencies)
+			register(declaration.name, declaration.name + "." + method.getName(), declaration.options(method), hook)
 				.ifPresent(own::add);
 			if (!this.checked) {
 				this.uncheckedMethods.add(hook);
@@ -152,10 +155,11 @@ public final class HookBeanPostProcessor implements BeanPostProcessor, PriorityO
 		}
 	}
 
-	private Optional<ExitRegistration> register(String name, HookOptions options, ExitHook hook,
-			List<ExitRegistration> dependencies) {
+	private Optional<BeanHook> register(String bean, String name, HookOptions options, ExitHook hook) {
+		String rank = options.getPhase() + " " + options.getOrder();
 		try {
-			return Optional.of(this.registry.register(name, options, hook, dependencies));
+			List<ExitRegistration> below = this.ranks.add(rank) ? List.of() : hooksBelow(bean, rank);
+			return Optional.of(new BeanHook(rank, this.registry.register(name, options, hook, below)));
 		}
 		catch (IllegalArgumentException ex) {
 			throw new SetupException(ex.getMessage() + ".", "Correct the bean's name or its @AtExit.");
@@ -169,21 +173,31 @@ public final class HookBeanPostProcessor implements BeanPostProcessor, PriorityO
 		}
 	}
 
-	/** Returns the hooks of all beans that this one depends on, however indirectly. */
-	private List<ExitRegistration> hooksBelow(String name) {
+	/**
+	 * Returns the nearest hooks of this phase and order among the beans that one depends
+	 * on. Those further down wait for these. A declared phase or order outranks the bean
+	 * graph.
+	 */
+	private List<ExitRegistration> hooksBelow(String name, String rank) {
 		List<ExitRegistration> hooks = new ArrayList<>();
 		Set<String> seen = new HashSet<>(Set.of(name));
 		Deque<String> open = new ArrayDeque<>(seen);
 		while (!open.isEmpty()) {
 			for (String dependency : this.beans.getDependenciesForBean(open.remove())) {
-				if (seen.add(dependency)) {
+				if (seen.add(dependency) && !hooks.addAll(hooksOf(dependency, rank))) {
 					open.add(dependency);
-					hooks.addAll(this.registered.getOrDefault(dependency, List.of()));
-					hooks.addAll(this.registered.getOrDefault(BeanFactory.FACTORY_BEAN_PREFIX + dependency, List.of()));
 				}
 			}
 		}
 		return hooks;
+	}
+
+	private List<ExitRegistration> hooksOf(String bean, String rank) {
+		return Stream.of(bean, BeanFactory.FACTORY_BEAN_PREFIX + bean)
+			.flatMap((key) -> this.registered.getOrDefault(key, List.of()).stream())
+			.filter((hook) -> hook.rank().equals(rank))
+			.map(BeanHook::registration)
+			.toList();
 	}
 
 	private boolean isSingleton(String name) {
@@ -205,6 +219,10 @@ public final class HookBeanPostProcessor implements BeanPostProcessor, PriorityO
 	@Override
 	public int getOrder() {
 		return Ordered.LOWEST_PRECEDENCE;
+	}
+
+	private record BeanHook(String rank, ExitRegistration registration) {
+
 	}
 
 	/** Where the abort handlers go. */

@@ -16,9 +16,11 @@ import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
 import org.jspecify.annotations.Nullable;
 
+import org.springframework.boot.SpringBootVersion;
 import org.springframework.context.annotation.Bean;
 import org.springframework.core.MethodIntrospector;
 import org.springframework.core.NestedExceptionUtils;
+import org.springframework.core.SpringVersion;
 import org.springframework.core.annotation.AnnotatedElementUtils;
 import org.springframework.core.annotation.MergedAnnotations;
 import org.springframework.util.ClassUtils;
@@ -34,7 +36,7 @@ final class HookMethods {
 
 		@Override
 		protected Boolean computeValue(Class<?> type) {
-			if (type.getName().startsWith("java.")) {
+			if (type.getName().startsWith("java.") || isSprings(type)) {
 				return false;
 			}
 			if (type.isAnnotation()) {
@@ -88,6 +90,14 @@ final class HookMethods {
 			}
 			return List.of();
 		}
+	}
+
+	/** The package alone does not tell: PetClinic's is below Spring's too. */
+	private static boolean isSprings(Class<?> type) {
+		String version = type.getName().startsWith("org.springframework.")
+				? type.getPackage().getImplementationVersion() : null;
+		return version != null
+				&& (version.equals(SpringVersion.getVersion()) || version.equals(SpringBootVersion.getVersion()));
 	}
 
 	/** Tells cheaply whether {@link AtExit} may be on a class or one of its methods. */

@@ -8,8 +8,16 @@ import org.springframework.core.Ordered;
 /**
  * Keeps an ancestor that has no starter from destroying its beans under a child's hooks.
  */
-public record ChildFirst(ApplicationContext ancestor,
-		CloseTrigger child) implements ApplicationListener<ContextClosedEvent>, Ordered {
+public final class ChildFirst implements ApplicationListener<ContextClosedEvent>, Ordered {
+
+	private final ApplicationContext ancestor;
+
+	private final CloseTrigger child;
+
+	public ChildFirst(ApplicationContext ancestor, CloseTrigger child) {
+		this.ancestor = ancestor;
+		this.child = child;
+	}
 
 	@Override
 	public void onApplicationEvent(ContextClosedEvent event) {

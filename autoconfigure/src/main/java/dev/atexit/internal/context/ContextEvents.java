@@ -16,12 +16,38 @@ import org.springframework.context.event.ContextRefreshedEvent;
 import org.springframework.context.event.SmartApplicationListener;
 
 /** Follows the events of a context's start and close, ahead of all other listeners. */
-public record ContextEvents(ConfigurableApplicationContext context, StartUp startUp, RefreshGuard refresh,
-		CloseTrigger trigger, StartFailure startFailure, ContextCalls calls, LastListener last,
-		Runnable onReady) implements SmartApplicationListener {
+public final class ContextEvents implements SmartApplicationListener {
 
 	private static final Set<Class<?>> EVENTS = Set.of(ContextRefreshedEvent.class, ApplicationStartedEvent.class,
 			AvailabilityChangeEvent.class, ApplicationFailedEvent.class, ContextClosedEvent.class, ExitCodeEvent.class);
+
+	private final ConfigurableApplicationContext context;
+
+	private final StartUp startUp;
+
+	private final RefreshGuard refresh;
+
+	private final CloseTrigger trigger;
+
+	final StartFailure startFailure;
+
+	private final ContextCalls calls;
+
+	private final LastListener last;
+
+	private final Runnable onReady;
+
+	public ContextEvents(ConfigurableApplicationContext context, StartUp startUp, RefreshGuard refresh,
+			CloseTrigger trigger, StartFailure startFailure, ContextCalls calls, LastListener last, Runnable onReady) {
+		this.context = context;
+		this.startUp = startUp;
+		this.refresh = refresh;
+		this.trigger = trigger;
+		this.startFailure = startFailure;
+		this.calls = calls;
+		this.last = last;
+		this.onReady = onReady;
+	}
 
 	@Override
 	public void onApplicationEvent(ApplicationEvent event) {

@@ -16,7 +16,7 @@ import org.springframework.beans.factory.config.DestructionAwareBeanPostProcesso
 import org.springframework.beans.factory.support.AbstractBeanDefinition;
 import org.springframework.beans.factory.support.RootBeanDefinition;
 import org.springframework.core.PriorityOrdered;
-import org.springframework.util.ClassUtils;
+import org.springframework.util.ReflectionUtils;
 import org.springframework.util.StringUtils;
 
 /**
@@ -66,9 +66,16 @@ public final class DestructionTimer implements DestructionAwareBeanPostProcessor
 				|| !definition.getExternallyManagedDestroyMethods().isEmpty()) {
 			return true;
 		}
-		return AbstractBeanDefinition.INFER_METHOD.equals(name)
-				? ClassUtils.hasMethod(bean.getClass(), "close") || ClassUtils.hasMethod(bean.getClass(), "shutdown")
-				: StringUtils.hasText(name);
+		if (!AbstractBeanDefinition.INFER_METHOD.equals(name)) {
+			return StringUtils.hasText(name);
+		}
+		try {
+			return ReflectionUtils.findMethod(bean.getClass(), "close") != null
+					|| ReflectionUtils.findMethod(bean.getClass(), "shutdown") != null;
+		}
+		catch (IllegalStateException ex) {
+			return false; // A method names an absent class, which Spring tolerates too.
+		}
 	}
 
 	@Override

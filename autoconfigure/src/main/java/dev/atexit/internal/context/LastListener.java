@@ -11,8 +11,22 @@ import org.springframework.context.ApplicationEvent;
 import org.springframework.context.ApplicationListener;
 
 /** Added after the refresh, so that it hears an event when all beans have. */
-public record LastListener(ApplicationContext context, StatusSoFar status, StatusTable table,
-		ExitCoordinator owner) implements ApplicationListener<ApplicationEvent> {
+public final class LastListener implements ApplicationListener<ApplicationEvent> {
+
+	private final ApplicationContext context;
+
+	private final StatusSoFar status;
+
+	private final StatusTable table;
+
+	private final ExitCoordinator owner;
+
+	public LastListener(ApplicationContext context, StatusSoFar status, StatusTable table, ExitCoordinator owner) {
+		this.context = context;
+		this.status = status;
+		this.table = table;
+		this.owner = owner;
+	}
 
 	@Override
 	public void onApplicationEvent(ApplicationEvent event) {

@@ -13,13 +13,27 @@ import org.springframework.core.PriorityOrdered;
 /**
  * Ties a refresh to the exit. It ends one that an exit has made pointless; and it marks
  * where the destruction of the beans begins and ends, of which Spring tells nobody.
- *
- * @param owner the exit that decides about the process
  */
-public record RefreshGuard(ConfigurableApplicationContext context, StartUp startUp, CloseTrigger trigger,
-		ExitCoordinator owner) implements BeanPostProcessor, PriorityOrdered {
+public final class RefreshGuard implements BeanPostProcessor, PriorityOrdered {
 
 	private static final String FIRST_DESTROYED = "atexit:first-destroyed";
+
+	private final ConfigurableApplicationContext context;
+
+	private final StartUp startUp;
+
+	private final CloseTrigger trigger;
+
+	/** The exit that decides about the process. */
+	private final ExitCoordinator owner;
+
+	public RefreshGuard(ConfigurableApplicationContext context, StartUp startUp, CloseTrigger trigger,
+			ExitCoordinator owner) {
+		this.context = context;
+		this.startUp = startUp;
+		this.trigger = trigger;
+		this.owner = owner;
+	}
 
 	/** Called before any bean exists, so that the marker is destroyed after them all. */
 	public void markEndOfDestruction(DestructionTimer timer) {

@@ -12,7 +12,13 @@ import org.springframework.core.annotation.Order;
 
 /** Shows Boot a requested code, ahead of the application's generators and mappers. */
 @Order(Ordered.HIGHEST_PRECEDENCE)
-public record RequestedCode(StatusTable table) implements ExitCodeGenerator, ExitCodeExceptionMapper {
+public final class RequestedCode implements ExitCodeGenerator, ExitCodeExceptionMapper {
+
+	private final StatusTable table;
+
+	public RequestedCode(StatusTable table) {
+		this.table = table;
+	}
 
 	@Override
 	public int getExitCode() {

@@ -27,7 +27,7 @@ final class StartFailureReporter implements SpringBootExceptionReporter {
 		if (this.context != null) {
 			SpringInternals.listenersOf(this.context)
 				.filter(ContextEvents.class::isInstance)
-				.forEach((events) -> ((ContextEvents) events).startFailure().happened(failure));
+				.forEach((events) -> ((ContextEvents) events).startFailure.happened(failure));
 		}
 		return Causes.has(failure, ExitRequestedException.class);
 	}

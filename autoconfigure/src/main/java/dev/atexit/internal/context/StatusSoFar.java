@@ -14,11 +14,28 @@ import org.springframework.context.ConfigurableApplicationContext;
 /**
  * The last generator. {@code SpringApplication.exit} reads its code before it closes the
  * context, so this one takes the close first, and then answers with its status.
- *
- * @param owner the exit that decides about the process: an ancestor's, or this context's
  */
-public record StatusSoFar(ConfigurableApplicationContext context, StartUp startUp, ContextClose close,
-		ExitCoordinator own, ExitCoordinator owner) implements ExitCodeGenerator {
+public final class StatusSoFar implements ExitCodeGenerator {
+
+	private final ConfigurableApplicationContext context;
+
+	private final StartUp startUp;
+
+	private final ContextClose close;
+
+	private final ExitCoordinator own;
+
+	/** The exit that decides about the process: an ancestor's, or this context's. */
+	private final ExitCoordinator owner;
+
+	public StatusSoFar(ConfigurableApplicationContext context, StartUp startUp, ContextClose close, ExitCoordinator own,
+			ExitCoordinator owner) {
+		this.context = context;
+		this.startUp = startUp;
+		this.close = close;
+		this.own = own;
+		this.owner = owner;
+	}
 
 	@Override
 	public int getExitCode() {

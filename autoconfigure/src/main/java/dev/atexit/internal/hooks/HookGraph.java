@@ -2,98 +2,149 @@ package dev.atexit.internal.hooks;
 
 import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.Deque;
 import java.util.HashMap;
-import java.util.LinkedHashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.StringJoiner;
 import java.util.TreeSet;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.stream.Stream;
 
+import dev.atexit.ExitPhase;
 import dev.atexit.internal.support.Text;
 
 /**
  * The edges between pending hooks: those given by name, and those from a bean's hook to
  * the hooks of the beans it depends on. It never holds a cycle.
+ * <p>
+ * Many hooks may share a name, so a new hook is checked against counts by name. Only when
+ * those show a conflict are single hooks looked at.
  */
+@SuppressWarnings("EnumOrdinal")
 final class HookGraph {
 
-	private final Map<String, Set<Registration>> waitingForName = new HashMap<>();
+	/**
+	 * Kept from the first {@code after} on, so that other registries do not pay for it.
+	 */
+	private final Map<String, Name> names = new HashMap<>();
 
+	/** An entry outlasts its hook, since it links the beans above it to those below. */
 	private final Map<Registration, List<Registration>> dependencies = new HashMap<>();
 
 	private final PendingHooks pending;
+
+	private boolean countsNames;
 
 	HookGraph(PendingHooks pending) {
 		this.pending = pending;
 	}
 
 	boolean isEmpty() {
-		return this.waitingForName.isEmpty() && this.dependencies.isEmpty();
+		return !this.countsNames && this.dependencies.isEmpty();
 	}
 
 	boolean hasEdges(Registration hook) {
-		return !hook.options.getAfter().isEmpty() || !followersOf(hook).isEmpty();
+		return !hook.options.getAfter().isEmpty() || this.dependencies.containsKey(hook);
 	}
 
 	/** Adds the edges of a hook that is about to be pending, or throws and adds none. */
 	void add(Registration hook, List<Registration> dependencies) {
-		List<String> after = hook.options.getAfter();
-		if (after.isEmpty() && dependencies.isEmpty() && !this.waitingForName.containsKey(hook.name)) {
-			return;
+		if (!this.countsNames && !hook.options.getAfter().isEmpty()) {
+			this.countsNames = true;
+			this.pending.select((other) -> true).forEach((other) -> count(other, 1));
+			this.dependencies.forEach(this::linkNames);
 		}
-		// A declared phase or order outranks the bean graph.
-		List<Registration> equals = dependencies.stream()
-			.filter((other) -> other.phase() == hook.phase() && other.order() == hook.order())
-			.toList();
-		if (!equals.isEmpty()) {
-			this.dependencies.put(hook, equals);
+		if (!dependencies.isEmpty()) {
+			this.dependencies.put(hook, dependencies);
 		}
-		try {
-			checkPhases(hook);
-			checkForCycle(hook);
+		if (this.countsNames) {
+			linkNames(hook, dependencies);
+			try {
+				checkPhases(hook);
+				checkForCycle(hook);
+			}
+			catch (IllegalArgumentException ex) {
+				this.dependencies.remove(hook);
+				throw ex;
+			}
+			count(hook, 1);
 		}
-		catch (IllegalArgumentException ex) {
-			this.dependencies.remove(hook);
-			throw ex;
-		}
-		after.forEach((name) -> this.waitingForName.computeIfAbsent(name, (key) -> new LinkedHashSet<>()).add(hook));
 	}
 
 	void remove(Registration hook) {
-		if (isEmpty()) {
-			return;
-		}
-		this.dependencies.remove(hook);
-		for (String name : hook.options.getAfter()) {
-			this.waitingForName.computeIfPresent(name,
-					(key, waiting) -> (waiting.remove(hook) && waiting.isEmpty()) ? null : waiting);
+		if (this.countsNames) {
+			count(hook, -1);
 		}
 	}
 
-	/** Returns the pending hooks that must not start before this one has ended. */
-	List<Registration> followersOf(Registration hook) {
-		List<Registration> followers = new ArrayList<>(this.waitingForName.getOrDefault(hook.name, Set.of()));
-		followers.addAll(this.dependencies.getOrDefault(hook, List.of()));
-		followers.removeIf((follower) -> !follower.isPending());
-		return followers;
+	private void linkNames(Registration bean, List<Registration> below) {
+		below.forEach((other) -> change(bean.name, (name) -> name.link(other.name, 1)));
+	}
+
+	private void count(Registration hook, int step) {
+		int phase = hook.phase().ordinal();
+		change(hook.name, (name) -> name.hooksIn[phase] += step);
+		for (String first : hook.options.getAfter()) {
+			change(first, (name) -> {
+				name.waitingIn[phase] += step;
+				name.link(hook.name, step);
+			});
+		}
+	}
+
+	private void change(String key, Consumer<Name> change) {
+		Name name = this.names.computeIfAbsent(key, (absent) -> new Name());
+		change.accept(name);
+		if (!name.hasHooks() && name.followers.isEmpty()) {
+			this.names.remove(key);
+		}
+	}
+
+	private Name name(String key) {
+		return this.names.getOrDefault(key, Name.UNUSED);
+	}
+
+	/**
+	 * Returns the nearest pending hooks of the beans that this hook's bean depends on.
+	 */
+	List<Registration> dependenciesOf(Registration hook) {
+		if (!this.dependencies.containsKey(hook)) {
+			return List.of();
+		}
+		return search(hook, (other) -> (other == hook || !other.isPending())
+				? this.dependencies.getOrDefault(other, List.of()) : List.of())
+			.keySet()
+			.stream()
+			.filter(Registration::isPending)
+			.toList();
 	}
 
 	/** Returns the names that are waited for, but that no pending hook has. */
 	Set<String> unmatchedNames() {
-		Set<String> names = new TreeSet<>(this.waitingForName.keySet());
-		if (!names.isEmpty()) {
-			this.pending.select((hook) -> names.contains(hook.name)).forEach((hook) -> names.remove(hook.name));
-		}
-		return names;
+		Set<String> unmatched = new TreeSet<>();
+		this.names.forEach((key, name) -> {
+			if (!name.hasHooks() && any(name.waitingIn, 0, Name.PHASES)) {
+				unmatched.add(key);
+			}
+		});
+		return unmatched;
 	}
 
 	private void checkPhases(Registration hook) {
-		followersOf(hook).forEach((follower) -> checkPhases(hook, follower));
-		List<String> after = hook.options.getAfter();
-		if (!after.isEmpty()) {
-			this.pending.select((other) -> after.contains(other.name)).forEach((first) -> checkPhases(first, hook));
+		int phase = hook.phase().ordinal();
+		if (any(name(hook.name).waitingIn, 0, phase)) {
+			this.pending.select((other) -> other.options.getAfter().contains(hook.name))
+				.forEach((second) -> checkPhases(hook, second));
+		}
+		for (String after : hook.options.getAfter()) {
+			if (any(name(after).hooksIn, phase + 1, Name.PHASES)) {
+				this.pending.select((other) -> other.name.equals(after)).forEach((first) -> checkPhases(first, hook));
+			}
 		}
 	}
 
@@ -106,24 +157,86 @@ final class HookGraph {
 	}
 
 	private void checkForCycle(Registration hook) {
-		Map<Registration, Registration> reachedFrom = new HashMap<>();
-		Deque<Registration> open = new ArrayDeque<>(List.of(hook));
-		while (!open.isEmpty()) {
-			Registration reached = open.remove();
-			if (hook.options.getAfter().contains(reached.name)) {
-				StringJoiner cycle = new StringJoiner("' after '", "'", "'").add(hook.name);
-				for (Registration step = reached; step != null; step = reachedFrom.get(step)) {
-					cycle.add(step.name);
-				}
-				throw new IllegalArgumentException(
-						Text.line("Exit hooks would wait for each other in a cycle: " + cycle));
+		List<String> after = hook.options.getAfter();
+		if (after.contains(hook.name)) {
+			throw cycle(hook, hook, Map.of());
+		}
+		if (after.stream().noneMatch((key) -> name(key).hasHooks())
+				|| after.stream().noneMatch(search(hook.name, (key) -> name(key).followers.keySet())::containsKey)) {
+			return;
+		}
+		Map<String, List<Registration>> waiting = new HashMap<>();
+		for (Registration other : this.pending.select((any) -> true)) {
+			other.options.getAfter()
+				.forEach((key) -> waiting.computeIfAbsent(key, (absent) -> new ArrayList<>()).add(other));
+		}
+		Map<Registration, Registration> reachedFrom = search(hook,
+				(first) -> Stream
+					.concat(Stream.ofNullable(waiting.remove(first.name)).flatMap(List::stream),
+							dependenciesOf(first).stream())
+					.toList());
+		for (Registration last : reachedFrom.keySet()) {
+			if (after.contains(last.name)) {
+				throw cycle(hook, last, reachedFrom);
 			}
-			for (Registration follower : followersOf(reached)) {
-				if (reachedFrom.putIfAbsent(follower, reached) == null) {
-					open.add(follower);
+		}
+	}
+
+	private static IllegalArgumentException cycle(Registration hook, Registration last,
+			Map<Registration, Registration> reachedFrom) {
+		StringJoiner cycle = new StringJoiner("' after '", "'", "'").add(hook.name);
+		for (Registration step = last; step != null; step = reachedFrom.get(step)) {
+			cycle.add(step.name);
+		}
+		return new IllegalArgumentException(Text.line("Exit hooks would wait for each other in a cycle: " + cycle));
+	}
+
+	/**
+	 * Returns all that can be reached, the nearest first, each with where it was reached
+	 * from.
+	 */
+	private static <T> Map<T, T> search(T start, Function<T, Collection<T>> next) {
+		Map<T, T> reachedFrom = new LinkedHashMap<>();
+		Deque<T> open = new ArrayDeque<>(List.of(start));
+		while (!open.isEmpty()) {
+			T from = open.remove();
+			for (T reached : next.apply(from)) {
+				if (reachedFrom.putIfAbsent(reached, from) == null) {
+					open.add(reached);
 				}
 			}
 		}
+		return reachedFrom;
+	}
+
+	private static boolean any(int[] counts, int from, int to) {
+		return from < to && (counts[from] > 0 || any(counts, from + 1, to));
+	}
+
+	/** By phase, how many pending hooks have one name, and how many wait for it. */
+	private static final class Name {
+
+		static final int PHASES = ExitPhase.values().length;
+
+		static final Name UNUSED = new Name();
+
+		final int[] hooksIn = new int[PHASES];
+
+		final int[] waitingIn = new int[PHASES];
+
+		/**
+		 * The names of the hooks that run after it, each with the number of its edges.
+		 */
+		final Map<String, Integer> followers = new HashMap<>();
+
+		boolean hasHooks() {
+			return any(this.hooksIn, 0, PHASES);
+		}
+
+		void link(String follower, int step) {
+			this.followers.merge(follower, step, (before, change) -> (before + change != 0) ? before + change : null);
+		}
+
 	}
 
 }

@@ -6,7 +6,7 @@ public interface HookListener {
 	default void hookFailed(HookResult result) {
 	}
 
-	/** Called once, when 80% of the places are taken. */
+	/** Called once, when 80% of the limit is reached. */
 	default void nearlyFull(int pending, int limit, String topNames) {
 	}
 

@@ -44,6 +44,8 @@ public final class HookRegistry implements ExitRegistry {
 	/** The runs of closing scopes and of unloads. */
 	private final Set<HookRun> earlyRuns = new HashSet<>();
 
+	final Workers workers = new Workers();
+
 	private @Nullable HookRun exitRun;
 
 	private TimeLimit timeLimit = TimeLimit.NONE;
@@ -70,7 +72,10 @@ public final class HookRegistry implements ExitRegistry {
 		return add(this.root, name, options, hook, List.of());
 	}
 
-	/** Registers a bean's hook, which ends before the hooks of its dependencies start. */
+	/**
+	 * Registers a bean's hook, which ends before the given ones of its phase and order
+	 * start.
+	 */
 	public ExitRegistration register(String name, HookOptions options, ExitHook hook,
 			List<ExitRegistration> dependencies) {
 		return add(this.root, name, options, hook,
@@ -82,7 +87,7 @@ public final class HookRegistry implements ExitRegistry {
 		Objects.requireNonNull(hook, "'hook' must not be null");
 		try {
 			try (Mutex held = this.lock.acquire()) {
-				// The exception's message takes a look at every hook, so do without it.
+				// A leak meets this on every call, so spare it the exception.
 				if (hook != ExitHook.NONE && this.pending.size() >= this.settings.limit()) {
 					this.refusals++;
 					return Optional.empty();
@@ -102,7 +107,7 @@ public final class HookRegistry implements ExitRegistry {
 		if (Objects.requireNonNull(hook, "'hook' must not be null") == ExitHook.NONE) {
 			return NOTHING;
 		}
-		HookRun caller = HookRun.ofCaller();
+		HookRun caller = Workers.runOfCaller();
 		Registration registration;
 		String topNames = null;
 		int size;
@@ -141,7 +146,7 @@ public final class HookRegistry implements ExitRegistry {
 		if (this.pending.size() >= this.settings.limit()) {
 			throw new ExitHookLimitException(refuse(name,
 					"the limit of " + this.settings.maxHooks()
-							+ " pending hooks (atexit.max-hooks) is reached. Most places are held by "
+							+ " pending hooks (atexit.max-hooks) is reached. The most common names are "
 							+ this.pending.topNames()));
 		}
 		if (caller != null && caller.nested >= this.settings.nestedLimit()) {
@@ -173,6 +178,12 @@ public final class HookRegistry implements ExitRegistry {
 				return false;
 			}
 			this.pending.remove(registration);
+			if (this.exitRun != null) {
+				this.exitRun.withdraw(registration);
+			}
+			if (!this.earlyRuns.isEmpty()) {
+				this.earlyRuns.forEach((run) -> run.withdraw(registration));
+			}
 			return true;
 		}
 	}
@@ -291,7 +302,7 @@ public final class HookRegistry implements ExitRegistry {
 	 * exit.
 	 */
 	public void countCallingHookAsDone() {
-		HookRun run = HookRun.ofCaller();
+		HookRun run = Workers.runOfCaller();
 		if (run != null) {
 			run.countCallingHookAsDone(this);
 		}
@@ -301,6 +312,7 @@ public final class HookRegistry implements ExitRegistry {
 	public void stop() {
 		try (Mutex held = this.lock.acquire()) {
 			this.state = State.STOPPED;
+			this.workers.stop();
 		}
 	}
 
@@ -340,7 +352,7 @@ public final class HookRegistry implements ExitRegistry {
 	}
 
 	public static boolean isCalledByHook() {
-		return HookRun.ofCaller() != null;
+		return Workers.runOfCaller() != null;
 	}
 
 	/**

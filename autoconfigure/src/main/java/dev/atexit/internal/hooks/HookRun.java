@@ -3,16 +3,17 @@ package dev.atexit.internal.hooks;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collections;
-import java.util.HashSet;
 import java.util.List;
+import java.util.Objects;
 import java.util.Queue;
-import java.util.Set;
+import java.util.concurrent.RejectedExecutionException;
 import java.util.function.Predicate;
 
 import dev.atexit.ExitPhase;
 import dev.atexit.internal.hooks.HookResult.Outcome;
 import dev.atexit.internal.support.Mutex;
 import dev.atexit.internal.support.Nanos;
+import dev.atexit.internal.support.Threads;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -46,8 +47,8 @@ public final class HookRun {
 
 	private ExitPhase phase = ExitPhase.BEFORE_DRAIN;
 
-	/** Those that are starting or running a hook; not those left behind. */
-	private final Set<Thread> workers = new HashSet<>();
+	/** The workers that are on their way to take their first hook. */
+	private int startingWorkers;
 
 	private int failures;
 
@@ -62,11 +63,6 @@ public final class HookRun {
 		this.includes = includes;
 	}
 
-	/** Returns the run whose hook is calling, if any. */
-	static @Nullable HookRun ofCaller() {
-		return (Thread.currentThread() instanceof Worker worker) ? worker.owner() : null;
-	}
-
 	/** Runs the hooks that are due in a phase. An interrupt does not cut it short. */
 	public void run(ExitPhase phase) {
 		boolean interrupted = false;
@@ -76,6 +72,7 @@ public final class HookRun {
 		}
 		while (true) {
 			announceFailures();
+			int wanted;
 			try (Mutex held = this.lock.acquire()) {
 				leaveStuckHooks();
 				if (this.running.isEmpty() && next(Nanos.now()) == null && this.unannounced.isEmpty()) {
@@ -86,9 +83,10 @@ public final class HookRun {
 					}
 					break;
 				}
-				addWorkerIfNeeded();
+				wanted = workersWanted();
+				this.startingWorkers += wanted;
 				try {
-					if (this.unannounced.isEmpty()) {
+					if (wanted == 0 && this.unannounced.isEmpty()) {
 						this.lock.awaitSignal();
 					}
 				}
@@ -96,13 +94,14 @@ public final class HookRun {
 					interrupted = true;
 				}
 			}
+			startWorkers(wanted);
 		}
 		if (interrupted) {
 			Thread.currentThread().interrupt();
 		}
 	}
 
-	private void work() {
+	void work() {
 		HookCall call = endAndTake(null, null);
 		while (call != null) {
 			// Undo what the previous hook may have done to this thread.
@@ -110,6 +109,7 @@ public final class HookRun {
 			call.thread.setContextClassLoader(this.registry.classLoader);
 			call = endAndTake(call, call.invoke());
 		}
+
 	}
 
 	private @Nullable HookCall endAndTake(@Nullable HookCall previous, @Nullable Throwable failure) {
@@ -121,17 +121,20 @@ public final class HookRun {
 				}
 				end(previous, (failure != null) ? Outcome.FAILED : Outcome.OK, failure, now);
 			}
+			else {
+				this.startingWorkers--;
+			}
 			Registration next = next(now);
 			if (next == null) {
-				this.workers.remove(Thread.currentThread());
 				this.lock.signalAll();
 				return null;
 			}
 			HookCall call = new HookCall(next, this.reason, now);
 			this.running.add(call);
+			Objects.requireNonNull(this.queue).take(next);
 			this.registry.pending.start(next);
-			if (next.options.isConcurrent()) {
-				addWorkerIfNeeded();
+			if (next.options.isConcurrent() && workersWanted() > 0) {
+				this.lock.signalAll();
 			}
 			return call;
 		}
@@ -142,26 +145,35 @@ public final class HookRun {
 				: null;
 	}
 
-	private void addWorkerIfNeeded() {
-		boolean allBusy = this.workers.size() <= this.running.size();
-		if (allBusy && this.workers.size() < this.registry.settings.maxConcurrency() && next(Nanos.now()) != null) {
+	private int workersWanted() {
+		Registration next = (this.startingWorkers == 0) ? next(Nanos.now()) : null;
+		int room = this.registry.settings.maxConcurrency() - this.running.size();
+		return (next != null && room > 0) ? Objects.requireNonNull(this.queue).countNeighbours(next, room) : 0;
+	}
+
+	/** Outside the lock, so that each can take its hook while the next one starts. */
+	private void startWorkers(int count) {
+		for (int left = count; left > 0; left--) {
 			try {
-				Thread worker = new Worker();
-				worker.start();
-				this.workers.add(worker);
+				this.registry.workers.start(this);
 			}
-			catch (OutOfMemoryError ex) {
-				// No thread is to be had. A busy worker can take the hook later.
-				if (this.workers.isEmpty()) {
-					throw ex;
+			catch (OutOfMemoryError | RejectedExecutionException ex) {
+				// No thread is to be had, or the registry has stopped. A busy worker can
+				// go on.
+				try (Mutex held = this.lock.acquire()) {
+					this.startingWorkers -= left;
+					if (this.running.isEmpty() && this.startingWorkers == 0 && next(Nanos.now()) != null) {
+						throw ex;
+					}
 				}
+				Threads.sleep(Nanos.in(Threads.TICK));
+				return;
 			}
 		}
 	}
 
 	private void leaveStuckHooks() {
-		// On a full heap a worker can die between two hooks.
-		this.workers.removeIf((worker) -> !worker.isAlive());
+
 		long now = Nanos.now();
 		for (HookCall call : List.copyOf(this.running)) {
 			if (this.registry.inSystemExit.test(call.thread)) {
@@ -190,7 +202,7 @@ public final class HookRun {
 
 	private void leave(HookCall call, Outcome outcome, @Nullable Throwable stack) {
 		end(call, outcome, stack, Nanos.now());
-		this.workers.remove(call.thread);
+
 	}
 
 	private void end(HookCall call, Outcome outcome, @Nullable Throwable failure, long now) {
@@ -198,6 +210,7 @@ public final class HookRun {
 		HookResult result = new HookResult(hook.name, this.phase, outcome, call.start, now - call.start, failure);
 		hook.state = Registration.State.ENDED;
 		this.running.remove(call);
+		withdraw(hook);
 		this.results.add(result);
 		if (!result.isOk() && this.failures++ < MAX_ANNOUNCED) {
 			this.unannounced.add(result);
@@ -223,16 +236,15 @@ public final class HookRun {
 
 	/** Takes on a hook that was registered during this run, if it belongs here. */
 	void offer(Registration hook) {
-		RunQueue current = this.queue;
-		if (current == null || !isDue(hook)) {
-			return;
+		if (this.queue != null && isDue(hook)) {
+			this.queue.insert(hook, this.running);
 		}
-		if (this.registry.pending.graph.hasEdges(hook)) {
-			this.queue = plan();
-			this.queue.keepWaits(current, this.running);
-		}
-		else {
-			current.insert(hook);
+	}
+
+	/** Releases the hooks that wait for one that has ended or was cancelled. */
+	void withdraw(Registration hook) {
+		if (this.queue != null) {
+			this.queue.ended(hook);
 		}
 	}
 
@@ -274,24 +286,6 @@ public final class HookRun {
 		try (Mutex held = this.lock.acquire()) {
 			return this.results.size();
 		}
-	}
-
-	private final class Worker extends Thread {
-
-		Worker() {
-			super(null, null, "atexit-hook", 0, false);
-			setDaemon(true);
-		}
-
-		HookRun owner() {
-			return HookRun.this;
-		}
-
-		@Override
-		public void run() {
-			work();
-		}
-
 	}
 
 }

@@ -28,6 +28,10 @@ final class PendingHooks {
 
 	private int size;
 
+	private String topNames = "";
+
+	private int addedSinceTopNames;
+
 	PendingHooks(Scope root) {
 		this.root = root;
 	}
@@ -43,6 +47,7 @@ final class PendingHooks {
 		}
 		hook.scope.link(hook);
 		this.size++;
+		this.addedSinceTopNames = Math.min(this.addedSinceTopNames, this.size) + 1;
 	}
 
 	void remove(Registration hook) {
@@ -101,9 +106,18 @@ final class PendingHooks {
 	}
 
 	/**
-	 * Lists the names that hold most places. Names that differ in digits count as one.
+	 * Lists the most common names. Names that differ in digits count as one. A leak asks
+	 * at each refusal, so they are counted anew only when a tenth have changed.
 	 */
 	String topNames() {
+		if (this.addedSinceTopNames > this.size / 10) {
+			this.addedSinceTopNames = 0;
+			this.topNames = countNames();
+		}
+		return this.topNames;
+	}
+
+	private String countNames() {
 		Map<String, List<String>> alike = new HashMap<>();
 		Pattern digits = Pattern.compile("[0-9]+");
 		for (Registration hook : select((any) -> true)) {

@@ -3,14 +3,11 @@ package dev.atexit.internal.hooks;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
-import java.util.HashMap;
-import java.util.HashSet;
 import java.util.List;
-import java.util.Map;
 import java.util.PriorityQueue;
 import java.util.Queue;
-import java.util.Set;
 import java.util.function.Predicate;
+import java.util.stream.Stream;
 
 import org.jspecify.annotations.Nullable;
 
@@ -20,12 +17,22 @@ final class RunQueue {
 	/** The next hook is the last. One that is no longer pending is dropped when met. */
 	private final List<Registration> stack;
 
-	private final Map<Registration, List<Registration>> waitsFor = new HashMap<>();
+	/** Those that came later, or had to wait for their place. */
+	private final Queue<Registration> later = new PriorityQueue<>(Registration.RUN_ORDER);
+
+	private final HookGraph graph;
+
+	/** Null as long as no hook here has an edge. */
+	private @Nullable Precedence precedence;
 
 	/** Takes over the given list. */
 	RunQueue(List<Registration> hooks, HookGraph graph) {
-		this.stack = graph.isEmpty() ? sort(hooks) : honourEdges(hooks, graph);
+		this.graph = graph;
+		this.stack = (hooks.size() > 1) ? sort(hooks) : hooks;
 		Collections.reverse(this.stack);
+		if (!graph.isEmpty() && hooks.stream().anyMatch(graph::hasEdges)) {
+			trackEdges(List.of());
+		}
 	}
 
 	/**
@@ -44,88 +51,117 @@ final class RunQueue {
 		return sorted;
 	}
 
-	/** Picks, again and again, the first hook in the run order that waits for nothing. */
-	private List<Registration> honourEdges(List<Registration> hooks, HookGraph graph) {
-		Map<Registration, Integer> openEdges = new HashMap<>();
-		for (Registration hook : hooks) {
-			for (Registration follower : graph.followersOf(hook)) {
-				addWait(follower, hook);
-				openEdges.merge(follower, 1, Integer::sum);
-			}
-		}
-		Set<Registration> members = new HashSet<>(hooks);
-		Queue<Registration> free = new PriorityQueue<>(Registration.RUN_ORDER);
-		hooks.stream().filter((hook) -> !openEdges.containsKey(hook)).forEach(free::add);
-		List<Registration> ordered = new ArrayList<>(hooks.size());
-		while (!free.isEmpty()) {
-			Registration hook = free.remove();
-			ordered.add(hook);
-			for (Registration follower : graph.followersOf(hook)) {
-				if (members.contains(follower) && openEdges.merge(follower, -1, Integer::sum) == 0) {
-					free.add(follower);
-				}
-			}
-		}
-		return ordered;
-	}
-
-	/** Puts a new hook without edges ahead of its equals. */
-	void insert(Registration hook) {
-		int index = this.stack.size();
-		while (index > 0 && this.stack.get(index - 1).order() < hook.order()) {
-			index--;
-		}
-		this.stack.add(index, hook);
-	}
-
-	/** Makes a new plan keep the waits for hooks that were started under the old one. */
-	void keepWaits(RunQueue old, List<HookCall> running) {
-		old.waitsFor.forEach((follower, firsts) -> firsts.stream()
-			.filter((first) -> !first.isPending())
-			.forEach((first) -> addWait(follower, first)));
+	private void trackEdges(List<HookCall> running) {
+		Precedence edges = new Precedence(this.later);
+		Stream.concat(this.stack.stream(), this.later.stream())
+			.filter(Registration::isPending)
+			.forEach((hook) -> edges.add(hook, this.graph.dependenciesOf(hook)));
 		for (HookCall call : running) {
-			this.stack.stream()
-				.filter((hook) -> hook.options.getAfter().contains(call.registration.name))
-				.forEach((hook) -> addWait(hook, call.registration));
+			edges.add(call.registration, List.of());
+			edges.place(call.registration);
 		}
+		this.precedence = edges;
 	}
 
-	private void addWait(Registration follower, Registration first) {
-		this.waitsFor.computeIfAbsent(follower, (key) -> new ArrayList<>()).add(first);
+	/** Adds a hook that was registered during the run. */
+	void insert(Registration hook, List<HookCall> running) {
+		this.later.add(hook);
+		if (this.precedence != null) {
+			this.precedence.add(hook, this.graph.dependenciesOf(hook));
+		}
+		else if (this.graph.hasEdges(hook)) {
+			trackEdges(running);
+		}
 	}
 
 	/** Returns a hook that may start beside the running ones, if there is one. */
 	@Nullable Registration next(List<HookCall> running, Predicate<Registration> includes) {
-		int top = this.stack.size() - 1;
-		while (top >= 0 && !isWanted(this.stack.get(top), includes)) {
-			this.stack.remove(top--);
-		}
-		if (running.isEmpty()) {
-			return (top >= 0) ? this.stack.get(top) : null;
-		}
-		for (int index = top; index >= 0; index--) {
-			Registration hook = this.stack.get(index);
-			if (isWanted(hook, includes)) {
-				if (!hook.overlapsWith(running.get(0).registration)) {
-					return null;
-				}
-				if (this.waitsFor.getOrDefault(hook, List.of())
-					.stream()
-					.allMatch((first) -> first.state == Registration.State.ENDED)) {
-					return hook;
-				}
+		Precedence edges = this.precedence;
+		for (Registration hook = first(); hook != null; hook = first()) {
+			if (!isWanted(hook, includes)) {
+				removeFirst(hook);
+				ended(hook);
+			}
+			else if (edges != null && hook != edges.startable.peek() && edges.holdsBack(hook)) {
+				removeFirst(hook);
+			}
+			else if (!running.isEmpty() && !hook.overlapsWith(running.get(0).registration)) {
+				return null;
+			}
+			else if (edges != null && edges.delays(hook)) {
+				take(hook);
+			}
+			else {
+				return hook;
 			}
 		}
 		return null;
+	}
+
+	/**
+	 * Estimates how many hooks, from 1 to the limit, may start together with the next.
+	 */
+	int countNeighbours(Registration next, int limit) {
+		if (!next.options.isConcurrent()) {
+			return 1;
+		}
+		int count = (this.precedence != null) ? this.precedence.startable.size() : this.later.size();
+		for (int index = this.stack.size() - 1; index >= Math.max(0, this.stack.size() - limit)
+				&& next.overlapsWith(this.stack.get(index)); index--) {
+			count += this.stack.get(index).options.getAfter().isEmpty() ? 1 : 0;
+		}
+		return Math.max(1, Math.min(count, limit));
+	}
+
+	/** Gives the hook that {@link #next} has found its place. */
+	void take(Registration hook) {
+		removeFirst(hook);
+		if (this.precedence != null) {
+			this.precedence.place(hook);
+		}
+	}
+
+	/** Notes that a hook has ended or was cancelled. */
+	void ended(Registration hook) {
+		if (this.precedence != null) {
+			this.precedence.end(hook);
+		}
+	}
+
+	private @Nullable Registration first() {
+		if (this.precedence != null && !this.precedence.startable.isEmpty()) {
+			return this.precedence.startable.peek();
+		}
+		Registration planned = this.stack.isEmpty() ? null : this.stack.get(this.stack.size() - 1);
+		Registration late = this.later.peek();
+		return (late != null && (planned == null || Registration.RUN_ORDER.compare(late, planned) < 0)) ? late
+				: planned;
+	}
+
+	private void removeFirst(Registration hook) {
+		if (this.precedence != null && this.precedence.startable.peek() == hook) {
+			this.precedence.startable.remove();
+		}
+		else if (this.later.peek() == hook) {
+			this.later.remove();
+		}
+		else {
+			this.stack.remove(this.stack.size() - 1);
+		}
 	}
 
 	private static boolean isWanted(Registration hook, Predicate<Registration> includes) {
 		return hook.isPending() && includes.test(hook);
 	}
 
+	/** Empties the queue into a list, as a run of one hook at a time would. */
 	List<Registration> toList() {
-		List<Registration> hooks = new ArrayList<>(this.stack);
-		Collections.reverse(hooks);
+		List<Registration> hooks = new ArrayList<>(this.stack.size());
+		for (Registration hook = next(List.of(), (any) -> true); hook != null; hook = next(List.of(), (any) -> true)) {
+			hooks.add(hook);
+			take(hook);
+			ended(hook);
+		}
 		return hooks;
 	}
 

@@ -57,8 +57,8 @@ public final class ExitLog implements ExitListener {
 
 	@Override
 	public void nearlyFull(int pending, int limit, String topNames) {
-		warnOnce(pending + " of the " + limit
-				+ " places for exit hooks (atexit.max-hooks) are taken. Are hooks registered and never cancelled? Most places are held by "
+		warnOnce(pending + " exit hooks are registered, of at most " + limit
+				+ " (atexit.max-hooks). Are hooks registered and never cancelled? The most common names are "
 				+ topNames);
 	}
 

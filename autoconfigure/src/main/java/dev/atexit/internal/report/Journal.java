@@ -59,8 +59,11 @@ final class Journal implements ReportOutput {
 		JsonParser parser = JsonParserFactory.getJsonParser();
 		Map<String, Run> runOfLine = new HashMap<>();
 		Map<Run, Map<String, Object>> latest = new LinkedHashMap<>();
+		// Most lines of a shared file are other applications'. A plain name is never
+		// escaped.
+		String mark = this.application.matches("[\\w .-]+") ? '"' + this.application + '"' : "";
 		for (String line : this.file.read()) {
-			Map<String, Object> record = parse(parser, line);
+			Map<String, Object> record = line.contains(mark) ? parse(parser, line) : Map.of();
 			if (record.get("pid") instanceof Number id && record.get("start") instanceof String began
 					&& this.application.equals(record.get("application"))) {
 				Run run = new Run(id.longValue(), began);

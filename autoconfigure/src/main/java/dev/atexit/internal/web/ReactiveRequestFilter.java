@@ -26,10 +26,16 @@ import org.springframework.web.server.WebFilterChain;
 /**
  * Follows the requests of a WebFlux application, and ends their connections in an exit.
  */
-public record ReactiveRequestFilter(Requests requests) implements WebFilter, Ordered {
+public final class ReactiveRequestFilter implements WebFilter, Ordered {
 
 	private static final boolean NETTY = ClassUtils.isPresent("reactor.netty.http.server.HttpServerRequest",
 			ReactiveRequestFilter.class.getClassLoader());
+
+	private final Requests requests;
+
+	public ReactiveRequestFilter(Requests requests) {
+		this.requests = requests;
+	}
 
 	@Override
 	public Mono<Void> filter(ServerWebExchange exchange, WebFilterChain chain) {

@@ -16,7 +16,13 @@ import org.springframework.http.HttpHeaders;
 /**
  * Follows the requests of a servlet application, and ends their connections in an exit.
  */
-public record ServletRequestFilter(Requests requests) implements Filter, Ordered {
+public final class ServletRequestFilter implements Filter, Ordered {
+
+	private final Requests requests;
+
+	public ServletRequestFilter(Requests requests) {
+		this.requests = requests;
+	}
 
 	@Override
 	public void doFilter(ServletRequest request, ServletResponse response, FilterChain chain)

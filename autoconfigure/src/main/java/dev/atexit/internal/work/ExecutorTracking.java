@@ -18,8 +18,16 @@ import org.springframework.scheduling.config.OneTimeTask;
 import org.springframework.scheduling.config.ScheduledTaskHolder;
 
 /** Makes each executor and scheduler bean of Spring's known to the exit. */
-public record ExecutorTracking(ConfigurableListableBeanFactory beans,
-		WorkInFlight work) implements BeanPostProcessor, PriorityOrdered {
+public final class ExecutorTracking implements BeanPostProcessor, PriorityOrdered {
+
+	private final ConfigurableListableBeanFactory beans;
+
+	private final WorkInFlight work;
+
+	public ExecutorTracking(ConfigurableListableBeanFactory beans, WorkInFlight work) {
+		this.beans = beans;
+		this.work = work;
+	}
 
 	@Override
 	public Object postProcessAfterInitialization(Object bean, String name) {

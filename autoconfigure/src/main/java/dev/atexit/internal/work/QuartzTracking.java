@@ -22,7 +22,13 @@ import org.springframework.core.PriorityOrdered;
 import org.springframework.scheduling.quartz.SchedulerFactoryBean;
 
 /** Makes the jobs of each Quartz scheduler known to the exit. Spring stops new ones. */
-public record QuartzTracking(WorkInFlight work) implements BeanPostProcessor, PriorityOrdered {
+public final class QuartzTracking implements BeanPostProcessor, PriorityOrdered {
+
+	private final WorkInFlight work;
+
+	public QuartzTracking(WorkInFlight work) {
+		this.work = work;
+	}
 
 	@Override
 	public Object postProcessAfterInitialization(Object bean, String name) {

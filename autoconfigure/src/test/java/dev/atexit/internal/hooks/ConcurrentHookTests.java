@@ -97,6 +97,16 @@ class ConcurrentHookTests extends RegistrySupport {
 	}
 
 	@Test
+	void aCancelledBeansHookStillLinksThoseAboveItToThoseBelow() {
+		ExitRegistration bottom = add("bottom");
+		ExitRegistration middle = this.registry.register("middle", DEFAULTS, saying("middle"), List.of(bottom));
+		this.registry.register("top", DEFAULTS.after("last"), saying("top"), List.of(middle));
+		middle.cancel();
+		assertThatIllegalArgumentException().isThrownBy(() -> add("last", DEFAULTS.after("bottom")))
+			.withMessageContaining("cycle");
+	}
+
+	@Test
 	void aCycleIsRefusedWithTheNamesOnIt() {
 		add("a", DEFAULTS.after("b"));
 		ExitRegistration middle = add("b", DEFAULTS.after("c"));

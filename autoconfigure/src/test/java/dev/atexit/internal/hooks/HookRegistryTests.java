@@ -22,6 +22,7 @@ import dev.atexit.ExitPhase;
 import dev.atexit.ExitRegistration;
 import dev.atexit.ExitScope;
 import dev.atexit.internal.support.Nanos;
+import org.awaitility.Awaitility;
 import org.junit.jupiter.api.Test;
 
 import static org.assertj.core.api.Assertions.assertThat;
@@ -192,6 +193,28 @@ class HookRegistryTests extends RegistrySupport {
 		assertThatIllegalStateException().isThrownBy(() -> closed.register("late", saying("late")))
 			.withMessageContaining("'closed' is closed");
 		assertThat(exit()).containsExactly("root 2 OK", "left open OK", "root 1 OK");
+	}
+
+	@Test
+	void scopesShareTheirThreadAndLeaveNone() {
+		Set<Thread> threads = ConcurrentHashMap.newKeySet();
+		for (int i = 0; i < 1000; i++) {
+			try (ExitScope scope = this.registry.openScope("request")) {
+				scope.register("hook", (exit) -> threads.add(Thread.currentThread()));
+			}
+		}
+		assertThat(threads).hasSizeLessThan(100);
+		Awaitility.await().until(() -> threads.stream().noneMatch(Thread::isAlive));
+	}
+
+	@Test
+	void aRefusalNamesTheLeakOfTheMoment() {
+		for (String leak : List.of("old", "new")) {
+			List<ExitRegistration> handles = Stream.generate(() -> add(leak)).limit(32).toList();
+			assertThatExceptionOfType(ExitHookLimitException.class).isThrownBy(() -> add("other"))
+				.withMessageContaining("'" + leak + "' (32)");
+			handles.forEach(ExitRegistration::cancel);
+		}
 	}
 
 	@Test

@@ -1,0 +1,115 @@
+package dev.atexit.internal.hooks;
+
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Queue;
+import java.util.function.Function;
+
+/**
+ * The edges within one {@link RunQueue}. A hook gets its place in the order once all that
+ * it waits for have theirs, and may start once they have ended. It waits for whole
+ * groups, so a thousand hooks after a thousand of one name cost two thousand steps.
+ */
+final class Precedence {
+
+	/** Those that have their place, and whose wait is over. */
+	final Queue<Registration> startable = new ArrayDeque<>();
+
+	/**
+	 * The hooks of one name, by that name; the hooks of the beans above one, by that
+	 * hook.
+	 */
+	private final Map<Object, Group> groups = new HashMap<>();
+
+	private final Map<Registration, List<Group>> unplaced = new HashMap<>();
+
+	private final Map<Registration, List<Group>> unended = new HashMap<>();
+
+	private final Queue<Registration> placeable;
+
+	/** Hooks that were held back go into the given queue when they can be placed. */
+	Precedence(Queue<Registration> placeable) {
+		this.placeable = placeable;
+	}
+
+	void add(Registration hook, List<Registration> dependencies) {
+		List<Group> own = new ArrayList<>(1 + dependencies.size());
+		own.add(group(hook.name));
+		dependencies.forEach((dependency) -> own.add(group(dependency)));
+		for (Group group : own) {
+			group.placed.missing++;
+			group.ended.missing++;
+		}
+		this.unplaced.put(hook, own);
+		this.unended.put(hook, own);
+	}
+
+	/** Keeps the hook if one that it waits for has no place yet. Tells whether it did. */
+	boolean holdsBack(Registration hook) {
+		return keeps(hook, (group) -> group.placed);
+	}
+
+	/** Keeps the hook if one that it waits for has not ended. Tells whether it did. */
+	boolean delays(Registration hook) {
+		return keeps(hook, (group) -> group.ended);
+	}
+
+	private boolean keeps(Registration hook, Function<Group, Countdown> stage) {
+		for (String name : hook.options.getAfter()) {
+			if (stage.apply(group(name)).keeps(hook)) {
+				return true;
+			}
+		}
+		Group above = this.groups.get(hook);
+		return above != null && stage.apply(above).keeps(hook);
+	}
+
+	void place(Registration hook) {
+		for (Group group : Objects.requireNonNullElse(this.unplaced.remove(hook), List.<Group>of())) {
+			group.placed.countDown(this.placeable);
+		}
+	}
+
+	void end(Registration hook) {
+		place(hook);
+		for (Group group : Objects.requireNonNullElse(this.unended.remove(hook), List.<Group>of())) {
+			group.ended.countDown(this.startable);
+		}
+	}
+
+	private Group group(Object key) {
+		return this.groups.computeIfAbsent(key, (absent) -> new Group());
+	}
+
+	private static final class Group {
+
+		final Countdown placed = new Countdown();
+
+		final Countdown ended = new Countdown();
+
+	}
+
+	private static final class Countdown {
+
+		private final List<Registration> waiting = new ArrayList<>();
+
+		private int missing;
+
+		boolean keeps(Registration hook) {
+			return this.missing > 0 && this.waiting.add(hook);
+		}
+
+		void countDown(Queue<Registration> released) {
+			if (--this.missing == 0) {
+				released.addAll(this.waiting);
+				this.waiting.clear();
+			}
+		}
+
+	}
+
+}

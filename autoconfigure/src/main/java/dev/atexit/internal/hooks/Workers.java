@@ -1,0 +1,61 @@
+package dev.atexit.internal.hooks;
+
+import java.util.concurrent.Executor;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.SynchronousQueue;
+import java.util.concurrent.ThreadPoolExecutor;
+import java.util.concurrent.TimeUnit;
+
+import org.jspecify.annotations.Nullable;
+
+/** The threads that run hooks. */
+final class Workers {
+
+	/** Long enough to serve a stream of scopes, each closed by its request. */
+	private static final long IDLE_MILLIS = 200;
+
+	private @Nullable ExecutorService pool;
+
+	/** Returns the run whose hook is calling, if any. */
+	static @Nullable HookRun runOfCaller() {
+		return (Thread.currentThread() instanceof Worker worker) ? worker.run : null;
+	}
+
+	void start(HookRun run) {
+		pool().execute(() -> ((Worker) Thread.currentThread()).serve(run));
+	}
+
+	private synchronized Executor pool() {
+		if (this.pool == null) {
+			this.pool = new ThreadPoolExecutor(0, Integer.MAX_VALUE, IDLE_MILLIS, TimeUnit.MILLISECONDS,
+					new SynchronousQueue<>(), Worker::new);
+		}
+		return this.pool;
+	}
+
+	/** Ends the idle ones now, since a container takes them for a leak. */
+	synchronized void stop() {
+		if (this.pool != null) {
+			this.pool.shutdown();
+		}
+	}
+
+	private static final class Worker extends Thread {
+
+		private @Nullable HookRun run;
+
+		Worker(Runnable task) {
+			super(null, task, "atexit-hook", 0, false);
+			setDaemon(true);
+		}
+
+		void serve(HookRun run) {
+			this.run = run;
+			run.work();
+			this.run = null;
+			setContextClassLoader(null);
+		}
+
+	}
+
+}
