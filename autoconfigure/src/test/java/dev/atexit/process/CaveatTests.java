@@ -1,6 +1,7 @@
 package dev.atexit.process;
 
 import java.util.List;
+import java.util.Set;
 
 import dev.atexit.ExitPhase;
 import dev.atexit.HookOptions;
@@ -58,6 +59,15 @@ class CaveatTests extends ChildJvmSupport {
 			System.getLogger("test").log(System.Logger.Level.INFO, "through the JDK");
 		}).start()).endsWith(0);
 		assertThat(child.output()).contains("through SLF4J").doesNotContain("through the JDK");
+	}
+
+	/** {@code .ci/run} repeats this on Boot 3.5, which has Batch 5. */
+	@Test
+	void withBatch5TheStartSaysThatJobsAreNotStopped() throws Exception {
+		use(Part.BATCH, Part.JDBC);
+		boolean batch5 = Part.classPath(Set.of(Part.BATCH)).toString().contains("spring-batch-core-5");
+		assertThat(run(App::start).endsWith(0).output().contains("does not stop the jobs of Spring Batch 5"))
+			.isEqualTo(batch5);
 	}
 
 	static class ExecutorUser extends App.Client {

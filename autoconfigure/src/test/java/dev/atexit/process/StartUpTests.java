@@ -6,6 +6,7 @@ import java.net.ServerSocket;
 import java.util.List;
 import java.util.function.Function;
 
+import dev.atexit.AtExit;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -167,7 +168,7 @@ class StartUpTests extends ChildJvmSupport {
 		run((app) -> app.hook("hook")
 			.bean("product", Factory.class, Factory::new)
 			.runner(() -> app.context().getBean("product"))
-			.start()).endsWith(0, "hook");
+			.start()).awaitOutput("do not run, because its methods cannot be read").endsWith(0, "hook");
 	}
 
 	static class Factory implements FactoryBean<Object> {
@@ -179,6 +180,11 @@ class StartUpTests extends ChildJvmSupport {
 				@Override
 				public String apply(String text) {
 					return text;
+				}
+
+				@AtExit
+				void flush() {
+					say("not found");
 				}
 
 				void use(JdbcTemplate absentFromTheChild) {

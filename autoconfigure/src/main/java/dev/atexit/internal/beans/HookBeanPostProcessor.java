@@ -158,8 +158,9 @@ public final class HookBeanPostProcessor implements BeanPostProcessor, PriorityO
 	private Optional<BeanHook> register(String bean, String name, HookOptions options, ExitHook hook) {
 		String rank = options.getPhase() + " " + options.getOrder();
 		try {
-			List<ExitRegistration> below = this.ranks.add(rank) ? List.of() : hooksBelow(bean, rank);
-			return Optional.of(new BeanHook(rank, this.registry.register(name, options, hook, below)));
+			List<ExitRegistration> below = new ArrayList<>();
+			boolean complete = !this.ranks.add(rank) && findHooksBelow(bean, rank, below);
+			return Optional.of(new BeanHook(rank, this.registry.register(name, options, hook, below), complete));
 		}
 		catch (IllegalArgumentException ex) {
 			throw new SetupException(ex.getMessage() + ".", "Correct the bean's name or its @AtExit.");
@@ -174,29 +175,35 @@ public final class HookBeanPostProcessor implements BeanPostProcessor, PriorityO
 	}
 
 	/**
-	 * Returns the nearest hooks of this phase and order among the beans that one depends
+	 * Finds the nearest hooks of this phase and order among the beans that one depends
 	 * on. Those further down wait for these. A declared phase or order outranks the bean
 	 * graph.
+	 * @return false if a circular reference has left some bean without its hooks so far
 	 */
-	private List<ExitRegistration> hooksBelow(String name, String rank) {
-		List<ExitRegistration> hooks = new ArrayList<>();
+	private boolean findHooksBelow(String name, String rank, List<ExitRegistration> hooks) {
+		boolean complete = true;
 		Set<String> seen = new HashSet<>(Set.of(name));
 		Deque<String> open = new ArrayDeque<>(seen);
 		while (!open.isEmpty()) {
 			for (String dependency : this.beans.getDependenciesForBean(open.remove())) {
-				if (seen.add(dependency) && !hooks.addAll(hooksOf(dependency, rank))) {
-					open.add(dependency);
+				if (seen.add(dependency)) {
+					List<BeanHook> found = hooksOf(dependency, rank);
+					found.forEach((hook) -> hooks.add(hook.registration()));
+					complete &= !this.beans.isCurrentlyInCreation(dependency);
+					if (found.stream().noneMatch(BeanHook::knowsAllBelow)) {
+						open.add(dependency);
+					}
 				}
 			}
 		}
-		return hooks;
+		return complete;
 	}
 
-	private List<ExitRegistration> hooksOf(String bean, String rank) {
+	private List<BeanHook> hooksOf(String bean, String rank) {
 		return Stream.of(bean, BeanFactory.FACTORY_BEAN_PREFIX + bean)
 			.flatMap((key) -> this.registered.getOrDefault(key, List.of()).stream())
 			.filter((hook) -> hook.rank().equals(rank))
-			.map(BeanHook::registration)
+
 			.toList();
 	}
 
@@ -221,7 +228,7 @@ public final class HookBeanPostProcessor implements BeanPostProcessor, PriorityO
 		return Ordered.LOWEST_PRECEDENCE;
 	}
 
-	private record BeanHook(String rank, ExitRegistration registration) {
+	private record BeanHook(String rank, ExitRegistration registration, boolean knowsAllBelow) {
 
 	}
 

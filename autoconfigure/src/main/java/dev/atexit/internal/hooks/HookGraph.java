@@ -13,6 +13,7 @@ import java.util.StringJoiner;
 import java.util.TreeSet;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 
 import dev.atexit.ExitPhase;
@@ -49,7 +50,7 @@ final class HookGraph {
 	}
 
 	boolean hasEdges(Registration hook) {
-		return !hook.options.getAfter().isEmpty() || this.dependencies.containsKey(hook);
+		return !hook.options.getAfter().isEmpty() || hasDependencies(hook);
 	}
 
 	/** Adds the edges of a hook that is about to be pending, or throws and adds none. */
@@ -109,18 +110,23 @@ final class HookGraph {
 		return this.names.getOrDefault(key, Name.UNUSED);
 	}
 
+	boolean hasDependencies(Registration hook) {
+		return this.dependencies.containsKey(hook);
+	}
+
 	/**
-	 * Returns the nearest pending hooks of the beans that this hook's bean depends on.
+	 * Returns the nearest hooks, among the given ones, of the beans that this hook's bean
+	 * depends on.
 	 */
-	List<Registration> dependenciesOf(Registration hook) {
-		if (!this.dependencies.containsKey(hook)) {
+	List<Registration> dependenciesOf(Registration hook, Predicate<Registration> among) {
+		if (!hasDependencies(hook)) {
 			return List.of();
 		}
-		return search(hook, (other) -> (other == hook || !other.isPending())
+		return search(hook, (other) -> (other == hook || !among.test(other))
 				? this.dependencies.getOrDefault(other, List.of()) : List.of())
 			.keySet()
 			.stream()
-			.filter(Registration::isPending)
+			.filter(among)
 			.toList();
 	}
 
@@ -173,7 +179,7 @@ final class HookGraph {
 		Map<Registration, Registration> reachedFrom = search(hook,
 				(first) -> Stream
 					.concat(Stream.ofNullable(waiting.remove(first.name)).flatMap(List::stream),
-							dependenciesOf(first).stream())
+							dependenciesOf(first, Registration::isPending).stream())
 					.toList());
 		for (Registration last : reachedFrom.keySet()) {
 			if (after.contains(last.name)) {

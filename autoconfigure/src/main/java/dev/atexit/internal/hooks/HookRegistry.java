@@ -178,13 +178,17 @@ public final class HookRegistry implements ExitRegistry {
 				return false;
 			}
 			this.pending.remove(registration);
-			if (this.exitRun != null) {
-				this.exitRun.withdraw(registration);
-			}
-			if (!this.earlyRuns.isEmpty()) {
-				this.earlyRuns.forEach((run) -> run.withdraw(registration));
-			}
+			withdraw(registration, true);
 			return true;
+		}
+	}
+
+	void withdraw(Registration hook, boolean cancelled) {
+		if (this.exitRun != null) {
+			this.exitRun.withdraw(hook, cancelled);
+		}
+		if (!this.earlyRuns.isEmpty()) {
+			this.earlyRuns.forEach((run) -> run.withdraw(hook, cancelled));
 		}
 	}
 

@@ -7,6 +7,7 @@ import java.util.List;
 import java.util.Objects;
 import java.util.Queue;
 import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Predicate;
 
 import dev.atexit.ExitPhase;
@@ -48,7 +49,7 @@ public final class HookRun {
 	private ExitPhase phase = ExitPhase.BEFORE_DRAIN;
 
 	/** The workers that are on their way to take their first hook. */
-	private int startingWorkers;
+	private final AtomicInteger startingWorkers = new AtomicInteger();
 
 	private int failures;
 
@@ -84,7 +85,7 @@ public final class HookRun {
 					break;
 				}
 				wanted = workersWanted();
-				this.startingWorkers += wanted;
+				this.startingWorkers.addAndGet(wanted);
 				try {
 					if (wanted == 0 && this.unannounced.isEmpty()) {
 						this.lock.awaitSignal();
@@ -102,7 +103,18 @@ public final class HookRun {
 	}
 
 	void work() {
-		HookCall call = endAndTake(null, null);
+		Mutex held;
+		try {
+			held = this.lock.acquire();
+		}
+		finally {
+			this.startingWorkers.decrementAndGet(); // Also if a full heap ends this
+													// thread.
+		}
+		HookCall call;
+		try (held) {
+			call = endAndTake(null, null);
+		}
 		while (call != null) {
 			// Undo what the previous hook may have done to this thread.
 			Thread.interrupted();
@@ -121,9 +133,7 @@ public final class HookRun {
 				}
 				end(previous, (failure != null) ? Outcome.FAILED : Outcome.OK, failure, now);
 			}
-			else {
-				this.startingWorkers--;
-			}
+
 			Registration next = next(now);
 			if (next == null) {
 				this.lock.signalAll();
@@ -146,7 +156,7 @@ public final class HookRun {
 	}
 
 	private int workersWanted() {
-		Registration next = (this.startingWorkers == 0) ? next(Nanos.now()) : null;
+		Registration next = (this.startingWorkers.get() == 0) ? next(Nanos.now()) : null;
 		int room = this.registry.settings.maxConcurrency() - this.running.size();
 		return (next != null && room > 0) ? Objects.requireNonNull(this.queue).countNeighbours(next, room) : 0;
 	}
@@ -161,8 +171,8 @@ public final class HookRun {
 				// No thread is to be had, or the registry has stopped. A busy worker can
 				// go on.
 				try (Mutex held = this.lock.acquire()) {
-					this.startingWorkers -= left;
-					if (this.running.isEmpty() && this.startingWorkers == 0 && next(Nanos.now()) != null) {
+					if (this.startingWorkers.addAndGet(-left) == 0 && this.running.isEmpty()
+							&& next(Nanos.now()) != null) {
 						throw ex;
 					}
 				}
@@ -210,7 +220,7 @@ public final class HookRun {
 		HookResult result = new HookResult(hook.name, this.phase, outcome, call.start, now - call.start, failure);
 		hook.state = Registration.State.ENDED;
 		this.running.remove(call);
-		withdraw(hook);
+		this.registry.withdraw(hook, false);
 		this.results.add(result);
 		if (!result.isOk() && this.failures++ < MAX_ANNOUNCED) {
 			this.unannounced.add(result);
@@ -227,7 +237,8 @@ public final class HookRun {
 	}
 
 	private RunQueue plan() {
-		return new RunQueue(this.registry.pending.select(this.scope, this::isDue), this.registry.pending.graph);
+		return new RunQueue(this.registry.pending.select(this.scope, this::isDue), this.registry.pending.graph,
+				this.running);
 	}
 
 	private boolean isDue(Registration hook) {
@@ -242,8 +253,11 @@ public final class HookRun {
 	}
 
 	/** Releases the hooks that wait for one that has ended or was cancelled. */
-	void withdraw(Registration hook) {
-		if (this.queue != null) {
+	void withdraw(Registration hook, boolean cancelled) {
+		if (this.queue != null && cancelled && this.registry.pending.graph.hasDependencies(hook)) {
+			this.queue = plan(); // It linked the beans above it to those below.
+		}
+		else if (this.queue != null) {
 			this.queue.ended(hook);
 		}
 	}

@@ -100,7 +100,7 @@ final class PendingHooks {
 	List<Registration> inRunOrder() {
 		List<Registration> all = new ArrayList<>(this.size);
 		for (ExitPhase phase : ExitPhase.values()) {
-			all.addAll(new RunQueue(select((hook) -> hook.phase() == phase), this.graph).toList());
+			all.addAll(new RunQueue(select((hook) -> hook.phase() == phase), this.graph, List.of()).toList());
 		}
 		return all;
 	}

@@ -9,6 +9,8 @@ import java.util.Objects;
 import java.util.Queue;
 import java.util.function.Function;
 
+import org.jspecify.annotations.Nullable;
+
 /**
  * The edges within one {@link RunQueue}. A hook gets its place in the order once all that
  * it waits for have theirs, and may start once they have ended. It waits for whole
@@ -58,14 +60,28 @@ final class Precedence {
 		return keeps(hook, (group) -> group.ended);
 	}
 
+	boolean isWaiting(Registration hook) {
+		return hook.isPending() && this.unended.containsKey(hook);
+	}
+
+	/** Tells whether all that a hook waits for have ended. */
+	boolean isFree(Registration hook) {
+		return firstOpen(hook, (group) -> group.ended) == null;
+	}
+
 	private boolean keeps(Registration hook, Function<Group, Countdown> stage) {
+		Countdown open = firstOpen(hook, stage);
+		return open != null && open.waiting.add(hook);
+	}
+
+	private @Nullable Countdown firstOpen(Registration hook, Function<Group, Countdown> stage) {
 		for (String name : hook.options.getAfter()) {
-			if (stage.apply(group(name)).keeps(hook)) {
-				return true;
+			if (stage.apply(group(name)).missing > 0) {
+				return stage.apply(group(name));
 			}
 		}
 		Group above = this.groups.get(hook);
-		return above != null && stage.apply(above).keeps(hook);
+		return (above != null && stage.apply(above).missing > 0) ? stage.apply(above) : null;
 	}
 
 	void place(Registration hook) {
@@ -98,10 +114,6 @@ final class Precedence {
 		private final List<Registration> waiting = new ArrayList<>();
 
 		private int missing;
-
-		boolean keeps(Registration hook) {
-			return this.missing > 0 && this.waiting.add(hook);
-		}
 
 		void countDown(Queue<Registration> released) {
 			if (--this.missing == 0) {

@@ -4,9 +4,12 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
+import java.util.Objects;
 import java.util.PriorityQueue;
 import java.util.Queue;
+import java.util.Set;
 import java.util.function.Predicate;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 import org.jspecify.annotations.Nullable;
@@ -26,12 +29,12 @@ final class RunQueue {
 	private @Nullable Precedence precedence;
 
 	/** Takes over the given list. */
-	RunQueue(List<Registration> hooks, HookGraph graph) {
+	RunQueue(List<Registration> hooks, HookGraph graph, List<HookCall> running) {
 		this.graph = graph;
 		this.stack = (hooks.size() > 1) ? sort(hooks) : hooks;
 		Collections.reverse(this.stack);
-		if (!graph.isEmpty() && hooks.stream().anyMatch(graph::hasEdges)) {
-			trackEdges(List.of());
+		if (!graph.isEmpty() && (!running.isEmpty() || hooks.stream().anyMatch(graph::hasEdges))) {
+			trackEdges(running);
 		}
 	}
 
@@ -53,11 +56,12 @@ final class RunQueue {
 
 	private void trackEdges(List<HookCall> running) {
 		Precedence edges = new Precedence(this.later);
-		Stream.concat(this.stack.stream(), this.later.stream())
+		Set<Registration> waiting = Stream.concat(this.stack.stream(), this.later.stream())
 			.filter(Registration::isPending)
-			.forEach((hook) -> edges.add(hook, this.graph.dependenciesOf(hook)));
+			.collect(Collectors.toSet());
+		waiting.forEach((hook) -> edges.add(hook, this.graph.dependenciesOf(hook, waiting::contains)));
 		for (HookCall call : running) {
-			edges.add(call.registration, List.of());
+			edges.add(call.registration, this.graph.dependenciesOf(call.registration, waiting::contains));
 			edges.place(call.registration);
 		}
 		this.precedence = edges;
@@ -67,7 +71,7 @@ final class RunQueue {
 	void insert(Registration hook, List<HookCall> running) {
 		this.later.add(hook);
 		if (this.precedence != null) {
-			this.precedence.add(hook, this.graph.dependenciesOf(hook));
+			this.precedence.add(hook, this.graph.dependenciesOf(hook, this.precedence::isWaiting));
 		}
 		else if (this.graph.hasEdges(hook)) {
 			trackEdges(running);
@@ -129,11 +133,15 @@ final class RunQueue {
 	}
 
 	private @Nullable Registration first() {
-		if (this.precedence != null && !this.precedence.startable.isEmpty()) {
-			return this.precedence.startable.peek();
+		Registration late = this.later.peek();
+		Registration startable = (this.precedence != null) ? this.precedence.startable.peek() : null;
+		if (startable != null) {
+			// Only a hook that was registered meanwhile can be both earlier and free.
+			boolean overtakes = late != null && Registration.RUN_ORDER.compare(late, startable) < 0
+					&& Objects.requireNonNull(this.precedence).isFree(late);
+			return overtakes ? late : startable;
 		}
 		Registration planned = this.stack.isEmpty() ? null : this.stack.get(this.stack.size() - 1);
-		Registration late = this.later.peek();
 		return (late != null && (planned == null || Registration.RUN_ORDER.compare(late, planned) < 0)) ? late
 				: planned;
 	}

@@ -6,6 +6,7 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.CyclicBarrier;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -104,6 +105,26 @@ class ConcurrentHookTests extends RegistrySupport {
 		middle.cancel();
 		assertThatIllegalArgumentException().isThrownBy(() -> add("last", DEFAULTS.after("bottom")))
 			.withMessageContaining("cycle");
+	}
+
+	@Test
+	void aBeansHookThatIsCancelledDuringTheRunStillLinksThem() {
+		AtomicReference<ExitRegistration> middle = new AtomicReference<>();
+		add("oldest");
+		ExitRegistration bottom = add("bottom");
+		this.registry.register("cancels", (exit) -> middle.get().cancel());
+		middle.set(this.registry.register("middle", DEFAULTS, saying("middle"), List.of(bottom)));
+		this.registry.register("top", DEFAULTS.after("oldest"), saying("top"), List.of(middle.get()));
+		exit();
+		assertThat(this.ran).containsSubsequence("top", "bottom").doesNotContain("middle");
+	}
+
+	@Test
+	void aHookRegisteredByAConcurrentOneRunsBeforeThoseThatWaitedForThat() {
+		add("second", DEFAULTS.concurrent(true).after("first"));
+		this.registry.register("first", DEFAULTS.concurrent(true), (exit) -> add("new"));
+		exit();
+		assertThat(this.ran).containsExactly("new", "second");
 	}
 
 	@Test
