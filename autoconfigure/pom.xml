@@ -281,7 +281,10 @@
 								<excludes>
 									<exclude>dev.atexit.internal</exclude>
 								</excludes>
-								<onlyModified>true</onlyModified>
+								<ignoreMissingClassesByRegularExpressions>
+								<ignoreMissingClassesByRegularExpression>dev\.atexit\.internal\..*</ignoreMissingClassesByRegularExpression>
+							</ignoreMissingClassesByRegularExpressions>
+							<onlyModified>true</onlyModified>
 								<breakBuildOnBinaryIncompatibleModifications>true</breakBuildOnBinaryIncompatibleModifications>
 								<breakBuildOnSourceIncompatibleModifications>true</breakBuildOnSourceIncompatibleModifications>
 							</parameter>

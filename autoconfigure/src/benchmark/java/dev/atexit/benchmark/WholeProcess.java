@@ -38,8 +38,7 @@ public final class WholeProcess {
 		try (Launched application = new Launched(withStarter, IdleApplication.class)) {
 			String actuator = "http://127.0.0.1:" + application.read("port") + "/actuator/";
 			long ready = System.nanoTime();
-			// A probe has come by, as in any service, and the JIT compiler has come to
-			// rest.
+			// A probe has come by, and the JIT compiler has come to rest.
 			send(HttpRequest.newBuilder(URI.create(actuator + "health")));
 			Thread.sleep(1000);
 			long requested = System.nanoTime();

@@ -57,30 +57,29 @@ public final class AtExitAutoConfiguration {
 
 	@Bean
 	@Role(BeanDefinition.ROLE_INFRASTRUCTURE)
-	static RefreshGuard atExitRefreshGuard(ExitAssembly atExitRuntime) {
-		return atExitRuntime.refresh;
+	static RefreshGuard atExitRefreshGuard(ExitAssembly assembly) {
+		return assembly.refresh;
 	}
 
 	@Bean
 	@Role(BeanDefinition.ROLE_INFRASTRUCTURE)
-	static HookBeanPostProcessor atExitBeanPostProcessor(ExitAssembly atExitRuntime,
-			ConfigurableListableBeanFactory beans) {
-		Aborter aborter = atExitRuntime.owner.exit.aborter;
-		JvmProcess process = atExitRuntime.process;
-		boolean isChild = atExitRuntime.owner != atExitRuntime;
-		ExitCoordinator exit = atExitRuntime.exit.coordinator;
-		return new HookBeanPostProcessor(beans, atExitRuntime.registry, (name, order, handler) -> {
+	static HookBeanPostProcessor atExitBeanPostProcessor(ExitAssembly assembly, ConfigurableListableBeanFactory beans) {
+		Aborter aborter = assembly.owner.exit.aborter;
+		JvmProcess process = assembly.process;
+		boolean isChild = assembly.owner != assembly;
+		ExitCoordinator exit = assembly.exit.coordinator;
+		return new HookBeanPostProcessor(beans, assembly.registry, (name, order, handler) -> {
 			ExitRegistration registration = aborter.addHandler(name, order, handler);
 			if (isChild) {
 				process.onRelease(registration::cancel);
 			}
-		}, () -> exit.firstTrigger() != null, atExitRuntime.log::warnOnce);
+		}, () -> exit.firstTrigger() != null, assembly.log::warnOnce);
 	}
 
 	@Bean
 	@Role(BeanDefinition.ROLE_INFRASTRUCTURE)
-	static DestructionTimer atExitDestructionTimer(ExitAssembly atExitRuntime) {
-		return atExitRuntime.destructionTimer;
+	static DestructionTimer atExitDestructionTimer(ExitAssembly assembly) {
+		return assembly.destructionTimer;
 	}
 
 	@Bean
@@ -89,40 +88,40 @@ public final class AtExitAutoConfiguration {
 	}
 
 	@Bean
-	static ExitRegistry exitRegistry(ExitAssembly atExitRuntime) {
-		return atExitRuntime.registry;
+	static ExitRegistry exitRegistry(ExitAssembly assembly) {
+		return assembly.registry;
 	}
 
 	@Bean
-	static ExitGate atExitGate(ExitAssembly atExitRuntime) {
-		return atExitRuntime.work.gate();
+	static ExitGate atExitGate(ExitAssembly assembly) {
+		return assembly.work.gate();
 	}
 
 	@Bean
-	static ApplicationExit applicationExit(ExitAssembly atExitRuntime) {
-		return atExitRuntime.owner.exit.applicationExit;
+	static ApplicationExit applicationExit(ExitAssembly assembly) {
+		return assembly.owner.exit.applicationExit;
 	}
 
 	@Bean
-	static DrainLifecycle atExitLifecycle(ExitAssembly atExitRuntime, ConfigurableApplicationContext context) {
-		return new DrainLifecycle(context, atExitRuntime.startUp, atExitRuntime.refresh, atExitRuntime.closeTrigger);
+	static DrainLifecycle atExitLifecycle(ExitAssembly assembly, ConfigurableApplicationContext context) {
+		return new DrainLifecycle(context, assembly.startUp, assembly.refresh, assembly.closeTrigger);
 	}
 
 	@Bean(AbstractApplicationContext.LIFECYCLE_PROCESSOR_BEAN_NAME)
 	@ConditionalOnMissingBean(name = AbstractApplicationContext.LIFECYCLE_PROCESSOR_BEAN_NAME,
 			search = SearchStrategy.CURRENT)
-	static DefaultLifecycleProcessor atExitLifecycleProcessor(ExitAssembly atExitRuntime,
+	static DefaultLifecycleProcessor atExitLifecycleProcessor(ExitAssembly assembly,
 			ObjectProvider<LifecycleProperties> boot) {
-		DefaultLifecycleProcessor processor = new TimedLifecycleProcessor(atExitRuntime.beanCalls,
-				atExitRuntime.exit.coordinator.table());
+		DefaultLifecycleProcessor processor = new TimedLifecycleProcessor(assembly.beanCalls,
+				assembly.exit.coordinator.table());
 		processor.setTimeoutPerShutdownPhase(
 				boot.getIfAvailable(LifecycleProperties::new).getTimeoutPerShutdownPhase().toMillis());
 		return processor;
 	}
 
 	@Bean(defaultCandidate = false, destroyMethod = "")
-	static ExitCodeGenerator atExitStatusSoFar(ExitAssembly atExitRuntime) {
-		return atExitRuntime.statusSoFar;
+	static ExitCodeGenerator atExitStatusSoFar(ExitAssembly assembly) {
+		return assembly.statusSoFar;
 	}
 
 	/** Boot asks unordered generators in the order of their definitions. */
@@ -140,8 +139,8 @@ public final class AtExitAutoConfiguration {
 
 	/** No candidate for injection, or Spring Batch would leave out its own generator. */
 	@Bean(defaultCandidate = false)
-	static RequestedCode atExitCodeBridge(ExitAssembly atExitRuntime) {
-		return new RequestedCode(atExitRuntime.owner.exit.coordinator.table());
+	static RequestedCode atExitCodeBridge(ExitAssembly assembly) {
+		return new RequestedCode(assembly.owner.exit.coordinator.table());
 	}
 
 }

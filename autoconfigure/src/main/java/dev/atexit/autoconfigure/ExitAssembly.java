@@ -196,8 +196,7 @@ final class ExitAssembly {
 
 	private static ReportFiles openFiles(ApplicationContext context, Settings settings, boolean ownsProcess,
 			ExitLog log) {
-		// A training run for class data sharing halts on purpose, and is no run to
-		// record.
+		// A training run for class data sharing is no run to record.
 		boolean training = SpringProperties.getProperty(DefaultLifecycleProcessor.EXIT_PROPERTY_NAME) != null;
 		return ReportFiles.open(context.getEnvironment().getProperty("spring.application.name", "application"),
 				settings.terminationLog(), training ? null : settings.journal(), ownsProcess, log);

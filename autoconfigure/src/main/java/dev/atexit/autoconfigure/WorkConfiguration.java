@@ -23,25 +23,25 @@ class WorkConfiguration {
 
 	@Bean
 	@Role(BeanDefinition.ROLE_INFRASTRUCTURE)
-	static ExecutorTracking atExitExecutorTracking(ExitAssembly atExitRuntime, ConfigurableListableBeanFactory beans) {
-		return new ExecutorTracking(beans, atExitRuntime.work);
+	static ExecutorTracking atExitExecutorTracking(ExitAssembly assembly, ConfigurableListableBeanFactory beans) {
+		return new ExecutorTracking(beans, assembly.work);
 	}
 
 	@Bean
 	@Role(BeanDefinition.ROLE_INFRASTRUCTURE)
 	@ConditionalOnClass(name = { "org.quartz.Scheduler", "org.springframework.scheduling.quartz.SchedulerFactoryBean",
 			"org.springframework.transaction.PlatformTransactionManager" })
-	static QuartzTracking atExitQuartzTracking(ExitAssembly atExitRuntime) {
-		return new QuartzTracking(atExitRuntime.work);
+	static QuartzTracking atExitQuartzTracking(ExitAssembly assembly) {
+		return new QuartzTracking(assembly.work);
 	}
 
 	/** Batch 5 has this class, and all that goes with it, in other packages. */
 	@Bean
 	@Role(BeanDefinition.ROLE_INFRASTRUCTURE)
 	@ConditionalOnClass(name = "org.springframework.batch.core.job.JobExecution")
-	static BatchTracking atExitBatchTracking(ExitAssembly atExitRuntime) {
-		return new BatchTracking(atExitRuntime.work, atExitRuntime.exit.coordinator.table()::notFinished,
-				atExitRuntime.settings.stopsBatchJobs());
+	static BatchTracking atExitBatchTracking(ExitAssembly assembly) {
+		return new BatchTracking(assembly.work, assembly.exit.coordinator.table()::notFinished,
+				assembly.settings.stopsBatchJobs());
 	}
 
 	private static Requests requests(ExitAssembly assembly, ApplicationContext context) {
@@ -55,8 +55,8 @@ class WorkConfiguration {
 	static class Servlet {
 
 		@Bean
-		ServletRequestFilter atExitRequestFilter(ExitAssembly atExitRuntime, ApplicationContext context) {
-			return new ServletRequestFilter(requests(atExitRuntime, context));
+		ServletRequestFilter atExitRequestFilter(ExitAssembly assembly, ApplicationContext context) {
+			return new ServletRequestFilter(requests(assembly, context));
 		}
 
 	}
@@ -66,8 +66,8 @@ class WorkConfiguration {
 	static class Reactive {
 
 		@Bean
-		ReactiveRequestFilter atExitRequestFilter(ExitAssembly atExitRuntime, ApplicationContext context) {
-			return new ReactiveRequestFilter(requests(atExitRuntime, context));
+		ReactiveRequestFilter atExitRequestFilter(ExitAssembly assembly, ApplicationContext context) {
+			return new ReactiveRequestFilter(requests(assembly, context));
 		}
 
 	}

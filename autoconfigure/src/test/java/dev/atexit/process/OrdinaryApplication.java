@@ -94,8 +94,7 @@ record OrdinaryApplication(String name, int status, Consumer<ChildJvmSupport> se
 						(app) -> app.onDestroy(App.thread("worker", false, untilJvmHook())::join).serve()),
 				new OrdinaryApplication("a JVM hook writes a row through a bean", 143, (jvms) -> jvms.use(Part.JDBC),
 						SIGTERM_WHEN_READY,
-						// The slow stop is what lets the JVM hook win its race under Boot
-						// alone.
+						// The slow stop lets the hook win its race under Boot alone.
 						(app) -> app.lifecycle(2000, () -> Thread.sleep(3000)).source(Notes.class).serve()),
 				new OrdinaryApplication("deleteOnExit", 143, PLAIN, (child) -> {
 					SIGTERM_WHEN_READY.accept(child);

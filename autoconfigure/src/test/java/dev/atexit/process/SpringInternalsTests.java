@@ -89,8 +89,7 @@ class SpringInternalsTests extends InternalsSupport {
 	}
 
 	private static boolean hasEventLoops() {
-		// Netty is the server only where Jetty is absent, so this reads its
-		// configuration.
+		// Jetty is the server here, so this reads Netty's configuration.
 		String name = Stream.of("reactor.netty.autoconfigure", "autoconfigure.reactor.netty")
 			.map((place) -> "org.springframework.boot." + place
 					+ ".ReactorNettyConfigurations$ReactorResourceFactoryConfiguration")

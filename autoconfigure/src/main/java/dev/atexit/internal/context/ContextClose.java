@@ -144,8 +144,7 @@ public final class ContextClose implements SpringClose {
 	@Override
 	public void skipBlockedWaits() {
 		this.calls.skipBlocked();
-		// The server waits for its threads once more when it is destroyed, after the last
-		// bean.
+		// The server waits for its threads again when it is destroyed, last of all.
 		Work current = this.calls.requestsAreBlocked() ? work() : null;
 		if (current != null && current.towards() == Stage.CLOSED
 				&& (!isCalledByOtherCode() || SpringInternals.isBootsShutdownHook(current.thread()))) {

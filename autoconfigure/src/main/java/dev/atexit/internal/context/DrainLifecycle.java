@@ -37,8 +37,7 @@ public final class DrainLifecycle implements SmartLifecycle {
 	@Override
 	public void stop() {
 		this.started = false;
-		// Spring stops its lifecycles for a failed refresh too, and for stop() and
-		// pause().
+		// A failed refresh comes by here too, as do stop() and pause().
 		if (this.context.isClosed() || (this.startUp.isRefreshing() && !SpringInternals.isCalledByStop())) {
 			this.trigger.reached(Stage.DRAINED);
 		}

@@ -39,8 +39,7 @@ public final class RefreshGuard implements BeanPostProcessor, PriorityOrdered {
 	public void markEndOfDestruction(DestructionTimer timer) {
 		singletons().registerDisposableBean("atexit:last-destroyed", () -> {
 			timer.endCurrent();
-			// The report of a failed refresh needs its exception, so the last pause waits
-			// for it.
+			// A failed refresh's last pause comes later, once its exception is known.
 			this.trigger.reached(
 					(this.startUp.bySpringApplication && !this.context.isClosed()) ? Stage.DRAINED : Stage.DESTROYED);
 		});

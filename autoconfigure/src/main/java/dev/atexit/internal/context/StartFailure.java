@@ -60,8 +60,7 @@ public record StartFailure(ConfigurableApplicationContext context, StartUp start
 		boolean insideParentsRefresh = this.ownersStartUp.isRefreshing()
 				&& this.ownersStartUp.thread == Thread.currentThread();
 		if (requested && ownersExit.state().endsProcess() && !insideParentsRefresh) {
-			// The caller has let go of all it held. Going on would only announce a
-			// failure.
+			// The caller has unwound. Going on would only announce a failure.
 			ownersExit.awaitEnd();
 			Threads.sleep(Nanos.in(SILENCE));
 		}

@@ -103,8 +103,7 @@ final class ExitReporter {
 	/** Says what is awaited, in case the process is killed before it ends. */
 	synchronized void reportProvisionally(OngoingExit exit) {
 		if (this.timeline.current() == Step.JVM_SHUTDOWN) {
-			// The process may end at any moment now, and no report could correct this
-			// one.
+			// The process may end at any moment, with no later report.
 			this.table.notFinished(describeWait(exit));
 			report(exit);
 		}

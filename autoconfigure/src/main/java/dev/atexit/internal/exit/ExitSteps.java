@@ -39,8 +39,7 @@ record ExitSteps(ExitSettings settings, HookRegistry registry, ContextSteps cont
 		this.close.waitFor(Stage.DRAINED, Step.DRAIN, budget);
 		this.work.await(exit, this.close.outOfTime(budget));
 		runHooks(exit, Step.AFTER_DRAIN, ExitPhase.AFTER_DRAIN);
-		this.work.await(exit, this.close.outOfTime(budget)); // Hooks may have handed on
-																// tasks.
+		this.work.await(exit, this.close.outOfTime(budget)); // The hooks' tasks.
 		this.context.readGenerators(budget);
 		this.context.reportRunningRunner();
 		this.jvmHooks.runBeforeDestroy(this.close.outOfTime(budget));

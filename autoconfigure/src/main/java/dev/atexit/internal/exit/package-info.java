@@ -1,6 +1,6 @@
 /**
- * One exit: its steps, deadline, status and report; and abort. Its own threads call no
- * foreign code.
+ * One exit: its states, steps, time and status; the gate; and abort. Start with
+ * {@code ExitSteps}.
  */
 @NullMarked
 package dev.atexit.internal.exit;

@@ -108,8 +108,7 @@ public final class HookRun {
 			held = this.lock.acquire();
 		}
 		finally {
-			this.startingWorkers.decrementAndGet(); // Also if a full heap ends this
-													// thread.
+			this.startingWorkers.decrementAndGet(); // Also on a full heap.
 		}
 		HookCall call;
 		try (held) {
@@ -168,8 +167,7 @@ public final class HookRun {
 				this.registry.workers.start(this);
 			}
 			catch (OutOfMemoryError | RejectedExecutionException ex) {
-				// No thread is to be had, or the registry has stopped. A busy worker can
-				// go on.
+				// No thread is to be had; a busy worker can take the hook later.
 				try (Mutex held = this.lock.acquire()) {
 					if (this.startingWorkers.addAndGet(-left) == 0 && this.running.isEmpty()
 							&& next(Nanos.now()) != null) {

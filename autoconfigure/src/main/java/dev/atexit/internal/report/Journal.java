@@ -59,8 +59,7 @@ final class Journal implements ReportOutput {
 		JsonParser parser = JsonParserFactory.getJsonParser();
 		Map<String, Run> runOfLine = new HashMap<>();
 		Map<Run, Map<String, Object>> latest = new LinkedHashMap<>();
-		// Most lines of a shared file are other applications'. A plain name is never
-		// escaped.
+		// Skip the lines of other applications. A plain name is never escaped.
 		String mark = this.application.matches("[\\w .-]+") ? '"' + this.application + '"' : "";
 		for (String line : this.file.read()) {
 			Map<String, Object> record = line.contains(mark) ? parse(parser, line) : Map.of();
@@ -68,8 +67,7 @@ final class Journal implements ReportOutput {
 					&& this.application.equals(record.get("application"))) {
 				Run run = new Run(id.longValue(), began);
 				runOfLine.put(line, run);
-				// Moved to the end, so that the runs stand in the order of their last
-				// news.
+				// Keep the runs in the order of their last record.
 				latest.remove(run);
 				latest.put(run, record);
 			}

@@ -94,8 +94,7 @@ final class BatchJobs implements WorkSource {
 				.toList();
 			running.forEach(StepExecution::setTerminateOnly);
 			if (running.isEmpty() && execution.getStatus() == BatchStatus.STARTED) {
-				execution.setStatus(BatchStatus.STOPPING); // So that no further step
-															// begins.
+				execution.setStatus(BatchStatus.STOPPING); // No next step begins.
 			}
 		}
 	}

@@ -55,8 +55,7 @@ final class PoolTasks implements WorkSource {
 
 	@Override
 	public List<WorkItem> items() {
-		// The queue first, so that a task is seen that moves from there to a thread
-		// meanwhile.
+		// The queue first, so that a task that moves to a thread meanwhile is seen.
 		long due = this.pool.getQueue()
 			.stream()
 			.filter((task) -> !(task instanceof Future<?> future && future.isCancelled())
@@ -71,9 +70,7 @@ final class PoolTasks implements WorkSource {
 			}
 		}
 		if (items.size() < Math.min(active, this.pool.getActiveCount())) {
-			items.add(new WorkItem("a task of '" + this.name + "'", null)); // On a
-																			// prestarted
-																			// thread.
+			items.add(new WorkItem("a task of '" + this.name + "'", null)); // Prestarted.
 		}
 		if (due > 0) {
 			items.add(new WorkItem("queued tasks of '" + this.name + "'", null, true));
