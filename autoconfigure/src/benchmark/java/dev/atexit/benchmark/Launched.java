@@ -6,6 +6,7 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -47,6 +48,13 @@ final class Launched implements AutoCloseable {
 			.findFirst()
 			.orElseThrow()
 			.substring(word.length() + 1);
+	}
+
+	/** Waits for the time that follows these words in the output. */
+	double readMillis(String words) {
+		Pattern time = Pattern.compile(words + " +(\\d+) ms");
+		return Double.parseDouble(
+				this.output.lines().map(time::matcher).filter(Matcher::find).findFirst().orElseThrow().group(1));
 	}
 
 	/**

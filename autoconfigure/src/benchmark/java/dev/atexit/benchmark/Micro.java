@@ -53,7 +53,7 @@ public final class Micro {
 		Stream.of("equal", "scopes", "orders").forEach(Micro::countMemory);
 	}
 
-	static Map<String, Double> once(Class<?> benchmark, int forks, Function<BenchmarkParams, String> name)
+	private static Map<String, Double> once(Class<?> benchmark, int forks, Function<BenchmarkParams, String> name)
 			throws RunnerException {
 		return medians(
 				options(benchmark).mode(Mode.SingleShotTime).warmupIterations(0).measurementIterations(1).forks(forks),
@@ -70,7 +70,7 @@ public final class Micro {
 
 	static Map<String, Double> measure(Class<?> benchmark, int threads, Function<BenchmarkParams, String> name)
 			throws RunnerException {
-		return medians(options(benchmark).mode(Mode.AverageTime).threads(threads).forks(2), name);
+		return medians(options(benchmark).mode(Mode.AverageTime).threads(threads).forks(1), name);
 	}
 
 	private static Map<String, Double> medians(ChainedOptionsBuilder options, Function<BenchmarkParams, String> name)

@@ -3,7 +3,6 @@ package dev.atexit.benchmark;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Objects;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import java.util.stream.Stream;
@@ -11,13 +10,9 @@ import java.util.stream.Stream;
 import dev.atexit.ApplicationExit;
 import dev.atexit.ExitRegistry;
 import dev.atexit.HookOptions;
-import dev.atexit.internal.exit.ExitReport;
-import dev.atexit.internal.exit.ExitTestAccess;
-import dev.atexit.internal.exit.Step;
 
 import org.springframework.boot.SpringApplication;
 import org.springframework.context.ApplicationContext;
-import org.springframework.util.Assert;
 
 /**
  * An exit with 32 concurrent hooks, whose longest chain takes 200 ms: once, in a Boot
@@ -36,11 +31,11 @@ public final class Overlap {
 		for (int chainLength : new int[] { 0, 1, 4 }) {
 			List<Double> step = new ArrayList<>();
 			List<Double> whole = new ArrayList<>();
-			while (step.size() < 11) {
+			while (step.size() < 9) {
 				try (Launched application = new Launched(true, Application.class, "--chain=" + chainLength,
-						"--atexit.owns-process=false", "--spring.main.web-application-type=none")) {
-					step.add(Double.parseDouble(application.read("step")) / LONGEST_CHAIN_MILLIS);
-					whole.add(Double.parseDouble(application.read("whole")) / LONGEST_CHAIN_MILLIS);
+						"--spring.main.web-application-type=none")) {
+					whole.add(application.readMillis("took") / LONGEST_CHAIN_MILLIS);
+					step.add(application.readMillis("AFTER_DRAIN hooks +done") / LONGEST_CHAIN_MILLIS);
 				}
 			}
 			System.out.printf("%s: they take %.3fx the longest chain (quartiles %.3f to %.3f), the whole exit %.2fx%n",
@@ -67,15 +62,7 @@ public final class Overlap {
 				runBareThreads();
 				return;
 			}
-			ApplicationExit exit = context.getBean(ApplicationExit.class);
-			exit.requestExit(0, "benchmark");
-			ExitReport report = Objects.requireNonNull(ExitTestAccess.of(exit)).coordinator().outcome().join();
-			Assert.state(report.hooks().size() == HOOKS && report.failedHooks() == 0, "Not every hook ran");
-			report.steps()
-				.stream()
-				.filter((entry) -> entry.step() == Step.AFTER_DRAIN)
-				.forEach((entry) -> System.out.println("step " + entry.nanos() / 1e6));
-			System.out.println("whole " + report.nanos() / 1e6);
+			context.getBean(ApplicationExit.class).requestExit(0, "benchmark");
 		}
 
 		/** The baseline: what it takes just to start and join as many threads. */
@@ -87,7 +74,7 @@ public final class Overlap {
 			for (Thread thread : threads) {
 				thread.join();
 			}
-			System.out.printf("step %s%nwhole %<s%n", (System.nanoTime() - start) / 1e6);
+			System.out.printf("took %d ms%nAFTER_DRAIN hooks done %<d ms%n", (System.nanoTime() - start) / 1_000_000);
 		}
 
 	}

@@ -13,9 +13,9 @@ import org.springframework.util.Assert;
  */
 public final class Throughput {
 
-	private static final int PROCESSES = 3;
+	private static final int PROCESSES = 2;
 
-	private static final int TURNS = 16;
+	private static final int TURNS = 20;
 
 	private Throughput() {
 	}
@@ -29,7 +29,7 @@ public final class Throughput {
 					Launched starter = new Launched(true, IdleApplication.class)) {
 				List<String> ports = List.of(boot.read("port"), starter.read("port"));
 				for (String port : ports) {
-					load(port, 40);
+					load(port, 30);
 				}
 				for (int turn = 0; turn < TURNS; turn++) {
 					boolean startersTurn = Launched.isStartersTurn(turn);

@@ -117,7 +117,8 @@ final class ExitAssembly {
 				new StartFailure(context, this.startUp, this.close, calls, this.closeTrigger, own, this.owner.triggers,
 						this.owner.startUp, this.log),
 				calls, new LastListener(context, this.statusSoFar, own.table(), owners),
-				new StartWarnings(context.getEnvironment(), settings.exit(), this.registry, this.process, this.log)));
+				new WhenReady(context.getEnvironment(), settings.exit(), this.registry, this.work.gate(), this.process,
+						this.log)));
 		install(context);
 	}
 

@@ -1,7 +1,6 @@
 package dev.atexit.test;
 
 import java.time.Duration;
-import java.util.List;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
@@ -11,18 +10,8 @@ import dev.atexit.ApplicationExit;
 import dev.atexit.ExitGate;
 import dev.atexit.ExitRegistry;
 import dev.atexit.ExitRequestedException;
-import dev.atexit.internal.exit.ContextAccess;
-import dev.atexit.internal.exit.ExitListener;
 import dev.atexit.internal.exit.ExitParts;
-import dev.atexit.internal.exit.ExitSettings;
 import dev.atexit.internal.exit.ExitTestAccess;
-import dev.atexit.internal.exit.Outputs;
-import dev.atexit.internal.exit.ProcessControl;
-import dev.atexit.internal.exit.SpringClose;
-import dev.atexit.internal.exit.Timeline;
-import dev.atexit.internal.exit.WorkInFlight;
-import dev.atexit.internal.hooks.HookRegistry;
-import dev.atexit.internal.hooks.HookSettings;
 import dev.atexit.internal.jvm.JdkInternals;
 
 /**
@@ -45,15 +34,8 @@ public final class ExitTester {
 
 	/** Creates an application that has no context, and the default settings. */
 	public static ExitTester create() {
-		ExitListener silent = new ExitListener() {
-		};
-		HookRegistry registry = new HookRegistry(HookSettings.DEFAULTS, silent,
-				Thread.currentThread().getContextClassLoader(), JdkInternals::isInSystemExit);
-		return of(new ExitParts(ExitSettings.DEFAULTS, registry, new SpringClose() {
-		}, new ContextAccess() {
-		}, new ProcessControl() {
-		}, new WorkInFlight(JdkInternals::isInSystemExit), new Timeline(),
-				new Outputs(List.of(), silent)).applicationExit);
+		return of(ExitParts.detached(Thread.currentThread().getContextClassLoader(),
+				JdkInternals::isInSystemExit).applicationExit);
 	}
 
 	/**

@@ -64,7 +64,7 @@ class CaveatTests extends ChildJvmSupport {
 	/** {@code .ci/run} repeats this on Boot 3.5, which has Batch 5. */
 	@Test
 	void withBatch5TheStartSaysThatJobsAreNotStopped() throws Exception {
-		use(Part.BATCH, Part.JDBC);
+		use(Part.BATCH, Part.JDBC, Part.ACTUATOR);
 		boolean batch5 = Part.classPath(Set.of(Part.BATCH)).toString().contains("spring-batch-core-5");
 		assertThat(run(App::start).endsWith(0).output().contains("does not stop the jobs of Spring Batch 5"))
 			.isEqualTo(batch5);

@@ -2,10 +2,13 @@ package dev.atexit.internal.exit;
 
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.Predicate;
 
 import dev.atexit.ApplicationExit;
 import dev.atexit.internal.hooks.HookRegistry;
+import dev.atexit.internal.hooks.HookSettings;
 import dev.atexit.internal.support.Text;
+import org.jspecify.annotations.Nullable;
 
 /** Puts this package's parts together, for one application. */
 public final class ExitParts {
@@ -39,6 +42,17 @@ public final class ExitParts {
 				new Watchdog(state, closeSteps, work, this.jvmHooks, reporter, this.aborter, process, listener));
 		this.applicationExit = new DefaultApplicationExit(new ExitTestAccess(this.coordinator, this.aborter, registry,
 				work.gate(), settings.haltAfter(), process.isOwned()), process, listener);
+	}
+
+	/** Returns the parts of an application that has no context, no log and no process. */
+	public static ExitParts detached(@Nullable ClassLoader classLoader, Predicate<Thread> inSystemExit) {
+		ExitListener silent = new ExitListener() {
+		};
+		return new ExitParts(ExitSettings.DEFAULTS,
+				new HookRegistry(HookSettings.DEFAULTS, silent, classLoader, inSystemExit), new SpringClose() {
+				}, new ContextAccess() {
+				}, new ProcessControl() {
+				}, new WorkInFlight(inSystemExit), new Timeline(), new Outputs(List.of(), silent));
 	}
 
 	/** Makes another application's exit a step of this one's, and returns the undoing. */

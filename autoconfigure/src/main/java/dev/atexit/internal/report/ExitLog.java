@@ -105,11 +105,15 @@ public final class ExitLog implements ExitListener {
 	public void ended(ExitReport report) {
 		if (report.failedHooks() > 0 || report.unfinished().heldUpBy() != null
 				|| !report.unfinished().cutOff().isEmpty()) {
-			warn(() -> new TimelineText(report).toString(), null);
+			warn(() -> format(report), null);
 		}
 		else {
-			info(() -> new TimelineText(report).toString());
+			info(() -> format(report));
 		}
+	}
+
+	public static String format(ExitReport report) {
+		return new TimelineText(report).toString();
 	}
 
 	@Override

@@ -1,5 +1,6 @@
 package dev.atexit.autoconfigure;
 
+import dev.atexit.ExitGate;
 import dev.atexit.internal.exit.ExitSettings;
 import dev.atexit.internal.hooks.HookRegistry;
 import dev.atexit.internal.jvm.JvmProcess;
@@ -9,12 +10,17 @@ import org.apache.commons.logging.LogFactory;
 import org.springframework.core.env.Environment;
 import org.springframework.util.ClassUtils;
 
-/** Says, once the application is ready, what is going to spoil its exit. */
-record StartWarnings(Environment environment, ExitSettings settings, HookRegistry registry, JvmProcess process,
-		ExitLog log) implements Runnable {
+/**
+ * Prepares the exit once the application is ready, and says what is going to spoil it.
+ */
+record WhenReady(Environment environment, ExitSettings settings, HookRegistry registry, ExitGate gate,
+		JvmProcess process, ExitLog log) implements Runnable {
 
 	@Override
 	public void run() {
+		if (this.process.isOwned()) {
+			ExitWarmUp.start(this.gate);
+		}
 		if (this.process.lacksSignals()) {
 			this.log.warnOnce("This Java runtime lacks the module jdk.unsupported, so a signal looks like System.exit: "
 					+ "the hooks run, but the status is always 128 plus the signal's number. Add the module to jlink's --add-modules");
