@@ -16,7 +16,8 @@ import org.springframework.context.ApplicationContext;
 
 /**
  * An exit with 32 concurrent hooks, whose longest chain takes 200 ms: once, in a Boot
- * application in a new JVM. The hooks' time is that of their step in the report.
+ * application in a new JVM. The hooks' time is that of their step in the report. The
+ * baselines are as many bare threads, and an exit with one such hook.
  */
 public final class Overlap {
 
@@ -28,18 +29,19 @@ public final class Overlap {
 	}
 
 	public static void main(String[] args) throws IOException {
-		for (int chainLength : new int[] { 0, 1, 4 }) {
+		for (int[] shape : new int[][] { { HOOKS, 0 }, { 1, 1 }, { HOOKS, 1 }, { HOOKS, 4 } }) {
+			int chainLength = shape[1];
 			List<Double> step = new ArrayList<>();
 			List<Double> whole = new ArrayList<>();
-			while (step.size() < 9) {
-				try (Launched application = new Launched(true, Application.class, "--chain=" + chainLength,
-						"--spring.main.web-application-type=none")) {
+			while (step.size() < 11) {
+				try (Launched application = new Launched(true, Application.class, "--hooks=" + shape[0],
+						"--chain=" + chainLength, "--spring.main.web-application-type=none")) {
 					whole.add(application.readMillis("took") / LONGEST_CHAIN_MILLIS);
 					step.add(application.readMillis("AFTER_DRAIN hooks +done") / LONGEST_CHAIN_MILLIS);
 				}
 			}
 			System.out.printf("%s: they take %.3fx the longest chain (quartiles %.3f to %.3f), the whole exit %.2fx%n",
-					(chainLength > 0) ? "hooks in chains of " + chainLength : "bare threads",
+					(chainLength > 0) ? shape[0] + " hooks in chains of " + chainLength : "bare threads",
 					Launched.quartile(step, 2), Launched.quartile(step, 1), Launched.quartile(step, 3),
 					Launched.quartile(whole, 2));
 		}
@@ -51,8 +53,9 @@ public final class Overlap {
 		public static void main(String[] args) throws InterruptedException {
 			ApplicationContext context = SpringApplication.run(IdleApplication.class, args);
 			int chainLength = context.getEnvironment().getRequiredProperty("chain", Integer.class);
+			int hooks = context.getEnvironment().getRequiredProperty("hooks", Integer.class);
 			HookOptions options = HookOptions.defaults().concurrent(true);
-			for (int i = 0; i < HOOKS && chainLength > 0; i++) {
+			for (int i = 0; i < hooks && chainLength > 0; i++) {
 				context.getBean(ExitRegistry.class)
 					.register("hook " + i, (i % chainLength > 0) ? options.after("hook " + (i - 1)) : options,
 							(exit) -> Thread.sleep(LONGEST_CHAIN_MILLIS / chainLength));

@@ -26,9 +26,7 @@ final class OnBootShutdownEndpointCondition implements Condition {
 			.contains(ShutdownEndpointAutoConfiguration.class.getName())) {
 			return false;
 		}
-
 		return Stream.of(beans.getBeanDefinitionNames())
-
 			.filter((name) -> !isBoots(beans.getBeanDefinition(name)))
 			.map((name) -> beans.getType(name, false))
 			.noneMatch(OnBootShutdownEndpointCondition::extendsShutdown);

@@ -19,7 +19,6 @@ public record ExitMetrics(HookRegistry hooks, Gate gate, @Nullable LastExit last
 
 	@Override
 	public void bindTo(MeterRegistry meters) {
-
 		Gauge.builder("atexit.hooks.pending", this.hooks, HookRegistry::size)
 			.description("Exit hooks that have yet to run")
 			.register(meters);

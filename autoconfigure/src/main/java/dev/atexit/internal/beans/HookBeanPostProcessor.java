@@ -79,7 +79,6 @@ public final class HookBeanPostProcessor implements BeanPostProcessor, PriorityO
 	public Object postProcessAfterInitialization(Object bean, String name) {
 		// Without a definition it is an inner bean, or an object that is no bean at all.
 		if (this.beans.containsBeanDefinition(name)) {
-
 			if (this.inspected.add(name) || isSingleton(name)) {
 				adopt(name, bean);
 			}
@@ -203,7 +202,6 @@ public final class HookBeanPostProcessor implements BeanPostProcessor, PriorityO
 		return Stream.of(bean, BeanFactory.FACTORY_BEAN_PREFIX + bean)
 			.flatMap((key) -> this.registered.getOrDefault(key, List.of()).stream())
 			.filter((hook) -> hook.rank().equals(rank))
-
 			.toList();
 	}
 

@@ -68,7 +68,6 @@ public final class ContextClose implements SpringClose {
 	 * Reports that the calling thread has finished a stage, and waits for leave to go on.
 	 */
 	void pauseAfter(Stage stage) {
-
 		Thread caller = Thread.currentThread();
 		synchronized (this.lock) {
 			if (hasReached(stage)) {

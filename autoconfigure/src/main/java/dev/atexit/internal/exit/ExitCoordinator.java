@@ -93,7 +93,6 @@ public final class ExitCoordinator {
 				this.registry.beginExit(reason, budget));
 		this.exit = exit;
 		try {
-
 			this.watchdog.watch(exit, budget);
 			start(() -> run(exit));
 		}

@@ -181,7 +181,6 @@ public final class HookRun {
 	}
 
 	private void leaveStuckHooks() {
-
 		long now = Nanos.now();
 		for (HookCall call : List.copyOf(this.running)) {
 			if (this.registry.inSystemExit.test(call.thread)) {
