@@ -13,7 +13,7 @@ import org.springframework.util.Assert;
  */
 public final class Throughput {
 
-	private static final int PROCESSES = 2;
+	private static final int PROCESSES = 6;
 
 	private static final int TURNS = 20;
 
