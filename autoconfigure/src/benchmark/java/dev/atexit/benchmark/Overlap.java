@@ -29,22 +29,27 @@ public final class Overlap {
 	}
 
 	public static void main(String[] args) throws IOException {
-		for (int[] shape : new int[][] { { HOOKS, 0 }, { 1, 1 }, { HOOKS, 1 }, { HOOKS, 4 } }) {
-			int chainLength = shape[1];
-			List<Double> step = new ArrayList<>();
-			List<Double> whole = new ArrayList<>();
-			while (step.size() < 11) {
-				try (Launched application = new Launched(true, Application.class, "--hooks=" + shape[0],
-						"--chain=" + chainLength, "--spring.main.web-application-type=none")) {
-					whole.add(application.readMillis("took") / LONGEST_CHAIN_MILLIS);
-					step.add(application.readMillis("AFTER_DRAIN hooks +done") / LONGEST_CHAIN_MILLIS);
-				}
+		measure(HOOKS, 0);
+		measure(1, 1);
+		measure(HOOKS, 1);
+		measure(HOOKS, 4);
+	}
+
+	/** A chain length of 0 stands for bare threads. */
+	private static void measure(int hooks, int chainLength) throws IOException {
+		List<Double> step = new ArrayList<>();
+		List<Double> whole = new ArrayList<>();
+		while (step.size() < 11) {
+			try (Launched application = new Launched(true, Application.class, "--hooks=" + hooks,
+					"--chain=" + chainLength, "--spring.main.web-application-type=none")) {
+				whole.add(application.readMillis("took") / LONGEST_CHAIN_MILLIS);
+				step.add(application.readMillis("AFTER_DRAIN hooks +done") / LONGEST_CHAIN_MILLIS);
 			}
-			System.out.printf("%s: they take %.3fx the longest chain (quartiles %.3f to %.3f), the whole exit %.2fx%n",
-					(chainLength > 0) ? shape[0] + " hooks in chains of " + chainLength : "bare threads",
-					Launched.quartile(step, 2), Launched.quartile(step, 1), Launched.quartile(step, 3),
-					Launched.quartile(whole, 2));
 		}
+		System.out.printf("%s: they take %.3fx the longest chain (quartiles %.3f to %.3f), the whole exit %.2fx%n",
+				(chainLength > 0) ? hooks + " hooks in chains of " + chainLength : "bare threads",
+				Launched.quartile(step, 2), Launched.quartile(step, 1), Launched.quartile(step, 3),
+				Launched.quartile(whole, 2));
 	}
 
 	/** The application. */
