@@ -12,8 +12,8 @@ import dev.atexit.HookOptions;
 import dev.atexit.internal.exit.ExitParts;
 import dev.atexit.internal.exit.ExitTestAccess;
 import dev.atexit.internal.jvm.JdkInternals;
+import dev.atexit.internal.jvm.JvmProcess;
 import dev.atexit.internal.report.ExitLog;
-import dev.atexit.internal.support.Threads;
 
 /**
  * Takes an exit of throwaway parts, soon after the start. An exit runs once, so loading
@@ -25,22 +25,40 @@ final class ExitWarmUp {
 	/** A job that ends sooner gains nothing. */
 	private static final Duration DELAY = Duration.ofMillis(300);
 
+	/** Its failure only makes the real exit slower, so no handler may hear of it. */
+	private static final ThreadGroup SILENT = new ThreadGroup("atexit-warm-up") {
+
+		@Override
+		public void uncaughtException(Thread thread, Throwable failure) {
+		}
+
+	};
+
 	private ExitWarmUp() {
 	}
 
 	static void start(ExitGate gate) {
-		Threads.startDaemon("atexit-warm-up", () -> {
+		Thread thread = new Thread(SILENT, () -> {
 			try {
-				if (gate.sleep(DELAY)) {
+				// A class that is initialised on a full heap stays broken.
+				if (gate.sleep(DELAY) && JvmProcess.hasSpareHeap()) {
 					exit();
 				}
 			}
 			catch (InterruptedException ex) {
 				// The real exit is merely slower.
 			}
-		});
+		}, SILENT.getName(), 0, false);
+		thread.setDaemon(true);
+		try {
+			thread.start();
+		}
+		catch (OutOfMemoryError ex) {
+			// No thread is to be had, which is no reason to fail the start.
+		}
 	}
 
+	@SuppressWarnings("FutureReturnValueIgnored")
 	private static void exit() {
 		ApplicationExit exit = ExitParts.detached(null, JdkInternals::isInSystemExit).applicationExit;
 		ExitTestAccess parts = Objects.requireNonNull(ExitTestAccess.of(exit));
@@ -48,7 +66,7 @@ final class ExitWarmUp {
 			parts.registry().register(name, HookOptions.defaults().concurrent(true), Exit::code);
 		}
 		exit.requestExit(ExitCodes.SUCCESS, "warm-up");
-		ExitLog.format(parts.coordinator().outcome().join());
+		parts.coordinator().outcome().thenAccept(ExitLog::format);
 	}
 
 }

@@ -1,8 +1,10 @@
 package dev.atexit.process;
 
 import java.io.IOException;
+import java.lang.ref.Reference;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.LinkedList;
 import java.util.List;
 import java.util.OptionalInt;
@@ -158,6 +160,40 @@ class AbortTests extends ChildJvmSupport {
 			say("survived with " + leak.size());
 		}).endsWith(3, "handler: uncaught throwable on thread 'filler', OutOfMemoryError");
 		assertThat(child.output()).contains("atexit: abort: uncaught throwable on thread 'filler'");
+	}
+
+	@Test
+	void aFullHeapThatTheApplicationSurvivesIsNoAbortAndSpoilsNoExit() throws Exception {
+		jvmOptions("-Xmx48m", "-XX:+UseSerialGC");
+		set("atexit.abort.on-uncaught=errors");
+		ChildJvm child = run((app) -> {
+			withWitnesses(app).start();
+			Thread[] threads = Thread.getAllStackTraces().keySet().toArray(Thread[]::new);
+			Thread warmUp = Stream.of(threads)
+				.filter((thread) -> thread.getName().equals("atexit-warm-up"))
+				.findAny()
+				.orElseGet(Thread::new);
+			fillHeapUntilTheEndOf(warmUp);
+		}).endsWith(0, "exit hook", "destroyed");
+		assertThat(child.output()).doesNotContain("OutOfMemoryError");
+	}
+
+	private static void fillHeapUntilTheEndOf(Thread thread) throws InterruptedException {
+		new Thread().join(); // Links the call while there is memory.
+		List<byte[]> ballast = new ArrayList<>(10_000);
+		Reference.reachabilityFence(ballast);
+		for (int size = 1 << 22; size > 0; size /= 32) {
+			try {
+				while (true) {
+					ballast.add(new byte[size]);
+				}
+			}
+			catch (OutOfMemoryError ex) {
+				// A smaller piece may still fit.
+			}
+		}
+		thread.join();
+		Reference.reachabilityFence(ballast);
 	}
 
 }

@@ -40,6 +40,12 @@ public final class JvmProcess implements ProcessControl {
 		this.isBootsHook = isBootsHook;
 	}
 
+	/** Tells whether a quarter of the heap is free, even without a collection. */
+	public static boolean hasSpareHeap() {
+		Runtime runtime = Runtime.getRuntime();
+		return runtime.totalMemory() - runtime.freeMemory() < runtime.maxMemory() / 4 * 3;
+	}
+
 	/** Adds to what {@link #release} undoes. */
 	public void onRelease(Runnable step) {
 		this.undo.push(step);
