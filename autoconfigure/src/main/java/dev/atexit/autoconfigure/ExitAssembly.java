@@ -2,6 +2,7 @@ package dev.atexit.autoconfigure;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.function.Consumer;
 
 import dev.atexit.internal.context.BeanCalls;
@@ -40,6 +41,7 @@ import org.springframework.context.ApplicationContext;
 import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.context.support.DefaultLifecycleProcessor;
 import org.springframework.core.SpringProperties;
+import org.springframework.core.env.MapPropertySource;
 
 /**
  * Builds all that the starter keeps for one context, and hands each part what it uses. No
@@ -125,6 +127,14 @@ final class ExitAssembly {
 	private void install(ConfigurableApplicationContext context) {
 		this.refresh.markEndOfDestruction(this.destructionTimer);
 		this.triggers.install(this.settings.abortOnUncaught());
+		if (this.settings.endStreamsAfter() != null) {
+			// Reactor idles for 2 s after it has closed its connections. As the last
+			// source, this yields to the user's.
+			context.getEnvironment()
+				.getPropertySources()
+				.addLast(
+						new MapPropertySource("atexit", Map.of("spring.reactor.netty.shutdown-quiet-period", "250ms")));
+		}
 		if (this.owner != this) {
 			this.process.onRelease(this.owner.exit.adopt(this.exit));
 		}

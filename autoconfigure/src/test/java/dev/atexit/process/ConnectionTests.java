@@ -12,10 +12,14 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
 
+import org.jspecify.annotations.Nullable;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
+
+import org.springframework.beans.DirectFieldAccessor;
+import org.springframework.http.client.ReactorResourceFactory;
 
 import static dev.atexit.process.App.say;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -86,6 +90,23 @@ class ConnectionTests extends ChildJvmSupport {
 		assertThat(child.endsWith(143, "completed 1000").output()).contains("a clean exit")
 			.doesNotContain(" WARN ", " ERROR ");
 		System.out.println("streams: " + server + " " + kind + child.exitTime());
+	}
+
+	@ParameterizedTest
+	@CsvSource({ "atexit.drain-delay=0s,,PT2S", "atexit.streams.end-after=1s,,PT0.25S",
+			"atexit.streams.end-after=1s,1s,PT1S" })
+	void endingStreamsShortensReactorsQuietPeriodUnlessItIsSet(String property, @Nullable String own, String period)
+			throws Exception {
+		use(Part.REACTIVE, Part.REACTOR);
+		set(property);
+		if (own != null) {
+			set("spring.reactor.netty.shutdown-quiet-period=" + own);
+		}
+		run((app) -> {
+			say(new DirectFieldAccessor(app.start().getBean(ReactorResourceFactory.class))
+				.getPropertyValue("shutdownQuietPeriod"));
+			app.exit().requestExit(0, "done");
+		}).endsWith(0, period);
 	}
 
 	@ParameterizedTest
