@@ -51,8 +51,10 @@ public final class AtExitAutoConfiguration {
 	@Bean(ExitAssembly.BEAN_NAME)
 	@Role(BeanDefinition.ROLE_INFRASTRUCTURE)
 	static ExitAssembly atExitRuntime(ConfigurableApplicationContext context) {
-		UnknownKeys.warn(context.getEnvironment());
-		return new ExitAssembly(context, new SettingsReader(context.getEnvironment()).read());
+		SettingsReader reader = new SettingsReader(context.getEnvironment());
+		Settings settings = reader.read();
+		new UnknownKeys(reader.keys).warn(context.getEnvironment());
+		return new ExitAssembly(context, settings);
 	}
 
 	@Bean
@@ -78,8 +80,8 @@ public final class AtExitAutoConfiguration {
 
 	@Bean
 	@Role(BeanDefinition.ROLE_INFRASTRUCTURE)
-	static DestructionTimer atExitDestructionTimer(ExitAssembly assembly) {
-		return assembly.destructionTimer;
+	static DestructionTimer atExitDestructionTimer(ExitAssembly assembly, ConfigurableListableBeanFactory beans) {
+		return new DestructionTimer(beans, assembly.beanCalls, assembly.close);
 	}
 
 	@Bean
@@ -112,8 +114,7 @@ public final class AtExitAutoConfiguration {
 			search = SearchStrategy.CURRENT)
 	static DefaultLifecycleProcessor atExitLifecycleProcessor(ExitAssembly assembly,
 			ObjectProvider<LifecycleProperties> boot) {
-		DefaultLifecycleProcessor processor = new TimedLifecycleProcessor(assembly.beanCalls,
-				assembly.exit.coordinator.table());
+		DefaultLifecycleProcessor processor = new TimedLifecycleProcessor(assembly.beanCalls);
 		processor.setTimeoutPerShutdownPhase(
 				boot.getIfAvailable(LifecycleProperties::new).getTimeoutPerShutdownPhase().toMillis());
 		return processor;

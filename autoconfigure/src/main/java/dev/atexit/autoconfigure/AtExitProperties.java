@@ -14,8 +14,8 @@ import org.springframework.boot.context.properties.ConfigurationProperties;
 import org.springframework.boot.context.properties.bind.DefaultValue;
 
 /**
- * The {@code atexit.*} properties. This is the source of their metadata, and of the list
- * of known keys; {@link SettingsReader} reads them.
+ * The {@code atexit.*} properties. This is the source of their metadata;
+ * {@link SettingsReader} reads them.
  *
  * @param enabled Whether the starter is active.
  * @param maxHooks Limit on pending hooks. At least 32, or -1 for no limit.

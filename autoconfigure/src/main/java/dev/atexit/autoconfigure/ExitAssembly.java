@@ -3,16 +3,15 @@ package dev.atexit.autoconfigure;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 
 import dev.atexit.internal.context.BeanCalls;
-import dev.atexit.internal.context.ChildFirst;
 import dev.atexit.internal.context.CloseTrigger;
 import dev.atexit.internal.context.ContextCalls;
 import dev.atexit.internal.context.ContextClose;
 import dev.atexit.internal.context.ContextEvents;
-import dev.atexit.internal.context.DestructionTimer;
-import dev.atexit.internal.context.LastListener;
+import dev.atexit.internal.context.EventRelay;
 import dev.atexit.internal.context.RefreshGuard;
 import dev.atexit.internal.context.SpringInternals;
 import dev.atexit.internal.context.StartFailure;
@@ -21,6 +20,7 @@ import dev.atexit.internal.context.StatusSoFar;
 import dev.atexit.internal.exit.ExitCoordinator;
 import dev.atexit.internal.exit.ExitParts;
 import dev.atexit.internal.exit.Outputs;
+import dev.atexit.internal.exit.StatusTable;
 import dev.atexit.internal.exit.Timeline;
 import dev.atexit.internal.exit.Trigger;
 import dev.atexit.internal.exit.WorkInFlight;
@@ -40,6 +40,7 @@ import org.springframework.boot.context.logging.LoggingApplicationListener;
 import org.springframework.context.ApplicationContext;
 import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.context.support.DefaultLifecycleProcessor;
+import org.springframework.core.Ordered;
 import org.springframework.core.SpringProperties;
 import org.springframework.core.env.MapPropertySource;
 
@@ -65,8 +66,6 @@ final class ExitAssembly {
 
 	final BeanCalls beanCalls;
 
-	final DestructionTimer destructionTimer;
-
 	final JvmProcess process;
 
 	final ExitParts exit;
@@ -80,7 +79,7 @@ final class ExitAssembly {
 
 	final StatusSoFar statusSoFar;
 
-	private final ContextClose close;
+	final ContextClose close;
 
 	private final JvmTriggers triggers;
 
@@ -100,32 +99,31 @@ final class ExitAssembly {
 		this.lastExit = files.lastExit();
 		this.startUp = new StartUp(context.getBeanFactory());
 		Timeline timeline = new Timeline();
-		this.beanCalls = new BeanCalls(this.work, timeline);
+		StatusTable table = new StatusTable(settings.exit().signalCode(), this.registry::exitFailures);
+		this.beanCalls = new BeanCalls(this.work, timeline, table);
 		this.close = new ContextClose(context, this.startUp, this.beanCalls, this.work::excuse);
 
-		ContextCalls calls = new ContextCalls(context, this.startUp, this.close);
-		this.exit = new ExitParts(settings.exit(), this.registry, this.close, calls, this.process, this.work, timeline,
-				files.outputs());
+		ContextCalls calls = new ContextCalls(context, this.startUp, this.close, new AtomicBoolean());
+		this.exit = new ExitParts(settings.exit(), this.registry, this.close, calls, this.process, this.work, table,
+				timeline, files.outputs());
 		ExitCoordinator own = this.exit.coordinator;
 		ExitCoordinator owners = this.owner.exit.coordinator;
-		this.destructionTimer = new DestructionTimer(context.getBeanFactory(), this.beanCalls, this.close, this.work,
-				own.table()::cut);
 		this.triggers = new JvmTriggers(this.process, own, this.exit.aborter);
 		this.closeTrigger = new CloseTrigger(context, this.startUp, this.close, own, this.registry,
 				this.owner.process.isOwned() || leavesProcess);
 		this.refresh = new RefreshGuard(context, this.startUp, this.closeTrigger, owners);
 		this.statusSoFar = new StatusSoFar(context, this.startUp, this.close, own, owners);
-		context.addApplicationListener(new ContextEvents(context, this.startUp, this.refresh, this.closeTrigger,
+		ContextEvents events = new ContextEvents(context, this.startUp, this.refresh, this.closeTrigger,
 				new StartFailure(context, this.startUp, this.close, calls, this.closeTrigger, own, this.owner.triggers,
 						this.owner.startUp, this.log),
-				calls, new LastListener(context, this.statusSoFar, own.table(), owners),
-				new WhenReady(context.getEnvironment(), settings.exit(), this.registry, this.work.gate(), this.process,
-						this.log)));
+				calls, this.statusSoFar, new WhenReady(context.getEnvironment(), settings.exit(), this.registry,
+						this.work.gate(), this.process, this.log));
+		context.addApplicationListener(new EventRelay(Ordered.HIGHEST_PRECEDENCE, events));
 		install(context);
 	}
 
 	private void install(ConfigurableApplicationContext context) {
-		this.refresh.markEndOfDestruction(this.destructionTimer);
+		this.refresh.markEndOfDestruction(this.beanCalls);
 		this.triggers.install(this.settings.abortOnUncaught());
 		if (this.settings.endStreamsAfter() != null) {
 			// Reactor idles for 2 s after it has closed its connections. As the last
@@ -141,16 +139,14 @@ final class ExitAssembly {
 		if (this.process.isOwned()) {
 			keepLoggingAlive(this.triggers, this.log);
 			for (ConfigurableApplicationContext ancestor : ancestors(context)) {
-				ChildFirst listener = new ChildFirst(ancestor, this.closeTrigger);
+				EventRelay listener = this.closeTrigger.listenerFor(ancestor);
 				ancestor.addApplicationListener(listener);
 				this.process.onRelease(() -> ancestor.removeApplicationListener(listener));
 			}
 		}
 	}
 
-	/**
-	 * Boot's shutdown handlers run last in, first out, and the first one stops logging.
-	 */
+	/** Boot runs this handler before the older one that stops logging. */
 	private void keepLoggingAlive(JvmTriggers triggers, ExitLog log) {
 		Runnable handler = () -> {
 			triggers.joinShutdown();

@@ -11,7 +11,6 @@ import dev.atexit.ExitGate;
 import dev.atexit.HookOptions;
 import dev.atexit.internal.exit.ExitParts;
 import dev.atexit.internal.exit.ExitTestAccess;
-import dev.atexit.internal.jvm.JdkInternals;
 import dev.atexit.internal.jvm.JvmProcess;
 import dev.atexit.internal.report.ExitLog;
 
@@ -60,7 +59,7 @@ final class ExitWarmUp {
 
 	@SuppressWarnings("FutureReturnValueIgnored")
 	private static void exit() {
-		ApplicationExit exit = ExitParts.detached(null, JdkInternals::isInSystemExit).applicationExit;
+		ApplicationExit exit = ExitParts.detached(null, JvmProcess.ofGuest()).applicationExit;
 		ExitTestAccess parts = Objects.requireNonNull(ExitTestAccess.of(exit));
 		for (String name : List.of("first", "second")) {
 			parts.registry().register(name, HookOptions.defaults().concurrent(true), Exit::code);

@@ -5,13 +5,14 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.HashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 
 import dev.atexit.internal.beans.Durations;
 import dev.atexit.internal.exit.AbortSettings;
-import dev.atexit.internal.exit.Cut;
 import dev.atexit.internal.exit.ExitSettings;
 import dev.atexit.internal.exit.JvmHookOrder;
 import dev.atexit.internal.exit.Status;
@@ -42,6 +43,9 @@ final class SettingsReader {
 
 	/** What an unset deadline leaves beyond the waits that the user has configured. */
 	private static final Duration DEADLINE_MARGIN = Duration.ofSeconds(10);
+
+	/** The keys that were read, which are all that there are. */
+	final Set<String> keys = new LinkedHashSet<>(List.of("atexit.enabled"));
 
 	private final Binder binder;
 
@@ -93,7 +97,7 @@ final class SettingsReader {
 	private ExitSettings exit() {
 		ExitSettings defaults = ExitSettings.DEFAULTS;
 		Duration delay = time("atexit.drain-delay").orElse(defaults.drainDelay());
-		Duration deadline = time(Cut.DEADLINE).orElse(null);
+		Duration deadline = time(ExitSettings.DEADLINE).orElse(null);
 		if (deadline != null && !deadline.isZero() && delay.compareTo(deadline) >= 0) {
 			throw new SetupException(
 					"atexit.drain-delay (" + delay + ") takes all of atexit.deadline (" + deadline + ").",
@@ -104,12 +108,13 @@ final class SettingsReader {
 				code("atexit.signal.exit-code").orElse(null),
 				bind("atexit.jvm-hooks", JvmHookOrder.class, "Use before-destroy or last.").orElse(defaults.jvmHooks()),
 				flag("atexit.await-tasks").orElse(defaults.awaitTasks()),
-				this.binder.bind(Cut.PHASE_TIMEOUT, Duration.class).orElse(defaults.phaseTimeout()), abort());
+				this.binder.bind(ExitSettings.PHASE_TIMEOUT, Duration.class).orElse(defaults.phaseTimeout()), abort());
 	}
 
 	private Duration unsetDeadline(Duration delay) {
 		Duration needed = delay.plus(DEADLINE_MARGIN);
-		for (String wait : List.of(Cut.PHASE_TIMEOUT, "spring.task.execution.shutdown.await-termination-period",
+		for (String wait : List.of(ExitSettings.PHASE_TIMEOUT,
+				"spring.task.execution.shutdown.await-termination-period",
 				"spring.task.scheduling.shutdown.await-termination-period")) {
 			needed = needed.plus(this.binder.bind(wait, Duration.class).orElse(Duration.ZERO));
 		}
@@ -162,6 +167,7 @@ final class SettingsReader {
 	}
 
 	private <T> Optional<T> bind(String property, Class<T> type, String advice) {
+		this.keys.add(property);
 		return bind(property, Bindable.of(type), advice);
 	}
 

@@ -17,13 +17,7 @@ import org.springframework.core.env.Environment;
 
 /** Explains the ways in which the starter can stop a start. */
 @Order(Ordered.HIGHEST_PRECEDENCE)
-final class SetupFailureAnalyzer implements FailureAnalyzer {
-
-	private final @Nullable Environment environment;
-
-	SetupFailureAnalyzer(@Nullable Environment environment) {
-		this.environment = environment;
-	}
+record SetupFailureAnalyzer(@Nullable Environment environment) implements FailureAnalyzer {
 
 	@Override
 	public @Nullable FailureAnalysis analyze(Throwable failure) {

@@ -2,36 +2,20 @@ package dev.atexit.autoconfigure;
 
 import java.util.List;
 import java.util.Optional;
-import java.util.stream.Stream;
 
 import org.springframework.core.env.Environment;
 
-/** The platforms that by default kill a process before an unset deadline comes. */
-enum ShortGracePlatform {
+/** A platform that by default kills a process before an unset deadline comes. */
+record ShortGracePlatform(String label, int seconds, List<String> variables) {
 
-	CLOUD_RUN("Cloud Run", 10, "K_CONFIGURATION", "CLOUD_RUN_JOB"),
-
-	CLOUD_FOUNDRY("Cloud Foundry", 10, "VCAP_APPLICATION", "VCAP_SERVICES"),
-
-	FLY("Fly", 5, "FLY_MACHINE_ID"),
-
-	NOMAD("Nomad", 5, "NOMAD_ALLOC_ID");
-
-	private final String label;
-
-	private final int seconds;
-
-	@SuppressWarnings("ImmutableEnumChecker")
-	private final List<String> variables;
-
-	ShortGracePlatform(String label, int seconds, String... variables) {
-		this.label = label;
-		this.seconds = seconds;
-		this.variables = List.of(variables);
-	}
+	private static final List<ShortGracePlatform> ALL = List.of(
+			new ShortGracePlatform("Cloud Run", 10, List.of("K_CONFIGURATION", "CLOUD_RUN_JOB")),
+			new ShortGracePlatform("Cloud Foundry", 10, List.of("VCAP_APPLICATION", "VCAP_SERVICES")),
+			new ShortGracePlatform("Fly", 5, List.of("FLY_MACHINE_ID")),
+			new ShortGracePlatform("Nomad", 5, List.of("NOMAD_ALLOC_ID")));
 
 	static Optional<String> warning(Environment environment) {
-		return Stream.of(values())
+		return ALL.stream()
 			.filter((platform) -> platform.variables.stream().anyMatch(environment::containsProperty))
 			.findFirst()
 			.map((platform) -> platform.label + " kills a process " + platform.seconds

@@ -4,14 +4,12 @@ import java.util.Comparator;
 import java.util.LinkedHashSet;
 import java.util.Set;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 
 import dev.atexit.internal.support.Text;
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
 import org.jspecify.annotations.Nullable;
 
-import org.springframework.boot.context.properties.bind.DataObjectPropertyName;
 import org.springframework.boot.context.properties.source.ConfigurationProperty;
 import org.springframework.boot.context.properties.source.ConfigurationPropertyName;
 import org.springframework.boot.context.properties.source.ConfigurationPropertySource;
@@ -20,21 +18,16 @@ import org.springframework.boot.context.properties.source.IterableConfigurationP
 import org.springframework.core.env.Environment;
 import org.springframework.core.env.SystemEnvironmentPropertySource;
 
-/**
- * Warns of each {@code atexit.*} key that sets nothing, and names the nearest real one.
- */
-final class UnknownKeys {
+/** Warns of each {@code atexit.*} key that is not known, and names the nearest one. */
+record UnknownKeys(Set<String> known) {
 
 	private static final Log logger = LogFactory.getLog("dev.atexit");
 
-	static final ConfigurationPropertyName ROOT = ConfigurationPropertyName.of("atexit");
+	private static final ConfigurationPropertyName ROOT = ConfigurationPropertyName.of("atexit");
 
 	private static final ConfigurationPropertyName HOOKS = ROOT.append("hooks");
 
-	private UnknownKeys() {
-	}
-
-	static void warn(Environment environment) {
+	void warn(Environment environment) {
 		Set<String> warnings = new LinkedHashSet<>();
 		for (ConfigurationPropertySource source : ConfigurationPropertySources.get(environment)) {
 			if (source instanceof IterableConfigurationPropertySource names) {
@@ -54,34 +47,25 @@ final class UnknownKeys {
 		return property != null && property.getValue().toString().isEmpty();
 	}
 
-	private static boolean isKnown(ConfigurationPropertyName name, boolean variable) {
+	private boolean isKnown(ConfigurationPropertyName name, boolean variable) {
 		if (HOOKS.isAncestorOf(name)) {
 			return name.getNumberOfElements() > 3
 					&& name.getLastElement(ConfigurationPropertyName.Form.UNIFORM).equals("timeout");
 		}
 		// In a variable, an underscore may stand for a dash as well as for a dot.
-		return keys().anyMatch((key) -> name.equals(ConfigurationPropertyName.of(key))
-				|| (variable && name.toString().equals(key.replace('-', '.'))));
+		return this.known.stream()
+			.anyMatch((key) -> name.equals(ConfigurationPropertyName.of(key))
+					|| (variable && name.toString().equals(key.replace('-', '.'))));
 	}
 
-	private static String nearest(ConfigurationPropertyName name) {
+	private String nearest(ConfigurationPropertyName name) {
 		if (HOOKS.isAncestorOf(name) && !Text.relaxed(name.toString()).equals("atexithookstimeout")) {
 			return ((name.getNumberOfElements() > 3) ? name.getParent() : name) + ".timeout";
 		}
 		String typed = Text.relaxed(name.toString());
-		return keys().min(Comparator.comparingInt((key) -> distance(typed, Text.relaxed(key)))).orElseThrow();
-	}
-
-	static Stream<String> keys() {
-		return keysOf("atexit", AtExitProperties.class).filter((key) -> !key.equals("atexit.hooks"));
-	}
-
-	private static Stream<String> keysOf(String prefix, Class<?> type) {
-		return !type.isRecord() ? Stream.of(prefix)
-				: Stream.of(type.getRecordComponents())
-					.flatMap((component) -> keysOf(
-							prefix + "." + DataObjectPropertyName.toDashedForm(component.getName()),
-							component.getType()));
+		return this.known.stream()
+			.min(Comparator.comparingInt((key) -> distance(typed, Text.relaxed(key))))
+			.orElseThrow();
 	}
 
 	/** Counts the characters to add, drop or replace to turn one text into the other. */

@@ -10,9 +10,7 @@ import org.apache.commons.logging.LogFactory;
 import org.springframework.core.env.Environment;
 import org.springframework.util.ClassUtils;
 
-/**
- * Prepares the exit once the application is ready, and says what is going to spoil it.
- */
+/** Once the application is ready, prepares the exit and warns of what may spoil it. */
 record WhenReady(Environment environment, ExitSettings settings, HookRegistry registry, ExitGate gate,
 		JvmProcess process, ExitLog log) implements Runnable {
 
@@ -25,7 +23,7 @@ record WhenReady(Environment environment, ExitSettings settings, HookRegistry re
 			this.log.warnOnce("This Java runtime lacks the module jdk.unsupported, so a signal looks like System.exit: "
 					+ "the hooks run, but the status is always 128 plus the signal's number. Add the module to jlink's --add-modules");
 		}
-		if (ClassUtils.isPresent("org.springframework.batch.core.JobExecution", this.registry.classLoader())) {
+		if (ClassUtils.isPresent("org.springframework.batch.core.JobExecution", this.registry.classLoader)) {
 			LogFactory.getLog("dev.atexit")
 				.info("An exit does not stop the jobs of Spring Batch 5; that takes Batch 6");
 		}

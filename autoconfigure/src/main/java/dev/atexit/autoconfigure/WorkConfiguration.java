@@ -4,7 +4,7 @@ import dev.atexit.internal.context.SpringInternals;
 import dev.atexit.internal.web.ReactiveRequestFilter;
 import dev.atexit.internal.web.Requests;
 import dev.atexit.internal.web.ServletRequestFilter;
-import dev.atexit.internal.work.BatchTracking;
+import dev.atexit.internal.work.BatchJobs;
 import dev.atexit.internal.work.ExecutorTracking;
 import dev.atexit.internal.work.QuartzTracking;
 
@@ -39,8 +39,8 @@ class WorkConfiguration {
 	@Bean
 	@Role(BeanDefinition.ROLE_INFRASTRUCTURE)
 	@ConditionalOnClass(name = "org.springframework.batch.core.job.JobExecution")
-	static BatchTracking atExitBatchTracking(ExitAssembly assembly) {
-		return new BatchTracking(assembly.work, assembly.exit.coordinator.table()::notFinished,
+	static BatchJobs atExitBatchTracking(ExitAssembly assembly) {
+		return new BatchJobs(assembly.work, assembly.exit.coordinator.table()::notFinished,
 				assembly.settings.stopsBatchJobs());
 	}
 

@@ -12,7 +12,7 @@ import dev.atexit.ExitRegistry;
 import dev.atexit.ExitRequestedException;
 import dev.atexit.internal.exit.ExitParts;
 import dev.atexit.internal.exit.ExitTestAccess;
-import dev.atexit.internal.jvm.JdkInternals;
+import dev.atexit.internal.jvm.JvmProcess;
 
 /**
  * Ends an application in a test, on the real engine, and tells how it went. The JVM is
@@ -35,7 +35,7 @@ public final class ExitTester {
 	/** Creates an application that has no context, and the default settings. */
 	public static ExitTester create() {
 		return of(ExitParts.detached(Thread.currentThread().getContextClassLoader(),
-				JdkInternals::isInSystemExit).applicationExit);
+				JvmProcess.ofGuest()).applicationExit);
 	}
 
 	/**

@@ -141,7 +141,7 @@ class AutoConfigurationTests extends ContextSupport {
 	void theRuntimeHintsCoverWhatIsReachedByReflection() throws Exception {
 		RuntimeHints hints = new RuntimeHints();
 		new AtExitRuntimeHints().registerHints(hints, getClass().getClassLoader());
-		assertThat(hints).matches(RuntimeHintsPredicates.reflection().onType(AtExitProperties.Abort.class))
+		assertThat(hints)
 			.matches(RuntimeHintsPredicates.proxies().forInterfaces(TypeReference.of("sun.misc.SignalHandler")))
 			.matches(RuntimeHintsPredicates.reflection().onMethodInvocation("sun.misc.Signal", "handle"))
 			.matches(RuntimeHintsPredicates.reflection()

@@ -113,7 +113,7 @@ class PropertiesTests extends ContextSupport {
 			assertThat(pending(context)).extracting((hook) -> hook.timeout().toSeconds())
 				.containsExactly(1L, 2L, 3L, 4L);
 			assertThat(runtime.settings.exit().drainDelay()).hasSeconds(2);
-			assertThat(runtime.registry.settings().maxHooks()).isEqualTo(50);
+			assertThat(runtime.registry.settings.maxHooks()).isEqualTo(50);
 		});
 		assertThat(output).doesNotContain("is unknown");
 	}
@@ -133,8 +133,13 @@ class PropertiesTests extends ContextSupport {
 		List<Map<String, Object>> metadata = JsonPath.read(
 				new File("target/classes/META-INF/spring-configuration-metadata.json"),
 				"$.properties[?(@.description)]");
-		List<String> keys = UnknownKeys.keys().toList();
-		assertThat(metadata).extracting((property) -> property.get("name")).containsAll(keys).contains("atexit.hooks");
+		SettingsReader reader = new SettingsReader(new StandardEnvironment());
+		reader.read();
+		List<String> keys = List.copyOf(reader.keys);
+		assertThat(metadata).extracting((property) -> property.get("name"))
+			.contains("atexit.hooks")
+			.filteredOn((name) -> name.toString().matches("atexit\\.(?!hooks$).*"))
+			.containsExactlyInAnyOrderElementsOf(keys);
 		assertThat(Path.of("../docs/properties.md")).content()
 			.contains(keys.stream().map((key) -> "`" + key + "`").toList());
 	}

@@ -41,7 +41,7 @@ public class AtExitEndpoint {
 	@ReadOperation
 	public Description describe() {
 		List<Hook> hooks = this.registry.pendingHooks().stream().map(Hook::of).toList();
-		HookSettings limits = this.registry.settings();
+		HookSettings limits = this.registry.settings;
 		return new Description(hooks, this.gate.holds().stream().map(Hold::of).toList(),
 				new Limit(hooks.size(), limits.maxHooks(), this.registry.refusals()),
 				new TimeBudget(this.settings.deadline().toString(), this.settings.reserve().toString(),

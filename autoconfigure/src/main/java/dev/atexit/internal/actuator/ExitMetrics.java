@@ -22,7 +22,7 @@ public record ExitMetrics(HookRegistry hooks, Gate gate, @Nullable LastExit last
 		Gauge.builder("atexit.hooks.pending", this.hooks, HookRegistry::size)
 			.description("Exit hooks that have yet to run")
 			.register(meters);
-		Gauge.builder("atexit.hooks.limit", this.hooks, (registry) -> registry.settings().maxHooks())
+		Gauge.builder("atexit.hooks.limit", this.hooks, (registry) -> registry.settings.maxHooks())
 			.description("The limit on pending exit hooks, or -1 for none")
 			.register(meters);
 		FunctionCounter.builder("atexit.hooks.refused", this.hooks, HookRegistry::refusals)

@@ -11,26 +11,8 @@ import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
  * A bean as a hook. It is registered before Spring has wrapped it, so its proxy is looked
  * up when it is called.
  */
-final class HookBean implements DelegatingHook {
-
-	private final ConfigurableListableBeanFactory beans;
-
-	private final String name;
-
-	private final Object target;
-
-	private final Class<?> type;
-
-	HookBean(ConfigurableListableBeanFactory beans, String name, Object target, Class<?> type) {
-		this.beans = beans;
-		this.name = name;
-		this.target = target;
-		this.type = type;
-	}
-
-	Object target() {
-		return this.target;
-	}
+record HookBean(ConfigurableListableBeanFactory beans, String name, Object target,
+		Class<?> type) implements DelegatingHook {
 
 	/**
 	 * Returns the bean as others see it, or the bare object once the context has dropped
@@ -49,11 +31,6 @@ final class HookBean implements DelegatingHook {
 	@Override
 	public void onExit(Exit exit) throws Exception {
 		as(ExitHook.class).onExit(exit);
-	}
-
-	@Override
-	public Class<?> type() {
-		return this.type;
 	}
 
 	@Override

@@ -54,9 +54,7 @@ final class HookDeclaration {
 		this.methods = HookMethods.of(this.type);
 	}
 
-	/**
-	 * Tells whether there is anything to register, and refuses options without a hook.
-	 */
+	/** Tells whether there is anything to register. Refuses options without a hook. */
 	boolean declaresAnything() {
 		if (!(this.bean instanceof ExitHook) && !(this.bean instanceof FactoryBean) && annotation() != null
 				&& !SpringInternals.isNullBean(this.bean)) {

@@ -17,21 +17,16 @@ import org.springframework.util.ClassUtils;
 import org.springframework.util.ReflectionUtils;
 
 /** An {@link AtExit} method as a hook. */
-final class MethodHook implements DelegatingHook {
+record MethodHook(HookBean bean, Method method) implements DelegatingHook {
 
-	private final HookBean bean;
-
-	private final Method method;
-
-	MethodHook(HookBean bean, Method method) {
-		this.bean = bean;
-		this.method = method;
+	MethodHook {
 		Class<?>[] parameters = method.getParameterTypes();
 		if (Modifier.isStatic(method.getModifiers())) {
-			throw wrong("is static", "Make it an instance method.");
+			throw wrong(method, "is static", "Make it an instance method.");
 		}
 		if (parameters.length > 1 || (parameters.length == 1 && parameters[0] != Exit.class)) {
-			throw wrong("has parameters that no hook gets", "Give it no parameter, or one of type dev.atexit.Exit.");
+			throw wrong(method, "has parameters that no hook gets",
+					"Give it no parameter, or one of type dev.atexit.Exit.");
 		}
 	}
 
@@ -43,19 +38,19 @@ final class MethodHook implements DelegatingHook {
 	private Method invocableOn(Object exposed) {
 		String advice = "Make it public and not final, and with a JDK proxy declare it in an interface.";
 		if (AopUtils.isCglibProxy(exposed) && Modifier.isFinal(this.method.getModifiers())) {
-			throw wrong("cannot be called through the bean's proxy", advice);
+			throw wrong(this.method, "cannot be called through the bean's proxy", advice);
 		}
 		try {
 			return AopUtils.selectInvocableMethod(this.method, exposed.getClass());
 		}
 		catch (IllegalStateException ex) {
-			throw wrong("cannot be called through the bean's proxy", advice);
+			throw wrong(this.method, "cannot be called through the bean's proxy", advice);
 		}
 	}
 
-	private SetupException wrong(String problem, String action) {
+	private static SetupException wrong(Method method, String problem, String action) {
 		return new SetupException(
-				"The @AtExit method " + ClassUtils.getQualifiedMethodName(this.method) + " " + problem + ".", action);
+				"The @AtExit method " + ClassUtils.getQualifiedMethodName(method) + " " + problem + ".", action);
 	}
 
 	@Override

@@ -6,6 +6,8 @@ import java.util.List;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicBoolean;
 
+import dev.atexit.internal.exit.ExitSettings;
+import dev.atexit.internal.exit.StatusTable;
 import dev.atexit.internal.exit.Timeline;
 import dev.atexit.internal.exit.WorkInFlight;
 import dev.atexit.internal.exit.WorkItem;
@@ -14,9 +16,7 @@ import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Threads;
 import org.jspecify.annotations.Nullable;
 
-/**
- * The stops and the destructions that Spring's close has begun, and not seen the end of.
- */
+/** Follows each stop and destruction of a close, and reports the work that it drops. */
 public final class BeanCalls {
 
 	private final Set<Call> open = new LinkedHashSet<>();
@@ -25,9 +25,14 @@ public final class BeanCalls {
 
 	private final Timeline timeline;
 
+	private final StatusTable table;
+
 	private volatile boolean requestsAreBlocked;
 
-	public BeanCalls(WorkInFlight work, Timeline timeline) {
+	private volatile @Nullable Call destruction;
+
+	public BeanCalls(WorkInFlight work, Timeline timeline, StatusTable table) {
+		this.table = table;
 		this.work = work;
 		this.timeline = timeline;
 	}
@@ -37,12 +42,39 @@ public final class BeanCalls {
 	 * @param callback what tells Spring that an asynchronous stop is over
 	 */
 	Call beginStop(String bean, @Nullable Runnable callback) {
+		if (bean.equals(SpringInternals.WEB_SERVER)) {
+			// A server without a graceful shutdown is about to break these off.
+			this.work.lastItemsOf(SpringInternals.WEB_SERVER_DRAIN)
+				.forEach((request) -> this.table.notFinished(request.toString()));
+		}
 		this.work.sourceOf(bean).ifPresent(WorkSource::stopBegins);
 		return begin(new Call("the stop", bean, callback));
 	}
 
-	Call beginDestruction(String bean) {
-		return begin(new Call("the destruction", bean, null));
+	/** Spring tells only of each one's beginning, so that ends the one before. */
+	void beginDestruction(String bean) {
+		endDestruction();
+		this.destruction = begin(new Call("the destruction", bean, null));
+		if (this.work.sourceOf(bean).filter((source) -> source.ownWait().isZero()).isPresent()) {
+			reportDroppedTasks(bean);
+		}
+	}
+
+	void endDestruction() {
+		Call call = this.destruction;
+		if (call != null) {
+			this.destruction = null;
+			call.returned();
+			reportDroppedTasks(call.bean);
+		}
+	}
+
+	/** A destroyed executor drops its tasks: at once, or after its own wait. */
+	private void reportDroppedTasks(String bean) {
+		if (this.work.sourceOf(bean).filter((source) -> source.kind() == WorkSource.Kind.TASKS).isPresent()) {
+			this.work.lastItemsOf(bean)
+				.forEach((task) -> this.table.cut(task.toString(), "its await-termination-period"));
+		}
 	}
 
 	private synchronized Call begin(Call call) {
@@ -65,6 +97,11 @@ public final class BeanCalls {
 		return awaited;
 	}
 
+	void phaseTimedOut() {
+		awaited().forEach((item) -> this.table.cut(item.toString(), ExitSettings.PHASE_TIMEOUT));
+		giveUp();
+	}
+
 	/** Notes that Spring no longer waits for the asynchronous stops. */
 	void giveUp() {
 		for (Call call : open()) {
@@ -85,15 +122,6 @@ public final class BeanCalls {
 				call.skip();
 			}
 		}
-	}
-
-	/**
-	 * Returns the requests that a server without a graceful shutdown is about to break
-	 * off.
-	 */
-	List<WorkItem> brokenOffBy(String bean) {
-		return bean.equals(SpringInternals.WEB_SERVER) ? this.work.lastItemsOf(SpringInternals.WEB_SERVER_DRAIN)
-				: List.of();
 	}
 
 	/** Tells whether the web server would wait for a request that cannot end. */

@@ -10,7 +10,10 @@ import dev.atexit.internal.jvm.JdkInternals;
 import dev.atexit.internal.jvm.JvmThreads;
 import dev.atexit.internal.support.Nanos;
 
+import org.springframework.context.ApplicationContext;
 import org.springframework.context.ConfigurableApplicationContext;
+import org.springframework.context.event.ContextClosedEvent;
+import org.springframework.core.Ordered;
 
 /**
  * Makes a trigger of a close or a failed refresh, and holds its thread at each stage.
@@ -35,10 +38,19 @@ public record CloseTrigger(ConfigurableApplicationContext context, StartUp start
 	}
 
 	/**
-	 * Called as an ancestor without the starter begins to close. Boot does not wait for a
-	 * child's close that another thread has begun, so this does.
+	 * Keeps an ancestor without the starter from destroying its beans under this
+	 * context's hooks. Boot does not wait for a child's close that another thread has
+	 * begun, so this does.
 	 */
-	void ancestorCloses() {
+	public EventRelay listenerFor(ApplicationContext ancestor) {
+		return new EventRelay(Ordered.HIGHEST_PRECEDENCE, (event) -> {
+			if (event instanceof ContextClosedEvent && event.getSource() == ancestor) {
+				ancestorCloses();
+			}
+		});
+	}
+
+	private void ancestorCloses() {
 		// This context's own close may be what closes the ancestor.
 		if (this.close.isCloser(Thread.currentThread())) {
 			return;

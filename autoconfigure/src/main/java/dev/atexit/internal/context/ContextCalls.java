@@ -24,40 +24,26 @@ import org.springframework.context.Lifecycle;
 import org.springframework.core.annotation.AnnotationAwareOrderComparator;
 
 /** Asks a context, its listeners and its generators, on behalf of the exit. */
-public final class ContextCalls implements ContextAccess {
+public record ContextCalls(ConfigurableApplicationContext context, StartUp startUp, ContextClose close,
+		AtomicBoolean codePublished) implements ContextAccess {
 
 	private static final Duration END_OF_START = Duration.ofMillis(250);
 
-	final AtomicBoolean codePublished = new AtomicBoolean();
-
-	private final ConfigurableApplicationContext context;
-
-	private final StartUp startUp;
-
-	private final ContextClose close;
-
-	public ContextCalls(ConfigurableApplicationContext context, StartUp startUp, ContextClose close) {
-		this.context = context;
-		this.startUp = startUp;
-		this.close = close;
-	}
-
 	@Override
 	public void awaitEndOfStart() {
-		Threads.await(() -> this.startUp.state().compareTo(StartUp.State.READY) >= 0
-				|| this.close.hasReached(Stage.BEGUN) || JdkInternals.isInSystemExit(this.startUp.thread),
-				Nanos.in(END_OF_START));
+		Threads.await(() -> this.startUp.state.compareTo(StartUp.State.READY) >= 0 || this.close.hasReached(Stage.BEGUN)
+				|| JdkInternals.isInSystemExit(this.startUp.thread), Nanos.in(END_OF_START));
 	}
 
 	@Override
 	public @Nullable Thread runner() {
-		return (this.startUp.state() == StartUp.State.CALLING_RUNNERS) ? this.startUp.thread : null;
+		return (this.startUp.state == StartUp.State.CALLING_RUNNERS) ? this.startUp.thread : null;
 	}
 
 	@Override
 	public boolean servesTraffic() {
 		// The second is for a WAR; it is WebApplicationContext.SERVLET_CONTEXT_BEAN_NAME.
-		return this.startUp.state() == StartUp.State.READY
+		return this.startUp.state == StartUp.State.READY
 				&& (refusesTrafficOnClose() || this.context.getBeanFactory().containsSingleton("servletContext"));
 	}
 

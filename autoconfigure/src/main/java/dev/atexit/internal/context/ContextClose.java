@@ -38,8 +38,6 @@ public final class ContextClose implements SpringClose {
 	/** The threads that serve a request for the exit, and until when each is awaited. */
 	private final Map<Thread, Long> replies = new ConcurrentHashMap<>();
 
-	private final Object lock = new Object();
-
 	private Stage allowed = Stage.BEGUN;
 
 	private @Nullable Stage reached;
@@ -64,37 +62,33 @@ public final class ContextClose implements SpringClose {
 		this.startUp = startUp;
 	}
 
-	/**
-	 * Reports that the calling thread has finished a stage, and waits for leave to go on.
-	 */
-	void pauseAfter(Stage stage) {
+	/** Notes that the caller has finished a stage, and waits until it may go on. */
+	synchronized void pauseAfter(Stage stage) {
 		Thread caller = Thread.currentThread();
-		synchronized (this.lock) {
-			if (hasReached(stage)) {
-				return;
-			}
-			this.reached = stage;
-			this.closer = caller;
-			this.onCloser.accept(caller);
-			this.work = null;
-			if (this.interrupted) {
-				// That interrupt was meant for the stage before, not for the next.
-				this.interrupted = false;
-				Thread.interrupted();
-			}
-			this.lock.notifyAll();
-			waitUntil(() -> !this.frozen && this.allowed.compareTo(stage) > 0, Nanos.NEVER);
-			this.work = new Work(caller, stage.next(), Nanos.now());
+		if (hasReached(stage)) {
+			return;
 		}
+		this.reached = stage;
+		this.closer = caller;
+		this.onCloser.accept(caller);
+		this.work = null;
+		if (this.interrupted) {
+			// That interrupt was meant for the stage before, not for the next.
+			this.interrupted = false;
+			Thread.interrupted();
+		}
+		notifyAll();
+		waitUntil(() -> !this.frozen && this.allowed.compareTo(stage) > 0, Nanos.NEVER);
+		this.work = new Work(caller, stage.next(), Nanos.now());
 	}
 
 	@Override
 	public void proceedTo(Stage stage) {
 		this.replies.forEach((thread, until) -> Threads.await(() -> !SpringInternals.isServing(thread), until));
 		this.replies.clear();
-		synchronized (this.lock) {
+		synchronized (this) {
 			this.allowed = stage;
-			this.lock.notifyAll();
+			notifyAll();
 			if (stage == Stage.DRAINED && this.closer == null && !this.frozen && !isAbandoned()) {
 				this.ownCloser = Threads.create("atexit-close", true, this.context::close);
 				this.ownCloser.setContextClassLoader(this.context.getClassLoader());
@@ -114,23 +108,19 @@ public final class ContextClose implements SpringClose {
 		if (stage == Stage.CLOSED) {
 			return Threads.await(this::hasReturned, until);
 		}
-		synchronized (this.lock) {
+		synchronized (this) {
 			return waitUntil(() -> hasReached(stage) || isAbandoned(), until);
 		}
 	}
 
-	private boolean hasReturned() {
-		synchronized (this.lock) {
-			return this.closer == null || isAbandoned()
-					|| (isCalledByOtherCode() && !SpringInternals.isClosing(this.closer));
-		}
+	private synchronized boolean hasReturned() {
+		return this.closer == null || isAbandoned()
+				|| (isCalledByOtherCode() && !SpringInternals.isClosing(this.closer));
 	}
 
 	@Override
-	public boolean isCalledByOtherCode() {
-		synchronized (this.lock) {
-			return this.closer != this.ownCloser;
-		}
+	public synchronized boolean isCalledByOtherCode() {
+		return this.closer != this.ownCloser;
 	}
 
 	@Override
@@ -152,10 +142,8 @@ public final class ContextClose implements SpringClose {
 	}
 
 	@Override
-	public boolean hasReached(Stage stage) {
-		synchronized (this.lock) {
-			return this.reached != null && this.reached.compareTo(stage) >= 0;
-		}
+	public synchronized boolean hasReached(Stage stage) {
+		return this.reached != null && this.reached.compareTo(stage) >= 0;
 	}
 
 	/** Tells whether the close will never come, or never go on. */
@@ -169,14 +157,12 @@ public final class ContextClose implements SpringClose {
 
 	private boolean waitUntil(BooleanSupplier condition, long until) {
 		return Threads.await(until, condition,
-				(nanos) -> TimeUnit.NANOSECONDS.timedWait(this.lock, Math.min(nanos, Threads.TICK.toNanos())));
+				(nanos) -> TimeUnit.NANOSECONDS.timedWait(this, Math.min(nanos, Threads.TICK.toNanos())));
 	}
 
 	@Override
-	public @Nullable Work work() {
-		synchronized (this.lock) {
-			return (this.work != null && isUnderWay(this.work)) ? this.work : null;
-		}
+	public synchronized @Nullable Work work() {
+		return (this.work != null && isUnderWay(this.work)) ? this.work : null;
 	}
 
 	private boolean isUnderWay(Work work) {
@@ -184,40 +170,30 @@ public final class ContextClose implements SpringClose {
 	}
 
 	@Override
-	public void interrupt(Work work) {
-		synchronized (this.lock) {
-			if (!work.equals(this.work)) {
-				return;
-			}
-			this.interrupted = true;
-			this.calls.giveUp();
-			work.thread().interrupt();
+	public synchronized void interrupt(Work work) {
+		if (!work.equals(this.work)) {
+			return;
 		}
+		this.interrupted = true;
+		this.calls.giveUp();
+		work.thread().interrupt();
 	}
 
 	@Override
-	public void freeze() {
-		synchronized (this.lock) {
-			this.frozen = true;
-		}
+	public synchronized void freeze() {
+		this.frozen = true;
 	}
 
 	/** Tells whether the exit has gone on to close the context under a running start. */
-	boolean wasAskedToClose() {
-		synchronized (this.lock) {
-			return this.ownCloser != null;
-		}
+	synchronized boolean wasAskedToClose() {
+		return this.ownCloser != null;
 	}
 
-	boolean isCloser(Thread thread) {
-		synchronized (this.lock) {
-			return this.closer == thread;
-		}
+	synchronized boolean isCloser(Thread thread) {
+		return this.closer == thread;
 	}
 
-	/**
-	 * Holds the drain back until the request that the caller serves has been answered.
-	 */
+	/** Holds the drain back until the caller's request has been answered. */
 	public void drainAfterReply() {
 		this.replies.put(Thread.currentThread(), Nanos.in(REPLY_LIMIT));
 	}

@@ -1,6 +1,6 @@
 package dev.atexit.internal.context;
 
-import java.util.Set;
+import java.util.function.Consumer;
 
 import dev.atexit.internal.exit.SpringClose.Stage;
 
@@ -13,44 +13,15 @@ import org.springframework.context.ApplicationEvent;
 import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.context.event.ContextClosedEvent;
 import org.springframework.context.event.ContextRefreshedEvent;
-import org.springframework.context.event.SmartApplicationListener;
+import org.springframework.core.Ordered;
 
 /** Follows the events of a context's start and close, ahead of all other listeners. */
-public final class ContextEvents implements SmartApplicationListener {
-
-	private static final Set<Class<?>> EVENTS = Set.of(ContextRefreshedEvent.class, ApplicationStartedEvent.class,
-			AvailabilityChangeEvent.class, ApplicationFailedEvent.class, ContextClosedEvent.class, ExitCodeEvent.class);
-
-	private final ConfigurableApplicationContext context;
-
-	private final StartUp startUp;
-
-	private final RefreshGuard refresh;
-
-	private final CloseTrigger trigger;
-
-	final StartFailure startFailure;
-
-	private final ContextCalls calls;
-
-	private final LastListener last;
-
-	private final Runnable onReady;
-
-	public ContextEvents(ConfigurableApplicationContext context, StartUp startUp, RefreshGuard refresh,
-			CloseTrigger trigger, StartFailure startFailure, ContextCalls calls, LastListener last, Runnable onReady) {
-		this.context = context;
-		this.startUp = startUp;
-		this.refresh = refresh;
-		this.trigger = trigger;
-		this.startFailure = startFailure;
-		this.calls = calls;
-		this.last = last;
-		this.onReady = onReady;
-	}
+public record ContextEvents(ConfigurableApplicationContext context, StartUp startUp, RefreshGuard refresh,
+		CloseTrigger trigger, StartFailure startFailure, ContextCalls calls, StatusSoFar status,
+		Runnable onReady) implements Consumer<ApplicationEvent> {
 
 	@Override
-	public void onApplicationEvent(ApplicationEvent event) {
+	public void accept(ApplicationEvent event) {
 		if (event instanceof ApplicationFailedEvent failed && failed.getApplicationContext() == this.context) {
 			this.startFailure.happened(failed.getException());
 		}
@@ -61,7 +32,7 @@ public final class ContextEvents implements SmartApplicationListener {
 			return; // A child's events reach its parent's listeners too.
 		}
 		else if (event instanceof ExitCodeEvent) {
-			this.calls.codePublished.set(true);
+			this.calls.codePublished().set(true);
 		}
 		else if (event instanceof ContextClosedEvent) {
 			this.trigger.reached(Stage.BEGUN);
@@ -70,36 +41,37 @@ public final class ContextEvents implements SmartApplicationListener {
 			refreshEnded();
 			becameReady();
 		}
-		else if (event instanceof AvailabilityChangeEvent<?> change
-				&& change.getState() == ReadinessState.ACCEPTING_TRAFFIC
-				&& this.startUp.state() == StartUp.State.CALLING_RUNNERS) {
+		else if (acceptsTraffic(event) && this.startUp.state == StartUp.State.CALLING_RUNNERS) {
 			becameReady();
 		}
 	}
 
 	private void refreshEnded() {
 		this.refresh.refreshEnded();
-		this.context.addApplicationListener(this.last);
+		this.context.addApplicationListener(new EventRelay(Ordered.LOWEST_PRECEDENCE, this::afterAllListeners));
+	}
+
+	private void afterAllListeners(ApplicationEvent event) {
+		if (event.getSource() != this.context) {
+			return;
+		}
+		// Boot turns readiness on after the runners, also when an exit has ended them.
+		if (acceptsTraffic(event) && this.status.owner().firstTrigger() != null) {
+			AvailabilityChangeEvent.publish(this.context, ReadinessState.REFUSING_TRAFFIC);
+		}
+		if (event instanceof ExitCodeEvent code) {
+			this.status.published(code.getExitCode());
+		}
+	}
+
+	private static boolean acceptsTraffic(ApplicationEvent event) {
+		return event instanceof AvailabilityChangeEvent<?> change
+				&& change.getState() == ReadinessState.ACCEPTING_TRAFFIC;
 	}
 
 	private void becameReady() {
-		this.startUp.reached(StartUp.State.READY);
+		this.startUp.state = StartUp.State.READY;
 		this.onReady.run();
-	}
-
-	@Override
-	public boolean supportsEventType(Class<? extends ApplicationEvent> type) {
-		return EVENTS.contains(type);
-	}
-
-	@Override
-	public boolean supportsAsyncExecution() {
-		return false;
-	}
-
-	@Override
-	public int getOrder() {
-		return HIGHEST_PRECEDENCE;
 	}
 
 }

@@ -3,12 +3,6 @@ package dev.atexit.internal.context;
 import java.util.Collections;
 import java.util.IdentityHashMap;
 import java.util.Set;
-import java.util.function.Consumer;
-
-import dev.atexit.internal.exit.Cut;
-import dev.atexit.internal.exit.WorkInFlight;
-import dev.atexit.internal.exit.WorkSource;
-import org.jspecify.annotations.Nullable;
 
 import org.springframework.beans.factory.DisposableBean;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
@@ -19,10 +13,7 @@ import org.springframework.core.PriorityOrdered;
 import org.springframework.util.ReflectionUtils;
 import org.springframework.util.StringUtils;
 
-/**
- * Notes which bean Spring is destroying. It hears only of each one's beginning, so that
- * ends the one before.
- */
+/** Tells which bean Spring is destroying. */
 public final class DestructionTimer implements DestructionAwareBeanPostProcessor, PriorityOrdered {
 
 	/** Only beans that have a destroy method anyway, so that Spring destroys no more. */
@@ -35,16 +26,7 @@ public final class DestructionTimer implements DestructionAwareBeanPostProcessor
 
 	private final ContextClose close;
 
-	private final WorkInFlight work;
-
-	private final Consumer<Cut> cuts;
-
-	private volatile BeanCalls.@Nullable Call current;
-
-	public DestructionTimer(ConfigurableListableBeanFactory beans, BeanCalls calls, ContextClose close,
-			WorkInFlight work, Consumer<Cut> cuts) {
-		this.work = work;
-		this.cuts = cuts;
+	public DestructionTimer(ConfigurableListableBeanFactory beans, BeanCalls calls, ContextClose close) {
 		this.beans = beans;
 		this.calls = calls;
 		this.close = close;
@@ -87,30 +69,7 @@ public final class DestructionTimer implements DestructionAwareBeanPostProcessor
 	public void postProcessBeforeDestruction(Object bean, String name) {
 		this.disposable.remove(bean);
 		if (this.close.isCloser(Thread.currentThread())) {
-			endCurrent();
-			this.current = this.calls.beginDestruction(name);
-			if (this.work.sourceOf(name).filter((source) -> source.ownWait().isZero()).isPresent()) {
-				reportDroppedTasks(name);
-			}
-		}
-	}
-
-	void endCurrent() {
-		BeanCalls.Call call = this.current;
-		if (call != null) {
-			this.current = null;
-			call.returned();
-			reportDroppedTasks(call.bean);
-		}
-	}
-
-	/**
-	 * An executor drops its tasks when it is destroyed: at once, or after its own wait.
-	 */
-	private void reportDroppedTasks(String bean) {
-		if (this.work.sourceOf(bean).filter((source) -> source.kind() == WorkSource.Kind.TASKS).isPresent()) {
-			this.work.lastItemsOf(bean)
-				.forEach((task) -> this.cuts.accept(new Cut(task.toString(), "its await-termination-period")));
+			this.calls.beginDestruction(name);
 		}
 	}
 

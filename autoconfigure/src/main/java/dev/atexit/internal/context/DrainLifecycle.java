@@ -43,9 +43,7 @@ public final class DrainLifecycle implements SmartLifecycle {
 		}
 	}
 
-	/**
-	 * Also true in the close of a stopped context, which must come by here all the same.
-	 */
+	/** Also true as a stopped context closes, so that its close pauses here too. */
 	@Override
 	public boolean isRunning() {
 		return this.started || this.context.isClosed();

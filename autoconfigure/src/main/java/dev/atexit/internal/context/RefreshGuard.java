@@ -36,9 +36,9 @@ public final class RefreshGuard implements BeanPostProcessor, PriorityOrdered {
 	}
 
 	/** Called before any bean exists, so that the marker is destroyed after them all. */
-	public void markEndOfDestruction(DestructionTimer timer) {
+	public void markEndOfDestruction(BeanCalls calls) {
 		singletons().registerDisposableBean("atexit:last-destroyed", () -> {
-			timer.endCurrent();
+			calls.endDestruction();
 			// A failed refresh's last pause comes later, once its exception is known.
 			this.trigger.reached(
 					(this.startUp.bySpringApplication && !this.context.isClosed()) ? Stage.DRAINED : Stage.DESTROYED);
@@ -66,7 +66,7 @@ public final class RefreshGuard implements BeanPostProcessor, PriorityOrdered {
 	}
 
 	void refreshEnded() {
-		this.startUp.reached(StartUp.State.CALLING_RUNNERS);
+		this.startUp.state = StartUp.State.CALLING_RUNNERS;
 		singletons().destroySingleton(FIRST_DESTROYED);
 	}
 

@@ -12,13 +12,7 @@ import org.springframework.core.annotation.Order;
 
 /** Shows Boot a requested code, ahead of the application's generators and mappers. */
 @Order(Ordered.HIGHEST_PRECEDENCE)
-public final class RequestedCode implements ExitCodeGenerator, ExitCodeExceptionMapper {
-
-	private final StatusTable table;
-
-	public RequestedCode(StatusTable table) {
-		this.table = table;
-	}
+public record RequestedCode(StatusTable table) implements ExitCodeGenerator, ExitCodeExceptionMapper {
 
 	@Override
 	public int getExitCode() {

@@ -31,7 +31,7 @@ public record StartFailure(ConfigurableApplicationContext context, StartUp start
 	private static final Duration SILENCE = Duration.ofSeconds(2);
 
 	void happened(Throwable failure) {
-		if (this.startUp.state() == StartUp.State.FAILED) {
+		if (this.startUp.state == StartUp.State.FAILED) {
 			return;
 		}
 		ExitCoordinator ownersExit = this.owner.coordinator();
@@ -49,7 +49,7 @@ public record StartFailure(ConfigurableApplicationContext context, StartUp start
 			}
 		}
 		boolean refreshFailed = this.startUp.isRefreshing() && !this.context.isActive();
-		this.startUp.reached(StartUp.State.FAILED);
+		this.startUp.state = StartUp.State.FAILED;
 		if (refreshFailed) {
 			this.trigger.reached(Stage.DESTROYED);
 		}

@@ -14,20 +14,16 @@ import org.springframework.core.annotation.Order;
  * to hear of an {@code ApplicationReadyEvent} listener's exception.
  */
 @Order(Ordered.HIGHEST_PRECEDENCE)
-final class StartFailureReporter implements SpringBootExceptionReporter {
-
-	private final @Nullable ConfigurableApplicationContext context;
-
-	StartFailureReporter(@Nullable ConfigurableApplicationContext context) {
-		this.context = context;
-	}
+record StartFailureReporter(@Nullable ConfigurableApplicationContext context) implements SpringBootExceptionReporter {
 
 	@Override
 	public boolean reportException(Throwable failure) {
 		if (this.context != null) {
-			SpringInternals.listenersOf(this.context)
-				.filter(ContextEvents.class::isInstance)
-				.forEach((events) -> ((ContextEvents) events).startFailure.happened(failure));
+			SpringInternals.listenersOf(this.context).forEach((listener) -> {
+				if (listener instanceof EventRelay relay && relay.receiver instanceof ContextEvents events) {
+					events.startFailure().happened(failure);
+				}
+			});
 		}
 		return Causes.has(failure, ExitRequestedException.class);
 	}

@@ -19,23 +19,15 @@ public final class StartUp {
 	/** What a close stands for, once the start has failed. */
 	volatile @Nullable Trigger failure;
 
-	private volatile State state = State.REFRESHING;
+	volatile State state = State.REFRESHING;
 
 	public StartUp(ConfigurableListableBeanFactory beans) {
 		this.bySpringApplication = Stream.of(beans.getSingletonNames())
 			.anyMatch((name) -> beans.getSingleton(name) instanceof ApplicationArguments);
 	}
 
-	State state() {
-		return this.state;
-	}
-
 	public boolean isRefreshing() {
 		return this.state == State.REFRESHING;
-	}
-
-	void reached(State state) {
-		this.state = state;
 	}
 
 	enum State {

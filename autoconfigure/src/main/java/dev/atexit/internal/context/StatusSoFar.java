@@ -14,28 +14,11 @@ import org.springframework.context.ConfigurableApplicationContext;
 /**
  * The last generator. {@code SpringApplication.exit} reads its code before it closes the
  * context, so this one takes the close first, and then answers with its status.
+ *
+ * @param owner the exit that decides about the process: an ancestor's, or this context's
  */
-public final class StatusSoFar implements ExitCodeGenerator {
-
-	private final ConfigurableApplicationContext context;
-
-	private final StartUp startUp;
-
-	private final ContextClose close;
-
-	private final ExitCoordinator own;
-
-	/** The exit that decides about the process: an ancestor's, or this context's. */
-	private final ExitCoordinator owner;
-
-	public StatusSoFar(ConfigurableApplicationContext context, StartUp startUp, ContextClose close, ExitCoordinator own,
-			ExitCoordinator owner) {
-		this.context = context;
-		this.startUp = startUp;
-		this.close = close;
-		this.own = own;
-		this.owner = owner;
-	}
+public record StatusSoFar(ConfigurableApplicationContext context, StartUp startUp, ContextClose close,
+		ExitCoordinator own, ExitCoordinator owner) implements ExitCodeGenerator {
 
 	@Override
 	public int getExitCode() {
@@ -47,8 +30,16 @@ public final class StatusSoFar implements ExitCodeGenerator {
 		return awaitStatus();
 	}
 
+	/** If Boot has had its code from an earlier generator, this one is not asked. */
+	void published(int code) {
+		if (SpringInternals.isCalledBySpringApplicationExit()) {
+			this.own.table().generated(code);
+			awaitStatus();
+		}
+	}
+
 	/** Holds the caller until an exit under way is over, unless that waits for it. */
-	int awaitStatus() {
+	private int awaitStatus() {
 		ExitCoordinator exit = this.owner.state().endsProcess() ? this.owner : this.own;
 		Thread caller = Thread.currentThread();
 		if (exit.firstTrigger() != null && !HookRegistry.isCalledByHook() && !Threads.isOwn(caller)

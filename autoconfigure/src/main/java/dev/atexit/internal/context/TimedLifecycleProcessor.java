@@ -4,8 +4,6 @@ import java.util.Map;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 
-import dev.atexit.internal.exit.Cut;
-import dev.atexit.internal.exit.StatusTable;
 import dev.atexit.internal.exit.Timeline;
 import dev.atexit.internal.support.Nanos;
 import org.jspecify.annotations.Nullable;
@@ -24,17 +22,14 @@ public final class TimedLifecycleProcessor extends DefaultLifecycleProcessor {
 
 	private final BeanCalls calls;
 
-	private final StatusTable table;
-
 	private long timeoutNanos = Nanos.NEVER;
 
 	private volatile boolean closing;
 
 	private long lastCallEnded = Nanos.NEVER;
 
-	public TimedLifecycleProcessor(BeanCalls calls, StatusTable table) {
+	public TimedLifecycleProcessor(BeanCalls calls) {
 		this.calls = calls;
-		this.table = table;
 	}
 
 	@Override
@@ -63,8 +58,7 @@ public final class TimedLifecycleProcessor extends DefaultLifecycleProcessor {
 	/** Between two calls of a bean, Spring does nothing slow but wait for a phase. */
 	private void noticeTimeout() {
 		if (Nanos.now() - this.timeoutNanos >= this.lastCallEnded && this.timeoutNanos != Nanos.NEVER) {
-			this.calls.awaited().forEach((work) -> this.table.cut(new Cut(work.toString(), Cut.PHASE_TIMEOUT)));
-			this.calls.giveUp();
+			this.calls.phaseTimedOut();
 		}
 		this.lastCallEnded = Nanos.now();
 	}
@@ -102,8 +96,6 @@ public final class TimedLifecycleProcessor extends DefaultLifecycleProcessor {
 		}
 
 		void time(@Nullable Runnable callback, Consumer<BeanCalls.Call> stop) {
-			TimedLifecycleProcessor.this.calls.brokenOffBy(this.name)
-				.forEach((request) -> TimedLifecycleProcessor.this.table.notFinished(request.toString()));
 			BeanCalls.Call call = TimedLifecycleProcessor.this.calls.beginStop(this.name, callback);
 			try {
 				stop.accept(call);

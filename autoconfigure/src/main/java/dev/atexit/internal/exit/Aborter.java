@@ -76,9 +76,7 @@ public final class Aborter {
 		return () -> this.handlers.remove(entry);
 	}
 
-	/**
-	 * Halts the process, or stops the hooks and returns the status if it is not owned.
-	 */
+	/** Halts the process. If it is not owned, only stops the hooks. */
 	Status halt(int code) {
 		this.process.halt(code);
 		this.registry.stop();
@@ -181,7 +179,7 @@ public final class Aborter {
 
 	private void runHandlers(Abort abort) {
 		this.handlerThread = Thread.currentThread();
-		Thread.currentThread().setContextClassLoader(this.registry.classLoader());
+		Thread.currentThread().setContextClassLoader(this.registry.classLoader);
 		for (Handler entry : this.handlers.stream().sorted(Comparator.comparingInt(Handler::order)).toList()) {
 			if (this.handlersCut) {
 				return;

@@ -11,38 +11,21 @@ import dev.atexit.internal.support.Nanos;
  * A deadline that the user has set is the moment of the halt. An unset one only says when
  * the hooks must have had their turn: the halt comes later, with a reserve of its own for
  * hooks that were registered in between.
+ *
+ * @param deadline when the hooks must have had their turn
+ * @param reserve the length of the reserve, which is zero if there is no deadline
  */
-final class Budget implements TimeLimit {
+record Budget(long start, long deadline, long halt, long reserve) implements TimeLimit {
 
 	/** The wait for something that is about to happen, even when no time is left. */
 	static final Duration MOMENT = Duration.ofMillis(250);
 
-	final long start;
-
-	/** When the hooks must have had their turn. */
-	final long deadline;
-
-	/** When the process is halted: at the deadline if the user has set it, else later. */
-	final long halt;
-
-	/** The length of the reserve, which is zero if there is no deadline. */
-	final long reserve;
-
-	Budget(long start, ExitSettings settings) {
-		this(start, Nanos.expiry(start, settings.deadline()), Nanos.expiry(start, settings.haltAfter()),
+	static Budget of(long start, ExitSettings settings) {
+		return new Budget(start, Nanos.expiry(start, settings.deadline()), Nanos.expiry(start, settings.haltAfter()),
 				settings.reserve().toNanos());
 	}
 
-	private Budget(long start, long deadline, long halt, long reserve) {
-		this.start = start;
-		this.deadline = deadline;
-		this.halt = halt;
-		this.reserve = reserve;
-	}
-
-	/**
-	 * Returns the budget of child applications, which leaves most of the reserve to this.
-	 */
+	/** Returns the children's budget, which leaves most of the reserve to this one. */
 	Budget ofChildren(long now) {
 		long end = Math.max(reserveStart(now) + this.reserve * 2 / 5, now + (endOfReserve(now) - now) / 2);
 		return new Budget(now, end, isDeadlineSet() ? end : Math.max(end, this.halt - this.reserve * 3 / 5),
@@ -79,9 +62,7 @@ final class Budget implements TimeLimit {
 		return from + Math.min(endOfHooks() - from, share);
 	}
 
-	/**
-	 * Returns when a wait after the last step ends: never late enough to cause a halt.
-	 */
+	/** Returns when a wait after the last step ends, which is ahead of the halt. */
 	long boundedWait(Duration limit) {
 		long now = Nanos.now();
 		return Math.min(Nanos.plus(now, limit), now + ((now < this.halt) ? (this.halt - now) / 3 : MOMENT.toNanos()));

@@ -22,10 +22,10 @@ record ChildExits(List<ExitCoordinator> children, HookRegistry registry, StatusT
 		Budget budget = parent.budget().ofChildren(Nanos.now());
 		all.forEach((child) -> child.follow(parent.trigger(), budget));
 		for (ExitCoordinator child : all) {
-			if (!child.state().awaitSteps(budget.deadline) && !budget.isDeadlineSet() && this.registry.size() > 0) {
-				this.table.cut(new Cut("the exit of a child application", Cut.DEADLINE));
+			if (!child.state().awaitSteps(budget.deadline()) && !budget.isDeadlineSet() && this.registry.size() > 0) {
+				this.table.cut("the exit of a child application", ExitSettings.DEADLINE);
 			}
-			else if (!child.state().awaitSteps(budget.halt)) {
+			else if (!child.state().awaitSteps(budget.halt())) {
 				this.table.deadlinePassed();
 			}
 			this.table.childEnded(child.table().status(), child.table().unfinished());

@@ -51,7 +51,7 @@ final class CloseSteps {
 				}
 				return;
 			}
-			if (Nanos.now() >= budget.halt) {
+			if (Nanos.now() >= budget.halt()) {
 				this.reporter.deadlinePassed();
 				return;
 			}
@@ -59,7 +59,7 @@ final class CloseSteps {
 		if (!this.close.hasReached(stage)) {
 			this.timeline.mark(Timeline.Outcome.SKIPPED);
 			if (this.close.hasReached(Stage.BEGUN)) {
-				this.table.cut(new Cut("Spring's close, in which System.exit was called", ""));
+				this.table.cut("Spring's close, in which System.exit was called", "");
 			}
 		}
 	}
@@ -73,7 +73,7 @@ final class CloseSteps {
 	/** Waits for a close that the hooks have overtaken. */
 	void finish(Budget budget) {
 		this.timeline.begin(Step.FINISH);
-		if (!this.close.await(Stage.DESTROYED, budget.halt)) {
+		if (!this.close.await(Stage.DESTROYED, budget.halt())) {
 			this.reporter.deadlinePassed();
 		}
 	}
@@ -86,7 +86,7 @@ final class CloseSteps {
 	synchronized void interrupt(Budget budget, boolean atOnce) {
 		SpringClose.Work work = this.close.work();
 		long now = Nanos.now();
-		long pause = budget.reserve / 5;
+		long pause = budget.reserve() / 5;
 		if (work == null || (!atOnce && now < work.since() + pause)) {
 			return;
 		}
@@ -96,7 +96,7 @@ final class CloseSteps {
 			}
 			this.interrupted = work;
 			List<WorkItem> awaited = this.close.awaited();
-			awaited.forEach((item) -> this.table.cut(new Cut(item.toString(), Cut.DEADLINE)));
+			awaited.forEach((item) -> this.table.cut(item.toString(), ExitSettings.DEADLINE));
 			this.reporter.stuck("The deadline is near, so the hooks run regardless and Spring is interrupted", awaited);
 			this.jvmHooks.startNowOn(ExitCause.SIGNAL);
 		}
@@ -105,10 +105,6 @@ final class CloseSteps {
 		}
 		this.lastInterrupt = now;
 		this.close.interrupt(work);
-	}
-
-	void skipBlockedWaits() {
-		this.close.skipBlockedWaits();
 	}
 
 	void freeze() {

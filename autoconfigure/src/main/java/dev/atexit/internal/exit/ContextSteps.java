@@ -62,10 +62,10 @@ record ContextSteps(ContextAccess context, HookRegistry registry, ProcessControl
 	private void call(Step step, Budget budget, Runnable code) {
 		this.timeline.begin(step);
 		long now = Nanos.now();
-		long timeout = Math.max(Nanos.expiry(now, this.registry.settings().defaultTimeout()),
+		long timeout = Math.max(Nanos.expiry(now, this.registry.settings.defaultTimeout()),
 				Nanos.plus(now, HookSettings.DEFAULTS.defaultTimeout()));
 		long until = Math.min(timeout,
-				Math.max(budget.endOfTurn(now, this.registry.size()), now + budget.reserve / 20));
+				Math.max(budget.endOfTurn(now, this.registry.size()), now + budget.reserve() / 20));
 		Thread thread = Threads.startDaemon("atexit-call", () -> {
 			try {
 				code.run();

@@ -2,6 +2,7 @@ package dev.atexit.internal.exit;
 
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CountDownLatch;
 
 import dev.atexit.internal.hooks.HookRegistry;
 import dev.atexit.internal.hooks.RunReason;
@@ -37,6 +38,8 @@ public final class ExitCoordinator {
 
 	private volatile @Nullable Thread thread;
 
+	private volatile CountDownLatch dismissed = new CountDownLatch(0);
+
 	ExitCoordinator(ExitSettings settings, HookRegistry registry, ExitStateMachine state, StatusTable table,
 			ProcessControl process, ExitSteps steps, ExitEnding ending, Watchdog watchdog) {
 		this.settings = settings;
@@ -51,7 +54,7 @@ public final class ExitCoordinator {
 
 	/** Begins the exit, or joins the one under way. It does not wait for it. */
 	public void trigger(Trigger trigger) {
-		trigger(trigger, new Budget(Nanos.now(), this.settings));
+		trigger(trigger, Budget.of(Nanos.now(), this.settings));
 	}
 
 	/** Begins the exit as a step of the parent's, within the time that it leaves. */
@@ -77,7 +80,7 @@ public final class ExitCoordinator {
 			}
 			catch (OutOfMemoryError ex) {
 				// No thread is to be had now. The next trigger tries again.
-				this.watchdog.dismiss();
+				this.dismissed.countDown();
 				this.state.triggerFailed(before);
 				throw ex;
 			}
@@ -93,7 +96,7 @@ public final class ExitCoordinator {
 				this.registry.beginExit(reason, budget));
 		this.exit = exit;
 		try {
-			this.watchdog.watch(exit, budget);
+			watch(exit, budget);
 			start(() -> run(exit));
 		}
 		catch (OutOfMemoryError ex) {
@@ -106,10 +109,17 @@ public final class ExitCoordinator {
 	/** An exit that only closed the context now has to end the process too. */
 	private void extendToProcess(OngoingExit exit, ExitState before, Budget fresh) {
 		boolean closedInTime = before == ExitState.CLOSED && !this.table.isPastDeadline();
-		this.watchdog.watch(exit, closedInTime ? fresh : exit.budget());
+		watch(exit, closedInTime ? fresh : exit.budget());
 		if (before == ExitState.CLOSED) {
 			start(() -> endProcess(exit));
 		}
+	}
+
+	/** Starts the watchdog, in place of an earlier one. */
+	private synchronized void watch(OngoingExit exit, Budget budget) {
+		this.dismissed.countDown();
+		this.dismissed = new CountDownLatch(1);
+		this.watchdog.watch(exit, budget, this.dismissed);
 	}
 
 	/** Not a daemon, so that the JVM waits for it even if {@code main} returns. */
@@ -141,17 +151,17 @@ public final class ExitCoordinator {
 			if (!this.state.is(ExitState.CLOSED)) {
 				return;
 			}
-			this.watchdog.dismiss();
+			this.dismissed.countDown();
 			this.outcome.complete(this.ending.release(exit));
 		}
 		if (this.ending.awaitSystemExit(exit)) {
-			this.watchdog.watch(exit, exit.budget());
+			watch(exit, exit.budget());
 		}
 	}
 
 	private void endProcess(OngoingExit exit) {
 		if (!this.ending.endProcess(exit)) {
-			this.watchdog.dismiss();
+			this.dismissed.countDown();
 		}
 	}
 
@@ -177,9 +187,7 @@ public final class ExitCoordinator {
 		this.steps.announce(true);
 	}
 
-	/**
-	 * Lets no further hook start and no further stage of the close pass, for an abort.
-	 */
+	/** Stops the hooks and Spring's close where they are, for an abort. */
 	public void freeze() {
 		this.table.aborting();
 		this.steps.freeze();

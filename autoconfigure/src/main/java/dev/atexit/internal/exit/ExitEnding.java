@@ -43,7 +43,7 @@ record ExitEnding(ExitStateMachine state, SpringClose close, ProcessControl proc
 	boolean awaitEndOfClose(OngoingExit exit) {
 		boolean bounded = exit.trigger().precedesSystemExit() && this.process.isOwned();
 		boolean ended = (this.close.isCalledByOtherCode() && !bounded)
-				|| this.close.await(Stage.CLOSED, exit.budget().halt);
+				|| this.close.await(Stage.CLOSED, exit.budget().halt());
 		return !bounded || (ended && !this.table.isPastDeadline());
 	}
 
@@ -84,7 +84,7 @@ record ExitEnding(ExitStateMachine state, SpringClose close, ProcessControl proc
 		// The context is still active here, which main's SpringApplication.exit needs.
 		this.process.awaitStartingThread(this.work::isExcused, endOfGrace, budget.boundedWait(Budget.MOMENT));
 		this.close.proceedTo(Stage.CLOSED);
-		if (!this.close.await(Stage.CLOSED, budget.halt) || this.table.isPastDeadline()) {
+		if (!this.close.await(Stage.CLOSED, budget.halt()) || this.table.isPastDeadline()) {
 			Threads.sleep(Nanos.NEVER); // The watchdog is going to halt.
 		}
 		this.state.contextClosed();

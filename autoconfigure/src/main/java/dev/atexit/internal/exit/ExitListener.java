@@ -31,7 +31,7 @@ public interface ExitListener extends HookListener {
 	default void failed(String what, Throwable failure) {
 	}
 
-	default void outputFailed(ReportOutput output, String why) {
+	default void outputFailed(String output, String why) {
 	}
 
 	default void ended(ExitReport report) {

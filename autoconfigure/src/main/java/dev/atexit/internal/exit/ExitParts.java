@@ -2,7 +2,6 @@ package dev.atexit.internal.exit;
 
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
-import java.util.function.Predicate;
 
 import dev.atexit.ApplicationExit;
 import dev.atexit.internal.hooks.HookRegistry;
@@ -24,35 +23,34 @@ public final class ExitParts {
 	private final JvmHooks jvmHooks;
 
 	public ExitParts(ExitSettings settings, HookRegistry registry, SpringClose close, ContextAccess context,
-			ProcessControl process, WorkInFlight work, Timeline timeline, Outputs outputs) {
+			ProcessControl process, WorkInFlight work, StatusTable table, Timeline timeline, Outputs outputs) {
 		ExitListener listener = outputs.listener();
 		ExitStateMachine state = new ExitStateMachine(work::excuse);
-		StatusTable table = new StatusTable(settings.signalCode(), registry::exitFailures);
 		ExitReporter reporter = new ExitReporter(close, process, table, timeline, listener, outputs);
 		this.aborter = new Aborter(settings.abort(), registry, process, outputs);
 		this.jvmHooks = new JvmHooks(settings.jvmHooks(), process, context, table, timeline,
 				() -> listener.jvmHooksStartEarly(Text.list(reporter.awaited())));
 		CloseSteps closeSteps = new CloseSteps(close, registry, this.jvmHooks, reporter, table, timeline);
-		ExitSteps steps = new ExitSteps(settings, registry,
+		ExitSteps steps = new ExitSteps(settings, registry, work.gate(),
 				new ContextSteps(context, registry, process, work, table, timeline, listener), closeSteps,
 				new WorkSteps(settings, work, registry, process, table, timeline, reporter),
 				new ChildExits(this.children, registry, table, timeline), this.jvmHooks, timeline, listener);
 		this.coordinator = new ExitCoordinator(settings, registry, state, table, process, steps,
 				new ExitEnding(state, close, process, this.aborter, reporter, work, table, timeline, listener),
-				new Watchdog(state, closeSteps, work, this.jvmHooks, reporter, this.aborter, process, listener));
+				new Watchdog(state, close, closeSteps, work, this.jvmHooks, reporter, this.aborter, process, listener));
 		this.applicationExit = new DefaultApplicationExit(new ExitTestAccess(this.coordinator, this.aborter, registry,
 				work.gate(), settings.haltAfter(), process.isOwned()), process, listener);
 	}
 
-	/** Returns the parts of an application that has no context, no log and no process. */
-	public static ExitParts detached(@Nullable ClassLoader classLoader, Predicate<Thread> inSystemExit) {
+	/** Returns the parts of an application that has no context and no log. */
+	public static ExitParts detached(@Nullable ClassLoader classLoader, ProcessControl process) {
 		ExitListener silent = new ExitListener() {
 		};
-		return new ExitParts(ExitSettings.DEFAULTS,
-				new HookRegistry(HookSettings.DEFAULTS, silent, classLoader, inSystemExit), new SpringClose() {
-				}, new ContextAccess() {
-				}, new ProcessControl() {
-				}, new WorkInFlight(inSystemExit), new Timeline(), new Outputs(List.of(), silent));
+		HookRegistry registry = new HookRegistry(HookSettings.DEFAULTS, silent, classLoader, process::isInSystemExit);
+		return new ExitParts(ExitSettings.DEFAULTS, registry, new SpringClose() {
+		}, new ContextAccess() {
+		}, process, new WorkInFlight(process::isInSystemExit), new StatusTable(null, registry::exitFailures),
+				new Timeline(), new Outputs(List.of(), silent));
 	}
 
 	/** Makes another application's exit a step of this one's, and returns the undoing. */

@@ -34,12 +34,9 @@ public record ExitReport(ExitCause cause, String reason, Status status, long sta
 				: Long.compare(a.nanos(), b.nanos());
 		Queue<HookResult> notable = new PriorityQueue<>(byInterest);
 		for (HookResult hook : this.hooks) {
-			if (notable.size() < limit) {
-				notable.add(hook);
-			}
-			else if (byInterest.compare(hook, notable.element()) > 0) {
+			notable.add(hook);
+			if (notable.size() > limit) {
 				notable.remove();
-				notable.add(hook);
 			}
 		}
 		return notable.stream().sorted(Comparator.comparingLong(HookResult::start)).toList();

@@ -85,9 +85,7 @@ final class ExitReporter {
 		this.timeline.mark(Timeline.Outcome.OVERRAN);
 	}
 
-	/**
-	 * Ends the run of hooks and reports, unless nothing has changed since the last time.
-	 */
+	/** Ends the run of hooks, and reports if there is anything new. */
 	synchronized ExitReport report(OngoingExit exit) {
 		List<HookResult> hooks = exit.hooks().finish();
 		Status status = this.table.status();
@@ -118,7 +116,7 @@ final class ExitReporter {
 
 	private ExitReport write(OngoingExit exit, Status status, List<HookResult> hooks, Unfinished unfinished,
 			ExitReport.Kind kind) {
-		long start = exit.budget().start;
+		long start = exit.budget().start();
 		ExitReport report = new ExitReport(exit.trigger().cause(), exit.trigger().reason(), status, start,
 				Nanos.now() - start, this.timeline.entries(), hooks, exit.hooks().failures(), unfinished, kind);
 		this.last = report;

@@ -17,6 +17,10 @@ import org.jspecify.annotations.Nullable;
 public record ExitSettings(Duration deadline, Duration overtime, Duration drainDelay, @Nullable Integer signalCode,
 		JvmHookOrder jvmHooks, boolean awaitTasks, Duration phaseTimeout, AbortSettings abort) {
 
+	public static final String DEADLINE = "atexit.deadline";
+
+	public static final String PHASE_TIMEOUT = "spring.lifecycle.timeout-per-shutdown-phase";
+
 	/** Kubernetes kills after 30 s, and systemd after 90 s. */
 	public static final ExitSettings DEFAULTS = new ExitSettings(Duration.ofSeconds(25), Duration.ofSeconds(60),
 			Duration.ZERO, null, JvmHookOrder.BEFORE_DESTROY, true, Duration.ofSeconds(30), AbortSettings.DEFAULTS);

@@ -15,9 +15,7 @@ public enum ExitState {
 	/** The process is going to end; the steps are under way. */
 	EXITING,
 
-	/**
-	 * The context is closed. Non-daemon threads have their time, and the report follows.
-	 */
+	/** The context is closed; non-daemon threads and the report are left. */
 	FINISHING,
 
 	/** All is reported, and only the JVM's own shutdown is left. */

@@ -10,8 +10,8 @@ import dev.atexit.internal.support.Threads;
  * The steps of an orderly exit, in order. The thread that takes them only waits, each
  * time with a limit: hooks, Spring and the application's beans all run on other threads.
  */
-record ExitSteps(ExitSettings settings, HookRegistry registry, ContextSteps context, CloseSteps close, WorkSteps work,
-		ChildExits children, JvmHooks jvmHooks, Timeline timeline, ExitListener listener) {
+record ExitSteps(ExitSettings settings, HookRegistry registry, Gate gate, ContextSteps context, CloseSteps close,
+		WorkSteps work, ChildExits children, JvmHooks jvmHooks, Timeline timeline, ExitListener listener) {
 
 	void run(OngoingExit exit) {
 		try {
@@ -30,7 +30,7 @@ record ExitSteps(ExitSettings settings, HookRegistry registry, ContextSteps cont
 				&& this.context.servesTraffic();
 		this.context.refuseTraffic(budget,
 				delays || !this.children.isEmpty() || this.registry.hasHooksIn(ExitPhase.BEFORE_DRAIN));
-		runHooks(exit, Step.BEFORE_DRAIN, ExitPhase.BEFORE_DRAIN);
+		runHooks(exit, ExitPhase.BEFORE_DRAIN);
 		if (delays) {
 			this.timeline.begin(Step.DRAIN_DELAY);
 			Threads.sleep(Math.min(Nanos.in(this.settings.drainDelay()), budget.reserveStart(Nanos.now())));
@@ -38,19 +38,19 @@ record ExitSteps(ExitSettings settings, HookRegistry registry, ContextSteps cont
 		this.children.exit(exit);
 		this.close.waitFor(Stage.DRAINED, Step.DRAIN, budget);
 		this.work.await(exit, this.close.outOfTime(budget));
-		runHooks(exit, Step.AFTER_DRAIN, ExitPhase.AFTER_DRAIN);
+		runHooks(exit, ExitPhase.AFTER_DRAIN);
 		this.work.await(exit, this.close.outOfTime(budget)); // The hooks' tasks.
 		this.context.readGenerators(budget);
 		this.context.reportRunningRunner();
 		this.jvmHooks.runBeforeDestroy(this.close.outOfTime(budget));
 		this.close.waitFor(Stage.DESTROYED, Step.DESTROY, budget);
-		runHooks(exit, Step.AFTER_CLOSE, ExitPhase.AFTER_CLOSE);
+		runHooks(exit, ExitPhase.AFTER_CLOSE);
 		this.close.finish(budget);
 		this.work.reportOpenHolds();
 	}
 
-	private void runHooks(OngoingExit exit, Step step, ExitPhase phase) throws InterruptedException {
-		this.timeline.begin(step);
+	private void runHooks(OngoingExit exit, ExitPhase phase) throws InterruptedException {
+		this.timeline.begin(Step.of(phase));
 		if (phase == ExitPhase.AFTER_DRAIN) {
 			this.registry.awaitClosingScopes();
 		}
@@ -62,14 +62,14 @@ record ExitSteps(ExitSettings settings, HookRegistry registry, ContextSteps cont
 
 	/** Tells the gate, and those of the children, before the trigger's call returns. */
 	void announce(boolean toChildren) {
-		this.work.exitBegins();
+		this.gate.exitBegins();
 		if (toChildren) {
 			this.children.announce();
 		}
 	}
 
 	void freeze() {
-		this.work.exitBegins();
+		this.gate.exitBegins();
 		this.close.freeze();
 		this.registry.stop();
 		this.children.freeze();

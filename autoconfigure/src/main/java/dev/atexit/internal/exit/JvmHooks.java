@@ -18,9 +18,7 @@ final class JvmHooks {
 	/** How long they have before the beans are destroyed. */
 	private static final Duration HEAD_START = Duration.ofSeconds(2);
 
-	/**
-	 * How long the close may wait, once the web server has stopped, before they start.
-	 */
+	/** They start if the close still waits this long after the web server. */
 	private static final Duration HELD_UP = Duration.ofSeconds(5);
 
 	private final JvmHookOrder order;

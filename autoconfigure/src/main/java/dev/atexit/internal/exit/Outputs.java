@@ -7,7 +7,7 @@ import java.util.List;
 import dev.atexit.internal.support.Threads;
 
 /** The files that a report goes to. One that throws or blocks costs only a warning. */
-public record Outputs(List<ReportOutput> all, ExitListener listener) {
+public record Outputs(List<Outputs.Output> all, ExitListener listener) {
 
 	public static final Duration TIME_LIMIT = Duration.ofSeconds(1);
 
@@ -22,24 +22,32 @@ public record Outputs(List<ReportOutput> all, ExitListener listener) {
 			.toList();
 		for (int i = 0; i < threads.size(); i++) {
 			if (!Threads.join(threads.get(i), until)) {
-				this.listener.outputFailed(this.all.get(i), "it is blocked");
+				this.listener.outputFailed(this.all.get(i).toString(), "it is blocked");
 			}
 		}
 	}
 
-	private void attempt(ReportOutput output, Use use) {
+	private void attempt(Output output, Use use) {
 		try {
 			use.accept(output);
 		}
 		catch (IOException | RuntimeException ex) {
-			this.listener.outputFailed(output, ex.toString());
+			this.listener.outputFailed(output.toString(), ex.toString());
 		}
+	}
+
+	/** One file. Its {@code toString} names it in a warning. */
+	public interface Output {
+
+		/** Writes the report. A later one for the same exit corrects the earlier. */
+		void write(ExitReport report) throws IOException;
+
 	}
 
 	/** What is done with one output. */
 	public interface Use {
 
-		void accept(ReportOutput output) throws IOException;
+		void accept(Output output) throws IOException;
 
 	}
 

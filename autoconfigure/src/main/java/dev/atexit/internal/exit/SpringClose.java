@@ -24,9 +24,7 @@ public interface SpringClose {
 		return true;
 	}
 
-	/**
-	 * Returns what the close is busy with, or null while it pauses and once it is over.
-	 */
+	/** Returns what the close is busy with; null if it pauses or is over. */
 	default @Nullable Work work() {
 		return null;
 	}

@@ -31,7 +31,7 @@ public final class StatusTable {
 
 	private int generated;
 
-	private final Set<Cut> cuts = new LinkedHashSet<>();
+	private final Set<String> cuts = new LinkedHashSet<>();
 
 	private final Set<String> notFinished = new LinkedHashSet<>();
 
@@ -42,7 +42,7 @@ public final class StatusTable {
 	/** The first trigger that asked for the end of the process. */
 	private @Nullable Trigger ending;
 
-	StatusTable(@Nullable Integer signalCode, IntSupplier failedHooks) {
+	public StatusTable(@Nullable Integer signalCode, IntSupplier failedHooks) {
 		this.failedHooks = failedHooks;
 		this.signalCode = signalCode;
 	}
@@ -103,8 +103,9 @@ public final class StatusTable {
 		this.generated = (this.generated != 0) ? this.generated : Status.inRange(code);
 	}
 
-	public synchronized void cut(Cut cut) {
-		this.cuts.add(cut);
+	/** Notes work that was cut off, and the setting, if any, that gives it longer. */
+	public synchronized void cut(String work, String setting) {
+		this.cuts.add(Text.reason(work) + (setting.isEmpty() ? "" : " (raise " + setting + " to give it longer)"));
 	}
 
 	public synchronized void notFinished(String what) {

@@ -1,35 +1,29 @@
 package dev.atexit.internal.exit;
 
 import dev.atexit.ExitPhase;
-import org.jspecify.annotations.Nullable;
 
 /** The steps of an exit, in order. */
 public enum Step {
 
-	REFUSE_TRAFFIC("readiness refuses traffic", null), BEFORE_DRAIN("BEFORE_DRAIN hooks", ExitPhase.BEFORE_DRAIN),
-	DRAIN_DELAY("drain delay", null), CHILDREN("child applications", null), DRAIN("Spring drains and stops", null),
-	WORK("tasks and holds", null), AFTER_DRAIN("AFTER_DRAIN hooks", ExitPhase.AFTER_DRAIN),
-	GENERATORS("exit code generators", null), EARLY_JVM_HOOKS("JVM shutdown hooks", null),
-	DESTROY("Spring destroys the beans", null), AFTER_CLOSE("AFTER_CLOSE hooks", ExitPhase.AFTER_CLOSE),
-	FINISH("Spring ends its close", null), THREADS("non-daemon threads", null),
-	JVM_SHUTDOWN("JVM shutdown hooks", null);
+	REFUSE_TRAFFIC("readiness refuses traffic"), BEFORE_DRAIN("BEFORE_DRAIN hooks"), DRAIN_DELAY("drain delay"),
+	CHILDREN("child applications"), DRAIN("Spring drains and stops"), WORK("tasks and holds"),
+	AFTER_DRAIN("AFTER_DRAIN hooks"), GENERATORS("exit code generators"), EARLY_JVM_HOOKS("JVM shutdown hooks"),
+	DESTROY("Spring destroys the beans"), AFTER_CLOSE("AFTER_CLOSE hooks"), FINISH("Spring ends its close"),
+	THREADS("non-daemon threads"), JVM_SHUTDOWN("JVM shutdown hooks");
 
 	private final String label;
 
-	private final @Nullable ExitPhase phase;
-
-	Step(String label, @Nullable ExitPhase phase) {
+	Step(String label) {
 		this.label = label;
-		this.phase = phase;
 	}
 
 	public String label() {
 		return this.label;
 	}
 
-	/** Returns the phase whose hooks this step runs, if it runs any. */
-	public @Nullable ExitPhase phase() {
-		return this.phase;
+	/** Returns the step that runs the hooks of a phase. */
+	public static Step of(ExitPhase phase) {
+		return valueOf(phase.name());
 	}
 
 }

@@ -116,9 +116,7 @@ public final class Timeline {
 
 	}
 
-	/**
-	 * How it went. Spring skips its steps if the thread that would take them is stuck.
-	 */
+	/** How it went. Spring's steps are skipped if the closing thread is stuck. */
 	public enum Outcome {
 
 		DONE, OVERRAN, SKIPPED, RUNNING

@@ -15,9 +15,7 @@ public record Trigger(ExitCause cause, String reason, int code, boolean endsProc
 	/** A start whose beans are being destroyed; its exception is not known yet. */
 	public static final Trigger START_FAILING = failed("the application failed to start", ExitCodes.FAILURE, false);
 
-	/**
-	 * A close that is bounded like an exit, since {@code System.exit} is going to follow.
-	 */
+	/** A close that has a deadline, since {@code System.exit} follows. */
 	public static final Trigger SPRING_APPLICATION_EXIT = new Trigger(ExitCause.CONTEXT_CLOSED,
 			"SpringApplication.exit was called", 0, false);
 

@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
  * more than keep the JVM alive, and a stopped job can be restarted
  * @param heldUpBy where the exit is or was stuck
  */
-public record Unfinished(List<Cut> cutOff, List<String> notFinished, @Nullable String heldUpBy) {
+public record Unfinished(List<String> cutOff, List<String> notFinished, @Nullable String heldUpBy) {
 
 	public static final Unfinished NOTHING = new Unfinished(List.of(), List.of(), null);
 

@@ -11,63 +11,27 @@ import dev.atexit.internal.support.Threads;
  * Keeps the time during an exit: it says what a long one waits for, starts the JVM's
  * hooks if the close is held up, interrupts Spring in the reserve, and halts at the end.
  */
-final class Watchdog {
+record Watchdog(ExitStateMachine state, SpringClose close, CloseSteps closeSteps, WorkInFlight work, JvmHooks jvmHooks,
+		ExitReporter reporter, Aborter aborter, ProcessControl process, ExitListener listener) {
 
 	private static final Duration PROGRESS_INTERVAL = Duration.ofSeconds(3);
 
-	private final ExitStateMachine state;
-
-	private final CloseSteps close;
-
-	private final WorkInFlight work;
-
-	private final JvmHooks jvmHooks;
-
-	private final ExitReporter reporter;
-
-	private final Aborter aborter;
-
-	private final ProcessControl process;
-
-	private final ExitListener listener;
-
-	private CountDownLatch dismissed = new CountDownLatch(0);
-
-	Watchdog(ExitStateMachine state, CloseSteps close, WorkInFlight work, JvmHooks jvmHooks, ExitReporter reporter,
-			Aborter aborter, ProcessControl process, ExitListener listener) {
-		this.state = state;
-		this.close = close;
-		this.work = work;
-		this.jvmHooks = jvmHooks;
-		this.reporter = reporter;
-		this.aborter = aborter;
-		this.process = process;
-		this.listener = listener;
-	}
-
-	/** Starts a watch, in place of an earlier one. */
-	synchronized void watch(OngoingExit exit, Budget budget) {
-		dismiss();
-		CountDownLatch latch = new CountDownLatch(1);
-		this.dismissed = latch;
+	/** Starts a watch, which ends when the latch is counted down. */
+	void watch(OngoingExit exit, Budget budget, CountDownLatch dismissed) {
 		Threads.startDaemon("atexit-watchdog", () -> {
-			if (keepTime(exit, budget, latch) && mayHalt(exit)) {
+			if (keepTime(exit, budget, dismissed) && mayHalt(exit)) {
 				halt(exit);
 			}
 		});
 	}
 
-	synchronized void dismiss() {
-		this.dismissed.countDown();
-	}
-
 	/** Returns false if it was dismissed in time. */
 	private boolean keepTime(OngoingExit exit, Budget budget, CountDownLatch dismissed) {
-		long nextProgress = Nanos.plus(budget.start, PROGRESS_INTERVAL);
-		long provisionalReport = budget.deadline;
-		while (!Threads.await(dismissed, Math.min(Nanos.in(Threads.TICK), budget.halt))) {
+		long nextProgress = Nanos.plus(budget.start(), PROGRESS_INTERVAL);
+		long provisionalReport = budget.deadline();
+		while (!Threads.await(dismissed, Math.min(Nanos.in(Threads.TICK), budget.halt()))) {
 			long now = Nanos.now();
-			if (now >= budget.halt) {
+			if (now >= budget.halt()) {
 				return true;
 			}
 			try {
@@ -75,11 +39,11 @@ final class Watchdog {
 				this.close.skipBlockedWaits();
 				if (now >= nextProgress) {
 					nextProgress = Nanos.plus(now, PROGRESS_INTERVAL);
-					this.reporter.progress(exit, budget.halt);
+					this.reporter.progress(exit, budget.halt());
 				}
-				this.jvmHooks.startIfHeldUp(now, now >= budget.deadline, this.work::isStopping);
+				this.jvmHooks.startIfHeldUp(now, now >= budget.deadline(), this.work::isStopping);
 				if (now >= budget.reserveStart(now)) {
-					this.close.interrupt(budget, false);
+					this.closeSteps.interrupt(budget, false);
 				}
 				if (now >= provisionalReport) {
 					provisionalReport = Nanos.NEVER;

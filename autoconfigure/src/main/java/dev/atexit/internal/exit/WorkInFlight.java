@@ -18,6 +18,11 @@ public final class WorkInFlight {
 
 	private final Set<String> givenUp = ConcurrentHashMap.newKeySet();
 
+	/** The beans that wait for their own tasks when they are destroyed. */
+	final Set<String> leftToDestroy = ConcurrentHashMap.newKeySet();
+
+	final Set<WorkItem> holdsGivenUp = ConcurrentHashMap.newKeySet();
+
 	private final Map<String, Long> blockedSince = new ConcurrentHashMap<>();
 
 	private final Set<Thread> excused = ConcurrentHashMap.newKeySet();
@@ -69,9 +74,7 @@ public final class WorkInFlight {
 			.anyMatch((item) -> item.thread() == thread);
 	}
 
-	/**
-	 * Returns what a bean has left after a last moment, unless that was reported before.
-	 */
+	/** Returns, once, what a bean still has left after a moment. */
 	public List<WorkItem> lastItemsOf(String bean) {
 		if (!this.sources.containsKey(bean) || !this.givenUp.add(bean)) {
 			return List.of();

@@ -2,10 +2,8 @@ package dev.atexit.internal.exit;
 
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Objects;
-import java.util.Set;
 import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 
@@ -15,43 +13,11 @@ import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Threads;
 
 /** The step that waits for tasks and jobs, and then for holds. */
-final class WorkSteps {
+record WorkSteps(ExitSettings settings, WorkInFlight work, HookRegistry registry, ProcessControl process,
+		StatusTable table, Timeline timeline, ExitReporter reporter) {
 
 	/** What tasks get even if the drain has used up their time. */
 	private static final Duration LEAST_WAIT = Duration.ofSeconds(2);
-
-	private final ExitSettings settings;
-
-	private final WorkInFlight work;
-
-	private final HookRegistry registry;
-
-	private final ProcessControl process;
-
-	private final StatusTable table;
-
-	private final Timeline timeline;
-
-	private final ExitReporter reporter;
-
-	private final Set<String> leftToDestroy = new HashSet<>();
-
-	private final Set<WorkItem> holdsGivenUp = new HashSet<>();
-
-	WorkSteps(ExitSettings settings, WorkInFlight work, HookRegistry registry, ProcessControl process,
-			StatusTable table, Timeline timeline, ExitReporter reporter) {
-		this.settings = settings;
-		this.work = work;
-		this.registry = registry;
-		this.process = process;
-		this.table = table;
-		this.timeline = timeline;
-		this.reporter = reporter;
-	}
-
-	void exitBegins() {
-		this.work.gate().exitBegins();
-	}
 
 	/** It shows in the timeline only if there is something to wait for. */
 	void await(OngoingExit exit, BooleanSupplier outOfTime) {
@@ -92,7 +58,7 @@ final class WorkSteps {
 		List<WorkItem> awaited = new ArrayList<>();
 		this.work.sources().forEach((bean, source) -> {
 			List<WorkItem> items = (source.kind() != WorkSource.Kind.REQUESTS) ? this.work.itemsOf(bean) : List.of();
-			if (items.isEmpty() || this.leftToDestroy.contains(bean)) {
+			if (items.isEmpty() || this.work.leftToDestroy.contains(bean)) {
 				return;
 			}
 			if (source.kind() == WorkSource.Kind.TASKS && !this.settings.awaitTasks()) {
@@ -102,18 +68,18 @@ final class WorkSteps {
 				cut(items, "");
 			}
 			else if (outOfTime.getAsBoolean()) {
-				cut(items, Cut.DEADLINE);
+				cut(items, ExitSettings.DEADLINE);
 			}
 			else if (Nanos.now() < endOfWait(source, start, budget)) {
 				awaited.addAll(items);
 				return;
 			}
 			else if (this.registry.size() == 0 && !source.ownWait().isZero()) {
-				this.leftToDestroy.add(bean); // It waits there, as under Boot alone.
+				this.work.leftToDestroy.add(bean); // It waits there, as under Boot alone.
 				return;
 			}
 			else {
-				cut(items, Cut.PHASE_TIMEOUT);
+				cut(items, ExitSettings.PHASE_TIMEOUT);
 			}
 			this.work.giveUp(bean);
 		});
@@ -128,7 +94,7 @@ final class WorkSteps {
 	private long endOfWait(WorkSource source, long start, Budget budget) {
 		long end = Nanos.plus(start, this.settings.phaseTimeout());
 		if (source.kind() == WorkSource.Kind.TASKS) {
-			end = Math.min(end, Math.max(budget.deadline, Nanos.plus(start, LEAST_WAIT)));
+			end = Math.min(end, Math.max(budget.deadline(), Nanos.plus(start, LEAST_WAIT)));
 		}
 		return Math.min((this.registry.size() > 0) ? Math.max(end, Nanos.plus(start, source.ownWait())) : end,
 				budget.endOfHooks());
@@ -136,7 +102,7 @@ final class WorkSteps {
 
 	private List<WorkItem> holds(long start, Budget budget, BooleanSupplier outOfTime) {
 		for (WorkItem hold : openHolds()) {
-			if (this.work.isExcused(Objects.requireNonNull(hold.thread())) && this.holdsGivenUp.add(hold)) {
+			if (this.work.isExcused(Objects.requireNonNull(hold.thread())) && this.work.holdsGivenUp.add(hold)) {
 				this.table.notFinished(hold.name() + ", whose thread ended the application");
 			}
 		}
@@ -146,8 +112,8 @@ final class WorkSteps {
 		if (holds.isEmpty() || (!timedOut && !outOfTime.getAsBoolean())) {
 			return holds;
 		}
-		cut(holds, timedOut ? Cut.PHASE_TIMEOUT : Cut.DEADLINE);
-		this.holdsGivenUp.addAll(holds);
+		cut(holds, timedOut ? ExitSettings.PHASE_TIMEOUT : ExitSettings.DEADLINE);
+		this.work.holdsGivenUp.addAll(holds);
 		return List.of();
 	}
 
@@ -160,11 +126,11 @@ final class WorkSteps {
 	}
 
 	private List<WorkItem> openHolds() {
-		return this.work.holds().stream().filter((hold) -> !this.holdsGivenUp.contains(hold)).toList();
+		return this.work.holds().stream().filter((hold) -> !this.work.holdsGivenUp.contains(hold)).toList();
 	}
 
 	private void cut(List<WorkItem> items, String setting) {
-		items.forEach((item) -> this.table.cut(new Cut(item.toString(), setting)));
+		items.forEach((item) -> this.table.cut(item.toString(), setting));
 		this.timeline.cutShort(items.stream().map(WorkItem::name).toList());
 		this.reporter.stuck("The exit stops waiting", items);
 	}

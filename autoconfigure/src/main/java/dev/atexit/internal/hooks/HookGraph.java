@@ -29,9 +29,7 @@ import dev.atexit.internal.support.Text;
 @SuppressWarnings("EnumOrdinal")
 final class HookGraph {
 
-	/**
-	 * Kept from the first {@code after} on, so that other registries do not pay for it.
-	 */
+	/** Kept from the first {@code after} on, since most registries have none. */
 	private final Map<String, Name> names = new HashMap<>();
 
 	/** An entry outlasts its hook, since it links the beans above it to those below. */
@@ -230,9 +228,7 @@ final class HookGraph {
 
 		final int[] waitingIn = new int[PHASES];
 
-		/**
-		 * The names of the hooks that run after it, each with the number of its edges.
-		 */
+		/** The names that run after it, each with the number of its edges. */
 		final Map<String, Integer> followers = new HashMap<>();
 
 		boolean hasHooks() {

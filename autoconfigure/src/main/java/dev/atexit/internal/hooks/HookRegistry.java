@@ -8,6 +8,8 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.function.Predicate;
 
+import dev.atexit.ExitCause;
+import dev.atexit.ExitCodes;
 import dev.atexit.ExitHook;
 import dev.atexit.ExitHookLimitException;
 import dev.atexit.ExitPhase;
@@ -29,11 +31,11 @@ public final class HookRegistry implements ExitRegistry {
 
 	final Mutex lock = new Mutex();
 
-	final HookSettings settings;
+	public final HookSettings settings;
 
 	final HookListener listener;
 
-	final @Nullable ClassLoader classLoader;
+	public final @Nullable ClassLoader classLoader;
 
 	final Predicate<Thread> inSystemExit;
 
@@ -177,7 +179,7 @@ public final class HookRegistry implements ExitRegistry {
 			if (!registration.isPending()) {
 				return false;
 			}
-			this.pending.remove(registration);
+			this.pending.remove(registration, Registration.State.ENDED);
 			withdraw(registration, true);
 			return true;
 		}
@@ -231,12 +233,14 @@ public final class HookRegistry implements ExitRegistry {
 		Objects.requireNonNull(module, "'module' must not be null");
 		HookRun run = beginEarly("a class loader was unloaded", null, (hook) -> hook.type().getClassLoader() == module);
 		runEarly(run);
-		return run.ended();
+		return run.results().size();
 	}
 
 	private HookRun beginEarly(String reason, @Nullable Scope scope, Predicate<Registration> includes) {
 		try (Mutex held = this.lock.acquire()) {
-			HookRun run = new HookRun(this, RunReason.scopeClosed(reason), scope, includes);
+			HookRun run = new HookRun(this,
+					new RunReason(ExitCause.SCOPE_CLOSED, Text.reason(reason), () -> ExitCodes.SUCCESS), scope,
+					includes);
 			this.earlyRuns.add(run);
 			return run;
 		}
@@ -359,9 +363,7 @@ public final class HookRegistry implements ExitRegistry {
 		return Workers.runOfCaller() != null;
 	}
 
-	/**
-	 * Returns how many hooks of the exit have failed, timed out or been skipped so far.
-	 */
+	/** Counts the exit's hooks that have failed, timed out or been skipped. */
 	public int exitFailures() {
 		try (Mutex held = this.lock.acquire()) {
 			return (this.exitRun != null) ? this.exitRun.failures() : 0;
@@ -378,14 +380,6 @@ public final class HookRegistry implements ExitRegistry {
 		try (Mutex held = this.lock.acquire()) {
 			return this.refusals;
 		}
-	}
-
-	public @Nullable ClassLoader classLoader() {
-		return this.classLoader;
-	}
-
-	public HookSettings settings() {
-		return this.settings;
 	}
 
 	private enum State {

@@ -78,7 +78,6 @@ public final class HookRun {
 				leaveStuckHooks();
 				if (this.running.isEmpty() && next(Nanos.now()) == null && this.unannounced.isEmpty()) {
 					this.queue = null;
-					this.registry.pending.sweep(this.scope);
 					if (phase == ExitPhase.AFTER_CLOSE) {
 						this.registry.lastPhaseEnded(this);
 					}
@@ -141,7 +140,7 @@ public final class HookRun {
 			HookCall call = new HookCall(next, this.reason, now);
 			this.running.add(call);
 			Objects.requireNonNull(this.queue).take(next);
-			this.registry.pending.start(next);
+			this.registry.pending.remove(next, Registration.State.RUNNING);
 			if (next.options.isConcurrent() && workersWanted() > 0) {
 				this.lock.signalAll();
 			}
@@ -184,10 +183,10 @@ public final class HookRun {
 		long now = Nanos.now();
 		for (HookCall call : List.copyOf(this.running)) {
 			if (this.registry.inSystemExit.test(call.thread)) {
-				leave(call, Outcome.CALLED_EXIT, call.stack());
+				end(call, Outcome.CALLED_EXIT, call.stack(), Nanos.now());
 			}
 			else if (now >= call.expiry()) {
-				leave(call, Outcome.TIMED_OUT, call.stack());
+				end(call, Outcome.TIMED_OUT, call.stack(), Nanos.now());
 				call.thread.interrupt();
 			}
 		}
@@ -199,17 +198,12 @@ public final class HookRun {
 			this.running.stream()
 				.filter((call) -> registry == this.registry && call.thread == Thread.currentThread())
 				.findAny()
-				.ifPresent((call) -> leave(call, Outcome.OK, null));
+				.ifPresent((call) -> end(call, Outcome.OK, null, Nanos.now()));
 		}
 	}
 
 	boolean isRunningHookOf(Scope scope) {
 		return this.running.stream().anyMatch((call) -> call.registration.scope == scope);
-	}
-
-	private void leave(HookCall call, Outcome outcome, @Nullable Throwable stack) {
-		end(call, outcome, stack, Nanos.now());
-
 	}
 
 	private void end(HookCall call, Outcome outcome, @Nullable Throwable failure, long now) {
@@ -263,10 +257,10 @@ public final class HookRun {
 	public List<HookResult> finish() {
 		try (Mutex held = this.lock.acquire()) {
 			this.registry.stop();
-			List.copyOf(this.running).forEach((call) -> leave(call, Outcome.TIMED_OUT, null));
+			List.copyOf(this.running).forEach((call) -> end(call, Outcome.TIMED_OUT, null, Nanos.now()));
 			long now = Nanos.now();
 			for (Registration hook : this.registry.pending.inRunOrder()) {
-				this.registry.pending.remove(hook);
+				this.registry.pending.remove(hook, Registration.State.ENDED);
 				this.results.add(new HookResult(hook.name, hook.phase(), Outcome.SKIPPED, now, 0, null));
 				this.failures++;
 			}
@@ -290,12 +284,6 @@ public final class HookRun {
 	public List<String> runningNames() {
 		try (Mutex held = this.lock.acquire()) {
 			return this.running.stream().map((call) -> call.registration.name).toList();
-		}
-	}
-
-	int ended() {
-		try (Mutex held = this.lock.acquire()) {
-			return this.results.size();
 		}
 	}
 

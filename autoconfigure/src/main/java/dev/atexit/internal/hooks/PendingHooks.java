@@ -50,25 +50,10 @@ final class PendingHooks {
 		this.addedSinceTopNames = Math.min(this.addedSinceTopNames, this.size) + 1;
 	}
 
-	void remove(Registration hook) {
-		start(hook);
-		hook.state = Registration.State.ENDED;
-		unlink(hook);
-	}
-
-	/** Frees the hook's place, and leaves it in its list until {@link #sweep}. */
-	void start(Registration hook) {
+	void remove(Registration hook, Registration.State next) {
 		this.graph.remove(hook);
-		hook.state = Registration.State.RUNNING;
+		hook.state = next;
 		this.size--;
-	}
-
-	/** Unlinks the hooks that were started: in one pass, that is several times faster. */
-	void sweep(@Nullable Scope only) {
-		collect(only, (hook) -> !hook.isPending()).forEach(this::unlink);
-	}
-
-	private void unlink(Registration hook) {
 		hook.scope.unlink(hook);
 		if (hook.scope != this.root && hook.scope.isEmpty()) {
 			this.scopes.remove(hook.scope);
@@ -82,10 +67,7 @@ final class PendingHooks {
 
 	/** Selects from one scope, or from all. */
 	List<Registration> select(@Nullable Scope only, Predicate<Registration> filter) {
-		return collect(only, (hook) -> hook.isPending() && filter.test(hook));
-	}
 
-	private List<Registration> collect(@Nullable Scope only, Predicate<Registration> filter) {
 		List<Registration> found = new ArrayList<>();
 		if (only != null) {
 			only.collect(filter, found);

@@ -1,7 +1,6 @@
 package dev.atexit.internal.hooks;
 
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
 import java.util.Objects;
@@ -31,27 +30,12 @@ final class RunQueue {
 	/** Takes over the given list. */
 	RunQueue(List<Registration> hooks, HookGraph graph, List<HookCall> running) {
 		this.graph = graph;
-		this.stack = (hooks.size() > 1) ? sort(hooks) : hooks;
+		this.stack = hooks;
+		hooks.sort(Registration.RUN_ORDER);
 		Collections.reverse(this.stack);
 		if (!graph.isEmpty() && (!running.isEmpty() || hooks.stream().anyMatch(graph::hasEdges))) {
 			trackEdges(running);
 		}
-	}
-
-	/**
-	 * Sorts into {@link Registration#RUN_ORDER}. The hooks come almost sorted by age, but
-	 * in any order, so the orders are sorted as numbers: that spares most cache misses.
-	 */
-	private static List<Registration> sort(List<Registration> hooks) {
-		hooks.sort((a, b) -> Long.compare(b.sequence, a.sequence));
-		long[] orderAndIndex = new long[hooks.size()];
-		Arrays.setAll(orderAndIndex, (index) -> ((long) hooks.get(index).order() << 32) | index);
-		Arrays.sort(orderAndIndex);
-		List<Registration> sorted = new ArrayList<>(hooks.size());
-		for (long key : orderAndIndex) {
-			sorted.add(hooks.get((int) key));
-		}
-		return sorted;
 	}
 
 	private void trackEdges(List<HookCall> running) {
@@ -102,9 +86,7 @@ final class RunQueue {
 		return null;
 	}
 
-	/**
-	 * Estimates how many hooks, from 1 to the limit, may start together with the next.
-	 */
+	/** Estimates how many hooks, from 1 to the limit, may start with the next. */
 	int countNeighbours(Registration next, int limit) {
 		if (!next.options.isConcurrent()) {
 			return 1;

@@ -7,22 +7,16 @@ public interface TimeLimit {
 
 	TimeLimit NONE = new TimeLimit() {
 
-		@Override
-		public long endOfTurn(long start, int waiting) {
-			return Nanos.NEVER;
-		}
-
-		@Override
-		public long endOfHooks() {
-			return Nanos.NEVER;
-		}
-
 	};
 
 	/** Returns when a hook must give way to the given number of others. */
-	long endOfTurn(long start, int waiting);
+	default long endOfTurn(long start, int waiting) {
+		return Nanos.NEVER;
+	}
 
 	/** Returns the point from which no hook starts. */
-	long endOfHooks();
+	default long endOfHooks() {
+		return Nanos.NEVER;
+	}
 
 }

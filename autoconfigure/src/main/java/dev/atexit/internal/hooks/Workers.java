@@ -1,6 +1,5 @@
 package dev.atexit.internal.hooks;
 
-import java.util.concurrent.Executor;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.SynchronousQueue;
 import java.util.concurrent.ThreadPoolExecutor;
@@ -14,7 +13,8 @@ final class Workers {
 	/** Long enough to serve a stream of scopes, each closed by its request. */
 	private static final long IDLE_MILLIS = 200;
 
-	private @Nullable ExecutorService pool;
+	private final ExecutorService pool = new ThreadPoolExecutor(0, Integer.MAX_VALUE, IDLE_MILLIS,
+			TimeUnit.MILLISECONDS, new SynchronousQueue<>(), Worker::new);
 
 	/** Returns the run whose hook is calling, if any. */
 	static @Nullable HookRun runOfCaller() {
@@ -22,22 +22,12 @@ final class Workers {
 	}
 
 	void start(HookRun run) {
-		pool().execute(() -> ((Worker) Thread.currentThread()).serve(run));
-	}
-
-	private synchronized Executor pool() {
-		if (this.pool == null) {
-			this.pool = new ThreadPoolExecutor(0, Integer.MAX_VALUE, IDLE_MILLIS, TimeUnit.MILLISECONDS,
-					new SynchronousQueue<>(), Worker::new);
-		}
-		return this.pool;
+		this.pool.execute(() -> ((Worker) Thread.currentThread()).serve(run));
 	}
 
 	/** Ends the idle ones now, since a container takes them for a leak. */
-	synchronized void stop() {
-		if (this.pool != null) {
-			this.pool.shutdown();
-		}
+	void stop() {
+		this.pool.shutdown();
 	}
 
 	private static final class Worker extends Thread {

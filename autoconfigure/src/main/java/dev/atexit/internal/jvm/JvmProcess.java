@@ -40,6 +40,11 @@ public final class JvmProcess implements ProcessControl {
 		this.isBootsHook = isBootsHook;
 	}
 
+	/** Returns the process as an application sees it that may do nothing to it. */
+	public static JvmProcess ofGuest() {
+		return new JvmProcess(Ownership.GUEST, (thread) -> false);
+	}
+
 	/** Tells whether a quarter of the heap is free, even without a collection. */
 	public static boolean hasSpareHeap() {
 		Runtime runtime = Runtime.getRuntime();

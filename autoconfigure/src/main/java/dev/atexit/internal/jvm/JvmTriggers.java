@@ -34,8 +34,7 @@ public record JvmTriggers(JvmProcess process, ExitCoordinator coordinator, Abort
 		Thread hook = Threads.create("atexit-jvm-hook", false, this::joinShutdown);
 		Runtime.getRuntime().addShutdownHook(hook);
 		this.process.onRelease(() -> Runtime.getRuntime().removeShutdownHook(hook));
-		Optional<Trigger> underWay = SharedProcess.INSTANCE.join(this.process,
-				new SharedProcess.Owner(this.coordinator, this.aborter));
+		Optional<Trigger> underWay = SharedProcess.INSTANCE.join(this);
 		this.process.onRelease(() -> SharedProcess.INSTANCE.leave(this.process));
 		abortOn(abortOn);
 		if (this.process.ownership == Ownership.OWNER) {

@@ -11,9 +11,7 @@ public enum Ownership {
 	/** All of it. */
 	OWNER,
 
-	/**
-	 * All but its threads' ends: DevTools outlives a failed or a finished {@code main}.
-	 */
+	/** All but the end of {@code main}, which DevTools outlives. */
 	RESTARTABLE,
 
 	/** A thread group in Maven's process, whose end closes the application. */

@@ -10,8 +10,6 @@ import java.util.Set;
 
 import dev.atexit.ExitCause;
 import dev.atexit.ExitCodes;
-import dev.atexit.internal.exit.Aborter;
-import dev.atexit.internal.exit.ExitCoordinator;
 import dev.atexit.internal.exit.ProcessControl;
 import dev.atexit.internal.exit.Status;
 import dev.atexit.internal.exit.Trigger;
@@ -28,12 +26,10 @@ final class SharedProcess {
 
 	static final SharedProcess INSTANCE = new SharedProcess();
 
-	/**
-	 * A wrapper such as {@code npm run} forwards the Ctrl-C that the terminal has sent.
-	 */
+	/** A wrapper such as {@code npm run} forwards the terminal's Ctrl-C. */
 	private static final Duration SAME_CTRL_C = Duration.ofSeconds(1);
 
-	private final Map<ProcessControl, Owner> owners = new LinkedHashMap<>();
+	private final Map<ProcessControl, JvmTriggers> owners = new LinkedHashMap<>();
 
 	private final Set<ProcessControl> exiting = new HashSet<>();
 
@@ -59,15 +55,15 @@ final class SharedProcess {
 	}
 
 	/** Returns the trigger that the newcomer has to follow, if the process is ending. */
-	synchronized Optional<Trigger> join(ProcessControl application, Owner owner) {
-		this.owners.put(application, owner);
+	synchronized Optional<Trigger> join(JvmTriggers owner) {
+		this.owners.put(owner.process(), owner);
 		if (this.signals == null) {
 			this.signals = new SignalHandlers(List.of("TERM", "INT", "HUP", "ABRT"), this::receive);
 		}
 		if (this.ending == null || this.ready.containsAll(this.exiting)) {
 			return Optional.empty();
 		}
-		this.exiting.add(application);
+		this.exiting.add(owner.process());
 		return Optional.of(this.ending);
 	}
 
@@ -79,7 +75,7 @@ final class SharedProcess {
 		}
 	}
 
-	synchronized List<Owner> owners() {
+	synchronized List<JvmTriggers> owners() {
 		return List.copyOf(this.owners.values());
 	}
 
@@ -92,7 +88,7 @@ final class SharedProcess {
 		if (signal.equals("SIGINT") && isSecondCtrlC()) {
 			Runtime.getRuntime().halt(code);
 		}
-		List<Owner> all = owners();
+		List<JvmTriggers> all = owners();
 		if (all.isEmpty()) {
 			System.exit(code); // It came just as the last application closed.
 		}
@@ -111,7 +107,7 @@ final class SharedProcess {
 
 	/** Passes the first trigger that ends the process on to every other owner. */
 	void announce(ProcessControl source, Trigger trigger) {
-		Map<ProcessControl, Owner> others;
+		Map<ProcessControl, JvmTriggers> others;
 		synchronized (this) {
 			if (this.ending != null) {
 				return;
@@ -180,11 +176,6 @@ final class SharedProcess {
 			System.exit(combined.code());
 		}
 		return true;
-	}
-
-	/** Where signals and the triggers of other applications go. */
-	record Owner(ExitCoordinator coordinator, Aborter aborter) {
-
 	}
 
 }

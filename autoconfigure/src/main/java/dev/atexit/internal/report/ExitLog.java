@@ -12,7 +12,6 @@ import java.util.stream.Collectors;
 import dev.atexit.internal.exit.ExitListener;
 import dev.atexit.internal.exit.ExitReport;
 import dev.atexit.internal.exit.ExitSettings;
-import dev.atexit.internal.exit.ReportOutput;
 import dev.atexit.internal.exit.Status;
 import dev.atexit.internal.exit.Step;
 import dev.atexit.internal.exit.Trigger;
@@ -33,7 +32,7 @@ public final class ExitLog implements ExitListener {
 
 	private final LogQueue queue = new LogQueue();
 
-	private final Set<Object> warned = ConcurrentHashMap.newKeySet();
+	private final Set<String> warned = ConcurrentHashMap.newKeySet();
 
 	private final @Nullable Object loggingSystem;
 
@@ -95,9 +94,9 @@ public final class ExitLog implements ExitListener {
 	}
 
 	@Override
-	public void outputFailed(ReportOutput output, String why) {
+	public void outputFailed(String output, String why) {
 		if (this.warned.add(output)) {
-			warn(() -> Text.line("Cannot write " + output.description() + ": " + why), null);
+			warn(() -> Text.line("Cannot write " + output + ": " + why), null);
 		}
 	}
 
@@ -186,9 +185,7 @@ public final class ExitLog implements ExitListener {
 		}
 	}
 
-	/**
-	 * From here on, lines go to standard error: Boot is about to stop the logging system.
-	 */
+	/** Sends further lines to standard error, since Boot is about to stop logging. */
 	public void loggingStops() {
 		this.loggingStopped = true;
 	}

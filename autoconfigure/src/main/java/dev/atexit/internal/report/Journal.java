@@ -17,7 +17,7 @@ import java.util.Set;
 import java.util.concurrent.TimeUnit;
 
 import dev.atexit.internal.exit.ExitReport;
-import dev.atexit.internal.exit.ReportOutput;
+import dev.atexit.internal.exit.Outputs;
 import dev.atexit.internal.exit.Unfinished;
 import dev.atexit.internal.hooks.HookResult;
 import dev.atexit.internal.support.Nanos;
@@ -29,7 +29,7 @@ import org.springframework.boot.json.JsonParserFactory;
 import org.springframework.boot.json.JsonWriter;
 
 /** The journal's records: one for each start, and one for each exit. */
-final class Journal implements ReportOutput {
+final class Journal implements Outputs.Output {
 
 	private static final int VERSION = 1;
 
@@ -183,7 +183,7 @@ final class Journal implements ReportOutput {
 	}
 
 	@Override
-	public String description() {
+	public String toString() {
 		return "the journal " + this.file + " (atexit.report.journal)";
 	}
 

@@ -6,7 +6,6 @@ import java.util.List;
 import java.util.concurrent.atomic.AtomicReference;
 
 import dev.atexit.internal.exit.Outputs;
-import dev.atexit.internal.exit.ReportOutput;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Text;
 import org.jspecify.annotations.Nullable;
@@ -21,7 +20,7 @@ public record ReportFiles(Outputs outputs, @Nullable LastExit lastExit) {
 	/** Records the start in the journal, and logs how the last run ended. */
 	public static ReportFiles open(String application, @Nullable Path terminationLog, @Nullable Path journalFile,
 			boolean ownsProcess, ExitLog log) {
-		List<ReportOutput> outputs = new ArrayList<>();
+		List<Outputs.Output> outputs = new ArrayList<>();
 		TerminationMessage.create(terminationLog, ownsProcess, Text.line(application)).ifPresent(outputs::add);
 		AtomicReference<LastExit> last = new AtomicReference<>();
 		if (journalFile != null) {

@@ -12,29 +12,20 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 import dev.atexit.internal.exit.ExitReport;
-import dev.atexit.internal.exit.ReportOutput;
+import dev.atexit.internal.exit.Outputs;
 import dev.atexit.internal.exit.Unfinished;
 import dev.atexit.internal.support.Text;
 import org.jspecify.annotations.Nullable;
 
 /** The one line that the process leaves for its parent, as Kubernetes shows it. */
-final class TerminationMessage implements ReportOutput {
+record TerminationMessage(Path file, String application) implements Outputs.Output {
 
 	private static final Path KUBERNETES_FILE = Path.of("/dev/termination-log");
 
 	private static final int MAX_BYTES = 4096;
 
-	private final Path file;
-
-	private final String application;
-
-	TerminationMessage(Path file, String application) {
-		this.file = file;
-		this.application = application;
-	}
-
 	/** A test that runs in a pod has no business with the pod's file. */
-	static Optional<ReportOutput> create(@Nullable Path configured, boolean ownsProcess, String application) {
+	static Optional<Outputs.Output> create(@Nullable Path configured, boolean ownsProcess, String application) {
 		Path file = (configured == null && ownsProcess && Files.exists(KUBERNETES_FILE)) ? KUBERNETES_FILE : configured;
 		return (file == null || file.toString().isEmpty()) ? Optional.empty()
 				: Optional.of(new TerminationMessage(file, application));
@@ -52,11 +43,7 @@ final class TerminationMessage implements ReportOutput {
 		append(line, "held up by ", Stream.ofNullable(unfinished.heldUpBy()).toList());
 		append(line, "not finished: ", unfinished.notFinished());
 		if (report.failedHooks() > 0) {
-			line.append("; ")
-				.append(report.failedHooks())
-				.append(" of ")
-				.append(report.hooks().size())
-				.append(" hooks did not end well: ")
+			line.append("; " + report.failedHooks() + " of " + report.hooks().size() + " hooks did not end well: ")
 				.append(report.hooks()
 					.stream()
 					.filter((hook) -> !hook.isOk())
@@ -81,7 +68,7 @@ final class TerminationMessage implements ReportOutput {
 	}
 
 	@Override
-	public String description() {
+	public String toString() {
 		return "the termination message to " + this.file + " (atexit.report.termination-log)";
 	}
 

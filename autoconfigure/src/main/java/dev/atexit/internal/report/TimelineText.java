@@ -7,9 +7,9 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Set;
 
-import dev.atexit.ExitPhase;
 import dev.atexit.internal.exit.ExitReport;
 import dev.atexit.internal.exit.Status;
+import dev.atexit.internal.exit.Step;
 import dev.atexit.internal.exit.Timeline;
 import dev.atexit.internal.hooks.HookResult;
 import dev.atexit.internal.support.Text;
@@ -36,42 +36,31 @@ final class TimelineText {
 
 	TimelineText(ExitReport report) {
 		this.report = report;
-		this.text.append("Exit (")
-			.append(report.causeName())
-			.append(": ")
-			.append(report.reason())
-			.append(") took ")
-			.append(Text.time(Duration.ofNanos(report.nanos())))
-			.append(switch (report.kind()) {
-				case FINAL -> " and ends with " + describe(report.status());
-				case CLOSE_ONLY -> " and leaves the process running (" + report.status().why() + ")";
-				case PROVISIONAL -> " so far, and is still waiting for " + report.unfinished().heldUpBy();
-			});
+		this.text.append("Exit (" + report.causeName() + ": " + report.reason() + ") took "
+				+ Text.time(Duration.ofNanos(report.nanos())) + switch (report.kind()) {
+					case FINAL -> " and ends with " + describe(report.status());
+					case CLOSE_ONLY -> " and leaves the process running (" + report.status().why() + ")";
+					case PROVISIONAL -> " so far, and is still waiting for " + report.unfinished().heldUpBy();
+				});
 		List<HookResult> shown = report.notableHooks(MAX_HOOKS);
-		Set<ExitPhase> phasesLeft = EnumSet.allOf(ExitPhase.class);
+		Set<Step> stepsLeft = EnumSet.allOf(Step.class);
 		for (Timeline.Entry entry : report.steps()) {
-			ExitPhase phase = entry.step().phase();
-			row("  " + entry.step().label(), entry.outcome().name().toLowerCase(Locale.ROOT), entry.start(),
-					entry.nanos());
+			row("  " + entry.step().label(), label(entry.outcome()), entry.start(), entry.nanos());
 			entry.details()
 				.stream()
 				.sorted(Comparator.comparingLong(Timeline.Detail::start))
-				.forEach((detail) -> row("    " + Text.line(detail.name()),
-						detail.outcome().name().toLowerCase(Locale.ROOT), detail.start(), detail.nanos()));
-			if (phase != null && phasesLeft.remove(phase)) {
-				hooks(shown, phase);
+				.forEach((detail) -> row("    " + Text.line(detail.name()), label(detail.outcome()), detail.start(),
+						detail.nanos()));
+			if (stepsLeft.remove(entry.step())) {
+				hooks(shown, entry.step());
 			}
 		}
-		phasesLeft.forEach((phase) -> hooks(shown, phase));
+		stepsLeft.forEach((step) -> hooks(shown, step));
 		lines("Cut off: ", report.unfinished().cutOff());
 		lines("Not finished: ", report.unfinished().notFinished());
 		if (shown.size() < report.hooks().size()) {
-			this.text.append(System.lineSeparator())
-				.append("  Of ")
-				.append(report.hooks().size())
-				.append(" hooks, ")
-				.append(report.failedHooks())
-				.append(" did not end well. Shown are the failed and the slowest.");
+			line("  Of " + report.hooks().size() + " hooks, " + report.failedHooks()
+					+ " did not end well. Shown are the failed and the slowest.");
 		}
 	}
 
@@ -81,17 +70,15 @@ final class TimelineText {
 	}
 
 	private void lines(String label, List<?> items) {
-		items.stream()
-			.limit(Text.MAX_LISTED)
-			.forEach((item) -> this.text.append(System.lineSeparator()).append("  ").append(label).append(item));
+		items.stream().limit(Text.MAX_LISTED).forEach((item) -> line("  " + label + item));
 		if (items.size() > Text.MAX_LISTED) {
 			this.text.append(" and ").append(items.size() - Text.MAX_LISTED).append(" more");
 		}
 	}
 
-	private void hooks(List<HookResult> shown, ExitPhase phase) {
+	private void hooks(List<HookResult> shown, Step step) {
 		for (HookResult hook : shown) {
-			if (hook.phase() == phase) {
+			if (Step.of(hook.phase()) == step) {
 				row("    " + Text.line(hook.name()), hook.outcome().label(), hook.start(), hook.nanos());
 			}
 		}
@@ -101,18 +88,16 @@ final class TimelineText {
 		String time = Text.time(Duration.ofNanos(nanos));
 		int from = Math.min(column(start), BAR - 1);
 		int to = Math.max(column(start + nanos), from + 1);
-		this.text.append(System.lineSeparator())
-			.append(name)
-			.append(gap(name, NAME_WIDTH))
-			.append(outcome)
-			.append(gap(outcome, OUTCOME_WIDTH))
-			.append(gap(time, TIME_WIDTH))
-			.append(time)
-			.append(" |")
-			.append(" ".repeat(from))
-			.append("#".repeat(to - from))
-			.append(" ".repeat(BAR - to))
-			.append('|');
+		line(name + gap(name, NAME_WIDTH) + outcome + gap(outcome, OUTCOME_WIDTH) + gap(time, TIME_WIDTH) + time + " |"
+				+ " ".repeat(from) + "#".repeat(to - from) + " ".repeat(BAR - to) + "|");
+	}
+
+	private void line(String line) {
+		this.text.append(System.lineSeparator()).append(line);
+	}
+
+	private static String label(Timeline.Outcome outcome) {
+		return outcome.name().toLowerCase(Locale.ROOT);
 	}
 
 	private int column(long point) {

@@ -6,7 +6,7 @@ import java.util.concurrent.locks.ReentrantLock;
 
 /**
  * A lock for try-with-resources. It is cheaper than a monitor, far cheaper under
- * contention, and does not pin a virtual thread .
+ * contention, and does not pin a virtual thread.
  */
 public final class Mutex implements AutoCloseable {
 

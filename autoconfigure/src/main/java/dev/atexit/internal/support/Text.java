@@ -17,9 +17,7 @@ public final class Text {
 	private Text() {
 	}
 
-	/**
-	 * Turns controls and line breaks into spaces, and half a surrogate pair into U+FFFD.
-	 */
+	/** Turns controls and line breaks into spaces, and lone surrogates into U+FFFD. */
 	public static String line(String text) {
 		StringBuilder line = new StringBuilder(text.length());
 		for (int i = 0; i < text.length(); i = text.offsetByCodePoints(i, 1)) {
@@ -55,9 +53,7 @@ public final class Text {
 		return (millis < 1000) ? millis + " ms" : millis / 1000 + "." + millis % 1000 / 100 + " s";
 	}
 
-	/**
-	 * Returns the letters and digits in lower case: what is left of a property's name.
-	 */
+	/** Returns the letters and digits in lower case, as relaxed binding does. */
 	public static String relaxed(String name) {
 		StringBuilder relaxed = new StringBuilder(name.length());
 		name.codePoints()

@@ -5,9 +5,7 @@ import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
 
-/**
- * Starts the threads on which everything that might block is done, and waits for them.
- */
+/** Starts the threads for all that might block, and waits for them. */
 public final class Threads {
 
 	/** How often an exit looks at what gives no notice of a change. */

@@ -23,9 +23,7 @@ import org.springframework.web.server.ServerWebExchange;
 import org.springframework.web.server.WebFilter;
 import org.springframework.web.server.WebFilterChain;
 
-/**
- * Follows the requests of a WebFlux application, and ends their connections in an exit.
- */
+/** Follows WebFlux requests, and ends their connections in an exit. */
 public final class ReactiveRequestFilter implements WebFilter, Ordered {
 
 	private static final boolean NETTY = ClassUtils.isPresent("reactor.netty.http.server.HttpServerRequest",
@@ -114,9 +112,7 @@ public final class ReactiveRequestFilter implements WebFilter, Ordered {
 			return this.exchange.getAttributes().getOrDefault(ROUTE, this.exchange.getRequest().getPath()).toString();
 		}
 
-		/**
-		 * An event loop says nothing of one request, unless it will never serve another.
-		 */
+		/** An event loop serves many, so it is named only if it is in System.exit. */
 		@Override
 		WorkItem describe() {
 			this.thread = JdkInternals.isInSystemExit(this.eventLoop) ? this.eventLoop : null;

@@ -24,9 +24,7 @@ import org.springframework.web.method.HandlerMethod;
 /** A servlet request, from its first filter to its completion. */
 final class ServletExchange extends Request implements AsyncListener, DeferredResultProcessingInterceptor {
 
-	/**
-	 * The start of the names of the attributes in Spring MVC's {@code HandlerMapping}.
-	 */
+	/** The prefix of two attributes of Spring MVC's {@code HandlerMapping}. */
 	private static final String BEST_MATCHING = "org.springframework.web.servlet.HandlerMapping.bestMatching";
 
 	private final Requests requests;

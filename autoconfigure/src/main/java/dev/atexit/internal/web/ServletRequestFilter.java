@@ -13,9 +13,7 @@ import jakarta.servlet.http.HttpServletResponse;
 import org.springframework.core.Ordered;
 import org.springframework.http.HttpHeaders;
 
-/**
- * Follows the requests of a servlet application, and ends their connections in an exit.
- */
+/** Follows servlet requests, and ends their connections in an exit. */
 public final class ServletRequestFilter implements Filter, Ordered {
 
 	private final Requests requests;

@@ -9,6 +9,7 @@ import java.util.WeakHashMap;
 import java.util.function.Consumer;
 
 import dev.atexit.internal.context.SpringInternals;
+import dev.atexit.internal.exit.WorkInFlight;
 import dev.atexit.internal.exit.WorkItem;
 import dev.atexit.internal.exit.WorkSource;
 import dev.atexit.internal.hooks.HookRegistry;
@@ -19,12 +20,15 @@ import org.springframework.batch.core.job.AbstractJob;
 import org.springframework.batch.core.job.JobExecution;
 import org.springframework.batch.core.listener.JobExecutionListener;
 import org.springframework.batch.core.step.StepExecution;
+import org.springframework.beans.factory.config.BeanPostProcessor;
+import org.springframework.core.PriorityOrdered;
 
 /**
  * The Batch jobs that run in this process. An exit flags the live objects, and leaves the
  * repository to the job's own thread: {@code JobOperator.stop} would race with it there.
+ * Created on the thread that starts the application.
  */
-final class BatchJobs implements WorkSource {
+public final class BatchJobs implements WorkSource, BeanPostProcessor, PriorityOrdered {
 
 	/**
 	 * A job writes to the repository before its first listener and after its last, and
@@ -39,14 +43,33 @@ final class BatchJobs implements WorkSource {
 
 	private final Consumer<String> notFinished;
 
+	private final boolean enabled;
+
 	private boolean exiting;
 
-	BatchJobs(Thread startingThread, Consumer<String> notFinished) {
-		this.lastJobs.put(startingThread, "the launch of a Batch job");
+	public BatchJobs(WorkInFlight work, Consumer<String> notFinished, boolean enabled) {
+		this.lastJobs.put(Thread.currentThread(), "the launch of a Batch job");
 		this.notFinished = notFinished;
+		this.enabled = enabled;
+		if (enabled) {
+			work.add("atExitBatchJobs", this);
+		}
 	}
 
-	JobExecutionListener listenerFor(AbstractJob job) {
+	@Override
+	public Object postProcessAfterInitialization(Object bean, String name) {
+		if (this.enabled && bean instanceof AbstractJob job) {
+			job.registerJobExecutionListener(listenerFor(job));
+		}
+		return bean;
+	}
+
+	@Override
+	public int getOrder() {
+		return LOWEST_PRECEDENCE;
+	}
+
+	private JobExecutionListener listenerFor(AbstractJob job) {
 		return new JobExecutionListener() {
 
 			@Override

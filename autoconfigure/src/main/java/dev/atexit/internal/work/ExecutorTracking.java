@@ -61,9 +61,7 @@ public final class ExecutorTracking implements BeanPostProcessor, PriorityOrdere
 		return LOWEST_PRECEDENCE;
 	}
 
-	/**
-	 * The schedules of the {@code @Scheduled} methods. Their runs are a scheduler's work.
-	 */
+	/** Ends the schedules of {@code @Scheduled}. The runs are a scheduler's work. */
 	private record ScheduledMethods(ScheduledTaskHolder holder) implements WorkSource {
 
 		@Override

@@ -3,7 +3,6 @@ package dev.atexit.internal.work;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.WeakHashMap;
 
 import dev.atexit.internal.context.SpringInternals;
@@ -33,7 +32,14 @@ public final class QuartzTracking implements BeanPostProcessor, PriorityOrdered 
 	@Override
 	public Object postProcessAfterInitialization(Object bean, String name) {
 		if (bean instanceof SchedulerFactoryBean factory) {
-			Jobs.track(factory).ifPresent((jobs) -> this.work.add(name, jobs));
+			try {
+				Jobs jobs = new Jobs(factory);
+				factory.getScheduler().getListenerManager().addJobListener(jobs);
+				this.work.add(name, jobs);
+			}
+			catch (SchedulerException | RuntimeException ex) {
+				// A mock, or a remote scheduler.
+			}
 		}
 		return bean;
 	}
@@ -51,17 +57,6 @@ public final class QuartzTracking implements BeanPostProcessor, PriorityOrdered 
 
 		private Jobs(SchedulerFactoryBean factory) {
 			this.factory = factory;
-		}
-
-		static Optional<WorkSource> track(SchedulerFactoryBean factory) {
-			try {
-				Jobs jobs = new Jobs(factory);
-				factory.getScheduler().getListenerManager().addJobListener(jobs);
-				return Optional.of(jobs);
-			}
-			catch (SchedulerException | RuntimeException ex) {
-				return Optional.empty(); // A mock, or a remote scheduler.
-			}
 		}
 
 		@Override

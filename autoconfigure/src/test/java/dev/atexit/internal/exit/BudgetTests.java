@@ -13,7 +13,7 @@ class BudgetTests {
 	private static final long SECOND = 1_000_000_000;
 
 	private static Budget budget(int deadlineSeconds) {
-		return new Budget(0, new ExitSettings(Duration.ofSeconds(deadlineSeconds), Duration.ZERO, Duration.ZERO, null,
+		return Budget.of(0, new ExitSettings(Duration.ofSeconds(deadlineSeconds), Duration.ZERO, Duration.ZERO, null,
 				JvmHookOrder.LAST, true, Duration.ZERO, AbortSettings.DEFAULTS));
 	}
 
@@ -38,11 +38,11 @@ class BudgetTests {
 
 	@Test
 	void pastAnUnsetDeadlineHooksHaveTheirTimeUntilASecondReserve() {
-		Budget budget = new Budget(0, ExitSettings.DEFAULTS);
+		Budget budget = Budget.of(0, ExitSettings.DEFAULTS);
 		assertThat(List.of(19, 20, 23, 25, 79, 80)).filteredOn((second) -> budget.mustMakeRoom(0, second * SECOND))
 			.containsExactly(20, 23, 80);
 		assertThat(budget.endOfTurn(26 * SECOND, 0)).isEqualTo(82 * SECOND);
-		assertThat(budget.halt).isEqualTo(85 * SECOND);
+		assertThat(budget.halt()).isEqualTo(85 * SECOND);
 	}
 
 }
