@@ -1,7 +1,5 @@
 package dev.atexit.autoconfigure;
 
-import java.util.stream.Stream;
-
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.beans.factory.config.BeanDefinition;
@@ -26,17 +24,21 @@ final class OnBootShutdownEndpointCondition implements Condition {
 			.contains(ShutdownEndpointAutoConfiguration.class.getName())) {
 			return false;
 		}
-		return Stream.of(beans.getBeanDefinitionNames())
-			.filter((name) -> !isBoots(beans.getBeanDefinition(name)))
-			.map((name) -> beans.getType(name, false))
-			.noneMatch(OnBootShutdownEndpointCondition::extendsShutdown);
+		for (String name : beans.getBeanDefinitionNames()) {
+			if (mayBeTheUsers(beans.getBeanDefinition(name)) && extendsShutdown(beans.getType(name, false))) {
+				return false;
+			}
+		}
+		return true;
 	}
 
-	/** Boot's own beans are many, and none of them extends this endpoint. */
-	private static boolean isBoots(BeanDefinition definition) {
+	/** Boot's beans and the starter's are many, and their types are slow to look up. */
+	private static boolean mayBeTheUsers(BeanDefinition definition) {
 		String origin = (definition.getBeanClassName() != null) ? definition.getBeanClassName()
 				: definition.getFactoryBeanName();
-		return origin != null && origin.startsWith("org.springframework.boot.");
+		return origin == null || !(origin.startsWith("org.springframework.boot.")
+				|| origin.startsWith("dev.atexit.autoconfigure.AtExit")
+				|| origin.equals(WorkConfiguration.class.getName()));
 	}
 
 	private static boolean extendsShutdown(@Nullable Class<?> type) {

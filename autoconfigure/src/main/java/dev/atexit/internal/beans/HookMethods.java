@@ -36,9 +36,6 @@ final class HookMethods {
 
 		@Override
 		protected Boolean computeValue(Class<?> type) {
-			if (type.getName().startsWith("java.") || isSprings(type)) {
-				return false;
-			}
 			if (type.isAnnotation()) {
 				return type == AtExit.class || MergedAnnotations.from(type).isPresent(AtExit.class);
 			}
@@ -48,16 +45,16 @@ final class HookMethods {
 				}
 			}
 			for (Class<?> parent : type.getInterfaces()) {
-				if (get(parent)) {
+				if (mentionsAtExit(parent)) {
 					return true;
 				}
 			}
-			return hasAtExit(type) || (type.getSuperclass() != null && get(type.getSuperclass()));
+			return hasAtExit(type) || (type.getSuperclass() != null && mentionsAtExit(type.getSuperclass()));
 		}
 
 		private boolean hasAtExit(AnnotatedElement element) {
 			for (Annotation annotation : element.getDeclaredAnnotations()) {
-				if (get(annotation.annotationType())) {
+				if (mentionsAtExit(annotation.annotationType())) {
 					return true;
 				}
 			}
@@ -73,7 +70,7 @@ final class HookMethods {
 	static List<Method> of(Class<?> type) {
 		Class<?> userClass = ClassUtils.getUserClass(type);
 		try {
-			return !MENTIONS_AT_EXIT.get(userClass) ? List.of() : MethodIntrospector.selectMethods(userClass,
+			return !mentionsAtExit(userClass) ? List.of() : MethodIntrospector.selectMethods(userClass,
 					(ReflectionUtils.MethodFilter) (method) -> AnnotatedElementUtils.hasAnnotation(method, AtExit.class)
 							&& !AnnotatedElementUtils.hasAnnotation(method, Bean.class)
 							&& !method.equals(onExitOf(userClass)))
@@ -92,6 +89,10 @@ final class HookMethods {
 		}
 	}
 
+	private static boolean mentionsAtExit(Class<?> type) {
+		return !type.getName().startsWith("java.") && !isSprings(type) && MENTIONS_AT_EXIT.get(type);
+	}
+
 	/** The package alone does not tell: PetClinic's is below Spring's too. */
 	private static boolean isSprings(Class<?> type) {
 		String version = type.getName().startsWith("org.springframework.")
@@ -103,7 +104,7 @@ final class HookMethods {
 	/** Tells cheaply whether {@link AtExit} may be on a class or one of its methods. */
 	static boolean mayBeAnnotated(Class<?> type) {
 		try {
-			return MENTIONS_AT_EXIT.get(type);
+			return mentionsAtExit(type);
 		}
 		catch (IllegalStateException | LinkageError ex) {
 			return true;
