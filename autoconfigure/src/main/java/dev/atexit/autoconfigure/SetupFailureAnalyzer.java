@@ -1,6 +1,7 @@
 package dev.atexit.autoconfigure;
 
 import dev.atexit.ApplicationExit;
+import dev.atexit.ExitGate;
 import dev.atexit.ExitHookLimitException;
 import dev.atexit.ExitRegistry;
 import dev.atexit.internal.support.Causes;
@@ -35,7 +36,8 @@ record SetupFailureAnalyzer(@Nullable Environment environment) implements Failur
 
 	private @Nullable FailureAnalysis missingBean(NoSuchBeanDefinitionException failure) {
 		Class<?> type = failure.getBeanType();
-		if ((type != ExitRegistry.class && type != ApplicationExit.class) || this.environment == null
+		if ((type != ExitRegistry.class && type != ExitGate.class && type != ApplicationExit.class)
+				|| this.environment == null
 				|| Binder.get(this.environment).bind("atexit.enabled", Boolean.class).orElse(true)) {
 			return null;
 		}

@@ -6,7 +6,10 @@ import java.net.ServerSocket;
 import java.util.List;
 import java.util.function.Function;
 
+import dev.atexit.ApplicationExit;
 import dev.atexit.AtExit;
+import dev.atexit.ExitGate;
+import dev.atexit.ExitRegistry;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -156,10 +159,13 @@ class StartUpTests extends ChildJvmSupport {
 				"atexit.deadline cannot be 'soon'", "such as 30s");
 	}
 
-	@Test
-	void aDisabledStarterExplainsTheMissingBean() throws Exception {
+	@ParameterizedTest
+	@ValueSource(classes = { ApplicationExit.class, ExitRegistry.class, ExitGate.class })
+	void aDisabledStarterExplainsTheMissingBean(Class<?> type) throws Exception {
 		set("atexit.enabled=false");
-		assertThat(run((app) -> app.onInit("user", app::exit).start()).endsWith(1).output())
+		assertThat(
+				run((app) -> app.onInit("user", () -> app.context().getBeanFactory().getBean(type)).start()).endsWith(1)
+					.output())
 			.contains("APPLICATION FAILED TO START", "because atexit.enabled is false");
 	}
 
