@@ -34,9 +34,12 @@ public record ExitReport(ExitCause cause, String reason, Status status, long sta
 				: Long.compare(a.nanos(), b.nanos());
 		Queue<HookResult> notable = new PriorityQueue<>(byInterest);
 		for (HookResult hook : this.hooks) {
-			notable.add(hook);
-			if (notable.size() > limit) {
+			if (notable.size() < limit) {
+				notable.add(hook);
+			}
+			else if (byInterest.compare(hook, notable.element()) > 0) {
 				notable.remove();
+				notable.add(hook);
 			}
 		}
 		return notable.stream().sorted(Comparator.comparingLong(HookResult::start)).toList();

@@ -9,6 +9,7 @@ import java.nio.file.attribute.PosixFilePermissions;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.IntStream;
 
 import dev.atexit.ExitPhase;
 import dev.atexit.internal.hooks.HookResult;
@@ -61,6 +62,14 @@ class JournalTests {
 			.map((line) -> line.replaceAll("[0-9][0-9.]*", "0").replace("ENDPOINT", "REQUESTED"))
 			.toList();
 		assertThat(lines.subList(lines.size() - 2, lines.size())).isEqualTo(lines.subList(0, 2));
+	}
+
+	@Test
+	void ofManySkippedHooksTheFirstAreShown() {
+		List<HookResult> skipped = IntStream.range(0, 25)
+			.mapToObj((i) -> new HookResult("s" + i, ExitPhase.AFTER_DRAIN, HookResult.Outcome.SKIPPED, 0, 0, null))
+			.toList();
+		assertThat(JournalWriter.report("test", skipped).notableHooks(20)).isEqualTo(skipped.subList(0, 20));
 	}
 
 	@Test
