@@ -125,13 +125,14 @@ final class ExitAssembly {
 	private void install(ConfigurableApplicationContext context) {
 		this.refresh.markEndOfDestruction(this.beanCalls);
 		this.triggers.install(this.settings.abortOnUncaught());
-		if (this.settings.endStreamsAfter() != null) {
+		if (this.settings.endStreamsAfter() != null
+				&& System.getProperty("reactor.netty.ioShutdownQuietPeriod") == null) {
 			// Reactor idles for 2 s after it has closed its connections. As the last
 			// source, this yields to the user's.
 			context.getEnvironment()
 				.getPropertySources()
-				.addLast(
-						new MapPropertySource("atexit", Map.of("spring.reactor.netty.shutdown-quiet-period", "250ms")));
+				.addLast(new MapPropertySource("dev.atexit.defaults",
+						Map.of("spring.reactor.netty.shutdown-quiet-period", "250ms")));
 		}
 		if (this.owner != this) {
 			this.process.onRelease(this.owner.exit.adopt(this.exit));

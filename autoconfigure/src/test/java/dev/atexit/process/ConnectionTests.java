@@ -12,7 +12,6 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
 
-import org.jspecify.annotations.Nullable;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -93,15 +92,14 @@ class ConnectionTests extends ChildJvmSupport {
 	}
 
 	@ParameterizedTest
-	@CsvSource({ "atexit.drain-delay=0s,,PT2S", "atexit.streams.end-after=1s,,PT0.25S",
-			"atexit.streams.end-after=1s,1s,PT1S" })
-	void endingStreamsShortensReactorsQuietPeriodUnlessItIsSet(String property, @Nullable String own, String period)
+	@CsvSource({ "atexit.drain-delay=0s,-Dother,PT2S", "atexit.streams.end-after=1s,-Dother,PT0.25S",
+			"atexit.streams.end-after=1s,-Dspring.reactor.netty.shutdown-quiet-period=1s,PT1S",
+			"atexit.streams.end-after=1s,-Dreactor.netty.ioShutdownQuietPeriod=1,PT1S" })
+	void endingStreamsShortensReactorsQuietPeriodUnlessItIsSet(String property, String option, String period)
 			throws Exception {
 		use(Part.REACTIVE, Part.REACTOR);
 		set(property);
-		if (own != null) {
-			set("spring.reactor.netty.shutdown-quiet-period=" + own);
-		}
+		jvmOptions(option);
 		run((app) -> {
 			say(new DirectFieldAccessor(app.start().getBean(ReactorResourceFactory.class))
 				.getPropertyValue("shutdownQuietPeriod"));
