@@ -51,10 +51,8 @@ public final class AtExitAutoConfiguration {
 	@Bean(ExitAssembly.BEAN_NAME)
 	@Role(BeanDefinition.ROLE_INFRASTRUCTURE)
 	static ExitAssembly atExitRuntime(ConfigurableApplicationContext context) {
-		SettingsReader reader = new SettingsReader(context.getEnvironment());
-		Settings settings = reader.read();
-		new UnknownKeys(reader.keys).warn(context.getEnvironment());
-		return new ExitAssembly(context, settings);
+		new UnknownKeys(SettingsReader.knownKeys()).warn(context.getEnvironment());
+		return new ExitAssembly(context, new SettingsReader(context.getEnvironment()).read());
 	}
 
 	@Bean

@@ -30,6 +30,7 @@ import org.springframework.boot.context.properties.bind.PropertySourcesPlacehold
 import org.springframework.boot.context.properties.source.ConfigurationProperty;
 import org.springframework.boot.context.properties.source.ConfigurationPropertySources;
 import org.springframework.boot.convert.ApplicationConversionService;
+import org.springframework.core.env.AbstractEnvironment;
 import org.springframework.core.env.Environment;
 import org.springframework.util.StringUtils;
 
@@ -44,8 +45,7 @@ final class SettingsReader {
 	/** What an unset deadline leaves beyond the waits that the user has configured. */
 	private static final Duration DEADLINE_MARGIN = Duration.ofSeconds(10);
 
-	/** The keys that were read, which are all that there are. */
-	final Set<String> keys = new LinkedHashSet<>(List.of("atexit.enabled"));
+	private final Set<String> keys = new LinkedHashSet<>();
 
 	private final Binder binder;
 
@@ -56,6 +56,15 @@ final class SettingsReader {
 			Object resolved = placeholders.resolvePlaceholders(value);
 			return (resolved instanceof CharSequence text) ? text.toString().strip() : resolved;
 		}, ApplicationConversionService.getSharedInstance());
+	}
+
+	/** Returns all keys but those below {@code atexit.hooks}: the ones that are read. */
+	static Set<String> knownKeys() {
+		SettingsReader reader = new SettingsReader(new AbstractEnvironment() {
+		});
+		reader.isEnabled();
+		reader.read();
+		return reader.keys;
 	}
 
 	boolean isEnabled() {

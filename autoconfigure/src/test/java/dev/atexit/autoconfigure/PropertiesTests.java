@@ -129,13 +129,18 @@ class PropertiesTests extends ContextSupport {
 	}
 
 	@Test
+	void anUnknownKeyIsNamedEvenIfABadValueStopsTheStart(CapturedOutput output) {
+		this.runner.withPropertyValues("atexit.dedline=60s", "atexit.max-hooks=1")
+			.run((context) -> assertThat(context).hasFailed());
+		assertThat(output).contains("Did you mean 'atexit.deadline'?");
+	}
+
+	@Test
 	void everyPropertyHasMetadataAndIsInTheDocs() throws IOException {
 		List<Map<String, Object>> metadata = JsonPath.read(
 				new File("target/classes/META-INF/spring-configuration-metadata.json"),
 				"$.properties[?(@.description)]");
-		SettingsReader reader = new SettingsReader(new StandardEnvironment());
-		reader.read();
-		List<String> keys = List.copyOf(reader.keys);
+		List<String> keys = List.copyOf(SettingsReader.knownKeys());
 		assertThat(metadata).extracting((property) -> property.get("name"))
 			.contains("atexit.hooks")
 			.filteredOn((name) -> name.toString().matches("atexit\\.(?!hooks$).*"))
