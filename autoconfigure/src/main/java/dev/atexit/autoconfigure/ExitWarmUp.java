@@ -37,23 +37,25 @@ final class ExitWarmUp {
 	}
 
 	static void start(ExitGate gate) {
-		Thread thread = new Thread(SILENT, () -> {
-			try {
-				// A class that is initialised on a full heap stays broken.
-				if (gate.sleep(DELAY) && JvmProcess.hasSpareHeap()) {
-					exit();
-				}
-			}
-			catch (InterruptedException ex) {
-				// The real exit is merely slower.
-			}
-		}, SILENT.getName(), 0, false);
-		thread.setDaemon(true);
 		try {
+			Thread thread = new Thread(SILENT, () -> exitSoon(gate), SILENT.getName(), 0, false);
+			thread.setDaemon(true);
 			thread.start();
 		}
-		catch (OutOfMemoryError ex) {
+		catch (OutOfMemoryError | IllegalThreadStateException ex) {
 			// No thread is to be had, which is no reason to fail the start.
+		}
+	}
+
+	private static void exitSoon(ExitGate gate) {
+		try {
+			// A class that is initialised on a full heap stays broken.
+			if (gate.sleep(DELAY) && JvmProcess.hasSpareHeap()) {
+				exit();
+			}
+		}
+		catch (InterruptedException ex) {
+			// The real exit is merely slower.
 		}
 	}
 
