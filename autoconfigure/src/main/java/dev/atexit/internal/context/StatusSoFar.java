@@ -17,7 +17,7 @@ import org.springframework.context.ConfigurableApplicationContext;
  *
  * @param owner the exit that decides about the process: an ancestor's, or this context's
  */
-public record StatusSoFar(ConfigurableApplicationContext context, StartUp startUp, ContextClose close,
+public record StatusSoFar(ConfigurableApplicationContext context, StartUp startUp, ContextClose closing,
 		ExitCoordinator own, ExitCoordinator owner) implements ExitCodeGenerator {
 
 	@Override
@@ -43,7 +43,7 @@ public record StatusSoFar(ConfigurableApplicationContext context, StartUp startU
 		ExitCoordinator exit = this.owner.state().endsProcess() ? this.owner : this.own;
 		Thread caller = Thread.currentThread();
 		if (exit.firstTrigger() != null && !HookRegistry.isCalledByHook() && !Threads.isOwn(caller)
-				&& !this.close.isCloser(caller)) {
+				&& !this.closing.isCloser(caller)) {
 			// Any thread but main may be a worker that a stop or a destroy method joins.
 			exit.state().awaitSteps((caller == this.startUp.thread) ? Nanos.NEVER : Nanos.in(Duration.ofSeconds(1)));
 		}
