@@ -10,6 +10,7 @@ import dev.atexit.ApplicationExit;
 import dev.atexit.AtExit;
 import dev.atexit.ExitGate;
 import dev.atexit.ExitRegistry;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -24,6 +25,7 @@ import org.springframework.jdbc.core.JdbcTemplate;
 import static dev.atexit.process.App.say;
 import static org.assertj.core.api.Assertions.assertThat;
 
+@Tag("slow")
 class StartUpTests extends ChildJvmSupport {
 
 	private static App at(String place, App app, App.Action action) {

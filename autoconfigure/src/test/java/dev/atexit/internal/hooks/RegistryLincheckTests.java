@@ -8,9 +8,13 @@ import dev.atexit.ExitRegistration;
 import dev.atexit.ExitScope;
 import org.jetbrains.lincheck.datastructures.ModelCheckingOptions;
 import org.jetbrains.lincheck.datastructures.Operation;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.parallel.Isolated;
 
 /** Concurrent calls on a registry with three places look as if they came one by one. */
+@Tag("slow")
+@Isolated("Beside child JVMs, Lincheck's threads wait for a core at every switch")
 public class RegistryLincheckTests {
 
 	private final HookRegistry registry = new HookRegistry(new HookSettings(3, 1, Duration.ZERO, Map.of()),
