@@ -12,6 +12,7 @@ import dev.atexit.internal.context.ContextCalls;
 import dev.atexit.internal.context.ContextClose;
 import dev.atexit.internal.context.ContextEvents;
 import dev.atexit.internal.context.EventRelay;
+import dev.atexit.internal.context.PendingReplies;
 import dev.atexit.internal.context.RefreshGuard;
 import dev.atexit.internal.context.SpringInternals;
 import dev.atexit.internal.context.StartFailure;
@@ -81,6 +82,8 @@ final class ExitAssembly {
 
 	final ContextClose close;
 
+	private final PendingReplies replies;
+
 	private final JvmTriggers triggers;
 
 	ExitAssembly(ConfigurableApplicationContext context, Settings settings) {
@@ -101,7 +104,8 @@ final class ExitAssembly {
 		Timeline timeline = new Timeline();
 		StatusTable table = new StatusTable(settings.exit().signalCode(), this.registry::exitFailures);
 		this.beanCalls = new BeanCalls(this.work, timeline, table);
-		this.close = new ContextClose(context, this.startUp, this.beanCalls, this.work::excuse);
+		this.replies = (ancestor != null) ? ancestor.replies : new PendingReplies();
+		this.close = new ContextClose(context, this.startUp, this.beanCalls, this.replies, this.work::excuse);
 
 		ContextCalls calls = new ContextCalls(context, this.startUp, this.close, new AtomicBoolean());
 		this.exit = new ExitParts(settings.exit(), this.registry, this.close, calls, this.process, this.work, table,
@@ -162,10 +166,10 @@ final class ExitAssembly {
 
 	/** Returns what the shutdown endpoint hands its trigger to. */
 	Consumer<Trigger> exitAfterReply() {
-		ContextClose ownersClose = this.owner.close;
+		PendingReplies pending = this.replies;
 		ExitCoordinator ownersExit = this.owner.exit.coordinator;
 		return (trigger) -> {
-			ownersClose.drainAfterReply();
+			pending.addCaller();
 			ownersExit.trigger(trigger);
 		};
 	}

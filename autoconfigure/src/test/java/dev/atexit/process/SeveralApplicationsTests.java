@@ -1,5 +1,6 @@
 package dev.atexit.process;
 
+import java.io.IOException;
 import java.time.Duration;
 import java.util.OptionalInt;
 import java.util.concurrent.CompletableFuture;
@@ -7,6 +8,12 @@ import java.util.concurrent.CountDownLatch;
 
 import dev.atexit.ExitPhase;
 import dev.atexit.HookOptions;
+import jakarta.servlet.Filter;
+import jakarta.servlet.FilterChain;
+import jakarta.servlet.ServletException;
+import jakarta.servlet.ServletRequest;
+import jakarta.servlet.ServletResponse;
+import jakarta.servlet.http.HttpServletResponse;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -16,6 +23,7 @@ import org.springframework.beans.factory.DisposableBean;
 import org.springframework.boot.builder.SpringApplicationBuilder;
 import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.context.event.ContextClosedEvent;
+import org.springframework.web.util.ContentCachingResponseWrapper;
 
 import static dev.atexit.process.App.say;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -46,6 +54,20 @@ class SeveralApplicationsTests extends ChildJvmSupport {
 		});
 		assertThat(child.post(SHUTDOWN).statusCode()).isEqualTo(200);
 		child.endsWith(42, "child ENDPOINT", "parent");
+	}
+
+	@Test
+	void aChildsServerSendsASlowReplyToTheShutdownRequestBeforeItStops() throws Exception {
+		useWeb(Part.SERVLET);
+		set("server.shutdown=immediate");
+		ChildJvm child = run((app) -> {
+			App web = app.another().bean("slowReply", SlowReply.class, SlowReply::new);
+			childOf(app, web);
+			web.ready();
+		});
+		child.get("/actuator/health").join();
+		assertThat(child.post(SHUTDOWN).body()).contains("Shutting down");
+		child.endsWith(0);
 	}
 
 	@Test
@@ -154,6 +176,21 @@ class SeveralApplicationsTests extends ChildJvmSupport {
 			}).configure(new SpringApplicationBuilder()).properties("atexit.deadline=2s").run(app.arguments());
 			app.another().hook("last").hook("slow", (exit) -> Thread.sleep(3000)).start();
 		}).endsWith(stuck ? 124 : 0, "last");
+	}
+
+	/** Holds each reply back for half of the time that an exit allows it. */
+	static class SlowReply implements Filter {
+
+		@Override
+		public void doFilter(ServletRequest request, ServletResponse response, FilterChain chain)
+				throws IOException, ServletException {
+			ContentCachingResponseWrapper held = new ContentCachingResponseWrapper((HttpServletResponse) response);
+			chain.doFilter(request, held);
+			App.Action delay = () -> Thread.sleep(500);
+			delay.runUnchecked();
+			held.copyBodyToResponse();
+		}
+
 	}
 
 	static class PlainParent implements DisposableBean {

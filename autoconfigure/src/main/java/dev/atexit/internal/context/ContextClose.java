@@ -1,9 +1,6 @@
 package dev.atexit.internal.context;
 
-import java.time.Duration;
 import java.util.List;
-import java.util.Map;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
@@ -25,8 +22,6 @@ import org.springframework.context.ConfigurableApplicationContext;
  */
 public final class ContextClose implements SpringClose {
 
-	private static final Duration REPLY_LIMIT = Duration.ofSeconds(1);
-
 	private final ConfigurableApplicationContext context;
 
 	private final StartUp startUp;
@@ -35,8 +30,7 @@ public final class ContextClose implements SpringClose {
 
 	private final Consumer<Thread> onCloser;
 
-	/** The threads that serve a request for the exit, and until when each is awaited. */
-	private final Map<Thread, Long> replies = new ConcurrentHashMap<>();
+	private final PendingReplies replies;
 
 	private Stage allowed = Stage.BEGUN;
 
@@ -55,7 +49,8 @@ public final class ContextClose implements SpringClose {
 	private boolean frozen;
 
 	public ContextClose(ConfigurableApplicationContext context, StartUp startUp, BeanCalls calls,
-			Consumer<Thread> onCloser) {
+			PendingReplies replies, Consumer<Thread> onCloser) {
+		this.replies = replies;
 		this.onCloser = onCloser;
 		this.calls = calls;
 		this.context = context;
@@ -84,8 +79,7 @@ public final class ContextClose implements SpringClose {
 
 	@Override
 	public void proceedTo(Stage stage) {
-		this.replies.forEach((thread, until) -> Threads.await(() -> !SpringInternals.isServing(thread), until));
-		this.replies.clear();
+		this.replies.await();
 		synchronized (this) {
 			this.allowed = stage;
 			notifyAll();
@@ -191,11 +185,6 @@ public final class ContextClose implements SpringClose {
 
 	synchronized boolean isCloser(Thread thread) {
 		return this.closer == thread;
-	}
-
-	/** Holds the drain back until the caller's request has been answered. */
-	public void drainAfterReply() {
-		this.replies.put(Thread.currentThread(), Nanos.in(REPLY_LIMIT));
 	}
 
 }

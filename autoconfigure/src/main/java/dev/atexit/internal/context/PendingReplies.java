@@ -1,0 +1,33 @@
+package dev.atexit.internal.context;
+
+import java.time.Duration;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+
+import dev.atexit.internal.support.Nanos;
+import dev.atexit.internal.support.Threads;
+
+/**
+ * The requests for an exit that have yet to be answered. A parent and its children share
+ * one, since the server may belong to any of them.
+ */
+public final class PendingReplies {
+
+	private static final Duration LIMIT = Duration.ofSeconds(1);
+
+	/** The serving threads, and until when each is awaited. */
+	private final Map<Thread, Long> threads = new ConcurrentHashMap<>();
+
+	/** Holds the drain back until the caller's request has been answered. */
+	public void addCaller() {
+		this.threads.put(Thread.currentThread(), Nanos.in(LIMIT));
+	}
+
+	void await() {
+		this.threads.forEach((thread, until) -> {
+			Threads.await(() -> !SpringInternals.isServing(thread), until);
+			this.threads.remove(thread, until);
+		});
+	}
+
+}
