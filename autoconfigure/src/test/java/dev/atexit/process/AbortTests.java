@@ -11,6 +11,7 @@ import java.util.OptionalInt;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
 
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -21,6 +22,7 @@ import org.springframework.util.ReflectionUtils;
 import static dev.atexit.process.App.say;
 import static org.assertj.core.api.Assertions.assertThat;
 
+@Tag("slow")
 class AbortTests extends ChildJvmSupport {
 
 	private static App withWitnesses(App app) {

@@ -23,6 +23,7 @@ import javax.management.remote.rmi.RMIConnectorServer;
 import dev.atexit.ExitHooks;
 import dev.atexit.HookOptions;
 import org.junit.jupiter.api.Assertions;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -41,6 +42,7 @@ import org.springframework.security.web.SecurityFilterChain;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+@Tag("slow")
 class EndpointTests extends ChildJvmSupport {
 
 	private static final String REPLY = "{\"message\":\"Shutting down, bye...\"}";
