@@ -1,7 +1,9 @@
 package dev.atexit.internal.exit;
 
+import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.BooleanSupplier;
 
 import dev.atexit.ExitCodes;
 import dev.atexit.internal.hooks.HookRegistry;
@@ -13,6 +15,9 @@ import dev.atexit.internal.support.Threads;
 /** The steps that call the application's listeners and generators. */
 record ContextSteps(ContextAccess context, HookRegistry registry, ProcessControl process, WorkInFlight work,
 		StatusTable table, Timeline timeline, ExitListener listener) {
+
+	/** How long a runner that the gate has stopped may take to return. */
+	private static final Duration RUNNER_UNWINDING = Duration.ofSeconds(2);
 
 	boolean servesTraffic() {
 		return this.context.servesTraffic();
@@ -45,17 +50,33 @@ record ContextSteps(ContextAccess context, HookRegistry registry, ProcessControl
 		}
 	}
 
-	/** Names a runner that still runs. Later it may have died of the closed beans. */
-	void reportRunningRunner() {
+	/**
+	 * Lets a runner that is on its way out return, and names one that stays. Later it may
+	 * have died of the closed beans.
+	 */
+	void letRunnerReturn(Budget budget, BooleanSupplier outOfTime) {
 		Thread runner = this.context.runner();
-		if (runner != null && !this.work.isExcused(runner) && !this.table.isAborted()) {
-			this.context.awaitEndOfStart();
-			if (this.context.runner() != null && !this.work.isExcused(runner)) {
-				String place = ThreadStack.of(runner).place();
-				this.table.notFinished("a runner at " + place);
-				this.listener.runnerIsNotAwaited(place);
-			}
+		if (runner == null || !isRunning(runner)) {
+			return;
 		}
+		long moment = budget.boundedWait(Budget.MOMENT);
+		long unwinding = budget.boundedWait(RUNNER_UNWINDING);
+		this.timeline.begin(Step.WORK);
+		this.timeline.track(List.of("a runner"), Duration.ZERO);
+		Threads.await(() -> !isRunning(runner) || outOfTime.getAsBoolean()
+				|| (Nanos.now() >= moment && !this.work.leaving.contains(runner)), unwinding);
+		if (isRunning(runner)) {
+			String place = ThreadStack.of(runner).place();
+			this.table.notFinished("a runner at " + place);
+			this.listener.runnerIsNotAwaited(place);
+		}
+		else {
+			this.timeline.track(List.of(), Duration.ZERO);
+		}
+	}
+
+	private boolean isRunning(Thread runner) {
+		return this.context.runner() != null && !this.work.isExcused(runner) && !this.table.isAborted();
 	}
 
 	/** The code gets the time of a hook, but a short hook timeout must not fail it. */

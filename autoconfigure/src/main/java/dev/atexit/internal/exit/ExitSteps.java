@@ -40,8 +40,8 @@ record ExitSteps(ExitSettings settings, HookRegistry registry, Gate gate, Contex
 		this.work.await(exit, this.close.outOfTime(budget));
 		runHooks(exit, ExitPhase.AFTER_DRAIN);
 		this.work.await(exit, this.close.outOfTime(budget)); // The hooks' tasks.
+		this.context.letRunnerReturn(budget, this.close.outOfTime(budget));
 		this.context.readGenerators(budget);
-		this.context.reportRunningRunner();
 		this.jvmHooks.runBeforeDestroy(this.close.outOfTime(budget));
 		this.close.waitFor(Stage.DESTROYED, Step.DESTROY, budget);
 		runHooks(exit, ExitPhase.AFTER_CLOSE);
