@@ -34,9 +34,9 @@ public final class AtExitActuatorAutoConfiguration {
 
 		@Bean
 		@ConditionalOnAvailableEndpoint
-		AtExitEndpoint atExitEndpoint(ExitAssembly assembly) {
-			return new AtExitEndpoint(assembly.registry, assembly.work.gate(), assembly.settings.exit(),
-					assembly.lastExit);
+		AtExitEndpoint atExitEndpoint(ExitAssembly atExitRuntime) {
+			return new AtExitEndpoint(atExitRuntime.registry, atExitRuntime.work.gate(), atExitRuntime.settings.exit(),
+					atExitRuntime.lastExit);
 		}
 
 		/** Declared ahead of Boot's, which then backs off. */
@@ -44,15 +44,15 @@ public final class AtExitActuatorAutoConfiguration {
 		@ConditionalOnMissingBean(ShutdownEndpoint.class)
 		@ConditionalOnAvailableEndpoint(ShutdownEndpoint.class)
 		@Conditional(OnBootShutdownEndpointCondition.class)
-		ExitingShutdownEndpoint shutdownEndpoint(ExitAssembly assembly) {
-			return new ExitingShutdownEndpoint(assembly.exitAfterReply());
+		ExitingShutdownEndpoint shutdownEndpoint(ExitAssembly atExitRuntime) {
+			return new ExitingShutdownEndpoint(atExitRuntime.exitAfterReply());
 		}
 
 		@Bean
 		@ConditionalOnBean(value = ExitingShutdownEndpoint.class, search = SearchStrategy.CURRENT)
 		@ConditionalOnAvailableEndpoint(exposure = EndpointExposure.WEB)
-		ShutdownWebExtension atExitShutdownWebExtension(ExitAssembly assembly) {
-			return new ShutdownWebExtension(assembly.exitAfterReply());
+		ShutdownWebExtension atExitShutdownWebExtension(ExitAssembly atExitRuntime) {
+			return new ShutdownWebExtension(atExitRuntime.exitAfterReply());
 		}
 
 	}
@@ -62,8 +62,8 @@ public final class AtExitActuatorAutoConfiguration {
 	static class Metrics {
 
 		@Bean
-		ExitMetrics atExitMetrics(ExitAssembly assembly) {
-			return new ExitMetrics(assembly.registry, assembly.work.gate(), assembly.lastExit);
+		ExitMetrics atExitMetrics(ExitAssembly atExitRuntime) {
+			return new ExitMetrics(atExitRuntime.registry, atExitRuntime.work.gate(), atExitRuntime.lastExit);
 		}
 
 	}

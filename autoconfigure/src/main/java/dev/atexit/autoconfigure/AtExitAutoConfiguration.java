@@ -2,22 +2,15 @@ package dev.atexit.autoconfigure;
 
 import dev.atexit.ApplicationExit;
 import dev.atexit.ExitGate;
-import dev.atexit.ExitRegistration;
 import dev.atexit.ExitRegistry;
 import dev.atexit.internal.beans.HookBeanPostProcessor;
-import dev.atexit.internal.context.DestructionTimer;
 import dev.atexit.internal.context.DrainLifecycle;
-import dev.atexit.internal.context.RefreshGuard;
 import dev.atexit.internal.context.RequestedCode;
 import dev.atexit.internal.context.TimedLifecycleProcessor;
-import dev.atexit.internal.exit.Aborter;
-import dev.atexit.internal.exit.ExitCoordinator;
-import dev.atexit.internal.jvm.JvmProcess;
 
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.beans.factory.config.BeanDefinition;
 import org.springframework.beans.factory.config.BeanFactoryPostProcessor;
-import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.beans.factory.support.BeanDefinitionRegistry;
 import org.springframework.boot.ExitCodeGenerator;
 import org.springframework.boot.LazyInitializationExcludeFilter;
@@ -26,7 +19,6 @@ import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean
 import org.springframework.boot.autoconfigure.condition.SearchStrategy;
 import org.springframework.boot.autoconfigure.context.LifecycleAutoConfiguration;
 import org.springframework.boot.autoconfigure.context.LifecycleProperties;
-import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Conditional;
 import org.springframework.context.annotation.Import;
@@ -43,44 +35,11 @@ import org.springframework.context.support.DefaultLifecycleProcessor;
  */
 @AutoConfiguration(before = LifecycleAutoConfiguration.class)
 @Conditional(OnEnabledCondition.class)
-@Import(WorkConfiguration.class)
+@Import({ PostProcessorConfiguration.class, RequestConfigurations.Servlet.class, RequestConfigurations.Reactive.class })
 @ImportRuntimeHints(AtExitRuntimeHints.class)
 public final class AtExitAutoConfiguration {
 
-	/** Created ahead of the application's beans, before properties beans can be bound. */
-	@Bean(ExitAssembly.BEAN_NAME)
-	@Role(BeanDefinition.ROLE_INFRASTRUCTURE)
-	static ExitAssembly atExitRuntime(ConfigurableApplicationContext context) {
-		new UnknownKeys(SettingsReader.knownKeys()).warn(context.getEnvironment());
-		return new ExitAssembly(context, new SettingsReader(context.getEnvironment()).read());
-	}
-
-	@Bean
-	@Role(BeanDefinition.ROLE_INFRASTRUCTURE)
-	static RefreshGuard atExitRefreshGuard(ExitAssembly assembly) {
-		return assembly.refresh;
-	}
-
-	@Bean
-	@Role(BeanDefinition.ROLE_INFRASTRUCTURE)
-	static HookBeanPostProcessor atExitBeanPostProcessor(ExitAssembly assembly, ConfigurableListableBeanFactory beans) {
-		Aborter aborter = assembly.owner.exit.aborter;
-		JvmProcess process = assembly.process;
-		boolean isChild = assembly.owner != assembly;
-		ExitCoordinator exit = assembly.exit.coordinator;
-		return new HookBeanPostProcessor(beans, assembly.registry, (name, order, handler) -> {
-			ExitRegistration registration = aborter.addHandler(name, order, handler);
-			if (isChild) {
-				process.onRelease(registration::cancel);
-			}
-		}, () -> exit.firstTrigger() != null, assembly.log::warnOnce);
-	}
-
-	@Bean
-	@Role(BeanDefinition.ROLE_INFRASTRUCTURE)
-	static DestructionTimer atExitDestructionTimer(ExitAssembly assembly, ConfigurableListableBeanFactory beans) {
-		return new DestructionTimer(beans, assembly.beanCalls, assembly.close);
-	}
+	// A parameter that has its bean's name spares Spring a search of all beans by type.
 
 	@Bean
 	static LazyInitializationExcludeFilter atExitLazyInitializationExcludeFilter() {
@@ -88,39 +47,40 @@ public final class AtExitAutoConfiguration {
 	}
 
 	@Bean
-	static ExitRegistry exitRegistry(ExitAssembly assembly) {
-		return assembly.registry;
+	static ExitRegistry exitRegistry(ExitAssembly atExitRuntime) {
+		return atExitRuntime.registry;
 	}
 
 	@Bean
-	static ExitGate atExitGate(ExitAssembly assembly) {
-		return assembly.work.gate();
+	static ExitGate atExitGate(ExitAssembly atExitRuntime) {
+		return atExitRuntime.work.gate();
 	}
 
 	@Bean
-	static ApplicationExit applicationExit(ExitAssembly assembly) {
-		return assembly.owner.exit.applicationExit;
+	static ApplicationExit applicationExit(ExitAssembly atExitRuntime) {
+		return atExitRuntime.owner.exit.applicationExit;
 	}
 
 	@Bean
-	static DrainLifecycle atExitLifecycle(ExitAssembly assembly, ConfigurableApplicationContext context) {
-		return new DrainLifecycle(context, assembly.startUp, assembly.refresh, assembly.closeTrigger);
+	static DrainLifecycle atExitLifecycle(ExitAssembly atExitRuntime) {
+		return new DrainLifecycle(atExitRuntime.context, atExitRuntime.startUp, atExitRuntime.refresh,
+				atExitRuntime.closeTrigger);
 	}
 
 	@Bean(AbstractApplicationContext.LIFECYCLE_PROCESSOR_BEAN_NAME)
 	@ConditionalOnMissingBean(name = AbstractApplicationContext.LIFECYCLE_PROCESSOR_BEAN_NAME,
 			search = SearchStrategy.CURRENT)
-	static DefaultLifecycleProcessor atExitLifecycleProcessor(ExitAssembly assembly,
+	static DefaultLifecycleProcessor atExitLifecycleProcessor(ExitAssembly atExitRuntime,
 			ObjectProvider<LifecycleProperties> boot) {
-		DefaultLifecycleProcessor processor = new TimedLifecycleProcessor(assembly.beanCalls);
+		DefaultLifecycleProcessor processor = new TimedLifecycleProcessor(atExitRuntime.beanCalls);
 		processor.setTimeoutPerShutdownPhase(
 				boot.getIfAvailable(LifecycleProperties::new).getTimeoutPerShutdownPhase().toMillis());
 		return processor;
 	}
 
 	@Bean(defaultCandidate = false, destroyMethod = "")
-	static ExitCodeGenerator atExitStatusSoFar(ExitAssembly assembly) {
-		return assembly.statusSoFar;
+	static ExitCodeGenerator atExitStatusSoFar(ExitAssembly atExitRuntime) {
+		return atExitRuntime.statusSoFar;
 	}
 
 	/** Boot asks unordered generators in the order of their definitions. */
@@ -138,8 +98,8 @@ public final class AtExitAutoConfiguration {
 
 	/** No candidate for injection, or Spring Batch would leave out its own generator. */
 	@Bean(defaultCandidate = false)
-	static RequestedCode atExitCodeBridge(ExitAssembly assembly) {
-		return new RequestedCode(assembly.owner.exit.coordinator.table());
+	static RequestedCode atExitCodeBridge(ExitAssembly atExitRuntime) {
+		return new RequestedCode(atExitRuntime.owner.exit.coordinator.table());
 	}
 
 }

@@ -53,6 +53,8 @@ final class ExitAssembly {
 
 	static final String BEAN_NAME = "atExitRuntime";
 
+	final ConfigurableApplicationContext context;
+
 	final Settings settings;
 
 	final ExitLog log;
@@ -90,6 +92,7 @@ final class ExitAssembly {
 		boolean leavesProcess = Boolean.FALSE.equals(settings.ownsProcess());
 		ExitAssembly ancestor = leavesProcess ? null : owningAncestor(context);
 		this.owner = (ancestor != null) ? ancestor : this;
+		this.context = context;
 		this.settings = settings;
 		this.log = new ExitLog(
 				context.getBeanFactory().getSingleton(LoggingApplicationListener.LOGGING_SYSTEM_BEAN_NAME));

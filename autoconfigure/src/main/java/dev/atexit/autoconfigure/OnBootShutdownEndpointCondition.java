@@ -38,7 +38,8 @@ final class OnBootShutdownEndpointCondition implements Condition {
 				: definition.getFactoryBeanName();
 		return origin == null || !(origin.startsWith("org.springframework.boot.")
 				|| origin.startsWith("dev.atexit.autoconfigure.AtExit")
-				|| origin.equals(WorkConfiguration.class.getName()));
+				|| origin.equals(PostProcessorConfiguration.class.getName())
+				|| origin.startsWith(RequestConfigurations.class.getName()));
 	}
 
 	private static boolean extendsShutdown(@Nullable Class<?> type) {

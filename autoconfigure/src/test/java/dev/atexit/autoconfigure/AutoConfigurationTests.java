@@ -16,6 +16,7 @@ import dev.atexit.internal.actuator.ExitingShutdownEndpoint;
 import dev.atexit.internal.actuator.ShutdownWebExtension;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
+import jakarta.annotation.PostConstruct;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -27,6 +28,10 @@ import org.springframework.aot.generate.NameGenerator;
 import org.springframework.aot.hint.RuntimeHints;
 import org.springframework.aot.hint.TypeReference;
 import org.springframework.aot.hint.predicate.RuntimeHintsPredicates;
+import org.springframework.beans.factory.FactoryBean;
+import org.springframework.beans.factory.annotation.Value;
+import org.springframework.beans.factory.support.BeanDefinitionBuilder;
+import org.springframework.beans.factory.support.BeanDefinitionRegistry;
 import org.springframework.boot.ExitCodeGenerator;
 import org.springframework.boot.WebApplicationType;
 import org.springframework.boot.actuate.autoconfigure.context.ShutdownEndpointAutoConfiguration;
@@ -91,6 +96,19 @@ class AutoConfigurationTests extends ContextSupport {
 	void aMockedExecutorDoesNotStopTheStart() {
 		this.runner.withBean(ThreadPoolTaskExecutor.class, () -> org.mockito.Mockito.mock(ThreadPoolTaskExecutor.class))
 			.run((context) -> assertThat(context).hasNotFailed());
+	}
+
+	@ParameterizedTest
+	@ValueSource(booleans = { false, true })
+	void noBeanIsCreatedBeforeSpringCanInjectAndInitialiseIt(boolean primary) {
+		this.runner.withPropertyValues("address=there")
+			.withBean("client", Client.class)
+			.withInitializer((context) -> ((BeanDefinitionRegistry) context).registerBeanDefinition("product",
+					BeanDefinitionBuilder.genericBeanDefinition(UntypedFactory.class)
+						.addConstructorArgReference("client")
+						.setPrimary(primary)
+						.getBeanDefinition()))
+			.run((context) -> assertThat(context.getBean("product")).isEqualTo("connected to there"));
 	}
 
 	@Test
@@ -204,6 +222,36 @@ class AutoConfigurationTests extends ContextSupport {
 			.run()) {
 			assertThat(exit(context).cause()).isEqualTo(ExitCause.REQUESTED);
 		}
+	}
+
+	static class Client {
+
+		@Value("${address}")
+		String address;
+
+		String state = "not initialised";
+
+		@PostConstruct
+		void connect() {
+			this.state = "connected to " + this.address;
+		}
+
+	}
+
+	/** Only an instance can tell its product's type, so a search by type creates one. */
+	record UntypedFactory<T>(Client client) implements FactoryBean<T> {
+
+		@Override
+		@SuppressWarnings("unchecked")
+		public T getObject() {
+			return (T) this.client.state;
+		}
+
+		@Override
+		public Class<?> getObjectType() {
+			return String.class;
+		}
+
 	}
 
 	@AutoConfiguration(after = AtExitAutoConfiguration.class)

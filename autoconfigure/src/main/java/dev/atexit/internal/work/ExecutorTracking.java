@@ -52,7 +52,8 @@ public final class ExecutorTracking implements BeanPostProcessor, PriorityOrdere
 		if (bean instanceof SimpleAsyncTaskExecutor executor) {
 			return ThreadPerTask.track(name, executor);
 		}
-		return (bean instanceof ScheduledAnnotationBeanPostProcessor methods)
+		// The first test spares an application without schedules the second class.
+		return (bean instanceof ScheduledTaskHolder && bean instanceof ScheduledAnnotationBeanPostProcessor methods)
 				? Optional.of(new ScheduledMethods(methods)) : Optional.empty();
 	}
 

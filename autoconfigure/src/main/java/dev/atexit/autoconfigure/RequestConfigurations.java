@@ -1,0 +1,46 @@
+package dev.atexit.autoconfigure;
+
+import dev.atexit.internal.context.SpringInternals;
+import dev.atexit.internal.web.ReactiveRequestFilter;
+import dev.atexit.internal.web.Requests;
+import dev.atexit.internal.web.ServletRequestFilter;
+
+import org.springframework.boot.autoconfigure.condition.ConditionalOnWebApplication;
+import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Configuration;
+
+/** Tells the exit of requests, in the kind of web application that is present. */
+final class RequestConfigurations {
+
+	private RequestConfigurations() {
+	}
+
+	private static Requests requests(ExitAssembly assembly) {
+		Requests requests = new Requests(assembly.context, assembly.work.gate(), assembly.settings.endStreamsAfter());
+		assembly.work.add(SpringInternals.WEB_SERVER_DRAIN, requests);
+		return requests;
+	}
+
+	@Configuration(proxyBeanMethods = false)
+	@ConditionalOnWebApplication(type = ConditionalOnWebApplication.Type.SERVLET)
+	static class Servlet {
+
+		@Bean
+		ServletRequestFilter atExitRequestFilter(ExitAssembly atExitRuntime) {
+			return new ServletRequestFilter(requests(atExitRuntime));
+		}
+
+	}
+
+	@Configuration(proxyBeanMethods = false)
+	@ConditionalOnWebApplication(type = ConditionalOnWebApplication.Type.REACTIVE)
+	static class Reactive {
+
+		@Bean
+		ReactiveRequestFilter atExitRequestFilter(ExitAssembly atExitRuntime) {
+			return new ReactiveRequestFilter(requests(atExitRuntime));
+		}
+
+	}
+
+}
