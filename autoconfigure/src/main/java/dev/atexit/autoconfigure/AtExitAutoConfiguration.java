@@ -46,7 +46,9 @@ public final class AtExitAutoConfiguration {
 		return (name, definition, type) -> HookBeanPostProcessor.isNeededAtExit(type);
 	}
 
+	/** Like {@code applicationExit}, it has a name that a bean of the user's may have. */
 	@Bean
+	@ConditionalOnMissingBean(name = "exitRegistry", search = SearchStrategy.CURRENT)
 	static ExitRegistry exitRegistry(ExitAssembly atExitRuntime) {
 		return atExitRuntime.registry;
 	}
@@ -57,6 +59,7 @@ public final class AtExitAutoConfiguration {
 	}
 
 	@Bean
+	@ConditionalOnMissingBean(name = "applicationExit", search = SearchStrategy.CURRENT)
 	static ApplicationExit applicationExit(ExitAssembly atExitRuntime) {
 		return atExitRuntime.owner.exit.applicationExit;
 	}

@@ -2,6 +2,8 @@ package dev.atexit.autoconfigure;
 
 import org.jspecify.annotations.Nullable;
 
+import org.springframework.beans.BeansException;
+import org.springframework.beans.factory.BeanFactory;
 import org.springframework.beans.factory.config.BeanDefinition;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.boot.actuate.autoconfigure.context.ShutdownEndpointAutoConfiguration;
@@ -25,7 +27,7 @@ final class OnBootShutdownEndpointCondition implements Condition {
 			return false;
 		}
 		for (String name : beans.getBeanDefinitionNames()) {
-			if (mayBeTheUsers(beans.getBeanDefinition(name)) && extendsShutdown(beans.getType(name, false))) {
+			if (mayBeTheUsers(beans.getBeanDefinition(name)) && extendsShutdown(typeOf(name, beans))) {
 				return false;
 			}
 		}
@@ -40,6 +42,15 @@ final class OnBootShutdownEndpointCondition implements Condition {
 				|| origin.startsWith("dev.atexit.autoconfigure.AtExit")
 				|| origin.equals(PostProcessorConfiguration.class.getName())
 				|| origin.startsWith(RequestConfigurations.class.getName()));
+	}
+
+	private static @Nullable Class<?> typeOf(String name, BeanFactory beans) {
+		try {
+			return beans.getType(name, false);
+		}
+		catch (BeansException | IllegalStateException | LinkageError ex) {
+			return null; // Its class is absent, or still a placeholder.
+		}
 	}
 
 	private static boolean extendsShutdown(@Nullable Class<?> type) {

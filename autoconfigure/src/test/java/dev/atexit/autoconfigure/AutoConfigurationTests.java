@@ -52,6 +52,7 @@ import org.springframework.context.annotation.AnnotationConfigApplicationContext
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.aot.ApplicationContextAotGenerator;
 import org.springframework.context.event.ContextRefreshedEvent;
+import org.springframework.context.support.PropertySourcesPlaceholderConfigurer;
 import org.springframework.javapoet.ClassName;
 import org.springframework.scheduling.concurrent.ThreadPoolTaskExecutor;
 
@@ -109,6 +110,26 @@ class AutoConfigurationTests extends ContextSupport {
 						.setPrimary(primary)
 						.getBeanDefinition()))
 			.run((context) -> assertThat(context.getBean("product")).isEqualTo("connected to there"));
+	}
+
+	@Test
+	void aBeanWhoseClassIsAPlaceholderDoesNotStopTheStart() {
+		this.withShutdown.withPropertyValues("store.class=java.util.ArrayList")
+			.withBean(PropertySourcesPlaceholderConfigurer.class)
+			.withInitializer((context) -> ((BeanDefinitionRegistry) context).registerBeanDefinition("store",
+					BeanDefinitionBuilder.genericBeanDefinition("${store.class}").getBeanDefinition()))
+			.run((context) -> assertThat(context).hasSingleBean(ExitingShutdownEndpoint.class)
+				.getBean("store")
+				.isEqualTo(List.of()));
+	}
+
+	@ParameterizedTest
+	@ValueSource(strings = { "applicationExit", "exitRegistry" })
+	void aUsersBeanKeepsItsNameAndHooksStillRun(String name) {
+		this.runner.withBean(name, String.class, () -> "the user's")
+			.withBean(ExitHook.class, () -> saying("hook"))
+			.run((context) -> assertThat(context).getBean(name).isEqualTo("the user's"));
+		assertThat(RAN).containsExactly("hook");
 	}
 
 	@Test
