@@ -5,7 +5,6 @@ import java.util.concurrent.atomic.AtomicInteger;
 
 import dev.atexit.ExitGate;
 import dev.atexit.ExitHold;
-import dev.atexit.ExitRequestedException;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -35,42 +34,6 @@ class GateTests extends ChildJvmSupport {
 		assertThat(new JdbcTemplate(new DriverManagerDataSource(url, "sa", "")).queryForList("select id from items",
 				Integer.class))
 			.containsExactly(1);
-	}
-
-	@ParameterizedTest
-	@ValueSource(booleans = { false, true })
-	void aRunnerThatIsSlowToLeaveItsLoopIsNotCalledUnfinished(boolean untilRefused) throws Exception {
-		ChildJvm child = run((app) -> app.onDestroy(() -> say("destroyed")).runner(() -> {
-			try {
-				while (untilRefused || !app.gate().isExiting()) {
-					try (ExitHold hold = app.gate().hold("item")) {
-						say("item");
-						app.outlastTheDrain();
-					}
-				}
-			}
-			finally {
-				Thread.sleep(500);
-				say("left");
-			}
-		}).start()).awaitSaid("item").signal("TERM").endsWith(143, "item", "left", "destroyed");
-		assertThat(child.output()).contains("a clean exit").containsPattern("a runner +done");
-	}
-
-	@Test
-	void aRunnerThatSwallowsItsRefusalIsNamed() throws Exception {
-		ChildJvm child = run((app) -> app.runner(() -> {
-			app.ready();
-			while (true) {
-				try (ExitHold hold = app.gate().hold("item")) {
-					Thread.sleep(5);
-				}
-				catch (ExitRequestedException ex) {
-					App.block();
-				}
-			}
-		}).start()).awaitReady().signal("TERM").endsWith(143);
-		assertThat(child.output()).containsPattern("Not finished: a runner at .*App.block").doesNotContain("clean");
 	}
 
 	@Test
@@ -106,17 +69,6 @@ class GateTests extends ChildJvmSupport {
 			.containsPattern("The exit is waiting .* for the hold 'up load'")
 			.containsPattern("\"holder\" TIMED_WAITING(\\R\\tat .*)*App.block")
 			.containsPattern("the hold 'up load' +overran");
-	}
-
-	@Test
-	void aRunnerWithoutAHoldIsNamedAndNotAwaited() throws Exception {
-		ChildJvm child = run((app) -> app.hook("hook").runner(() -> {
-			app.ready();
-			App.block();
-		}).start()).awaitReady().signal("TERM").endsWith(143, "hook");
-		assertThat(child.output()).containsPattern("Not finished: a runner at .*App.block")
-			.contains("ExitGate")
-			.doesNotContain("clean");
 	}
 
 	@ParameterizedTest

@@ -19,6 +19,7 @@ import org.quartz.JobDetail;
 import org.quartz.JobExecutionContext;
 import org.quartz.TriggerBuilder;
 
+import org.springframework.boot.SpringApplication;
 import org.springframework.beans.factory.DisposableBean;
 import org.springframework.context.annotation.Bean;
 import org.springframework.core.task.SimpleAsyncTaskExecutor;
@@ -207,6 +208,17 @@ class TaskTests extends ChildJvmSupport {
 			OrdinaryApplication.execute(app, () -> System.exit(7));
 		}).endsWith(7, "other task", "hook");
 		assertThat(child.output()).doesNotContain("Cut off");
+	}
+
+	@Test
+	void aTaskThatClosesTheContextDuringTheExitIsNotAwaited() throws Exception {
+		set("spring.lifecycle.timeout-per-shutdown-phase=1h");
+		ChildJvm child = run((app) -> app.hook("hook").runner(() -> OrdinaryApplication.execute(app, () -> {
+			say("began");
+			app.outlastTheDrain();
+			System.exit(SpringApplication.exit(app.context()));
+		})).serve()).awaitReady().awaitSaid("began").signal("TERM").endsWith(143, "began", "hook");
+		assertThat(child.output()).contains("a clean exit");
 	}
 
 	@ParameterizedTest

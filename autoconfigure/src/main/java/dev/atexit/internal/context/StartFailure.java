@@ -37,6 +37,7 @@ public record StartFailure(ConfigurableApplicationContext context, StartUp start
 		ExitCoordinator ownersExit = this.owner.coordinator();
 		boolean requested = Causes.has(failure, ExitRequestedException.class) && ownersExit.firstTrigger() != null;
 		// A start that breaks because the exit closed its beans did not fail by itself.
+		// It leaves the status alone, but the exit is not clean.
 		boolean counts = !requested && !this.close.wasAskedToClose();
 		String reason = "the application failed to start: " + NestedExceptionUtils.getMostSpecificCause(failure);
 		int code = counts ? this.calls.codeOf(failure) : ExitCodes.SUCCESS;
@@ -47,6 +48,11 @@ public record StartFailure(ConfigurableApplicationContext context, StartUp start
 			if (this.coordinator.firstTrigger() != null) {
 				this.coordinator.trigger(failed);
 			}
+		}
+		else if (!requested) {
+			this.coordinator.table()
+				.notFinished((this.startUp.isRefreshing() ? "the start" : "a runner") + ", which threw "
+						+ NestedExceptionUtils.getMostSpecificCause(failure));
 		}
 		boolean refreshFailed = this.startUp.isRefreshing() && !this.context.isActive();
 		this.startUp.state = StartUp.State.FAILED;

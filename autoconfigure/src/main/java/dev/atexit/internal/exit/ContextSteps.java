@@ -16,7 +16,7 @@ import dev.atexit.internal.support.Threads;
 record ContextSteps(ContextAccess context, HookRegistry registry, ProcessControl process, WorkInFlight work,
 		StatusTable table, Timeline timeline, ExitListener listener) {
 
-	/** How long a runner that the gate has stopped may take to return. */
+	/** How long a runner that heeds the gate may take to return. */
 	private static final Duration RUNNER_UNWINDING = Duration.ofSeconds(2);
 
 	boolean servesTraffic() {
@@ -64,7 +64,7 @@ record ContextSteps(ContextAccess context, HookRegistry registry, ProcessControl
 		this.timeline.begin(Step.WORK);
 		this.timeline.track(List.of("a runner"), Duration.ZERO);
 		Threads.await(() -> !isRunning(runner) || outOfTime.getAsBoolean()
-				|| (Nanos.now() >= moment && !this.work.leaving.contains(runner)), unwinding);
+				|| (Nanos.now() >= moment && !this.work.gate().wasUsedDuringExitBy(runner)), unwinding);
 		if (isRunning(runner)) {
 			String place = ThreadStack.of(runner).place();
 			this.table.notFinished("a runner at " + place);

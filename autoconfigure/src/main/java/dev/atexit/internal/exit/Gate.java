@@ -2,8 +2,11 @@ package dev.atexit.internal.exit;
 
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Objects;
+import java.util.Set;
+import java.util.WeakHashMap;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Predicate;
@@ -24,6 +27,9 @@ public final class Gate implements ExitGate {
 
 	private final CountDownLatch exiting = new CountDownLatch(1);
 
+	private final Set<Thread> callersDuringExit = Collections
+		.synchronizedSet(Collections.newSetFromMap(new WeakHashMap<>()));
+
 	private final Predicate<Thread> isAwaitedAnyway;
 
 	private @Nullable Hold newest;
@@ -37,12 +43,12 @@ public final class Gate implements ExitGate {
 
 	@Override
 	public boolean isExiting() {
-		return this.exiting.getCount() == 0;
+		return noteCaller(this.exiting.getCount() == 0);
 	}
 
 	@Override
 	public boolean sleep(Duration time) throws InterruptedException {
-		return !this.exiting.await(TimeUnit.NANOSECONDS.convert(time), TimeUnit.NANOSECONDS);
+		return !noteCaller(this.exiting.await(TimeUnit.NANOSECONDS.convert(time), TimeUnit.NANOSECONDS));
 	}
 
 	@Override
@@ -52,6 +58,7 @@ public final class Gate implements ExitGate {
 		try (Mutex held = this.lock.acquire()) {
 			if (this.refusal != null && !HookRegistry.isCalledByHook() && !this.isAwaitedAnyway.test(hold.thread)
 					&& !isHolding(hold.thread)) {
+				noteCaller(true);
 				throw this.refusal.get();
 			}
 			hold.older = this.newest;
@@ -61,6 +68,18 @@ public final class Gate implements ExitGate {
 			this.newest = hold;
 		}
 		return hold;
+	}
+
+	private boolean noteCaller(boolean duringExit) {
+		if (duringExit) {
+			this.callersDuringExit.add(Thread.currentThread());
+		}
+		return duringExit;
+	}
+
+	/** Tells whether a thread has used the gate since the exit began. */
+	boolean wasUsedDuringExitBy(Thread thread) {
+		return this.callersDuringExit.contains(thread);
 	}
 
 	private boolean isHolding(Thread thread) {
@@ -118,6 +137,7 @@ public final class Gate implements ExitGate {
 				this.older = null;
 				this.newer = null;
 			}
+			noteCaller(Gate.this.exiting.getCount() == 0);
 		}
 
 	}

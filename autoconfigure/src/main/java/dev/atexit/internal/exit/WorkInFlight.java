@@ -23,9 +23,6 @@ public final class WorkInFlight {
 
 	final Set<WorkItem> holdsGivenUp = ConcurrentHashMap.newKeySet();
 
-	/** The threads whose hold the exit has waited for, or refused. */
-	final Set<Thread> leaving = ConcurrentHashMap.newKeySet();
-
 	private final Map<String, Long> blockedSince = new ConcurrentHashMap<>();
 
 	private final Set<Thread> excused = ConcurrentHashMap.newKeySet();

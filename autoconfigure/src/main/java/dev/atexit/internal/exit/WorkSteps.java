@@ -27,7 +27,6 @@ record WorkSteps(ExitSettings settings, WorkInFlight work, HookRegistry registry
 		long start = Nanos.now();
 		awaitNone(() -> tasks(start, exit.budget(), outOfTime));
 		this.work.gate().refuseWith(() -> {
-			this.work.leaving.add(Thread.currentThread());
 			this.process.silenceExitException(Thread.currentThread());
 			return new ExitRequestedException(this.table.requestedCode(), exit.trigger().reason());
 		});
@@ -111,12 +110,10 @@ record WorkSteps(ExitSettings settings, WorkInFlight work, HookRegistry registry
 		boolean timedOut = Nanos.now() >= Math.min(Nanos.plus(start, this.settings.phaseTimeout()),
 				budget.endOfHooks());
 		if (holds.isEmpty() || (!timedOut && !outOfTime.getAsBoolean())) {
-			holds.forEach((hold) -> this.work.leaving.add(Objects.requireNonNull(hold.thread())));
 			return holds;
 		}
 		cut(holds, timedOut ? ExitSettings.PHASE_TIMEOUT : ExitSettings.DEADLINE);
 		this.work.holdsGivenUp.addAll(holds);
-		holds.forEach((hold) -> this.work.leaving.remove(hold.thread()));
 		return List.of();
 	}
 
