@@ -11,6 +11,7 @@ import org.springframework.boot.actuate.autoconfigure.endpoint.expose.EndpointEx
 import org.springframework.boot.actuate.context.ShutdownEndpoint;
 import org.springframework.boot.actuate.endpoint.annotation.Endpoint;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
+import org.springframework.boot.autoconfigure.AutoConfigureOrder;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnBean;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
@@ -18,6 +19,7 @@ import org.springframework.boot.autoconfigure.condition.SearchStrategy;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Conditional;
 import org.springframework.context.annotation.Configuration;
+import org.springframework.core.Ordered;
 
 /**
  * Leads Boot's shutdown endpoint to the exit, and adds the {@code atexit} endpoint and
@@ -25,6 +27,7 @@ import org.springframework.context.annotation.Configuration;
  */
 @AutoConfiguration(after = AtExitAutoConfiguration.class,
 		beforeName = "org.springframework.boot.actuate.autoconfigure.context.ShutdownEndpointAutoConfiguration")
+@AutoConfigureOrder(Ordered.LOWEST_PRECEDENCE)
 @ConditionalOnBean(name = ExitAssembly.BEAN_NAME, search = SearchStrategy.CURRENT)
 public final class AtExitActuatorAutoConfiguration {
 
@@ -39,7 +42,7 @@ public final class AtExitActuatorAutoConfiguration {
 					atExitRuntime.lastExit);
 		}
 
-		/** Declared ahead of Boot's, which then backs off. */
+		/** Declared after any library's and ahead of Boot's, which then backs off. */
 		@Bean(destroyMethod = "")
 		@ConditionalOnMissingBean(ShutdownEndpoint.class)
 		@ConditionalOnAvailableEndpoint(ShutdownEndpoint.class)

@@ -6,9 +6,7 @@ import dev.atexit.ExitRegistry;
 import dev.atexit.internal.beans.HookBeanPostProcessor;
 import dev.atexit.internal.context.DrainLifecycle;
 import dev.atexit.internal.context.RequestedCode;
-import dev.atexit.internal.context.TimedLifecycleProcessor;
 
-import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.beans.factory.config.BeanDefinition;
 import org.springframework.beans.factory.config.BeanFactoryPostProcessor;
 import org.springframework.beans.factory.support.BeanDefinitionRegistry;
@@ -17,15 +15,11 @@ import org.springframework.boot.LazyInitializationExcludeFilter;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
 import org.springframework.boot.autoconfigure.condition.SearchStrategy;
-import org.springframework.boot.autoconfigure.context.LifecycleAutoConfiguration;
-import org.springframework.boot.autoconfigure.context.LifecycleProperties;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Conditional;
 import org.springframework.context.annotation.Import;
 import org.springframework.context.annotation.ImportRuntimeHints;
 import org.springframework.context.annotation.Role;
-import org.springframework.context.support.AbstractApplicationContext;
-import org.springframework.context.support.DefaultLifecycleProcessor;
 
 /**
  * Provides the {@link ExitRegistry}, {@link ExitGate} and {@link ApplicationExit} beans,
@@ -33,7 +27,7 @@ import org.springframework.context.support.DefaultLifecycleProcessor;
  * A slice test gets it with
  * {@code @ImportAutoConfiguration(AtExitAutoConfiguration.class)}.
  */
-@AutoConfiguration(before = LifecycleAutoConfiguration.class)
+@AutoConfiguration
 @Conditional(OnEnabledCondition.class)
 @Import({ PostProcessorConfiguration.class, RequestConfigurations.Servlet.class, RequestConfigurations.Reactive.class })
 @ImportRuntimeHints(AtExitRuntimeHints.class)
@@ -68,17 +62,6 @@ public final class AtExitAutoConfiguration {
 	static DrainLifecycle atExitLifecycle(ExitAssembly atExitRuntime) {
 		return new DrainLifecycle(atExitRuntime.context, atExitRuntime.startUp, atExitRuntime.refresh,
 				atExitRuntime.closeTrigger);
-	}
-
-	@Bean(AbstractApplicationContext.LIFECYCLE_PROCESSOR_BEAN_NAME)
-	@ConditionalOnMissingBean(name = AbstractApplicationContext.LIFECYCLE_PROCESSOR_BEAN_NAME,
-			search = SearchStrategy.CURRENT)
-	static DefaultLifecycleProcessor atExitLifecycleProcessor(ExitAssembly atExitRuntime,
-			ObjectProvider<LifecycleProperties> boot) {
-		DefaultLifecycleProcessor processor = new TimedLifecycleProcessor(atExitRuntime.beanCalls);
-		processor.setTimeoutPerShutdownPhase(
-				boot.getIfAvailable(LifecycleProperties::new).getTimeoutPerShutdownPhase().toMillis());
-		return processor;
 	}
 
 	@Bean(defaultCandidate = false, destroyMethod = "")

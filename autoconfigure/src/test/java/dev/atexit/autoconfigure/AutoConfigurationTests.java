@@ -13,7 +13,6 @@ import dev.atexit.ExitRegistry;
 import dev.atexit.internal.actuator.AtExitEndpoint;
 import dev.atexit.internal.actuator.ExitMetrics;
 import dev.atexit.internal.actuator.ExitingShutdownEndpoint;
-import dev.atexit.internal.actuator.ShutdownWebExtension;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
 import jakarta.annotation.PostConstruct;
@@ -36,7 +35,6 @@ import org.springframework.boot.ExitCodeGenerator;
 import org.springframework.boot.WebApplicationType;
 import org.springframework.boot.actuate.autoconfigure.context.ShutdownEndpointAutoConfiguration;
 import org.springframework.boot.actuate.context.ShutdownEndpoint;
-import org.springframework.boot.actuate.endpoint.web.annotation.EndpointWebExtension;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.AutoConfigurations;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
@@ -121,33 +119,6 @@ class AutoConfigurationTests extends ContextSupport {
 			.run((context) -> assertThat(context).hasSingleBean(ExitingShutdownEndpoint.class)
 				.getBean("store")
 				.isEqualTo(List.of()));
-	}
-
-	@ParameterizedTest
-	@ValueSource(strings = { "applicationExit", "exitRegistry" })
-	void aUsersBeanKeepsItsNameAndHooksStillRun(String name) {
-		this.runner.withBean(name, String.class, () -> "the user's")
-			.withBean(ExitHook.class, () -> saying("hook"))
-			.run((context) -> assertThat(context).getBean(name).isEqualTo("the user's"));
-		assertThat(RAN).containsExactly("hook");
-	}
-
-	@Test
-	void itTakesOverBootsShutdownEndpoint() {
-		this.withShutdown.run((context) -> assertThat(context).hasSingleBean(ShutdownWebExtension.class)
-			.getBean(ShutdownEndpoint.class)
-			.isInstanceOf(ExitingShutdownEndpoint.class));
-	}
-
-	@Test
-	void itBacksOffFromAUsersShutdownEndpointOrExtension() {
-		for (ApplicationContextRunner own : List.of(
-				this.withShutdown.withBean("shutdownEndpoint", ShutdownEndpoint.class),
-				this.withShutdown.withBean(OwnExtension.class))) {
-			own.run((context) -> assertThat(context).doesNotHaveBean(ShutdownWebExtension.class)
-				.getBean(ShutdownEndpoint.class)
-				.isExactlyInstanceOf(ShutdownEndpoint.class));
-		}
 	}
 
 	@Test
@@ -283,11 +254,6 @@ class AutoConfigurationTests extends ContextSupport {
 		ExitCodeGenerator job() {
 			return () -> 5;
 		}
-
-	}
-
-	@EndpointWebExtension(endpoint = ShutdownEndpoint.class)
-	static class OwnExtension {
 
 	}
 

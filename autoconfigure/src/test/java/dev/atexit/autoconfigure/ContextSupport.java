@@ -27,7 +27,8 @@ abstract class ContextSupport {
 	static final List<String> RAN = new CopyOnWriteArrayList<>();
 
 	final ApplicationContextRunner runner = new ApplicationContextRunner()
-		.withConfiguration(AutoConfigurations.of(AtExitAutoConfiguration.class, AtExitActuatorAutoConfiguration.class));
+		.withConfiguration(AutoConfigurations.of(AtExitAutoConfiguration.class, AtExitActuatorAutoConfiguration.class,
+				AtExitLifecycleAutoConfiguration.class));
 
 	@BeforeEach
 	void forget() {

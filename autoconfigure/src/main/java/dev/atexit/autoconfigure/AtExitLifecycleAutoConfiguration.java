@@ -1,0 +1,38 @@
+package dev.atexit.autoconfigure;
+
+import dev.atexit.internal.context.TimedLifecycleProcessor;
+
+import org.springframework.beans.factory.ObjectProvider;
+import org.springframework.boot.autoconfigure.AutoConfiguration;
+import org.springframework.boot.autoconfigure.AutoConfigureOrder;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnBean;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
+import org.springframework.boot.autoconfigure.condition.SearchStrategy;
+import org.springframework.boot.autoconfigure.context.LifecycleAutoConfiguration;
+import org.springframework.boot.autoconfigure.context.LifecycleProperties;
+import org.springframework.context.annotation.Bean;
+import org.springframework.context.support.AbstractApplicationContext;
+import org.springframework.context.support.DefaultLifecycleProcessor;
+import org.springframework.core.Ordered;
+
+/**
+ * Provides the lifecycle processor that reports slow stops and phase timeouts. It comes
+ * last of all that is ahead of Boot's, so it takes the place of no library's.
+ */
+@AutoConfiguration(after = AtExitAutoConfiguration.class, before = LifecycleAutoConfiguration.class)
+@AutoConfigureOrder(Ordered.LOWEST_PRECEDENCE)
+@ConditionalOnBean(name = ExitAssembly.BEAN_NAME, search = SearchStrategy.CURRENT)
+public final class AtExitLifecycleAutoConfiguration {
+
+	@Bean(AbstractApplicationContext.LIFECYCLE_PROCESSOR_BEAN_NAME)
+	@ConditionalOnMissingBean(name = AbstractApplicationContext.LIFECYCLE_PROCESSOR_BEAN_NAME,
+			search = SearchStrategy.CURRENT)
+	static DefaultLifecycleProcessor atExitLifecycleProcessor(ExitAssembly atExitRuntime,
+			ObjectProvider<LifecycleProperties> boot) {
+		DefaultLifecycleProcessor processor = new TimedLifecycleProcessor(atExitRuntime.beanCalls);
+		processor.setTimeoutPerShutdownPhase(
+				boot.getIfAvailable(LifecycleProperties::new).getTimeoutPerShutdownPhase().toMillis());
+		return processor;
+	}
+
+}
