@@ -2,6 +2,8 @@ package dev.atexit.process;
 
 import java.io.IOException;
 import java.time.Duration;
+import java.util.concurrent.Future;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 import dev.atexit.internal.context.SpringInternals;
@@ -21,6 +23,7 @@ import org.springframework.scheduling.concurrent.SimpleAsyncTaskScheduler;
 import org.springframework.scheduling.concurrent.ThreadPoolTaskScheduler;
 import org.springframework.scheduling.quartz.SchedulerFactoryBean;
 import org.springframework.scheduling.support.PeriodicTrigger;
+import org.springframework.scheduling.support.ScheduledMethodRunnable;
 import org.springframework.util.ClassUtils;
 import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.RestController;
@@ -115,12 +118,20 @@ class SpringInternalsTests extends InternalsSupport {
 						&& SpringInternals.waitOnDestroy(pool).toSeconds() == 2
 						&& SpringInternals.waitOnDestroy(quartz).toDays() > 365);
 		pool.initialize();
-		pool.scheduleAtFixedRate(
-				() -> check("runsPeriodicTask", SpringInternals.runsPeriodicTask(Thread.currentThread())),
-				Duration.ofDays(1));
-		pool.schedule(() -> check("runsPeriodicTask", SpringInternals.runsPeriodicTask(Thread.currentThread())),
-				new PeriodicTrigger(Duration.ofDays(1)));
-		check("runsPeriodicTask", !pool.submit(() -> SpringInternals.runsPeriodicTask(Thread.currentThread())).get());
+		checkPeriodicTasks(pool);
+	}
+
+	private static void checkPeriodicTasks(ThreadPoolTaskScheduler pool) throws Exception {
+		String name = "runsPeriodicTaskByHand";
+		Runnable byHand = () -> check(name, SpringInternals.runsPeriodicTaskByHand(Thread.currentThread()));
+		pool.scheduleAtFixedRate(byHand, Duration.ofDays(1));
+		pool.schedule(byHand, new PeriodicTrigger(Duration.ofDays(1)));
+		check(name, !pool.submit(() -> SpringInternals.runsPeriodicTaskByHand(Thread.currentThread())).get());
+		// A method that returns at once is caught at every point on its way in and out.
+		Thread thread = pool.submit(Thread::currentThread).get();
+		Future<?> method = pool.scheduleAtFixedRate(new ScheduledMethodRunnable("", "length"), Duration.ofNanos(1));
+		check(name, IntStream.range(0, 2000).noneMatch((i) -> SpringInternals.runsPeriodicTaskByHand(thread)));
+		method.cancel(false);
 	}
 
 	@RestController

@@ -21,6 +21,7 @@ import org.quartz.TriggerBuilder;
 
 import org.springframework.boot.SpringApplication;
 import org.springframework.beans.factory.DisposableBean;
+import org.springframework.boot.task.ThreadPoolTaskSchedulerCustomizer;
 import org.springframework.context.annotation.Bean;
 import org.springframework.core.task.SimpleAsyncTaskExecutor;
 import org.springframework.core.task.TaskDecorator;
@@ -31,6 +32,7 @@ import org.springframework.scheduling.annotation.EnableScheduling;
 import org.springframework.scheduling.annotation.Scheduled;
 import org.springframework.scheduling.annotation.SchedulingConfigurer;
 import org.springframework.scheduling.concurrent.ThreadPoolTaskScheduler;
+import org.springframework.util.ErrorHandler;
 
 import static dev.atexit.process.App.say;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -158,10 +160,11 @@ class TaskTests extends ChildJvmSupport {
 		}).endsWith(0, "task", "hook");
 	}
 
-	@Test
-	void aSchedulerWithAwaitTerminationStillTakesAHooksTask() throws Exception {
+	@ParameterizedTest
+	@ValueSource(booleans = { false, true })
+	void aSchedulerWithAwaitTerminationStillTakesAHooksTask(boolean inErrorHandler) throws Exception {
 		awaitTermination(true);
-		run((app) -> app.source(Ticker.class)
+		run((app) -> app.source(inErrorHandler ? FailingTicker.class : Ticker.class)
 			.bean("app", App.class, () -> app)
 			.hook("hook",
 					(exit) -> say(app.context().getBean(ThreadPoolTaskScheduler.class).submit(() -> "taken").get()))
@@ -253,6 +256,27 @@ class TaskTests extends ChildJvmSupport {
 		void tick() throws InterruptedException {
 			say("began");
 			this.app.outlastTheDrain();
+		}
+
+	}
+
+	@EnableScheduling
+	record FailingTicker(App app) implements ThreadPoolTaskSchedulerCustomizer, ErrorHandler {
+
+		@Scheduled(fixedDelay = 1)
+		void tick() {
+			throw new IllegalStateException("no tick");
+		}
+
+		@Override
+		public void customize(ThreadPoolTaskScheduler scheduler) {
+			scheduler.setErrorHandler(this);
+		}
+
+		@Override
+		public void handleError(Throwable failure) {
+			say("began");
+			((App.Action) this.app::outlastTheDrain).runUnchecked();
 		}
 
 	}

@@ -2,6 +2,8 @@ package dev.atexit.internal.context;
 
 import java.lang.reflect.Field;
 import java.time.Duration;
+import java.util.Arrays;
+import java.util.Collections;
 import java.util.List;
 import java.util.Objects;
 import java.util.stream.Stream;
@@ -44,6 +46,8 @@ public final class SpringInternals {
 
 	private static final List<String> BEAN_FACTORY_CODE = List.of("dev.atexit.internal.", "java.",
 			"org.springframework.beans.", "org.springframework.context.support.");
+
+	private static final List<String> SCHEDULER_CODE = List.of("java.", "jdk.", "org.springframework.scheduling.");
 
 	private static final List<String> SERVER_CODE = List.of("org.springframework.", "org.apache.coyote.",
 			"org.eclipse.jetty.server.", "io.undertow.", "reactor.core.publisher.", "com.sun.jmx.",
@@ -191,12 +195,29 @@ public final class SpringInternals {
 	}
 
 	/**
-	 * Tells whether a scheduler's thread runs a task that repeats. Else it may run again.
+	 * Tells whether a scheduler's thread is inside a task that repeats and is no
+	 * {@code @Scheduled} method. On its way in or out, or in the error handler, the task
+	 * is unknown, and the answer is no. Else such a task may run again.
 	 */
-	public static boolean runsPeriodicTask(Thread thread) {
-		return Stream.of(thread.getStackTrace())
-			.anyMatch((frame) -> frame.getMethodName().equals("runAndReset")
-					|| frame.getClassName().endsWith(".ReschedulingRunnable"));
+	public static boolean runsPeriodicTaskByHand(Thread thread) {
+		// One reading of the stack, since the thread moves on. Outermost frame first.
+		List<StackTraceElement> frames = Arrays.asList(thread.getStackTrace());
+		Collections.reverse(frames);
+		for (StackTraceElement frame : frames.stream().dropWhile((frame) -> !repeatsTask(frame)).toList()) {
+			String type = frame.getClassName();
+			if (type.endsWith(".ScheduledMethodRunnable") || frame.getMethodName().equals("handleError")) {
+				return false;
+			}
+			if (SCHEDULER_CODE.stream().noneMatch(type::startsWith)) {
+				return true;
+			}
+		}
+		return false;
+	}
+
+	private static boolean repeatsTask(StackTraceElement frame) {
+		return frame.getMethodName().equals("runAndReset")
+				|| (frame.getClassName().endsWith(".ReschedulingRunnable") && frame.getMethodName().equals("run"));
 	}
 
 	private static @Nullable Object read(Object bean, String name, Object ifNull) {

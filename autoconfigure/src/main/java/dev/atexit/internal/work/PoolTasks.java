@@ -18,10 +18,8 @@ import dev.atexit.internal.context.SpringInternals;
 import dev.atexit.internal.exit.WorkItem;
 import dev.atexit.internal.exit.WorkSource;
 import dev.atexit.internal.jvm.JdkInternals;
-import dev.atexit.internal.support.ThreadStack;
 
 import org.springframework.scheduling.concurrent.ExecutorConfigurationSupport;
-import org.springframework.scheduling.support.ScheduledMethodRunnable;
 
 /** The tasks of a pool. It learns of the pool's threads, and touches no task. */
 final class PoolTasks implements WorkSource {
@@ -106,9 +104,7 @@ final class PoolTasks implements WorkSource {
 					future.cancel(false);
 				}
 			}
-			if (threads().stream()
-				.anyMatch((thread) -> SpringInternals.runsPeriodicTask(thread)
-						&& !ThreadStack.of(thread).isIn(List.of(ScheduledMethodRunnable.class.getName())))) {
+			if (threads().stream().anyMatch(SpringInternals::runsPeriodicTaskByHand)) {
 				this.bean.initiateShutdown();
 			}
 		}
