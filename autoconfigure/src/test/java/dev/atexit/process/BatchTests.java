@@ -1,10 +1,12 @@
 package dev.atexit.process;
 
+import java.time.Duration;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 
+import dev.atexit.HookOptions;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -12,6 +14,9 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
 
+import org.springframework.batch.core.job.Job;
+import org.springframework.batch.core.job.parameters.JobParameters;
+import org.springframework.batch.core.launch.JobOperator;
 import org.springframework.boot.SpringApplication;
 import org.springframework.jdbc.core.JdbcTemplate;
 import org.springframework.jdbc.datasource.DriverManagerDataSource;
@@ -46,6 +51,10 @@ class BatchTests extends ChildJvmSupport {
 		return this.database.queryForList("select id from items order by id", Integer.class);
 	}
 
+	private static ChildJvm endWhilePaused(ChildJvm child) throws Exception {
+		return child.awaitSaid("paused").signal("TERM").awaitOutput("for the Batch job 'import'").give("go on");
+	}
+
 	private void assertThatARestartWritesTheRest() throws Exception {
 		set("pause-at=-1", "chunk-millis=0");
 		if (!statuses().contains("COMPLETED")) {
@@ -58,15 +67,42 @@ class BatchTests extends ChildJvmSupport {
 	@CsvSource({ "other,false", "other,true", "batchs-hook,false" })
 	void aJobStopsAfterItsChunkAndCanBeRestarted(String option, boolean bootsIdiom) throws Exception {
 		set("pause-at=25", option + "=true");
-		ChildJvm child = run(bootsIdiom ? JOB_WITH_BOOTS_IDIOM : JOB).awaitSaid("paused")
-			.signal("TERM")
-			.awaitOutput("for the Batch job 'import'")
-			.give("go on")
-			.endsWith(4, "paused");
+		ChildJvm child = endWhilePaused(run(bootsIdiom ? JOB_WITH_BOOTS_IDIOM : JOB)).endsWith(4, "paused");
 		assertThat(child.output()).contains("which was stopped and can be restarted");
 		assertThat(statuses()).containsExactly("STOPPED");
 		assertThat(items()).hasSize(30);
 		assertThatARestartWritesTheRest();
+	}
+
+	@Test
+	void aTaskletIsAwaitedAndARestartRunsItAgain() throws Exception {
+		set("tasklet=true");
+		endWhilePaused(run(JOB)).endsWith(4, "paused");
+		assertThat(statuses()).containsExactly("STOPPED");
+		assertThat(items()).containsExactly(1);
+		run(JOB).give("go on").endsWith(0, "paused");
+		assertThat(items()).containsExactly(1, 1);
+	}
+
+	@Test
+	void aJobThatCannotBeRestartedRunsToItsEnd() throws Exception {
+		set("pause-at=25", "prevent-restart=true");
+		endWhilePaused(run(JOB)).endsWith(143, "paused");
+		assertThat(statuses()).containsExactly("COMPLETED");
+		assertThat(items()).hasSize(100);
+	}
+
+	@Test
+	void aJobThatAHookLaunchesRunsToItsEnd() throws Exception {
+		set("spring.batch.job.enabled=false");
+		run((app) -> app.source(ImportJob.class)
+			.hook("import", HookOptions.defaults().timeout(Duration.ofMinutes(1)),
+					(exit) -> app.context()
+						.getBean(JobOperator.class)
+						.start(app.context().getBean(Job.class), new JobParameters()))
+			.serve()).awaitReady().signal("TERM").endsWith(143);
+		assertThat(statuses()).containsExactly("COMPLETED");
+		assertThat(items()).hasSize(100);
 	}
 
 	@Test

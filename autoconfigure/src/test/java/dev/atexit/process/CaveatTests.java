@@ -1,7 +1,11 @@
 package dev.atexit.process;
 
+import java.time.Duration;
 import java.util.List;
 import java.util.Set;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.Future;
+import java.util.concurrent.TimeUnit;
 
 import dev.atexit.ExitPhase;
 import dev.atexit.HookOptions;
@@ -11,7 +15,9 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
+import org.springframework.scheduling.TaskScheduler;
 import org.springframework.scheduling.concurrent.ThreadPoolTaskExecutor;
+import org.springframework.scheduling.support.PeriodicTrigger;
 
 import static dev.atexit.process.App.say;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -59,6 +65,33 @@ class CaveatTests extends ChildJvmSupport {
 			System.getLogger("test").log(System.Logger.Level.INFO, "through the JDK");
 		}).start()).endsWith(0);
 		assertThat(child.output()).contains("through SLF4J").doesNotContain("through the JDK");
+	}
+
+	@ParameterizedTest
+	@CsvSource({ "false,true", "true,false" })
+	void withAwaitTerminationATaskWithATriggerStartsAgainUnlessAHookCancelsIt(boolean cancel, boolean startsAgain)
+			throws Exception {
+		set("spring.task.scheduling.shutdown.await-termination=true");
+		ChildJvm child = run((app) -> {
+			CountDownLatch drained = new CountDownLatch(1);
+			CountDownLatch ranLate = new CountDownLatch(1);
+			app.source(TaskTests.Scheduling.class).hook("hook", (exit) -> {
+				drained.countDown();
+				say(ranLate.await(cancel ? 1 : 8, TimeUnit.SECONDS));
+			}).runner(() -> {
+				Future<?> future = app.context().getBean(TaskScheduler.class).schedule(() -> {
+					if (drained.getCount() == 0) {
+						ranLate.countDown();
+					}
+				}, new PeriodicTrigger(Duration.ofMillis(200)));
+				if (cancel) {
+					app.registry()
+						.register("cancel", HookOptions.defaults().phase(ExitPhase.BEFORE_DRAIN),
+								(exit) -> future.cancel(false));
+				}
+			}).serve();
+		});
+		child.awaitReady().signal("TERM").endsWith(143, String.valueOf(startsAgain));
 	}
 
 	/** {@code .ci/run} repeats this on Boot 3.5, which has Batch 5. */

@@ -1,13 +1,17 @@
 package dev.atexit.process;
 
+import org.springframework.batch.core.job.Job;
 import org.springframework.batch.core.job.JobExecution;
+import org.springframework.batch.core.job.builder.JobBuilder;
 import org.springframework.batch.core.launch.JobOperator;
 import org.springframework.batch.core.launch.support.JobExecutionShutdownHook;
 import org.springframework.batch.core.listener.JobExecutionListener;
 import org.springframework.batch.core.repository.JobRepository;
 import org.springframework.batch.core.step.builder.StepBuilder;
+import org.springframework.batch.core.step.tasklet.Tasklet;
 import org.springframework.batch.infrastructure.item.ItemWriter;
 import org.springframework.batch.infrastructure.item.support.AbstractItemCountingItemStreamItemReader;
+import org.springframework.batch.infrastructure.repeat.RepeatStatus;
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.context.annotation.Bean;
 import org.springframework.core.env.Environment;
@@ -16,12 +20,12 @@ import org.springframework.transaction.PlatformTransactionManager;
 
 import static dev.atexit.process.App.say;
 
-/** A Spring Batch job that writes 100 items, in chunks of 10. */
+/** A Spring Batch job that writes 100 items, in chunks of 10, or one in a tasklet. */
 class ImportJob {
 
 	@Bean
-	org.springframework.batch.core.job.Job job(JobRepository repository, PlatformTransactionManager transactions,
-			JdbcTemplate jdbc, ObjectProvider<JobOperator> operator, Environment environment) {
+	Job job(JobRepository repository, PlatformTransactionManager transactions, JdbcTemplate jdbc,
+			ObjectProvider<JobOperator> operator, Environment environment) {
 		jdbc.execute("create table if not exists items (id int)");
 		ItemWriter<Integer> writer = (chunk) -> {
 			chunk.forEach((id) -> jdbc.update("insert into items values (?)", id));
@@ -31,24 +35,33 @@ class ImportJob {
 			}
 			Thread.sleep(environment.getProperty("chunk-millis", Integer.class, 0));
 		};
+		Tasklet tasklet = (contribution, context) -> {
+			say("paused");
+			App.awaitCue("go on");
+			jdbc.update("insert into items values (1)");
+			return RepeatStatus.FINISHED;
+		};
 		StepBuilder step = new StepBuilder("import", repository);
-		return new org.springframework.batch.core.job.builder.JobBuilder("import", repository)
-			.listener(new JobExecutionListener() {
+		JobBuilder job = new JobBuilder("import", repository);
+		if (environment.containsProperty("prevent-restart")) {
+			job.preventRestart();
+		}
+		return job.listener(new JobExecutionListener() {
 
-				@Override
-				public void beforeJob(JobExecution execution) {
-					if (environment.containsProperty("batchs-hook")) {
-						Runtime.getRuntime()
-							.addShutdownHook(new JobExecutionShutdownHook(execution, operator.getObject()));
-					}
+			@Override
+			public void beforeJob(JobExecution execution) {
+				if (environment.containsProperty("batchs-hook")) {
+					Runtime.getRuntime().addShutdownHook(new JobExecutionShutdownHook(execution, operator.getObject()));
 				}
+			}
 
-			})
-			.start(step.<Integer, Integer>chunk(10)
-				.transactionManager(transactions)
-				.reader(new Numbers())
-				.writer(writer)
-				.build())
+		})
+			.start(environment.containsProperty("tasklet") ? step.tasklet(tasklet, transactions).build()
+					: step.<Integer, Integer>chunk(10)
+						.transactionManager(transactions)
+						.reader(new Numbers())
+						.writer(writer)
+						.build())
 			.build();
 	}
 

@@ -183,10 +183,12 @@ class TaskTests extends ChildJvmSupport {
 	}
 
 	@ParameterizedTest
-	@ValueSource(booleans = { false, true })
-	void aQuartzJobFinishes(boolean waitForJobs) throws Exception {
+	@CsvSource({ "false,30s", "true,30s", "true,100ms" })
+	void aQuartzJobFinishesAndItsOwnSettingOutranksTheLifecycleTimeout(boolean waitForJobs, String timeout)
+			throws Exception {
 		use(Part.QUARTZ);
-		set("spring.quartz.wait-for-jobs-to-complete-on-shutdown=" + waitForJobs);
+		set("spring.quartz.wait-for-jobs-to-complete-on-shutdown=" + waitForJobs,
+				"spring.lifecycle.timeout-per-shutdown-phase=" + timeout);
 		ChildJvm child = run((app) -> app.hook("hook").source(Nightly.class).serve()).awaitReady()
 			.awaitSaid("began")
 			.signal("TERM")
