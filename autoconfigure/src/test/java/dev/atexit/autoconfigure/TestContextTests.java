@@ -13,6 +13,8 @@ import org.springframework.boot.test.context.SpringBootTest;
 import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.test.context.TestContext;
 import org.springframework.test.context.TestContextManager;
+import org.springframework.test.context.TestExecutionListeners;
+import org.springframework.test.context.support.DirtiesContextTestExecutionListener;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -40,6 +42,29 @@ class TestContextTests {
 		assertThat(test.getApplicationContext()).isSameAs(context);
 		assertThat(context.isRunning()).isTrue();
 		assertThat(counter.runs).hasValue(0);
+	}
+
+	@Test
+	void aTestsOwnListenersDisplaceTheStartersUnlessTheyAreMerged() {
+		assertThat(hasTheStartersListener(OwnListeners.class)).isFalse();
+		assertThat(hasTheStartersListener(MergedListeners.class)).isTrue();
+	}
+
+	private static boolean hasTheStartersListener(Class<?> test) {
+		return new TestContextManager(test).getTestExecutionListeners()
+			.stream()
+			.anyMatch((listener) -> listener.getClass().getName().startsWith("dev.atexit."));
+	}
+
+	@TestExecutionListeners(DirtiesContextTestExecutionListener.class)
+	static class OwnListeners {
+
+	}
+
+	@TestExecutionListeners(listeners = DirtiesContextTestExecutionListener.class,
+			mergeMode = TestExecutionListeners.MergeMode.MERGE_WITH_DEFAULTS)
+	static class MergedListeners {
+
 	}
 
 	static class Counter {

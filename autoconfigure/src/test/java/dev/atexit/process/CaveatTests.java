@@ -1,5 +1,7 @@
 package dev.atexit.process;
 
+import java.lang.reflect.Proxy;
+import java.nio.file.Files;
 import java.time.Duration;
 import java.util.List;
 import java.util.Set;
@@ -10,6 +12,7 @@ import java.util.concurrent.TimeUnit;
 import dev.atexit.ExitPhase;
 import dev.atexit.HookOptions;
 import io.micrometer.core.instrument.MeterRegistry;
+import jakarta.annotation.PreDestroy;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -94,6 +97,52 @@ class CaveatTests extends ChildJvmSupport {
 		child.awaitReady().signal("TERM").endsWith(143, String.valueOf(startsAgain));
 	}
 
+	@Test
+	void underNohupSighupIsStillIgnored() throws Exception {
+		launchWith("nohup");
+		run((app) -> app.hook("hook", (exit) -> say(exit.reason())).serve()).awaitReady()
+			.signal("HUP")
+			.signal("TERM")
+			.endsWith(143, "SIGTERM");
+	}
+
+	@Test
+	void aSignalThatOtherCodeHandlesIsLeftToIt() throws Exception {
+		run((app) -> {
+			Class<?> signal = Class.forName("sun.misc.Signal");
+			Class<?> handler = Class.forName("sun.misc.SignalHandler");
+			signal.getMethod("handle", signal, handler)
+				.invoke(null, signal.getConstructor(String.class).newInstance("HUP"), Proxy.newProxyInstance(
+						App.class.getClassLoader(), new Class<?>[] { handler }, (proxy, method, arguments) -> {
+							say("reloaded");
+							return null;
+						}));
+			app.hook("hook", (exit) -> say(exit.reason())).serve();
+		}).awaitReady().signal("HUP").awaitSaid("reloaded").signal("TERM").endsWith(143, "reloaded", "SIGTERM");
+	}
+
+	@Test
+	void underXrsASignalRunsNoHook() throws Exception {
+		jvmOptions("-Xrs");
+		run((app) -> app.hook("hook").serve()).awaitReady().signal("TERM").endsWith(143);
+	}
+
+	@ParameterizedTest
+	@CsvSource({ "before-destroy,true", "last,false" })
+	void aStatusThatChangesLateSkipsDeleteOnExitUnlessJvmHooksComeLast(String jvmHooks, boolean left) throws Exception {
+		set("atexit.jvm-hooks=" + jvmHooks);
+		ChildJvm child = run((app) -> {
+			Files.createFile(App.file("temporary")).toFile().deleteOnExit();
+			app.hook("fails", HookOptions.defaults().phase(ExitPhase.AFTER_CLOSE), (exit) -> App.fail()).serve();
+		}).awaitReady().signal("TERM").endsWith(70);
+		assertThat(Files.exists(child.directory().resolve("temporary"))).isEqualTo(left);
+	}
+
+	@Test
+	void aPreDestroyMethodThatThrowsLeavesTheStatusAlone() throws Exception {
+		run((app) -> app.source(FailingDestruction.class).start()).endsWith(0, "destroying");
+	}
+
 	/** {@code .ci/run} repeats this on Boot 3.5, which has Batch 5. */
 	@Test
 	void withBatch5TheStartSaysThatJobsAreNotStopped() throws Exception {
@@ -101,6 +150,16 @@ class CaveatTests extends ChildJvmSupport {
 		boolean batch5 = Part.classPath(Set.of(Part.BATCH)).toString().contains("spring-batch-core-5");
 		assertThat(run(App::start).endsWith(0).output().contains("does not stop the jobs of Spring Batch 5"))
 			.isEqualTo(batch5);
+	}
+
+	static class FailingDestruction {
+
+		@PreDestroy
+		void destroy() {
+			say("destroying");
+			App.fail();
+		}
+
 	}
 
 	static class ExecutorUser extends App.Client {

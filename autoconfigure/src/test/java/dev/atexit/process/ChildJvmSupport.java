@@ -41,6 +41,8 @@ abstract class ChildJvmSupport {
 
 	private final Set<Part> parts = EnumSet.noneOf(Part.class);
 
+	private final List<String> launcher = new ArrayList<>(DEFAULT_SIGNALS);
+
 	private final List<String> jvmOptions = new ArrayList<>(
 			List.of("-XX:TieredStopAtLevel=1", "-XX:-UsePerfData", "-Xmx256m"));
 
@@ -80,6 +82,10 @@ abstract class ChildJvmSupport {
 			.forEach((pair) -> this.properties.put(pair[0], pair[1]));
 	}
 
+	void launchWith(String program) {
+		this.launcher.add(program);
+	}
+
 	void jvmOptions(String... options) {
 		this.jvmOptions.addAll(List.of(options));
 	}
@@ -102,7 +108,7 @@ abstract class ChildJvmSupport {
 	}
 
 	ChildJvm run(Script script) throws IOException {
-		List<String> command = new ArrayList<>(DEFAULT_SIGNALS);
+		List<String> command = new ArrayList<>(this.launcher);
 		command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
 		command.addAll(this.jvmOptions);
 		command.addAll(List.of("-cp",
