@@ -30,7 +30,7 @@ spec:
           env:
             - name: ATEXIT_DRAINDELAY
               value: 5s
-            # The delay and the drain end before the deadline's reserve of 5 s begins.
+            # The delay and the drain end at least 5 s before the deadline.
             - name: SPRING_LIFECYCLE_TIMEOUTPERSHUTDOWNPHASE
               value: 10s
             - name: ATEXIT_DEADLINE

@@ -1,4 +1,7 @@
-/** Follows one application context's start and close, and tells the exit of them. */
+/**
+ * Follows one application context's start and close, and tells the exit of them. Start
+ * with {@code ContextEvents}.
+ */
 @NullMarked
 package dev.atexit.internal.context;
 
