@@ -29,6 +29,12 @@ class ConnectionTests extends ChildJvmSupport {
 
 	private static final HttpResponse.BodyHandler<InputStream> STREAM = HttpResponse.BodyHandlers.ofInputStream();
 
+	/**
+	 * During its graceful shutdown Jetty looks for idle connections every second, and
+	 * warns if it meets a request that is just completing.
+	 */
+	private static final String JETTYS_IDLE_WARNING = " WARN .*ServletChannelState +: .*Idle timeout expired: \\d+/1000 ms";
+
 	private final HttpClient http = HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
 
 	private ChildJvm serve(Part server) throws IOException {
@@ -86,7 +92,8 @@ class ConnectionTests extends ChildJvmSupport {
 			assertThat(bodyOf(stream)).matches("data: ?first");
 		}
 		assertThat(bodyOf(download)).isEqualTo("1\n2");
-		assertThat(child.endsWith(143, "completed 1000").output()).contains("a clean exit")
+		String output = child.endsWith(143, "completed 1000").output();
+		assertThat(output.replaceAll(JETTYS_IDLE_WARNING, "")).contains("a clean exit")
 			.doesNotContain(" WARN ", " ERROR ");
 		System.out.println("streams: " + server + " " + kind + child.exitTime());
 	}
