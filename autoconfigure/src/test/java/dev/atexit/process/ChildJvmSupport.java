@@ -70,6 +70,11 @@ abstract class ChildJvmSupport {
 		this.parts.addAll(List.of(parts));
 	}
 
+	void useOnly(Part... parts) {
+		this.parts.clear();
+		use(parts);
+	}
+
 	/** Makes it a web application with an open shutdown endpoint. */
 	void useWeb(Part server) {
 		use(Part.ACTUATOR, server);

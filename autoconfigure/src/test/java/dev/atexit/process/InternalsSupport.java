@@ -1,6 +1,8 @@
 package dev.atexit.process;
 
 import java.lang.reflect.Modifier;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.stream.Stream;
 
 import org.junit.jupiter.api.DynamicTest;
@@ -8,7 +10,7 @@ import org.junit.jupiter.api.DynamicTest;
 import static org.assertj.core.api.Assertions.assertThat;
 
 /**
- * Checks a class that rests on another's insides. One child JVM tries each of its public
+ * Checks a class that rests on another's insides. Child JVMs try each of its public
  * methods where it must say yes and where it must say no, and each becomes a test.
  */
 abstract class InternalsSupport extends ChildJvmSupport {
@@ -17,13 +19,19 @@ abstract class InternalsSupport extends ChildJvmSupport {
 		App.say(method + ": " + holds);
 	}
 
-	static Stream<DynamicTest> testsOf(Class<?> internals, ChildJvm child) throws InterruptedException {
-		child.status();
+	static Stream<DynamicTest> testsOf(Class<?> internals, ChildJvm... children) throws InterruptedException {
+		List<String> said = new ArrayList<>();
+		StringBuilder output = new StringBuilder();
+		for (ChildJvm child : children) {
+			child.status();
+			said.addAll(child.said());
+			output.append(child.output());
+		}
 		return Stream.concat(Stream.of(internals.getFields()), Stream.of(internals.getDeclaredMethods()))
 			.filter((member) -> Modifier.isPublic(member.getModifiers()))
 			.map((member) -> member.getName())
 			.map((name) -> DynamicTest.dynamicTest(name,
-					() -> assertThat(child.said()).as(() -> name + ", in:\n" + child.output())
+					() -> assertThat(said).as(() -> name + ", in:\n" + output)
 						.contains(name + ": true")
 						.doesNotContain(name + ": false")));
 	}

@@ -41,7 +41,22 @@ class SpringInternalsTests extends InternalsSupport {
 			checkEnd(app);
 		});
 		child.get("/serving").join();
-		return testsOf(SpringInternals.class, child.give("go on"));
+		child.give("go on");
+		return testsOf(SpringInternals.class, child, checkTomcat());
+	}
+
+	private ChildJvm checkTomcat() throws Exception {
+		useOnly(Part.SERVLET);
+		ChildJvm child = run((app) -> {
+			String name = "isReplyingInTomcat";
+			check(name, !SpringInternals.isReplyingInTomcat(Thread.currentThread()));
+			LateReplies.addTo(app, () -> {
+				check(name, SpringInternals.isReplyingInTomcat(Thread.currentThread()));
+				App.say("on Tomcat");
+			}).source(Routes.class).serve();
+		});
+		child.get("/ping?late").join();
+		return child.awaitSaid("on Tomcat").signal("TERM");
 	}
 
 	private static void checkStart(App app) throws IOException {

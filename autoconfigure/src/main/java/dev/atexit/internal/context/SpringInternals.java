@@ -94,6 +94,16 @@ public final class SpringInternals {
 	}
 
 	/**
+	 * Tells whether Tomcat is processing HTTP on a thread, which lasts until the reply is
+	 * written. A WebSocket's message does not count. Else the end of a reply may be lost.
+	 */
+	public static boolean isReplyingInTomcat(Thread thread) {
+		ThreadStack stack = ThreadStack.of(thread);
+		return stack.isIn(List.of("org.apache.coyote.AbstractProcessorLight"))
+				&& !stack.isIn(List.of("org.apache.coyote.http11.upgrade."));
+	}
+
+	/**
 	 * Tells the caller's stop or pause from a failed refresh. Else the hooks run then.
 	 */
 	public static boolean isCalledByStop() {

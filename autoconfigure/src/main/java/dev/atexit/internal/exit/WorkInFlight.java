@@ -1,5 +1,7 @@
 package dev.atexit.internal.exit;
 
+import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -13,6 +15,8 @@ import dev.atexit.internal.support.Threads;
 
 /** All the work that an exit knows of, and the threads that it must not wait for. */
 public final class WorkInFlight {
+
+	private static final Duration TIME_TO_FINISH = Duration.ofSeconds(1);
 
 	private final Map<String, WorkSource> sources = new ConcurrentHashMap<>();
 
@@ -80,6 +84,20 @@ public final class WorkInFlight {
 			return List.of();
 		}
 		return Threads.await(() -> itemsOf(bean).isEmpty(), Nanos.in(Budget.MOMENT)) ? List.of() : itemsOf(bean);
+	}
+
+	/** Gives the work that a bean is finishing now a second, and returns what is left. */
+	public List<WorkItem> awaitFinishing(String bean) {
+		List<WorkItem> left = new ArrayList<>(finishingOf(bean));
+		Threads.await(() -> {
+			left.retainAll(finishingOf(bean));
+			return left.isEmpty();
+		}, Nanos.in(TIME_TO_FINISH));
+		return left;
+	}
+
+	private List<WorkItem> finishingOf(String bean) {
+		return awaitable(sourceOf(bean).map(WorkSource::finishing).orElse(List.of()));
 	}
 
 	/** Returns a bean's work, bar that of excused threads. */

@@ -9,6 +9,11 @@ public interface WorkSource {
 	/** Returns the work that it has accepted, that is due, and that has not ended. */
 	List<WorkItem> items();
 
+	/** Returns the work that has ended, but whose result is still on its way out. */
+	default List<WorkItem> finishing() {
+		return List.of();
+	}
+
 	default Kind kind() {
 		return Kind.TASKS;
 	}

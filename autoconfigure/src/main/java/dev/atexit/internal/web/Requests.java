@@ -26,6 +26,12 @@ public final class Requests implements WorkSource {
 
 	private final Set<Request> open = ConcurrentHashMap.newKeySet();
 
+	/**
+	 * The threads whose last request ended during the exit. Tomcat writes the end of a
+	 * reply after that, when Boot's graceful shutdown no longer counts it.
+	 */
+	private final Set<Thread> replying = ConcurrentHashMap.newKeySet();
+
 	private final ApplicationContext context;
 
 	private final ExitGate gate;
@@ -58,9 +64,15 @@ public final class Requests implements WorkSource {
 
 	void began(Request request) {
 		this.open.add(request);
+		if (isExiting()) {
+			this.replying.remove(Thread.currentThread());
+		}
 	}
 
 	void ended(Request request) {
+		if (isExiting()) {
+			this.replying.add(Thread.currentThread());
+		}
 		this.open.remove(request);
 	}
 
@@ -72,12 +84,22 @@ public final class Requests implements WorkSource {
 	}
 
 	@Override
+	public List<WorkItem> finishing() {
+		return this.replying.stream()
+			.filter(SpringInternals::isReplyingInTomcat)
+			.map((thread) -> new WorkItem("the end of a reply", thread))
+			.toList();
+	}
+
+	@Override
 	public void stopBegins() {
 		this.endOfStreams = (this.endStreamsAfter != null) ? Nanos.in(this.endStreamsAfter) : Nanos.NEVER;
 	}
 
 	@Override
 	public void exiting() {
+		// Each request may have a virtual thread of its own.
+		this.replying.removeIf((thread) -> !thread.isAlive());
 		if (Nanos.now() < this.endOfStreams) {
 			return;
 		}
