@@ -1,11 +1,14 @@
 package dev.atexit.process;
 
+import java.net.Socket;
 import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.WebSocket;
+import java.nio.charset.StandardCharsets;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
+import java.util.stream.Stream;
 
 import jakarta.servlet.ServletContext;
 import jakarta.websocket.OnMessage;
@@ -48,15 +51,14 @@ class ReplyEndTests extends ChildJvmSupport {
 	void theServerStopsAfterTheLastReplyIsWritten(String path, String body, String property) throws Exception {
 		set(property);
 		ChildJvm child = run((app) -> {
-			CountDownLatch drained = new CountDownLatch(1);
 			CountDownLatch served = new CountDownLatch(1);
+			CompletableFuture<Thread> closer = new CompletableFuture<>();
 			withRoutes(app, () -> {
 				served.countDown();
-				drained.await();
-				Thread.sleep(300);
+				awaitTheWaitOf(closer.get());
 			}).lifecycle(BEFORE_THE_STOP, () -> {
 				served.await();
-				drained.countDown();
+				closer.complete(Thread.currentThread());
 			}).serve();
 		});
 		CompletableFuture<String> reply = Client.get(child.request(path + "?late").build().uri(),
@@ -99,6 +101,26 @@ class ReplyEndTests extends ChildJvmSupport {
 		}
 		child.awaitSaid("request began").give("stop").endsWith(143, "request began");
 		assertThat(child.output()).contains("Exit (SIGNAL").doesNotContain("the end of a reply");
+	}
+
+	@Test
+	void aDeliveredReplyIsNotNamedWhileItsUploadIsBeingDiscarded() throws Exception {
+		ChildJvm child = run((app) -> app.source(Unwritten.class).serve());
+		URI uri = child.request("/").build().uri();
+		try (Socket socket = new Socket(uri.getHost(), uri.getPort())) {
+			socket.getOutputStream()
+				.write("GET /empty HTTP/1.1\r\nHost: localhost\r\nContent-Length: 100\r\n\r\n"
+					.getBytes(StandardCharsets.US_ASCII));
+			answerDuringAnExit(child).endsWith(143, "request began");
+			assertThat(socket.getInputStream()).asString(StandardCharsets.US_ASCII).startsWith("HTTP/1.1 200");
+		}
+		assertThat(child.output()).contains("a clean exit");
+	}
+
+	private static void awaitTheWaitOf(Thread closer) throws InterruptedException {
+		while (Stream.of(closer.getStackTrace()).noneMatch((frame) -> frame.getMethodName().equals("awaitFinishing"))) {
+			Thread.sleep(5);
+		}
 	}
 
 	private static void addWebSocket(App app) throws Exception {

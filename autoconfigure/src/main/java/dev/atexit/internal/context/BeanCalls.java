@@ -46,8 +46,6 @@ public final class BeanCalls {
 			// A server without a graceful shutdown is about to break these off.
 			this.work.lastItemsOf(SpringInternals.WEB_SERVER_DRAIN)
 				.forEach((request) -> this.table.notFinished(request.toString()));
-			this.work.awaitFinishing(SpringInternals.WEB_SERVER_DRAIN)
-				.forEach((reply) -> this.table.notFinished(reply.toString()));
 		}
 		this.work.sourceOf(bean).ifPresent(WorkSource::stopBegins);
 		return begin(new Call("the stop", bean, callback));

@@ -95,12 +95,13 @@ public final class SpringInternals {
 
 	/**
 	 * Tells whether Tomcat is processing HTTP on a thread, which lasts until the reply is
-	 * written. A WebSocket's message does not count. Else the end of a reply may be lost.
+	 * written. A WebSocket's message does not count, nor does discarding an unread
+	 * upload. Else the end of a reply may be lost.
 	 */
 	public static boolean isReplyingInTomcat(Thread thread) {
 		ThreadStack stack = ThreadStack.of(thread);
-		return stack.isIn(List.of("org.apache.coyote.AbstractProcessorLight"))
-				&& !stack.isIn(List.of("org.apache.coyote.http11.upgrade."));
+		return stack.isIn(List.of("org.apache.coyote.AbstractProcessorLight")) && !stack
+			.isIn(List.of("org.apache.coyote.http11.upgrade.", "org.apache.coyote.http11.Http11InputBuffer"));
 	}
 
 	/**

@@ -78,22 +78,33 @@ public final class WorkInFlight {
 			.anyMatch((item) -> item.thread() == thread);
 	}
 
-	/** Returns, once, what a bean still has left after a moment. */
+	/**
+	 * Returns, once, what a bean still has left after a moment. Work that is finishing
+	 * has a second, unless the caller is interrupted.
+	 */
 	public List<WorkItem> lastItemsOf(String bean) {
 		if (!this.sources.containsKey(bean) || !this.givenUp.add(bean)) {
 			return List.of();
 		}
-		return Threads.await(() -> itemsOf(bean).isEmpty(), Nanos.in(Budget.MOMENT)) ? List.of() : itemsOf(bean);
+		long until = Nanos.in(TIME_TO_FINISH);
+		if (Threads.await(() -> allOf(bean).isEmpty(), Nanos.in(Budget.MOMENT))) {
+			return List.of();
+		}
+		awaitFinishing(bean, until);
+		return allOf(bean);
 	}
 
-	/** Gives the work that a bean is finishing now a second, and returns what is left. */
-	public List<WorkItem> awaitFinishing(String bean) {
-		List<WorkItem> left = new ArrayList<>(finishingOf(bean));
-		Threads.await(() -> {
-			left.retainAll(finishingOf(bean));
-			return left.isEmpty();
-		}, Nanos.in(TIME_TO_FINISH));
-		return left;
+	private void awaitFinishing(String bean, long until) {
+		while (!finishingOf(bean).isEmpty() && Nanos.now() < until && !Thread.currentThread().isInterrupted()) {
+			Threads.sleep(Nanos.in(Threads.TICK));
+		}
+	}
+
+	/** Reads in the order in which work moves on, so that none is missed. */
+	private List<WorkItem> allOf(String bean) {
+		List<WorkItem> all = new ArrayList<>(itemsOf(bean));
+		all.addAll(finishingOf(bean));
+		return all;
 	}
 
 	private List<WorkItem> finishingOf(String bean) {
