@@ -13,6 +13,7 @@ import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
+import java.util.stream.Stream;
 
 import dev.atexit.AbortHandler;
 import dev.atexit.ApplicationExit;
@@ -207,6 +208,13 @@ public final class App {
 	static void awaitCue(String name) throws InterruptedException {
 		while (!Files.exists(file(name))) {
 			Thread.sleep(10);
+		}
+	}
+
+	/** Waits until a thread is inside a method of that name. */
+	static void awaitCall(Thread thread, String method) throws InterruptedException {
+		while (Stream.of(thread.getStackTrace()).noneMatch((frame) -> frame.getMethodName().equals(method))) {
+			Thread.sleep(5);
 		}
 	}
 

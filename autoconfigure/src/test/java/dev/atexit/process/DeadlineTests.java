@@ -4,7 +4,6 @@ import java.nio.file.Files;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 
 import dev.atexit.ExitPhase;
 import dev.atexit.HookOptions;
@@ -165,9 +164,7 @@ class DeadlineTests extends ChildJvmSupport {
 		ChildJvm child = terminate(run((app) -> {
 			app.hookInEachPhase().onDestroy(() -> LogFactory.getLog("test").info("destroyed")).start();
 			Thread flood = App.thread("flood", true, () -> LogFactory.getLog("test").info("x".repeat(1 << 20)));
-			while (Stream.of(flood.getStackTrace()).noneMatch((frame) -> frame.getMethodName().equals("writeBytes"))) {
-				Thread.sleep(10);
-			}
+			App.awaitCall(flood, "writeBytes");
 			app.ready();
 			App.block();
 		}));

@@ -8,7 +8,6 @@ import java.nio.charset.StandardCharsets;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
-import java.util.stream.Stream;
 
 import jakarta.servlet.ServletContext;
 import jakarta.websocket.OnMessage;
@@ -55,7 +54,7 @@ class ReplyEndTests extends ChildJvmSupport {
 			CompletableFuture<Thread> closer = new CompletableFuture<>();
 			withRoutes(app, () -> {
 				served.countDown();
-				awaitTheWaitOf(closer.get());
+				App.awaitCall(closer.get(), "awaitFinishing");
 			}).lifecycle(BEFORE_THE_STOP, () -> {
 				served.await();
 				closer.complete(Thread.currentThread());
@@ -115,12 +114,6 @@ class ReplyEndTests extends ChildJvmSupport {
 			assertThat(socket.getInputStream()).asString(StandardCharsets.US_ASCII).startsWith("HTTP/1.1 200");
 		}
 		assertThat(child.output()).contains("a clean exit");
-	}
-
-	private static void awaitTheWaitOf(Thread closer) throws InterruptedException {
-		while (Stream.of(closer.getStackTrace()).noneMatch((frame) -> frame.getMethodName().equals("awaitFinishing"))) {
-			Thread.sleep(5);
-		}
 	}
 
 	private static void addWebSocket(App app) throws Exception {
