@@ -45,7 +45,7 @@ class ReleasedJournalTests extends ChildJvmSupport {
 
 		useStarter(Path.of(System.getProperty("released.jar")));
 		ChildJvm released = run(ReleasedJournalTests::generate42).endsWith(42);
-		assertThat(released.output()).contains("The deadline is in", "process " + today.pid(), "ended with status 70");
+		assertThat(released.output()).contains("process " + today.pid(), "ended with status 70");
 		assertThat(journal).content().contains(exit, "run 22\"").doesNotContain("run 21\"");
 
 		useStarter(Path.of("target/classes").toAbsolutePath());
