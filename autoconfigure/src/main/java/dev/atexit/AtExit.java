@@ -14,7 +14,8 @@ import java.lang.annotation.Target;
  * <li>On an instance method of any singleton bean, it registers the method as the hook
  * {@code beanName.methodName}. The method takes no parameter, or one {@link Exit}. It is
  * called through the bean's proxy. A {@code CompletionStage}, {@code Future} or reactive
- * publisher that it returns is awaited within the timeout.</li>
+ * publisher that it returns is awaited within the timeout, as is a Kotlin {@code suspend}
+ * function.</li>
  * </ul>
  * Any other use stops the start. Spring's {@code @Order} sets the order.
  */

@@ -34,12 +34,13 @@ class ArchitectureTests {
 	 */
 	private static final List<List<String>> LAYERS = List.of(List.of("dev.atexit", "java..", "org.jspecify.."),
 			List.of("dev.atexit.internal.support"), List.of("dev.atexit.internal.hooks"),
-			List.of("dev.atexit.internal.exit"), List.of("dev.atexit.internal.jvm"),
+			List.of("dev.atexit.internal.work"), List.of("dev.atexit.internal.exit"),
+			List.of("dev.atexit.internal.jvm"),
 			List.of("dev.atexit.internal.report", "org.springframework.boot.json", "org.springframework.boot.logging",
 					"org.apache.commons.logging"),
 			List.of("dev.atexit.internal.context", "org.springframework.."),
-			List.of("dev.atexit.internal.beans", "org.reactivestreams"),
-			List.of("dev.atexit.internal.work", "org.quartz.."),
+			List.of("dev.atexit.internal.beans", "org.reactivestreams", "kotlin..", "kotlinx.."),
+			List.of("dev.atexit.internal.tasks", "org.quartz..", "javax.sql", "io.micrometer.observation"),
 			List.of("dev.atexit.internal.web", "jakarta.servlet..", "reactor.."),
 			List.of("dev.atexit.internal.actuator", "io.micrometer.."), List.of("dev.atexit.autoconfigure"));
 

@@ -22,11 +22,11 @@ import dev.atexit.HookOptions;
 import dev.atexit.internal.actuator.AtExitEndpoint;
 import dev.atexit.internal.beans.HookBeanPostProcessor;
 import dev.atexit.internal.exit.ExitSettings;
-import dev.atexit.internal.exit.Gate;
 import dev.atexit.internal.hooks.HookRegistry;
 import dev.atexit.internal.hooks.HookSettings;
 import dev.atexit.internal.report.ExitLog;
 import dev.atexit.internal.report.ReportFiles;
+import dev.atexit.internal.work.Gate;
 
 import org.springframework.beans.factory.support.DefaultListableBeanFactory;
 import org.springframework.beans.factory.support.RootBeanDefinition;

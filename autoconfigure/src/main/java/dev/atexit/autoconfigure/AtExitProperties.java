@@ -27,6 +27,9 @@ import org.springframework.boot.context.properties.bind.DefaultValue;
  * the drain delay and the shutdown timeouts that are configured.
  * @param awaitTasks Whether the default hooks wait for the tasks of Spring's executors
  * and schedulers, and of Quartz.
+ * @param backgroundWait Time for all work that may be a loop, such as that on the
+ * application's own threads. Zero for none. When not set, 5s, or 1s on a platform that
+ * kills within 10s.
  * @param jvmHooks When other JVM shutdown hooks start on a signal.
  * @param drainDelay Time for which requests are still served after readiness has turned
  * to refusing.
@@ -39,8 +42,8 @@ record AtExitProperties(@DefaultValue("true") boolean enabled, @DefaultValue("" 
 		@DefaultValue(HookSettings.TIMEOUT_SECONDS + "s") Duration hookTimeout, @DefaultValue Map<String, String> hooks,
 		@Nullable Duration deadline, @DefaultValue("0s") Duration drainDelay, @Nullable Boolean ownsProcess,
 		@DefaultValue("before-destroy") JvmHookOrder jvmHooks, @DefaultValue("true") boolean awaitTasks,
-		@DefaultValue Batch batch, @DefaultValue Streams streams, @DefaultValue Signal signal,
-		@DefaultValue Abort abort, @DefaultValue Report report) {
+		@Nullable Duration backgroundWait, @DefaultValue Batch batch, @DefaultValue Streams streams,
+		@DefaultValue Signal signal, @DefaultValue Abort abort, @DefaultValue Report report) {
 
 	/**
 	 * Spring Batch.

@@ -25,8 +25,11 @@ final class AtExitRuntimeHints implements RuntimeHintsRegistrar {
 			.registerType(TypeReference.of(JdkInternals.SIGNAL_HANDLER), (type) -> type.withField("SIG_IGN"));
 		hints.reflection()
 			.registerType(SimpleAsyncTaskExecutor.class,
-					(type) -> type.withField("taskDecorator").withField("taskTerminationTimeout"))
-			.registerType(ExecutorConfigurationSupport.class, (type) -> type.withField("awaitTerminationMillis"))
+					(type) -> type.withField("taskDecorator")
+						.withField("taskTerminationTimeout")
+						.withField("cancelRemainingTasksOnClose"))
+			.registerType(ExecutorConfigurationSupport.class,
+					(type) -> type.withField("awaitTerminationMillis").withField("waitForTasksToCompleteOnShutdown"))
 			.registerType(TypeReference.of("org.springframework.scheduling.quartz.SchedulerFactoryBean"),
 					(type) -> type.withField("waitForJobsToCompleteOnShutdown"));
 		hints.proxies().registerJdkProxy(TypeReference.of(JdkInternals.SIGNAL_HANDLER));

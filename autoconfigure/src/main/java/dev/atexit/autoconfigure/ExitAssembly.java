@@ -11,6 +11,7 @@ import dev.atexit.internal.context.CloseTrigger;
 import dev.atexit.internal.context.ContextCalls;
 import dev.atexit.internal.context.ContextClose;
 import dev.atexit.internal.context.ContextEvents;
+import dev.atexit.internal.context.DroppedWork;
 import dev.atexit.internal.context.EventRelay;
 import dev.atexit.internal.context.PendingReplies;
 import dev.atexit.internal.context.RefreshGuard;
@@ -20,11 +21,12 @@ import dev.atexit.internal.context.StartUp;
 import dev.atexit.internal.context.StatusSoFar;
 import dev.atexit.internal.exit.ExitCoordinator;
 import dev.atexit.internal.exit.ExitParts;
+import dev.atexit.internal.exit.ExitState;
+import dev.atexit.internal.exit.ExitStateMachine;
 import dev.atexit.internal.exit.Outputs;
 import dev.atexit.internal.exit.StatusTable;
 import dev.atexit.internal.exit.Timeline;
 import dev.atexit.internal.exit.Trigger;
-import dev.atexit.internal.exit.WorkInFlight;
 import dev.atexit.internal.hooks.HookRegistry;
 import dev.atexit.internal.jvm.JdkInternals;
 import dev.atexit.internal.jvm.JvmProcess;
@@ -34,6 +36,8 @@ import dev.atexit.internal.jvm.Ownership;
 import dev.atexit.internal.report.ExitLog;
 import dev.atexit.internal.report.LastExit;
 import dev.atexit.internal.report.ReportFiles;
+import dev.atexit.internal.tasks.StackReader;
+import dev.atexit.internal.work.WorkInFlight;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.boot.SpringApplication;
@@ -65,7 +69,9 @@ final class ExitAssembly {
 
 	final StartUp startUp;
 
-	final WorkInFlight work = new WorkInFlight(JdkInternals::isInSystemExit);
+	final WorkInFlight work;
+
+	final DroppedWork droppedWork;
 
 	final BeanCalls beanCalls;
 
@@ -106,7 +112,10 @@ final class ExitAssembly {
 		this.startUp = new StartUp(context.getBeanFactory());
 		Timeline timeline = new Timeline();
 		StatusTable table = new StatusTable(settings.exit().signalCode(), this.registry::exitFailures);
-		this.beanCalls = new BeanCalls(this.work, timeline, table);
+		this.work = new WorkInFlight(new StackReader(context.getBeanFactory()), JdkInternals::isInSystemExit,
+				this.log::failed);
+		this.droppedWork = new DroppedWork(this.work, table);
+		this.beanCalls = new BeanCalls(this.droppedWork, timeline, table);
 		this.replies = (ancestor != null) ? ancestor.replies : new PendingReplies();
 		this.close = new ContextClose(context, this.startUp, this.beanCalls, this.replies, this.work::excuse);
 
@@ -116,7 +125,7 @@ final class ExitAssembly {
 		ExitCoordinator own = this.exit.coordinator;
 		ExitCoordinator owners = this.owner.exit.coordinator;
 		this.triggers = new JvmTriggers(this.process, own, this.exit.aborter);
-		this.closeTrigger = new CloseTrigger(context, this.startUp, this.close, own, this.registry,
+		this.closeTrigger = new CloseTrigger(context, this.startUp, this.close, own, this.registry, this.work,
 				this.owner.process.isOwned() || leavesProcess);
 		this.refresh = new RefreshGuard(context, this.startUp, this.closeTrigger, owners);
 		this.statusSoFar = new StatusSoFar(context, this.startUp, this.close, own, owners);
@@ -124,13 +133,17 @@ final class ExitAssembly {
 				new StartFailure(context, this.startUp, this.close, calls, this.closeTrigger, own, this.owner.triggers,
 						this.owner.startUp, this.log),
 				calls, this.statusSoFar, new WhenReady(context.getEnvironment(), settings.exit(), this.registry,
-						this.work.gate(), this.process, this.log));
+						this.work, this.process, this.log));
 		context.addApplicationListener(new EventRelay(Ordered.HIGHEST_PRECEDENCE, events));
 		install(context);
 	}
 
 	private void install(ConfigurableApplicationContext context) {
 		this.refresh.markEndOfDestruction(this.beanCalls);
+		// Beside an application that goes on, a busy thread may be the other's.
+		JvmProcess jvm = this.process;
+		ExitStateMachine state = this.exit.coordinator.state();
+		this.work.otherThreads().includeIf(() -> jvm.isOwned() && (!jvm.isShared() || !state.is(ExitState.CLOSING)));
 		this.triggers.install(this.settings.abortOnUncaught());
 		if (this.settings.endStreamsAfter() != null
 				&& System.getProperty("reactor.netty.ioShutdownQuietPeriod") == null) {

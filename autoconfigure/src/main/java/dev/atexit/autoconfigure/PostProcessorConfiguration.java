@@ -7,9 +7,11 @@ import dev.atexit.internal.context.RefreshGuard;
 import dev.atexit.internal.exit.Aborter;
 import dev.atexit.internal.exit.ExitCoordinator;
 import dev.atexit.internal.jvm.JvmProcess;
-import dev.atexit.internal.work.BatchJobs;
-import dev.atexit.internal.work.ExecutorTracking;
-import dev.atexit.internal.work.QuartzTracking;
+import dev.atexit.internal.tasks.BatchJobs;
+import dev.atexit.internal.tasks.ExecutorTracking;
+import dev.atexit.internal.tasks.QuartzTracking;
+import dev.atexit.internal.tasks.ReactiveSchedules;
+import io.micrometer.observation.ObservationRegistry;
 
 import org.springframework.beans.factory.config.BeanDefinition;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
@@ -18,6 +20,7 @@ import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.context.annotation.Role;
 import org.springframework.context.support.ApplicationObjectSupport;
+import org.springframework.scheduling.annotation.SchedulingConfigurer;
 
 /**
  * The beans that are created ahead of the application's. No method here takes a
@@ -58,6 +61,13 @@ class PostProcessorConfiguration extends ApplicationObjectSupport {
 		ExitAssembly assembly = assembly();
 		return new BatchJobs(assembly.work, assembly.exit.coordinator.table()::notFinished,
 				assembly.settings.stopsBatchJobs());
+	}
+
+	@Bean
+	@Role(BeanDefinition.ROLE_INFRASTRUCTURE)
+	@ConditionalOnClass(name = "org.reactivestreams.Publisher")
+	SchedulingConfigurer atExitReactiveSchedules() {
+		return ReactiveSchedules.track(assembly().work, context().getBeanProvider(ObservationRegistry.class));
 	}
 
 	@Bean

@@ -1,6 +1,5 @@
 package dev.atexit.autoconfigure;
 
-import dev.atexit.internal.context.SpringInternals;
 import dev.atexit.internal.web.ReactiveRequestFilter;
 import dev.atexit.internal.web.Requests;
 import dev.atexit.internal.web.ServletRequestFilter;
@@ -17,7 +16,7 @@ final class RequestConfigurations {
 
 	private static Requests requests(ExitAssembly assembly) {
 		Requests requests = new Requests(assembly.context, assembly.work.gate(), assembly.settings.endStreamsAfter());
-		assembly.work.add(SpringInternals.WEB_SERVER_DRAIN, requests);
+		assembly.droppedWork.addServer(requests);
 		return requests;
 	}
 

@@ -20,6 +20,7 @@ import dev.atexit.internal.hooks.HookSettings;
 import dev.atexit.internal.jvm.AbortOnUncaught;
 import dev.atexit.internal.support.SetupException;
 import dev.atexit.internal.support.Text;
+import dev.atexit.internal.work.WaitSettings;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.boot.context.properties.bind.BindException;
@@ -45,11 +46,17 @@ final class SettingsReader {
 	/** What an unset deadline leaves beyond the waits that the user has configured. */
 	private static final Duration DEADLINE_MARGIN = Duration.ofSeconds(10);
 
+	/** The allowance for background work where the platform kills within 10 s. */
+	private static final Duration SHORT_ALLOWANCE = Duration.ofSeconds(1);
+
 	private final Set<String> keys = new LinkedHashSet<>();
 
 	private final Binder binder;
 
+	private final Environment environment;
+
 	SettingsReader(Environment environment) {
+		this.environment = environment;
 		// Spaces at the end of a line are invisible, and are never meant.
 		PlaceholdersResolver placeholders = new PropertySourcesPlaceholdersResolver(environment);
 		this.binder = new Binder(ConfigurationPropertySources.get(environment), (value) -> {
@@ -106,7 +113,7 @@ final class SettingsReader {
 	private ExitSettings exit() {
 		ExitSettings defaults = ExitSettings.DEFAULTS;
 		Duration delay = time("atexit.drain-delay").orElse(defaults.drainDelay());
-		Duration deadline = time(ExitSettings.DEADLINE).orElse(null);
+		Duration deadline = time(WaitSettings.DEADLINE).orElse(null);
 		if (deadline != null && !deadline.isZero() && delay.compareTo(deadline) >= 0) {
 			throw new SetupException(
 					"atexit.drain-delay (" + delay + ") takes all of atexit.deadline (" + deadline + ").",
@@ -116,13 +123,20 @@ final class SettingsReader {
 				(deadline != null) ? Duration.ZERO : defaults.overtime(), delay,
 				code("atexit.signal.exit-code").orElse(null),
 				bind("atexit.jvm-hooks", JvmHookOrder.class, "Use before-destroy or last.").orElse(defaults.jvmHooks()),
-				flag("atexit.await-tasks").orElse(defaults.awaitTasks()),
-				this.binder.bind(ExitSettings.PHASE_TIMEOUT, Duration.class).orElse(defaults.phaseTimeout()), abort());
+				work(), abort());
+	}
+
+	private WaitSettings work() {
+		WaitSettings defaults = WaitSettings.DEFAULTS;
+		return new WaitSettings(flag("atexit.await-tasks").orElse(defaults.awaitTasks()),
+				this.binder.bind(WaitSettings.PHASE_TIMEOUT, Duration.class).orElse(defaults.phaseTimeout()),
+				time(WaitSettings.ALLOWANCE).orElseGet(() -> ShortGracePlatform.detect(this.environment).isPresent()
+						? SHORT_ALLOWANCE : defaults.allowance()));
 	}
 
 	private Duration unsetDeadline(Duration delay) {
 		Duration needed = delay.plus(DEADLINE_MARGIN);
-		for (String wait : List.of(ExitSettings.PHASE_TIMEOUT,
+		for (String wait : List.of(WaitSettings.PHASE_TIMEOUT,
 				"spring.task.execution.shutdown.await-termination-period",
 				"spring.task.scheduling.shutdown.await-termination-period")) {
 			needed = needed.plus(this.binder.bind(wait, Duration.class).orElse(Duration.ZERO));

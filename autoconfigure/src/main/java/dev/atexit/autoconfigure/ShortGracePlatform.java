@@ -14,13 +14,16 @@ record ShortGracePlatform(String label, int seconds, List<String> variables) {
 			new ShortGracePlatform("Fly", 5, List.of("FLY_MACHINE_ID")),
 			new ShortGracePlatform("Nomad", 5, List.of("NOMAD_ALLOC_ID")));
 
-	static Optional<String> warning(Environment environment) {
+	static Optional<ShortGracePlatform> detect(Environment environment) {
 		return ALL.stream()
 			.filter((platform) -> platform.variables.stream().anyMatch(environment::containsProperty))
-			.findFirst()
-			.map((platform) -> platform.label + " kills a process " + platform.seconds
-					+ " s after asking it to stop, unless configured otherwise. Set atexit.deadline="
-					+ (platform.seconds - 1) + "s, so that the exit hooks run before that");
+			.findFirst();
+	}
+
+	static Optional<String> warning(Environment environment) {
+		return detect(environment).map((platform) -> platform.label + " kills a process " + platform.seconds
+				+ " s after asking it to stop, unless configured otherwise. Set atexit.deadline="
+				+ (platform.seconds - 1) + "s, so that the exit hooks run before that");
 	}
 
 }

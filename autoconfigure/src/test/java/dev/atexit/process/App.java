@@ -154,6 +154,19 @@ public final class App {
 	void serve() throws IOException, InterruptedException {
 		start();
 		ready();
+		awaitClose();
+	}
+
+	/** Serves, and begins work once the start is over. */
+	void serveAndThen(Action work) throws Exception {
+		start();
+		outlastTheStart();
+		work.run();
+		ready();
+		awaitClose();
+	}
+
+	private void awaitClose() throws InterruptedException {
 		while (!context().isClosed()) {
 			Thread.sleep(10);
 		}
@@ -184,10 +197,21 @@ public final class App {
 
 	/** Returns once Spring has begun its close, and a moment has passed. */
 	void outlastTheDrain() throws InterruptedException {
-		while (!context().isClosed()) {
+		awaitClose();
+		Thread.sleep(700);
+	}
+
+	/** Returns once the starter no longer takes new work for that of the start. */
+	static void outlastTheStart() throws InterruptedException {
+		Thread.sleep(1000);
+		while (Thread.getAllStackTraces()
+			.entrySet()
+			.stream()
+			.anyMatch((thread) -> thread.getKey().getName().equals("atexit-start")
+					&& thread.getKey().getState() != Thread.State.TIMED_WAITING)) {
 			Thread.sleep(10);
 		}
-		Thread.sleep(700);
+		Thread.sleep(300);
 	}
 
 	static Path file(String name) {

@@ -1,5 +1,6 @@
 package dev.atexit.process;
 
+import org.springframework.batch.core.configuration.annotation.JobScope;
 import java.time.Duration;
 import java.util.List;
 import java.util.SplittableRandom;
@@ -13,13 +14,17 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 import org.springframework.batch.core.job.Job;
 import org.springframework.batch.core.job.parameters.JobParameters;
 import org.springframework.batch.core.launch.JobOperator;
 import org.springframework.boot.SpringApplication;
+import org.springframework.context.annotation.Bean;
+import org.springframework.core.task.SimpleAsyncTaskExecutor;
 import org.springframework.jdbc.core.JdbcTemplate;
 import org.springframework.jdbc.datasource.DriverManagerDataSource;
+import org.springframework.scheduling.concurrent.ThreadPoolTaskExecutor;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -106,6 +111,127 @@ class BatchTests extends ChildJvmSupport {
 	}
 
 	@Test
+	void theApplicationsOwnEndWaitsForAJobOnThePool() throws Exception {
+		set("spring.batch.job.enabled=false", "spring.task.execution.shutdown.await-termination=true", "pause-at=25");
+		run((app) -> System
+			.exit(SpringApplication.exit(app.source(ImportJob.class).runner(() -> launchInATask(app)).start())))
+			.awaitOutput("The exit is waiting")
+			.give("go on")
+			.endsWith(0, "paused");
+		assertThat(statuses()).containsExactly("COMPLETED");
+		assertThat(items()).hasSize(100);
+	}
+
+	/** With a deadline a job is told to stop at once, unless it could not be resumed. */
+	@ParameterizedTest
+	@CsvSource({ "other=,other=,COMPLETED", "atexit.deadline=1m,other=,STOPPED",
+			"atexit.deadline=1m,incrementer=true,COMPLETED", "atexit.deadline=1m,job-step=true,COMPLETED" })
+	void aJobInATaskGoesOnUnlessTimeIsShortAndItCanBeResumed(String deadline, String option, String status)
+			throws Exception {
+		set("spring.batch.job.enabled=false", "pause-at=25", deadline, option);
+		ChildJvm child = run(
+				(app) -> app.source(ImportJob.class).source(OuterJob.class).runner(() -> launchInATask(app)).serve());
+		child.awaitReady()
+			.awaitSaid("paused")
+			.signal("TERM")
+			.awaitOutput("The exit is waiting")
+			.give("go on")
+			.endsWith(143, "paused");
+		assertThat(statuses()).containsOnly(status);
+		assertThat(child.output().contains("can be restarted")).isEqualTo(status.equals("STOPPED"));
+	}
+
+	@Test
+	void aLongJobInATaskIsStoppedInTimeAndResumes() throws Exception {
+		set("spring.batch.job.enabled=false", "pause-at=5", "chunk-millis=3000");
+		ChildJvm child = run((app) -> app.source(ImportJob.class).runner(() -> launchInATask(app)).serve());
+		child.awaitReady().awaitSaid("paused").signal("TERM").give("go on").endsWith(143, "paused");
+		assertThat(statuses()).containsExactly("STOPPED");
+		assertThat(items()).hasSizeGreaterThanOrEqualTo(40);
+		set("spring.batch.job.enabled=true");
+		assertThatARestartWritesTheRest();
+	}
+
+	@Test
+	void aJobInATaskGoesOnIfItsRepositoryStoresNothing() throws Exception {
+		set("spring.batch.job.enabled=false", "pause-at=25", "atexit.deadline=1m",
+				"spring.autoconfigure.exclude=org.springframework.boot.batch.jdbc.autoconfigure.BatchJdbcAutoConfiguration");
+		ChildJvm child = run((app) -> app.source(ImportJob.class).runner(() -> launchInATask(app)).serve());
+		child.awaitReady()
+			.awaitSaid("paused")
+			.signal("TERM")
+			.awaitOutput("The exit is waiting")
+			.give("go on")
+			.endsWith(143, "paused");
+		assertThat(child.output()).contains("a clean exit");
+		assertThat(items()).hasSize(100);
+	}
+
+	@Test
+	void aRunnersJobStopsInsideItsJobStepAndResumes() throws Exception {
+		set("pause-at=25", "job-step=true", "spring.batch.job.name=outer");
+		Script outer = (app) -> app.source(ImportJob.class).source(OuterJob.class).start();
+		run(outer).awaitSaid("paused")
+			.signal("TERM")
+			.awaitOutput("for the Batch job 'outer'")
+			.give("go on")
+			.endsWith(4, "paused");
+		assertThat(statuses()).containsExactly("STOPPED", "STOPPED");
+		set("pause-at=-1");
+		run(outer).endsWith(0);
+		assertThat(items()).isEqualTo(IntStream.rangeClosed(1, 100).boxed().toList());
+	}
+
+	@Test
+	void aRunnersJobWithAnIncrementerIsNotSaidToBeRestartable() throws Exception {
+		set("pause-at=25", "incrementer=true");
+		assertThat(endWhilePaused(run(JOB)).endsWith(4, "paused").output()).contains("whose next run begins anew")
+			.doesNotContain("can be restarted");
+	}
+
+	@Test
+	void anEndlessTaskletIsCutAtTheDeadline() throws Exception {
+		set("tasklet=true");
+		assertThat(run(JOB).awaitSaid("paused").signal("TERM").endsWith(70, "paused").output())
+			.containsPattern("Cut off: the Batch job 'import'.*raise atexit.deadline");
+	}
+
+	@Test
+	void aJobIsNotAwaitedOnceItsWorkerHasCalledSystemExit() throws Exception {
+		set("spring.lifecycle.timeout-per-shutdown-phase=1h", "spring.batch.job.name=partitioned");
+		ChildJvm child = run((app) -> app.source(OuterJob.class).start()).endsWith(3);
+		assertThat(child.output()).contains("the Batch job 'partitioned', whose worker called System.exit");
+		System.out.println("System.exit in a partition:" + child.exitTime());
+	}
+
+	@ParameterizedTest
+	@ValueSource(booleans = { false, true })
+	void aJobScopedExecutorCostsNoStepOfTheExit(boolean actuator) throws Exception {
+		use(actuator ? Part.ACTUATOR : Part.BATCH);
+		set("spring.autoconfigure.exclude=org.springframework.boot.micrometer.metrics.autoconfigure.task.TaskExecutorMetricsAutoConfiguration");
+		ChildJvm child = run(
+				(app) -> app.source(ImportJob.class).source(ScopedExecutors.class).hookInEachPhase().start())
+			.endsWith(0, EACH_PHASE);
+		assertThat(child.output()).contains("a clean exit").doesNotContain("broke off", "cannot tell");
+	}
+
+	@Test
+	void actuatorsExecutorMetricsStopTheStartBesideAJobScopedExecutor() throws Exception {
+		use(Part.ACTUATOR);
+		set("atexit.enabled=false");
+		assertThat(run((app) -> app.source(ImportJob.class).source(ScopedExecutors.class).start()).endsWith(1).output())
+			.contains("Scope 'job' is not active", "TaskExecutorMetrics");
+	}
+
+	private static void launchInATask(App app) throws InterruptedException {
+		JobOperator operator = app.context().getBean(JobOperator.class);
+		Job job = app.context()
+			.getBean(app.context().getEnvironment().containsProperty("job-step") ? "outer" : "job", Job.class);
+		OrdinaryApplication.execute(app, () -> operator.start(job, new JobParameters()));
+		App.awaitCue("said");
+	}
+
+	@Test
 	void itCanBeTurnedOff() throws Exception {
 		set("pause-at=25", "atexit.batch.enabled=false");
 		run(JOB).awaitSaid("paused").signal("TERM").endsWith(143, "paused");
@@ -137,6 +263,22 @@ class BatchTests extends ChildJvmSupport {
 		System.out.println(
 				"batch: seed " + seed + " status " + child.status() + " " + statuses() + " items " + items().size());
 		assertThatARestartWritesTheRest();
+	}
+
+	static class ScopedExecutors {
+
+		@Bean
+		@JobScope
+		ThreadPoolTaskExecutor pool() {
+			return new ThreadPoolTaskExecutor();
+		}
+
+		@Bean
+		@JobScope
+		SimpleAsyncTaskExecutor threads() {
+			return new SimpleAsyncTaskExecutor();
+		}
+
 	}
 
 }

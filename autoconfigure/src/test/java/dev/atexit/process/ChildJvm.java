@@ -76,9 +76,12 @@ final class ChildJvm {
 		return this;
 	}
 
+	boolean endsWithin(Duration time) throws InterruptedException {
+		return this.process.waitFor(time.toMillis(), TimeUnit.MILLISECONDS);
+	}
+
 	int status() throws InterruptedException {
-		assertThat(this.process.waitFor(PATIENCE.toSeconds(), TimeUnit.SECONDS)).as(() -> "it ends, in:\n" + output())
-			.isTrue();
+		assertThat(endsWithin(PATIENCE)).as(() -> "it ends, in:\n" + output()).isTrue();
 		return this.process.exitValue();
 	}
 

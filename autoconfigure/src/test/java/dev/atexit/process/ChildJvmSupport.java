@@ -1,6 +1,5 @@
 package dev.atexit.process;
 
-import java.io.File;
 import java.io.IOException;
 import java.io.ObjectOutputStream;
 import java.nio.file.Files;
@@ -12,10 +11,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.UnaryOperator;
-import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Assumptions;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.api.parallel.Execution;
 import org.junit.jupiter.api.parallel.ExecutionMode;
@@ -66,6 +65,14 @@ abstract class ChildJvmSupport {
 		}
 	}
 
+	/** Returns the support for one of many runs that a test takes at once. */
+	static ChildJvmSupport in(Path directory) throws IOException {
+		ChildJvmSupport jvms = new ChildJvmSupport() {
+		};
+		jvms.directory = Files.createTempDirectory(directory, "run");
+		return jvms;
+	}
+
 	void use(Part... parts) {
 		this.parts.addAll(List.of(parts));
 	}
@@ -79,6 +86,12 @@ abstract class ChildJvmSupport {
 	void useWeb(Part server) {
 		use(Part.ACTUATOR, server);
 		set("management.endpoint.shutdown.access=unrestricted", "management.endpoints.web.exposure.include=*");
+	}
+
+	/** Skips the test on a Java that has none. */
+	void virtualThreads(boolean on) {
+		Assumptions.assumeTrue(!on || Runtime.version().feature() >= 21);
+		set("spring.threads.virtual.enabled=" + on);
 	}
 
 	void set(String... properties) {
@@ -116,13 +129,9 @@ abstract class ChildJvmSupport {
 		List<String> command = new ArrayList<>(this.launcher);
 		command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
 		command.addAll(this.jvmOptions);
-		command.addAll(List.of("-cp",
-				Part.classPath(this.parts)
-					.stream()
-					.map(this.starter)
-					.map(Path::toString)
-					.collect(Collectors.joining(File.pathSeparator)),
-				App.class.getName()));
+		command.addAll(ClassArchive.jvmOptions());
+		List<Path> classPath = ClassArchive.reorder(Part.classPath(this.parts)).stream().map(this.starter).toList();
+		command.addAll(List.of("-cp", ClassArchive.join(classPath), App.class.getName()));
 		this.properties.forEach((key, value) -> command.add("--" + key + "=" + value));
 		return run(command, script);
 	}

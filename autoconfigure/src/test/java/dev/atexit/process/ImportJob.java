@@ -3,6 +3,7 @@ package dev.atexit.process;
 import org.springframework.batch.core.job.Job;
 import org.springframework.batch.core.job.JobExecution;
 import org.springframework.batch.core.job.builder.JobBuilder;
+import org.springframework.batch.core.job.parameters.RunIdIncrementer;
 import org.springframework.batch.core.launch.JobOperator;
 import org.springframework.batch.core.launch.support.JobExecutionShutdownHook;
 import org.springframework.batch.core.listener.JobExecutionListener;
@@ -43,6 +44,9 @@ class ImportJob {
 		};
 		StepBuilder step = new StepBuilder("import", repository);
 		JobBuilder job = new JobBuilder("import", repository);
+		if (environment.containsProperty("incrementer")) {
+			job.incrementer(new RunIdIncrementer());
+		}
 		if (environment.containsProperty("prevent-restart")) {
 			job.preventRestart();
 		}

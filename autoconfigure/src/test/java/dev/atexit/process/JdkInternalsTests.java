@@ -6,8 +6,11 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.Timer;
+import java.util.concurrent.Callable;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.Executors;
+import java.util.concurrent.FutureTask;
+import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
 import java.util.stream.Stream;
@@ -28,6 +31,7 @@ class JdkInternalsTests extends InternalsSupport {
 				main.join();
 				checkSignals();
 				checkIdle();
+				checkFrames();
 				checkShutdown();
 			});
 		}));
@@ -59,6 +63,24 @@ class JdkInternalsTests extends InternalsSupport {
 					.equals(List.of("idle", "timer"))));
 		check("LAUNCHER_THREAD",
 				soon(() -> threads().anyMatch((thread) -> thread.getName().equals(JdkInternals.LAUNCHER_THREAD))));
+	}
+
+	private static void checkFrames() throws Exception {
+		ScheduledExecutorService pool = Executors.newScheduledThreadPool(1);
+		Thread thread = pool.submit(Thread::currentThread).get();
+		List<StackTraceElement> own = List.of(new Throwable().getStackTrace());
+		check("awaitsTask",
+				soon(() -> JdkInternals.awaitsTask(List.of(thread.getStackTrace()))) && !JdkInternals.awaitsTask(own));
+		check("isParked", JdkInternals.isParked(List.of(thread.getStackTrace())) && !JdkInternals.isParked(own));
+		Callable<Boolean> repeats = () -> Stream.of(new Throwable().getStackTrace())
+			.anyMatch(JdkInternals::repeatsTask);
+		FutureTask<Boolean> run = new FutureTask<>(repeats);
+		pool.scheduleAtFixedRate(run, 0, 1, TimeUnit.DAYS);
+		check("repeatsTask", run.get() && !pool.submit(repeats).get());
+		check("startsAThreadPerTask",
+				JdkInternals
+					.startsAThreadPerTask(ScenarioExecutors.threadPerTask()) == (Runtime.version().feature() >= 21)
+						&& !JdkInternals.startsAThreadPerTask(pool));
 	}
 
 	private static void checkShutdown() {

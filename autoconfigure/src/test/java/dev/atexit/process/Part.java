@@ -21,7 +21,8 @@ enum Part {
 	QUARTZ("quartz|context-support|spring-tx|boot-(sql|transaction|persistence)"), BATCH("batch|spring-data|retry"),
 	REACTIVE("netty|react|webflux|spring-web-|web-server|http-codec"),
 	JDBC("jdbc|Hikari|h2-|spring-tx|boot-(sql|transaction|persistence)"), SECURITY("security"), DEVTOOLS("devtools"),
-	CLOUD("spring-cloud|security-crypto"), LOG4J2("log4j-core"), ASPECTJ("aspectj"), LIQUIBASE("liquibase|opencsv");
+	CLOUD("spring-cloud|security-crypto"), LOG4J2("log4j-core"), ASPECTJ("aspectj"), LIQUIBASE("liquibase|opencsv"),
+	JMS("jms|activemq|hawtbuf|spring-messaging|spring-tx"), WEBSOCKET("spring-websocket|spring-messaging");
 
 	private static final Pattern UNUSED = Pattern.compile(
 			"kotlin|lincheck|jqwik|mockito|byte-buddy|archunit|json-|xmlunit|boot-test|spring-test|jmh|hadoop|pekko");

@@ -1,6 +1,5 @@
 package dev.atexit.process;
 
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -53,9 +52,7 @@ class SideBySideTests {
 	}
 
 	private ChildJvm run(OrdinaryApplication application, boolean withStarter) throws Exception {
-		ChildJvmSupport jvms = new ChildJvmSupport() {
-		};
-		jvms.directory = Files.createTempDirectory(this.directory, "run");
+		ChildJvmSupport jvms = ChildJvmSupport.in(this.directory);
 		application.setUp().accept(jvms);
 		if (!withStarter) {
 			jvms.leaveOutTheStarter();

@@ -2,11 +2,21 @@ package dev.atexit.process;
 
 import java.io.IOException;
 import java.time.Duration;
+import java.util.Properties;
+import java.util.concurrent.Callable;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
+import java.util.concurrent.FutureTask;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 import dev.atexit.internal.context.SpringInternals;
+import dev.atexit.internal.support.Nanos;
+import dev.atexit.internal.support.ThreadStack;
+import dev.atexit.internal.support.Threads;
+import dev.atexit.internal.work.Policy;
+import dev.atexit.internal.work.Policy.Ending;
+import jakarta.jms.MessageListener;
 import org.jspecify.annotations.Nullable;
 import org.junit.jupiter.api.DynamicTest;
 import org.junit.jupiter.api.TestFactory;
@@ -19,6 +29,8 @@ import org.springframework.context.annotation.Bean;
 import org.springframework.context.support.GenericApplicationContext;
 import org.springframework.core.task.SimpleAsyncTaskExecutor;
 import org.springframework.core.task.TaskDecorator;
+import org.springframework.jms.core.JmsTemplate;
+import org.springframework.jms.listener.DefaultMessageListenerContainer;
 import org.springframework.scheduling.concurrent.SimpleAsyncTaskScheduler;
 import org.springframework.scheduling.concurrent.ThreadPoolTaskScheduler;
 import org.springframework.scheduling.quartz.SchedulerFactoryBean;
@@ -32,11 +44,13 @@ class SpringInternalsTests extends InternalsSupport {
 
 	@TestFactory
 	Stream<DynamicTest> eachHoldsOnThisBoot() throws Exception {
-		use(Part.JETTY, Part.REACTIVE, Part.ACTUATOR, Part.QUARTZ);
+		use(Part.JETTY, Part.REACTIVE, Part.ACTUATOR, Part.QUARTZ, Part.JMS);
 		set("atexit.enabled=false");
 		ChildJvm child = run((app) -> {
 			checkStart(app);
 			checkExecutors();
+			checkQuartz();
+			Listener.checkContainer();
 			App.awaitCue("go on");
 			checkEnd(app);
 		});
@@ -126,14 +140,32 @@ class SpringInternalsTests extends InternalsSupport {
 		check("taskDecorator", SpringInternals.taskDecorator(simple) == decorator);
 		ThreadPoolTaskScheduler pool = new ThreadPoolTaskScheduler();
 		pool.setAwaitTerminationSeconds(2);
-		SchedulerFactoryBean quartz = new SchedulerFactoryBean();
-		quartz.setWaitForJobsToCompleteOnShutdown(true);
-		check("waitOnDestroy",
-				SpringInternals.waitOnDestroy(simple).toSeconds() == 1
-						&& SpringInternals.waitOnDestroy(pool).toSeconds() == 2
-						&& SpringInternals.waitOnDestroy(quartz).toDays() > 365);
+		check("policyOf",
+				SpringInternals.policyOf(simple).equals(new Policy(Ending.INTERRUPTS_LAST, Duration.ofSeconds(1)))
+						&& SpringInternals.policyOf(pool)
+							.equals(new Policy(Ending.INTERRUPTS_FIRST, Duration.ofSeconds(2))));
+		SpringInternals.setPeriod(simple, Duration.ofSeconds(3));
+		check("setPeriod", SpringInternals.policyOf(simple).period().toSeconds() == 3);
+		simple.setCancelRemainingTasksOnClose(true);
+		pool.setWaitForTasksToCompleteOnShutdown(true);
+		check("policyOf", SpringInternals.policyOf(simple).ending() == Ending.CANCELS
+				&& SpringInternals.policyOf(pool).ending() == Ending.LEAVES);
 		pool.initialize();
 		checkPeriodicTasks(pool);
+	}
+
+	private static void checkQuartz() throws Exception {
+		SchedulerFactoryBean quartz = new SchedulerFactoryBean();
+		Properties properties = new Properties();
+		properties.put("org.quartz.scheduler.interruptJobsOnShutdownWithWait", "true");
+		quartz.setQuartzProperties(properties);
+		quartz.setSchedulerName("probe");
+		quartz.afterPropertiesSet();
+		check("interruptsJobs", !SpringInternals.interruptsJobs(quartz));
+		quartz.setWaitForJobsToCompleteOnShutdown(true);
+		check("interruptsJobs", SpringInternals.interruptsJobs(quartz));
+		check("policyOf", SpringInternals.policyOf(quartz).period().toDays() > 365);
+		quartz.destroy();
 	}
 
 	private static void checkPeriodicTasks(ThreadPoolTaskScheduler pool) throws Exception {
@@ -142,6 +174,12 @@ class SpringInternalsTests extends InternalsSupport {
 		pool.scheduleAtFixedRate(byHand, Duration.ofDays(1));
 		pool.schedule(byHand, new PeriodicTrigger(Duration.ofDays(1)));
 		check(name, !pool.submit(() -> SpringInternals.runsPeriodicTaskByHand(Thread.currentThread())).get());
+		Callable<Boolean> isScheduled = () -> Stream.of(new Throwable().getStackTrace())
+			.anyMatch(SpringInternals::isScheduledRun);
+		check("isScheduledRun", !pool.submit(isScheduled).get());
+		FutureTask<Boolean> run = new FutureTask<>(isScheduled);
+		pool.schedule(run, new PeriodicTrigger(Duration.ofDays(1)));
+		check("isScheduledRun", run.get());
 		// A method that returns at once is caught at every point on its way in and out.
 		Thread thread = pool.submit(Thread::currentThread).get();
 		Future<?> method = pool.scheduleAtFixedRate(new ScheduledMethodRunnable("", "length"), Duration.ofNanos(1));
@@ -165,6 +203,33 @@ class SpringInternalsTests extends InternalsSupport {
 		@Bean
 		static BeanPostProcessor processor() {
 			return new dev.atexit.internal.context.RefreshProbe(InternalsSupport::check);
+		}
+
+	}
+
+	private static final class Listener {
+
+		static void checkContainer() throws Exception {
+			CompletableFuture<Thread> consumer = new CompletableFuture<>();
+			DefaultMessageListenerContainer container = new DefaultMessageListenerContainer();
+			container.setConnectionFactory(Jms.broker());
+			container.setDestinationName("work");
+			container.setMessageListener((MessageListener) (message) -> consumer.complete(Thread.currentThread()));
+			container.afterPropertiesSet();
+			container.start();
+			new JmsTemplate(Jms.broker()).convertAndSend("work", "first");
+			check("isInListenerContainer", SpringInternals.isInListenerContainer(ThreadStack.of(consumer.get()))
+					&& !SpringInternals.isInListenerContainer(ThreadStack.of(Thread.currentThread())));
+			container.stop();
+			check("waitsForTheClose",
+					Threads.await(
+							() -> consumer.join().getState() == Thread.State.WAITING
+									&& Stream.of(consumer.join().getStackTrace())
+										.dropWhile(ThreadStack::isJdks)
+										.limit(1)
+										.anyMatch(SpringInternals::waitsForTheClose),
+							Nanos.in(Duration.ofSeconds(20))));
+			container.destroy();
 		}
 
 	}

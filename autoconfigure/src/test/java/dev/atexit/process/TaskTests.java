@@ -7,7 +7,6 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.stream.IntStream;
 
-import org.junit.jupiter.api.Assumptions;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -19,8 +18,8 @@ import org.quartz.JobDetail;
 import org.quartz.JobExecutionContext;
 import org.quartz.TriggerBuilder;
 
-import org.springframework.boot.SpringApplication;
 import org.springframework.beans.factory.DisposableBean;
+import org.springframework.boot.SpringApplication;
 import org.springframework.boot.task.ThreadPoolTaskSchedulerCustomizer;
 import org.springframework.context.annotation.Bean;
 import org.springframework.core.task.SimpleAsyncTaskExecutor;
@@ -44,11 +43,6 @@ class TaskTests extends ChildJvmSupport {
 	private void awaitTermination(boolean on) {
 		set("spring.task.execution.shutdown.await-termination=" + on,
 				"spring.task.scheduling.shutdown.await-termination=" + on, "spring.task.execution.pool.core-size=1");
-	}
-
-	private void virtualThreads(boolean on) {
-		Assumptions.assumeTrue(!on || Runtime.version().feature() >= 21);
-		set("spring.threads.virtual.enabled=" + on);
 	}
 
 	@ParameterizedTest
@@ -142,12 +136,13 @@ class TaskTests extends ChildJvmSupport {
 	}
 
 	@Test
-	void aTaskThatADestroyMethodHandsOnAndItsExecutorDropsGives70() throws Exception {
+	void aTaskThatADestroyMethodHandsOnAndItsExecutorDropsIsNamed() throws Exception {
 		ChildJvm child = run((app) -> app.bean("sender", DisposableBean.class, () -> {
 			Executor executor = app.context().getBean("applicationTaskExecutor", Executor.class);
 			return () -> executor.execute(App::block);
-		}).start()).endsWith(70);
-		assertThat(child.output()).contains("Cut off: a task of 'applicationTaskExecutor'");
+		}).start()).endsWith(0);
+		assertThat(child.output()).contains("Not finished: a task of 'applicationTaskExecutor'")
+			.doesNotContain("clean");
 	}
 
 	@Test

@@ -145,14 +145,15 @@ class TruthTests extends ChildJvmSupport {
 	}
 
 	@Test
-	void anIdlePoolOrTimerGetsNoTimeAfterTheClose() throws Exception {
+	void anIdlePoolOrTimerGetsNoTimeAfterTheCloseAndNoWarning() throws Exception {
 		ChildJvm child = run((app) -> {
 			Executors.newSingleThreadExecutor().submit(() -> 0).get();
 			new Timer("timer").schedule(new Tomorrow(), TimeUnit.DAYS.toMillis(1));
 			app.start();
 			app.exit().requestExit(0, "done");
 		}).endsWith(0);
-		assertThat(child.output()).contains("Not finished: thread 'timer'")
+		assertThat(child.output()).contains("a clean exit")
+			.doesNotContain("WARN")
 			.doesNotContainPattern("non-daemon threads +done +[5-9]\\.\\d s");
 	}
 

@@ -6,13 +6,13 @@ import java.util.Objects;
 import dev.atexit.ExitPhase;
 import dev.atexit.HookOptions;
 import dev.atexit.internal.exit.ExitSettings;
-import dev.atexit.internal.exit.Gate;
-import dev.atexit.internal.exit.WorkItem;
 import dev.atexit.internal.hooks.HookRegistry;
 import dev.atexit.internal.hooks.HookSettings;
 import dev.atexit.internal.hooks.PendingHook;
 import dev.atexit.internal.report.LastExit;
 import dev.atexit.internal.support.Text;
+import dev.atexit.internal.work.Gate;
+import dev.atexit.internal.work.WorkItem;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.boot.actuate.endpoint.OperationResponseBody;

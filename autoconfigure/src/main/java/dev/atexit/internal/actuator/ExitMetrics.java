@@ -4,9 +4,9 @@ import java.util.Optional;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
 
-import dev.atexit.internal.exit.Gate;
 import dev.atexit.internal.hooks.HookRegistry;
 import dev.atexit.internal.report.LastExit;
+import dev.atexit.internal.work.Gate;
 import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MeterRegistry;

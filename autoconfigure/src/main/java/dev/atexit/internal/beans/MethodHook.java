@@ -3,6 +3,8 @@ package dev.atexit.internal.beans;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
 import java.lang.reflect.Modifier;
+import java.util.Arrays;
+import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.ExecutionException;
 
@@ -20,7 +22,13 @@ import org.springframework.util.ReflectionUtils;
 record MethodHook(HookBean bean, Method method) implements DelegatingHook {
 
 	MethodHook {
-		Class<?>[] parameters = method.getParameterTypes();
+		Class<?>[] parameters = Arrays.copyOf(method.getParameterTypes(),
+				method.getParameterCount() - (suspends(method) ? 1 : 0));
+		if (suspends(method)
+				&& !ClassUtils.isPresent("kotlinx.coroutines.BuildersKt", MethodHook.class.getClassLoader())) {
+			throw wrong(method, "is a suspend function, which needs Kotlin's coroutines",
+					"Add the dependency org.jetbrains.kotlinx:kotlinx-coroutines-core.");
+		}
 		if (Modifier.isStatic(method.getModifiers())) {
 			throw wrong(method, "is static", "Make it an instance method.");
 		}
@@ -28,6 +36,12 @@ record MethodHook(HookBean bean, Method method) implements DelegatingHook {
 			throw wrong(method, "has parameters that no hook gets",
 					"Give it no parameter, or one of type dev.atexit.Exit.");
 		}
+	}
+
+	private static boolean suspends(Method method) {
+		Class<?>[] parameters = method.getParameterTypes();
+		return parameters.length > 0
+				&& parameters[parameters.length - 1].getName().equals("kotlin.coroutines.Continuation");
 	}
 
 	/** Fails now, not at exit, if the bean's proxy cannot pass the call on. */
@@ -58,9 +72,14 @@ record MethodHook(HookBean bean, Method method) implements DelegatingHook {
 		Object exposed = this.bean.exposed();
 		Method invocable = invocableOn(exposed);
 		ReflectionUtils.makeAccessible(invocable);
+		Object[] arguments = List.of(invocable.getParameterTypes()).contains(Exit.class) ? new Object[] { exit }
+				: new Object[0];
+		if (suspends(invocable)) {
+			SuspendingCalls.call(invocable, exposed, arguments);
+			return;
+		}
 		try {
-			AsyncResults.await(
-					(invocable.getParameterCount() == 0) ? invocable.invoke(exposed) : invocable.invoke(exposed, exit));
+			AsyncResults.await(invocable.invoke(exposed, arguments));
 		}
 		catch (InvocationTargetException | ExecutionException ex) {
 			ReflectionUtils.rethrowException(Objects.requireNonNullElse(ex.getCause(), ex));

@@ -1,27 +1,29 @@
 package dev.atexit.internal.context;
 
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicReference;
 
-import dev.atexit.internal.exit.ExitSettings;
 import dev.atexit.internal.exit.StatusTable;
 import dev.atexit.internal.exit.Timeline;
-import dev.atexit.internal.exit.WorkInFlight;
-import dev.atexit.internal.exit.WorkItem;
-import dev.atexit.internal.exit.WorkSource;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Threads;
+import dev.atexit.internal.support.Waits;
+import dev.atexit.internal.work.Look;
+import dev.atexit.internal.work.WorkItem;
 import org.jspecify.annotations.Nullable;
 
-/** Follows each stop and destruction of a close, and reports the work that it drops. */
+/** Follows each stop and destruction of a close. */
 public final class BeanCalls {
 
 	private final Set<Call> open = new LinkedHashSet<>();
 
-	private final WorkInFlight work;
+	private final DroppedWork work;
 
 	private final Timeline timeline;
 
@@ -29,9 +31,12 @@ public final class BeanCalls {
 
 	private volatile boolean requestsAreBlocked;
 
-	private volatile @Nullable Call destruction;
+	/** What ends the destruction that is under way. */
+	private final AtomicReference<Runnable> destruction = new AtomicReference<>();
 
-	public BeanCalls(WorkInFlight work, Timeline timeline, StatusTable table) {
+	private volatile long nextLook;
+
+	public BeanCalls(DroppedWork work, Timeline timeline, StatusTable table) {
 		this.table = table;
 		this.work = work;
 		this.timeline = timeline;
@@ -43,38 +48,25 @@ public final class BeanCalls {
 	 */
 	Call beginStop(String bean, @Nullable Runnable callback) {
 		if (bean.equals(SpringInternals.WEB_SERVER)) {
-			// A server without a graceful shutdown is about to break these off.
-			this.work.lastItemsOf(SpringInternals.WEB_SERVER_DRAIN)
-				.forEach((request) -> this.table.notFinished(request.toString()));
+			this.work.serverStops();
 		}
-		this.work.sourceOf(bean).ifPresent(WorkSource::stopBegins);
+		this.work.serverOf(bean).ifPresent(WebServerWork::drainBegins);
 		return begin(new Call("the stop", bean, callback));
 	}
 
 	/** Spring tells only of each one's beginning, so that ends the one before. */
 	void beginDestruction(String bean) {
 		endDestruction();
-		this.destruction = begin(new Call("the destruction", bean, null));
-		if (this.work.sourceOf(bean).filter((source) -> source.ownWait().isZero()).isPresent()) {
-			reportDroppedTasks(bean);
-		}
+		Call call = begin(new Call("the destruction", bean, null));
+		Runnable reportDroppedTasks = this.work.destructionBegins(bean);
+		this.destruction.set(() -> {
+			call.returned();
+			reportDroppedTasks.run();
+		});
 	}
 
 	void endDestruction() {
-		Call call = this.destruction;
-		if (call != null) {
-			this.destruction = null;
-			call.returned();
-			reportDroppedTasks(call.bean);
-		}
-	}
-
-	/** A destroyed executor drops its tasks: at once, or after its own wait. */
-	private void reportDroppedTasks(String bean) {
-		if (this.work.sourceOf(bean).filter((source) -> source.kind() == WorkSource.Kind.TASKS).isPresent()) {
-			this.work.lastItemsOf(bean)
-				.forEach((task) -> this.table.cut(task.toString(), "its await-termination-period"));
-		}
+		Optional.ofNullable(this.destruction.getAndSet(null)).ifPresent(Runnable::run);
 	}
 
 	private synchronized Call begin(Call call) {
@@ -91,37 +83,56 @@ public final class BeanCalls {
 		List<WorkItem> awaited = new ArrayList<>();
 		for (Call call : open()) {
 			List<WorkItem> items = this.work.itemsOf(call.bean);
-			awaited.addAll(!items.isEmpty() ? items
-					: List.of(new WorkItem(call.action + " of the bean '" + call.bean + "'", call.thread)));
+			awaited.addAll(!items.isEmpty() ? items : List.of(call.describe()));
 		}
 		return awaited;
 	}
 
-	void phaseTimedOut() {
-		awaited().forEach((item) -> this.table.cut(item.toString(), ExitSettings.PHASE_TIMEOUT));
-		giveUp();
+	boolean isEmpty() {
+		return open().isEmpty();
 	}
 
-	/** Notes that Spring no longer waits for the asynchronous stops. */
-	void giveUp() {
+	/** Reports what Spring no longer waits for, and the setting that gives it longer. */
+	void giveUp(String setting) {
 		for (Call call : open()) {
-			this.work.giveUp(call.bean);
+			if (!this.work.giveUp(call.bean, setting) && !call.reported.getAndSet(true)) {
+				this.table.cut(call.describe().toString(), setting);
+			}
+			call.reported.set(true);
 			if (call.thread == null) {
 				call.end(Timeline.Outcome.OVERRAN);
 			}
 		}
 	}
 
-	/** Ends Spring's wait for each bean whose last work is waiting for the exit. */
+	/** Returns when Spring stops waiting for the asynchronous stops that are open. */
+	long endOfPhase(Duration timeout) {
+		return open().stream()
+			.filter((call) -> call.thread == null)
+			.mapToLong((call) -> Nanos.plus(call.start, timeout))
+			.max()
+			.orElse(Nanos.NEVER);
+	}
+
+	/**
+	 * Ends Spring's wait for each bean whose last work is waiting for the exit. It must
+	 * have been so for a moment, since a reply that has just ended may still be on its
+	 * way out.
+	 */
 	void skipBlocked() {
+		if (Nanos.now() < this.nextLook) {
+			return;
+		}
+		Look look = this.work.look();
 		for (Call call : open()) {
 			boolean stopsServer = this.requestsAreBlocked
 					&& (call.bean.equals(SpringInternals.WEB_SERVER) || call.bean.equals(SpringInternals.EVENT_LOOPS));
-			if (stopsServer || this.work.isBlocked(call.bean)) {
+			if (stopsServer || call.hasBeenBlocked(this.work.isBlocked(call.bean, look))) {
 				this.requestsAreBlocked |= call.bean.equals(SpringInternals.WEB_SERVER_DRAIN);
 				call.skip();
 			}
 		}
+		this.nextLook = look.next(Duration.ZERO);
 	}
 
 	/** Tells whether the web server would wait for a request that cannot end. */
@@ -146,10 +157,23 @@ public final class BeanCalls {
 
 		private final AtomicBoolean calledBack = new AtomicBoolean();
 
+		private final AtomicBoolean reported = new AtomicBoolean();
+
+		private long blockedSince = Nanos.NEVER;
+
 		private Call(String action, String bean, @Nullable Runnable callback) {
 			this.action = action;
 			this.bean = bean;
 			this.callback = callback;
+		}
+
+		private WorkItem describe() {
+			return new WorkItem(this.action + " of the bean '" + this.bean + "'", this.thread);
+		}
+
+		private synchronized boolean hasBeenBlocked(boolean blockedNow) {
+			this.blockedSince = blockedNow ? Math.min(this.blockedSince, Nanos.now()) : Nanos.NEVER;
+			return Nanos.now() >= Nanos.plus(this.blockedSince, Waits.MOMENT);
 		}
 
 		private synchronized void skip() {
@@ -160,7 +184,7 @@ public final class BeanCalls {
 			}
 			else {
 				Threads.startDaemon("atexit-call", () -> {
-					BeanCalls.this.work.sourceOf(this.bean).ifPresent(WorkSource::abandon);
+					BeanCalls.this.work.serverOf(this.bean).ifPresent(WebServerWork::abandon);
 					stopped();
 				});
 			}

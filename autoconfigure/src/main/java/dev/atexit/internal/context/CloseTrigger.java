@@ -9,6 +9,7 @@ import dev.atexit.internal.hooks.HookRegistry;
 import dev.atexit.internal.jvm.JdkInternals;
 import dev.atexit.internal.jvm.JvmThreads;
 import dev.atexit.internal.support.Nanos;
+import dev.atexit.internal.work.WorkInFlight;
 
 import org.springframework.context.ApplicationContext;
 import org.springframework.context.ConfigurableApplicationContext;
@@ -22,10 +23,13 @@ import org.springframework.core.Ordered;
  * {@code System.exit}; at the end of a test run it stays a plain close, with no delay
  */
 public record CloseTrigger(ConfigurableApplicationContext context, StartUp startUp, ContextClose close,
-		ExitCoordinator coordinator, HookRegistry registry, boolean seesShutdown) {
+		ExitCoordinator coordinator, HookRegistry registry, WorkInFlight work, boolean seesShutdown) {
 
 	/** Called by the closing thread, which goes on when the exit lets it. */
 	void reached(Stage stage) {
+		if (!this.context.isClosed() && this.startUp.isRefreshing() && this.coordinator.firstTrigger() == null) {
+			this.work.refreshFails();
+		}
 		if (this.coordinator.firstTrigger() == null) {
 			this.coordinator
 				.trigger(Optional.ofNullable(this.startUp.failure).or(this::systemExit).orElseGet(this::plainClose));

@@ -1,16 +1,18 @@
 package dev.atexit.internal.context;
 
+import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 
 import dev.atexit.internal.exit.SpringClose;
-import dev.atexit.internal.exit.WorkItem;
 import dev.atexit.internal.jvm.JdkInternals;
 import dev.atexit.internal.jvm.JvmThreads;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Threads;
+import dev.atexit.internal.work.WaitSettings;
+import dev.atexit.internal.work.WorkItem;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.context.ConfigurableApplicationContext;
@@ -164,13 +166,26 @@ public final class ContextClose implements SpringClose {
 	}
 
 	@Override
-	public synchronized void interrupt(Work work) {
-		if (!work.equals(this.work)) {
-			return;
+	public void interrupt(Work work) {
+		if (work.equals(work())) {
+			this.calls.giveUp(WaitSettings.DEADLINE);
 		}
-		this.interrupted = true;
-		this.calls.giveUp();
-		work.thread().interrupt();
+		synchronized (this) {
+			if (work.equals(this.work)) {
+				this.interrupted = true;
+				work.thread().interrupt();
+			}
+		}
+	}
+
+	@Override
+	public boolean isInABean() {
+		return !this.calls.isEmpty();
+	}
+
+	@Override
+	public long endOfPhase(Duration timeout) {
+		return this.calls.endOfPhase(timeout);
 	}
 
 	@Override

@@ -6,14 +6,18 @@ import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.stream.Stream;
 
+import dev.atexit.internal.jvm.JdkInternals;
 import dev.atexit.internal.support.ThreadStack;
+import dev.atexit.internal.work.Policy;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.beans.BeanUtils;
 import org.springframework.beans.BeanWrapperImpl;
 import org.springframework.beans.BeansException;
+import org.springframework.beans.DirectFieldAccessor;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.beans.factory.support.DefaultSingletonBeanRegistry;
 import org.springframework.boot.SpringApplication;
@@ -23,6 +27,7 @@ import org.springframework.context.Lifecycle;
 import org.springframework.context.support.AbstractApplicationContext;
 import org.springframework.core.task.SimpleAsyncTaskExecutor;
 import org.springframework.core.task.TaskDecorator;
+import org.springframework.scheduling.TaskScheduler;
 import org.springframework.scheduling.concurrent.ExecutorConfigurationSupport;
 import org.springframework.util.ReflectionUtils;
 
@@ -43,6 +48,12 @@ public final class SpringInternals {
 	public static final String EVENT_LOOPS = "reactorResourceFactory";
 
 	private static final String BOOTS_HOOK = "SpringApplicationShutdownHook";
+
+	private static final String LISTENER_CONTAINER = "MessageListenerContainer";
+
+	private static final String SIMPLE_PERIOD = "taskTerminationTimeout";
+
+	private static final String WAITS_FOR_JOBS = "waitForJobsToCompleteOnShutdown";
 
 	private static final List<String> BEAN_FACTORY_CODE = List.of("dev.atexit.internal.", "java.",
 			"org.springframework.beans.", "org.springframework.context.support.");
@@ -178,17 +189,81 @@ public final class SpringInternals {
 	}
 
 	/**
-	 * Returns how long an executor or Quartz is set to wait when it is destroyed, which
-	 * has no getter. Else zero, so a task that outlasts a lifecycle phase is reported as
-	 * cut.
+	 * Returns what an executor or Quartz is set to do when it is destroyed, which has no
+	 * getters. Else it counts as set to nothing, and a period of its own counts twice.
 	 */
-	public static Duration waitOnDestroy(Object bean) {
-		String field = (bean instanceof ExecutorConfigurationSupport) ? "awaitTerminationMillis"
-				: (bean instanceof SimpleAsyncTaskExecutor) ? "taskTerminationTimeout"
-						: "waitForJobsToCompleteOnShutdown";
-		Object value = read(bean, field, false);
-		return (value instanceof Long millis) ? Duration.ofMillis(millis)
-				: Duration.ofNanos(Objects.equals(value, true) ? Long.MAX_VALUE : 0);
+	public static Policy policyOf(Object bean) {
+		if (bean instanceof ExecutorConfigurationSupport) {
+			return new Policy(isSet(bean, "waitForTasksToCompleteOnShutdown") ? Policy.Ending.LEAVES
+					: Policy.Ending.INTERRUPTS_FIRST, millis(bean, "awaitTerminationMillis"));
+		}
+		if (!(bean instanceof SimpleAsyncTaskExecutor)) {
+			return new Policy(Policy.Ending.LEAVES, Duration.ofNanos(isSet(bean, WAITS_FOR_JOBS) ? Long.MAX_VALUE : 0));
+		}
+		Duration period = millis(bean, SIMPLE_PERIOD);
+		if (isSet(bean, "cancelRemainingTasksOnClose")) {
+			return new Policy(Policy.Ending.CANCELS, period);
+		}
+		// The scheduler has a pool inside, for the tasks with a fixed delay.
+		Policy.Ending plain = (bean instanceof TaskScheduler) ? Policy.Ending.INTERRUPTS_FIRST : Policy.Ending.LEAVES;
+		return new Policy(period.isZero() ? plain : Policy.Ending.INTERRUPTS_LAST, period);
+	}
+
+	/**
+	 * Sets an executor's period. Its setter would make it forget the running tasks. Else
+	 * the period counts twice.
+	 */
+	public static void setPeriod(SimpleAsyncTaskExecutor executor, Duration period) {
+		fieldOf(executor, SIMPLE_PERIOD)
+			.ifPresent((field) -> ReflectionUtils.setField(field, executor, period.toMillis()));
+	}
+
+	/**
+	 * Tells whether Quartz is set to interrupt its jobs when it is destroyed. Else it
+	 * does so only then, after the wait.
+	 */
+	public static boolean interruptsJobs(Object factory) {
+		try {
+			return Boolean.TRUE.equals(new DirectFieldAccessor(factory)
+				.getPropertyValue("scheduler.sched.resources.interruptJobsOnShutdown"
+						+ (isSet(factory, WAITS_FOR_JOBS) ? "WithWait" : "")));
+		}
+		catch (RuntimeException ex) {
+			return false;
+		}
+	}
+
+	/**
+	 * Tells whether a thread that is parked under this frame goes on only after the
+	 * close: a stopped listener container's consumer, or a second caller of
+	 * {@code close()}. Else it is awaited as if it worked.
+	 */
+	public static boolean waitsForTheClose(StackTraceElement caller) {
+		return caller.getClassName().contains(LISTENER_CONTAINER)
+				|| caller.getClassName().startsWith(AbstractApplicationContext.class.getName());
+	}
+
+	/**
+	 * Tells whether a thread is a listener's. Else a Batch job on it is stopped at once.
+	 */
+	public static boolean isInListenerContainer(ThreadStack stack) {
+		return stack.frames().stream().anyMatch((frame) -> frame.getClassName().contains(LISTENER_CONTAINER));
+	}
+
+	/**
+	 * Tells the frame of a scheduled run. Else a long one from the start is uncertain.
+	 */
+	public static boolean isScheduledRun(StackTraceElement frame) {
+		return frame.getClassName().endsWith(".ScheduledMethodRunnable")
+				|| frame.getClassName().endsWith(".ReschedulingRunnable");
+	}
+
+	private static boolean isSet(Object bean, String field) {
+		return Objects.equals(read(bean, field, false), true);
+	}
+
+	private static Duration millis(Object bean, String field) {
+		return Duration.ofMillis((read(bean, field, 0L) instanceof Long millis) ? millis : 0);
 	}
 
 	/**
@@ -227,11 +302,17 @@ public final class SpringInternals {
 	}
 
 	private static boolean repeatsTask(StackTraceElement frame) {
-		return frame.getMethodName().equals("runAndReset")
+		return JdkInternals.repeatsTask(frame)
 				|| (frame.getClassName().endsWith(".ReschedulingRunnable") && frame.getMethodName().equals("run"));
 	}
 
 	private static @Nullable Object read(Object bean, String name, Object ifNull) {
+		return fieldOf(bean, name)
+			.map((field) -> Objects.requireNonNullElse(ReflectionUtils.getField(field, bean), ifNull))
+			.orElse(null);
+	}
+
+	private static Optional<Field> fieldOf(Object bean, String name) {
 		try {
 			Class<?> type = bean.getClass();
 			// A subclass may have a field of the same name.
@@ -240,10 +321,10 @@ public final class SpringInternals {
 			}
 			Field field = Objects.requireNonNull(ReflectionUtils.findField(type, name));
 			ReflectionUtils.makeAccessible(field);
-			return Objects.requireNonNullElse(ReflectionUtils.getField(field, bean), ifNull);
+			return Optional.of(field);
 		}
 		catch (RuntimeException ex) {
-			return null;
+			return Optional.empty();
 		}
 	}
 

@@ -6,6 +6,7 @@ import java.util.function.Consumer;
 
 import dev.atexit.internal.exit.Timeline;
 import dev.atexit.internal.support.Nanos;
+import dev.atexit.internal.work.WaitSettings;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.context.Lifecycle;
@@ -58,7 +59,7 @@ public final class TimedLifecycleProcessor extends DefaultLifecycleProcessor {
 	/** Between two calls of a bean, Spring does nothing slow but wait for a phase. */
 	private void noticeTimeout() {
 		if (Nanos.now() - this.timeoutNanos >= this.lastCallEnded && this.timeoutNanos != Nanos.NEVER) {
-			this.calls.phaseTimedOut();
+			this.calls.giveUp(WaitSettings.PHASE_TIMEOUT);
 		}
 		this.lastCallEnded = Nanos.now();
 	}

@@ -4,6 +4,7 @@ import java.util.List;
 
 import dev.atexit.internal.hooks.HookRegistry;
 import dev.atexit.internal.support.Nanos;
+import dev.atexit.internal.work.WaitSettings;
 
 /** The applications that leave the end of the process to this one, and exit before it. */
 record ChildExits(List<ExitCoordinator> children, HookRegistry registry, StatusTable table, Timeline timeline) {
@@ -23,7 +24,7 @@ record ChildExits(List<ExitCoordinator> children, HookRegistry registry, StatusT
 		all.forEach((child) -> child.follow(parent.trigger(), budget));
 		for (ExitCoordinator child : all) {
 			if (!child.state().awaitSteps(budget.deadline()) && !budget.isDeadlineSet() && this.registry.size() > 0) {
-				this.table.cut("the exit of a child application", ExitSettings.DEADLINE);
+				this.table.cut("the exit of a child application", WaitSettings.DEADLINE);
 			}
 			else if (!child.state().awaitSteps(budget.halt())) {
 				this.table.deadlinePassed();
@@ -32,8 +33,8 @@ record ChildExits(List<ExitCoordinator> children, HookRegistry registry, StatusT
 		}
 	}
 
-	void announce() {
-		this.children.forEach(ExitCoordinator::announce);
+	void announce(Trigger trigger) {
+		this.children.forEach((child) -> child.announce(trigger));
 	}
 
 	void freeze() {

@@ -8,6 +8,9 @@ import dev.atexit.internal.exit.SpringClose.Stage;
 import dev.atexit.internal.hooks.HookRegistry;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Threads;
+import dev.atexit.internal.work.Leftovers;
+import dev.atexit.internal.work.WaitSettings;
+import dev.atexit.internal.work.WorkItem;
 import org.jspecify.annotations.Nullable;
 
 /** The steps that wait for Spring's close, and the interrupts that cut it short. */
@@ -96,7 +99,9 @@ final class CloseSteps {
 			}
 			this.interrupted = work;
 			List<WorkItem> awaited = this.close.awaited();
-			awaited.forEach((item) -> this.table.cut(item.toString(), ExitSettings.DEADLINE));
+			if (!this.close.isInABean()) {
+				this.table.left(new Leftovers(awaited, List.of()), WaitSettings.DEADLINE);
+			}
 			this.reporter.stuck("The deadline is near, so the hooks run regardless and Spring is interrupted", awaited);
 			this.jvmHooks.startNowOn(ExitCause.SIGNAL);
 		}

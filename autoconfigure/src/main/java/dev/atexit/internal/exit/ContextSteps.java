@@ -11,6 +11,7 @@ import dev.atexit.internal.hooks.HookSettings;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.ThreadStack;
 import dev.atexit.internal.support.Threads;
+import dev.atexit.internal.work.WorkInFlight;
 
 /** The steps that call the application's listeners and generators. */
 record ContextSteps(ContextAccess context, HookRegistry registry, ProcessControl process, WorkInFlight work,
@@ -28,7 +29,7 @@ record ContextSteps(ContextAccess context, HookRegistry registry, ProcessControl
 	 * that one is enough; a second would run a slow listener twice.
 	 */
 	void refuseTraffic(Budget budget, boolean stepsPrecedeClose) {
-		if (this.work.holds().isEmpty()) {
+		if (this.work.gate().holds().isEmpty()) {
 			this.context.awaitEndOfStart();
 		}
 		if (stepsPrecedeClose || !this.context.refusesTrafficOnClose()) {

@@ -68,7 +68,7 @@ public final class ExitCoordinator {
 		boolean endsProcess = trigger.endsProcess() && this.process.isOwned();
 		synchronized (this) {
 			this.table.add(trigger);
-			this.steps.announce(trigger.endsProcess());
+			this.steps.announce(trigger);
 			ExitState before = this.state.triggered(endsProcess);
 			try {
 				if (before == ExitState.RUNNING) {
@@ -183,8 +183,8 @@ public final class ExitCoordinator {
 		this.ending.awaitEnd();
 	}
 
-	void announce() {
-		this.steps.announce(true);
+	void announce(Trigger trigger) {
+		this.steps.announce(trigger);
 	}
 
 	/** Stops the hooks and Spring's close where they are, for an abort. */

@@ -9,6 +9,8 @@ import dev.atexit.internal.exit.SpringClose.Stage;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.ThreadStack;
 import dev.atexit.internal.support.Threads;
+import dev.atexit.internal.work.Look;
+import dev.atexit.internal.work.WorkInFlight;
 
 /** What follows the steps: the report, and then the end of the process, or not. */
 record ExitEnding(ExitStateMachine state, SpringClose close, ProcessControl process, Aborter aborter,
@@ -111,10 +113,16 @@ record ExitEnding(ExitStateMachine state, SpringClose close, ProcessControl proc
 		}
 		this.timeline.begin(Step.THREADS);
 		Threads.await(() -> leftoverThreads().stream().allMatch(this.process::isIdle), endOfGrace);
-		Threads.await(() -> leftoverThreads().isEmpty(), budget.boundedWait(THREAD_UNWINDING));
-		List<ThreadStack> leftovers = leftoverThreads().stream().map(ThreadStack::of).toList();
+		Threads.await(() -> threadsInApplication().isEmpty(), budget.boundedWait(THREAD_UNWINDING));
+		List<ThreadStack> leftovers = threadsInApplication().stream().map(ThreadStack::of).toList();
 		leftovers.forEach((thread) -> this.table.notFinished("thread '" + thread.name() + "'"));
 		return leftovers;
+	}
+
+	/** The others are a library's or have no task, and lose nothing. */
+	private List<Thread> threadsInApplication() {
+		Look look = this.work.look();
+		return leftoverThreads().stream().filter((thread) -> look.activityOf(thread).isInApplication()).toList();
 	}
 
 	private List<Thread> leftoverThreads() {

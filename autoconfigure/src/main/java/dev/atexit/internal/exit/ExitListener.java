@@ -41,6 +41,10 @@ public interface ExitListener extends HookListener {
 	default void jvmHooksStartEarly(String awaited) {
 	}
 
+	/** Called when that work has ended as soon as they had started. */
+	default void jvmHookEndedWork(String work) {
+	}
+
 	/** Called a moment after a plain close, if the process is still there. */
 	default void processGoesOn(List<ThreadStack> threads) {
 	}

@@ -6,7 +6,8 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import dev.atexit.ApplicationExit;
 import dev.atexit.internal.hooks.HookRegistry;
 import dev.atexit.internal.hooks.HookSettings;
-import dev.atexit.internal.support.Text;
+import dev.atexit.internal.work.Activity;
+import dev.atexit.internal.work.WorkInFlight;
 import org.jspecify.annotations.Nullable;
 
 /** Puts this package's parts together, for one application. */
@@ -28,12 +29,12 @@ public final class ExitParts {
 		ExitStateMachine state = new ExitStateMachine(work::excuse);
 		ExitReporter reporter = new ExitReporter(close, process, table, timeline, listener, outputs);
 		this.aborter = new Aborter(settings.abort(), registry, process, outputs);
-		this.jvmHooks = new JvmHooks(settings.jvmHooks(), process, context, table, timeline,
-				() -> listener.jvmHooksStartEarly(Text.list(reporter.awaited())));
+		this.jvmHooks = new JvmHooks(settings.jvmHooks(), process, context, table, timeline, reporter::awaited,
+				listener);
 		CloseSteps closeSteps = new CloseSteps(close, registry, this.jvmHooks, reporter, table, timeline);
-		ExitSteps steps = new ExitSteps(settings, registry, work.gate(),
+		ExitSteps steps = new ExitSteps(settings, registry, work, table,
 				new ContextSteps(context, registry, process, work, table, timeline, listener), closeSteps,
-				new WorkSteps(settings, work, registry, process, table, timeline, reporter),
+				new WorkSteps(settings.work(), work, registry, process, table, timeline, reporter),
 				new ChildExits(this.children, registry, table, timeline), this.jvmHooks, timeline, listener);
 		this.coordinator = new ExitCoordinator(settings, registry, state, table, process, steps,
 				new ExitEnding(state, close, process, this.aborter, reporter, work, table, timeline, listener),
@@ -49,8 +50,8 @@ public final class ExitParts {
 		HookRegistry registry = new HookRegistry(HookSettings.DEFAULTS, silent, classLoader, process::isInSystemExit);
 		return new ExitParts(ExitSettings.DEFAULTS, registry, new SpringClose() {
 		}, new ContextAccess() {
-		}, process, new WorkInFlight(process::isInSystemExit), new StatusTable(null, registry::exitFailures),
-				new Timeline(), new Outputs(List.of(), silent));
+		}, process, new WorkInFlight((frames) -> Activity.UNKNOWN, process::isInSystemExit, silent::failed),
+				new StatusTable(null, registry::exitFailures), new Timeline(), new Outputs(List.of(), silent));
 	}
 
 	/** Makes another application's exit a step of this one's, and returns the undoing. */

@@ -8,6 +8,7 @@ import dev.atexit.ExitCodes;
 import dev.atexit.internal.hooks.HookResult;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Text;
+import dev.atexit.internal.work.WorkItem;
 import org.jspecify.annotations.Nullable;
 
 /** Says what an exit is waiting for, and how it went. */
@@ -29,6 +30,8 @@ final class ExitReporter {
 
 	private volatile List<WorkItem> awaiting = List.of();
 
+	private volatile long awaitingUntil = Nanos.NEVER;
+
 	ExitReporter(SpringClose close, ProcessControl process, StatusTable table, Timeline timeline, ExitListener listener,
 			Outputs outputs) {
 		this.close = close;
@@ -40,7 +43,8 @@ final class ExitReporter {
 	}
 
 	/** Notes the tasks and holds that the present step is waiting for. */
-	void awaiting(List<WorkItem> items) {
+	void awaiting(List<WorkItem> items, long until) {
+		this.awaitingUntil = until;
 		this.awaiting = items;
 	}
 

@@ -4,6 +4,7 @@ import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
 
+import dev.atexit.internal.work.WaitSettings;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -12,18 +13,13 @@ import org.jspecify.annotations.Nullable;
  * @param deadline when the hooks must have had their turn; zero for never
  * @param overtime how much longer work may go on; zero if the user has set the deadline
  * @param signalCode the status of a clean exit on a signal, in place of the usual one
- * @param phaseTimeout Spring's timeout for one lifecycle phase
  */
 public record ExitSettings(Duration deadline, Duration overtime, Duration drainDelay, @Nullable Integer signalCode,
-		JvmHookOrder jvmHooks, boolean awaitTasks, Duration phaseTimeout, AbortSettings abort) {
-
-	public static final String DEADLINE = "atexit.deadline";
-
-	public static final String PHASE_TIMEOUT = "spring.lifecycle.timeout-per-shutdown-phase";
+		JvmHookOrder jvmHooks, WaitSettings work, AbortSettings abort) {
 
 	/** Kubernetes kills after 30 s, and systemd after 90 s. */
 	public static final ExitSettings DEFAULTS = new ExitSettings(Duration.ofSeconds(25), Duration.ofSeconds(60),
-			Duration.ZERO, null, JvmHookOrder.BEFORE_DESTROY, true, Duration.ofSeconds(30), AbortSettings.DEFAULTS);
+			Duration.ZERO, null, JvmHookOrder.BEFORE_DESTROY, WaitSettings.DEFAULTS, AbortSettings.DEFAULTS);
 
 	private static final Duration MAX_RESERVE = Duration.ofSeconds(5);
 

@@ -5,21 +5,26 @@ import dev.atexit.internal.exit.SpringClose.Stage;
 import dev.atexit.internal.hooks.HookRegistry;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Threads;
+import dev.atexit.internal.work.Cue;
+import dev.atexit.internal.work.WorkInFlight;
 
 /**
  * The steps of an orderly exit, in order. The thread that takes them only waits, each
  * time with a limit: hooks, Spring and the application's beans all run on other threads.
  */
-record ExitSteps(ExitSettings settings, HookRegistry registry, Gate gate, ContextSteps context, CloseSteps close,
-		WorkSteps work, ChildExits children, JvmHooks jvmHooks, Timeline timeline, ExitListener listener) {
+record ExitSteps(ExitSettings settings, HookRegistry registry, WorkInFlight inFlight, StatusTable table,
+		ContextSteps context, CloseSteps close, WorkSteps work, ChildExits children, JvmHooks jvmHooks,
+		Timeline timeline, ExitListener listener) {
 
 	void run(OngoingExit exit) {
 		try {
+			this.inFlight.endStart();
 			this.listener.began(exit.trigger(), this.settings.haltAfter());
 			this.listener.unmatchedNames(this.registry.unmatchedNames());
 			takeSteps(exit);
 		}
 		catch (Throwable ex) {
+			this.table.cut("the rest of the exit, which broke off with " + ex, "");
 			this.listener.failed("The exit broke off in the step '" + this.timeline.current().label() + "'", ex);
 		}
 	}
@@ -38,8 +43,11 @@ record ExitSteps(ExitSettings settings, HookRegistry registry, Gate gate, Contex
 		this.children.exit(exit);
 		this.close.waitFor(Stage.DRAINED, Step.DRAIN, budget);
 		this.work.await(exit, this.close.outOfTime(budget));
+		boolean hooksFollow = this.registry.hasHooksIn(ExitPhase.AFTER_DRAIN);
 		runHooks(exit, ExitPhase.AFTER_DRAIN);
-		this.work.await(exit, this.close.outOfTime(budget)); // The hooks' tasks.
+		if (hooksFollow) {
+			this.work.await(exit, this.close.outOfTime(budget)); // The hooks' tasks.
+		}
 		this.context.letRunnerReturn(budget, this.close.outOfTime(budget));
 		this.context.readGenerators(budget);
 		this.jvmHooks.runBeforeDestroy(this.close.outOfTime(budget));
@@ -61,15 +69,18 @@ record ExitSteps(ExitSettings settings, HookRegistry registry, Gate gate, Contex
 	}
 
 	/** Tells the gate, and those of the children, before the trigger's call returns. */
-	void announce(boolean toChildren) {
-		this.gate.exitBegins();
-		if (toChildren) {
-			this.children.announce();
+	void announce(Trigger trigger) {
+		this.inFlight.exitBegins();
+		if (!trigger.isOwnEnd()) {
+			this.inFlight.cue(Cue.STOP);
+		}
+		if (trigger.endsProcess()) {
+			this.children.announce(trigger);
 		}
 	}
 
 	void freeze() {
-		this.gate.exitBegins();
+		this.inFlight.exitBegins();
 		this.close.freeze();
 		this.registry.stop();
 		this.children.freeze();

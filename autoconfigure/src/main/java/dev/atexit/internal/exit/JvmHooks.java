@@ -3,10 +3,15 @@ package dev.atexit.internal.exit;
 import java.time.Duration;
 import java.util.List;
 import java.util.function.BooleanSupplier;
+import java.util.function.Supplier;
 
 import dev.atexit.ExitCause;
 import dev.atexit.internal.support.Nanos;
+import dev.atexit.internal.support.Text;
 import dev.atexit.internal.support.Threads;
+import dev.atexit.internal.support.Waits;
+import dev.atexit.internal.work.WorkItem;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Decides when other JVM shutdown hooks start on a signal. A library's hook closes what
@@ -31,7 +36,9 @@ final class JvmHooks {
 
 	private final Timeline timeline;
 
-	private final Runnable onHeldUp;
+	private final Supplier<List<WorkItem>> awaited;
+
+	private final ExitListener listener;
 
 	/** Those of the application that owns the process. */
 	private volatile JvmHooks owner = this;
@@ -39,13 +46,14 @@ final class JvmHooks {
 	private volatile long heldUpSince = Nanos.NEVER;
 
 	JvmHooks(JvmHookOrder order, ProcessControl process, ContextAccess context, StatusTable table, Timeline timeline,
-			Runnable onHeldUp) {
+			Supplier<List<WorkItem>> awaited, ExitListener listener) {
 		this.order = order;
 		this.process = process;
 		this.context = context;
 		this.table = table;
 		this.timeline = timeline;
-		this.onHeldUp = onHeldUp;
+		this.awaited = awaited;
+		this.listener = listener;
 	}
 
 	void leaveTo(JvmHooks owner) {
@@ -76,8 +84,23 @@ final class JvmHooks {
 		this.heldUpSince = since;
 		if ((pastDeadline || now >= Nanos.plus(since, HELD_UP)) && (this.owner.mayStartNowOn(ExitCause.SIGNAL)
 				|| (pastDeadline && this.owner.mayStartNowOn(ExitCause.COMPLETED)))) {
-			this.onHeldUp.run();
+			List<WorkItem> items = this.awaited.get();
+			String names = Text.list(items);
+			this.listener.jvmHooksStartEarly(names);
 			this.owner.startNow();
+			// A stop that is on no thread, such as a listener's drain, waits for no hook.
+			if (items.stream().anyMatch((item) -> item.thread() != null)) {
+				Threads.startDaemon("atexit-report", () -> adviseIfFreed(items, names));
+			}
+		}
+	}
+
+	/** Work that ends as soon as they have started was waiting for one of them. */
+	private void adviseIfFreed(List<WorkItem> items, String names) {
+		List<@Nullable Thread> threads = items.stream().map(WorkItem::thread).toList();
+		if (Threads.await(() -> this.awaited.get().stream().noneMatch((item) -> threads.contains(item.thread())),
+				Nanos.in(Waits.MOMENT))) {
+			this.listener.jvmHookEndedWork(names);
 		}
 	}
 

@@ -1,8 +1,10 @@
 package dev.atexit.internal.exit;
 
+import java.time.Duration;
 import java.util.List;
 
 import dev.atexit.internal.support.Nanos;
+import dev.atexit.internal.work.WorkItem;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -38,7 +40,19 @@ public interface SpringClose {
 		return List.of();
 	}
 
-	/** Interrupts the work, unless it has ended meanwhile. */
+	/** Tells whether the close is stopping or destroying a bean that it can name. */
+	default boolean isInABean() {
+		return false;
+	}
+
+	/** Returns when Spring stops waiting for the present lifecycle phase. */
+	default long endOfPhase(Duration timeout) {
+		return Nanos.NEVER;
+	}
+
+	/**
+	 * Interrupts the work, unless it has ended meanwhile, and reports the beans it is in.
+	 */
 	default void interrupt(Work work) {
 	}
 

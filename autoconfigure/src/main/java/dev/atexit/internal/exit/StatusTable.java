@@ -5,11 +5,15 @@ import java.util.List;
 import java.util.Objects;
 import java.util.Set;
 import java.util.function.IntSupplier;
+import java.util.stream.IntStream;
 
 import dev.atexit.ExitCause;
 import dev.atexit.ExitCodes;
 import dev.atexit.internal.exit.Status.Rule;
 import dev.atexit.internal.support.Text;
+import dev.atexit.internal.work.Leftovers;
+import dev.atexit.internal.work.WaitSettings;
+import dev.atexit.internal.work.WorkItem;
 import org.jspecify.annotations.Nullable;
 
 /** Collects the facts of an exit, and turns them into its status. */
@@ -108,6 +112,22 @@ public final class StatusTable {
 		this.cuts.add(Text.reason(work) + (setting.isEmpty() ? "" : " (raise " + setting + " to give it longer)"));
 	}
 
+	/**
+	 * Notes what was given up on: owed work changes the status, and uncertain does not.
+	 */
+	public void left(Leftovers work, String setting) {
+		// Each name costs the reading of a stack, and only the first few are shown.
+		describe(work.owed()).forEach((item) -> cut(item, setting));
+		describe(work.uncertain())
+			.forEach((item) -> notFinished(item + " (raise " + WaitSettings.ALLOWANCE + " to give it longer)"));
+	}
+
+	private static List<String> describe(List<WorkItem> items) {
+		return IntStream.range(0, items.size())
+			.mapToObj((i) -> (i < Text.MAX_LISTED) ? items.get(i).toString() : items.get(i).name() + " #" + (i + 1))
+			.toList();
+	}
+
 	public synchronized void notFinished(String what) {
 		this.notFinished.add(Text.reason(what));
 	}
@@ -116,7 +136,7 @@ public final class StatusTable {
 		this.heldUpBy = place;
 	}
 
-	synchronized Unfinished unfinished() {
+	public synchronized Unfinished unfinished() {
 		return new Unfinished(List.copyOf(this.cuts), List.copyOf(this.notFinished), this.heldUpBy);
 	}
 

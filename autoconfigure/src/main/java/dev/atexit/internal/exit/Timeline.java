@@ -67,8 +67,8 @@ public final class Timeline {
 		}
 	}
 
-	synchronized void cutShort(List<String> names) {
-		begin(Step.WORK);
+	synchronized void cutShort(Step step, List<String> names) {
+		begin(step);
 		mark(Outcome.OVERRAN);
 		new LinkedHashSet<>(names).forEach((name) -> add(name,
 				Objects.requireNonNullElse(this.tracked.remove(name), Nanos.now()), Outcome.OVERRAN));

@@ -24,6 +24,11 @@ public record Trigger(ExitCause cause, String reason, int code, boolean endsProc
 		code = Status.inRange(code);
 	}
 
+	/** Tells whether the application has come to its end, rather than been stopped. */
+	boolean isOwnEnd() {
+		return this.cause == ExitCause.CONTEXT_CLOSED || this.cause == ExitCause.COMPLETED;
+	}
+
 	boolean precedesSystemExit() {
 		return equals(SPRING_APPLICATION_EXIT);
 	}

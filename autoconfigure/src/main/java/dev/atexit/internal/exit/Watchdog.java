@@ -6,6 +6,8 @@ import java.util.concurrent.CountDownLatch;
 import dev.atexit.ExitCodes;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Threads;
+import dev.atexit.internal.work.Cue;
+import dev.atexit.internal.work.WorkInFlight;
 
 /**
  * Keeps the time during an exit: it says what a long one waits for, starts the JVM's
@@ -35,7 +37,11 @@ record Watchdog(ExitStateMachine state, SpringClose close, CloseSteps closeSteps
 				return true;
 			}
 			try {
-				this.work.exiting();
+				if (budget.isDeadlineSet() ? budget.deadline() != Nanos.NEVER
+						: now >= budget.deadline() - 2 * budget.reserve()) {
+					this.work.cue(Cue.HURRY);
+				}
+				this.work.tick();
 				this.close.skipBlockedWaits();
 				if (now >= nextProgress) {
 					nextProgress = Nanos.plus(now, PROGRESS_INTERVAL);

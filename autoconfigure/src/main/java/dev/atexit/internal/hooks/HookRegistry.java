@@ -359,6 +359,10 @@ public final class HookRegistry implements ExitRegistry {
 		}
 	}
 
+	public static boolean isHookThread(Thread thread) {
+		return Workers.includes(thread);
+	}
+
 	public static boolean isCalledByHook() {
 		return Workers.runOfCaller() != null;
 	}

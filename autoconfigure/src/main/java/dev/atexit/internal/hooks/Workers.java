@@ -21,6 +21,10 @@ final class Workers {
 		return (Thread.currentThread() instanceof Worker worker) ? worker.run : null;
 	}
 
+	static boolean includes(Thread thread) {
+		return thread instanceof Worker;
+	}
+
 	void start(HookRun run) {
 		this.pool.execute(() -> ((Worker) Thread.currentThread()).serve(run));
 	}

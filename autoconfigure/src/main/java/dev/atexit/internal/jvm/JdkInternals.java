@@ -3,12 +3,13 @@ package dev.atexit.internal.jvm;
 import java.lang.management.ManagementFactory;
 import java.lang.management.ThreadInfo;
 import java.time.Duration;
-import java.util.EnumSet;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.locks.LockSupport;
 import java.util.stream.Stream;
 
 import dev.atexit.internal.support.Nanos;
@@ -36,7 +37,9 @@ public final class JdkInternals {
 	private static final String SHUTDOWN = "java.lang.Shutdown";
 
 	private static final Set<String> WAITING_FOR_A_TASK = Set.of("java.util.concurrent.ThreadPoolExecutor.getTask",
-			"java.util.TimerThread.mainLoop");
+			"java.util.TimerThread.mainLoop", "java.util.concurrent.ForkJoinPool.awaitWork");
+
+	private static final Set<String> PARKING = Set.of("park", "parkNanos", "wait", "wait0");
 
 	private JdkInternals() {
 	}
@@ -46,7 +49,11 @@ public final class JdkInternals {
 	 * Else it is waited for until its time is up.
 	 */
 	public static boolean isInSystemExit(Thread thread) {
-		return JvmThreads.isShuttingDown() && lastIndexOf(thread.getStackTrace(), SHUTDOWN) >= 0;
+		// It waits for a hook or for the shutdown's monitor, which spares most stacks.
+		Thread.State state = thread.getState();
+		return (state == Thread.State.WAITING || state == Thread.State.BLOCKED)
+				&& LockSupport.getBlocker(thread) == null && JvmThreads.isShuttingDown()
+				&& lastIndexOf(thread.getStackTrace(), SHUTDOWN) >= 0;
 	}
 
 	/** Describes the code that made the JVM shut down. Else the report is vaguer. */
@@ -90,11 +97,34 @@ public final class JdkInternals {
 	 * gets the time of one that works.
 	 */
 	public static boolean isIdle(Thread thread) {
-		boolean awaitsTask = Stream.of(thread.getStackTrace())
-			.map((frame) -> frame.getClassName() + "." + frame.getMethodName())
-			.takeWhile((method) -> method.startsWith("java.") || method.startsWith("jdk."))
-			.anyMatch(WAITING_FOR_A_TASK::contains);
-		return awaitsTask && EnumSet.of(Thread.State.WAITING, Thread.State.TIMED_WAITING).contains(thread.getState());
+		return awaitsTask(Stream.of(thread.getStackTrace()).takeWhile(ThreadStack::isJdks).toList());
+	}
+
+	/** Tells the same from the JDK's frames at the top of a stack. */
+	public static boolean awaitsTask(List<StackTraceElement> frames) {
+		return isParked(frames) && frames.stream()
+			.anyMatch((frame) -> WAITING_FOR_A_TASK.contains(frame.getClassName() + "." + frame.getMethodName()));
+	}
+
+	/**
+	 * Tells from the JDK's frames at the top of a stack whether the thread is blocked in
+	 * them. Else an idle thread or a loop is awaited as if it worked.
+	 */
+	public static boolean isParked(List<StackTraceElement> frames) {
+		return frames.stream().anyMatch((frame) -> PARKING.contains(frame.getMethodName()));
+	}
+
+	/** Tells the frame of one run of a schedule. Else the next runs are awaited too. */
+	public static boolean repeatsTask(StackTraceElement frame) {
+		return frame.getMethodName().equals("runAndReset") || frame.getClassName().equals("java.util.TimerThread");
+	}
+
+	/**
+	 * Tells the executor of {@code newVirtualThreadPerTaskExecutor}. Else its tasks are
+	 * not awaited.
+	 */
+	public static boolean startsAThreadPerTask(ExecutorService executor) {
+		return executor.getClass().getName().equals("java.util.concurrent.ThreadPerTaskExecutor");
 	}
 
 	/**

@@ -73,6 +73,11 @@ public final class JvmProcess implements ProcessControl {
 		return this.ownership.ownsProcess();
 	}
 
+	/** Tells whether several applications own the process. */
+	public boolean isShared() {
+		return SharedProcess.INSTANCE.owners().size() > 1;
+	}
+
 	public boolean lacksSignals() {
 		return isOwned() && SharedProcess.INSTANCE.lacksSignals();
 	}

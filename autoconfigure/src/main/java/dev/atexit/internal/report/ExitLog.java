@@ -117,8 +117,13 @@ public final class ExitLog implements ExitListener {
 
 	@Override
 	public void jvmHooksStartEarly(String awaited) {
-		warn(() -> "The close is held up by " + awaited
-				+ ", so the JVM's other shutdown hooks start now. If one of them is what ends that work, make it a BEFORE_DRAIN exit hook to avoid this wait",
+		info(() -> "The close is still waiting for " + awaited + ", so the JVM's other shutdown hooks start now");
+	}
+
+	@Override
+	public void jvmHookEndedWork(String work) {
+		warn(() -> "The wait for " + work
+				+ " ended as the JVM's shutdown hooks started. If one of them is what ends that work, make it a BEFORE_DRAIN exit hook to avoid this wait",
 				null);
 	}
 

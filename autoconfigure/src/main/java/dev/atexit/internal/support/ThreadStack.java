@@ -16,6 +16,11 @@ public record ThreadStack(String name, Thread.State state, List<StackTraceElemen
 		return new ThreadStack(Text.reason(thread.getName()), thread.getState(), List.of(thread.getStackTrace()));
 	}
 
+	public static boolean isJdks(StackTraceElement frame) {
+		String name = frame.getClassName();
+		return name.startsWith("java.") || name.startsWith("jdk.") || name.startsWith("sun.");
+	}
+
 	/** Describes a frame without its class loader and module. */
 	public static String describe(StackTraceElement frame) {
 		return new StackTraceElement(frame.getClassName(), frame.getMethodName(), frame.getFileName(),

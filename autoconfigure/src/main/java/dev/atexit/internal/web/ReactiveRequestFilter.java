@@ -2,8 +2,8 @@ package dev.atexit.internal.web;
 
 import java.util.Objects;
 
-import dev.atexit.internal.exit.WorkItem;
 import dev.atexit.internal.jvm.JdkInternals;
+import dev.atexit.internal.work.WorkItem;
 import org.jspecify.annotations.Nullable;
 import org.reactivestreams.Publisher;
 import reactor.core.publisher.Flux;

@@ -2,9 +2,9 @@ package dev.atexit.internal.web;
 
 import java.time.Duration;
 
-import dev.atexit.internal.exit.WorkItem;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Text;
+import dev.atexit.internal.work.WorkItem;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.http.MediaType;

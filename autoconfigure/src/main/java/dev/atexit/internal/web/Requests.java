@@ -10,10 +10,12 @@ import java.util.function.Consumer;
 
 import dev.atexit.ExitGate;
 import dev.atexit.internal.context.SpringInternals;
-import dev.atexit.internal.exit.WorkItem;
-import dev.atexit.internal.exit.WorkSource;
+import dev.atexit.internal.context.WebServerWork;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Threads;
+import dev.atexit.internal.work.Cue;
+import dev.atexit.internal.work.Look;
+import dev.atexit.internal.work.WorkItem;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.context.ApplicationContext;
@@ -22,7 +24,7 @@ import org.springframework.context.ApplicationContext;
  * The requests that the web server is serving, and when their connections and streams
  * end.
  */
-public final class Requests implements WorkSource {
+public final class Requests implements WebServerWork {
 
 	private final Set<Request> open = ConcurrentHashMap.newKeySet();
 
@@ -77,7 +79,7 @@ public final class Requests implements WorkSource {
 	}
 
 	@Override
-	public List<WorkItem> items() {
+	public List<WorkItem> items(Look look) {
 		List<WorkItem> items = new ArrayList<>();
 		forEach(this.open, (request) -> items.add(request.describe()));
 		return items;
@@ -92,12 +94,12 @@ public final class Requests implements WorkSource {
 	}
 
 	@Override
-	public void stopBegins() {
+	public void drainBegins() {
 		this.endOfStreams = (this.endStreamsAfter != null) ? Nanos.in(this.endStreamsAfter) : Nanos.NEVER;
 	}
 
 	@Override
-	public void exiting() {
+	public void exiting(Set<Cue> cues) {
 		// Each request may have a virtual thread of its own.
 		this.replying.removeIf((thread) -> !thread.isAlive());
 		if (Nanos.now() < this.endOfStreams) {
@@ -129,11 +131,6 @@ public final class Requests implements WorkSource {
 	@Override
 	public void abandon() {
 		SpringInternals.skipJettysWait(this.context);
-	}
-
-	@Override
-	public Kind kind() {
-		return Kind.REQUESTS;
 	}
 
 }

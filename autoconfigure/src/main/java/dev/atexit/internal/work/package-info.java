@@ -1,4 +1,7 @@
-/** Tells the exit what Spring's executors and schedulers, Quartz and Batch are doing. */
+/**
+ * What is in flight, its three kinds, the gate, and the wait. It knows no Spring. Start
+ * with {@code Look.kindOf}, and then {@code WorkWait}.
+ */
 @NullMarked
 package dev.atexit.internal.work;
 

@@ -4,6 +4,7 @@ import java.time.Duration;
 import java.util.List;
 
 import dev.atexit.internal.support.Nanos;
+import dev.atexit.internal.work.WaitSettings;
 import org.junit.jupiter.api.Test;
 
 import static org.assertj.core.api.Assertions.assertThat;
@@ -14,7 +15,7 @@ class BudgetTests {
 
 	private static Budget budget(int deadlineSeconds) {
 		return Budget.of(0, new ExitSettings(Duration.ofSeconds(deadlineSeconds), Duration.ZERO, Duration.ZERO, null,
-				JvmHookOrder.LAST, true, Duration.ZERO, AbortSettings.DEFAULTS));
+				JvmHookOrder.LAST, WaitSettings.DEFAULTS, AbortSettings.DEFAULTS));
 	}
 
 	@Test

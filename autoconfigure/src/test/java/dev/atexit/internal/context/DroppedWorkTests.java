@@ -1,17 +1,27 @@
-package dev.atexit.internal.exit;
+package dev.atexit.internal.context;
 
 import java.util.List;
 import java.util.function.Supplier;
 
+import dev.atexit.internal.exit.StatusTable;
+import dev.atexit.internal.work.Activity;
+import dev.atexit.internal.work.Look;
+import dev.atexit.internal.work.WorkInFlight;
+import dev.atexit.internal.work.WorkItem;
 import org.junit.jupiter.api.Test;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.fail;
 
-class WorkInFlightTests {
+class DroppedWorkTests {
 
-	private static final List<WorkItem> REPLY = List.of(new WorkItem("a reply", null));
+	private static final List<WorkItem> REPLY = List.of(new WorkItem("a reply", new Thread("writer")));
 
-	private final WorkInFlight work = new WorkInFlight((thread) -> false);
+	private final StatusTable table = new StatusTable(null, () -> 0);
+
+	private final DroppedWork work = new DroppedWork(
+			new WorkInFlight((frames) -> Activity.UNKNOWN, (thread) -> false, (what, failure) -> fail(what, failure)),
+			this.table);
 
 	@Test
 	void anInterruptEndsTheWaitForFinishingWorkAndIsKept() {
@@ -23,9 +33,9 @@ class WorkInFlightTests {
 			return REPLY;
 		});
 		Thread.currentThread().interrupt();
-		List<WorkItem> left = this.work.lastItemsOf("server");
+		this.work.serverStops();
 		assertThat(Thread.interrupted()).isTrue();
-		assertThat(left).isEqualTo(REPLY);
+		assertThat(this.table.unfinished().notFinished()).containsExactly("a reply at thread 'writer'");
 		assertThat(looks[0]).isOne();
 	}
 
@@ -37,7 +47,8 @@ class WorkInFlightTests {
 			arrived[0] |= isInTheLongerWait();
 			return arrived[0] ? List.of() : REPLY;
 		});
-		assertThat(this.work.lastItemsOf("server")).isEqualTo(request);
+		this.work.serverStops();
+		assertThat(this.table.unfinished().notFinished()).containsExactly("a request");
 	}
 
 	private static boolean isInTheLongerWait() {
@@ -46,10 +57,20 @@ class WorkInFlightTests {
 	}
 
 	private void add(Supplier<List<WorkItem>> items, Supplier<List<WorkItem>> finishing) {
-		this.work.add("server", new WorkSource() {
+		this.work.addServer(new WebServerWork() {
 
 			@Override
-			public List<WorkItem> items() {
+			public void drainBegins() {
+				// It has no streams to end.
+			}
+
+			@Override
+			public void abandon() {
+				// It has no wait to skip.
+			}
+
+			@Override
+			public List<WorkItem> items(Look look) {
 				return items.get();
 			}
 

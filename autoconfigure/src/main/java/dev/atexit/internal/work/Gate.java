@@ -1,4 +1,4 @@
-package dev.atexit.internal.exit;
+package dev.atexit.internal.work;
 
 import java.time.Duration;
 import java.util.ArrayList;
@@ -21,7 +21,7 @@ import dev.atexit.internal.support.Mutex;
 import org.jspecify.annotations.Nullable;
 
 /** The open holds, as a linked list, and the news that an exit has begun. */
-public final class Gate implements ExitGate {
+public final class Gate implements ExitGate, WorkSource {
 
 	private final Mutex lock = new Mutex();
 
@@ -57,7 +57,7 @@ public final class Gate implements ExitGate {
 		Hold hold = new Hold(name);
 		try (Mutex held = this.lock.acquire()) {
 			if (this.refusal != null && !HookRegistry.isCalledByHook() && !this.isAwaitedAnyway.test(hold.thread)
-					&& !isHolding(hold.thread)) {
+					&& !isHeldBy(hold.thread)) {
 				noteCaller(true);
 				throw this.refusal.get();
 			}
@@ -78,13 +78,25 @@ public final class Gate implements ExitGate {
 	}
 
 	/** Tells whether a thread has used the gate since the exit began. */
-	boolean wasUsedDuringExitBy(Thread thread) {
+	public boolean wasUsedDuringExitBy(Thread thread) {
 		return this.callersDuringExit.contains(thread);
 	}
 
-	private boolean isHolding(Thread thread) {
-		return Stream.iterate(this.newest, Objects::nonNull, (hold) -> hold.older)
-			.anyMatch((hold) -> hold.thread == thread);
+	boolean isHeldBy(Thread thread) {
+		try (Mutex held = this.lock.acquire()) {
+			return Stream.iterate(this.newest, Objects::nonNull, (hold) -> hold.older)
+				.anyMatch((hold) -> hold.thread == thread);
+		}
+	}
+
+	@Override
+	public List<WorkItem> items(Look look) {
+		return holds().stream().map((hold) -> new WorkItem("the hold '" + hold.name() + "'", hold.thread())).toList();
+	}
+
+	@Override
+	public Policy policy() {
+		return Policy.of(Policy.Ending.HEEDS_THE_EXIT);
 	}
 
 	/** Returns the open holds, the newest first. */

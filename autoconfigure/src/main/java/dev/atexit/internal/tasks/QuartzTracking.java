@@ -1,16 +1,23 @@
-package dev.atexit.internal.work;
+package dev.atexit.internal.tasks;
 
-import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.WeakHashMap;
 
 import dev.atexit.internal.context.SpringInternals;
-import dev.atexit.internal.exit.WorkInFlight;
-import dev.atexit.internal.exit.WorkItem;
-import dev.atexit.internal.exit.WorkSource;
-import dev.atexit.internal.support.ThreadStack;
+import dev.atexit.internal.support.Threads;
+import dev.atexit.internal.work.Cue;
+import dev.atexit.internal.work.Look;
+import dev.atexit.internal.work.Policy;
+import dev.atexit.internal.work.WorkInFlight;
+import dev.atexit.internal.work.WorkItem;
+import dev.atexit.internal.work.WorkSource;
+import org.apache.commons.logging.LogFactory;
+import org.jspecify.annotations.Nullable;
+import org.quartz.InterruptableJob;
 import org.quartz.JobExecutionContext;
+import org.quartz.JobExecutionException;
 import org.quartz.JobKey;
 import org.quartz.SchedulerException;
 import org.quartz.core.JobRunShell;
@@ -53,6 +60,9 @@ public final class QuartzTracking implements BeanPostProcessor, PriorityOrdered 
 
 		private final Map<Thread, JobKey> lastJobs = new WeakHashMap<>();
 
+		/** The running jobs that can be interrupted, and have not been. */
+		private final Map<Thread, InterruptableJob> interruptible = new WeakHashMap<>();
+
 		private final SchedulerFactoryBean factory;
 
 		private Jobs(SchedulerFactoryBean factory) {
@@ -67,6 +77,14 @@ public final class QuartzTracking implements BeanPostProcessor, PriorityOrdered 
 		@Override
 		public synchronized void jobToBeExecuted(JobExecutionContext context) {
 			this.lastJobs.put(Thread.currentThread(), context.getJobDetail().getKey());
+			if (context.getJobInstance() instanceof InterruptableJob job) {
+				this.interruptible.put(Thread.currentThread(), job);
+			}
+		}
+
+		@Override
+		public synchronized void jobWasExecuted(JobExecutionContext context, @Nullable JobExecutionException failure) {
+			this.interruptible.remove(Thread.currentThread());
 		}
 
 		/**
@@ -74,17 +92,37 @@ public final class QuartzTracking implements BeanPostProcessor, PriorityOrdered 
 		 * end.
 		 */
 		@Override
-		public synchronized List<WorkItem> items() {
+		public synchronized List<WorkItem> items(Look look) {
 			return this.lastJobs.entrySet()
 				.stream()
-				.filter((job) -> ThreadStack.of(job.getKey()).isIn(List.of(JobRunShell.class.getName())))
+				.filter((job) -> look.stackOf(job.getKey()).isIn(List.of(JobRunShell.class.getName())))
 				.map((job) -> new WorkItem("the Quartz job '" + job.getValue() + "'", job.getKey()))
 				.toList();
 		}
 
+		/** Does now what the scheduler is set to do when it shuts down. */
 		@Override
-		public Duration ownWait() {
-			return SpringInternals.waitOnDestroy(this.factory);
+		public synchronized void exiting(Set<Cue> cues) {
+			if (cues.contains(Cue.WAITING) && !this.interruptible.isEmpty()
+					&& SpringInternals.interruptsJobs(this.factory)) {
+				List<InterruptableJob> jobs = List.copyOf(this.interruptible.values());
+				this.interruptible.clear();
+				jobs.forEach((job) -> Threads.startDaemon("atexit-call", () -> interrupt(job)));
+			}
+		}
+
+		private void interrupt(InterruptableJob job) {
+			try {
+				job.interrupt();
+			}
+			catch (SchedulerException | RuntimeException ex) {
+				LogFactory.getLog("dev.atexit").warn("A Quartz job could not be interrupted", ex);
+			}
+		}
+
+		@Override
+		public Policy policy() {
+			return SpringInternals.policyOf(this.factory);
 		}
 
 	}

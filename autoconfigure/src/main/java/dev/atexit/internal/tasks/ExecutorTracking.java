@@ -1,12 +1,20 @@
-package dev.atexit.internal.work;
+package dev.atexit.internal.tasks;
 
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.ExecutorService;
 
-import dev.atexit.internal.exit.WorkInFlight;
-import dev.atexit.internal.exit.WorkItem;
-import dev.atexit.internal.exit.WorkSource;
+import dev.atexit.internal.jvm.JdkInternals;
+import dev.atexit.internal.work.Cue;
+import dev.atexit.internal.work.Look;
+import dev.atexit.internal.work.WorkInFlight;
+import dev.atexit.internal.work.WorkItem;
+import dev.atexit.internal.work.WorkSource;
 
+import org.springframework.aop.scope.ScopedObject;
+import org.springframework.beans.factory.SmartInitializingSingleton;
 import org.springframework.beans.factory.config.BeanPostProcessor;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.core.PriorityOrdered;
@@ -17,8 +25,10 @@ import org.springframework.scheduling.concurrent.ThreadPoolTaskScheduler;
 import org.springframework.scheduling.config.OneTimeTask;
 import org.springframework.scheduling.config.ScheduledTaskHolder;
 
-/** Makes each executor and scheduler bean of Spring's known to the exit. */
-public final class ExecutorTracking implements BeanPostProcessor, PriorityOrdered {
+/** Makes each executor and scheduler bean known to the exit. */
+public final class ExecutorTracking implements BeanPostProcessor, PriorityOrdered, SmartInitializingSingleton {
+
+	private final List<SimpleTasks> decorated = new CopyOnWriteArrayList<>();
 
 	private final ConfigurableListableBeanFactory beans;
 
@@ -31,18 +41,25 @@ public final class ExecutorTracking implements BeanPostProcessor, PriorityOrdere
 
 	@Override
 	public Object postProcessAfterInitialization(Object bean, String name) {
-		if (this.beans.containsBeanDefinition(name)) {
-			try {
+		if (!this.beans.containsBeanDefinition(name)) {
+			return bean;
+		}
+		if (bean instanceof ExecutorService executor && JdkInternals.startsAThreadPerTask(executor)) {
+			return new AnnouncingExecutor(executor, this.work.otherThreads());
+		}
+		try {
+			// Behind a scope's proxy there is no executor, except on the scope's threads.
+			if (!(bean instanceof ScopedObject)) {
 				sourceOf(bean, name).ifPresent((source) -> this.work.add(name, source));
 			}
-			catch (RuntimeException ex) {
-				// A mock, or a subclass that has no thread pool.
-			}
+		}
+		catch (RuntimeException ex) {
+			// A mock, or a subclass that has no thread pool.
 		}
 		return bean;
 	}
 
-	private static Optional<WorkSource> sourceOf(Object bean, String name) {
+	private Optional<WorkSource> sourceOf(Object bean, String name) {
 		if (bean instanceof ThreadPoolTaskExecutor executor) {
 			return Optional.of(new PoolTasks(name, executor, executor.getThreadPoolExecutor()));
 		}
@@ -50,11 +67,22 @@ public final class ExecutorTracking implements BeanPostProcessor, PriorityOrdere
 			return Optional.of(new PoolTasks(name, scheduler, scheduler.getScheduledThreadPoolExecutor()));
 		}
 		if (bean instanceof SimpleAsyncTaskExecutor executor) {
-			return ThreadPerTask.track(name, executor);
+			SimpleTasks tasks = new SimpleTasks(name, executor, this.work);
+			tasks.decorate();
+			if (this.beans.getMergedBeanDefinition(name).isSingleton()) {
+				this.decorated.add(tasks);
+			}
+			return Optional.of(tasks);
 		}
 		// The first test spares an application without schedules the second class.
 		return (bean instanceof ScheduledTaskHolder && bean instanceof ScheduledAnnotationBeanPostProcessor methods)
 				? Optional.of(new ScheduledMethods(methods)) : Optional.empty();
+	}
+
+	/** A later post-processor may have set a decorator of its own. */
+	@Override
+	public void afterSingletonsInstantiated() {
+		this.decorated.forEach(SimpleTasks::decorate);
 	}
 
 	@Override
@@ -66,16 +94,18 @@ public final class ExecutorTracking implements BeanPostProcessor, PriorityOrdere
 	private record ScheduledMethods(ScheduledTaskHolder holder) implements WorkSource {
 
 		@Override
-		public List<WorkItem> items() {
+		public List<WorkItem> items(Look look) {
 			return List.of();
 		}
 
 		@Override
-		public void stopPeriodicWork() {
-			this.holder.getScheduledTasks()
-				.stream()
-				.filter((scheduled) -> !(scheduled.getTask() instanceof OneTimeTask))
-				.forEach((scheduled) -> scheduled.cancel(false));
+		public void exiting(Set<Cue> cues) {
+			if (cues.contains(Cue.HOOKS_FOLLOW)) {
+				this.holder.getScheduledTasks()
+					.stream()
+					.filter((scheduled) -> !(scheduled.getTask() instanceof OneTimeTask))
+					.forEach((scheduled) -> scheduled.cancel(false));
+			}
 		}
 
 	}

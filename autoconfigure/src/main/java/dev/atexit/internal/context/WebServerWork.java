@@ -1,0 +1,26 @@
+package dev.atexit.internal.context;
+
+import java.util.List;
+
+import dev.atexit.internal.work.Policy;
+import dev.atexit.internal.work.WorkItem;
+import dev.atexit.internal.work.WorkSource;
+
+/** The requests of the web server, which Spring's close waits for by itself. */
+public interface WebServerWork extends WorkSource {
+
+	/** Returns the requests that have ended, but whose reply is still on its way out. */
+	List<WorkItem> finishing();
+
+	/** Called when Spring begins the server's graceful shutdown. */
+	void drainBegins();
+
+	/** Called, on a thread of its own, when its last request turns out unable to end. */
+	void abandon();
+
+	@Override
+	default Policy policy() {
+		return Policy.of(Policy.Ending.DRAINS);
+	}
+
+}

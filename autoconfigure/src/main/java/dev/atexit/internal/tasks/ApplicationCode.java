@@ -1,0 +1,101 @@
+package dev.atexit.internal.tasks;
+
+import java.security.CodeSource;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Supplier;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+import dev.atexit.internal.support.ThreadStack;
+
+import org.springframework.beans.factory.BeanFactory;
+import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
+import org.springframework.boot.autoconfigure.AutoConfigurationPackages;
+import org.springframework.context.annotation.ScannedGenericBeanDefinition;
+import org.springframework.util.function.SingletonSupplier;
+
+/**
+ * Tells the application's classes from those of its libraries. They are in a package that
+ * Boot scans, in a directory, or in a jar with the main class or a scanned bean.
+ */
+final class ApplicationCode {
+
+	private final Map<String, Boolean> classes = new ConcurrentHashMap<>();
+
+	private final ConfigurableListableBeanFactory beans;
+
+	private final List<String> mainClasses;
+
+	private final Supplier<List<String>> packages = SingletonSupplier.of(this::findPackages);
+
+	private final Supplier<Set<String>> jars = SingletonSupplier.of(this::findJars);
+
+	/** Created on the thread that starts the application. */
+	ApplicationCode(ConfigurableListableBeanFactory beans) {
+		this.beans = beans;
+		this.mainClasses = Stream.of(new Throwable().getStackTrace())
+			.filter((frame) -> frame.getMethodName().equals("main"))
+			.map(StackTraceElement::getClassName)
+			.limit(1)
+			.toList();
+	}
+
+	boolean includes(StackTraceElement frame) {
+		// A lambda or a proxy goes by the class that it was made for.
+		int generated = frame.getClassName().indexOf("$$");
+		String name = (generated > 0) ? frame.getClassName().substring(0, generated) : frame.getClassName();
+		Boolean known = this.classes.get(name);
+		if (known == null) {
+			known = !ThreadStack.isJdks(frame) && !name.startsWith("dev.atexit.internal.") && isApplications(name);
+			this.classes.put(name, known);
+		}
+		return known;
+	}
+
+	private boolean isApplications(String name) {
+		if (this.packages.get().stream().anyMatch(name::startsWith)) {
+			return true;
+		}
+		String place = placeOf(name);
+		return !place.equals(placeOf(ApplicationCode.class.getName()))
+				&& ((place.startsWith("file:") && place.endsWith("/")) || this.jars.get().contains(place));
+	}
+
+	private List<String> findPackages() {
+		// Only a bean that exists is asked, since the context may be closing.
+		String bean = AutoConfigurationPackages.class.getName();
+		return !this.beans.containsSingleton(bean) ? List.of()
+				: AutoConfigurationPackages.get(this.beans).stream().map((name) -> name + ".").toList();
+	}
+
+	private Set<String> findJars() {
+		Stream<String> scanned = Stream.of(this.beans.getBeanDefinitionNames())
+			.map(this.beans::getBeanDefinition)
+			.filter(ScannedGenericBeanDefinition.class::isInstance)
+			.flatMap((definition) -> Stream.ofNullable(definition.getBeanClassName()));
+		Set<String> jars = Stream.concat(this.mainClasses.stream(), scanned)
+			.map(this::placeOf)
+			.collect(Collectors.toCollection(HashSet::new));
+		// A shaded jar holds the libraries too.
+		jars.removeAll(List.of("", placeOf(BeanFactory.class.getName())));
+		return jars;
+	}
+
+	private String placeOf(String name) {
+		try {
+			CodeSource source = Class.forName(name, false, this.beans.getBeanClassLoader())
+				.getProtectionDomain()
+				.getCodeSource();
+			return (source != null) ? Objects.toString(source.getLocation(), "") : "";
+		}
+		catch (ClassNotFoundException | LinkageError | IllegalStateException ex) {
+			return "";
+		}
+	}
+
+}

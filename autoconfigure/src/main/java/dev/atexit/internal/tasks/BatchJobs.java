@@ -1,0 +1,203 @@
+package dev.atexit.internal.tasks;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.WeakHashMap;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.FutureTask;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+
+import javax.sql.DataSource;
+
+import dev.atexit.internal.context.SpringInternals;
+import dev.atexit.internal.hooks.HookRegistry;
+import dev.atexit.internal.jvm.JdkInternals;
+import dev.atexit.internal.jvm.JvmThreads;
+import dev.atexit.internal.support.Nanos;
+import dev.atexit.internal.support.ThreadStack;
+import dev.atexit.internal.support.Waits;
+import dev.atexit.internal.work.Cue;
+import dev.atexit.internal.work.Look;
+import dev.atexit.internal.work.Policy;
+import dev.atexit.internal.work.WorkInFlight;
+import dev.atexit.internal.work.WorkItem;
+import dev.atexit.internal.work.WorkSource;
+
+import org.springframework.batch.core.job.AbstractJob;
+import org.springframework.batch.core.job.JobExecution;
+import org.springframework.batch.core.listener.JobExecutionListener;
+import org.springframework.batch.core.repository.support.ResourcelessJobRepository;
+import org.springframework.beans.BeanWrapper;
+import org.springframework.beans.BeanWrapperImpl;
+import org.springframework.beans.BeansException;
+import org.springframework.beans.factory.config.BeanPostProcessor;
+import org.springframework.core.PriorityOrdered;
+
+/**
+ * The Batch jobs that run in this process. Created on the thread that starts the
+ * application.
+ */
+public final class BatchJobs implements WorkSource, BeanPostProcessor, PriorityOrdered {
+
+	/**
+	 * A job writes to the repository before its first listener and after its last, and
+	 * Boot's runner then publishes the result for the exit code.
+	 */
+	private static final List<String> BATCH_CODE = List.of("org.springframework.batch.core.",
+			"org.springframework.boot.batch.");
+
+	/** A parent comes before its child. */
+	private final List<BatchRun> running = new ArrayList<>();
+
+	private final Map<Thread, String> lastJobs = new WeakHashMap<>();
+
+	private final List<Object> dataSources = new CopyOnWriteArrayList<>();
+
+	private final WorkInFlight work;
+
+	private final Consumer<String> notFinished;
+
+	private final boolean enabled;
+
+	private volatile boolean resourceless;
+
+	private Set<Cue> cues = Set.of();
+
+	private long workerExited = Nanos.NEVER;
+
+	public BatchJobs(WorkInFlight work, Consumer<String> notFinished, boolean enabled) {
+		this.lastJobs.put(Thread.currentThread(), "the launch of a Batch job");
+		this.work = work;
+		this.notFinished = notFinished;
+		this.enabled = enabled;
+		if (enabled) {
+			work.add("atExitBatchJobs", this);
+		}
+	}
+
+	@Override
+	public Object postProcessAfterInitialization(Object bean, String name) {
+		this.resourceless |= bean instanceof ResourcelessJobRepository;
+		if (bean instanceof DataSource) {
+			this.dataSources.add(bean);
+		}
+		if (this.enabled && bean instanceof AbstractJob job) {
+			job.registerJobExecutionListener(new JobExecutionListener() {
+
+				@Override
+				public void beforeJob(JobExecution execution) {
+					began(execution, stopOf(job));
+				}
+
+				@Override
+				public void afterJob(JobExecution execution) {
+					ended(execution);
+				}
+
+			});
+		}
+		return bean;
+	}
+
+	@Override
+	public int getOrder() {
+		return LOWEST_PRECEDENCE;
+	}
+
+	private BatchRun.Stop stopOf(AbstractJob job) {
+		if (!job.isRestartable() || HookRegistry.isCalledByHook()
+				|| SpringInternals.isClosing(Thread.currentThread())) {
+			return BatchRun.Stop.NEVER;
+		}
+		boolean storesNothing = this.resourceless
+				|| (!this.dataSources.isEmpty() && this.dataSources.stream().allMatch(BatchJobs::isInMemory));
+		return (storesNothing || job.getJobParametersIncrementer() != null) ? BatchRun.Stop.AND_BEGIN_ANEW
+				: BatchRun.Stop.AND_RESUME;
+	}
+
+	/** It asks for no connection, which the job might then lack. */
+	private static boolean isInMemory(Object dataSource) {
+		try {
+			BeanWrapper pool = new BeanWrapperImpl(dataSource);
+			return String.valueOf(pool.getPropertyValue(pool.isReadableProperty("jdbcUrl") ? "jdbcUrl" : "url"))
+				.matches("jdbc:(h2|hsqldb|derby):mem(ory)?:.*");
+		}
+		catch (BeansException | LinkageError ex) {
+			return false;
+		}
+	}
+
+	private synchronized void began(JobExecution execution, BatchRun.Stop stop) {
+		BatchRun parent = this.running.stream()
+			.filter((run) -> run.thread == Thread.currentThread())
+			.reduce((outer, inner) -> inner)
+			.orElse(null);
+		BatchRun run = new BatchRun(execution, parent, stop);
+		this.running.add(run);
+		if (parent == null) {
+			this.lastJobs.put(run.thread, run.name());
+		}
+		stopIfDue(run);
+	}
+
+	private synchronized void ended(JobExecution execution) {
+		this.running.stream()
+			.filter((run) -> run.execution == execution)
+			.forEach((run) -> run.epitaph().ifPresent(this.notFinished));
+		this.running.removeIf((run) -> run.execution == execution);
+	}
+
+	private void stopIfDue(BatchRun run) {
+		run.stopIfDue(this.cues,
+				(thread) -> this.work.policyOf(thread, this.work.look())
+					.filter((policy) -> policy.ending() != Policy.Ending.CANCELS)
+					.isPresent());
+	}
+
+	@Override
+	public synchronized void exiting(Set<Cue> cues) {
+		this.cues = cues;
+		this.running.forEach(this::stopIfDue);
+		if (!this.running.isEmpty() && JvmThreads.isShuttingDown()) {
+			passOverJobsThatCannotEnd();
+		}
+	}
+
+	/** A job waits for ever for a worker of its own that has called System.exit. */
+	private void passOverJobsThatCannotEnd() {
+		if (this.workerExited == Nanos.NEVER
+				&& Stream.concat(JvmThreads.all().stream(), this.work.threads(this.work.look()))
+					.anyMatch((thread) -> !this.lastJobs.containsKey(thread) && JdkInternals.isInSystemExit(thread)
+							&& ThreadStack.of(thread).isIn(BATCH_CODE))) {
+			this.workerExited = Nanos.now();
+		}
+		for (BatchRun run : this.running) {
+			if (Nanos.now() >= Nanos.plus(this.workerExited, Waits.UNWINDING) && !this.work.isExcused(run.thread)
+					&& ThreadStack.of(run.thread).isIn(List.of(FutureTask.class.getName()))
+					&& run.thread.getState() == Thread.State.WAITING) {
+				this.work.excuse(run.thread);
+				this.notFinished.accept(run.name() + ", whose worker called System.exit");
+			}
+		}
+	}
+
+	/** A job in a task that has a period of its own is left to that. */
+	@Override
+	public synchronized List<WorkItem> items(Look look) {
+		return this.lastJobs.entrySet()
+			.stream()
+			.filter((job) -> look.stackOf(job.getKey()).isIn(BATCH_CODE)
+					&& this.work.policyOf(job.getKey(), look).filter(Policy::waitsByItself).isEmpty())
+			.map((job) -> new WorkItem(job.getValue(), job.getKey()))
+			.toList();
+	}
+
+	@Override
+	public Policy policy() {
+		return Policy.of(Policy.Ending.HEEDS_THE_EXIT);
+	}
+
+}

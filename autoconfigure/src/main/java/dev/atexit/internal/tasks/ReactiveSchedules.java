@@ -1,0 +1,103 @@
+package dev.atexit.internal.tasks;
+
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+
+import dev.atexit.ExitGate;
+import dev.atexit.internal.support.Nanos;
+import dev.atexit.internal.work.Look;
+import dev.atexit.internal.work.WorkInFlight;
+import dev.atexit.internal.work.WorkItem;
+import dev.atexit.internal.work.WorkSource;
+import io.micrometer.observation.Observation;
+import io.micrometer.observation.ObservationHandler;
+import io.micrometer.observation.ObservationRegistry;
+
+import org.springframework.beans.factory.ObjectProvider;
+import org.springframework.core.KotlinDetector;
+import org.springframework.core.ReactiveAdapterRegistry;
+import org.springframework.scheduling.annotation.SchedulingConfigurer;
+import org.springframework.scheduling.config.ScheduledTaskRegistrar;
+import org.springframework.scheduling.support.ScheduledTaskObservationContext;
+import org.springframework.util.ClassUtils;
+
+/**
+ * The runs of {@code @Scheduled} methods that return a publisher or suspend. They are on
+ * no thread, and only their observations tell of them. A publisher may be endless, so
+ * they count as uncertain.
+ */
+public final class ReactiveSchedules implements WorkSource, ObservationHandler<ScheduledTaskObservationContext> {
+
+	private final Set<ScheduledTaskObservationContext> running = ConcurrentHashMap.newKeySet();
+
+	private final ObjectProvider<ObservationRegistry> registries;
+
+	private final ExitGate gate;
+
+	private volatile boolean waitHasBegun;
+
+	private ReactiveSchedules(ExitGate gate, ObjectProvider<ObservationRegistry> registries) {
+		this.gate = gate;
+		this.registries = registries;
+	}
+
+	/** Returns a mere configurer, since Boot would register a handler bean by itself. */
+	public static SchedulingConfigurer track(WorkInFlight work, ObjectProvider<ObservationRegistry> registries) {
+		return (registrar) -> {
+			ReactiveSchedules schedules = new ReactiveSchedules(work.gate(), registries);
+			schedules.configureTasks(registrar);
+			work.add("atExitReactiveSchedules", schedules);
+		};
+	}
+
+	private void configureTasks(ScheduledTaskRegistrar registrar) {
+		if (registrar.getObservationRegistry() == null) {
+			ObservationRegistry own = ObservationRegistry.create();
+			own.observationConfig().observationPredicate((name, context) -> supportsContext(context));
+			own.observationConfig().observationHandler(this);
+			registrar.setObservationRegistry(own);
+		}
+		// Boot's configurer, which sets the application's registry, may come later.
+		this.registries.stream()
+			.filter((registry) -> !registry.isNoop())
+			.forEach((registry) -> registry.observationConfig().observationHandler(this));
+	}
+
+	@Override
+	public boolean supportsContext(Observation.Context context) {
+		return context instanceof ScheduledTaskObservationContext run && run.getMethod()
+			.getReturnType() != void.class && (KotlinDetector.isSuspendingFunction(run.getMethod())
+					|| ReactiveAdapterRegistry.getSharedInstance().getAdapter(run.getMethod().getReturnType()) != null);
+	}
+
+	/** A schedule that is still on has no backlog, and its next run no claim. */
+	@Override
+	public void onStart(ScheduledTaskObservationContext run) {
+		if (!this.waitHasBegun) {
+			this.running.add(run);
+		}
+	}
+
+	@Override
+	public void onStop(ScheduledTaskObservationContext run) {
+		// One that Spring has cancelled stays, so that it is named.
+		if (run.isComplete() || run.getError() != null || !this.gate.isExiting()) {
+			this.running.remove(run);
+		}
+	}
+
+	@Override
+	public void owe() {
+		this.waitHasBegun = true;
+	}
+
+	@Override
+	public List<WorkItem> items(Look look) {
+		return this.running.stream()
+			.map((run) -> new WorkItem("the scheduled method " + ClassUtils.getQualifiedMethodName(run.getMethod()),
+					null, WorkItem.Role.TASK, Nanos.NEVER, true))
+			.toList();
+	}
+
+}

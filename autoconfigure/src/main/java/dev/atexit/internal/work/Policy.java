@@ -1,0 +1,51 @@
+package dev.atexit.internal.work;
+
+import java.time.Duration;
+
+/**
+ * What becomes of a source's work when its bean is destroyed.
+ *
+ * @param period how long the user has set the bean to wait for it; zero for not at all
+ */
+public record Policy(Ending ending, Duration period) {
+
+	public static final Policy NONE = of(Ending.LEAVES);
+
+	public static Policy of(Ending ending) {
+		return new Policy(ending, Duration.ZERO);
+	}
+
+	/** Tells whether the bean's destruction lets the work go on for the period. */
+	public boolean waitsByItself() {
+		return !this.period.isZero() && (this.ending == Ending.LEAVES || this.ending == Ending.INTERRUPTS_LAST);
+	}
+
+	/** Tells whether the bean is an executor or a scheduler. */
+	public boolean isOfTasks() {
+		return this.ending != Ending.HEEDS_THE_EXIT && this.ending != Ending.DRAINS;
+	}
+
+	/** The ways in which work meets its end. */
+	public enum Ending {
+
+		/** It runs on, until the process ends. */
+		LEAVES,
+
+		/** It is interrupted after the period. */
+		INTERRUPTS_LAST,
+
+		/** It is interrupted at once, as Spring's pools do by default. */
+		INTERRUPTS_FIRST,
+
+		/** The user has asked for it to be cancelled, so it is not awaited. */
+		CANCELS,
+
+		/** It knows of the exit, so it is awaited even if tasks are not. */
+		HEEDS_THE_EXIT,
+
+		/** The web server drains it, so the exit needs only its names. */
+		DRAINS
+
+	}
+
+}

@@ -1,0 +1,70 @@
+package dev.atexit.internal.work;
+
+import java.time.Duration;
+import java.util.Collections;
+import java.util.Set;
+import java.util.WeakHashMap;
+
+import dev.atexit.internal.support.Nanos;
+import org.jspecify.annotations.Nullable;
+
+/** What the start of the application says about its work. */
+final class Start {
+
+	/** The start lasts this long past readiness, since that is when loops are begun. */
+	static final Duration AFTER_READY = Duration.ofSeconds(1);
+
+	/** A task from the start that is older than this is more likely a loop than a job. */
+	static final Duration OLD = Duration.ofMinutes(1);
+
+	/** The threads on which a task from the start has been seen to wait for input. */
+	private final Set<Thread> loops = Collections.synchronizedSet(Collections.newSetFromMap(new WeakHashMap<>()));
+
+	private volatile long end = Nanos.NEVER;
+
+	private volatile long exitBegan = Nanos.NEVER;
+
+	private volatile boolean refreshFailed;
+
+	void ends() {
+		this.end = Math.min(this.end, Nanos.now());
+	}
+
+	void exitBegins() {
+		this.exitBegan = Math.min(this.exitBegan, Nanos.now());
+	}
+
+	void refreshFails() {
+		this.refreshFailed = true;
+	}
+
+	void noteLoop(Thread thread) {
+		this.loops.add(thread);
+	}
+
+	long end() {
+		return this.end;
+	}
+
+	/** Tells whether the exit began during the start. */
+	boolean wasCutShort() {
+		return this.exitBegan <= this.end && this.exitBegan != Nanos.NEVER;
+	}
+
+	boolean hasFailed() {
+		return this.refreshFailed;
+	}
+
+	boolean includes(WorkItem item) {
+		return item.began() <= this.end && item.began() != Nanos.NEVER;
+	}
+
+	boolean isLoop(@Nullable Thread thread) {
+		return this.loops.contains(thread);
+	}
+
+	boolean isOld(WorkItem item) {
+		return Nanos.plus(item.began(), OLD) < Math.min(this.exitBegan, Nanos.now());
+	}
+
+}

@@ -1,0 +1,17 @@
+package dev.atexit.process;
+
+import jakarta.jms.ConnectionFactory;
+import org.apache.activemq.ActiveMQConnectionFactory;
+
+/** A JMS broker inside the JVM, which opens no port. */
+final class Jms {
+
+	private Jms() {
+	}
+
+	static ConnectionFactory broker() {
+		return new ActiveMQConnectionFactory("vm://localhost?broker.persistent=false&broker.useJmx=false"
+				+ "&broker.useShutdownHook=false&jms.prefetchPolicy.all=1");
+	}
+
+}
