@@ -1,10 +1,11 @@
 package dev.atexit.process;
 
-import java.sql.Connection;
 import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.nio.file.FileSystems;
 import java.nio.file.WatchService;
+import java.sql.Connection;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.BlockingQueue;
@@ -31,6 +32,7 @@ import org.springframework.jdbc.core.JdbcTemplate;
 import org.springframework.jms.annotation.EnableJms;
 import org.springframework.jms.annotation.JmsListener;
 import org.springframework.jms.config.DefaultJmsListenerContainerFactory;
+import org.springframework.scheduling.TaskScheduler;
 import org.springframework.scheduling.annotation.EnableScheduling;
 import org.springframework.scheduling.annotation.Scheduled;
 import org.springframework.scheduling.concurrent.SimpleAsyncTaskScheduler;
@@ -142,11 +144,12 @@ class LoopTests extends ChildJvmSupport {
 				SimpleAsyncTaskExecutor threads = new SimpleAsyncTaskExecutor();
 				threads.setVirtualThreads(Runtime.version().feature() >= 21);
 				return threads;
-			})
-				.onDestroy(() -> destroyed.set(true))
-				.runner(() -> Stream.of("threads", "applicationTaskExecutor")
-					.forEach((bean) -> app.context().getBean(bean, Executor.class).execute(loop)))
-				.serveAndThen(() -> TimeUnit.SECONDS.sleep(60));
+			}).onDestroy(() -> destroyed.set(true)).runner(() -> {
+				Stream.of("threads", "applicationTaskExecutor")
+					.forEach((bean) -> app.context().getBean(bean, Executor.class).execute(loop));
+				// Its end must not be taken for that of the loop.
+				OrdinaryApplication.execute(app, () -> Thread.sleep(2000));
+			}).serveAndThen(() -> TimeUnit.SECONDS.sleep(60));
 		}).awaitReady().signal("TERM").endsWith(143);
 		assertThat(child.output()).contains("Not finished: a task of 'threads'",
 				"Not finished: a task of 'applicationTaskExecutor'", "atexit.background-wait");
@@ -192,6 +195,20 @@ class LoopTests extends ChildJvmSupport {
 			tasks.execute(() -> slowTask(app));
 			resubmitPlainly(tasks);
 		})).awaitReady().signal("TERM").endsWith(143, "task", "hook");
+	}
+
+	@Test
+	void aLongScheduledRunStaysOwedBesideAHeartbeat() throws Exception {
+		set("spring.task.scheduling.shutdown.await-termination=true", "spring.task.scheduling.pool.size=2",
+				"atexit.background-wait=0s");
+		run((app) -> app.source(Schedules.class)
+			.onDestroy(() -> say("destroyed"))
+			.serveAndThen(() -> app.context()
+				.getBean(TaskScheduler.class)
+				.scheduleWithFixedDelay(() -> slowTask(app), Duration.ofDays(1))))
+			.awaitReady()
+			.signal("TERM")
+			.endsWith(143, "task", "destroyed");
 	}
 
 	private static void slowTask(App app) {

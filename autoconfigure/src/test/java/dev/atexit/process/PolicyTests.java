@@ -2,6 +2,7 @@ package dev.atexit.process;
 
 import java.time.Duration;
 import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -79,6 +80,22 @@ class PolicyTests extends ChildJvmSupport {
 			return () -> destroyed.set(true);
 		}).serve()).awaitReady().signal("TERM").endsWith(143, "flushed");
 		assertThat(child.output()).contains("a clean exit");
+	}
+
+	@ParameterizedTest
+	@ValueSource(strings = { "pool", "simple" })
+	void aTaskThatEndsInThePeriodIsNotCutThoughALoopUsesItUp(String executor) throws Exception {
+		usePeriod(executor, "2s");
+		run((app) -> app.source(Simple.class).bean("owner", DisposableBean.class, () -> {
+			CountDownLatch destroyed = new CountDownLatch(1);
+			OrdinaryApplication.execute(app, () -> new LinkedBlockingQueue<>().take());
+			OrdinaryApplication.execute(app, () -> {
+				destroyed.await();
+				Thread.sleep(200);
+				say("task");
+			});
+			return destroyed::countDown;
+		}).serve()).awaitReady().signal("TERM").endsWith(143, "task");
 	}
 
 	@Test

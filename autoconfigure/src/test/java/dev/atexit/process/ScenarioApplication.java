@@ -125,8 +125,10 @@ final class ScenarioApplication {
 		else {
 			this.inbox.add("stop");
 		}
-		for (int i = 0; this.scenario.joins() && !this.working.isEmpty() && i < 300; i++) {
+		// A thread may be between two tasks, so they must all have been idle for a while.
+		for (int i = 0, idle = 0; this.scenario.joins() && idle < 10 && i < 350; i++) {
 			Thread.sleep(10);
+			idle = this.working.isEmpty() ? idle + 1 : 0;
 		}
 	}
 

@@ -47,10 +47,7 @@ public final class BeanCalls {
 	 * @param callback what tells Spring that an asynchronous stop is over
 	 */
 	Call beginStop(String bean, @Nullable Runnable callback) {
-		if (bean.equals(SpringInternals.WEB_SERVER)) {
-			this.work.serverStops();
-		}
-		this.work.serverOf(bean).ifPresent(WebServerWork::drainBegins);
+		this.work.stopBegins(bean);
 		return begin(new Call("the stop", bean, callback));
 	}
 
@@ -124,6 +121,7 @@ public final class BeanCalls {
 			return;
 		}
 		Look look = this.work.look();
+		this.work.watchDestruction(look);
 		for (Call call : open()) {
 			boolean stopsServer = this.requestsAreBlocked
 					&& (call.bean.equals(SpringInternals.WEB_SERVER) || call.bean.equals(SpringInternals.EVENT_LOOPS));

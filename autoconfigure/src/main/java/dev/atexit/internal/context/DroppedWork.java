@@ -12,6 +12,7 @@ import dev.atexit.internal.support.Waits;
 import dev.atexit.internal.work.Account;
 import dev.atexit.internal.work.Kind;
 import dev.atexit.internal.work.Look;
+import dev.atexit.internal.work.Policy;
 import dev.atexit.internal.work.WaitSettings;
 import dev.atexit.internal.work.WorkInFlight;
 import dev.atexit.internal.work.WorkItem;
@@ -28,6 +29,10 @@ public final class DroppedWork {
 
 	private volatile boolean requestsAreReported;
 
+	private volatile @Nullable Interrupting interrupting;
+
+	private volatile List<WorkItem> lastBeforeInterrupt = List.of();
+
 	public DroppedWork(WorkInFlight work, StatusTable table) {
 		this.work = work;
 		this.table = table;
@@ -40,6 +45,15 @@ public final class DroppedWork {
 
 	Optional<WebServerWork> serverOf(String bean) {
 		return Optional.ofNullable(bean.equals(SpringInternals.WEB_SERVER_DRAIN) ? this.server : null);
+	}
+
+	/** Spring's wait for a pool begins here, so what it takes from now on came later. */
+	void stopBegins(String bean) {
+		if (bean.equals(SpringInternals.WEB_SERVER)) {
+			serverStops();
+		}
+		serverOf(bean).ifPresent(WebServerWork::drainBegins);
+		this.work.accountOf(bean).ifPresent(Account::owe);
 	}
 
 	/** Returns a bean's work, bar that of excused threads. */
@@ -103,15 +117,29 @@ public final class DroppedWork {
 			return () -> {
 			};
 		}
-		// Those that the bean interrupts as its time runs out are gone at once.
-		Look before = this.work.look();
-		List<WorkItem> items = withoutStanding(account, before);
-		long timeout = Nanos.in(account.periodLeft().minusMillis(1));
+		long timeout = Nanos.in(account.periodLeft());
+		this.lastBeforeInterrupt = List.of();
+		if (account.policy().ending() == Policy.Ending.INTERRUPTS_LAST) {
+			this.interrupting = new Interrupting(account, timeout);
+			watchDestruction(this.work.look());
+		}
 		return () -> {
-			if (!reportAfterAMoment(account) && Nanos.now() >= timeout) {
-				this.table.left(account.giveUp(items, before), WaitSettings.PERIOD);
+			this.interrupting = null;
+			if (!reportAfterAMoment(account) && Nanos.now() >= timeout - Threads.TICK.toNanos()) {
+				this.table.left(account.giveUp(this.lastBeforeInterrupt, this.work.look()), WaitSettings.PERIOD);
 			}
 		};
+	}
+
+	/** Tasks that the bean interrupts as its period ends are gone before it returns. */
+	void watchDestruction(Look look) {
+		Interrupting bean = this.interrupting;
+		if (bean != null) {
+			List<WorkItem> items = withoutStanding(bean.account(), look);
+			if (Nanos.now() < bean.timeout()) {
+				this.lastBeforeInterrupt = items;
+			}
+		}
 	}
 
 	private boolean reportAfterAMoment(Account account) {
@@ -133,6 +161,10 @@ public final class DroppedWork {
 
 	Look look() {
 		return this.work.look();
+	}
+
+	private record Interrupting(Account account, long timeout) {
+
 	}
 
 }

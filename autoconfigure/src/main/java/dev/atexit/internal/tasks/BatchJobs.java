@@ -5,7 +5,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.WeakHashMap;
-import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.FutureTask;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
@@ -26,6 +26,7 @@ import dev.atexit.internal.work.WorkInFlight;
 import dev.atexit.internal.work.WorkItem;
 import dev.atexit.internal.work.WorkSource;
 
+import org.springframework.aop.scope.ScopedObject;
 import org.springframework.batch.core.job.AbstractJob;
 import org.springframework.batch.core.job.JobExecution;
 import org.springframework.batch.core.listener.JobExecutionListener;
@@ -54,7 +55,8 @@ public final class BatchJobs implements WorkSource, BeanPostProcessor, PriorityO
 
 	private final Map<Thread, String> lastJobs = new WeakHashMap<>();
 
-	private final List<Object> dataSources = new CopyOnWriteArrayList<>();
+	/** For the data sources: whether they are in memory. */
+	private final Set<Boolean> inMemory = ConcurrentHashMap.newKeySet();
 
 	private final WorkInFlight work;
 
@@ -81,8 +83,8 @@ public final class BatchJobs implements WorkSource, BeanPostProcessor, PriorityO
 	@Override
 	public Object postProcessAfterInitialization(Object bean, String name) {
 		this.resourceless |= bean instanceof ResourcelessJobRepository;
-		if (bean instanceof DataSource) {
-			this.dataSources.add(bean);
+		if (this.enabled && bean instanceof DataSource && !(bean instanceof ScopedObject)) {
+			this.inMemory.add(isInMemory(bean));
 		}
 		if (this.enabled && bean instanceof AbstractJob job) {
 			job.registerJobExecutionListener(new JobExecutionListener() {
@@ -112,8 +114,7 @@ public final class BatchJobs implements WorkSource, BeanPostProcessor, PriorityO
 				|| SpringInternals.isClosing(Thread.currentThread())) {
 			return BatchRun.Stop.NEVER;
 		}
-		boolean storesNothing = this.resourceless
-				|| (!this.dataSources.isEmpty() && this.dataSources.stream().allMatch(BatchJobs::isInMemory));
+		boolean storesNothing = this.resourceless || this.inMemory.equals(Set.of(true));
 		return (storesNothing || job.getJobParametersIncrementer() != null) ? BatchRun.Stop.AND_BEGIN_ANEW
 				: BatchRun.Stop.AND_RESUME;
 	}

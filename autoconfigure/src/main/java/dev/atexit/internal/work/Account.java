@@ -54,6 +54,11 @@ public final class Account {
 		}, false);
 	}
 
+	/** Notes that all that the source has accepted so far is owed. */
+	public void owe() {
+		tell(WorkSource::owe);
+	}
+
 	public Policy policy() {
 		Policy known = this.policy;
 		if (known == null) {

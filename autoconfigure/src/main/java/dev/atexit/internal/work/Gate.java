@@ -9,6 +9,7 @@ import java.util.Set;
 import java.util.WeakHashMap;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
@@ -31,6 +32,8 @@ public final class Gate implements ExitGate, WorkSource {
 		.synchronizedSet(Collections.newSetFromMap(new WeakHashMap<>()));
 
 	private final Predicate<Thread> isAwaitedAnyway;
+
+	private final AtomicLong closedDuringExit = new AtomicLong();
 
 	private @Nullable Hold newest;
 
@@ -110,6 +113,10 @@ public final class Gate implements ExitGate, WorkSource {
 		return holds;
 	}
 
+	long closedDuringExit() {
+		return this.closedDuringExit.get();
+	}
+
 	void exitBegins() {
 		this.exiting.countDown();
 	}
@@ -136,6 +143,9 @@ public final class Gate implements ExitGate, WorkSource {
 
 		@Override
 		public void close() {
+			if (noteCaller(Gate.this.exiting.getCount() == 0)) {
+				Gate.this.closedDuringExit.incrementAndGet();
+			}
 			try (Mutex held = Gate.this.lock.acquire()) {
 				if (this.older != null) {
 					this.older.newer = this.newer;
@@ -149,7 +159,6 @@ public final class Gate implements ExitGate, WorkSource {
 				this.older = null;
 				this.newer = null;
 			}
-			noteCaller(Gate.this.exiting.getCount() == 0);
 		}
 
 	}

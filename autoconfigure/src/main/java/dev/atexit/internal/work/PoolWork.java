@@ -46,6 +46,8 @@ public class PoolWork implements WorkSource {
 	/** Whether, by the last look, a thread could still take up an owed task. */
 	private boolean backlog = true;
 
+	private boolean queuedAtMark;
+
 	private long completedAtStart = -1;
 
 	/**
@@ -73,6 +75,7 @@ public class PoolWork implements WorkSource {
 	public synchronized void owe() {
 		// The pool misses a task that is on its way from the queue to a thread.
 		this.owed = Math.max(accepted(), accepted());
+		this.queuedAtMark = !this.pool.getQueue().isEmpty();
 		this.surelyLater.clear();
 		this.backlog = true;
 	}
@@ -93,24 +96,26 @@ public class PoolWork implements WorkSource {
 			this.completedAtStart = this.pool.getCompletedTaskCount();
 			for (Thread thread : busyThreads(look)) {
 				this.fromStart.put(thread, look.activityOf(thread).root());
-				look.kindOf(task(thread, false, look));
+
 			}
 		}
+		// The table remembers those that are seen to wait for input.
+		this.fromStart.keySet().stream().toList().forEach((thread) -> look.kindOf(task(thread, false, look)));
 		forgetWhatHasMovedOn(look);
 		return !this.fromStart.isEmpty();
 	}
 
 	private void forgetWhatHasMovedOn(Look look) {
+		this.fromStart.entrySet()
+			.removeIf((noted) -> !noted.getKey().isAlive()
+					|| look.activityOf(noted.getKey()).state() == Activity.State.IDLE
+					|| !look.activityOf(noted.getKey()).root().equals(noted.getValue()));
 		// If tasks have ended and there was no other thread, any of these may have moved
 		// on.
-		boolean turnover = this.pool.getLargestPoolSize() <= this.fromStart.size()
-				&& this.pool.getCompletedTaskCount() > this.completedAtStart;
-		this.fromStart.entrySet().removeIf((noted) -> {
-			Thread thread = noted.getKey();
-			return (turnover && !look.start.isLoop(thread)) || !thread.isAlive()
-					|| look.activityOf(thread).state() == Activity.State.IDLE
-					|| !look.activityOf(thread).root().equals(noted.getValue());
-		});
+		if (this.pool.getLargestPoolSize() <= this.fromStart.size()
+				&& this.pool.getCompletedTaskCount() > this.completedAtStart) {
+			this.fromStart.keySet().removeIf((thread) -> !look.start.isLoop(thread));
+		}
 	}
 
 	@Override
@@ -153,10 +158,13 @@ public class PoolWork implements WorkSource {
 			.filter((item) -> !item.later() && (look.isExcused(item) || look.kindOf(item) != Kind.OWED))
 			.count();
 		if (unfinished <= endless) {
-			// Later tasks may have made up the count. One that is unlike them is still
-			// owed.
-			items.replaceAll((item) -> (this.laterRoots.isEmpty() || this.laterRoots.contains(rootOf(item, look)))
-					? new WorkItem(item.name(), item.thread(), item.role(), item.began(), true) : item);
+			// Later tasks on other threads may have made up the count: those that were
+			// seen,
+			// or a scheduler's other schedules. A task that is unlike them is still owed.
+			boolean othersRan = !this.laterRoots.isEmpty() || (this.pool instanceof ScheduledThreadPoolExecutor
+					&& this.queuedAtMark && this.pool.getPoolSize() > busy.size());
+			items.replaceAll((item) -> (othersRan && !this.laterRoots.contains(rootOf(item, look))) ? item
+					: new WorkItem(item.name(), item.thread(), item.role(), item.began(), true));
 		}
 		return items;
 	}

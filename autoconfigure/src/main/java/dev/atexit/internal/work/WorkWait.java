@@ -35,6 +35,8 @@ public final class WorkWait {
 	/** What is left of the allowance for uncertain work. */
 	private long allowance;
 
+	private long holdsClosed;
+
 	private final Set<Thread> everInterrupted = new HashSet<>();
 
 	public WorkWait(WorkInFlight work, WaitSettings settings, WaitListener listener) {
@@ -52,7 +54,8 @@ public final class WorkWait {
 			}
 			this.work.tick();
 		}
-		this.work.beans().forEach((bean) -> bean.tell(WorkSource::owe));
+		this.work.beans().forEach(Account::owe);
+		this.holdsClosed = this.work.gate().closedDuringExit();
 		poll(terms, Round::forTasks, 1);
 		this.work.gate().refuseWith(terms.refusal());
 		// One look can miss work that is being handed from one thread to another.
@@ -69,16 +72,11 @@ public final class WorkWait {
 
 	private void poll(WaitTerms terms, Consumer<Round> choice, int emptyLooks) {
 		long since = Nanos.now();
-		boolean held = false;
+
 		Duration pause = Waits.WAKING;
 		for (int empty = 0; !this.listener.isAborted();) {
 			Round round = new Round(terms, since);
-			// A holder may have handed a task on, also just before it let go.
-			boolean holding = !this.work.holds.open(round.look).isEmpty();
-			if (held || holding) {
-				this.work.beans().forEach((bean) -> bean.tell(WorkSource::owe));
-			}
-			held = holding;
+
 			choice.accept(round);
 			this.listener.waiting(round.kind, round.items, round.until);
 			empty = round.items.isEmpty() ? empty + 1 : 0;
@@ -174,8 +172,15 @@ public final class WorkWait {
 		}
 
 		void forAll() {
-			forTasks();
 			Account holds = WorkWait.this.work.holds;
+			// A holder may have handed a task on, also just before it let go.
+			boolean held = !holds.open(this.look).isEmpty();
+			long closed = WorkWait.this.work.gate().closedDuringExit();
+			if (held || closed != WorkWait.this.holdsClosed) {
+				WorkWait.this.holdsClosed = closed;
+				WorkWait.this.work.beans().forEach(Account::owe);
+			}
+			forTasks();
 			List<WorkItem> excused = holds.unsettled(this.look).stream().filter(this.look::isExcused).toList();
 			holds.giveUp(excused, this.look)
 				.owed()
@@ -197,7 +202,8 @@ public final class WorkWait {
 			}
 			long end = endOfWait(account);
 			if (account.isBlocked(this.look)) {
-				giveUp(account, work, "");
+				// What was running a moment ago has ended since.
+				giveUp(account, account.open(this.look), "");
 			}
 			else if (this.terms.outOfTime().getAsBoolean()) {
 				giveUp(account, work, WaitSettings.DEADLINE);
@@ -205,7 +211,7 @@ public final class WorkWait {
 			else if (this.began < end) {
 				await(account, owed, end);
 			}
-			else if (this.terms.hooksFollow() || !account.policy().waitsByItself()) {
+			else if (isLastWait(account)) {
 				giveUp(account, work, (end == endOfPeriod(account)) ? WaitSettings.PERIOD
 						: (end == this.terms.deadline()) ? WaitSettings.DEADLINE : WaitSettings.PHASE_TIMEOUT);
 			}
@@ -233,7 +239,7 @@ public final class WorkWait {
 		 */
 		private long endOfPeriod(Account account) {
 			Policy policy = account.policy();
-			Duration share = (policy.waitsByItself() && !this.terms.hooksFollow())
+			Duration share = !isLastWait(account)
 					? Collections.min(List.of(policy.period().dividedBy(2), BEFORE_DESTRUCTION)) : policy.period();
 			return policy.period().isZero() ? Nanos.NEVER : Nanos.plus(this.began, share.minus(account.waited()));
 		}
@@ -250,9 +256,14 @@ public final class WorkWait {
 			if (!uncertain.isEmpty() && this.began < end) {
 				await(account, uncertain, end);
 			}
-			else if (!uncertain.isEmpty() && !account.policy().waitsByItself()) {
+			else if (!uncertain.isEmpty() && isLastWait(account)) {
 				giveUp(account, uncertain, WaitSettings.ALLOWANCE);
 			}
+		}
+
+		/** Else the bean waits on when it is destroyed, as under Boot alone. */
+		private boolean isLastWait(Account account) {
+			return this.terms.hooksFollow() || !account.policy().waitsByItself();
 		}
 
 		private void await(Account account, List<WorkItem> work, long end) {
