@@ -48,6 +48,9 @@
 				<groupId>org.springframework.boot</groupId>
 				<artifactId>spring-boot-maven-plugin</artifactId>
 				<version>${spring-boot.version}</version>
+				<configuration>
+					<mainClass>dev.atexit.sample.OrdersApplication</mainClass>
+				</configuration>
 				<executions>
 					<execution>
 						<goals>

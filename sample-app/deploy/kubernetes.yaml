@@ -1,4 +1,15 @@
-# Checked against the Kubernetes documentation; no cluster has run it.
+# kubernetes-trial.sh restarts this under load.
+apiVersion: v1
+kind: Service
+metadata:
+  name: orders
+spec:
+  selector:
+    app: orders
+  ports:
+    - port: 80
+      targetPort: http
+---
 apiVersion: apps/v1
 kind: Deployment
 metadata:
@@ -17,8 +28,6 @@ spec:
       labels:
         app: orders
     spec:
-      # SIGKILL comes this long after SIGTERM, so it must exceed the deadline.
-      terminationGracePeriodSeconds: 35
       containers:
         - name: orders
           image: orders:0.1.0 # Your own: a JRE, and the sample at /app/orders.jar.
@@ -28,13 +37,6 @@ spec:
             - name: http
               containerPort: 8080
           env:
-            - name: ATEXIT_DRAINDELAY
-              value: 5s
-            # The delay and the drain end at least 5 s before the deadline.
-            - name: SPRING_LIFECYCLE_TIMEOUTPERSHUTDOWNPHASE
-              value: 10s
-            - name: ATEXIT_DEADLINE
-              value: 30s
             # Kubernetes takes only 0 for success.
             - name: ATEXIT_SIGNAL_EXITCODE
               value: "0"
@@ -58,7 +60,6 @@ spec:
               port: http
             periodSeconds: 10
             failureThreshold: 4
-          # Fails within the drain delay, which matters when the application ends by itself.
           readinessProbe:
             httpGet:
               path: /actuator/health/readiness

@@ -41,8 +41,8 @@ public final class ExitHooks {
 				int dropped = executor.shutdownNow().size();
 				boolean ended = executor.awaitTermination(politeNanos(exit), TimeUnit.NANOSECONDS);
 				throw new TimeoutException("The executor was stopped by force: " + dropped
-						+ " queued tasks were dropped, and the running ones "
-						+ (ended ? "were interrupted" : "ignore interrupts"));
+						+ ((dropped == 1) ? " queued task was" : " queued tasks were")
+						+ " dropped, and the running ones " + (ended ? "were interrupted" : "ignore interrupts"));
 			}
 		};
 	}

@@ -41,7 +41,7 @@ class ArchitectureTests {
 			List.of("dev.atexit.internal.context", "org.springframework.."),
 			List.of("dev.atexit.internal.beans", "org.reactivestreams", "kotlin..", "kotlinx.."),
 			List.of("dev.atexit.internal.tasks", "org.quartz..", "javax.sql", "io.micrometer.observation"),
-			List.of("dev.atexit.internal.web", "jakarta.servlet..", "reactor.."),
+			List.of("dev.atexit.internal.web", "jakarta.servlet..", "reactor..", "io.netty.."),
 			List.of("dev.atexit.internal.actuator", "io.micrometer.."), List.of("dev.atexit.autoconfigure"));
 
 	@Test

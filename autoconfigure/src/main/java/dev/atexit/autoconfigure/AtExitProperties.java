@@ -32,7 +32,8 @@ import org.springframework.boot.context.properties.bind.DefaultValue;
  * kills within 10s.
  * @param jvmHooks When other JVM shutdown hooks start on a signal.
  * @param drainDelay Time for which requests are still served after readiness has turned
- * to refusing.
+ * to refusing. When not set, none; on Kubernetes, until requests pause for a second, and
+ * 5s at most.
  * @param ownsProcess Whether the application may handle signals and end the JVM. Detected
  * when not set.
  */
@@ -40,7 +41,7 @@ import org.springframework.boot.context.properties.bind.DefaultValue;
 record AtExitProperties(@DefaultValue("true") boolean enabled, @DefaultValue("" + HookSettings.MAX_HOOKS) int maxHooks,
 		@DefaultValue("" + HookSettings.MAX_CONCURRENCY) int maxConcurrency,
 		@DefaultValue(HookSettings.TIMEOUT_SECONDS + "s") Duration hookTimeout, @DefaultValue Map<String, String> hooks,
-		@Nullable Duration deadline, @DefaultValue("0s") Duration drainDelay, @Nullable Boolean ownsProcess,
+		@Nullable Duration deadline, @Nullable Duration drainDelay, @Nullable Boolean ownsProcess,
 		@DefaultValue("before-destroy") JvmHookOrder jvmHooks, @DefaultValue("true") boolean awaitTasks,
 		@Nullable Duration backgroundWait, @DefaultValue Batch batch, @DefaultValue Streams streams,
 		@DefaultValue Signal signal, @DefaultValue Abort abort, @DefaultValue Report report) {
@@ -59,7 +60,8 @@ record AtExitProperties(@DefaultValue("true") boolean enabled, @DefaultValue("" 
 	 * Server-sent events.
 	 *
 	 * @param endAfter Time from the start of the web server's drain after which open
-	 * event streams are ended. Never when not set.
+	 * event streams, SockJS streams and WebFlux's WebSockets are ended. Never when not
+	 * set.
 	 */
 	record Streams(@Nullable Duration endAfter) {
 

@@ -15,7 +15,8 @@ final class RequestConfigurations {
 	}
 
 	private static Requests requests(ExitAssembly assembly) {
-		Requests requests = new Requests(assembly.context, assembly.work.gate(), assembly.settings.endStreamsAfter());
+		Requests requests = new Requests(assembly.context, assembly.work.gate(), assembly.exit.drainDelay,
+				assembly.settings.endStreamsAfter());
 		assembly.droppedWork.addServer(requests);
 		return requests;
 	}

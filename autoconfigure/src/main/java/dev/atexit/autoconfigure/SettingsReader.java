@@ -112,7 +112,9 @@ final class SettingsReader {
 
 	private ExitSettings exit() {
 		ExitSettings defaults = ExitSettings.DEFAULTS;
-		Duration delay = time("atexit.drain-delay").orElse(defaults.drainDelay());
+		Optional<Platform> platform = Platform.detect(this.environment);
+		Optional<Duration> setDelay = time("atexit.drain-delay");
+		Duration delay = setDelay.orElse(defaults.drainDelay());
 		Duration deadline = time(WaitSettings.DEADLINE).orElse(null);
 		if (deadline != null && !deadline.isZero() && delay.compareTo(deadline) >= 0) {
 			throw new SetupException(
@@ -121,17 +123,18 @@ final class SettingsReader {
 		}
 		return new ExitSettings((deadline != null) ? deadline : unsetDeadline(delay),
 				(deadline != null) ? Duration.ZERO : defaults.overtime(), delay,
+				setDelay.isEmpty() && platform.equals(Optional.of(Platform.KUBERNETES)),
 				code("atexit.signal.exit-code").orElse(null),
 				bind("atexit.jvm-hooks", JvmHookOrder.class, "Use before-destroy or last.").orElse(defaults.jvmHooks()),
-				work(), abort());
+				work(platform.filter(Platform::killsSoon).isPresent() ? SHORT_ALLOWANCE : defaults.work().allowance()),
+				abort(), platform.map((known) -> known.supervisor).orElse(null));
 	}
 
-	private WaitSettings work() {
+	private WaitSettings work(Duration allowance) {
 		WaitSettings defaults = WaitSettings.DEFAULTS;
 		return new WaitSettings(flag("atexit.await-tasks").orElse(defaults.awaitTasks()),
 				this.binder.bind(WaitSettings.PHASE_TIMEOUT, Duration.class).orElse(defaults.phaseTimeout()),
-				time(WaitSettings.ALLOWANCE).orElseGet(() -> ShortGracePlatform.detect(this.environment).isPresent()
-						? SHORT_ALLOWANCE : defaults.allowance()));
+				time(WaitSettings.ALLOWANCE).orElse(allowance));
 	}
 
 	private Duration unsetDeadline(Duration delay) {

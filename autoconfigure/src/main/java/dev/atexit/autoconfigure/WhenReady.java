@@ -33,7 +33,9 @@ record WhenReady(Environment environment, ExitSettings settings, HookRegistry re
 			this.log.unmatchedNames(this.registry.unmatchedNames());
 			this.log.checkTimeouts(this.registry.pendingHooks(), this.settings);
 			if (this.process.isOwned() && !this.settings.overtime().isZero()) {
-				ShortGracePlatform.warning(this.environment).ifPresent(this.log::warnOnce);
+				Platform.detect(this.environment)
+					.flatMap((platform) -> platform.warning(this.settings))
+					.ifPresent(this.log::warnOnce);
 			}
 		}
 	}

@@ -125,6 +125,30 @@ class ConnectionTests extends ChildJvmSupport {
 	}
 
 	@ParameterizedTest
+	@CsvSource({ "REACTIVE,true", "REACTIVE,false", "SERVLET,true", "SERVLET,false", "JETTY,true" })
+	void anIdleWebSocketOrSockJsStreamIsEndedOrElseNamed(Part server, boolean ended) throws Exception {
+		boolean reactive = server == Part.REACTIVE;
+		use(server, reactive ? Part.REACTOR : Part.WEBSOCKET, Part.ACTUATOR);
+		set(ended ? "atexit.streams.end-after=0s" : "spring.lifecycle.timeout-per-shutdown-phase=500ms");
+		ChildJvm child = run((app) -> app.source(reactive ? Sockets.Reactive.class : Sockets.SockJs.class).serve());
+		CompletableFuture<?> end = reactive ? Sockets.closeCodeOf(child.request("/socket").build().uri()) : this.http
+			.sendAsync(
+					child.request("/socket/0/session/xhr_streaming").POST(HttpRequest.BodyPublishers.noBody()).build(),
+					HttpResponse.BodyHandlers.ofString())
+			.thenApply(HttpResponse::statusCode);
+		child.awaitSaid("open").signal("TERM").endsWith(ended ? 143 : 70, "open");
+		if (ended) {
+			assertThat(end.get()).isEqualTo(reactive ? 1001 : 200);
+			assertThat(child.output()).contains("a clean exit").doesNotContain(" ERROR ");
+		}
+		else {
+			assertThat(child.output()).containsPattern(
+					"Cut off: the " + (reactive ? "WebSocket GET /socket" : "SockJS stream POST /socket/\\S*")
+							+ " \\(.* old; see atexit.streams.end-after");
+		}
+	}
+
+	@ParameterizedTest
 	@EnumSource(names = { "SERVLET", "JETTY", "REACTIVE" })
 	void everyOutputNamesTheRequestsInFlightAndNoOthers(Part server) throws Exception {
 		set("spring.lifecycle.timeout-per-shutdown-phase=4s", "atexit.report.termination-log=message",
@@ -140,6 +164,8 @@ class ConnectionTests extends ChildJvmSupport {
 			.findFirst()
 			.orElseThrow();
 		String report = child.output().substring(child.output().indexOf("Exit (SIGNAL"));
+		assertThat(progress).containsPattern("; in \\S+ m?s Spring stops waiting for that");
+		assertThat(child.read("message")).doesNotContain("held up by");
 		assertThat(List.of(progress, report, child.read("message"), child.read("journal")))
 			.allSatisfy((output) -> assertThat(output)
 				.containsPattern(

@@ -94,7 +94,7 @@ class DeadlineTests extends ChildJvmSupport {
 			app.hookInEachPhase().serve();
 		})).endsWith(124, EACH_PHASE);
 		assertThat(child.output()).containsPattern("The deadline has passed.*(\\R.*)*DeadlineTests.culprit")
-			.containsPattern("The exit is waiting .*App.block.* s left")
+			.containsPattern("The exit is waiting .*App.block.*; in \\S+ m?s ")
 			.contains("status 124");
 	}
 

@@ -36,7 +36,7 @@ class ReportTests extends ChildJvmSupport {
 		}).endsWith(75);
 		assertThat(first.read("message"))
 			.startsWith("orders " + first.pid() + ": a \"quoted\", {odd}\\ reason; status 75")
-			.endsWith("1 of 1 hooks did not end well: flush failed\n");
+			.endsWith("1 of 1 hook did not end well: flush failed\n");
 		assertThat(run(App::start).endsWith(0).output()).contains("The last run (process " + first.pid(),
 				"ended with status 75 (REQUESTED: a \"quoted\", {odd}\\ reason)");
 	}

@@ -25,8 +25,6 @@ class OrderBuffer {
 
 	private final AtomicInteger accepted = new AtomicInteger();
 
-	private final AtomicInteger rejected = new AtomicInteger();
-
 	private final JdbcTemplate jdbc;
 
 	OrderBuffer(JdbcTemplate jdbc) {
@@ -36,7 +34,7 @@ class OrderBuffer {
 	/** Returns the order's id, or empty if the order is rejected. */
 	Optional<UUID> add(String item) {
 		if (item.isBlank() || item.length() > 200) {
-			this.rejected.incrementAndGet();
+
 			return Optional.empty();
 		}
 		UUID id = UUID.randomUUID();
@@ -60,10 +58,6 @@ class OrderBuffer {
 
 	int accepted() {
 		return this.accepted.get();
-	}
-
-	int rejected() {
-		return this.rejected.get();
 	}
 
 }

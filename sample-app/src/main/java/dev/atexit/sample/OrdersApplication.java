@@ -20,9 +20,10 @@ public class OrdersApplication {
 		SpringApplication.run(OrdersApplication.class, args);
 	}
 
+	/** Generators are asked after the hooks, so what is unwritten now is lost. */
 	@Bean
-	ExitCodeGenerator rejectedOrders(OrderBuffer orders) {
-		return () -> (orders.rejected() > 0) ? ExitCodes.DATA_ERROR : ExitCodes.SUCCESS;
+	ExitCodeGenerator lostOrders(OrderBuffer orders) {
+		return () -> (orders.unwritten() > 0) ? ExitCodes.IO_ERROR : ExitCodes.SUCCESS;
 	}
 
 	/** An abort runs no hook, so say what that costs. */

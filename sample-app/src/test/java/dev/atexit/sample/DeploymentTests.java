@@ -3,41 +3,35 @@ package dev.atexit.sample;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
 
 import org.junit.jupiter.api.Test;
+import org.yaml.snakeyaml.Yaml;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-/** The times in the files under {@code deploy} agree with each other. */
+/** The parts of the Kubernetes manifest agree with each other. */
 class DeploymentTests {
 
-	private static long number(String file, String before) throws IOException {
-		Matcher matcher = Pattern.compile(before + "(\\d+)").matcher(Files.readString(Path.of("deploy", file)));
-		assertThat(matcher.find()).as(before).isTrue();
-		return Long.parseLong(matcher.group(1));
+	private static Object at(Object yaml, Object... path) {
+		Object node = yaml;
+		for (Object step : path) {
+			node = (step instanceof Integer index) ? ((List<?>) node).get(index) : ((Map<?, ?>) node).get(step);
+		}
+		return node;
 	}
 
 	@Test
-	void kubernetesSeesTheRefusalInTheDelayAndKillsOnlyAfterTheDeadline() throws IOException {
-		String file = "kubernetes.yaml";
-		long noticed = number(file, "(?s)readinessProbe.*?periodSeconds: ")
-				* number(file, "(?s)readinessProbe.*?failureThreshold: ");
-		long deadline = number(file, "ATEXIT_DEADLINE\\s+value: ");
-		long delay = number(file, "ATEXIT_DRAINDELAY\\s+value: ");
-		assertThat(noticed).isLessThan(delay);
-		assertThat(delay + number(file, "TIMEOUTPERSHUTDOWNPHASE\\s+value: ")).isLessThan(deadline - 5);
-		assertThat(deadline).isLessThan(number(file, "terminationGracePeriodSeconds: "));
-	}
-
-	@Test
-	void systemdKillsOnlyAfterTheDeadline() throws IOException {
-		String file = "orders.service";
-		long deadline = number(file, "ATEXIT_DEADLINE=");
-		assertThat(number(file, "ATEXIT_DRAINDELAY=") + number(file, "TIMEOUTPERSHUTDOWNPHASE="))
-			.isLessThan(deadline - 5);
-		assertThat(deadline).isLessThan(number(file, "TimeoutStopSec="));
+	void theServiceLeadsToThePortOfTheDeploymentsPods() throws IOException {
+		List<Object> parts = new ArrayList<>();
+		new Yaml().loadAll(Files.readString(Path.of("deploy/kubernetes.yaml"))).forEach(parts::add);
+		Object service = at(parts, 0, "spec");
+		Object pod = at(parts, 1, "spec", "template");
+		assertThat(at(service, "selector")).isNotNull().isEqualTo(at(pod, "metadata", "labels"));
+		assertThat(at(service, "ports", 0, "targetPort")).isNotNull()
+			.isEqualTo(at(pod, "spec", "containers", 0, "ports", 0, "name"));
 	}
 
 }

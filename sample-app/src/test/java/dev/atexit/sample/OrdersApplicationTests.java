@@ -44,9 +44,16 @@ class OrdersApplicationTests {
 	}
 
 	@Test
-	void aRejectedOrderShowsInTheStatus() {
+	void aRejectedOrderIsNoFailureOfTheService() {
 		this.orders.add(" ");
-		assertThat(this.tester.exit(0, "test").status()).isEqualTo(ExitCodes.DATA_ERROR);
+		assertThat(this.tester.exit(0, "test").status()).isZero();
+	}
+
+	@Test
+	void anOrderThatCannotBeWrittenShowsInTheStatus() {
+		this.orders.add("book");
+		this.database.execute("drop table orders");
+		assertThat(this.tester.exit(0, "test").status()).isEqualTo(ExitCodes.IO_ERROR);
 	}
 
 	@Test

@@ -1,17 +1,15 @@
 package dev.atexit.internal.exit;
 
-import java.time.Duration;
 import java.util.List;
 import java.util.Set;
 
 import dev.atexit.internal.hooks.HookListener;
 import dev.atexit.internal.support.ThreadStack;
-import org.jspecify.annotations.Nullable;
 
 /** Hears how an exit goes. No method may throw, or block for more than a moment. */
 public interface ExitListener extends HookListener {
 
-	default void began(Trigger trigger, Duration deadline) {
+	default void began(Trigger trigger) {
 	}
 
 	/** Warns if the code is outside 0 to 255. */
@@ -21,8 +19,8 @@ public interface ExitListener extends HookListener {
 	default void unmatchedNames(Set<String> names) {
 	}
 
-	/** Called every few seconds. The time left is null if there is no deadline. */
-	default void waiting(Step step, String awaited, @Nullable Duration left) {
+	/** Called every few seconds. It says what will happen next, and when. */
+	default void waiting(Step step, String awaited, String next) {
 	}
 
 	default void stuck(String situation, String where, List<ThreadStack> culprits) {

@@ -19,6 +19,8 @@ public final class ExitParts {
 
 	public final ApplicationExit applicationExit;
 
+	public final DrainDelay drainDelay;
+
 	private final List<ExitCoordinator> children = new CopyOnWriteArrayList<>();
 
 	private final JvmHooks jvmHooks;
@@ -32,13 +34,15 @@ public final class ExitParts {
 		this.jvmHooks = new JvmHooks(settings.jvmHooks(), process, context, table, timeline, reporter::awaited,
 				listener);
 		CloseSteps closeSteps = new CloseSteps(close, registry, this.jvmHooks, reporter, table, timeline);
-		ExitSteps steps = new ExitSteps(settings, registry, work, table,
-				new ContextSteps(context, registry, process, work, table, timeline, listener), closeSteps,
-				new WorkSteps(settings.work(), work, registry, process, table, timeline, reporter),
+		this.drainDelay = new DrainDelay(settings);
+		WorkSteps workSteps = new WorkSteps(settings.work(), work, registry, process, table, timeline, reporter);
+		ExitSteps steps = new ExitSteps(registry, work, table, this.drainDelay,
+				new ContextSteps(context, registry, process, work, table, timeline, listener), closeSteps, workSteps,
 				new ChildExits(this.children, registry, table, timeline), this.jvmHooks, timeline, listener);
 		this.coordinator = new ExitCoordinator(settings, registry, state, table, process, steps,
 				new ExitEnding(state, close, process, this.aborter, reporter, work, table, timeline, listener),
-				new Watchdog(state, close, closeSteps, work, this.jvmHooks, reporter, this.aborter, process, listener));
+				new Watchdog(state, close, closeSteps, work, this.jvmHooks, reporter, this.aborter, process,
+						new Outlook(settings, registry, close, this.drainDelay, workSteps), listener));
 		this.applicationExit = new DefaultApplicationExit(new ExitTestAccess(this.coordinator, this.aborter, registry,
 				work.gate(), settings.haltAfter(), process.isOwned()), process, listener);
 	}

@@ -30,8 +30,6 @@ final class ExitReporter {
 
 	private volatile List<WorkItem> awaiting = List.of();
 
-	private volatile long awaitingUntil = Nanos.NEVER;
-
 	ExitReporter(SpringClose close, ProcessControl process, StatusTable table, Timeline timeline, ExitListener listener,
 			Outputs outputs) {
 		this.close = close;
@@ -43,8 +41,7 @@ final class ExitReporter {
 	}
 
 	/** Notes the tasks and holds that the present step is waiting for. */
-	void awaiting(List<WorkItem> items, long until) {
-		this.awaitingUntil = until;
+	void awaiting(List<WorkItem> items) {
 		this.awaiting = items;
 	}
 
@@ -70,9 +67,8 @@ final class ExitReporter {
 		return Text.list(items);
 	}
 
-	void progress(OngoingExit exit, long halt) {
-		this.listener.waiting(this.timeline.current(), describeWait(exit),
-				(halt != Nanos.NEVER) ? Nanos.until(halt) : null);
+	void progress(OngoingExit exit, String next) {
+		this.listener.waiting(this.timeline.current(), describeWait(exit), next);
 	}
 
 	void stuck(String situation, List<WorkItem> culprits) {

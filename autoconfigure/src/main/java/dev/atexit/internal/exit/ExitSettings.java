@@ -12,14 +12,17 @@ import org.jspecify.annotations.Nullable;
  *
  * @param deadline when the hooks must have had their turn; zero for never
  * @param overtime how much longer work may go on; zero if the user has set the deadline
+ * @param delayFollowsTraffic whether the drain waits for the requests to dry up instead
  * @param signalCode the status of a clean exit on a signal, in place of the usual one
  */
-public record ExitSettings(Duration deadline, Duration overtime, Duration drainDelay, @Nullable Integer signalCode,
-		JvmHookOrder jvmHooks, WaitSettings work, AbortSettings abort) {
+public record ExitSettings(Duration deadline, Duration overtime, Duration drainDelay, boolean delayFollowsTraffic,
+		@Nullable Integer signalCode, JvmHookOrder jvmHooks, WaitSettings work, AbortSettings abort,
+		@Nullable Supervisor supervisor) {
 
 	/** Kubernetes kills after 30 s, and systemd after 90 s. */
 	public static final ExitSettings DEFAULTS = new ExitSettings(Duration.ofSeconds(25), Duration.ofSeconds(60),
-			Duration.ZERO, null, JvmHookOrder.BEFORE_DESTROY, WaitSettings.DEFAULTS, AbortSettings.DEFAULTS);
+			Duration.ZERO, false, null, JvmHookOrder.BEFORE_DESTROY, WaitSettings.DEFAULTS, AbortSettings.DEFAULTS,
+			null);
 
 	private static final Duration MAX_RESERVE = Duration.ofSeconds(5);
 

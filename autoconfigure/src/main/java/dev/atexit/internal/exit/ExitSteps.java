@@ -3,8 +3,6 @@ package dev.atexit.internal.exit;
 import dev.atexit.ExitPhase;
 import dev.atexit.internal.exit.SpringClose.Stage;
 import dev.atexit.internal.hooks.HookRegistry;
-import dev.atexit.internal.support.Nanos;
-import dev.atexit.internal.support.Threads;
 import dev.atexit.internal.work.Cue;
 import dev.atexit.internal.work.WorkInFlight;
 
@@ -12,14 +10,14 @@ import dev.atexit.internal.work.WorkInFlight;
  * The steps of an orderly exit, in order. The thread that takes them only waits, each
  * time with a limit: hooks, Spring and the application's beans all run on other threads.
  */
-record ExitSteps(ExitSettings settings, HookRegistry registry, WorkInFlight inFlight, StatusTable table,
+record ExitSteps(HookRegistry registry, WorkInFlight inFlight, StatusTable table, DrainDelay delay,
 		ContextSteps context, CloseSteps close, WorkSteps work, ChildExits children, JvmHooks jvmHooks,
 		Timeline timeline, ExitListener listener) {
 
 	void run(OngoingExit exit) {
 		try {
 			this.inFlight.endStart();
-			this.listener.began(exit.trigger(), this.settings.haltAfter());
+			this.listener.began(exit.trigger());
 			this.listener.unmatchedNames(this.registry.unmatchedNames());
 			takeSteps(exit);
 		}
@@ -31,14 +29,13 @@ record ExitSteps(ExitSettings settings, HookRegistry registry, WorkInFlight inFl
 
 	private void takeSteps(OngoingExit exit) throws InterruptedException {
 		Budget budget = exit.budget();
-		boolean delays = exit.trigger().endsProcess() && !this.settings.drainDelay().isZero()
-				&& this.context.servesTraffic();
+		boolean delays = this.delay.appliesTo(exit.trigger()) && this.context.servesTraffic();
 		this.context.refuseTraffic(budget,
 				delays || !this.children.isEmpty() || this.registry.hasHooksIn(ExitPhase.BEFORE_DRAIN));
 		runHooks(exit, ExitPhase.BEFORE_DRAIN);
 		if (delays) {
 			this.timeline.begin(Step.DRAIN_DELAY);
-			Threads.sleep(Math.min(Nanos.in(this.settings.drainDelay()), budget.reserveStart(Nanos.now())));
+			this.delay.await(budget);
 		}
 		this.children.exit(exit);
 		this.close.waitFor(Stage.DRAINED, Step.DRAIN, budget);

@@ -14,7 +14,7 @@ import dev.atexit.internal.work.WorkInFlight;
  * hooks if the close is held up, interrupts Spring in the reserve, and halts at the end.
  */
 record Watchdog(ExitStateMachine state, SpringClose close, CloseSteps closeSteps, WorkInFlight work, JvmHooks jvmHooks,
-		ExitReporter reporter, Aborter aborter, ProcessControl process, ExitListener listener) {
+		ExitReporter reporter, Aborter aborter, ProcessControl process, Outlook outlook, ExitListener listener) {
 
 	private static final Duration PROGRESS_INTERVAL = Duration.ofSeconds(3);
 
@@ -45,7 +45,8 @@ record Watchdog(ExitStateMachine state, SpringClose close, CloseSteps closeSteps
 				this.close.skipBlockedWaits();
 				if (now >= nextProgress) {
 					nextProgress = Nanos.plus(now, PROGRESS_INTERVAL);
-					this.reporter.progress(exit, budget.halt());
+					this.reporter.progress(exit,
+							this.outlook.next(exit, budget, mayHalt(exit) ? budget.halt() : Nanos.NEVER));
 				}
 				this.jvmHooks.startIfHeldUp(now, now >= budget.deadline(), this.work::isStopping);
 				if (now >= budget.reserveStart(now)) {

@@ -7,6 +7,7 @@ import java.util.function.BooleanSupplier;
 import dev.atexit.ExitPhase;
 import dev.atexit.ExitRequestedException;
 import dev.atexit.internal.hooks.HookRegistry;
+import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.work.Kind;
 import dev.atexit.internal.work.Leftovers;
 import dev.atexit.internal.work.WaitListener;
@@ -31,6 +32,8 @@ final class WorkSteps implements WaitListener {
 
 	private final ExitReporter reporter;
 
+	private volatile long end = Nanos.NEVER;
+
 	WorkSteps(WaitSettings settings, WorkInFlight work, HookRegistry registry, ProcessControl process,
 			StatusTable table, Timeline timeline, ExitReporter reporter) {
 		this.wait = new WorkWait(work, settings, this);
@@ -50,6 +53,11 @@ final class WorkSteps implements WaitListener {
 				}));
 	}
 
+	/** Returns when the wait that is under way gives up. */
+	long end() {
+		return this.end;
+	}
+
 	void reportOpenHolds() {
 		if (!isAborted()) {
 			this.wait.reportOpenHolds();
@@ -59,7 +67,8 @@ final class WorkSteps implements WaitListener {
 	/** The step shows in the timeline only if there is something to wait for. */
 	@Override
 	public void waiting(Kind kind, List<WorkItem> items, long until) {
-		this.reporter.awaiting(items, until);
+		this.reporter.awaiting(items);
+		this.end = until;
 		List<String> names = items.stream().map(WorkItem::name).toList();
 		if (!items.isEmpty() && this.timeline.current() != stepOf(kind)) {
 			this.timeline.track(List.of(), Duration.ZERO);

@@ -281,6 +281,13 @@ public final class HookRun {
 		}
 	}
 
+	/** Returns when the first of the running hooks runs out of time. */
+	public long nextTimeout() {
+		try (Mutex held = this.lock.acquire()) {
+			return this.running.stream().mapToLong(HookCall::expiry).min().orElse(Nanos.NEVER);
+		}
+	}
+
 	public List<String> runningNames() {
 		try (Mutex held = this.lock.acquire()) {
 			return this.running.stream().map((call) -> call.registration.name).toList();

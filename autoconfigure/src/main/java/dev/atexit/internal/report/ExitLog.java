@@ -43,9 +43,8 @@ public final class ExitLog implements ExitListener {
 	}
 
 	@Override
-	public void began(Trigger trigger, Duration deadline) {
-		info(() -> "Exit begins (" + trigger.cause() + "): " + trigger.reason()
-				+ (deadline.isZero() ? "" : ". It may take up to " + Text.time(deadline)));
+	public void began(Trigger trigger) {
+		info(() -> "Exit begins (" + trigger.cause() + "): " + trigger.reason());
 	}
 
 	@Override
@@ -77,10 +76,9 @@ public final class ExitLog implements ExitListener {
 	}
 
 	@Override
-	public void waiting(Step step, String awaited, @Nullable Duration left) {
+	public void waiting(Step step, String awaited, String next) {
 		info(() -> "The exit is waiting in the step '" + step.label() + "'"
-				+ (awaited.isEmpty() ? "" : " for " + awaited)
-				+ ((left != null) ? "; " + Text.time(left) + " left" : "; there is no deadline"));
+				+ (awaited.isEmpty() ? "" : " for " + awaited) + "; " + next);
 	}
 
 	@Override

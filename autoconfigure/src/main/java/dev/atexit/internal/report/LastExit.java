@@ -22,7 +22,7 @@ public record LastExit(long pid, String start, @Nullable String cause, @Nullable
 		return Text.line(run + " ended with "
 				+ ((this.status != null) ? "status " + this.status : "the status given to System.exit") + " ("
 				+ this.cause + ": " + this.reason + ")" + ((this.failedHooks != null && this.failedHooks > 0)
-						? "; " + this.failedHooks + " hooks did not end well" : ""));
+						? "; " + Text.count(this.failedHooks, "hook") + " did not end well" : ""));
 	}
 
 }

@@ -40,10 +40,14 @@ record TerminationMessage(Path file, String application) implements Outputs.Outp
 				+ "; cause " + report.causeName());
 		Unfinished unfinished = report.unfinished();
 		append(line, "cut off: ", unfinished.cutOff());
-		append(line, "held up by ", Stream.ofNullable(unfinished.heldUpBy()).toList());
+		append(line, "held up by ",
+				Stream.ofNullable(unfinished.heldUpBy())
+					.filter((place) -> !isAmong(unfinished.cutOff(), place))
+					.toList());
 		append(line, "not finished: ", unfinished.notFinished());
 		if (report.failedHooks() > 0) {
-			line.append("; " + report.failedHooks() + " of " + report.hooks().size() + " hooks did not end well: ")
+			line.append("; " + report.failedHooks() + " of " + Text.count(report.hooks().size(), "hook")
+					+ " did not end well: ")
 				.append(report.hooks()
 					.stream()
 					.filter((hook) -> !hook.isOk())
@@ -52,6 +56,14 @@ record TerminationMessage(Path file, String application) implements Outputs.Outp
 					.collect(Collectors.joining(", ")));
 		}
 		Files.writeString(this.file, cut(Text.line(line.toString()), MAX_BYTES - 1) + "\n");
+	}
+
+	/**
+	 * A frame or an age may have moved on between the two, so only the name is compared.
+	 */
+	private static boolean isAmong(List<String> cutOff, String place) {
+		String name = place.split(" at | \\(", 2)[0];
+		return cutOff.stream().anyMatch((work) -> work.startsWith(name));
 	}
 
 	private static void append(StringBuilder line, String label, List<?> items) {

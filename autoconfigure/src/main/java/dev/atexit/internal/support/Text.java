@@ -48,6 +48,11 @@ public final class Text {
 				: text.substring(0, limit - (Character.isHighSurrogate(text.charAt(limit - 1)) ? 1 : 0)));
 	}
 
+	/** Returns a number with its noun, such as "1 hook" or "2 hooks". */
+	public static String count(long number, String noun) {
+		return number + " " + noun + ((number == 1) ? "" : "s");
+	}
+
 	public static String time(Duration time) {
 		long millis = TimeUnit.MILLISECONDS.convert(time);
 		return (millis < 1000) ? millis + " ms" : millis / 1000 + "." + millis % 1000 / 100 + " s";

@@ -16,6 +16,12 @@ public final class Waits {
 	/** For a thread that has just been handed a task to wake up. */
 	public static final Duration WAKING = Duration.ofMillis(2);
 
+	/** On Kubernetes, the pause in the requests after which no more are expected. */
+	public static final Duration QUIET = Duration.ofSeconds(1);
+
+	/** How long after the signal that pause is waited for. */
+	public static final Duration TRAFFIC = Duration.ofSeconds(5);
+
 	private Waits() {
 	}
 

@@ -9,14 +9,10 @@ import org.reactivestreams.Publisher;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 import reactor.core.publisher.Sinks;
-import reactor.netty.http.server.HttpServerRequest;
 
 import org.springframework.core.Ordered;
 import org.springframework.core.io.buffer.DataBuffer;
 import org.springframework.http.HttpHeaders;
-import org.springframework.http.server.reactive.AbstractServerHttpRequest;
-import org.springframework.http.server.reactive.ServerHttpRequest;
-import org.springframework.http.server.reactive.ServerHttpRequestDecorator;
 import org.springframework.http.server.reactive.ServerHttpResponseDecorator;
 import org.springframework.util.ClassUtils;
 import org.springframework.web.server.ServerWebExchange;
@@ -37,30 +33,27 @@ public final class ReactiveRequestFilter implements WebFilter, Ordered {
 
 	@Override
 	public Mono<Void> filter(ServerWebExchange exchange, WebFilterChain chain) {
-		if (this.requests.isExiting() && NETTY && Netty.endsConnection(exchange.getRequest())) {
+		if (this.requests.isExiting() && NETTY && NettyConnections.endsConnection(exchange.getRequest())) {
 			exchange.getResponse().getHeaders().set(HttpHeaders.CONNECTION, "close");
 		}
 		Exchange request = new Exchange(exchange);
 		Mono<Void> reply = chain.filter(this.requests.endsStreams() ? request.withEndableStream() : exchange);
 		this.requests.began(request);
+		HttpHeaders headers = exchange.getRequest().getHeaders();
+		if (this.requests.followsTraffic()) {
+			this.requests.count(request, exchange.getRequest().getPath().value(),
+					headers.getFirst(HttpHeaders.USER_AGENT));
+		}
+		if (NETTY && "websocket".equalsIgnoreCase(headers.getFirst(HttpHeaders.UPGRADE))) {
+			reply = reply.doOnSuccess(
+					(done) -> NettyConnections.followWebSocket(exchange.getRequest(), request.route(), this.requests));
+		}
 		return reply.doFinally((signal) -> this.requests.ended(request));
 	}
 
 	@Override
 	public int getOrder() {
 		return HIGHEST_PRECEDENCE;
-	}
-
-	/** Only the server's own request tells the protocol. */
-	private static final class Netty {
-
-		static boolean endsConnection(ServerHttpRequest request) {
-			Object own = (request instanceof AbstractServerHttpRequest || request instanceof ServerHttpRequestDecorator)
-					? ServerHttpRequestDecorator.getNativeRequest(request) : null;
-			return own instanceof HttpServerRequest netty
-					&& Requests.endsConnection(netty.protocol(), request.getHeaders().getFirst(HttpHeaders.UPGRADE));
-		}
-
 	}
 
 	private static final class Exchange extends Request {
@@ -86,15 +79,15 @@ public final class ReactiveRequestFilter implements WebFilter, Ordered {
 				@Override
 				public Mono<Void> writeAndFlushWith(Publisher<? extends Publisher<? extends DataBuffer>> events) {
 					return super.writeAndFlushWith(
-							isStream() ? Flux.from(events).takeUntilOther(signal.asMono()) : events);
+							(stream() != null) ? Flux.from(events).takeUntilOther(signal.asMono()) : events);
 				}
 
 			}).build();
 		}
 
 		@Override
-		boolean isStream() {
-			return isEventStream(this.exchange.getResponse().getHeaders().getFirst(HttpHeaders.CONTENT_TYPE));
+		@Nullable String stream() {
+			return eventStream(this.exchange.getResponse().getHeaders().getFirst(HttpHeaders.CONTENT_TYPE));
 		}
 
 		@Override

@@ -15,15 +15,15 @@ abstract class Request {
 
 	private static final int MAX_PATH = 100;
 
-	private final long start = Nanos.now();
+	final long start = Nanos.now();
 
 	/** The thread that serves it, for as long as one does. */
 	volatile @Nullable Thread thread;
 
 	volatile boolean ending;
 
-	/** Tells whether its reply is a {@code text/event-stream}. */
-	abstract boolean isStream();
+	/** Returns what a report calls it, if it is a stream that has no end of its own. */
+	abstract @Nullable String stream();
 
 	/** Ends a stream as a complete reply. Runs the application's callbacks. */
 	abstract void endStream();
@@ -35,15 +35,16 @@ abstract class Request {
 
 	/** A path may carry a session's id after a semicolon. */
 	WorkItem describe() {
-		boolean stream = isStream();
-		return new WorkItem((stream ? "the event stream " : "the request ") + Text.cut(method(), 20) + " "
+		String stream = stream();
+		return new WorkItem(((stream != null) ? stream : "the request") + " " + Text.cut(method(), 20) + " "
 				+ Text.cut(route().split(";", 2)[0], MAX_PATH) + " ("
 				+ Text.time(Duration.ofNanos(Nanos.now() - this.start)) + " old"
-				+ ((stream && !this.ending) ? "; see atexit.streams.end-after)" : ")"), this.thread);
+				+ ((stream != null && !this.ending) ? "; see atexit.streams.end-after)" : ")"), this.thread);
 	}
 
-	static boolean isEventStream(@Nullable String type) {
-		return type != null && StringUtils.startsWithIgnoreCase(type, MediaType.TEXT_EVENT_STREAM_VALUE);
+	static @Nullable String eventStream(@Nullable String type) {
+		return (type != null && StringUtils.startsWithIgnoreCase(type, MediaType.TEXT_EVENT_STREAM_VALUE))
+				? "the event stream" : null;
 	}
 
 }

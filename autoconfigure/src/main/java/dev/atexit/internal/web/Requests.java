@@ -11,6 +11,7 @@ import java.util.function.Consumer;
 import dev.atexit.ExitGate;
 import dev.atexit.internal.context.SpringInternals;
 import dev.atexit.internal.context.WebServerWork;
+import dev.atexit.internal.exit.DrainDelay;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Threads;
 import dev.atexit.internal.work.Cue;
@@ -38,11 +39,18 @@ public final class Requests implements WebServerWork {
 
 	private final ExitGate gate;
 
+	private final DrainDelay delay;
+
+	/** Null where the delay does not follow the traffic. */
+	private final @Nullable Probes probes;
+
 	private final @Nullable Duration endStreamsAfter;
 
 	private volatile long endOfStreams = Nanos.NEVER;
 
-	public Requests(ApplicationContext context, ExitGate gate, @Nullable Duration endStreamsAfter) {
+	public Requests(ApplicationContext context, ExitGate gate, DrainDelay delay, @Nullable Duration endStreamsAfter) {
+		this.delay = delay;
+		this.probes = delay.followsTraffic() ? new Probes(context.getEnvironment()) : null;
 		this.context = context;
 		this.gate = gate;
 		this.endStreamsAfter = endStreamsAfter;
@@ -68,6 +76,17 @@ public final class Requests implements WebServerWork {
 		this.open.add(request);
 		if (isExiting()) {
 			this.replying.remove(Thread.currentThread());
+		}
+	}
+
+	boolean followsTraffic() {
+		return this.probes != null;
+	}
+
+	/** Counts a request as traffic, unless it only asks how the application is. */
+	void count(Request request, String path, @Nullable String userAgent) {
+		if (this.probes != null && !this.probes.include(path, userAgent)) {
+			this.delay.requestCame(request.start);
 		}
 	}
 
@@ -107,7 +126,7 @@ public final class Requests implements WebServerWork {
 		}
 		List<Request> streams = new ArrayList<>();
 		forEach(this.open, (request) -> {
-			if (!request.ending && request.isStream()) {
+			if (!request.ending && request.stream() != null) {
 				request.ending = true;
 				streams.add(request);
 			}

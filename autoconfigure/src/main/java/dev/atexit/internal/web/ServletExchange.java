@@ -48,6 +48,9 @@ final class ServletExchange extends Request implements AsyncListener, DeferredRe
 		}
 		this.thread = Thread.currentThread();
 		this.requests.began(this);
+		if (this.requests.followsTraffic()) {
+			this.requests.count(this, this.request.getRequestURI(), this.request.getHeader(HttpHeaders.USER_AGENT));
+		}
 	}
 
 	void leaveThread() {
@@ -71,13 +74,29 @@ final class ServletExchange extends Request implements AsyncListener, DeferredRe
 
 	/** An emitter that has sent nothing yet has not set the reply's type. */
 	@Override
-	boolean isStream() {
+	@Nullable String stream() {
+		if (this.thread != null) {
+			return null;
+		}
 		String type = this.response.getContentType();
-		return this.thread == null && isEventStream((type != null) ? type : this.request.getHeader(HttpHeaders.ACCEPT));
+		return isSockJs() ? "the SockJS stream"
+				: eventStream((type != null) ? type : this.request.getHeader(HttpHeaders.ACCEPT));
+	}
+
+	private boolean isSockJs() {
+		Object handler = this.request.getAttribute(BEST_MATCHING + "Handler");
+		return handler != null && handler.getClass()
+			.getName()
+			.equals("org.springframework.web.socket.sockjs.support.SockJsHttpRequestHandler");
 	}
 
 	@Override
 	void endStream() {
+		if (isSockJs()) {
+			// Its client takes the end of a reply for a cue to connect anew.
+			this.request.getAsyncContext().complete();
+			return;
+		}
 		DeferredResult<?> stream = this.result;
 		if (stream == null) {
 			return; // The application writes to the reply by itself.

@@ -14,8 +14,8 @@ class BudgetTests {
 	private static final long SECOND = 1_000_000_000;
 
 	private static Budget budget(int deadlineSeconds) {
-		return Budget.of(0, new ExitSettings(Duration.ofSeconds(deadlineSeconds), Duration.ZERO, Duration.ZERO, null,
-				JvmHookOrder.LAST, WaitSettings.DEFAULTS, AbortSettings.DEFAULTS));
+		return Budget.of(0, new ExitSettings(Duration.ofSeconds(deadlineSeconds), Duration.ZERO, Duration.ZERO, false,
+				null, JvmHookOrder.LAST, WaitSettings.DEFAULTS, AbortSettings.DEFAULTS, null));
 	}
 
 	@Test

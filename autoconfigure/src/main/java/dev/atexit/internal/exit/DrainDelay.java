@@ -1,0 +1,64 @@
+package dev.atexit.internal.exit;
+
+import java.time.Duration;
+
+import dev.atexit.ExitCause;
+import dev.atexit.internal.support.Nanos;
+import dev.atexit.internal.support.Threads;
+import dev.atexit.internal.support.Waits;
+
+/**
+ * The time for which a web application goes on serving before the drain. Kubernetes sends
+ * SIGTERM while it still routes traffic to a pod, so there an unset delay lasts until the
+ * requests have dried up.
+ */
+public final class DrainDelay {
+
+	/** An application that has had no request for this long has no clients to move. */
+	private static final Duration RECENT = Duration.ofMinutes(1);
+
+	private final ExitSettings settings;
+
+	private volatile long lastRequest = Long.MIN_VALUE;
+
+	private volatile long end = Nanos.NEVER;
+
+	DrainDelay(ExitSettings settings) {
+		this.settings = settings;
+	}
+
+	/** Tells whether it wants to hear of requests. */
+	public boolean followsTraffic() {
+		return this.settings.delayFollowsTraffic();
+	}
+
+	public void requestCame(long when) {
+		this.lastRequest = when;
+	}
+
+	boolean appliesTo(Trigger trigger) {
+		return followsTraffic()
+				? trigger.cause() == ExitCause.SIGNAL && this.lastRequest > Nanos.now() - RECENT.toNanos()
+				: trigger.endsProcess() && !this.settings.drainDelay().isZero();
+	}
+
+	void await(Budget budget) {
+		long last = Math.min(budget.reserveStart(Nanos.now()),
+				followsTraffic() ? Nanos.plus(budget.start(), Waits.TRAFFIC) : Nanos.in(this.settings.drainDelay()));
+		for (this.end = endOfTraffic(budget, last); Nanos.now() < this.end; this.end = endOfTraffic(budget, last)) {
+			Threads.sleep(this.end);
+		}
+		this.end = Nanos.NEVER;
+	}
+
+	private long endOfTraffic(Budget budget, long last) {
+		return followsTraffic() ? Math.min(last, Nanos.plus(Math.max(budget.start(), this.lastRequest), Waits.QUIET))
+				: last;
+	}
+
+	/** Returns when the delay that is under way ends, as far as is known. */
+	long end() {
+		return this.end;
+	}
+
+}

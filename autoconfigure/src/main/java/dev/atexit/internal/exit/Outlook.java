@@ -1,0 +1,41 @@
+package dev.atexit.internal.exit;
+
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.TreeMap;
+
+import dev.atexit.ExitCause;
+import dev.atexit.internal.hooks.HookRegistry;
+import dev.atexit.internal.support.Nanos;
+import dev.atexit.internal.support.Text;
+
+/** Says what will happen next to an exit that is waiting, and when. */
+record Outlook(ExitSettings settings, HookRegistry registry, SpringClose close, DrainDelay delay, WorkSteps work) {
+
+	/**
+	 * Returns a phrase for the log.
+	 * @param halt when the process is halted, if it is
+	 */
+	String next(OngoingExit exit, Budget budget, long halt) {
+		long now = Nanos.now();
+		NavigableMap<Long, String> events = new TreeMap<>();
+		events.put(halt, "the process is halted");
+		Supervisor supervisor = this.settings.supervisor();
+		if (supervisor != null && !budget.isDeadlineSet() && exit.trigger().cause() == ExitCause.SIGNAL) {
+			events.put(Nanos.plus(budget.start(), supervisor.killsAfter()),
+					supervisor.name() + " kills the process, unless it is set to wait longer");
+		}
+		boolean waits = this.close.work() != null || this.work.end() != Nanos.NEVER;
+		if (waits && (budget.isDeadlineSet() || this.registry.size() > 0)) {
+			events.put(budget.reserveStart(now), "that is cut off, since the deadline is near");
+		}
+		events.put(this.close.endOfPhase(this.settings.work().phaseTimeout()), "Spring stops waiting for that");
+		events.put(this.work.end(), "the exit stops waiting for that");
+		events.put(this.delay.end(), "the drain begins");
+		events.put(exit.hooks().nextTimeout(), "a hook times out");
+		Map.Entry<Long, String> next = events.headMap(Nanos.NEVER, false).ceilingEntry(now);
+		return (next != null) ? "in " + Text.time(Nanos.until(next.getKey())) + " " + next.getValue()
+				: "there is no limit";
+	}
+
+}
