@@ -22,10 +22,17 @@ enum Part {
 	REACTIVE("netty|react|webflux|spring-web-|web-server|http-codec"),
 	JDBC("jdbc|Hikari|h2-|spring-tx|boot-(sql|transaction|persistence)"), SECURITY("security"), DEVTOOLS("devtools"),
 	CLOUD("spring-cloud|security-crypto"), LOG4J2("log4j-core"), ASPECTJ("aspectj"), LIQUIBASE("liquibase|opencsv"),
-	JMS("jms|activemq|hawtbuf|spring-messaging|spring-tx"), WEBSOCKET("spring-websocket|spring-messaging");
+	JMS("jms|activemq|hawtbuf|spring-messaging|spring-tx"), WEBSOCKET("spring-websocket|spring-messaging"),
+
+	// These are there only in the profile "components".
+	KAFKA("kafka|scala|spring-messaging|spring-tx|boot-transaction"),
+	RABBIT("rabbit|amqp|^netty|spring-messaging|spring-tx|boot-transaction"),
+	INTEGRATION("spring-integration|spring-messaging|spring-tx|reactor-core|reactive-streams"), GRPC("grpc|^netty"),
+	REDIS("redis|lettuce|shedlock|spring-data|spring-tx|^netty|reactor-core|reactive-streams"),
+	KOTLIN("kotlin-(stdlib|reflect)|kotlinx-coroutines|reactor-core|reactive-streams");
 
 	private static final Pattern UNUSED = Pattern.compile(
-			"kotlin|lincheck|jqwik|mockito|byte-buddy|archunit|json-|xmlunit|boot-test|spring-test|jmh|hadoop|pekko");
+			"kotlin-(build|compiler|daemon|script)|lincheck|jqwik|mockito|byte-buddy|archunit|json-|xmlunit|boot-test|spring-test|jmh|hadoop|pekko");
 
 	private static final Pattern LOGBACK = Pattern.compile("logback|to-slf4j|slf4j-api");
 

@@ -1,0 +1,76 @@
+package dev.atexit.process;
+
+import java.nio.file.Path;
+import java.util.stream.IntStream;
+
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+import org.springframework.kafka.annotation.KafkaListener;
+import org.springframework.kafka.config.KafkaListenerEndpointRegistry;
+import org.springframework.kafka.core.KafkaTemplate;
+
+import static dev.atexit.process.App.say;
+import static org.assertj.core.api.Assertions.assertThat;
+
+/** A Kafka listener with a backlog of 60 records, of half a second each. */
+class KafkaComponentTests extends ChildJvmSupport {
+
+	private static Server broker;
+
+	@BeforeAll
+	static void start(@TempDir Path directory) throws Exception {
+		broker = Server.kafka(directory);
+	}
+
+	@AfterAll
+	static void stop() {
+		broker.close();
+	}
+
+	@ParameterizedTest
+	@CsvSource({ "16,false,143", "60,false,70", "60,true,143" })
+	void theLastPollIsWorkedOffUntilAHookNeedsItsTurnOrElseStopsAtOnce(int records, boolean immediateStop, int status)
+			throws Exception {
+		use(Part.KAFKA);
+		String topic = "orders-" + records + immediateStop;
+		set("spring.kafka.bootstrap-servers=127.0.0.1:" + broker.port(), "topic=" + topic,
+				"spring.kafka.consumer.auto-offset-reset=earliest",
+				"spring.kafka.listener.immediate-stop=" + immediateStop);
+		ChildJvm child = run((app) -> app.source(Listener.class).hook("hook").runner(() -> {
+			Listener.send(app, topic, records);
+			app.context().getBean(KafkaListenerEndpointRegistry.class).start();
+		}).serve()).awaitReady().awaitSaid("record").signal("TERM");
+		assertThat(child.status()).as(child::output).isEqualTo(status);
+		int beforeTheHook = child.said().indexOf("hook");
+		if (status == 70) {
+			assertThat(beforeTheHook).isBetween(20, records - 1);
+			assertThat(child.output()).containsPattern("Cut off: the stop of the bean .*Kafka.*raise atexit.deadline");
+		}
+		else {
+			assertThat(beforeTheHook).isBetween(immediateStop ? 1 : records, immediateStop ? 10 : records);
+			assertThat(child.output()).contains("a clean exit").doesNotContain("BEFORE_DRAIN exit hook");
+		}
+	}
+
+	static class Listener {
+
+		@SuppressWarnings("unchecked")
+		static void send(App app, String topic, int records) {
+			KafkaTemplate<String, String> kafka = app.context().getBean(KafkaTemplate.class);
+			IntStream.range(0, records).forEach((i) -> kafka.send(topic, "order"));
+			kafka.flush();
+		}
+
+		@KafkaListener(topics = "${topic}", groupId = "${topic}", autoStartup = "false")
+		void receive(String order) throws InterruptedException {
+			Thread.sleep(500);
+			say("record");
+		}
+
+	}
+
+}
