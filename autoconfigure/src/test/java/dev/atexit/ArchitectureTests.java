@@ -1,5 +1,6 @@
 package dev.atexit;
 
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
@@ -7,6 +8,7 @@ import java.util.stream.Collectors;
 
 import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.domain.JavaClasses;
+import com.tngtech.archunit.core.domain.JavaFieldAccess;
 import com.tngtech.archunit.core.domain.JavaPackage;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
@@ -34,7 +36,8 @@ class ArchitectureTests {
 	 */
 	private static final List<List<String>> LAYERS = List.of(List.of("dev.atexit", "java..", "org.jspecify.."),
 			List.of("dev.atexit.internal.support"), List.of("dev.atexit.internal.hooks"),
-			List.of("dev.atexit.internal.work"), List.of("dev.atexit.internal.exit"),
+			List.of("dev.atexit.internal.work"), List.of("dev.atexit.internal.outcome"),
+			List.of("dev.atexit.internal.abort"), List.of("dev.atexit.internal.exit"),
 			List.of("dev.atexit.internal.jvm"),
 			List.of("dev.atexit.internal.report", "org.springframework.boot.json", "org.springframework.boot.logging",
 					"org.apache.commons.logging"),
@@ -75,7 +78,8 @@ class ArchitectureTests {
 	}
 
 	@ParameterizedTest
-	@ValueSource(strings = { "dev.atexit.internal.context", "dev.atexit.internal.beans" })
+	@ValueSource(strings = { "dev.atexit.internal.context", "dev.atexit.internal.beans", "dev.atexit.internal.tasks",
+			"dev.atexit.internal.outcome" })
 	void theClassesOfAPackageFormNoCycle(String name) {
 		SlicesRuleDefinition.slices().assignedFrom(new SliceAssignment() {
 
@@ -101,6 +105,34 @@ class ArchitectureTests {
 			.dependOnClassesThat()
 			.belongToAnyOf(StackWalker.class)
 			.check(MAIN);
+	}
+
+	@Test
+	void noFieldIsChangedFromOutsideItsFile() {
+		assertThat(MAIN.stream()
+			.flatMap((type) -> type.getFieldAccessesFromSelf().stream())
+			.filter((access) -> access.getAccessType() == JavaFieldAccess.AccessType.SET
+					&& !fileOf(access.getOriginOwner()).equals(fileOf(access.getTargetOwner()))))
+			.isEmpty();
+	}
+
+	private static String fileOf(JavaClass type) {
+		return type.getName().split("\\$")[0];
+	}
+
+	/**
+	 * The others are defaults of settings, ages and intervals, for which no exit waits.
+	 */
+	@Test
+	void everyFixedWaitStandsInOnePlace() {
+		assertThat(MAIN.stream()
+			.filter((type) -> type.getMethodCallsFromSelf()
+				.stream()
+				.anyMatch((call) -> call.getOrigin().getName().equals("<clinit>")
+						&& call.getTargetOwner().isEquivalentTo(Duration.class)))
+			.map(JavaClass::getSimpleName)).containsExactlyInAnyOrder("Waits", "HookSettings", "WaitSettings",
+					"AbortSettings", "SettingsReader", "Start", "DrainDelay", "Timeline", "Watchdog", "SharedProcess",
+					"ExitWarmUp", "ExitTester");
 	}
 
 	@Test

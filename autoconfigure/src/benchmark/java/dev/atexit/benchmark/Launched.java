@@ -19,24 +19,32 @@ final class Launched implements AutoCloseable {
 			"test-classes|(spring|tomcat|jackson-(annotations|core-3|databind-3)|micrometer|logback|slf4j-api|jul-to|log4j-(api|to)|commons-logging|jakarta.annotation|snakeyaml-2|jspecify|HdrH).*");
 
 	private static final Pattern NOT_JARS = Pattern.compile(
-			".*(test-[0-9a]|security|cloud|devtools|react|netty|webflux|codec|jdbc|sql|spring-tx|transaction|persistence|jetty|quartz|batch|spring-data|context-support).*");
+			".*(test-[0-9a]|security|cloud|devtools|react|netty|webflux|codec|jdbc|sql|spring-tx|transaction|persistence|jetty|quartz|batch|spring-data|context-support|jms|messaging|spring-websocket).*");
 
 	final Process process;
 
 	private final BufferedReader output;
 
 	Launched(boolean withStarter, Class<?> main, String... properties) throws IOException {
+		this(withStarter ? System.getProperty("starter.jar") : "", main,
+				Stream
+					.concat(Stream.of("--atexit.deadline=30s", "--atexit.hook-timeout=5s",
+							"--atexit.signal.exit-code=0", "--atexit.max-hooks=500"), Stream.of(properties))
+					.toList());
+	}
+
+	/** With no jar, it is Boot alone. */
+	Launched(String jar, Class<?> main, List<String> properties) throws IOException {
 		String classPath = Stream.of(System.getProperty("java.class.path").split(File.pathSeparator))
 			.filter((entry) -> JARS.matcher(new File(entry).getName()).matches()
 					&& !NOT_JARS.matcher(new File(entry).getName()).matches())
 			.collect(Collectors.joining(File.pathSeparator));
 		List<String> command = new ArrayList<>(List.of(
 				Path.of(System.getProperty("java.home"), "bin", "java").toString(), "-cp",
-				classPath + (withStarter ? File.pathSeparator + System.getProperty("starter.jar") : ""), main.getName(),
+				classPath + (jar.isEmpty() ? "" : File.pathSeparator + jar), main.getName(),
 				"--server.address=127.0.0.1", "--server.port=0", "--management.endpoint.shutdown.access=unrestricted",
-				"--management.endpoints.web.exposure.include=health,shutdown", "--atexit.deadline=30s",
-				"--atexit.hook-timeout=5s", "--atexit.signal.exit-code=0", "--atexit.max-hooks=500"));
-		command.addAll(List.of(properties));
+				"--management.endpoints.web.exposure.include=health,shutdown"));
+		command.addAll(properties);
 		this.process = new ProcessBuilder(command).redirectErrorStream(true).start();
 		this.output = this.process.inputReader();
 	}
@@ -62,8 +70,12 @@ final class Launched implements AutoCloseable {
 	 * runs.
 	 */
 	static void compare(String title, List<Double> alone, List<Double> with) {
+		compare(title, "Boot alone", alone, with);
+	}
+
+	static void compare(String title, String peer, List<Double> alone, List<Double> with) {
 		List<Double> ratios = IntStream.range(0, alone.size()).mapToObj((i) -> with.get(i) / alone.get(i)).toList();
-		System.out.printf("%s: Boot alone %.0f, with the starter %.0f; ratio %.3f (quartiles %.3f to %.3f)%n", title,
+		System.out.printf("%s: %s %.0f, with the starter %.0f; ratio %.3f (quartiles %.3f to %.3f)%n", title, peer,
 				quartile(alone, 2), quartile(with, 2), quartile(ratios, 2), quartile(ratios, 1), quartile(ratios, 3));
 	}
 

@@ -13,8 +13,8 @@ import ch.qos.logback.core.OutputStreamAppender;
 import dev.atexit.ApplicationExit;
 import dev.atexit.ExitRegistry;
 import dev.atexit.autoconfigure.AtExitAutoConfiguration;
-import dev.atexit.internal.exit.ExitReport;
 import dev.atexit.internal.exit.ExitTestAccess;
+import dev.atexit.internal.outcome.ExitReport;
 import org.slf4j.LoggerFactory;
 
 import org.springframework.context.annotation.AnnotationConfigApplicationContext;

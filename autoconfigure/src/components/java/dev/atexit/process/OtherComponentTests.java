@@ -1,5 +1,6 @@
 package dev.atexit.process;
 
+import java.net.URL;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.InputStream;

@@ -4,7 +4,7 @@ import java.time.Duration;
 import java.util.Map;
 
 import dev.atexit.ExitCodes;
-import dev.atexit.internal.exit.AbortSettings;
+import dev.atexit.internal.abort.AbortSettings;
 import dev.atexit.internal.exit.JvmHookOrder;
 import dev.atexit.internal.hooks.HookSettings;
 import dev.atexit.internal.jvm.AbortOnUncaught;

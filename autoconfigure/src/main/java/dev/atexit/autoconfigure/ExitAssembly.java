@@ -19,20 +19,22 @@ import dev.atexit.internal.context.SpringInternals;
 import dev.atexit.internal.context.StartFailure;
 import dev.atexit.internal.context.StartUp;
 import dev.atexit.internal.context.StatusSoFar;
+import dev.atexit.internal.exit.Application;
 import dev.atexit.internal.exit.ExitCoordinator;
 import dev.atexit.internal.exit.ExitParts;
 import dev.atexit.internal.exit.ExitState;
 import dev.atexit.internal.exit.ExitStateMachine;
-import dev.atexit.internal.exit.Outputs;
-import dev.atexit.internal.exit.StatusTable;
-import dev.atexit.internal.exit.Timeline;
-import dev.atexit.internal.exit.Trigger;
 import dev.atexit.internal.hooks.HookRegistry;
 import dev.atexit.internal.jvm.JdkInternals;
 import dev.atexit.internal.jvm.JvmProcess;
 import dev.atexit.internal.jvm.JvmThreads;
 import dev.atexit.internal.jvm.JvmTriggers;
 import dev.atexit.internal.jvm.Ownership;
+import dev.atexit.internal.outcome.ExitFacts;
+import dev.atexit.internal.outcome.Outputs;
+import dev.atexit.internal.outcome.StatusTable;
+import dev.atexit.internal.outcome.Timeline;
+import dev.atexit.internal.outcome.Trigger;
 import dev.atexit.internal.report.ExitLog;
 import dev.atexit.internal.report.LastExit;
 import dev.atexit.internal.report.ReportFiles;
@@ -120,8 +122,9 @@ final class ExitAssembly {
 		this.close = new ContextClose(context, this.startUp, this.beanCalls, this.replies, this.work::excuse);
 
 		ContextCalls calls = new ContextCalls(context, this.startUp, this.close, new AtomicBoolean());
-		this.exit = new ExitParts(settings.exit(), this.registry, this.close, calls, this.process, this.work, table,
-				timeline, files.outputs());
+		this.exit = new ExitParts(settings.exit(),
+				new Application(this.registry, this.work, this.close, calls, this.process),
+				new ExitFacts(table, timeline, this.log), files.outputs());
 		ExitCoordinator own = this.exit.coordinator;
 		ExitCoordinator owners = this.owner.exit.coordinator;
 		this.triggers = new JvmTriggers(this.process, own, this.exit.aborter);

@@ -1,10 +1,10 @@
 package dev.atexit.autoconfigure;
 
 import dev.atexit.ExitRegistration;
+import dev.atexit.internal.abort.Aborter;
 import dev.atexit.internal.beans.HookBeanPostProcessor;
 import dev.atexit.internal.context.DestructionTimer;
 import dev.atexit.internal.context.RefreshGuard;
-import dev.atexit.internal.exit.Aborter;
 import dev.atexit.internal.exit.ExitCoordinator;
 import dev.atexit.internal.jvm.JvmProcess;
 import dev.atexit.internal.tasks.BatchJobs;

@@ -11,15 +11,16 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 
+import dev.atexit.internal.abort.AbortSettings;
 import dev.atexit.internal.beans.Durations;
-import dev.atexit.internal.exit.AbortSettings;
 import dev.atexit.internal.exit.ExitSettings;
 import dev.atexit.internal.exit.JvmHookOrder;
-import dev.atexit.internal.exit.Status;
 import dev.atexit.internal.hooks.HookSettings;
 import dev.atexit.internal.jvm.AbortOnUncaught;
+import dev.atexit.internal.outcome.Status;
 import dev.atexit.internal.support.SetupException;
 import dev.atexit.internal.support.Text;
+import dev.atexit.internal.support.Waits;
 import dev.atexit.internal.work.WaitSettings;
 import org.jspecify.annotations.Nullable;
 
@@ -45,9 +46,6 @@ final class SettingsReader {
 
 	/** What an unset deadline leaves beyond the waits that the user has configured. */
 	private static final Duration DEADLINE_MARGIN = Duration.ofSeconds(10);
-
-	/** The allowance for background work where the platform kills within 10 s. */
-	private static final Duration SHORT_ALLOWANCE = Duration.ofSeconds(1);
 
 	private final Set<String> keys = new LinkedHashSet<>();
 
@@ -126,7 +124,8 @@ final class SettingsReader {
 				setDelay.isEmpty() && platform.equals(Optional.of(Platform.KUBERNETES)),
 				code("atexit.signal.exit-code").orElse(null),
 				bind("atexit.jvm-hooks", JvmHookOrder.class, "Use before-destroy or last.").orElse(defaults.jvmHooks()),
-				work(platform.filter(Platform::killsSoon).isPresent() ? SHORT_ALLOWANCE : defaults.work().allowance()),
+				work(platform.filter(Platform::killsSoon).isPresent() ? Waits.SHORT_ALLOWANCE
+						: defaults.work().allowance()),
 				abort(), platform.map((known) -> known.supervisor).orElse(null));
 	}
 

@@ -4,9 +4,9 @@ import java.util.List;
 import java.util.stream.Stream;
 
 import dev.atexit.ExitCause;
-import dev.atexit.internal.exit.ExitReport;
-import dev.atexit.internal.exit.Status;
 import dev.atexit.internal.hooks.HookResult;
+import dev.atexit.internal.outcome.ExitReport;
+import dev.atexit.internal.outcome.Status;
 
 /** How an exit in a test went. Immutable. */
 public final class ExitOutcome {

@@ -1,10 +1,15 @@
 package dev.atexit.autoconfigure;
 
 import dev.atexit.AtExit;
+import dev.atexit.ExitHook;
+import org.jspecify.annotations.Nullable;
 import org.junit.jupiter.api.Test;
 
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
+import org.springframework.boot.autoconfigure.AutoConfigurations;
+import org.springframework.boot.test.context.runner.ApplicationContextRunner;
 import org.springframework.boot.test.system.CapturedOutput;
+import org.springframework.context.annotation.Bean;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -47,6 +52,23 @@ class NoSilentHookTests extends ContextSupport {
 		@Override
 		public void postProcessBeanFactory(ConfigurableListableBeanFactory beans) {
 			// Being one is what makes Spring create it ahead of all post-processors.
+		}
+
+	}
+
+	@Test
+	void aHookThatItsBeanMethodLeavesNullIsNoError() {
+		new ApplicationContextRunner().withConfiguration(AutoConfigurations.of(AtExitAutoConfiguration.class))
+			.withUserConfiguration(Absent.class)
+			.run((context) -> assertThat(context).hasNotFailed());
+	}
+
+	static class Absent {
+
+		@Bean
+		@AtExit
+		@Nullable ExitHook optional() {
+			return null;
 		}
 
 	}

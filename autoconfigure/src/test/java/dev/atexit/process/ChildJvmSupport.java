@@ -129,9 +129,8 @@ abstract class ChildJvmSupport {
 		List<String> command = new ArrayList<>(this.launcher);
 		command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
 		command.addAll(this.jvmOptions);
-		command.addAll(ClassArchive.jvmOptions());
-		List<Path> classPath = ClassArchive.reorder(Part.classPath(this.parts)).stream().map(this.starter).toList();
-		command.addAll(List.of("-cp", ClassArchive.join(classPath), App.class.getName()));
+		command.addAll(ClassArchive.jvmOptions(Part.classPath(this.parts), this.starter));
+		command.add(App.class.getName());
 		this.properties.forEach((key, value) -> command.add("--" + key + "=" + value));
 		return run(command, script);
 	}

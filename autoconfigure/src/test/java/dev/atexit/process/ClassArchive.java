@@ -2,87 +2,100 @@ package dev.atexit.process;
 
 import java.io.File;
 import java.io.IOException;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.ArrayList;
-import java.util.Comparator;
+import java.nio.file.StandardCopyOption;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
-import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
-
-import org.springframework.boot.builder.SpringApplicationBuilder;
+import java.util.stream.Stream;
 
 /**
- * A class data archive of the jars that every child JVM has, which nearly halves its
- * start. A JVM whose class path does not begin with those jars ignores it.
+ * A class data archive for child JVMs that have the same jars, which nearly halves their
+ * start. One child lists the classes that it loads, and if more follow, they get the
+ * archive. A JVM ignores one that is missing or does not fit.
  */
 final class ClassArchive {
 
-	private static final Path FILE = create();
+	/** Making one costs about as much as it saves this many children. */
+	private static final int WORTH_IT = 5;
 
-	private ClassArchive() {
+	private static final Map<List<Path>, ClassArchive> ALL = new ConcurrentHashMap<>();
+
+	private final List<Path> jars;
+
+	private final Path file;
+
+	private final Path list;
+
+	private final AtomicInteger children = new AtomicInteger();
+
+	private final AtomicBoolean dumping = new AtomicBoolean();
+
+	private ClassArchive(List<Path> jars) {
+		String name = "classes-" + Integer.toHexString(Objects.hash(jars, Runtime.version().toString()));
+		this.jars = jars;
+		this.file = Path.of("target", name + ".jsa").toAbsolutePath();
+		this.list = this.file.resolveSibling(name + ".list");
 	}
 
-	static List<String> jvmOptions() {
-		return List.of("-XX:SharedArchiveFile=" + FILE, "-Xshare:auto", "-Xlog:cds*=off");
+	/**
+	 * Returns a JVM's options for a class path. An archive can hold no directory, so
+	 * those come last.
+	 */
+	static List<String> jvmOptions(List<Path> classPath, UnaryOperator<Path> starter) throws IOException {
+		List<Path> jars = classPath.stream().filter(Files::isRegularFile).toList();
+		Stream<Path> directories = classPath.stream().filter((entry) -> !jars.contains(entry)).map(starter);
+		return List.of(ALL.computeIfAbsent(jars, ClassArchive::new).option(), "-Xshare:auto", "-Xlog:cds*=off", "-cp",
+				join(Stream.concat(jars.stream(), directories)));
 	}
 
-	/** Moves the archive's jars to the front. */
-	static List<Path> reorder(List<Path> classPath) {
-		List<Path> common = jars();
-		return classPath.stream().sorted(Comparator.comparing((entry) -> !common.contains(entry))).toList();
-	}
-
-	private static List<Path> jars() {
-		return Part.classPath(Set.of()).stream().filter(Files::isRegularFile).toList();
-	}
-
-	private static Path create() {
-		String name = "classes-" + Integer.toHexString(Objects.hash(jars(), Runtime.version().toString()));
-		Path archive = Path.of("target", name + ".jsa").toAbsolutePath();
-		Path list = archive.resolveSibling(name + ".list");
-		try {
-			if (Files.notExists(archive)) {
-				java("-XX:DumpLoadedClassList=" + list, "-cp", join(reorder(Part.classPath(Set.of()))),
-						Training.class.getName());
-				java("-Xshare:dump", "-XX:SharedClassListFile=" + list, "-XX:SharedArchiveFile=" + archive, "-cp",
-						join(jars()));
-			}
-			return archive;
+	private String option() throws IOException {
+		int child = this.children.incrementAndGet();
+		// The first child may still be starting, or may have had no context to start.
+		if (child >= WORTH_IT && Files.notExists(this.file) && hasAWholeStart() && !this.dumping.getAndSet(true)) {
+			dump();
 		}
-		catch (IOException | InterruptedException ex) {
-			throw new IllegalStateException("No class archive was made", ex);
+		if (Files.exists(this.file)) {
+			return "-XX:SharedArchiveFile=" + this.file;
 		}
+		boolean lists = child == 1 || (child % (4 * WORTH_IT) == 0 && !this.dumping.get());
+		return lists ? "-XX:DumpLoadedClassList=" + this.list : "-Xshare:auto";
 	}
 
-	static String join(List<Path> classPath) {
-		return classPath.stream().map(Path::toString).collect(Collectors.joining(File.pathSeparator));
+	private boolean hasAWholeStart() throws IOException {
+		return Files.exists(this.list) && Files.readString(this.list, StandardCharsets.ISO_8859_1)
+			.contains("DefaultLifecycleProcessor$LifecycleGroup");
 	}
 
-	private static void java(String... arguments) throws IOException, InterruptedException {
-		List<String> command = new ArrayList<>(
-				List.of(Path.of(System.getProperty("java.home"), "bin", "java").toString(), "-XX:TieredStopAtLevel=1"));
-		command.addAll(List.of(arguments));
-		Process process = new ProcessBuilder(command).redirectErrorStream(true)
+	private void dump() throws IOException {
+		Path next = this.file.resolveSibling(this.file.getFileName() + ".next");
+		Process dump = new ProcessBuilder(Path.of(System.getProperty("java.home"), "bin", "java").toString(),
+				"-Xshare:dump", "-XX:SharedClassListFile=" + this.list, "-XX:SharedArchiveFile=" + next, "-cp",
+				join(this.jars.stream()))
+			.redirectErrorStream(true)
 			.redirectOutput(ProcessBuilder.Redirect.DISCARD)
 			.start();
 		try {
-			process.waitFor(2, TimeUnit.MINUTES);
+			if (dump.onExit().completeOnTimeout(dump, 1, TimeUnit.MINUTES).join().isAlive() || dump.exitValue() != 0) {
+				return;
+			}
+			Files.move(next, this.file, StandardCopyOption.ATOMIC_MOVE);
 		}
 		finally {
-			process.destroyForcibly();
+			dump.destroyForcibly();
 		}
 	}
 
-	/** Loads the classes of a start and an exit. */
-	static final class Training {
-
-		public static void main(String[] arguments) {
-			new SpringApplicationBuilder(App.Config.class).run().close();
-		}
-
+	private static String join(Stream<Path> classPath) {
+		return classPath.map(Path::toString).collect(Collectors.joining(File.pathSeparator));
 	}
 
 }

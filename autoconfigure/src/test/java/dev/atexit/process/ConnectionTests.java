@@ -79,7 +79,9 @@ class ConnectionTests extends ChildJvmSupport {
 	@ParameterizedTest
 	@CsvSource({ "SERVLET,emitter", "SERVLET,flux", "JETTY,emitter", "JETTY,flux", "REACTIVE,flux" })
 	void aThousandStreamsEndAsCompleteRepliesAndADownloadGoesOn(Part server, String kind) throws Exception {
-		set("atexit.streams.end-after=1s");
+		// A second into its graceful shutdown, Jetty closes the connections that are
+		// idle.
+		set("atexit.streams.end-after=" + ((server == Part.JETTY) ? "0s" : "1s"));
 		ChildJvm child = serve(server);
 		List<HttpResponse<InputStream>> streams = new ArrayList<>();
 		HttpRequest request = child.request("/" + kind + "/news").build();

@@ -88,8 +88,11 @@ class DeadlineTests extends ChildJvmSupport {
 				case "client" -> app.lifecycle(0, DeadlineTests::culprit);
 				case "destroy" -> app.onDestroy(DeadlineTests::culprit);
 				case "listener" -> app.on(ContextClosedEvent.class, DeadlineTests::culprit);
-				default ->
-					Runtime.getRuntime().addShutdownHook(Threads.create("other-hook", true, DeadlineTests::culprit));
+				default -> {
+					Thread hook = Threads.create("other-hook", DeadlineTests::culprit);
+					hook.setDaemon(true);
+					Runtime.getRuntime().addShutdownHook(hook);
+				}
 			}
 			app.hookInEachPhase().serve();
 		})).endsWith(124, EACH_PHASE);

@@ -17,6 +17,7 @@ import java.util.stream.Stream;
 
 import dev.atexit.internal.jvm.JdkInternals;
 import dev.atexit.internal.support.Nanos;
+import dev.atexit.internal.support.ThreadStack;
 import dev.atexit.internal.support.Threads;
 import org.junit.jupiter.api.DynamicTest;
 import org.junit.jupiter.api.TestFactory;
@@ -54,8 +55,10 @@ class JdkInternalsTests extends InternalsSupport {
 		new Timer("timer", true).schedule(new TruthTests.Tomorrow(), TimeUnit.DAYS.toMillis(1));
 		Executors.newFixedThreadPool(1, (task) -> new Thread(task, "idle")).execute(Thread::yield);
 		Executors.newFixedThreadPool(1, (task) -> new Thread(task, "busy")).execute(App::block);
-		check("isIdle",
-				soon(() -> threads().filter(JdkInternals::isIdle)
+		check("awaitsTask",
+				soon(() -> threads()
+					.filter((thread) -> JdkInternals
+						.awaitsTask(Stream.of(thread.getStackTrace()).takeWhile(ThreadStack::isJdks).toList()))
 					.map(Thread::getName)
 					.filter(List.of("idle", "timer", "busy")::contains)
 					.sorted()

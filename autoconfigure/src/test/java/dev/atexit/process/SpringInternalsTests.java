@@ -17,7 +17,6 @@ import dev.atexit.internal.support.Threads;
 import dev.atexit.internal.work.Policy;
 import dev.atexit.internal.work.Policy.Ending;
 import jakarta.jms.MessageListener;
-import org.jspecify.annotations.Nullable;
 import org.junit.jupiter.api.DynamicTest;
 import org.junit.jupiter.api.TestFactory;
 
@@ -193,11 +192,6 @@ class SpringInternalsTests extends InternalsSupport {
 		@GetMapping("/serving")
 		void serving() {
 			check("isServing", SpringInternals.isServing(Thread.currentThread()));
-		}
-
-		@Bean
-		static @Nullable Runnable nothing() {
-			return null;
 		}
 
 		@Bean

@@ -6,7 +6,7 @@ import java.util.function.Consumer;
 import dev.atexit.ExitCause;
 import dev.atexit.ExitCodes;
 import dev.atexit.internal.context.SpringInternals;
-import dev.atexit.internal.exit.Trigger;
+import dev.atexit.internal.outcome.Trigger;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.boot.actuate.context.ShutdownEndpoint;

@@ -3,7 +3,7 @@ package dev.atexit.internal.actuator;
 import java.util.function.Consumer;
 
 import dev.atexit.ExitCodes;
-import dev.atexit.internal.exit.Trigger;
+import dev.atexit.internal.outcome.Trigger;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.boot.actuate.context.ShutdownEndpoint;

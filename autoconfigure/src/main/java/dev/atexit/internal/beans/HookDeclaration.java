@@ -10,7 +10,6 @@ import dev.atexit.AbortHandler;
 import dev.atexit.AtExit;
 import dev.atexit.ExitHook;
 import dev.atexit.HookOptions;
-import dev.atexit.internal.context.SpringInternals;
 import dev.atexit.internal.support.SetupException;
 import org.jspecify.annotations.Nullable;
 
@@ -57,12 +56,20 @@ final class HookDeclaration {
 	/** Tells whether there is anything to register. Refuses options without a hook. */
 	boolean declaresAnything() {
 		if (!(this.bean instanceof ExitHook) && !(this.bean instanceof FactoryBean) && annotation() != null
-				&& !SpringInternals.isNullBean(this.bean)) {
+				&& !isNull()) {
 			throw new SetupException(
 					"The bean '" + this.name + "' has @AtExit on its class or @Bean method, but is no ExitHook.",
 					"Implement ExitHook, or move @AtExit to the method that is to run.");
 		}
 		return this.bean instanceof ExitHook || this.bean instanceof AbortHandler || !this.methods.isEmpty();
+	}
+
+	/**
+	 * What Spring puts in the place of a null from a {@code @Bean} method equals null.
+	 */
+	@SuppressWarnings("EqualsNull")
+	private boolean isNull() {
+		return this.bean.equals(null);
 	}
 
 	private @Nullable AtExit annotation() {

@@ -9,8 +9,8 @@ import java.util.Set;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicReference;
 
-import dev.atexit.internal.exit.StatusTable;
-import dev.atexit.internal.exit.Timeline;
+import dev.atexit.internal.outcome.StatusTable;
+import dev.atexit.internal.outcome.Timeline;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Threads;
 import dev.atexit.internal.support.Waits;

@@ -4,10 +4,10 @@ import java.util.Optional;
 
 import dev.atexit.internal.exit.ExitCoordinator;
 import dev.atexit.internal.exit.SpringClose.Stage;
-import dev.atexit.internal.exit.Trigger;
 import dev.atexit.internal.hooks.HookRegistry;
 import dev.atexit.internal.jvm.JdkInternals;
 import dev.atexit.internal.jvm.JvmThreads;
+import dev.atexit.internal.outcome.Trigger;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.work.WorkInFlight;
 
@@ -31,8 +31,7 @@ public record CloseTrigger(ConfigurableApplicationContext context, StartUp start
 			this.work.refreshFails();
 		}
 		if (this.coordinator.firstTrigger() == null) {
-			this.coordinator
-				.trigger(Optional.ofNullable(this.startUp.failure).or(this::systemExit).orElseGet(this::plainClose));
+			this.coordinator.trigger(this.startUp.failure().or(this::systemExit).orElseGet(this::plainClose));
 		}
 		this.registry.countCallingHookAsDone();
 		this.close.pauseAfter(stage);

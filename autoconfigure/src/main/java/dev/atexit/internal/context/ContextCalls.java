@@ -1,6 +1,5 @@
 package dev.atexit.internal.context;
 
-import java.time.Duration;
 import java.util.Collection;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.ToIntFunction;
@@ -12,6 +11,7 @@ import dev.atexit.internal.jvm.JdkInternals;
 import dev.atexit.internal.support.Causes;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Threads;
+import dev.atexit.internal.support.Waits;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.boot.ExitCodeEvent;
@@ -27,23 +27,22 @@ import org.springframework.core.annotation.AnnotationAwareOrderComparator;
 public record ContextCalls(ConfigurableApplicationContext context, StartUp startUp, ContextClose close,
 		AtomicBoolean codePublished) implements ContextAccess {
 
-	private static final Duration END_OF_START = Duration.ofMillis(250);
-
 	@Override
 	public void awaitEndOfStart() {
-		Threads.await(() -> this.startUp.state.compareTo(StartUp.State.READY) >= 0 || this.close.hasReached(Stage.BEGUN)
-				|| JdkInternals.isInSystemExit(this.startUp.thread), Nanos.in(END_OF_START));
+		Threads.await(() -> this.startUp.state().compareTo(StartUp.State.READY) >= 0
+				|| this.close.hasReached(Stage.BEGUN) || JdkInternals.isInSystemExit(this.startUp.thread),
+				Nanos.in(Waits.MOMENT));
 	}
 
 	@Override
 	public @Nullable Thread runner() {
-		return (this.startUp.state == StartUp.State.CALLING_RUNNERS) ? this.startUp.thread : null;
+		return (this.startUp.state() == StartUp.State.CALLING_RUNNERS) ? this.startUp.thread : null;
 	}
 
 	@Override
 	public boolean servesTraffic() {
 		// The second is for a WAR; it is WebApplicationContext.SERVLET_CONTEXT_BEAN_NAME.
-		return this.startUp.state == StartUp.State.READY
+		return this.startUp.state() == StartUp.State.READY
 				&& (refusesTrafficOnClose() || this.context.getBeanFactory().containsSingleton("servletContext"));
 	}
 
@@ -80,6 +79,10 @@ public record ContextCalls(ConfigurableApplicationContext context, StartUp start
 		if (hasBeans() && !this.codePublished.getAndSet(true)) {
 			this.context.publishEvent(new ExitCodeEvent(this.context, code));
 		}
+	}
+
+	void bootPublishedCode() {
+		this.codePublished.set(true);
 	}
 
 	/** Returns Boot's mapping of a failed start, or 1 where it has none. */

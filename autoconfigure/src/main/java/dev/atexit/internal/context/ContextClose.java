@@ -11,6 +11,7 @@ import dev.atexit.internal.jvm.JdkInternals;
 import dev.atexit.internal.jvm.JvmThreads;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Threads;
+import dev.atexit.internal.support.Waits;
 import dev.atexit.internal.work.WaitSettings;
 import dev.atexit.internal.work.WorkItem;
 import org.jspecify.annotations.Nullable;
@@ -86,7 +87,8 @@ public final class ContextClose implements SpringClose {
 			this.allowed = stage;
 			notifyAll();
 			if (stage == Stage.DRAINED && this.closer == null && !this.frozen && !isAbandoned()) {
-				this.ownCloser = Threads.create("atexit-close", true, this.context::close);
+				this.ownCloser = Threads.create("atexit-close", this.context::close);
+				this.ownCloser.setDaemon(true);
 				this.ownCloser.setContextClassLoader(this.context.getClassLoader());
 				this.work = new Work(this.startUp.isRefreshing() ? this.startUp.thread : this.ownCloser, stage,
 						Nanos.now());
@@ -153,7 +155,7 @@ public final class ContextClose implements SpringClose {
 
 	private boolean waitUntil(BooleanSupplier condition, long until) {
 		return Threads.await(until, condition,
-				(nanos) -> TimeUnit.NANOSECONDS.timedWait(this, Math.min(nanos, Threads.TICK.toNanos())));
+				(nanos) -> TimeUnit.NANOSECONDS.timedWait(this, Math.min(nanos, Waits.TICK.toNanos())));
 	}
 
 	@Override

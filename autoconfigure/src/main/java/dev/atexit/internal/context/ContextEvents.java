@@ -32,7 +32,7 @@ public record ContextEvents(ConfigurableApplicationContext context, StartUp star
 			return; // A child's events reach its parent's listeners too.
 		}
 		else if (event instanceof ExitCodeEvent) {
-			this.calls.codePublished().set(true);
+			this.calls.bootPublishedCode();
 		}
 		else if (event instanceof ContextClosedEvent) {
 			this.trigger.reached(Stage.BEGUN);
@@ -41,7 +41,7 @@ public record ContextEvents(ConfigurableApplicationContext context, StartUp star
 			refreshEnded();
 			becameReady();
 		}
-		else if (acceptsTraffic(event) && this.startUp.state == StartUp.State.CALLING_RUNNERS) {
+		else if (acceptsTraffic(event) && this.startUp.state() == StartUp.State.CALLING_RUNNERS) {
 			becameReady();
 		}
 	}
@@ -70,7 +70,7 @@ public record ContextEvents(ConfigurableApplicationContext context, StartUp star
 	}
 
 	private void becameReady() {
-		this.startUp.state = StartUp.State.READY;
+		this.startUp.reach(StartUp.State.READY);
 		this.onReady.run();
 	}
 

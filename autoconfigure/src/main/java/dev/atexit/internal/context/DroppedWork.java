@@ -5,7 +5,7 @@ import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 
-import dev.atexit.internal.exit.StatusTable;
+import dev.atexit.internal.outcome.StatusTable;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Threads;
 import dev.atexit.internal.support.Waits;
@@ -88,7 +88,7 @@ public final class DroppedWork {
 
 	private void awaitFinishing(WebServerWork requests, long until) {
 		while (!finishingOf(requests).isEmpty() && Nanos.now() < until && !Thread.currentThread().isInterrupted()) {
-			Threads.sleep(Nanos.in(Threads.TICK));
+			Threads.sleep(Nanos.in(Waits.TICK));
 		}
 	}
 
@@ -125,7 +125,7 @@ public final class DroppedWork {
 		}
 		return () -> {
 			this.interrupting = null;
-			if (!reportAfterAMoment(account) && Nanos.now() >= timeout - Threads.TICK.toNanos()) {
+			if (!reportAfterAMoment(account) && Nanos.now() >= timeout - Waits.TICK.toNanos()) {
 				this.table.left(account.giveUp(this.lastBeforeInterrupt, this.work.look()), WaitSettings.PERIOD);
 			}
 		};

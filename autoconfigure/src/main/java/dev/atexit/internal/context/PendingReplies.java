@@ -1,11 +1,11 @@
 package dev.atexit.internal.context;
 
-import java.time.Duration;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Threads;
+import dev.atexit.internal.support.Waits;
 
 /**
  * The requests for an exit that have yet to be answered. A parent and its children share
@@ -13,14 +13,12 @@ import dev.atexit.internal.support.Threads;
  */
 public final class PendingReplies {
 
-	private static final Duration LIMIT = Duration.ofSeconds(1);
-
 	/** The serving threads, and until when each is awaited. */
 	private final Map<Thread, Long> threads = new ConcurrentHashMap<>();
 
 	/** Holds the drain back until the caller's request has been answered. */
 	public void addCaller() {
-		this.threads.put(Thread.currentThread(), Nanos.in(LIMIT));
+		this.threads.put(Thread.currentThread(), Nanos.in(Waits.UNWINDING));
 	}
 
 	void await() {

@@ -3,7 +3,7 @@ package dev.atexit.internal.context;
 import dev.atexit.ExitRequestedException;
 import dev.atexit.internal.exit.ExitCoordinator;
 import dev.atexit.internal.exit.SpringClose.Stage;
-import dev.atexit.internal.exit.Trigger;
+import dev.atexit.internal.outcome.Trigger;
 
 import org.springframework.beans.factory.config.BeanPostProcessor;
 import org.springframework.beans.factory.support.DefaultSingletonBeanRegistry;
@@ -66,7 +66,7 @@ public final class RefreshGuard implements BeanPostProcessor, PriorityOrdered {
 	}
 
 	void refreshEnded() {
-		this.startUp.state = StartUp.State.CALLING_RUNNERS;
+		this.startUp.reach(StartUp.State.CALLING_RUNNERS);
 		singletons().destroySingleton(FIRST_DESTROYED);
 	}
 

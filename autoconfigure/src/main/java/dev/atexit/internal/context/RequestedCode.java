@@ -2,7 +2,7 @@ package dev.atexit.internal.context;
 
 import dev.atexit.ExitCodes;
 import dev.atexit.ExitRequestedException;
-import dev.atexit.internal.exit.StatusTable;
+import dev.atexit.internal.outcome.StatusTable;
 import dev.atexit.internal.support.Causes;
 
 import org.springframework.boot.ExitCodeExceptionMapper;

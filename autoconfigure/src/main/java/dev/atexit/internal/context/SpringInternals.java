@@ -146,13 +146,6 @@ public final class SpringInternals {
 	}
 
 	/**
-	 * Tells what stands for a null from a {@code @Bean} method. Else it stops the start.
-	 */
-	public static boolean isNullBean(Object bean) {
-		return bean.getClass().getName().equals("org.springframework.beans.factory.support.NullBean");
-	}
-
-	/**
 	 * Creates the shutdown endpoint's reply, which has no public constructor. Else null,
 	 * and the endpoint replies with no body.
 	 */

@@ -1,17 +1,16 @@
 package dev.atexit.internal.context;
 
-import java.time.Duration;
-
 import dev.atexit.ExitCodes;
 import dev.atexit.ExitRequestedException;
 import dev.atexit.internal.exit.ExitCoordinator;
-import dev.atexit.internal.exit.ExitListener;
 import dev.atexit.internal.exit.SpringClose.Stage;
-import dev.atexit.internal.exit.Trigger;
 import dev.atexit.internal.jvm.JvmTriggers;
+import dev.atexit.internal.outcome.ExitListener;
+import dev.atexit.internal.outcome.Trigger;
 import dev.atexit.internal.support.Causes;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Threads;
+import dev.atexit.internal.support.Waits;
 
 import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.core.NestedExceptionUtils;
@@ -27,11 +26,8 @@ public record StartFailure(ConfigurableApplicationContext context, StartUp start
 		ContextCalls calls, CloseTrigger trigger, ExitCoordinator coordinator, JvmTriggers owner, StartUp ownersStartUp,
 		ExitListener listener) {
 
-	/** Time for the JVM's shutdown to end, before Boot may announce a failure. */
-	private static final Duration SILENCE = Duration.ofSeconds(2);
-
 	void happened(Throwable failure) {
-		if (this.startUp.state == StartUp.State.FAILED) {
+		if (this.startUp.state() == StartUp.State.FAILED) {
 			return;
 		}
 		ExitCoordinator ownersExit = this.owner.coordinator();
@@ -44,7 +40,7 @@ public record StartFailure(ConfigurableApplicationContext context, StartUp start
 		this.listener.checkCode(code);
 		if (counts) {
 			Trigger failed = Trigger.failed(reason, code, false);
-			this.startUp.failure = failed;
+			this.startUp.failsWith(failed);
 			if (this.coordinator.firstTrigger() != null) {
 				this.coordinator.trigger(failed);
 			}
@@ -55,7 +51,7 @@ public record StartFailure(ConfigurableApplicationContext context, StartUp start
 						+ NestedExceptionUtils.getMostSpecificCause(failure));
 		}
 		boolean refreshFailed = this.startUp.isRefreshing() && !this.context.isActive();
-		this.startUp.state = StartUp.State.FAILED;
+		this.startUp.reach(StartUp.State.FAILED);
 		if (refreshFailed) {
 			this.trigger.reached(Stage.DESTROYED);
 		}
@@ -66,9 +62,10 @@ public record StartFailure(ConfigurableApplicationContext context, StartUp start
 		boolean insideParentsRefresh = this.ownersStartUp.isRefreshing()
 				&& this.ownersStartUp.thread == Thread.currentThread();
 		if (requested && ownersExit.state().endsProcess() && !insideParentsRefresh) {
-			// The caller has unwound. Going on would only announce a failure.
+			// The caller has unwound. Going on would only announce a failure, so this
+			// gives the JVM's shutdown time to end.
 			ownersExit.awaitEnd();
-			Threads.sleep(Nanos.in(SILENCE));
+			Threads.sleep(Nanos.in(Waits.COURTESY));
 		}
 	}
 

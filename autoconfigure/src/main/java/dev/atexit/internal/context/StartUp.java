@@ -1,8 +1,9 @@
 package dev.atexit.internal.context;
 
+import java.util.Optional;
 import java.util.stream.Stream;
 
-import dev.atexit.internal.exit.Trigger;
+import dev.atexit.internal.outcome.Trigger;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
@@ -17,13 +18,29 @@ public final class StartUp {
 	final boolean bySpringApplication;
 
 	/** What a close stands for, once the start has failed. */
-	volatile @Nullable Trigger failure;
+	private volatile @Nullable Trigger failure;
 
-	volatile State state = State.REFRESHING;
+	private volatile State state = State.REFRESHING;
 
 	public StartUp(ConfigurableListableBeanFactory beans) {
 		this.bySpringApplication = Stream.of(beans.getSingletonNames())
 			.anyMatch((name) -> beans.getSingleton(name) instanceof ApplicationArguments);
+	}
+
+	State state() {
+		return this.state;
+	}
+
+	void reach(State next) {
+		this.state = next;
+	}
+
+	Optional<Trigger> failure() {
+		return Optional.ofNullable(this.failure);
+	}
+
+	void failsWith(Trigger trigger) {
+		this.failure = trigger;
 	}
 
 	public boolean isRefreshing() {

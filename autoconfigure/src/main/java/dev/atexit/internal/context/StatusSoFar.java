@@ -1,12 +1,11 @@
 package dev.atexit.internal.context;
 
-import java.time.Duration;
-
 import dev.atexit.ExitCodes;
 import dev.atexit.internal.exit.ExitCoordinator;
 import dev.atexit.internal.hooks.HookRegistry;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Threads;
+import dev.atexit.internal.support.Waits;
 
 import org.springframework.boot.ExitCodeGenerator;
 import org.springframework.context.ConfigurableApplicationContext;
@@ -45,7 +44,7 @@ public record StatusSoFar(ConfigurableApplicationContext context, StartUp startU
 		if (exit.firstTrigger() != null && !HookRegistry.isCalledByHook() && !Threads.isOwn(caller)
 				&& !this.closing.isCloser(caller)) {
 			// Any thread but main may be a worker that a stop or a destroy method joins.
-			exit.state().awaitSteps((caller == this.startUp.thread) ? Nanos.NEVER : Nanos.in(Duration.ofSeconds(1)));
+			exit.state().awaitSteps((caller == this.startUp.thread) ? Nanos.NEVER : Nanos.in(Waits.UNWINDING));
 		}
 		return exit.table().status().code();
 	}

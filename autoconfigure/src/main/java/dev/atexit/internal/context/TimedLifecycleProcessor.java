@@ -4,7 +4,7 @@ import java.util.Map;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 
-import dev.atexit.internal.exit.Timeline;
+import dev.atexit.internal.outcome.Timeline;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.work.WaitSettings;
 import org.jspecify.annotations.Nullable;

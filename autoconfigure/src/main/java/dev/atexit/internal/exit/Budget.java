@@ -4,6 +4,7 @@ import java.time.Duration;
 
 import dev.atexit.internal.hooks.TimeLimit;
 import dev.atexit.internal.support.Nanos;
+import dev.atexit.internal.support.Waits;
 
 /**
  * Divides the time of an exit. All points are in {@link Nanos}.
@@ -16,9 +17,6 @@ import dev.atexit.internal.support.Nanos;
  * @param reserve the length of the reserve, which is zero if there is no deadline
  */
 record Budget(long start, long deadline, long halt, long reserve) implements TimeLimit {
-
-	/** The wait for something that is about to happen, even when no time is left. */
-	static final Duration MOMENT = Duration.ofMillis(250);
 
 	static Budget of(long start, ExitSettings settings) {
 		return new Budget(start, Nanos.expiry(start, settings.deadline()), Nanos.expiry(start, settings.haltAfter()),
@@ -36,14 +34,19 @@ record Budget(long start, long deadline, long halt, long reserve) implements Tim
 		return this.deadline == this.halt;
 	}
 
+	/** Returns a fifth of the reserve: the time for one thing to unwind. */
+	long slice() {
+		return this.reserve / 5;
+	}
+
 	/** Returns the start of the reserve that is under way, or comes next. */
 	long reserveStart(long now) {
-		return ((now < this.deadline - this.reserve / 5) ? this.deadline : this.halt) - this.reserve;
+		return ((now < this.deadline - slice()) ? this.deadline : this.halt) - this.reserve;
 	}
 
 	/** The last fifth of a reserve is for the report and the JVM's own shutdown. */
 	private long endOfReserve(long now) {
-		return reserveStart(now) + this.reserve - this.reserve / 5;
+		return reserveStart(now) + this.reserve - slice();
 	}
 
 	@Override
@@ -65,7 +68,8 @@ record Budget(long start, long deadline, long halt, long reserve) implements Tim
 	/** Returns when a wait after the last step ends, which is ahead of the halt. */
 	long boundedWait(Duration limit) {
 		long now = Nanos.now();
-		return Math.min(Nanos.plus(now, limit), now + ((now < this.halt) ? (this.halt - now) / 3 : MOMENT.toNanos()));
+		return Math.min(Nanos.plus(now, limit),
+				now + ((now < this.halt) ? (this.halt - now) / 3 : Waits.MOMENT.toNanos()));
 	}
 
 	/** Tells whether a step of Spring's has to make room for the hooks by now. */

@@ -2,12 +2,14 @@ package dev.atexit.internal.exit;
 
 import java.util.List;
 
-import dev.atexit.internal.hooks.HookRegistry;
+import dev.atexit.internal.outcome.ExitFacts;
+import dev.atexit.internal.outcome.Step;
+import dev.atexit.internal.outcome.Trigger;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.work.WaitSettings;
 
 /** The applications that leave the end of the process to this one, and exit before it. */
-record ChildExits(List<ExitCoordinator> children, HookRegistry registry, StatusTable table, Timeline timeline) {
+record ChildExits(List<ExitCoordinator> children, HookSteps hooks, ExitFacts facts) {
 
 	boolean isEmpty() {
 		return this.children.isEmpty();
@@ -19,17 +21,17 @@ record ChildExits(List<ExitCoordinator> children, HookRegistry registry, StatusT
 		if (all.isEmpty() || !parent.trigger().endsProcess()) {
 			return;
 		}
-		this.timeline.begin(Step.CHILDREN);
+		this.facts.timeline().begin(Step.CHILDREN);
 		Budget budget = parent.budget().ofChildren(Nanos.now());
 		all.forEach((child) -> child.follow(parent.trigger(), budget));
 		for (ExitCoordinator child : all) {
-			if (!child.state().awaitSteps(budget.deadline()) && !budget.isDeadlineSet() && this.registry.size() > 0) {
-				this.table.cut("the exit of a child application", WaitSettings.DEADLINE);
+			if (!child.state().awaitSteps(budget.deadline()) && !budget.isDeadlineSet() && this.hooks.arePending()) {
+				this.facts.table().cut("the exit of a child application", WaitSettings.DEADLINE);
 			}
 			else if (!child.state().awaitSteps(budget.halt())) {
-				this.table.deadlinePassed();
+				this.facts.table().deadlinePassed();
 			}
-			this.table.childEnded(child.table().status(), child.table().unfinished());
+			this.facts.table().childEnded(child.table().status(), child.table().unfinished());
 		}
 	}
 

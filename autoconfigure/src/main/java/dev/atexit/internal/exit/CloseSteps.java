@@ -1,111 +1,105 @@
 package dev.atexit.internal.exit;
 
+import dev.atexit.internal.exit.SpringClose.Stage;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.BooleanSupplier;
 
 import dev.atexit.ExitCause;
-import dev.atexit.internal.exit.SpringClose.Stage;
-import dev.atexit.internal.hooks.HookRegistry;
+import dev.atexit.internal.outcome.ExitFacts;
+import dev.atexit.internal.outcome.Step;
+import dev.atexit.internal.outcome.Timeline;
 import dev.atexit.internal.support.Nanos;
-import dev.atexit.internal.support.Threads;
+import dev.atexit.internal.support.Waits;
 import dev.atexit.internal.work.Leftovers;
 import dev.atexit.internal.work.WaitSettings;
 import dev.atexit.internal.work.WorkItem;
 import org.jspecify.annotations.Nullable;
 
 /** The steps that wait for Spring's close, and the interrupts that cut it short. */
-final class CloseSteps {
+final class CloseSteps implements Watchdog.Duty {
 
 	private final SpringClose close;
 
-	private final HookRegistry registry;
+	private final HookSteps hooks;
 
 	private final JvmHooks jvmHooks;
 
-	private final ExitReporter reporter;
-
-	private final StatusTable table;
-
-	private final Timeline timeline;
+	private final ExitFacts facts;
 
 	private SpringClose.@Nullable Work interrupted;
 
 	private long lastInterrupt;
 
-	CloseSteps(SpringClose close, HookRegistry registry, JvmHooks jvmHooks, ExitReporter reporter, StatusTable table,
-			Timeline timeline) {
+	CloseSteps(SpringClose close, HookSteps hooks, JvmHooks jvmHooks, ExitFacts facts) {
 		this.close = close;
-		this.registry = registry;
+		this.hooks = hooks;
 		this.jvmHooks = jvmHooks;
-		this.reporter = reporter;
-		this.table = table;
-		this.timeline = timeline;
+		this.facts = facts;
 	}
 
 	void waitFor(Stage stage, Step step, Budget budget) {
-		this.timeline.begin(step);
+		this.facts.timeline().begin(step);
 		this.close.proceedTo(stage);
-		BooleanSupplier outOfTime = outOfTime(budget);
-		while (!this.close.await(stage, Nanos.in(Threads.TICK))) {
+		BooleanSupplier outOfTime = this.hooks.outOfTime(budget);
+		while (!this.close.await(stage, Nanos.in(Waits.TICK))) {
 			if (outOfTime.getAsBoolean()) {
-				this.timeline.mark(Timeline.Outcome.OVERRAN);
-				if (this.registry.size() > 0 || stage == Stage.DRAINED) {
-					interrupt(budget, true);
+				this.facts.timeline().mark(Timeline.Outcome.OVERRAN);
+				if (this.hooks.arePending() || stage == Stage.DRAINED) {
+					Optional.ofNullable(this.close.work()).ifPresent((work) -> interrupt(work, budget));
 				}
 				return;
 			}
 			if (Nanos.now() >= budget.halt()) {
-				this.reporter.deadlinePassed();
+				this.facts.deadlinePassed();
 				return;
 			}
 		}
 		if (!this.close.hasReached(stage)) {
-			this.timeline.mark(Timeline.Outcome.SKIPPED);
+			this.facts.timeline().mark(Timeline.Outcome.SKIPPED);
 			if (this.close.hasReached(Stage.BEGUN)) {
-				this.table.cut("Spring's close, in which System.exit was called", "");
+				this.facts.table().cut("Spring's close, in which System.exit was called", "");
 			}
 		}
-	}
-
-	/** Returns the test of whether a wait that begins now has to make room for hooks. */
-	BooleanSupplier outOfTime(Budget budget) {
-		long start = Nanos.now();
-		return () -> budget.mustMakeRoom(start, Nanos.now()) && (budget.isDeadlineSet() || this.registry.size() > 0);
 	}
 
 	/** Waits for a close that the hooks have overtaken. */
 	void finish(Budget budget) {
-		this.timeline.begin(Step.FINISH);
+		this.facts.timeline().begin(Step.FINISH);
 		if (!this.close.await(Stage.DESTROYED, budget.halt())) {
-			this.reporter.deadlinePassed();
+			this.facts.deadlinePassed();
 		}
 	}
 
-	/**
-	 * Called again and again in the reserve. A drain takes many interrupts to unwind.
-	 * Beans that are being destroyed may be saving data, so they get longer between two.
-	 * @param atOnce whether the steps go on without Spring now, to make room for hooks
-	 */
-	synchronized void interrupt(Budget budget, boolean atOnce) {
-		SpringClose.Work work = this.close.work();
-		long now = Nanos.now();
-		long pause = budget.reserve() / 5;
-		if (work == null || (!atOnce && now < work.since() + pause)) {
-			return;
+	/** A drain takes many interrupts to unwind, so they go on through the reserve. */
+	@Override
+	public void tick(Budget budget, long now) {
+		this.close.skipBlockedWaits();
+		SpringClose.Work work = (now >= budget.reserveStart(now)) ? this.close.work() : null;
+		if (work != null && now >= work.since() + budget.slice() && (budget.isDeadlineSet() || wasInterrupted(work))) {
+			interrupt(work, budget);
 		}
-		if (!work.equals(this.interrupted)) {
-			if (!atOnce && !budget.isDeadlineSet()) {
-				return;
-			}
+	}
+
+	private synchronized boolean wasInterrupted(SpringClose.Work work) {
+		return work.equals(this.interrupted);
+	}
+
+	/**
+	 * Beans that are being destroyed may be saving data, so they get longer between two.
+	 */
+	private synchronized void interrupt(SpringClose.Work work, Budget budget) {
+		long now = Nanos.now();
+		if (!wasInterrupted(work)) {
 			this.interrupted = work;
 			List<WorkItem> awaited = this.close.awaited();
 			if (!this.close.isInABean()) {
-				this.table.left(new Leftovers(awaited, List.of()), WaitSettings.DEADLINE);
+				this.facts.table().left(new Leftovers(awaited, List.of()), WaitSettings.DEADLINE);
 			}
-			this.reporter.stuck("The deadline is near, so the hooks run regardless and Spring is interrupted", awaited);
+			this.facts.stuck("The deadline is near, so the hooks run regardless and Spring is interrupted", awaited);
 			this.jvmHooks.startNowOn(ExitCause.SIGNAL);
 		}
-		else if (work.towards() == Stage.DESTROYED && now < this.lastInterrupt + pause) {
+		else if (work.towards() == Stage.DESTROYED && now < this.lastInterrupt + budget.slice()) {
 			return;
 		}
 		this.lastInterrupt = now;

@@ -1,20 +1,20 @@
 package dev.atexit.internal.exit;
 
-import java.time.Duration;
-
 import dev.atexit.ApplicationExit;
 import dev.atexit.ExitCause;
 import dev.atexit.ExitRequestedException;
+import dev.atexit.internal.abort.Aborter;
+import dev.atexit.internal.outcome.ExitListener;
+import dev.atexit.internal.outcome.Status;
+import dev.atexit.internal.outcome.Trigger;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Text;
 import dev.atexit.internal.support.Threads;
+import dev.atexit.internal.support.Waits;
 import org.jspecify.annotations.Nullable;
 
 /** The bean that users inject. */
 final class DefaultApplicationExit implements ApplicationExit {
-
-	/** Only brief, since the close may be waiting for the caller. */
-	private static final Duration WAIT_FOR_CLOSE = Duration.ofSeconds(1);
 
 	final ExitTestAccess testAccess;
 
@@ -73,7 +73,8 @@ final class DefaultApplicationExit implements ApplicationExit {
 	private ExitRequestedException closeWithoutHooks(Status status, String reason) {
 		this.coordinator.table().halted(status);
 		this.coordinator.trigger(new Trigger(ExitCause.REQUESTED, reason, status.code(), false));
-		Threads.await(this.coordinator.outcome()::isDone, Nanos.in(WAIT_FOR_CLOSE));
+		// Only briefly, since the close may be waiting for the caller.
+		Threads.await(this.coordinator.outcome()::isDone, Nanos.in(Waits.UNWINDING));
 		return new ExitRequestedException(status.code(), Text.reason(reason));
 	}
 

@@ -3,6 +3,7 @@ package dev.atexit.internal.exit;
 import java.time.Duration;
 
 import dev.atexit.ExitCause;
+import dev.atexit.internal.outcome.Trigger;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Threads;
 import dev.atexit.internal.support.Waits;

@@ -4,10 +4,12 @@ import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 
-import dev.atexit.internal.hooks.HookRegistry;
-import dev.atexit.internal.hooks.RunReason;
+import dev.atexit.internal.outcome.ExitReport;
+import dev.atexit.internal.outcome.StatusTable;
+import dev.atexit.internal.outcome.Trigger;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Threads;
+import dev.atexit.internal.support.Waits;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -18,8 +20,6 @@ public final class ExitCoordinator {
 
 	private final ExitSettings settings;
 
-	private final HookRegistry registry;
-
 	private final ExitStateMachine state;
 
 	private final StatusTable table;
@@ -28,7 +28,9 @@ public final class ExitCoordinator {
 
 	private final ExitSteps steps;
 
-	private final ExitEnding ending;
+	private final CloseEnding closeEnding;
+
+	private final ProcessEnding processEnding;
 
 	private final Watchdog watchdog;
 
@@ -40,15 +42,15 @@ public final class ExitCoordinator {
 
 	private volatile CountDownLatch dismissed = new CountDownLatch(0);
 
-	ExitCoordinator(ExitSettings settings, HookRegistry registry, ExitStateMachine state, StatusTable table,
-			ProcessControl process, ExitSteps steps, ExitEnding ending, Watchdog watchdog) {
+	ExitCoordinator(ExitSettings settings, ProcessState process, ExitSteps steps, CloseEnding closeEnding,
+			ProcessEnding processEnding, Watchdog watchdog) {
 		this.settings = settings;
-		this.registry = registry;
-		this.state = state;
-		this.table = table;
-		this.process = process;
+		this.state = process.exit();
+		this.table = steps.facts().table();
+		this.process = process.control();
 		this.steps = steps;
-		this.ending = ending;
+		this.closeEnding = closeEnding;
+		this.processEnding = processEnding;
 		this.watchdog = watchdog;
 	}
 
@@ -69,7 +71,7 @@ public final class ExitCoordinator {
 		synchronized (this) {
 			this.table.add(trigger);
 			this.steps.announce(trigger);
-			ExitState before = this.state.triggered(endsProcess);
+			ExitState before = endsProcess ? this.state.exitTriggered() : this.state.closeTriggered();
 			try {
 				if (before == ExitState.RUNNING) {
 					begin(trigger, budget);
@@ -91,16 +93,16 @@ public final class ExitCoordinator {
 	}
 
 	private void begin(Trigger trigger, Budget budget) {
-		RunReason reason = new RunReason(trigger.cause(), trigger.reason(), () -> this.table.status().code());
+
 		OngoingExit exit = new OngoingExit(trigger, Thread.currentThread(), budget,
-				this.registry.beginExit(reason, budget));
+				this.steps.hooks().begin(trigger, budget));
 		this.exit = exit;
 		try {
 			watch(exit, budget);
 			start(() -> run(exit));
 		}
 		catch (OutOfMemoryError ex) {
-			this.registry.undoBeginExit();
+			this.steps.hooks().undoBegin();
 			this.exit = null;
 			throw ex;
 		}
@@ -124,7 +126,7 @@ public final class ExitCoordinator {
 
 	/** Not a daemon, so that the JVM waits for it even if {@code main} returns. */
 	private void start(Runnable task) {
-		Thread started = Threads.create("atexit", false, task);
+		Thread started = Threads.create("atexit", task);
 		this.thread = started;
 		started.start();
 	}
@@ -134,7 +136,7 @@ public final class ExitCoordinator {
 			this.steps.run(exit);
 		}
 		finally {
-			if (this.ending.reportClose(exit)) {
+			if (this.closeEnding.report(exit)) {
 				leaveProcessRunning(exit);
 			}
 			else {
@@ -144,7 +146,7 @@ public final class ExitCoordinator {
 	}
 
 	private void leaveProcessRunning(OngoingExit exit) {
-		if (!this.ending.awaitEndOfClose(exit)) {
+		if (!this.closeEnding.awaitEndOfClose(exit)) {
 			return;
 		}
 		synchronized (this) {
@@ -152,15 +154,15 @@ public final class ExitCoordinator {
 				return;
 			}
 			this.dismissed.countDown();
-			this.outcome.complete(this.ending.release(exit));
+			this.outcome.complete(this.closeEnding.release(exit));
 		}
-		if (this.ending.awaitSystemExit(exit)) {
+		if (this.closeEnding.awaitSystemExit(exit)) {
 			watch(exit, exit.budget());
 		}
 	}
 
 	private void endProcess(OngoingExit exit) {
-		if (!this.ending.endProcess(exit)) {
+		if (!this.processEnding.endProcess(exit)) {
 			this.dismissed.countDown();
 		}
 	}
@@ -174,13 +176,13 @@ public final class ExitCoordinator {
 		}
 		Thread last = this.thread;
 		if (last != null && !this.state.endsProcess() && !Trigger.SPRING_APPLICATION_EXIT.equals(firstTrigger())) {
-			Threads.join(last, Nanos.in(Budget.MOMENT));
+			Threads.join(last, Nanos.in(Waits.MOMENT));
 		}
 	}
 
 	/** Holds the caller, a JVM shutdown hook say, until the process may end. */
 	public void awaitEnd() {
-		this.ending.awaitEnd();
+		this.processEnding.awaitEnd();
 	}
 
 	void announce(Trigger trigger) {

@@ -4,8 +4,14 @@ import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 
 import dev.atexit.ApplicationExit;
+import dev.atexit.internal.abort.Aborter;
 import dev.atexit.internal.hooks.HookRegistry;
 import dev.atexit.internal.hooks.HookSettings;
+import dev.atexit.internal.outcome.ExitFacts;
+import dev.atexit.internal.outcome.ExitListener;
+import dev.atexit.internal.outcome.Outputs;
+import dev.atexit.internal.outcome.StatusTable;
+import dev.atexit.internal.outcome.Timeline;
 import dev.atexit.internal.work.Activity;
 import dev.atexit.internal.work.WorkInFlight;
 import org.jspecify.annotations.Nullable;
@@ -25,26 +31,34 @@ public final class ExitParts {
 
 	private final JvmHooks jvmHooks;
 
-	public ExitParts(ExitSettings settings, HookRegistry registry, SpringClose close, ContextAccess context,
-			ProcessControl process, WorkInFlight work, StatusTable table, Timeline timeline, Outputs outputs) {
-		ExitListener listener = outputs.listener();
-		ExitStateMachine state = new ExitStateMachine(work::excuse);
-		ExitReporter reporter = new ExitReporter(close, process, table, timeline, listener, outputs);
-		this.aborter = new Aborter(settings.abort(), registry, process, outputs);
-		this.jvmHooks = new JvmHooks(settings.jvmHooks(), process, context, table, timeline, reporter::awaited,
-				listener);
-		CloseSteps closeSteps = new CloseSteps(close, registry, this.jvmHooks, reporter, table, timeline);
+	public ExitParts(ExitSettings settings, Application application, ExitFacts facts, Outputs outputs) {
+		ProcessControl control = application.process();
+		SpringClose close = application.close();
+		WorkInFlight inFlight = application.work();
+		this.aborter = new Aborter(settings.abort(), application.registry(), control, outputs);
 		this.drainDelay = new DrainDelay(settings);
-		WorkSteps workSteps = new WorkSteps(settings.work(), work, registry, process, table, timeline, reporter);
-		ExitSteps steps = new ExitSteps(registry, work, table, this.drainDelay,
-				new ContextSteps(context, registry, process, work, table, timeline, listener), closeSteps, workSteps,
-				new ChildExits(this.children, registry, table, timeline), this.jvmHooks, timeline, listener);
-		this.coordinator = new ExitCoordinator(settings, registry, state, table, process, steps,
-				new ExitEnding(state, close, process, this.aborter, reporter, work, table, timeline, listener),
-				new Watchdog(state, close, closeSteps, work, this.jvmHooks, reporter, this.aborter, process,
-						new Outlook(settings, registry, close, this.drainDelay, workSteps), listener));
-		this.applicationExit = new DefaultApplicationExit(new ExitTestAccess(this.coordinator, this.aborter, registry,
-				work.gate(), settings.haltAfter(), process.isOwned()), process, listener);
+
+		HookSteps hooks = new HookSteps(application.registry(), facts);
+		WorkSteps work = new WorkSteps(settings.work(), inFlight, hooks, control, facts);
+		Awaited awaited = new Awaited(close, work, control, facts.timeline());
+		this.jvmHooks = new JvmHooks(settings.jvmHooks(), control,
+				() -> application.context().isWebServerRunning() || work.isStopping(), awaited, facts);
+		CloseSteps closeSteps = new CloseSteps(close, hooks, this.jvmHooks, facts);
+		ExitSteps steps = new ExitSteps(hooks,
+				new ContextSteps(application.context(), this.drainDelay, hooks, inFlight, facts),
+				new ChildExits(this.children, hooks, facts), closeSteps, work, this.jvmHooks, facts);
+
+		ExitReporter reporter = new ExitReporter(awaited, outputs, facts);
+		ProcessState process = new ProcessState(control, new ExitStateMachine(inFlight::excuse), this.aborter,
+				inFlight);
+		ProcessEnding ending = new ProcessEnding(process, close, reporter, facts);
+		Watchdog watchdog = new Watchdog(List.of(work, this.jvmHooks, closeSteps),
+				new Outlook(settings, hooks, close, this.drainDelay, work), reporter, ending);
+		this.coordinator = new ExitCoordinator(settings, process, steps,
+				new CloseEnding(process, close, reporter, facts), ending, watchdog);
+		this.applicationExit = new DefaultApplicationExit(new ExitTestAccess(this.coordinator, this.aborter,
+				application.registry(), inFlight.gate(), settings.haltAfter(), control.isOwned()), control,
+				facts.listener());
 	}
 
 	/** Returns the parts of an application that has no context and no log. */
@@ -52,10 +66,11 @@ public final class ExitParts {
 		ExitListener silent = new ExitListener() {
 		};
 		HookRegistry registry = new HookRegistry(HookSettings.DEFAULTS, silent, classLoader, process::isInSystemExit);
-		return new ExitParts(ExitSettings.DEFAULTS, registry, new SpringClose() {
+		WorkInFlight work = new WorkInFlight((frames) -> Activity.UNKNOWN, process::isInSystemExit, silent::failed);
+		return new ExitParts(ExitSettings.DEFAULTS, new Application(registry, work, new SpringClose() {
 		}, new ContextAccess() {
-		}, process, new WorkInFlight((frames) -> Activity.UNKNOWN, process::isInSystemExit, silent::failed),
-				new StatusTable(null, registry::exitFailures), new Timeline(), new Outputs(List.of(), silent));
+		}, process), new ExitFacts(new StatusTable(null, registry::exitFailures), new Timeline(), silent),
+				new Outputs(List.of(), silent));
 	}
 
 	/** Makes another application's exit a step of this one's, and returns the undoing. */

@@ -4,6 +4,8 @@ import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
 
+import dev.atexit.internal.abort.AbortSettings;
+import dev.atexit.internal.support.Waits;
 import dev.atexit.internal.work.WaitSettings;
 import org.jspecify.annotations.Nullable;
 
@@ -19,16 +21,12 @@ public record ExitSettings(Duration deadline, Duration overtime, Duration drainD
 		@Nullable Integer signalCode, JvmHookOrder jvmHooks, WaitSettings work, AbortSettings abort,
 		@Nullable Supervisor supervisor) {
 
-	/** Kubernetes kills after 30 s, and systemd after 90 s. */
-	public static final ExitSettings DEFAULTS = new ExitSettings(Duration.ofSeconds(25), Duration.ofSeconds(60),
-			Duration.ZERO, false, null, JvmHookOrder.BEFORE_DESTROY, WaitSettings.DEFAULTS, AbortSettings.DEFAULTS,
-			null);
-
-	private static final Duration MAX_RESERVE = Duration.ofSeconds(5);
+	public static final ExitSettings DEFAULTS = new ExitSettings(Waits.DEADLINE, Waits.OVERTIME, Duration.ZERO, false,
+			null, JvmHookOrder.BEFORE_DESTROY, WaitSettings.DEFAULTS, AbortSettings.DEFAULTS, null);
 
 	/** Returns the last part of the deadline, in which hooks run whatever Spring does. */
 	public Duration reserve() {
-		return Collections.min(List.of(MAX_RESERVE, this.deadline.dividedBy(3)));
+		return Collections.min(List.of(Waits.RESERVE, this.deadline.dividedBy(3)));
 	}
 
 	/** Returns when the process is halted; zero for never. */

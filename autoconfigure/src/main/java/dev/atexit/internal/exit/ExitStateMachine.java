@@ -23,14 +23,17 @@ public final class ExitStateMachine {
 		this.onWait = onWait;
 	}
 
-	/** Returns the state before the trigger. */
-	synchronized ExitState triggered(boolean endsProcess) {
+	/** Takes a trigger that only closes the context, and returns the state before it. */
+	synchronized ExitState closeTriggered() {
 		ExitState before = this.state;
-		moveTo(switch (before) {
-			case RUNNING -> endsProcess ? ExitState.EXITING : ExitState.CLOSING;
-			case CLOSING, CLOSED -> endsProcess ? ExitState.EXITING : before;
-			case EXITING, FINISHING, TERMINATING -> before;
-		});
+		moveTo((before == ExitState.RUNNING) ? ExitState.CLOSING : before);
+		return before;
+	}
+
+	/** Takes a trigger that ends the process, and returns the state before it. */
+	synchronized ExitState exitTriggered() {
+		ExitState before = this.state;
+		moveTo(endsProcess() ? before : ExitState.EXITING);
 		return before;
 	}
 

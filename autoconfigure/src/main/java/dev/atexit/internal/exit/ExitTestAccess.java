@@ -4,6 +4,7 @@ import java.time.Duration;
 
 import dev.atexit.ApplicationExit;
 import dev.atexit.ExitGate;
+import dev.atexit.internal.abort.Aborter;
 import dev.atexit.internal.hooks.HookRegistry;
 import org.jspecify.annotations.Nullable;
 

@@ -1,6 +1,7 @@
 package dev.atexit.internal.exit;
 
 import dev.atexit.internal.hooks.HookRun;
+import dev.atexit.internal.outcome.Trigger;
 
 /**
  * What is fixed when an exit begins.

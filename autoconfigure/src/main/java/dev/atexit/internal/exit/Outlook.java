@@ -5,12 +5,11 @@ import java.util.NavigableMap;
 import java.util.TreeMap;
 
 import dev.atexit.ExitCause;
-import dev.atexit.internal.hooks.HookRegistry;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Text;
 
 /** Says what will happen next to an exit that is waiting, and when. */
-record Outlook(ExitSettings settings, HookRegistry registry, SpringClose close, DrainDelay delay, WorkSteps work) {
+record Outlook(ExitSettings settings, HookSteps hooks, SpringClose close, DrainDelay delay, WorkSteps work) {
 
 	/**
 	 * Returns a phrase for the log.
@@ -26,7 +25,7 @@ record Outlook(ExitSettings settings, HookRegistry registry, SpringClose close, 
 					supervisor.name() + " kills the process, unless it is set to wait longer");
 		}
 		boolean waits = this.close.work() != null || this.work.end() != Nanos.NEVER;
-		if (waits && (budget.isDeadlineSet() || this.registry.size() > 0)) {
+		if (waits && this.hooks.claimReserve(budget)) {
 			events.put(budget.reserveStart(now), "that is cut off, since the deadline is near");
 		}
 		events.put(this.close.endOfPhase(this.settings.work().phaseTimeout()), "Spring stops waiting for that");

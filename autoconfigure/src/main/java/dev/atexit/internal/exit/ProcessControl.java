@@ -4,13 +4,13 @@ import java.util.List;
 import java.util.function.Predicate;
 
 import dev.atexit.ExitRequestedException;
+import dev.atexit.internal.abort.Halting;
+import dev.atexit.internal.outcome.Status;
+import dev.atexit.internal.outcome.Trigger;
 import org.jspecify.annotations.Nullable;
 
 /** What an exit may do to the process. One that it does not own, it never ends. */
-public interface ProcessControl {
-
-	/** Tells whether the application may end this process. */
-	boolean isOwned();
+public interface ProcessControl extends Halting {
 
 	/** Tells whether it is up to the non-daemon threads when the process ends. */
 	boolean endsWithItsThreads();
@@ -18,9 +18,6 @@ public interface ProcessControl {
 	boolean isShuttingDown();
 
 	boolean isInSystemExit(Thread thread);
-
-	/** Tells whether a thread belongs to a pool or a timer, and has nothing to do. */
-	boolean isIdle(Thread thread);
 
 	/** Returns the non-daemon threads that would keep the process alive. */
 	List<Thread> leftoverThreads();
@@ -41,11 +38,11 @@ public interface ProcessControl {
 	/** Passes a trigger that ends the process on to the other applications in it. */
 	void announce(Trigger trigger);
 
-	/**
-	 * Starts the JVM's shutdown hooks ahead of the end. Unless it is urgent, that waits
-	 * for the other applications in the process to ask too.
-	 */
-	void startJvmHooks(int status, boolean urgent);
+	/** Starts the JVM's shutdown hooks ahead of the end. */
+	void startJvmHooks(int status);
+
+	/** Does so once the other applications in the process have asked too. */
+	void startJvmHooksOnceAllAsk(int status);
 
 	/** Returns the hooks that were so started, bar Boot's; null until they are. */
 	@Nullable List<Thread> startedJvmHooks();
@@ -58,12 +55,6 @@ public interface ProcessControl {
 
 	/** Waits until each other application is ready to end, or past its own deadline. */
 	void awaitOtherApplications();
-
-	/** Freezes every application in the process, because an abort is going to halt it. */
-	void freezeAll();
-
-	/** Ends the process now. Returns only if it is not owned. */
-	void halt(int status);
 
 	/** Undoes all that was installed in the process, which lives on. */
 	void release();

@@ -1,28 +1,26 @@
 package dev.atexit.internal.exit;
 
 import java.time.Duration;
+import java.util.List;
 import java.util.concurrent.CountDownLatch;
 
-import dev.atexit.ExitCodes;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Threads;
-import dev.atexit.internal.work.Cue;
-import dev.atexit.internal.work.WorkInFlight;
+import dev.atexit.internal.support.Waits;
 
 /**
- * Keeps the time during an exit: it says what a long one waits for, starts the JVM's
- * hooks if the close is held up, interrupts Spring in the reserve, and halts at the end.
+ * Keeps the time during an exit: it does its duties every few milliseconds, says what a
+ * long exit waits for, and halts at the end.
  */
-record Watchdog(ExitStateMachine state, SpringClose close, CloseSteps closeSteps, WorkInFlight work, JvmHooks jvmHooks,
-		ExitReporter reporter, Aborter aborter, ProcessControl process, Outlook outlook, ExitListener listener) {
+record Watchdog(List<Watchdog.Duty> duties, Outlook outlook, ExitReporter reporter, ProcessEnding ending) {
 
 	private static final Duration PROGRESS_INTERVAL = Duration.ofSeconds(3);
 
 	/** Starts a watch, which ends when the latch is counted down. */
 	void watch(OngoingExit exit, Budget budget, CountDownLatch dismissed) {
 		Threads.startDaemon("atexit-watchdog", () -> {
-			if (keepTime(exit, budget, dismissed) && mayHalt(exit)) {
-				halt(exit);
+			if (keepTime(exit, budget, dismissed) && this.ending.mayHalt(exit)) {
+				this.ending.haltAtDeadline(exit);
 			}
 		});
 	}
@@ -31,26 +29,19 @@ record Watchdog(ExitStateMachine state, SpringClose close, CloseSteps closeSteps
 	private boolean keepTime(OngoingExit exit, Budget budget, CountDownLatch dismissed) {
 		long nextProgress = Nanos.plus(budget.start(), PROGRESS_INTERVAL);
 		long provisionalReport = budget.deadline();
-		while (!Threads.await(dismissed, Math.min(Nanos.in(Threads.TICK), budget.halt()))) {
+		while (!Threads.await(dismissed, Math.min(Nanos.in(Waits.TICK), budget.halt()))) {
 			long now = Nanos.now();
 			if (now >= budget.halt()) {
 				return true;
 			}
 			try {
-				if (budget.isDeadlineSet() ? budget.deadline() != Nanos.NEVER
-						: now >= budget.deadline() - 2 * budget.reserve()) {
-					this.work.cue(Cue.HURRY);
+				for (Duty duty : this.duties) {
+					duty.tick(budget, now);
 				}
-				this.work.tick();
-				this.close.skipBlockedWaits();
 				if (now >= nextProgress) {
 					nextProgress = Nanos.plus(now, PROGRESS_INTERVAL);
 					this.reporter.progress(exit,
-							this.outlook.next(exit, budget, mayHalt(exit) ? budget.halt() : Nanos.NEVER));
-				}
-				this.jvmHooks.startIfHeldUp(now, now >= budget.deadline(), this.work::isStopping);
-				if (now >= budget.reserveStart(now)) {
-					this.closeSteps.interrupt(budget, false);
+							this.outlook.next(exit, budget, this.ending.mayHalt(exit) ? budget.halt() : Nanos.NEVER));
 				}
 				if (now >= provisionalReport) {
 					provisionalReport = Nanos.NEVER;
@@ -64,26 +55,11 @@ record Watchdog(ExitStateMachine state, SpringClose close, CloseSteps closeSteps
 		return false;
 	}
 
-	private boolean mayHalt(OngoingExit exit) {
-		return (this.state.endsProcess() || (exit.trigger().precedesSystemExit() && this.process.isOwned()))
-				&& !this.aborter.isHalting();
-	}
+	/** What a part of the exit has to do while the steps are waiting. It never blocks. */
+	interface Duty {
 
-	private void halt(OngoingExit exit) {
-		try {
-			this.reporter.deadlinePassed();
-			this.process.awaitOtherApplications();
-			Threads.runUntil(Nanos.in(Budget.MOMENT.multipliedBy(2)), "atexit-deadline", () -> {
-				this.reporter.stuck("The deadline has passed", this.reporter.awaited());
-				this.reporter.report(exit);
-				this.listener.flushBeforeHalt();
-			});
-		}
-		finally {
-			if (mayHalt(exit)) {
-				this.process.halt(ExitCodes.DEADLINE_PASSED);
-			}
-		}
+		void tick(Budget budget, long now);
+
 	}
 
 }

@@ -1,7 +1,4 @@
-/**
- * One exit: its states, steps, time and status; the gate; and abort. Start with
- * {@code ExitSteps}.
- */
+/** One exit: its states, its steps and its time. Start with {@code ExitSteps}. */
 @NullMarked
 package dev.atexit.internal.exit;
 

@@ -25,7 +25,7 @@ final class HookCall implements Exit {
 
 	HookCall(Registration registration, RunReason reason, long start) {
 		this.registration = registration;
-		this.hook = registration.hook;
+		this.hook = registration.hook();
 		this.reason = reason;
 		this.start = start;
 	}

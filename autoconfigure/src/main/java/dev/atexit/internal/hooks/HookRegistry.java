@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.BiConsumer;
 import java.util.function.Predicate;
 
 import dev.atexit.ExitCause;
@@ -142,7 +143,7 @@ public final class HookRegistry implements ExitRegistry {
 		if (this.state != State.OPEN) {
 			throw new IllegalStateException(refuse(name, "the last phase of the exit has ended"));
 		}
-		if (scope.state == Scope.State.CLOSED) {
+		if (scope.is(Scope.State.CLOSED)) {
 			throw new IllegalStateException(refuse(name, "its scope '" + scope.name + "' is closed"));
 		}
 		if (this.pending.size() >= this.settings.limit()) {
@@ -151,8 +152,8 @@ public final class HookRegistry implements ExitRegistry {
 							+ " pending hooks (atexit.max-hooks) is reached. The most common names are "
 							+ this.pending.topNames()));
 		}
-		if (caller != null && caller.nested >= this.settings.nestedLimit()) {
-			throw new ExitHookLimitException(refuse(name, "hooks have reached the limit of " + caller.nested
+		if (caller != null && caller.nested() >= this.settings.nestedLimit()) {
+			throw new ExitHookLimitException(refuse(name, "hooks have reached the limit of " + caller.nested()
 					+ " registrations in one run (atexit.max-hooks). Does one register itself?"));
 		}
 	}
@@ -164,14 +165,9 @@ public final class HookRegistry implements ExitRegistry {
 
 	private void offerToRuns(Registration registration, @Nullable HookRun caller) {
 		if (caller != null) {
-			caller.nested++;
+			caller.countNested();
 		}
-		if (this.exitRun != null) {
-			this.exitRun.offer(registration);
-		}
-		if (!this.earlyRuns.isEmpty()) {
-			this.earlyRuns.forEach((run) -> run.offer(registration));
-		}
+		tellRuns(registration, HookRun::offer);
 	}
 
 	boolean cancel(Registration registration) {
@@ -180,17 +176,17 @@ public final class HookRegistry implements ExitRegistry {
 				return false;
 			}
 			this.pending.remove(registration, Registration.State.ENDED);
-			withdraw(registration, true);
+			tellRuns(registration, HookRun::cancelled);
 			return true;
 		}
 	}
 
-	void withdraw(Registration hook, boolean cancelled) {
+	void tellRuns(Registration hook, BiConsumer<HookRun, Registration> news) {
 		if (this.exitRun != null) {
-			this.exitRun.withdraw(hook, cancelled);
+			news.accept(this.exitRun, hook);
 		}
 		if (!this.earlyRuns.isEmpty()) {
-			this.earlyRuns.forEach((run) -> run.withdraw(hook, cancelled));
+			this.earlyRuns.forEach((run) -> news.accept(run, hook));
 		}
 	}
 
@@ -213,16 +209,16 @@ public final class HookRegistry implements ExitRegistry {
 	void close(Scope scope) {
 		HookRun run;
 		try (Mutex held = this.lock.acquire()) {
-			if (scope.state != Scope.State.OPEN) {
+			if (!scope.is(Scope.State.OPEN)) {
 				return;
 			}
 			// An exit that has begun on a scope keeps it, so that its hooks stay in
 			// order.
 			if (scope.isEmpty() || (this.exitRun != null && this.exitRun.isRunningHookOf(scope))) {
-				scope.state = Scope.State.CLOSED;
+				scope.become(Scope.State.CLOSED);
 				return;
 			}
-			scope.state = Scope.State.CLOSING;
+			scope.become(Scope.State.CLOSING);
 			run = beginEarly("scope '" + scope.name + "' was closed", scope, (hook) -> hook.scope == scope);
 		}
 		runEarly(run);
@@ -255,9 +251,9 @@ public final class HookRegistry implements ExitRegistry {
 		finally {
 			try (Mutex held = this.lock.acquire()) {
 				this.earlyRuns.remove(run);
-				if (run.scope != null && run.scope.state == Scope.State.CLOSING) {
+				if (run.scope != null && run.scope.is(Scope.State.CLOSING)) {
 					// The run found no thread, so the rest is left to the exit.
-					run.scope.state = Scope.State.OPEN;
+					run.scope.become(Scope.State.OPEN);
 				}
 			}
 		}
@@ -298,7 +294,7 @@ public final class HookRegistry implements ExitRegistry {
 	void lastPhaseEnded(HookRun run) {
 		this.earlyRuns.remove(run);
 		if (run.scope != null) {
-			run.scope.state = Scope.State.CLOSED;
+			run.scope.become(Scope.State.CLOSED);
 		}
 		else if (run == this.exitRun && this.state == State.OPEN) {
 			this.state = State.REFUSING;

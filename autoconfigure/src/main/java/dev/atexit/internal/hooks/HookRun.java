@@ -15,6 +15,7 @@ import dev.atexit.internal.hooks.HookResult.Outcome;
 import dev.atexit.internal.support.Mutex;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Threads;
+import dev.atexit.internal.support.Waits;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -54,7 +55,7 @@ public final class HookRun {
 	private int failures;
 
 	/** How many hooks this run's hooks have registered. */
-	int nested;
+	private int nested;
 
 	HookRun(HookRegistry registry, RunReason reason, @Nullable Scope scope, Predicate<Registration> includes) {
 		this.registry = registry;
@@ -126,7 +127,7 @@ public final class HookRun {
 		try (Mutex held = this.lock.acquire()) {
 			long now = Nanos.now();
 			if (previous != null) {
-				if (previous.registration.state == Registration.State.ENDED) {
+				if (previous.registration.hasEnded()) {
 					return null; // This worker was left behind.
 				}
 				end(previous, (failure != null) ? Outcome.FAILED : Outcome.OK, failure, now);
@@ -173,7 +174,7 @@ public final class HookRun {
 						throw ex;
 					}
 				}
-				Threads.sleep(Nanos.in(Threads.TICK));
+				Threads.sleep(Nanos.in(Waits.TICK));
 				return;
 			}
 		}
@@ -209,9 +210,9 @@ public final class HookRun {
 	private void end(HookCall call, Outcome outcome, @Nullable Throwable failure, long now) {
 		Registration hook = call.registration;
 		HookResult result = new HookResult(hook.name, this.phase, outcome, call.start, now - call.start, failure);
-		hook.state = Registration.State.ENDED;
+		hook.become(Registration.State.ENDED);
 		this.running.remove(call);
-		this.registry.withdraw(hook, false);
+		this.registry.tellRuns(hook, HookRun::ended);
 		this.results.add(result);
 		if (!result.isOk() && this.failures++ < MAX_ANNOUNCED) {
 			this.unannounced.add(result);
@@ -243,14 +244,28 @@ public final class HookRun {
 		}
 	}
 
-	/** Releases the hooks that wait for one that has ended or was cancelled. */
-	void withdraw(Registration hook, boolean cancelled) {
-		if (this.queue != null && cancelled && this.registry.pending.graph.hasDependencies(hook)) {
-			this.queue = plan(); // It linked the beans above it to those below.
-		}
-		else if (this.queue != null) {
+	/** Releases the hooks that wait for one that has ended. */
+	void ended(Registration hook) {
+		if (this.queue != null) {
 			this.queue.ended(hook);
 		}
+	}
+
+	void cancelled(Registration hook) {
+		if (this.queue != null && this.registry.pending.graph.hasDependencies(hook)) {
+			this.queue = plan(); // It linked the beans above it to those below.
+		}
+		else {
+			ended(hook);
+		}
+	}
+
+	int nested() {
+		return this.nested;
+	}
+
+	void countNested() {
+		this.nested++;
 	}
 
 	/** Ends the run: refuses new hooks, and gives up on all that have not ended. */

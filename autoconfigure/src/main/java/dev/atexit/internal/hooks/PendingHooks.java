@@ -11,7 +11,6 @@ import java.util.function.Predicate;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 
-import dev.atexit.ExitHook;
 import dev.atexit.ExitPhase;
 import dev.atexit.internal.support.Text;
 import org.jspecify.annotations.Nullable;
@@ -52,13 +51,13 @@ final class PendingHooks {
 
 	void remove(Registration hook, Registration.State next) {
 		this.graph.remove(hook);
-		hook.state = next;
+		hook.become(next);
 		this.size--;
 		hook.scope.unlink(hook);
 		if (hook.scope != this.root && hook.scope.isEmpty()) {
 			this.scopes.remove(hook.scope);
 		}
-		hook.hook = ExitHook.NONE;
+
 	}
 
 	List<Registration> select(Predicate<Registration> filter) {

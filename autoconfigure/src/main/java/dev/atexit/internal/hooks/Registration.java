@@ -24,13 +24,13 @@ final class Registration implements ExitRegistration {
 	final long sequence;
 
 	/** Dropped on leaving the list, so that a kept handle pins no class loader. */
-	ExitHook hook;
+	private ExitHook hook;
 
-	State state = State.PENDING;
+	private State state = State.PENDING;
 
-	@Nullable Registration newer;
+	private @Nullable Registration newer;
 
-	@Nullable Registration older;
+	private @Nullable Registration older;
 
 	Registration(Scope scope, String name, HookOptions options, ExitHook hook, long sequence) {
 		this.scope = scope;
@@ -43,6 +43,42 @@ final class Registration implements ExitRegistration {
 	@Override
 	public boolean cancel() {
 		return this.scope.registry.cancel(this);
+	}
+
+	ExitHook hook() {
+		return this.hook;
+	}
+
+	/** Leaves the pending hooks, or ends. */
+	void become(State next) {
+		this.state = next;
+		this.hook = ExitHook.NONE;
+	}
+
+	boolean hasEnded() {
+		return this.state == State.ENDED;
+	}
+
+	@Nullable Registration older() {
+		return this.older;
+	}
+
+	void linkBefore(@Nullable Registration newest) {
+		this.older = newest;
+		if (newest != null) {
+			newest.newer = this;
+		}
+	}
+
+	void unlink() {
+		if (this.older != null) {
+			this.older.newer = this.newer;
+		}
+		if (this.newer != null) {
+			this.newer.older = this.older;
+		}
+		this.older = null;
+		this.newer = null;
 	}
 
 	int order() {

@@ -16,7 +16,7 @@ final class Scope implements ExitScope {
 
 	final @Nullable String name;
 
-	State state = State.OPEN;
+	private State state = State.OPEN;
 
 	private @Nullable Registration newest;
 
@@ -35,34 +35,32 @@ final class Scope implements ExitScope {
 		this.registry.close(this);
 	}
 
+	boolean is(State state) {
+		return this.state == state;
+	}
+
+	void become(State next) {
+		this.state = next;
+	}
+
 	boolean isEmpty() {
 		return this.newest == null;
 	}
 
 	void link(Registration hook) {
-		hook.older = this.newest;
-		if (this.newest != null) {
-			this.newest.newer = hook;
-		}
+		hook.linkBefore(this.newest);
 		this.newest = hook;
 	}
 
 	void unlink(Registration hook) {
-		if (hook.older != null) {
-			hook.older.newer = hook.newer;
+		if (this.newest == hook) {
+			this.newest = hook.older();
 		}
-		if (hook.newer != null) {
-			hook.newer.older = hook.older;
-		}
-		else {
-			this.newest = hook.older;
-		}
-		hook.older = null;
-		hook.newer = null;
+		hook.unlink();
 	}
 
 	void collect(Predicate<Registration> filter, List<Registration> into) {
-		for (Registration hook = this.newest; hook != null; hook = hook.older) {
+		for (Registration hook = this.newest; hook != null; hook = hook.older()) {
 			if (filter.test(hook)) {
 				into.add(hook);
 			}

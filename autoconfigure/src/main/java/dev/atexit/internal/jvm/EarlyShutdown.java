@@ -26,7 +26,7 @@ final class EarlyShutdown {
 
 	void begin() {
 		try {
-			Runtime.getRuntime().addShutdownHook(Threads.create("atexit-status", false, this::correctStatus));
+			Runtime.getRuntime().addShutdownHook(Threads.create("atexit-status", this::correctStatus));
 		}
 		catch (IllegalStateException ex) {
 			this.hooks = List.of(); // Other code has just begun the shutdown.

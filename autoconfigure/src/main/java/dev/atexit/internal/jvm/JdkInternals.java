@@ -2,7 +2,6 @@ package dev.atexit.internal.jvm;
 
 import java.lang.management.ManagementFactory;
 import java.lang.management.ThreadInfo;
-import java.time.Duration;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
@@ -10,11 +9,11 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.locks.LockSupport;
-import java.util.stream.Stream;
 
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.ThreadStack;
 import dev.atexit.internal.support.Threads;
+import dev.atexit.internal.support.Waits;
 
 /**
  * Everything that rests on the JDK's insides, because it has no API for the question.
@@ -85,7 +84,7 @@ public final class JdkInternals {
 	public static List<Thread> startShutdownHooks(int status) {
 		Set<Thread> before = new HashSet<>(JvmThreads.all());
 		Thread caller = Threads.startDaemon("atexit-shutdown", () -> System.exit(status));
-		Threads.await(() -> caller.getState() == Thread.State.WAITING, Nanos.in(Duration.ofSeconds(1)));
+		Threads.await(() -> caller.getState() == Thread.State.WAITING, Nanos.in(Waits.UNWINDING));
 		return JvmThreads.all()
 			.stream()
 			.filter((thread) -> !before.contains(thread) && thread.getId() < caller.getId() && !Threads.isOwn(thread))
@@ -93,14 +92,9 @@ public final class JdkInternals {
 	}
 
 	/**
-	 * Tells whether a thread of a pool or a timer is waiting for its next task. Else it
-	 * gets the time of one that works.
+	 * Tells from the JDK's frames at the top of a stack whether a thread of a pool or a
+	 * timer is waiting for its next task. Else it gets the time of one that works.
 	 */
-	public static boolean isIdle(Thread thread) {
-		return awaitsTask(Stream.of(thread.getStackTrace()).takeWhile(ThreadStack::isJdks).toList());
-	}
-
-	/** Tells the same from the JDK's frames at the top of a stack. */
 	public static boolean awaitsTask(List<StackTraceElement> frames) {
 		return isParked(frames) && frames.stream()
 			.anyMatch((frame) -> WAITING_FOR_A_TASK.contains(frame.getClassName() + "." + frame.getMethodName()));

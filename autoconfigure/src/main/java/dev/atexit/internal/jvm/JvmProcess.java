@@ -11,8 +11,8 @@ import java.util.stream.Stream;
 
 import dev.atexit.ExitRequestedException;
 import dev.atexit.internal.exit.ProcessControl;
-import dev.atexit.internal.exit.Status;
-import dev.atexit.internal.exit.Trigger;
+import dev.atexit.internal.outcome.Status;
+import dev.atexit.internal.outcome.Trigger;
 import dev.atexit.internal.support.Causes;
 import dev.atexit.internal.support.Text;
 import dev.atexit.internal.support.Threads;
@@ -98,11 +98,6 @@ public final class JvmProcess implements ProcessControl {
 	}
 
 	@Override
-	public boolean isIdle(Thread thread) {
-		return JdkInternals.isIdle(thread);
-	}
-
-	@Override
 	public List<Thread> leftoverThreads() {
 		List<Thread> hooks = SharedProcess.INSTANCE.startedJvmHooks();
 		if (hooks == null && isShuttingDown()) {
@@ -142,9 +137,7 @@ public final class JvmProcess implements ProcessControl {
 	@Override
 	public void awaitStartingThread(Predicate<Thread> excused, long until, long untilIfBusy) {
 		Thread main = this.startingThread;
-		Threads.await(
-				() -> !main.isAlive() || main.isDaemon() || excused.test(main) || isShuttingDown() || isIdle(main),
-				until);
+		Threads.await(() -> !main.isAlive() || main.isDaemon() || excused.test(main) || isShuttingDown(), until);
 		Set<Thread.State> busy = EnumSet.of(Thread.State.RUNNABLE, Thread.State.BLOCKED);
 		Threads.await(() -> !busy.contains(main.getState()), untilIfBusy);
 	}
@@ -162,8 +155,15 @@ public final class JvmProcess implements ProcessControl {
 	}
 
 	@Override
-	public void startJvmHooks(int status, boolean urgent) {
-		SharedProcess.INSTANCE.startJvmHooks(this, status, urgent);
+	public void startJvmHooks(int status) {
+		SharedProcess.INSTANCE.startJvmHooks(status);
+	}
+
+	@Override
+	public void startJvmHooksOnceAllAsk(int status) {
+		if (SharedProcess.INSTANCE.isLastToDrain(this)) {
+			startJvmHooks(status);
+		}
 	}
 
 	@Override

@@ -6,9 +6,9 @@ import java.util.Optional;
 import java.util.concurrent.atomic.AtomicReference;
 
 import dev.atexit.ExitCodes;
-import dev.atexit.internal.exit.Aborter;
+import dev.atexit.internal.abort.Aborter;
 import dev.atexit.internal.exit.ExitCoordinator;
-import dev.atexit.internal.exit.Trigger;
+import dev.atexit.internal.outcome.Trigger;
 import dev.atexit.internal.support.Causes;
 import dev.atexit.internal.support.Threads;
 
@@ -31,7 +31,7 @@ public record JvmTriggers(JvmProcess process, ExitCoordinator coordinator, Abort
 		if (!this.process.isOwned() || JvmThreads.isShuttingDown()) {
 			return;
 		}
-		Thread hook = Threads.create("atexit-jvm-hook", false, this::joinShutdown);
+		Thread hook = Threads.create("atexit-jvm-hook", this::joinShutdown);
 		Runtime.getRuntime().addShutdownHook(hook);
 		this.process.onRelease(() -> Runtime.getRuntime().removeShutdownHook(hook));
 		Optional<Trigger> underWay = SharedProcess.INSTANCE.join(this);

@@ -11,8 +11,8 @@ import java.util.Set;
 import dev.atexit.ExitCause;
 import dev.atexit.ExitCodes;
 import dev.atexit.internal.exit.ProcessControl;
-import dev.atexit.internal.exit.Status;
-import dev.atexit.internal.exit.Trigger;
+import dev.atexit.internal.outcome.Status;
+import dev.atexit.internal.outcome.Trigger;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Threads;
 import org.jspecify.annotations.Nullable;
@@ -121,11 +121,15 @@ final class SharedProcess {
 		others.values().forEach((owner) -> owner.coordinator().trigger(trigger));
 	}
 
-	void startJvmHooks(ProcessControl application, int code, boolean urgent) {
+	synchronized boolean isLastToDrain(ProcessControl application) {
+		this.drained.add(application);
+		return this.drained.containsAll(this.owners.keySet());
+	}
+
+	void startJvmHooks(int code) {
 		EarlyShutdown shutdown = new EarlyShutdown(code);
 		synchronized (this) {
-			this.drained.add(application);
-			if (this.callingExit || (!urgent && !this.drained.containsAll(this.owners.keySet()))) {
+			if (this.callingExit) {
 				return;
 			}
 			this.early = shutdown;

@@ -16,10 +16,10 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
 
-import dev.atexit.internal.exit.ExitReport;
-import dev.atexit.internal.exit.Outputs;
-import dev.atexit.internal.exit.Unfinished;
 import dev.atexit.internal.hooks.HookResult;
+import dev.atexit.internal.outcome.ExitReport;
+import dev.atexit.internal.outcome.Outputs;
+import dev.atexit.internal.outcome.Unfinished;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Text;
 import org.jspecify.annotations.Nullable;

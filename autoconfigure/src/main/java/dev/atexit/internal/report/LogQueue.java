@@ -1,14 +1,13 @@
 package dev.atexit.internal.report;
 
-import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Queue;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.FutureTask;
 
-import dev.atexit.internal.exit.Outputs;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Threads;
+import dev.atexit.internal.support.Waits;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -17,8 +16,6 @@ import org.jspecify.annotations.Nullable;
  * the hooks write; once the log is stuck, it does not wait at all.
  */
 final class LogQueue {
-
-	private static final Duration WAIT_LIMIT = Duration.ofMillis(200);
 
 	private static final int CAPACITY = 1000;
 
@@ -30,7 +27,7 @@ final class LogQueue {
 
 	void write(Runnable line) {
 		CountDownLatch written = new CountDownLatch(1);
-		long until = Nanos.in(WAIT_LIMIT);
+		long until = Nanos.in(Waits.MOMENT);
 		synchronized (this) {
 			if (this.lines.size() >= CAPACITY) {
 				return;
@@ -64,7 +61,7 @@ final class LogQueue {
 
 	private synchronized @Nullable Runnable next() {
 		Runnable line = this.lines.poll();
-		this.stuckAt = (line != null) ? Nanos.in(WAIT_LIMIT) : Nanos.NEVER;
+		this.stuckAt = (line != null) ? Nanos.in(Waits.MOMENT) : Nanos.NEVER;
 		if (line == null) {
 			this.writer = null;
 		}
@@ -80,7 +77,7 @@ final class LogQueue {
 		long until;
 		synchronized (this) {
 			current = this.writer;
-			until = Nanos.plus(Math.min(this.stuckAt, Nanos.now()), Outputs.TIME_LIMIT);
+			until = Nanos.plus(Math.min(this.stuckAt, Nanos.now()), Waits.OUTPUT);
 		}
 		return current == null || Threads.join(current, until);
 	}

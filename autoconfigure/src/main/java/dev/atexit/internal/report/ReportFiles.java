@@ -5,9 +5,10 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicReference;
 
-import dev.atexit.internal.exit.Outputs;
+import dev.atexit.internal.outcome.Outputs;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Text;
+import dev.atexit.internal.support.Waits;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -27,7 +28,7 @@ public record ReportFiles(Outputs outputs, @Nullable LastExit lastExit) {
 			Journal journal = new Journal(journalFile, Text.line(application));
 			outputs.add(journal);
 			new Outputs(List.of(journal), log).use((output) -> journal.open().ifPresent(last::set),
-					Nanos.in(Outputs.TIME_LIMIT.multipliedBy(3)));
+					Nanos.in(Waits.OUTPUT.multipliedBy(3)));
 		}
 		LastExit found = last.get();
 		if (found != null) {

@@ -11,9 +11,9 @@ import java.util.Optional;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-import dev.atexit.internal.exit.ExitReport;
-import dev.atexit.internal.exit.Outputs;
-import dev.atexit.internal.exit.Unfinished;
+import dev.atexit.internal.outcome.ExitReport;
+import dev.atexit.internal.outcome.Outputs;
+import dev.atexit.internal.outcome.Unfinished;
 import dev.atexit.internal.support.Text;
 import org.jspecify.annotations.Nullable;
 

@@ -7,11 +7,11 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Set;
 
-import dev.atexit.internal.exit.ExitReport;
-import dev.atexit.internal.exit.Status;
-import dev.atexit.internal.exit.Step;
-import dev.atexit.internal.exit.Timeline;
 import dev.atexit.internal.hooks.HookResult;
+import dev.atexit.internal.outcome.ExitReport;
+import dev.atexit.internal.outcome.Status;
+import dev.atexit.internal.outcome.Step;
+import dev.atexit.internal.outcome.Timeline;
 import dev.atexit.internal.support.Text;
 
 /**

@@ -1,4 +1,4 @@
-/** The log, the timeline, the journal and the termination message. */
+/** The log, the journal and the termination message. */
 @NullMarked
 package dev.atexit.internal.report;
 

@@ -10,8 +10,6 @@ import java.util.concurrent.locks.ReentrantLock;
  */
 public final class Mutex implements AutoCloseable {
 
-	private static final long TICK_MILLIS = 10;
-
 	private final ReentrantLock lock = new ReentrantLock();
 
 	private final Condition changed = this.lock.newCondition();
@@ -25,7 +23,7 @@ public final class Mutex implements AutoCloseable {
 	/** Lets go of the lock until it is signalled, or for one tick. Callers loop. */
 	@SuppressWarnings("WaitNotInLoop")
 	public void awaitSignal() throws InterruptedException {
-		this.changed.await(TICK_MILLIS, TimeUnit.MILLISECONDS);
+		this.changed.await(Waits.TICK.toMillis(), TimeUnit.MILLISECONDS);
 	}
 
 	public void signalAll() {

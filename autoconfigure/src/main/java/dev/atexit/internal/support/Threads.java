@@ -1,6 +1,5 @@
 package dev.atexit.internal.support;
 
-import java.time.Duration;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
@@ -8,21 +7,20 @@ import java.util.function.BooleanSupplier;
 /** Starts the threads for all that might block, and waits for them. */
 public final class Threads {
 
-	/** How often an exit looks at what gives no notice of a change. */
-	public static final Duration TICK = Duration.ofMillis(10);
-
 	private Threads() {
 	}
 
-	public static Thread create(String name, boolean daemon, Runnable task) {
+	/** Creates a thread that keeps the JVM alive. */
+	public static Thread create(String name, Runnable task) {
 		Thread thread = new OwnThread(task, name);
-		thread.setDaemon(daemon);
+		thread.setDaemon(false);
 		thread.setContextClassLoader(Threads.class.getClassLoader());
 		return thread;
 	}
 
 	public static Thread startDaemon(String name, Runnable task) {
-		Thread thread = create(name, true, task);
+		Thread thread = create(name, task);
+		thread.setDaemon(true);
 		thread.start();
 		return thread;
 	}
@@ -42,7 +40,7 @@ public final class Threads {
 
 	/** Polls for what nothing gives notice of. */
 	public static boolean await(BooleanSupplier condition, long until) {
-		return await(until, condition, (nanos) -> TimeUnit.NANOSECONDS.sleep(Math.min(nanos, 2_000_000)));
+		return await(until, condition, (nanos) -> TimeUnit.NANOSECONDS.sleep(Math.min(nanos, Waits.WAKING.toNanos())));
 	}
 
 	public static void sleep(long until) {

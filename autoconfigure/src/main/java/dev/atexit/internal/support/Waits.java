@@ -2,8 +2,38 @@ package dev.atexit.internal.support;
 
 import java.time.Duration;
 
-/** Every fixed wait of an exit, with its reason. */
+/**
+ * Every fixed wait of an exit, with its reason. Each ends as soon as what it waits for
+ * has happened, so a healthy exit sits out none of them.
+ * <p>
+ * Beside owed work, hooks and a set delay, an exit can add to Boot's time, in this order:
+ * <ul>
+ * <li>before the drain: a {@link #MOMENT} for the end of a start, {@link #TRAFFIC} on
+ * Kubernetes, and {@link #UNWINDING} for the shutdown endpoint's reply;</li>
+ * <li>in the drain: {@link #UNWINDING} for the end of a reply;</li>
+ * <li>after it: {@link #ALLOWANCE} for uncertain work, {@link #UNWINDING} for interrupted
+ * tasks, and {@link #COURTESY} each for a runner and for other JVM hooks;</li>
+ * <li>as the beans are destroyed: a {@link #MOMENT} for each executor with tasks
+ * left;</li>
+ * <li>at the end: a {@link #MOMENT} for {@code main}, {@link #THREAD_END}, and
+ * {@link #OUTPUT} each for blocked report files, their correction and a blocked log.</li>
+ * </ul>
+ * That is under 21 s with one executor, and 16 s outside Kubernetes. The {@link #GRACE}
+ * adds nothing, since Boot alone waits for those threads for ever.
+ */
 public final class Waits {
+
+	/** For a thread that has just been handed a task to wake up. */
+	public static final Duration WAKING = Duration.ofMillis(2);
+
+	/** How often an exit looks at what gives no notice of a change. */
+	public static final Duration TICK = Duration.ofMillis(10);
+
+	/**
+	 * For threads that the close has told to end. A standing loop sits it out in every
+	 * exit, so it is less than a moment.
+	 */
+	public static final Duration THREAD_END = Duration.ofMillis(150);
 
 	/** For something that is about to happen, even when no time is left. */
 	public static final Duration MOMENT = Duration.ofMillis(250);
@@ -13,14 +43,38 @@ public final class Waits {
 	 */
 	public static final Duration UNWINDING = Duration.ofSeconds(1);
 
-	/** For a thread that has just been handed a task to wake up. */
-	public static final Duration WAKING = Duration.ofMillis(2);
+	/** For a file or a log, which may be on a full pipe or a dead mount. */
+	public static final Duration OUTPUT = Duration.ofSeconds(1);
 
 	/** On Kubernetes, the pause in the requests after which no more are expected. */
 	public static final Duration QUIET = Duration.ofSeconds(1);
 
-	/** How long after the signal that pause is waited for. */
+	/** For code that has a last short job to do, and that nothing else waits for. */
+	public static final Duration COURTESY = Duration.ofSeconds(2);
+
+	/** How long after the signal the pause in the requests is waited for. */
 	public static final Duration TRAFFIC = Duration.ofSeconds(5);
+
+	/** The default for all uncertain work together. */
+	public static final Duration ALLOWANCE = Duration.ofSeconds(5);
+
+	/** That default on a platform that kills within 10 s. */
+	public static final Duration SHORT_ALLOWANCE = Duration.ofSeconds(1);
+
+	/**
+	 * For what may be waiting for the end of the process, which Boot alone does not hold
+	 * back: busy threads after the close, and work that only a JVM hook ends.
+	 */
+	public static final Duration GRACE = Duration.ofSeconds(5);
+
+	/** The last part of the deadline, in which hooks run whatever Spring does. */
+	public static final Duration RESERVE = Duration.ofSeconds(5);
+
+	/** The unset deadline. Kubernetes kills after 30 s. */
+	public static final Duration DEADLINE = Duration.ofSeconds(25);
+
+	/** From an unset deadline to the halt. systemd kills after 90 s. */
+	public static final Duration OVERTIME = Duration.ofSeconds(60);
 
 	private Waits() {
 	}

@@ -12,7 +12,6 @@ import java.util.stream.Stream;
 
 import javax.sql.DataSource;
 
-import dev.atexit.internal.context.SpringInternals;
 import dev.atexit.internal.hooks.HookRegistry;
 import dev.atexit.internal.jvm.JdkInternals;
 import dev.atexit.internal.jvm.JvmThreads;
@@ -110,8 +109,7 @@ public final class BatchJobs implements WorkSource, BeanPostProcessor, PriorityO
 	}
 
 	private BatchRun.Stop stopOf(AbstractJob job) {
-		if (!job.isRestartable() || HookRegistry.isCalledByHook()
-				|| SpringInternals.isClosing(Thread.currentThread())) {
+		if (!job.isRestartable() || HookRegistry.isCalledByHook() || this.work.isExcused(Thread.currentThread())) {
 			return BatchRun.Stop.NEVER;
 		}
 		boolean storesNothing = this.resourceless || this.inMemory.equals(Set.of(true));

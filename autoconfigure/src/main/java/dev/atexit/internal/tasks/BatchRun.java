@@ -68,8 +68,13 @@ final class BatchRun {
 		if (this.awaitedBySpring == null) {
 			this.awaitedBySpring = this.inListener || runsTask.test(this.thread);
 		}
-		return !this.awaitedBySpring || (cues.contains(Cue.HURRY) && this.stop == Stop.AND_RESUME
-				&& runningSteps().stream().noneMatch(BatchRun::isJobStep));
+		return !this.awaitedBySpring || (cues.contains(Cue.HURRY) && this.stop == Stop.AND_RESUME && isInAPlainStep());
+	}
+
+	/** Between two steps it may be about to complete. */
+	private boolean isInAPlainStep() {
+		List<StepExecution> running = runningSteps();
+		return !running.isEmpty() && running.stream().allMatch((step) -> hasBegun(step) && !isJobStep(step));
 	}
 
 	/** A {@link JobStep} that is flagged cannot be restarted if its job completes. */

@@ -3,7 +3,6 @@ package dev.atexit.internal.web;
 import java.util.Objects;
 
 import dev.atexit.internal.jvm.JdkInternals;
-import dev.atexit.internal.work.WorkItem;
 import org.jspecify.annotations.Nullable;
 import org.reactivestreams.Publisher;
 import reactor.core.publisher.Flux;
@@ -107,9 +106,8 @@ public final class ReactiveRequestFilter implements WebFilter, Ordered {
 
 		/** An event loop serves many, so it is named only if it is in System.exit. */
 		@Override
-		WorkItem describe() {
-			this.thread = JdkInternals.isInSystemExit(this.eventLoop) ? this.eventLoop : null;
-			return super.describe();
+		@Nullable Thread thread() {
+			return JdkInternals.isInSystemExit(this.eventLoop) ? this.eventLoop : null;
 		}
 
 	}

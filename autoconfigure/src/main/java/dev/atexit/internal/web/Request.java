@@ -17,10 +17,19 @@ abstract class Request {
 
 	final long start = Nanos.now();
 
-	/** The thread that serves it, for as long as one does. */
-	volatile @Nullable Thread thread;
+	private volatile boolean ending;
 
-	volatile boolean ending;
+	/** Returns the thread that serves it, for as long as one does. */
+	@Nullable Thread thread() {
+		return null;
+	}
+
+	/** Tells, once, that it is a stream which has yet to be ended. */
+	boolean claimEnd() {
+		boolean due = !this.ending && stream() != null;
+		this.ending |= due;
+		return due;
+	}
 
 	/** Returns what a report calls it, if it is a stream that has no end of its own. */
 	abstract @Nullable String stream();
@@ -39,7 +48,7 @@ abstract class Request {
 		return new WorkItem(((stream != null) ? stream : "the request") + " " + Text.cut(method(), 20) + " "
 				+ Text.cut(route().split(";", 2)[0], MAX_PATH) + " ("
 				+ Text.time(Duration.ofNanos(Nanos.now() - this.start)) + " old"
-				+ ((stream != null && !this.ending) ? "; see atexit.streams.end-after)" : ")"), this.thread);
+				+ ((stream != null && !this.ending) ? "; see atexit.streams.end-after)" : ")"), thread());
 	}
 
 	static @Nullable String eventStream(@Nullable String type) {

@@ -126,8 +126,7 @@ public final class Requests implements WebServerWork {
 		}
 		List<Request> streams = new ArrayList<>();
 		forEach(this.open, (request) -> {
-			if (!request.ending && request.stream() != null) {
-				request.ending = true;
+			if (request.claimEnd()) {
 				streams.add(request);
 			}
 		});

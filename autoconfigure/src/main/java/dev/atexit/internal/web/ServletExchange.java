@@ -36,6 +36,8 @@ final class ServletExchange extends Request implements AsyncListener, DeferredRe
 	/** What Spring MVC puts behind an emitter or a reactive return value. */
 	private volatile @Nullable DeferredResult<?> result;
 
+	private volatile @Nullable Thread thread;
+
 	ServletExchange(Requests requests, HttpServletRequest request, HttpServletResponse response) {
 		this.requests = requests;
 		this.request = request;
@@ -51,6 +53,11 @@ final class ServletExchange extends Request implements AsyncListener, DeferredRe
 		if (this.requests.followsTraffic()) {
 			this.requests.count(this, this.request.getRequestURI(), this.request.getHeader(HttpHeaders.USER_AGENT));
 		}
+	}
+
+	@Override
+	@Nullable Thread thread() {
+		return this.thread;
 	}
 
 	void leaveThread() {

@@ -2,6 +2,8 @@ package dev.atexit.internal.work;
 
 import java.time.Duration;
 
+import dev.atexit.internal.support.Waits;
+
 /**
  * The settings of the wait for work.
  *
@@ -18,6 +20,6 @@ public record WaitSettings(boolean awaitTasks, Duration phaseTimeout, Duration a
 
 	public static final String PERIOD = "its await-termination-period";
 
-	public static final WaitSettings DEFAULTS = new WaitSettings(true, Duration.ofSeconds(30), Duration.ofSeconds(5));
+	public static final WaitSettings DEFAULTS = new WaitSettings(true, Duration.ofSeconds(30), Waits.ALLOWANCE);
 
 }

@@ -93,6 +93,10 @@ public final class WorkInFlight {
 		return this.excused.contains(thread) || this.inSystemExit.test(thread);
 	}
 
+	public boolean isInSystemExit(Thread thread) {
+		return this.inSystemExit.test(thread);
+	}
+
 	/** Tells whether what the caller hands to an executor now is owed, however late. */
 	boolean callerHandsOnOwedWork() {
 		return HookRegistry.isCalledByHook() || this.gate.isHeldBy(Thread.currentThread());

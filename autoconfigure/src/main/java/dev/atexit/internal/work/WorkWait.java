@@ -23,9 +23,6 @@ import dev.atexit.internal.support.Waits;
  */
 public final class WorkWait {
 
-	/** With no hook to follow, a bean with a period has its destruction by then. */
-	private static final Duration BEFORE_DESTRUCTION = Duration.ofSeconds(25);
-
 	private final WorkInFlight work;
 
 	private final WaitSettings settings;
@@ -83,7 +80,7 @@ public final class WorkWait {
 			if (empty == emptyLooks) {
 				return;
 			}
-			pause = (empty == 0) ? Threads.TICK : pause;
+			pause = (empty == 0) ? Waits.TICK : pause;
 			Threads.sleep((empty == 0) ? Math.min(round.look.next(pause), round.until) : Nanos.in(pause));
 			round.charge();
 		}
@@ -240,7 +237,7 @@ public final class WorkWait {
 		private long endOfPeriod(Account account) {
 			Policy policy = account.policy();
 			Duration share = !isLastWait(account)
-					? Collections.min(List.of(policy.period().dividedBy(2), BEFORE_DESTRUCTION)) : policy.period();
+					? Collections.min(List.of(policy.period().dividedBy(2), Waits.DEADLINE)) : policy.period();
 			return policy.period().isZero() ? Nanos.NEVER : Nanos.plus(this.began, share.minus(account.waited()));
 		}
 

@@ -3,7 +3,7 @@ package dev.atexit.internal.context;
 import java.util.List;
 import java.util.function.Supplier;
 
-import dev.atexit.internal.exit.StatusTable;
+import dev.atexit.internal.outcome.StatusTable;
 import dev.atexit.internal.work.Activity;
 import dev.atexit.internal.work.Look;
 import dev.atexit.internal.work.WorkInFlight;

@@ -9,8 +9,8 @@ public record RefreshProbe(BiConsumer<String, Boolean> check) implements BeanPos
 
 	@Override
 	public Object postProcessAfterInitialization(Object bean, String name) {
-		if (name.equals("nothing") || name.equals("first")) {
-			this.check.accept("isNullBean", SpringInternals.isNullBean(bean) == name.equals("nothing"));
+		if (name.equals("first")) {
+
 			this.check.accept("isCalledByRefreshAlone", SpringInternals.isCalledByRefreshAlone());
 		}
 		return bean;

@@ -3,6 +3,7 @@ package dev.atexit.internal.exit;
 import java.time.Duration;
 import java.util.List;
 
+import dev.atexit.internal.abort.AbortSettings;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.work.WaitSettings;
 import org.junit.jupiter.api.Test;

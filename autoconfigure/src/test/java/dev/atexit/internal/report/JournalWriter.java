@@ -6,10 +6,10 @@ import java.util.List;
 import java.util.function.Consumer;
 
 import dev.atexit.ExitCause;
-import dev.atexit.internal.exit.ExitReport;
-import dev.atexit.internal.exit.Status;
-import dev.atexit.internal.exit.Unfinished;
 import dev.atexit.internal.hooks.HookResult;
+import dev.atexit.internal.outcome.ExitReport;
+import dev.atexit.internal.outcome.Status;
+import dev.atexit.internal.outcome.Unfinished;
 import dev.atexit.internal.support.Text;
 
 /** Keeps a journal busy, for a test that kills it. */

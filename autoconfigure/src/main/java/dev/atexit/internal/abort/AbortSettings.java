@@ -1,4 +1,4 @@
-package dev.atexit.internal.exit;
+package dev.atexit.internal.abort;
 
 import java.nio.file.Path;
 import java.time.Duration;

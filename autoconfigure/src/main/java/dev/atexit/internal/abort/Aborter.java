@@ -1,4 +1,4 @@
-package dev.atexit.internal.exit;
+package dev.atexit.internal.abort;
 
 import java.io.IOException;
 import java.nio.file.Path;
@@ -14,9 +14,14 @@ import dev.atexit.AbortHandler;
 import dev.atexit.ExitCause;
 import dev.atexit.ExitRegistration;
 import dev.atexit.internal.hooks.HookRegistry;
+import dev.atexit.internal.outcome.ExitReport;
+import dev.atexit.internal.outcome.Outputs;
+import dev.atexit.internal.outcome.Status;
+import dev.atexit.internal.outcome.Unfinished;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Text;
 import dev.atexit.internal.support.Threads;
+import dev.atexit.internal.support.Waits;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -25,15 +30,13 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Aborter {
 
-	private static final Duration CRASH_REPORT_LIMIT = Duration.ofSeconds(2);
-
 	private static final int NO_CODE = -1;
 
 	private static final String THREAD_NAME = "atexit-abort";
 
 	private final HookRegistry registry;
 
-	private final ProcessControl process;
+	private final Halting process;
 
 	private final AbortSettings settings;
 
@@ -57,7 +60,7 @@ public final class Aborter {
 	@SuppressWarnings("unused")
 	private volatile byte @Nullable [] spareMemory;
 
-	Aborter(AbortSettings settings, HookRegistry registry, ProcessControl process, Outputs outputs) {
+	public Aborter(AbortSettings settings, HookRegistry registry, Halting process, Outputs outputs) {
 		this.settings = settings;
 		this.registry = registry;
 		this.process = process;
@@ -77,13 +80,13 @@ public final class Aborter {
 	}
 
 	/** Halts the process. If it is not owned, only stops the hooks. */
-	Status halt(int code) {
+	public Status halt(int code) {
 		this.process.halt(code);
 		this.registry.stop();
 		return new Status(Status.Rule.ABORT, code, "halt was called");
 	}
 
-	Status abort(String reason, @Nullable Throwable failure) {
+	public Status abort(String reason, @Nullable Throwable failure) {
 		this.spareMemory = null;
 		return abort(ExitCause.REQUESTED, reason, failure, this.settings.code(), null);
 	}
@@ -122,8 +125,7 @@ public final class Aborter {
 			takeSteps(abort, earlier);
 			if (this.halting) {
 				this.outputs.write(new ExitReport(cause, abort.reason(), status(reason), start, Nanos.now() - start,
-						List.of(), List.of(), 0, Unfinished.NOTHING, ExitReport.Kind.FINAL),
-						Nanos.in(Outputs.TIME_LIMIT));
+						List.of(), List.of(), 0, Unfinished.NOTHING, ExitReport.Kind.FINAL), Nanos.in(Waits.OUTPUT));
 				waitForDebugger();
 			}
 		}
@@ -154,15 +156,15 @@ public final class Aborter {
 
 	private void takeSteps(Details abort, @Nullable Runnable earlier) {
 		if (this.settings.writeMessage()) {
-			step(Nanos.in(Budget.MOMENT.multipliedBy(2)), () -> say("abort: " + abort.reason()
+			step(Nanos.in(Waits.MOMENT.multipliedBy(2)), () -> say("abort: " + abort.reason()
 					+ abort.failure().map((failure) -> " (" + Text.reason(failure.toString()) + ")").orElse("")));
 		}
 		Path directory = this.settings.reportDirectory();
 		if (directory != null) {
-			step(Nanos.in(CRASH_REPORT_LIMIT), () -> writeCrashReport(directory, abort));
+			step(Nanos.in(Waits.COURTESY), () -> writeCrashReport(directory, abort));
 		}
 		if (earlier != null) {
-			step(Nanos.in(Outputs.TIME_LIMIT), earlier);
+			step(Nanos.in(Waits.OUTPUT), earlier);
 		}
 		step(Nanos.expiry(Nanos.now(), this.settings.timeout()), () -> runHandlers(abort));
 		this.handlersCut = true;
@@ -211,7 +213,7 @@ public final class Aborter {
 	private void waitForDebugger() {
 		Duration wait = this.settings.debuggerWait();
 		if (!wait.isZero()) {
-			step(Nanos.in(Budget.MOMENT), () -> say(
+			step(Nanos.in(Waits.MOMENT), () -> say(
 					"process " + ProcessHandle.current().pid() + " waits " + wait.toMillis() + " ms for a debugger"));
 			Threads.sleep(Nanos.in(wait));
 		}
@@ -230,16 +232,16 @@ public final class Aborter {
 	}
 
 	/** Tells whether the caller is an abort handler. */
-	boolean isHandling() {
+	public boolean isHandling() {
 		return Thread.currentThread() == this.handlerThread;
 	}
 
-	boolean isHalting() {
+	public boolean isHalting() {
 		return this.halting;
 	}
 
 	/** Never returns once an abort is going to halt the process. */
-	void blockIfHalting() {
+	public void blockIfHalting() {
 		if (this.halting) {
 			Threads.sleep(Nanos.NEVER);
 		}

@@ -1,4 +1,4 @@
-package dev.atexit.internal.exit;
+package dev.atexit.internal.outcome;
 
 import dev.atexit.ExitCause;
 import dev.atexit.ExitCodes;
@@ -25,11 +25,11 @@ public record Trigger(ExitCause cause, String reason, int code, boolean endsProc
 	}
 
 	/** Tells whether the application has come to its end, rather than been stopped. */
-	boolean isOwnEnd() {
+	public boolean isOwnEnd() {
 		return this.cause == ExitCause.CONTEXT_CLOSED || this.cause == ExitCause.COMPLETED;
 	}
 
-	boolean precedesSystemExit() {
+	public boolean precedesSystemExit() {
 		return equals(SPRING_APPLICATION_EXIT);
 	}
 

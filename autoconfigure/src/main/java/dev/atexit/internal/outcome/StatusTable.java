@@ -1,4 +1,4 @@
-package dev.atexit.internal.exit;
+package dev.atexit.internal.outcome;
 
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -9,7 +9,7 @@ import java.util.stream.IntStream;
 
 import dev.atexit.ExitCause;
 import dev.atexit.ExitCodes;
-import dev.atexit.internal.exit.Status.Rule;
+import dev.atexit.internal.outcome.Status.Rule;
 import dev.atexit.internal.support.Text;
 import dev.atexit.internal.work.Leftovers;
 import dev.atexit.internal.work.WaitSettings;
@@ -89,7 +89,7 @@ public final class StatusTable {
 		return (this.systemExit != null) ? new Status(Rule.SYSTEM_EXIT, own.code(), this.systemExit.reason()) : own;
 	}
 
-	synchronized void add(Trigger trigger) {
+	public synchronized void add(Trigger trigger) {
 		if (this.ending == null && trigger.endsProcess()) {
 			this.ending = trigger;
 		}
@@ -132,7 +132,7 @@ public final class StatusTable {
 		this.notFinished.add(Text.reason(what));
 	}
 
-	synchronized void heldUpBy(@Nullable String place) {
+	public synchronized void heldUpBy(@Nullable String place) {
 		this.heldUpBy = place;
 	}
 
@@ -140,7 +140,7 @@ public final class StatusTable {
 		return new Unfinished(List.copyOf(this.cuts), List.copyOf(this.notFinished), this.heldUpBy);
 	}
 
-	synchronized void childEnded(Status status, Unfinished unfinished) {
+	public synchronized void childEnded(Status status, Unfinished unfinished) {
 		this.cuts.addAll(unfinished.cutOff());
 		this.notFinished.addAll(unfinished.notFinished());
 		this.deadlinePassed |= status.rule() == Rule.DEADLINE;
@@ -149,24 +149,24 @@ public final class StatusTable {
 		}
 	}
 
-	synchronized void deadlinePassed() {
+	public synchronized void deadlinePassed() {
 		this.deadlinePassed = true;
 	}
 
-	synchronized boolean isPastDeadline() {
+	public synchronized boolean isPastDeadline() {
 		return this.deadlinePassed && this.halted == null;
 	}
 
 	/** Notes an abort that is going to halt the process. */
-	synchronized void aborting() {
+	public synchronized void aborting() {
 		this.aborting = true;
 	}
 
-	synchronized boolean isAborted() {
+	public synchronized boolean isAborted() {
 		return this.aborting || this.halted != null;
 	}
 
-	synchronized void halted(Status status) {
+	public synchronized void halted(Status status) {
 		if (this.halted == null) {
 			this.halted = status;
 		}
@@ -176,7 +176,7 @@ public final class StatusTable {
 		return (this.requested != null) ? this.requested.code() : ExitCodes.SUCCESS;
 	}
 
-	synchronized @Nullable Trigger ending() {
+	public synchronized @Nullable Trigger ending() {
 		return this.ending;
 	}
 

@@ -1,4 +1,4 @@
-package dev.atexit.internal.exit;
+package dev.atexit.internal.outcome;
 
 import java.time.Duration;
 import java.util.ArrayList;
@@ -37,7 +37,7 @@ public final class Timeline {
 
 	private Outcome outcome = Outcome.DONE;
 
-	synchronized void begin(Step step) {
+	public synchronized void begin(Step step) {
 		if (step != this.current) {
 			currentEntry().ifPresent(this.ended::add);
 			this.details.clear();
@@ -48,12 +48,12 @@ public final class Timeline {
 		}
 	}
 
-	synchronized void mark(Outcome outcome) {
+	public synchronized void mark(Outcome outcome) {
 		this.outcome = outcome;
 	}
 
 	/** Notes what the step is waiting for now. Whatever is no longer named has ended. */
-	synchronized void track(List<String> names, Duration least) {
+	public synchronized void track(List<String> names, Duration least) {
 		Set<String> gone = new HashSet<>(this.tracked.keySet());
 		for (String name : names) {
 			this.tracked.putIfAbsent(name, Nanos.now());
@@ -67,7 +67,7 @@ public final class Timeline {
 		}
 	}
 
-	synchronized void cutShort(Step step, List<String> names) {
+	public synchronized void cutShort(Step step, List<String> names) {
 		begin(step);
 		mark(Outcome.OVERRAN);
 		new LinkedHashSet<>(names).forEach((name) -> add(name,
@@ -82,11 +82,11 @@ public final class Timeline {
 		}
 	}
 
-	synchronized Step current() {
+	public synchronized Step current() {
 		return Objects.requireNonNullElse(this.current, Step.REFUSE_TRAFFIC);
 	}
 
-	synchronized List<Entry> entries() {
+	public synchronized List<Entry> entries() {
 		List<Entry> entries = new ArrayList<>(this.ended);
 		currentEntry().ifPresent(entries::add);
 		return entries;

@@ -1,4 +1,4 @@
-package dev.atexit.internal.exit;
+package dev.atexit.internal.outcome;
 
 import java.util.List;
 

@@ -1,4 +1,4 @@
-package dev.atexit.internal.exit;
+package dev.atexit.internal.abort;
 
 import java.io.IOException;
 import java.io.OutputStreamWriter;

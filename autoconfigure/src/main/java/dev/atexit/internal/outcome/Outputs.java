@@ -1,7 +1,6 @@
-package dev.atexit.internal.exit;
+package dev.atexit.internal.outcome;
 
 import java.io.IOException;
-import java.time.Duration;
 import java.util.List;
 
 import dev.atexit.internal.support.Threads;
@@ -9,9 +8,7 @@ import dev.atexit.internal.support.Threads;
 /** The files that a report goes to. One that throws or blocks costs only a warning. */
 public record Outputs(List<Outputs.Output> all, ExitListener listener) {
 
-	public static final Duration TIME_LIMIT = Duration.ofSeconds(1);
-
-	void write(ExitReport report, long until) {
+	public void write(ExitReport report, long until) {
 		use((output) -> output.write(report), until);
 	}
 

@@ -1,0 +1,92 @@
+package dev.atexit.benchmark;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.Executor;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ThreadPoolExecutor;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.locks.LockSupport;
+
+import org.springframework.boot.SpringApplication;
+import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
+import org.springframework.context.ConfigurableApplicationContext;
+import org.springframework.scheduling.concurrent.CustomizableThreadFactory;
+import org.springframework.util.Assert;
+
+/**
+ * What the wait for work costs an exit on SIGTERM: an idle one with few and many threads,
+ * beside the jar that {@code -Dpeer.jar} names; and a pool's backlog, beside Boot alone.
+ */
+public final class WaitForWork {
+
+	private static final int BACKLOG = 400_000;
+
+	private WaitForWork() {
+	}
+
+	public static void main(String[] args) throws Exception {
+		String peer = System.getProperty("peer.jar", "");
+		String against = peer.isEmpty() ? "Boot alone" : "the peer";
+		compare("Idle with 20 threads, ms", against, peer, 11, "--idle=20");
+		compare("Idle with 2,000 threads, ms", against, peer, 5, "--idle=2000");
+		compare("200 threads work off 400,000 tasks, ms", "Boot alone", "", 2, "--backlog=" + BACKLOG,
+				"--spring.task.execution.pool.core-size=200", "--spring.task.execution.shutdown.await-termination=true",
+				"--spring.task.execution.shutdown.await-termination-period=60s");
+	}
+
+	private static void compare(String title, String against, String peer, int rounds, String... properties)
+			throws Exception {
+		List<Double> without = new ArrayList<>();
+		List<Double> with = new ArrayList<>();
+		for (int turn = 0; turn < 2 * rounds; turn++) {
+			boolean ours = Launched.isStartersTurn(turn);
+			(ours ? with : without).add(run(ours ? System.getProperty("starter.jar") : peer, properties));
+		}
+		Launched.compare(title, against, without, with);
+	}
+
+	private static double run(String jar, String... properties) throws Exception {
+		List<String> all = new ArrayList<>(List.of(properties));
+		all.add("--spring.main.web-application-type=none");
+		try (Launched application = new Launched(jar, Application.class, all)) {
+			application.read("ready");
+			long signalled = System.nanoTime();
+			// The process's own destroy() would close the pipe of its log.
+			application.process.toHandle().destroy();
+			Assert.state(application.read("done").equals(all.get(0).contains("backlog") ? "" + BACKLOG : "0"),
+					"Not every task was done");
+			Assert.state(application.process.waitFor() == 143, "The application did not end well");
+			return (System.nanoTime() - signalled) / 1e6;
+		}
+	}
+
+	/** Has idle threads, or hands its pool a backlog. */
+	@EnableAutoConfiguration
+	static class Application {
+
+		public static void main(String[] args) throws InterruptedException {
+			AtomicInteger done = new AtomicInteger();
+			ConfigurableApplicationContext context = SpringApplication.run(Application.class, args);
+			SpringApplication.getShutdownHandlers().add(() -> System.out.println("done " + done));
+			int threads = context.getEnvironment().getProperty("idle", Integer.class, 0) - Thread.activeCount();
+			if (threads > 0) {
+				CustomizableThreadFactory daemons = new CustomizableThreadFactory();
+				daemons.setDaemon(true);
+				((ThreadPoolExecutor) Executors.newFixedThreadPool(threads, daemons)).prestartAllCoreThreads();
+			}
+			Thread.sleep(2000);
+			Executor pool = context.getBean("applicationTaskExecutor", Executor.class);
+			for (int i = context.getEnvironment().getProperty("backlog", Integer.class, 0); i > 0; i--) {
+				pool.execute(() -> {
+					LockSupport.parkNanos(9_000_000);
+					done.incrementAndGet();
+				});
+			}
+			System.out.println("ready to end");
+			Thread.sleep(Long.MAX_VALUE);
+		}
+
+	}
+
+}

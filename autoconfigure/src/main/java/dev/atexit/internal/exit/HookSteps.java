@@ -1,0 +1,75 @@
+package dev.atexit.internal.exit;
+
+import java.util.function.BooleanSupplier;
+
+import dev.atexit.ExitPhase;
+import dev.atexit.internal.hooks.HookRegistry;
+import dev.atexit.internal.hooks.HookRun;
+import dev.atexit.internal.hooks.HookSettings;
+import dev.atexit.internal.hooks.RunReason;
+import dev.atexit.internal.outcome.ExitFacts;
+import dev.atexit.internal.outcome.Step;
+import dev.atexit.internal.outcome.Trigger;
+import dev.atexit.internal.support.Nanos;
+
+/** The steps that run hooks, and the claim that the pending ones have on the time. */
+record HookSteps(HookRegistry registry, ExitFacts facts) {
+
+	HookRun begin(Trigger trigger, Budget budget) {
+		return this.registry.beginExit(
+				new RunReason(trigger.cause(), trigger.reason(), () -> this.facts.table().status().code()), budget);
+	}
+
+	void undoBegin() {
+		this.registry.undoBeginExit();
+	}
+
+	void warnOfUnmatchedNames() {
+		this.facts.listener().unmatchedNames(this.registry.unmatchedNames());
+	}
+
+	void run(OngoingExit exit, ExitPhase phase) throws InterruptedException {
+		this.facts.timeline().begin(Step.of(phase));
+		if (phase == ExitPhase.AFTER_DRAIN) {
+			this.registry.awaitClosingScopes();
+		}
+		exit.hooks().run(phase);
+		if (phase != ExitPhase.BEFORE_DRAIN) {
+			this.registry.awaitClosingScopes();
+		}
+	}
+
+	boolean arePending() {
+		return this.registry.size() > 0;
+	}
+
+	boolean arePendingIn(ExitPhase phase) {
+		return this.registry.hasHooksIn(phase);
+	}
+
+	/**
+	 * Tells whether the reserve cuts work off. With no deadline, only a hook needs it.
+	 */
+	boolean claimReserve(Budget budget) {
+		return budget.isDeadlineSet() || arePending();
+	}
+
+	/** Returns the test of whether a wait that begins now has to make room for hooks. */
+	BooleanSupplier outOfTime(Budget budget) {
+		long start = Nanos.now();
+		return () -> budget.mustMakeRoom(start, Nanos.now()) && claimReserve(budget);
+	}
+
+	/** Other code gets the time of a hook, but a short hook timeout must not fail it. */
+	long endOfCall(Budget budget) {
+		long now = Nanos.now();
+		long timeout = Math.max(Nanos.expiry(now, this.registry.settings.defaultTimeout()),
+				Nanos.plus(now, HookSettings.DEFAULTS.defaultTimeout()));
+		return Math.min(timeout, Math.max(budget.endOfTurn(now, this.registry.size()), now + budget.reserve() / 20));
+	}
+
+	void freeze() {
+		this.registry.stop();
+	}
+
+}

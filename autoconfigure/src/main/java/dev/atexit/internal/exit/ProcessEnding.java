@@ -1,0 +1,90 @@
+package dev.atexit.internal.exit;
+
+import dev.atexit.internal.exit.SpringClose.Stage;
+import java.util.List;
+import java.util.Objects;
+
+import dev.atexit.ExitCause;
+import dev.atexit.ExitCodes;
+import dev.atexit.internal.outcome.ExitFacts;
+import dev.atexit.internal.outcome.Status;
+import dev.atexit.internal.outcome.Step;
+import dev.atexit.internal.outcome.Trigger;
+import dev.atexit.internal.support.Nanos;
+import dev.atexit.internal.support.ThreadStack;
+import dev.atexit.internal.support.Threads;
+import dev.atexit.internal.support.Waits;
+
+/**
+ * What follows the steps of an exit that ends the process, and the halt of a late one.
+ */
+record ProcessEnding(ProcessState process, SpringClose close, ExitReporter reporter, ExitFacts facts) {
+
+	/** Returns false if the end is left to another application in the process. */
+	boolean endProcess(OngoingExit exit) {
+		Budget budget = exit.budget();
+		Trigger trigger = Objects.requireNonNull(this.facts.table().ending());
+		long now = Nanos.now();
+		long endOfGrace = (trigger.cause() == ExitCause.SIGNAL) ? now
+				: Math.min(Nanos.plus(now, Waits.GRACE), budget.reserveStart(now));
+		// The context is still active here, which main's SpringApplication.exit needs.
+		this.process.awaitStartingThread(endOfGrace, budget);
+		this.close.proceedTo(Stage.CLOSED);
+		if (!this.close.await(Stage.CLOSED, budget.halt()) || this.facts.table().isPastDeadline()) {
+			Threads.sleep(Nanos.NEVER); // The watchdog is going to halt.
+		}
+		this.process.exit().contextClosed();
+		List<ThreadStack> leftovers = awaitThreads(endOfGrace, budget);
+		this.reporter.report(exit);
+		Threads.runUntil(budget.boundedWait(Waits.OUTPUT), "atexit-flush", () -> {
+			this.facts.listener().leftRunning(leftovers);
+			this.facts.listener().flush();
+			System.out.flush();
+			System.err.flush();
+		});
+		// A code may have been requested since the report, which this then corrects.
+		Status status = this.reporter.report(exit).status();
+		this.facts.timeline().begin(Step.JVM_SHUTDOWN);
+		this.process.aborter().blockIfHalting();
+		this.process.exit().exitReported();
+		return this.process.control().exit(trigger, status);
+	}
+
+	/** Boot alone lets non-daemon threads finish, unless a signal ends the process. */
+	private List<ThreadStack> awaitThreads(long endOfGrace, Budget budget) {
+		if (this.process.leftoverThreads().isEmpty()) {
+			return List.of();
+		}
+		this.facts.timeline().begin(Step.THREADS);
+		Threads.await(this.process::areAllIdle, endOfGrace);
+		Threads.await(() -> this.process.threadsInApplication().isEmpty(), budget.boundedWait(Waits.THREAD_END));
+		List<ThreadStack> leftovers = this.process.threadsInApplication().stream().map(ThreadStack::of).toList();
+		leftovers.forEach((thread) -> this.facts.table().notFinished("thread '" + thread.name() + "'"));
+		return leftovers;
+	}
+
+	void awaitEnd() {
+		this.process.exit().awaitTermination();
+		this.process.aborter().blockIfHalting();
+	}
+
+	boolean mayHalt(OngoingExit exit) {
+		return (this.process.exit().endsProcess() || this.process.awaitsSystemExit(exit))
+				&& !this.process.aborter().isHalting();
+	}
+
+	void haltAtDeadline(OngoingExit exit) {
+		try {
+			this.facts.deadlinePassed();
+			this.process.control().awaitOtherApplications();
+			Threads.runUntil(Nanos.in(Waits.MOMENT.multipliedBy(2)), "atexit-deadline",
+					() -> this.reporter.reportOverrun(exit));
+		}
+		finally {
+			if (mayHalt(exit)) {
+				this.process.control().halt(ExitCodes.DEADLINE_PASSED);
+			}
+		}
+	}
+
+}
