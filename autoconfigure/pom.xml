@@ -329,6 +329,11 @@
 			<dependencies>
 				<dependency>
 					<groupId>org.springframework.boot</groupId>
+					<artifactId>spring-boot-websocket</artifactId>
+					<scope>test</scope>
+				</dependency>
+				<dependency>
+					<groupId>org.springframework.boot</groupId>
 					<artifactId>spring-boot-kafka</artifactId>
 					<scope>test</scope>
 				</dependency>

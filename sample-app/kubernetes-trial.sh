@@ -26,7 +26,7 @@ clean_up() {
 	for pod in $(k get pods --output name); do
 		finalize "$pod" null || true
 	done
-	k delete namespace "$namespace" --timeout ${patience}s >/dev/null
+	kubectl --context "$context" delete namespace "$namespace" --timeout ${patience}s >/dev/null
 }
 
 k create namespace "$namespace" >/dev/null
@@ -79,6 +79,8 @@ for ((restart = 1; restart <= restarts; restart++)); do
 	done
 done
 
+# A request to a pod that has gone fails only at the clients' timeout of 10 s.
+sleep 10
 await_count
 k logs load | grep '^Failed' | head -n 20 || true
 result=$(count)

@@ -88,18 +88,15 @@ class OtherComponentTests extends ChildJvmSupport {
 	}
 
 	@Test
-	void aRabbitListenerHasFiveSecondsAndThenCountsAsBackgroundWork() throws Exception {
+	void aRabbitListenerHasFiveSecondsAndIsThenInterruptedUnseen() throws Exception {
 		try (Server broker = Server.rabbit(this.directory)) {
 			use(Part.RABBIT);
 			set("spring.rabbitmq.host=127.0.0.1", "spring.rabbitmq.port=" + broker.port(), "work=1500");
 			assertThat(end(Rabbit.class).signal("TERM").endsWith(143, "began", "finished", "hook").output())
 				.contains("a clean exit");
 			set("work=60000");
-			ChildJvm slow = end(Rabbit.class).signal("TERM");
-			assertThat(slow.status()).isEqualTo(143);
-			System.out.println("rabbit: " + slow.said() + slow.output());
-			assertThat(slow.said()).doesNotContain("finished");
-			assertThat(slow.output()).contains("Not finished: background work at", "Workers not finished");
+			assertThat(end(Rabbit.class).signal("TERM").endsWith(143, "began", "interrupted", "hook").output())
+				.contains("a clean exit");
 		}
 	}
 
@@ -115,7 +112,7 @@ class OtherComponentTests extends ChildJvmSupport {
 		Runnable hangUp = GrpcService.call(port);
 		try {
 			assertThat(child.awaitSaid("began").signal("TERM").status()).as(child::output).isEqualTo(143);
-			System.out.println("grpc: " + child.said() + child.output());
+
 			assertThat(child.said().contains("finished")).isEqualTo(finishes);
 			assertThat(child.output()).contains(finishes ? "a clean exit" : "Not finished: background work at");
 		}

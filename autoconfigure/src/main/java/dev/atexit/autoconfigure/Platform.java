@@ -15,7 +15,11 @@ import org.springframework.core.env.Environment;
 /**
  * What runs the process, as far as its variables tell, and when that kills by default.
  */
+@SuppressWarnings("ImmutableEnumChecker")
 enum Platform {
+
+	/** It comes first, since Knative sets the variables of Cloud Run on it. */
+	KUBERNETES("Kubernetes", 30, "terminationGracePeriodSeconds"),
 
 	CLOUD_RUN("Cloud Run", 10, null, "K_CONFIGURATION", "CLOUD_RUN_JOB"),
 
@@ -25,8 +29,6 @@ enum Platform {
 
 	NOMAD("Nomad", 5, null, "NOMAD_ALLOC_ID"),
 
-	KUBERNETES("Kubernetes", 30, "terminationGracePeriodSeconds"),
-
 	SYSTEMD("systemd", 90, "TimeoutStopSec", "INVOCATION_ID");
 
 	final Supervisor supervisor;
@@ -34,7 +36,6 @@ enum Platform {
 	/** What moves the kill; null where the deadline has to move instead. */
 	private final @Nullable String setting;
 
-	@SuppressWarnings("ImmutableEnumChecker")
 	private final List<String> variables;
 
 	Platform(String label, int seconds, @Nullable String setting, String... variables) {

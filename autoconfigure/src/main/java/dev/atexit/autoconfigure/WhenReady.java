@@ -44,7 +44,7 @@ record WhenReady(Environment environment, ExitSettings settings, HookRegistry re
 		try {
 			Threads.startDaemon("atexit-start", () -> {
 				try {
-					this.work.watchStart();
+					this.work.noteWorkOfTheStart();
 				}
 				catch (InterruptedException | OutOfMemoryError ex) {
 					// The exit ends the start, and takes more for a loop.

@@ -1,6 +1,5 @@
 package dev.atexit.process;
 
-import org.springframework.batch.core.configuration.annotation.JobScope;
 import java.time.Duration;
 import java.util.List;
 import java.util.SplittableRandom;
@@ -16,6 +15,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
+import org.springframework.batch.core.configuration.annotation.JobScope;
 import org.springframework.batch.core.job.Job;
 import org.springframework.batch.core.job.parameters.JobParameters;
 import org.springframework.batch.core.launch.JobOperator;
@@ -24,6 +24,7 @@ import org.springframework.context.annotation.Bean;
 import org.springframework.core.task.SimpleAsyncTaskExecutor;
 import org.springframework.jdbc.core.JdbcTemplate;
 import org.springframework.jdbc.datasource.DriverManagerDataSource;
+import org.springframework.scheduling.TaskScheduler;
 import org.springframework.scheduling.concurrent.ThreadPoolTaskExecutor;
 
 import static org.assertj.core.api.Assertions.assertThat;
@@ -139,6 +140,26 @@ class BatchTests extends ChildJvmSupport {
 			.endsWith(143, "paused");
 		assertThat(statuses()).containsOnly(status);
 		assertThat(child.output().contains("can be restarted")).isEqualTo(status.equals("STOPPED"));
+	}
+
+	@Test
+	void aJobInAScheduledRunCompletes() throws Exception {
+		set("spring.batch.job.enabled=false", "pause-at=25");
+		ChildJvm child = run((app) -> app.source(ImportJob.class).source(TaskTests.Scheduling.class).runner(() -> {
+			JobOperator operator = app.context().getBean(JobOperator.class);
+			Job job = app.context().getBean(Job.class);
+			app.context()
+				.getBean(TaskScheduler.class)
+				.scheduleAtFixedRate(((App.Action) () -> operator.start(job, new JobParameters()))::runUnchecked,
+						Duration.ofDays(1));
+		}).serve());
+		child.awaitReady()
+			.awaitSaid("paused")
+			.signal("TERM")
+			.awaitOutput("The exit is waiting")
+			.give("go on")
+			.endsWith(143, "paused");
+		assertThat(statuses()).containsExactly("COMPLETED");
 	}
 
 	@Test

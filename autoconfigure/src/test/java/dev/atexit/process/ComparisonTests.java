@@ -26,7 +26,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 class ComparisonTests {
 
 	/** Seeds that end within a few seconds, and between them vary every choice. */
-	private static final long[] QUICK = { 2, 4, 7, 9, 19, 25, 28, 33, 48, 60, 61, 71 };
+	private static final long[] QUICK = { 2, 4, 7, 9, 19, 25, 28, 33, 48, 60, 61, 208 };
 
 	private final Semaphore starts = new Semaphore(2, true);
 

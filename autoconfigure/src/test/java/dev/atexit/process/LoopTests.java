@@ -16,6 +16,7 @@ import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.locks.LockSupport;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 import org.junit.jupiter.api.Tag;
@@ -36,6 +37,7 @@ import org.springframework.scheduling.TaskScheduler;
 import org.springframework.scheduling.annotation.EnableScheduling;
 import org.springframework.scheduling.annotation.Scheduled;
 import org.springframework.scheduling.concurrent.SimpleAsyncTaskScheduler;
+import org.springframework.scheduling.concurrent.ThreadPoolTaskExecutor;
 
 import static dev.atexit.process.App.say;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -111,6 +113,32 @@ class LoopTests extends ChildJvmSupport {
 			App.awaitCall(thread.get(), input.getKey());
 		}
 		say("waiting");
+	}
+
+	@Test
+	void aLoopIsKnownAgainHoweverItsStackIsRead() throws Exception {
+		useExecutor("waiting pool");
+		set("spring.task.execution.mode=force", "atexit.deadline=4s");
+		// Beside that many threads, the exit reads all stacks at once.
+		run((app) -> app.bean("consumers", ThreadPoolTaskExecutor.class, () -> {
+			ThreadPoolTaskExecutor pool = new ThreadPoolTaskExecutor();
+			pool.setWaitForTasksToCompleteOnShutdown(true);
+			return pool;
+		})
+			.runner(() -> app.context().getBean("consumers", Executor.class).execute(LoopTests::consume))
+			.serveAndThen(() -> {
+				IntStream.range(0, 8).forEach((i) -> OrdinaryApplication.execute(app, Thread::yield));
+				OrdinaryApplication.execute(app, app::outlastTheDrain);
+			})).awaitReady().signal("TERM").endsWith(143);
+	}
+
+	private static void consume() {
+		try {
+			new LinkedBlockingQueue<>().take();
+		}
+		catch (InterruptedException ex) {
+			Thread.currentThread().interrupt();
+		}
 	}
 
 	@Test

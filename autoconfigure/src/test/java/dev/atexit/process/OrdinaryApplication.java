@@ -45,8 +45,6 @@ record OrdinaryApplication(String name, int status, Consumer<ChildJvmSupport> se
 
 	private static final ThrowingConsumer<ChildJvm> SIGTERM_WHEN_READY = (child) -> SIGTERM.accept(child.awaitReady());
 
-	private static final ThrowingConsumer<ChildJvm> ENDPOINT = (child) -> child.post(ChildJvmSupport.SHUTDOWN);
-
 	/** The longest come first. */
 	static List<OrdinaryApplication> all() {
 		return Stream.of(longWork(), jvmHooks(), theRest()).flatMap(List::stream).toList();
@@ -87,11 +85,7 @@ record OrdinaryApplication(String name, int status, Consumer<ChildJvmSupport> se
 				new OrdinaryApplication("a JVM hook ends a daemon that a destroy method joins, as main returns", 0,
 						PLAIN, BY_ITSELF,
 						(app) -> app.onDestroy(App.thread("worker", true, untilJvmHook())::join).start()),
-				new OrdinaryApplication("a JVM hook ends a task", 143, PLAIN, SIGTERM_WHEN_READY,
-						(app) -> app.runner(() -> execute(app, untilJvmHook())).serve()),
-				new OrdinaryApplication("a JVM hook ends a worker that a destroy method joins", 143, PLAIN,
-						SIGTERM_WHEN_READY,
-						(app) -> app.onDestroy(App.thread("worker", false, untilJvmHook())::join).serve()),
+
 				new OrdinaryApplication("a JVM hook writes a row through a bean", 143, (jvms) -> jvms.use(Part.JDBC),
 						SIGTERM_WHEN_READY,
 						// The slow stop lets the hook win its race under Boot alone.
@@ -107,14 +101,7 @@ record OrdinaryApplication(String name, int status, Consumer<ChildJvmSupport> se
 	}
 
 	private static List<OrdinaryApplication> theRest() {
-		return List.of(new OrdinaryApplication("a destroy method tells a worker to finish", 0, WEB, ENDPOINT, (app) -> {
-			CountDownLatch stop = new CountDownLatch(1);
-			App.thread("worker", false, () -> {
-				stop.await();
-				finishIn(2);
-			});
-			app.onDestroy(stop::countDown).serve();
-		}), new OrdinaryApplication("one Ctrl-C that a wrapper forwards", 130, PLAIN,
+		return List.of(new OrdinaryApplication("one Ctrl-C that a wrapper forwards", 130, PLAIN,
 				(child) -> child.awaitReady().signalTwice("INT"), (app) -> app.onDestroy(() -> finishIn(1)).serve()),
 				new OrdinaryApplication("a bean asks for another in the middle of its initialisation", 143, PLAIN,
 						SIGTERM, (app) -> app.onInit("migration", () -> {
@@ -127,11 +114,7 @@ record OrdinaryApplication(String name, int status, Consumer<ChildJvmSupport> se
 					int code = SpringApplication.exit(app.start());
 					work(3);
 					System.exit(code + 5);
-				}), new OrdinaryApplication("a worker outlives a failed start", 1, PLAIN, BY_ITSELF,
-						(app) -> app.runner(() -> {
-							App.thread("worker", false, () -> work(3));
-							App.fail();
-						}).start()),
+				}),
 				new OrdinaryApplication("a default handler that is set after the start", 1, PLAIN, BY_ITSELF, (app) -> {
 					app.start();
 					Thread.setDefaultUncaughtExceptionHandler((thread, failure) -> say("finished"));

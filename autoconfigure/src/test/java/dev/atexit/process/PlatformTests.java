@@ -18,6 +18,7 @@ class PlatformTests extends ChildJvmSupport {
 		if (platform.equals("Kubernetes")) {
 			setVariable("KUBERNETES_SERVICE_HOST", "127.0.0.1");
 			setVariable("KUBERNETES_SERVICE_PORT", "1");
+			setVariable("K_CONFIGURATION", "as Knative sets it");
 		}
 		else if (platform.equals("systemd")) {
 			setVariable("INVOCATION_ID", "1");
@@ -42,8 +43,9 @@ class PlatformTests extends ChildJvmSupport {
 	}
 
 	@ParameterizedTest
-	@CsvSource({ "Kubernetes,/ping,other=,true", "Kubernetes,/actuator/health,other=,false",
-			"Kubernetes,/ping,atexit.drain-delay=0s,false", "none,/ping,other=,false" })
+	@CsvSource({ "Kubernetes,/ping,other=,true", "Kubernetes,/users/info,management.endpoints.web.base-path=/,true",
+			"Kubernetes,/actuator/health,other=,false", "Kubernetes,/ping,atexit.drain-delay=0s,false",
+			"none,/ping,other=,false" })
 	void onlyAPodWithRecentTrafficAndNoSetDelayWaits(String platform, String path, String setting, boolean waits)
 			throws Exception {
 		runOn(platform);

@@ -254,7 +254,7 @@ final class ScenarioExecutors {
 				DefaultMessageListenerContainer container = new DefaultMessageListenerContainer();
 				container.setConnectionFactory(broker);
 				container.setDestinationName("work");
-				container.setConcurrentConsumers(2);
+
 				container.setTaskExecutor(threads);
 				container.setMessageListener((SessionAwareMessageListener<TextMessage>) (message,
 						session) -> WORK.get(Integer.parseInt(message.getText())).run());

@@ -20,7 +20,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 /**
  * Ordinary applications, with no hook and no {@code atexit.*} setting, each run with Boot
- * alone and with the starter. They mostly wait, so all run at once.
+ * alone and with the starter. They are what {@link ComparisonTests} does not generate.
+ * They mostly wait, so all run at once.
  */
 @Tag("slow")
 class SideBySideTests {

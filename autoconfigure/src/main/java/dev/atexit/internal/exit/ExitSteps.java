@@ -29,8 +29,8 @@ record ExitSteps(HookSteps hooks, ContextSteps context, ChildExits children, Clo
 
 	private void takeSteps(OngoingExit exit) throws InterruptedException {
 		Budget budget = exit.budget();
-		this.context.awaitEndOfStart();
 		boolean delays = this.context.delaysTheDrain(exit.trigger());
+		this.context.awaitEndOfStart();
 		// A web context's close refuses too, and twice would run a slow listener twice.
 		if (delays || !this.children.isEmpty() || this.hooks.arePendingIn(ExitPhase.BEFORE_DRAIN)
 				|| !this.context.closeRefusesTraffic()) {

@@ -115,7 +115,8 @@ public final class ExitLog implements ExitListener {
 
 	@Override
 	public void jvmHooksStartEarly(String awaited) {
-		info(() -> "The close is still waiting for " + awaited + ", so the JVM's other shutdown hooks start now");
+		info(() -> "The close is still waiting" + (awaited.isEmpty() ? "" : " for " + awaited)
+				+ ", so the JVM's other shutdown hooks start now");
 	}
 
 	@Override

@@ -46,7 +46,7 @@ final class ApplicationCode {
 	}
 
 	boolean includes(StackTraceElement frame) {
-		// A lambda or a proxy goes by the class that it was made for.
+		// A proxy goes by the class that it was made for.
 		int generated = frame.getClassName().indexOf("$$");
 		String name = (generated > 0) ? frame.getClassName().substring(0, generated) : frame.getClassName();
 		Boolean known = this.classes.get(name);

@@ -12,6 +12,7 @@ import java.util.stream.Stream;
 
 import javax.sql.DataSource;
 
+import dev.atexit.internal.context.SpringInternals;
 import dev.atexit.internal.hooks.HookRegistry;
 import dev.atexit.internal.jvm.JdkInternals;
 import dev.atexit.internal.jvm.JvmThreads;
@@ -52,7 +53,7 @@ public final class BatchJobs implements WorkSource, BeanPostProcessor, PriorityO
 	/** A parent comes before its child. */
 	private final List<BatchRun> running = new ArrayList<>();
 
-	private final Map<Thread, String> lastJobs = new WeakHashMap<>();
+	private final Map<Thread, LastJob> lastJobs = new WeakHashMap<>();
 
 	/** For the data sources: whether they are in memory. */
 	private final Set<Boolean> inMemory = ConcurrentHashMap.newKeySet();
@@ -67,10 +68,12 @@ public final class BatchJobs implements WorkSource, BeanPostProcessor, PriorityO
 
 	private Set<Cue> cues = Set.of();
 
+	private long waitBegan = Nanos.NEVER;
+
 	private long workerExited = Nanos.NEVER;
 
 	public BatchJobs(WorkInFlight work, Consumer<String> notFinished, boolean enabled) {
-		this.lastJobs.put(Thread.currentThread(), "the launch of a Batch job");
+		this.lastJobs.put(Thread.currentThread(), new LastJob("the launch of a Batch job", Nanos.now()));
 		this.work = work;
 		this.notFinished = notFinished;
 		this.enabled = enabled;
@@ -109,7 +112,8 @@ public final class BatchJobs implements WorkSource, BeanPostProcessor, PriorityO
 	}
 
 	private BatchRun.Stop stopOf(AbstractJob job) {
-		if (!job.isRestartable() || HookRegistry.isCalledByHook() || this.work.isExcused(Thread.currentThread())) {
+		if (!job.isRestartable() || HookRegistry.isCalledByHook()
+				|| SpringInternals.isClosing(Thread.currentThread())) {
 			return BatchRun.Stop.NEVER;
 		}
 		boolean storesNothing = this.resourceless || this.inMemory.equals(Set.of(true));
@@ -137,7 +141,7 @@ public final class BatchJobs implements WorkSource, BeanPostProcessor, PriorityO
 		BatchRun run = new BatchRun(execution, parent, stop);
 		this.running.add(run);
 		if (parent == null) {
-			this.lastJobs.put(run.thread, run.name());
+			this.lastJobs.put(run.thread, new LastJob(run.name(), Nanos.now()));
 		}
 		stopIfDue(run);
 	}
@@ -183,20 +187,32 @@ public final class BatchJobs implements WorkSource, BeanPostProcessor, PriorityO
 		}
 	}
 
-	/** A job in a task that has a period of its own is left to that. */
+	@Override
+	public synchronized void owe() {
+		this.waitBegan = Nanos.now();
+	}
+
+	/**
+	 * A job is left to its task if that has a period of its own, or may have come later.
+	 */
 	@Override
 	public synchronized List<WorkItem> items(Look look) {
 		return this.lastJobs.entrySet()
 			.stream()
-			.filter((job) -> look.stackOf(job.getKey()).isIn(BATCH_CODE)
-					&& this.work.policyOf(job.getKey(), look).filter(Policy::waitsByItself).isEmpty())
-			.map((job) -> new WorkItem(job.getValue(), job.getKey()))
+			.filter((job) -> look.stackOf(job.getKey()).isIn(BATCH_CODE) && this.work.policyOf(job.getKey(), look)
+				.filter((task) -> task.waitsByItself() || job.getValue().began() > this.waitBegan)
+				.isEmpty())
+			.map((job) -> new WorkItem(job.getValue().name(), job.getKey()))
 			.toList();
 	}
 
 	@Override
 	public Policy policy() {
 		return Policy.of(Policy.Ending.HEEDS_THE_EXIT);
+	}
+
+	private record LastJob(String name, long began) {
+
 	}
 
 }

@@ -15,7 +15,6 @@ import org.jspecify.annotations.Nullable;
 
 import org.springframework.batch.core.BatchStatus;
 import org.springframework.batch.core.job.JobExecution;
-import org.springframework.batch.core.step.Step;
 import org.springframework.batch.core.step.StepExecution;
 import org.springframework.batch.core.step.job.JobStep;
 
@@ -25,6 +24,9 @@ import org.springframework.batch.core.step.job.JobStep;
  * it there. Created on that thread.
  */
 final class BatchRun {
+
+	/** Where a step notes its class. Batch has deprecated its own name for it. */
+	private static final String STEP_TYPE = "batch.stepType";
 
 	final Thread thread = Thread.currentThread();
 
@@ -94,12 +96,12 @@ final class BatchRun {
 	/** A step notes its type as it begins. One that has no type is given a moment. */
 	private static boolean hasBegun(StepExecution step) {
 		LocalDateTime created = step.getCreateTime();
-		return step.getExecutionContext().containsKey(Step.STEP_TYPE_KEY)
+		return step.getExecutionContext().containsKey(STEP_TYPE)
 				|| created.plus(Waits.MOMENT).isBefore(LocalDateTime.now(ZoneId.systemDefault()));
 	}
 
 	private static boolean isJobStep(StepExecution step) {
-		return JobStep.class.getName().equals(step.getExecutionContext().get(Step.STEP_TYPE_KEY));
+		return JobStep.class.getName().equals(step.getExecutionContext().get(STEP_TYPE));
 	}
 
 	/** Returns what the report says of a job that has ended. */

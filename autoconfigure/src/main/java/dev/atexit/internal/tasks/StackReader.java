@@ -21,7 +21,11 @@ public final class StackReader implements Function<List<StackTraceElement>, Acti
 	}
 
 	@Override
-	public Activity apply(List<StackTraceElement> frames) {
+	public Activity apply(List<StackTraceElement> stack) {
+		// Whether a lambda's own frame shows depends on how the stack was read.
+		List<StackTraceElement> frames = stack.stream()
+			.filter((frame) -> !frame.getClassName().contains("$$Lambda"))
+			.toList();
 		String root = "";
 		boolean scheduled = false;
 		for (StackTraceElement frame : frames) {

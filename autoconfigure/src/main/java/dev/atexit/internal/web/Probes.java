@@ -14,23 +14,32 @@ final class Probes {
 
 	private final List<String> paths = new ArrayList<>(List.of("/livez", "/readyz"));
 
+	/** It may follow the path of a servlet context, or of the management server. */
+	private final String basePath;
+
 	Probes(Environment environment) {
 		String base = Binder.get(environment)
 			.bind("management.endpoints.web.base-path", String.class)
 			.orElse("/actuator");
-		String path = StringUtils.trimTrailingCharacter(base, '/');
-		this.paths.addAll(path.isEmpty() ? List.of("/health", "/info", "/metrics", "/prometheus") : List.of(path));
+		this.basePath = StringUtils.trimTrailingCharacter(base, '/');
+		if (this.basePath.isEmpty()) {
+			this.paths.addAll(List.of("/health", "/info", "/metrics", "/prometheus"));
+		}
 	}
 
-	/** The path may begin with that of a servlet context, or of the management server. */
 	boolean include(String path, @Nullable String userAgent) {
 		for (String own : this.paths) {
-			int start = path.indexOf(own);
-			if (start >= 0 && (path.length() == start + own.length() || path.charAt(start + own.length()) == '/')) {
+			if (path.startsWith(own) && endsSegment(path, own.length())) {
 				return true;
 			}
 		}
-		return userAgent != null && userAgent.startsWith("kube-probe/");
+		int start = this.basePath.isEmpty() ? -1 : path.indexOf(this.basePath);
+		return (start >= 0 && endsSegment(path, start + this.basePath.length()))
+				|| (userAgent != null && userAgent.startsWith("kube-probe/"));
+	}
+
+	private static boolean endsSegment(String path, int index) {
+		return index == path.length() || path.charAt(index) == '/';
 	}
 
 }

@@ -15,7 +15,7 @@ final class Start {
 	static final Duration AFTER_READY = Duration.ofSeconds(1);
 
 	/** A task from the start that is older than this is more likely a loop than a job. */
-	static final Duration OLD = Duration.ofMinutes(1);
+	private static final Duration OLD = Duration.ofMinutes(1);
 
 	/** The threads on which a task from the start has been seen to wait for input. */
 	private final Set<Thread> loops = Collections.synchronizedSet(Collections.newSetFromMap(new WeakHashMap<>()));

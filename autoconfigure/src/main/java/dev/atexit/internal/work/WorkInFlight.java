@@ -174,13 +174,14 @@ public final class WorkInFlight {
 	}
 
 	/**
-	 * Ends the start a second from now, on the caller's thread. A short task may be
-	 * caught then, and its like be taken for it long after; so this looks again, ever
-	 * more seldom, until what is left counts as old.
+	 * Ends the start a second from now, and notes what each thread is at, so that
+	 * {@link Look#kindOf} knows which work is from the start. A short task may be caught
+	 * then, and its like be taken for it long after; so this looks again, ever more
+	 * seldom, for as long as any thread is still at what it was.
 	 */
-	public void watchStart() throws InterruptedException {
+	public void noteWorkOfTheStart() throws InterruptedException {
 		Duration pause = Start.AFTER_READY;
-		while (pause.compareTo(Start.OLD) < 0 && this.gate.sleep(pause) && noteStart()) {
+		while (this.gate.sleep(pause) && noteStart()) {
 			pause = pause.multipliedBy(2);
 		}
 	}
