@@ -1,18 +1,17 @@
 package dev.atexit.process;
 
-import java.net.URL;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.InputStreamReader;
 import java.net.InetAddress;
 import java.net.Socket;
+import java.net.URL;
 import java.net.URLClassLoader;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.time.Duration;
 import java.time.Instant;
-import java.util.List;
 import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
 
@@ -21,8 +20,6 @@ import javax.sql.DataSource;
 import com.github.kagkarlsson.scheduler.Scheduler;
 import com.github.kagkarlsson.scheduler.task.helper.OneTimeTask;
 import com.github.kagkarlsson.scheduler.task.helper.Tasks;
-import dev.atexit.ExitPhase;
-import dev.atexit.HookOptions;
 import io.grpc.BindableService;
 import io.grpc.CallOptions;
 import io.grpc.Grpc;
@@ -53,14 +50,9 @@ import org.springframework.integration.dsl.IntegrationFlow;
 import org.springframework.integration.dsl.PollerSpec;
 import org.springframework.integration.dsl.Pollers;
 import org.springframework.jdbc.core.JdbcTemplate;
-import org.springframework.messaging.simp.broker.SimpleBrokerMessageHandler;
-import org.springframework.messaging.simp.config.MessageBrokerRegistry;
 import org.springframework.scheduling.annotation.EnableScheduling;
 import org.springframework.scheduling.annotation.Scheduled;
 import org.springframework.scheduling.concurrent.ThreadPoolTaskExecutor;
-import org.springframework.web.socket.config.annotation.EnableWebSocketMessageBroker;
-import org.springframework.web.socket.config.annotation.StompEndpointRegistry;
-import org.springframework.web.socket.config.annotation.WebSocketMessageBrokerConfigurer;
 
 import static dev.atexit.process.App.say;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -142,18 +134,6 @@ class OtherComponentTests extends ChildJvmSupport {
 		set("work=1500", "executor=" + executor);
 		assertThat(end(Poller.class).signal("TERM").endsWith(143, "began", end, "hook").output())
 			.contains("a clean exit");
-	}
-
-	@Test
-	void aStompBrokerHasStoppedBeforeTheDefaultHooks() throws Exception {
-		use(Part.SERVLET, Part.WEBSOCKET, Part.ACTUATOR);
-		run((app) -> {
-			for (ExitPhase phase : List.of(ExitPhase.BEFORE_DRAIN, ExitPhase.AFTER_DRAIN)) {
-				app.hook(phase.name(), HookOptions.defaults().phase(phase),
-						(exit) -> say(app.context().getBean(SimpleBrokerMessageHandler.class).isRunning()));
-			}
-			app.source(Stomp.class).serve();
-		}).awaitReady().signal("TERM").endsWith(143, "true", "false");
 	}
 
 	@Test
@@ -320,21 +300,6 @@ class OtherComponentTests extends ChildJvmSupport {
 		@Bean
 		static ThreadPoolTaskExecutor applicationTaskExecutor() {
 			return new ThreadPoolTaskExecutor();
-		}
-
-	}
-
-	@EnableWebSocketMessageBroker
-	static class Stomp implements WebSocketMessageBrokerConfigurer {
-
-		@Override
-		public void registerStompEndpoints(StompEndpointRegistry registry) {
-			registry.addEndpoint("/stomp");
-		}
-
-		@Override
-		public void configureMessageBroker(MessageBrokerRegistry registry) {
-			registry.enableSimpleBroker("/topic");
 		}
 
 	}

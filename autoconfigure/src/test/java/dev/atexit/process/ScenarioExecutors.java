@@ -235,7 +235,9 @@ final class ScenarioExecutors {
 		@Bean
 		Job job(JobRepository repository) {
 			Tasklet work = (contribution, context) -> {
-				WORK.get(contribution.getStepExecution().getJobParameters().getLong("work").intValue()).run();
+				WORK.get(
+						contribution.getStepExecution().getJobExecution().getJobParameters().getLong("work").intValue())
+					.run();
 				return RepeatStatus.FINISHED;
 			};
 			return new org.springframework.batch.core.job.builder.JobBuilder("job", repository)

@@ -146,6 +146,10 @@ public final class BatchJobs implements WorkSource, BeanPostProcessor, PriorityO
 		stopIfDue(run);
 	}
 
+	/**
+	 * Executions are equal by their ids, which a repository that stores nothing repeats.
+	 */
+	@SuppressWarnings("ReferenceEquality")
 	private synchronized void ended(JobExecution execution) {
 		this.running.stream()
 			.filter((run) -> run.execution == execution)
