@@ -46,12 +46,15 @@ final class ApplicationCode {
 	}
 
 	boolean includes(StackTraceElement frame) {
+		if (ThreadStack.isJdks(frame)) {
+			return false;
+		}
 		// A proxy goes by the class that it was made for.
 		int generated = frame.getClassName().indexOf("$$");
 		String name = (generated > 0) ? frame.getClassName().substring(0, generated) : frame.getClassName();
 		Boolean known = this.classes.get(name);
 		if (known == null) {
-			known = !ThreadStack.isJdks(frame) && !name.startsWith("dev.atexit.internal.") && isApplications(name);
+			known = !name.startsWith("dev.atexit.internal.") && isApplications(name);
 			this.classes.put(name, known);
 		}
 		return known;

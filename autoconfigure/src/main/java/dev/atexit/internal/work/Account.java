@@ -100,6 +100,9 @@ public final class Account {
 
 	/** Stops waiting for this work, and sorts it for the report. */
 	public Leftovers giveUp(List<WorkItem> items, Look look) {
+		if (items.isEmpty()) {
+			return Leftovers.NONE;
+		}
 		Map<Kind, List<WorkItem>> kinds = items.stream().collect(Collectors.groupingBy(look::kindOf));
 		kinds.remove(Kind.STANDING);
 		kinds.values().forEach((lost) -> lost.forEach((item) -> this.settled.add(item.identity())));
