@@ -3,6 +3,7 @@ package dev.atexit.process;
 import java.time.Duration;
 import java.util.List;
 import java.util.SplittableRandom;
+import java.util.concurrent.Semaphore;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 
@@ -18,6 +19,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.batch.core.configuration.annotation.JobScope;
 import org.springframework.batch.core.job.Job;
 import org.springframework.batch.core.job.parameters.JobParameters;
+import org.springframework.batch.core.job.parameters.JobParametersBuilder;
 import org.springframework.batch.core.launch.JobOperator;
 import org.springframework.boot.SpringApplication;
 import org.springframework.context.annotation.Bean;
@@ -132,14 +134,18 @@ class BatchTests extends ChildJvmSupport {
 		set("spring.batch.job.enabled=false", "pause-at=25", deadline, option);
 		ChildJvm child = run(
 				(app) -> app.source(ImportJob.class).source(OuterJob.class).runner(() -> launchInATask(app)).serve());
-		child.awaitReady()
+		endWhileAwaited(child);
+		assertThat(statuses()).containsOnly(status);
+		assertThat(child.output().contains("can be restarted")).isEqualTo(status.equals("STOPPED"));
+	}
+
+	private static ChildJvm endWhileAwaited(ChildJvm child) throws Exception {
+		return child.awaitReady()
 			.awaitSaid("paused")
 			.signal("TERM")
 			.awaitOutput("The exit is waiting")
 			.give("go on")
 			.endsWith(143, "paused");
-		assertThat(statuses()).containsOnly(status);
-		assertThat(child.output().contains("can be restarted")).isEqualTo(status.equals("STOPPED"));
 	}
 
 	@Test
@@ -153,12 +159,7 @@ class BatchTests extends ChildJvmSupport {
 				.scheduleAtFixedRate(((App.Action) () -> operator.start(job, new JobParameters()))::runUnchecked,
 						Duration.ofDays(1));
 		}).serve());
-		child.awaitReady()
-			.awaitSaid("paused")
-			.signal("TERM")
-			.awaitOutput("The exit is waiting")
-			.give("go on")
-			.endsWith(143, "paused");
+		endWhileAwaited(child);
 		assertThat(statuses()).containsExactly("COMPLETED");
 	}
 
@@ -178,14 +179,33 @@ class BatchTests extends ChildJvmSupport {
 		set("spring.batch.job.enabled=false", "pause-at=25", "atexit.deadline=1m",
 				"spring.autoconfigure.exclude=org.springframework.boot.batch.jdbc.autoconfigure.BatchJdbcAutoConfiguration");
 		ChildJvm child = run((app) -> app.source(ImportJob.class).runner(() -> launchInATask(app)).serve());
-		child.awaitReady()
-			.awaitSaid("paused")
-			.signal("TERM")
-			.awaitOutput("The exit is waiting")
-			.give("go on")
-			.endsWith(143, "paused");
+		endWhileAwaited(child);
 		assertThat(child.output()).contains("a clean exit");
 		assertThat(items()).hasSize(100);
+	}
+
+	@Test
+	void jobsInLaterTasksAreNeitherStoppedNorOwedOnceTheAllowanceIsSpent() throws Exception {
+		set("spring.batch.job.enabled=false", "chunk-millis=20", "atexit.background-wait=1s",
+				"spring.task.execution.shutdown.await-termination=true", "spring.task.execution.pool.core-size=2");
+		ChildJvm child = run((app) -> app.source(ImportJob.class).runner(() -> {
+			JobOperator operator = app.context().getBean(JobOperator.class);
+			Job job = app.context().getBean(Job.class);
+			Semaphore room = new Semaphore(4);
+			App.thread("client", true, () -> {
+				while (true) {
+					room.acquire();
+					JobParameters next = new JobParametersBuilder().addLong("at", System.nanoTime()).toJobParameters();
+					OrdinaryApplication.execute(app, () -> {
+						operator.start(job, next);
+						room.release();
+					});
+				}
+			});
+		}).serve());
+		assertThat(child.awaitReady().awaitOutput("COMPLETED").signal("TERM").endsWith(143).output())
+			.contains("raise atexit.background-wait")
+			.doesNotContain("which was stopped", "Cut off");
 	}
 
 	@Test

@@ -104,22 +104,23 @@ public final class WorkInFlight {
 
 	private boolean runsJobOrTask(Thread thread) {
 		Look look = look();
-		return beans().stream().anyMatch((account) -> has(account, thread, look));
+		return beans().stream().anyMatch((account) -> has(account.unsettled(look), thread));
 	}
 
 	/**
-	 * Returns the policy of the executor, scheduler or server that a thread works for.
+	 * Returns the policy of the executor, scheduler or server that a thread works for,
+	 * also if the exit has given up on that work.
 	 */
 	public Optional<Policy> policyOf(Thread thread, Look look) {
 		return beans().stream()
 			.filter((account) -> account.policy().ending() != Policy.Ending.HEEDS_THE_EXIT
-					&& has(account, thread, look))
+					&& has(account.items(look), thread))
 			.map(Account::policy)
 			.findFirst();
 	}
 
-	private static boolean has(Account account, Thread thread, Look look) {
-		return account.unsettled(look).stream().anyMatch((item) -> item.thread() == thread);
+	private static boolean has(List<WorkItem> items, Thread thread) {
+		return items.stream().anyMatch((item) -> item.thread() == thread);
 	}
 
 	/** Returns the threads that the beans have work on. */
