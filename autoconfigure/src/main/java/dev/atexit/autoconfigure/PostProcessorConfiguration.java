@@ -63,7 +63,7 @@ class PostProcessorConfiguration extends ApplicationObjectSupport {
 				assembly.settings.stopsBatchJobs());
 	}
 
-	@Bean
+	@Bean(defaultCandidate = false)
 	@Role(BeanDefinition.ROLE_INFRASTRUCTURE)
 	@ConditionalOnClass(name = "org.reactivestreams.Publisher")
 	SchedulingConfigurer atExitReactiveSchedules() {

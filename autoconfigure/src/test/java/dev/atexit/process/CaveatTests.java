@@ -37,6 +37,21 @@ class CaveatTests extends ChildJvmSupport {
 	}
 
 	@Test
+	void duringTheDrainOnlyAManagementPortAnswersProbes() throws Exception {
+		useWeb(Part.SERVLET);
+		set("management.server.port=0", "management.server.address=127.0.0.1",
+				"management.endpoint.health.probes.enabled=true");
+		ChildJvm child = run((app) -> app.source(Routes.class).serve());
+		child.get("/slow");
+		child.awaitSaid("request began")
+			.signal("TERM")
+			.awaitThat("the main port refuses",
+					() -> child.get("/ping").handle((reply, refusal) -> refusal != null).join());
+		assertThat(child.get("/actuator/health/liveness").join().statusCode()).isEqualTo(200);
+		child.give("answer").endsWith(143, "request began", "request ended");
+	}
+
+	@Test
 	void anIdlePoolKeepsAJobAliveAfterMainHasReturned() throws Exception {
 		run((app) -> {
 			app.hook("hook", (exit) -> say(exit.cause())).start();
