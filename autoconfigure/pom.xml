@@ -230,6 +230,8 @@
 			<plugin>
 				<artifactId>maven-surefire-plugin</artifactId>
 				<configuration>
+					<!-- It mostly waits for child JVMs, which need the cores. -->
+					<argLine>-XX:TieredStopAtLevel=1</argLine>
 					<redirectTestOutputToFile>true</redirectTestOutputToFile>
 					<systemPropertyVariables>
 						<maven.home>${maven.home}</maven.home>

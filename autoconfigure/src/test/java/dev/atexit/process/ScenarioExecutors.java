@@ -256,7 +256,6 @@ final class ScenarioExecutors {
 				DefaultMessageListenerContainer container = new DefaultMessageListenerContainer();
 				container.setConnectionFactory(broker);
 				container.setDestinationName("work");
-
 				container.setTaskExecutor(threads);
 				container.setMessageListener((SessionAwareMessageListener<TextMessage>) (message,
 						session) -> WORK.get(Integer.parseInt(message.getText())).run());

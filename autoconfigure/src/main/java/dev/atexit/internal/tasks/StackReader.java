@@ -29,7 +29,6 @@ public final class StackReader implements Function<List<StackTraceElement>, Acti
 		String root = "";
 		boolean scheduled = false;
 		for (StackTraceElement frame : frames) {
-
 			if (this.application.includes(frame)) {
 				root = frame.getClassName() + "." + frame.getMethodName();
 			}

@@ -96,7 +96,6 @@ public class PoolWork implements WorkSource {
 			this.completedAtStart = this.pool.getCompletedTaskCount();
 			for (Thread thread : busyThreads(look)) {
 				this.fromStart.put(thread, look.activityOf(thread).root());
-
 			}
 		}
 		// The table remembers those that are seen to wait for input.
@@ -110,8 +109,7 @@ public class PoolWork implements WorkSource {
 			.removeIf((noted) -> !noted.getKey().isAlive()
 					|| look.activityOf(noted.getKey()).state() == Activity.State.IDLE
 					|| !look.activityOf(noted.getKey()).root().equals(noted.getValue()));
-		// If tasks have ended and there was no other thread, any of these may have moved
-		// on.
+		// If tasks have ended and there was no other thread, these may have moved on.
 		if (this.pool.getLargestPoolSize() <= this.fromStart.size()
 				&& this.pool.getCompletedTaskCount() > this.completedAtStart) {
 			this.fromStart.keySet().removeIf((thread) -> !look.start.isLoop(thread));
@@ -158,9 +156,8 @@ public class PoolWork implements WorkSource {
 			.filter((item) -> !item.later() && (look.isExcused(item) || look.kindOf(item) != Kind.OWED))
 			.count();
 		if (unfinished <= endless) {
-			// Later tasks on other threads may have made up the count: those that were
-			// seen,
-			// or a scheduler's other schedules. A task that is unlike them is still owed.
+			// Later tasks on other threads may have made up the count: those seen, or a
+			// scheduler's other schedules. A task that is unlike them is still owed.
 			boolean othersRan = !this.laterRoots.isEmpty() || (this.pool instanceof ScheduledThreadPoolExecutor
 					&& this.queuedAtMark && this.pool.getPoolSize() > busy.size());
 			items.replaceAll((item) -> (othersRan && !this.laterRoots.contains(rootOf(item, look))) ? item

@@ -69,11 +69,9 @@ public final class WorkWait {
 
 	private void poll(WaitTerms terms, Consumer<Round> choice, int emptyLooks) {
 		long since = Nanos.now();
-
 		Duration pause = Waits.WAKING;
 		for (int empty = 0; !this.listener.isAborted();) {
 			Round round = new Round(terms, since);
-
 			choice.accept(round);
 			this.listener.waiting(round.kind, round.items, round.until);
 			empty = round.items.isEmpty() ? empty + 1 : 0;
@@ -101,11 +99,9 @@ public final class WorkWait {
 		Map<Account, List<Thread>> interrupted = new HashMap<>();
 		for (Account bean : this.work.beans()) {
 			List<WorkItem> items = bean.isAboutToInterrupt() ? bean.abandoned(look) : List.of();
-			// A thread that is set free would begin a queued task, only to be cut off
-			// too.
+			// A freed thread would begin a queued task, only to be cut off too.
 			if (items.stream().noneMatch((item) -> item.role() == WorkItem.Role.QUEUED)) {
-				// A task from the start may be a loop, which a destroy method ends in
-				// order.
+				// A task from the start may be a loop that a destroy method ends.
 				interrupted.put(bean,
 						items.stream()
 							.filter((item) -> look.kindOf(item) == Kind.OWED && (terms.hooksFollow()
@@ -270,7 +266,6 @@ public final class WorkWait {
 		}
 
 		private void giveUp(Account account, List<WorkItem> work, String setting) {
-
 			WorkWait.this.listener.gaveUp(account.giveUp(work, this.look), setting);
 		}
 
