@@ -51,7 +51,8 @@ record Comparison(Scenario scenario, Run alone, Run with) {
 
 	private int latestDestruction() {
 		int owed = this.scenario.place().isSprings() && !this.scenario.failsRefresh() ? this.with.endOfFiniteWork() : 0;
-		int latest = Math.max(this.alone.destroying(), Exemption.A_LOOP_THAT_IS_OWED.covers(this) ? DEADLINE : owed);
+		int boots = Math.max(this.alone.destroying(), this.with.endOfAWaitByChance());
+		int latest = Math.max(boots, Exemption.A_LOOP_THAT_IS_OWED.covers(this) ? DEADLINE : owed);
 		return latest + (isStanding() ? 0 : ALLOWANCE);
 	}
 
@@ -117,6 +118,14 @@ record Comparison(Scenario scenario, Run alone, Run with) {
 		/** Returns when the destroy methods began; past the kill if they never did. */
 		int destroying() {
 			return times("destroying ").values().stream().findAny().orElse(2 * KILL);
+		}
+
+		/**
+		 * Spring stops a pool whose task resubmits itself once it happens to find it
+		 * idle, so that time differs between any two runs. Else this is zero.
+		 */
+		int endOfAWaitByChance() {
+			return times("stopped ").getOrDefault("executors", 0);
 		}
 
 		int endOfFiniteWork() {

@@ -31,6 +31,7 @@ import org.springframework.core.task.SimpleAsyncTaskExecutor;
 import org.springframework.scheduling.TaskScheduler;
 import org.springframework.scheduling.annotation.EnableScheduling;
 import org.springframework.scheduling.annotation.Scheduled;
+import org.springframework.scheduling.concurrent.SimpleAsyncTaskScheduler;
 import org.springframework.scheduling.concurrent.ThreadPoolTaskExecutor;
 
 import static dev.atexit.process.App.say;
@@ -145,29 +146,47 @@ class PolicyTests extends ChildJvmSupport {
 	}
 
 	@ParameterizedTest
-	@CsvSource({ "true", "false" })
-	void aTaskThatIsGivenUpOnIsInterruptedWhileTheClientsStillRun(boolean scheduled) throws Exception {
-		set("spring.lifecycle.timeout-per-shutdown-phase=500ms");
-		run((app) -> app.source(TaskTests.Scheduling.class)
+	@CsvSource({ "pool,fixed delay,true", "pool,task,true", "simple,fixed delay,true", "simple,fixed rate,false" })
+	void aTaskThatIsGivenUpOnIsInterruptedWhileTheClientsStillRunIfItsExecutorWould(String scheduler, String work,
+			boolean interrupted) throws Exception {
+		set("spring.lifecycle.timeout-per-shutdown-phase=500ms", "scheduler=" + scheduler,
+				"spring.task.execution.mode=force");
+		ChildJvm child = run((app) -> app.source(TaskTests.Scheduling.class)
+			.source(SimpleScheduler.class)
 			.lifecycle(0, () -> say("client stopped"))
 			.serveAndThen(() -> {
-				Runnable task = () -> {
-					try {
-						say("locked");
-						App.awaitCue("never");
-					}
-					catch (InterruptedException ex) {
-						LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(300));
-						say("unlocked");
-					}
-				};
-				if (scheduled) {
-					app.context().getBean(TaskScheduler.class).scheduleWithFixedDelay(task, Duration.ofDays(1));
+				TaskScheduler schedules = app.context().getBean(TaskScheduler.class);
+				switch (work) {
+					case "fixed delay" -> schedules.scheduleWithFixedDelay(PolicyTests::holdALock, Duration.ofDays(1));
+					case "fixed rate" -> schedules.scheduleAtFixedRate(PolicyTests::holdALock, Duration.ofDays(1));
+					default -> OrdinaryApplication.execute(app, PolicyTests::holdALock);
 				}
-				else {
-					OrdinaryApplication.execute(app, task::run);
-				}
-			})).awaitReady().awaitSaid("locked").signal("TERM").endsWith(70, "locked", "unlocked", "client stopped");
+			}));
+		child.awaitReady()
+			.awaitSaid("locked")
+			.signal("TERM")
+			.endsWith(70, (interrupted ? "locked,unlocked,client stopped" : "locked,client stopped").split(","));
+	}
+
+	private static void holdALock() {
+		try {
+			say("locked");
+			App.awaitCue("never");
+		}
+		catch (InterruptedException ex) {
+			LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(300));
+			say("unlocked");
+		}
+	}
+
+	@ConditionalOnProperty(name = "scheduler", havingValue = "simple")
+	static class SimpleScheduler {
+
+		@Bean
+		SimpleAsyncTaskScheduler taskScheduler() {
+			return new SimpleAsyncTaskScheduler();
+		}
+
 	}
 
 	private static final class Probe {

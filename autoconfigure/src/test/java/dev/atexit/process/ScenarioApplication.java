@@ -51,6 +51,11 @@ final class ScenarioApplication {
 
 	void play() throws Exception {
 		addEnding();
+		if (this.scenario.shape() == Scenario.Shape.RESUBMITTING) {
+			// Just after the executors' phase.
+			this.app.bean("marker", App.Client.class,
+					() -> new App.Client(Integer.MAX_VALUE / 2 - 1, () -> say("stopped executors " + elapsed())));
+		}
 		if (this.scenario.way() == Scenario.Way.ENDPOINT) {
 			// Boot's endpoint sleeps first, which is no part of its close.
 			this.app.on(ContextClosedEvent.class, this::noteTrigger);

@@ -1,8 +1,11 @@
 package dev.atexit.internal.tasks;
 
 import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.ThreadPoolExecutor;
 
 import dev.atexit.internal.context.SpringInternals;
+import dev.atexit.internal.support.ThreadStack;
 import dev.atexit.internal.work.Policy;
 import dev.atexit.internal.work.TaskThreads;
 import dev.atexit.internal.work.WorkInFlight;
@@ -39,6 +42,12 @@ final class SimpleTasks extends TaskThreads {
 	@Override
 	public Policy policy() {
 		return SpringInternals.policyOf(this.bean);
+	}
+
+	/** With no period, a scheduler interrupts only the pool of its fixed delays. */
+	@Override
+	public boolean interrupts(Thread thread) {
+		return !policy().period().isZero() || ThreadStack.of(thread).isIn(List.of(ThreadPoolExecutor.class.getName()));
 	}
 
 	@Override

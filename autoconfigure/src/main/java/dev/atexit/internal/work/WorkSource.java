@@ -15,6 +15,11 @@ public interface WorkSource {
 		return Policy.NONE;
 	}
 
+	/** Tells whether the interrupt of its policy, if that has one, gets to a thread. */
+	default boolean interrupts(Thread thread) {
+		return true;
+	}
+
 	/** Notes that all it has accepted so far is owed; what follows comes "later". */
 	default void owe() {
 	}

@@ -107,6 +107,7 @@ public final class WorkWait {
 							.filter((item) -> look.kindOf(item) == Kind.OWED && (terms.hooksFollow()
 									|| !look.start.includes(item) || look.activityOf(item.thread()).scheduled()))
 							.flatMap((item) -> Stream.ofNullable(item.thread()))
+							.filter((thread) -> bean.ask((source) -> source.interrupts(thread), false))
 							.filter(this.everInterrupted::add)
 							.toList());
 			}
