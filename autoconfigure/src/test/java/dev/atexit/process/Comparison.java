@@ -32,7 +32,8 @@ record Comparison(Scenario scenario, Run alone, Run with) {
 			.filter((unit) -> unit.getValue() < KILL && !unit.getKey().startsWith("run-")
 					&& !this.with.finished().containsKey(unit.getKey()))
 			.map(Map.Entry::getKey)
-			.filter((unit) -> unit.equals("destroy") || !Exemption.THE_PROCESS_ENDS.covers(this))
+			.filter((unit) -> unit.equals("destroy") || !(Exemption.THE_PROCESS_ENDS.covers(this)
+					|| Exemption.ITS_OWN_INTERRUPT_COMES_LATER.covers(this)))
 			.toList();
 		if (!lost.isEmpty()) {
 			harms.add("lost work: " + lost);
@@ -82,7 +83,14 @@ record Comparison(Scenario scenario, Run alone, Run with) {
 		 * After the endpoint or a failed start, Boot alone lives as long as any thread.
 		 * The starter gives the threads 5 s after the close, and ends the process.
 		 */
-		THE_PROCESS_ENDS;
+		THE_PROCESS_ENDS,
+
+		/**
+		 * The destroy methods come after half of an executor's period. One that
+		 * interrupts whatever is running then hits other tasks of the queue, though no
+		 * more.
+		 */
+		ITS_OWN_INTERRUPT_COMES_LATER;
 
 		boolean covers(Comparison comparison) {
 			Scenario scenario = comparison.scenario();
@@ -91,6 +99,9 @@ record Comparison(Scenario scenario, Run alone, Run with) {
 						&& !comparison.isStanding() && !scenario.failsRefresh();
 				case THE_PROCESS_ENDS -> (scenario.way() == Way.ENDPOINT || scenario.way() == Way.FAILED_START)
 						&& scenario.shape() == Shape.LONG && !scenario.place().isSprings() && scenario.early();
+				case ITS_OWN_INTERRUPT_COMES_LATER -> scenario.ending() == Scenario.Ending.INTERRUPT
+						&& scenario.shape() == Shape.QUEUED && scenario.policy() == Scenario.Policy.AWAIT_A_PERIOD
+						&& comparison.with().finished().size() >= comparison.alone().finished().size();
 			};
 		}
 
