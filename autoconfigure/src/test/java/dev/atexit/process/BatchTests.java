@@ -164,6 +164,7 @@ class BatchTests extends ChildJvmSupport {
 	}
 
 	@Test
+	@Tag("long")
 	void aLongJobInATaskIsStoppedInTimeAndResumes() throws Exception {
 		set("spring.batch.job.enabled=false", "pause-at=5", "chunk-millis=3000");
 		ChildJvm child = run((app) -> app.source(ImportJob.class).runner(() -> launchInATask(app)).serve());
@@ -231,6 +232,7 @@ class BatchTests extends ChildJvmSupport {
 	}
 
 	@Test
+	@Tag("long")
 	void anEndlessTaskletIsCutAtTheDeadline() throws Exception {
 		set("tasklet=true");
 		assertThat(run(JOB).awaitSaid("paused").signal("TERM").endsWith(70, "paused").output())

@@ -158,6 +158,7 @@ class LoopTests extends ChildJvmSupport {
 	}
 
 	@Test
+	@Tag("long")
 	void sleepingLoopsFromTheStartGetOnlyTheAllowanceOnceTheyAreOverAMinuteOld() throws Exception {
 		useExecutor("waiting pool");
 		set(HOUR, "spring.task.execution.mode=force");
