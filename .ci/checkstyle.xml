@@ -7,6 +7,12 @@
 	</module>
 	<module name="TreeWalker">
 		<module name="AvoidStarImport" />
+		<module name="ImportOrder">
+			<property name="groups" value="/^java\./,javax,*,org.springframework" />
+			<property name="option" value="bottom" />
+			<property name="separated" value="true" />
+			<property name="sortStaticImportsAlphabetically" value="true" />
+		</module>
 		<module name="RedundantImport" />
 		<module name="UnusedImports" />
 		<module name="UnusedLocalVariable" />

@@ -1,11 +1,11 @@
 package dev.atexit.internal.exit;
 
-import dev.atexit.internal.exit.SpringClose.Stage;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.BooleanSupplier;
 
 import dev.atexit.ExitCause;
+import dev.atexit.internal.exit.SpringClose.Stage;
 import dev.atexit.internal.outcome.ExitFacts;
 import dev.atexit.internal.outcome.Step;
 import dev.atexit.internal.outcome.Timeline;

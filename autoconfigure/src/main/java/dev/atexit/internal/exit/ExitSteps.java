@@ -1,7 +1,7 @@
 package dev.atexit.internal.exit;
 
-import dev.atexit.internal.exit.SpringClose.Stage;
 import dev.atexit.ExitPhase;
+import dev.atexit.internal.exit.SpringClose.Stage;
 import dev.atexit.internal.outcome.ExitFacts;
 import dev.atexit.internal.outcome.Step;
 import dev.atexit.internal.outcome.Trigger;

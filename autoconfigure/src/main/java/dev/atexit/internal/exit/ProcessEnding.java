@@ -1,11 +1,11 @@
 package dev.atexit.internal.exit;
 
-import dev.atexit.internal.exit.SpringClose.Stage;
 import java.util.List;
 import java.util.Objects;
 
 import dev.atexit.ExitCause;
 import dev.atexit.ExitCodes;
+import dev.atexit.internal.exit.SpringClose.Stage;
 import dev.atexit.internal.outcome.ExitFacts;
 import dev.atexit.internal.outcome.Status;
 import dev.atexit.internal.outcome.Step;

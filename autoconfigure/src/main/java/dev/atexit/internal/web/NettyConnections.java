@@ -1,14 +1,13 @@
 package dev.atexit.internal.web;
 
-import org.springframework.http.server.reactive.ServerHttpRequest;
-import org.springframework.http.HttpHeaders;
-
 import org.jspecify.annotations.Nullable;
 import reactor.netty.Connection;
 import reactor.netty.http.server.HttpServerRequest;
 import reactor.netty.http.websocket.WebsocketOutbound;
 
+import org.springframework.http.HttpHeaders;
 import org.springframework.http.server.reactive.AbstractServerHttpRequest;
+import org.springframework.http.server.reactive.ServerHttpRequest;
 import org.springframework.http.server.reactive.ServerHttpRequestDecorator;
 
 /**

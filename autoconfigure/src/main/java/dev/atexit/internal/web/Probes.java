@@ -1,11 +1,11 @@
 package dev.atexit.internal.web;
 
-import org.springframework.boot.context.properties.bind.Binder;
 import java.util.ArrayList;
 import java.util.List;
 
 import org.jspecify.annotations.Nullable;
 
+import org.springframework.boot.context.properties.bind.Binder;
 import org.springframework.core.env.Environment;
 import org.springframework.util.StringUtils;
 
