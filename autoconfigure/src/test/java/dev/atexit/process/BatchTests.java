@@ -139,8 +139,8 @@ class BatchTests extends ChildJvmSupport {
 		assertThat(child.output().contains("can be restarted")).isEqualTo(status.equals("STOPPED"));
 	}
 
-	private static ChildJvm endWhileAwaited(ChildJvm child) throws Exception {
-		return child.awaitReady()
+	private static void endWhileAwaited(ChildJvm child) throws Exception {
+		child.awaitReady()
 			.awaitSaid("paused")
 			.signal("TERM")
 			.awaitOutput("The exit is waiting")
