@@ -131,7 +131,7 @@ class ArchitectureTests {
 				.anyMatch((call) -> call.getOrigin().getName().equals("<clinit>")
 						&& call.getTargetOwner().isEquivalentTo(Duration.class)))
 			.map(JavaClass::getSimpleName)).containsExactlyInAnyOrder("Waits", "HookSettings", "WaitSettings",
-					"AbortSettings", "SettingsReader", "Start", "DrainDelay", "Timeline", "Watchdog", "SharedProcess",
+					"AbortSettings", "SettingsReader", "Start", "WorkInFlight", "DrainDelay", "Timeline", "Watchdog", "SharedProcess",
 					"ExitWarmUp", "ExitTester");
 	}
 

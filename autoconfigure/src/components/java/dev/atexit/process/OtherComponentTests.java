@@ -106,7 +106,7 @@ class OtherComponentTests extends ChildJvmSupport {
 			assertThat(child.awaitSaid("began").signal("TERM").status()).as(child::output).isEqualTo(143);
 
 			assertThat(child.said().contains("finished")).isEqualTo(finishes);
-			assertThat(child.output()).contains(finishes ? "a clean exit" : "Not finished: background work at");
+			assertThat(child.output()).contains(finishes ? "a clean exit" : "Not finished: a background thread at");
 		}
 		finally {
 			hangUp.run();

@@ -1,6 +1,7 @@
 package dev.atexit.autoconfigure;
 
 import java.time.Duration;
+import java.util.List;
 import java.util.Map;
 
 import dev.atexit.ExitCodes;
@@ -30,6 +31,8 @@ import org.springframework.boot.context.properties.bind.DefaultValue;
  * @param backgroundWait Time for all work that may be a loop, such as that on the
  * application's own threads. Zero for none. When not set, 5s, or 1s on a platform that
  * kills within 10s.
+ * @param loops Packages, classes and methods whose tasks and threads are endless loops,
+ * such as com.example.Poller.poll. An exit does not wait for them.
  * @param jvmHooks When other JVM shutdown hooks start on a signal.
  * @param drainDelay Time for which requests are still served after readiness has turned
  * to refusing. When not set, none; on Kubernetes, until requests pause for a second, and
@@ -43,7 +46,7 @@ record AtExitProperties(@DefaultValue("true") boolean enabled, @DefaultValue("" 
 		@DefaultValue(HookSettings.TIMEOUT_SECONDS + "s") Duration hookTimeout, @DefaultValue Map<String, String> hooks,
 		@Nullable Duration deadline, @Nullable Duration drainDelay, @Nullable Boolean ownsProcess,
 		@DefaultValue("before-destroy") JvmHookOrder jvmHooks, @DefaultValue("true") boolean awaitTasks,
-		@Nullable Duration backgroundWait, @DefaultValue Batch batch, @DefaultValue Streams streams,
+		@Nullable Duration backgroundWait, @DefaultValue List<String> loops, @DefaultValue Batch batch, @DefaultValue Streams streams,
 		@DefaultValue Signal signal, @DefaultValue Abort abort, @DefaultValue Report report) {
 
 	/**

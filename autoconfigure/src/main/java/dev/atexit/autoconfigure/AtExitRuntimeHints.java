@@ -10,6 +10,7 @@ import org.springframework.aot.hint.RuntimeHintsRegistrar;
 import org.springframework.aot.hint.TypeReference;
 import org.springframework.core.task.SimpleAsyncTaskExecutor;
 import org.springframework.scheduling.concurrent.ExecutorConfigurationSupport;
+import org.springframework.scheduling.concurrent.SimpleAsyncTaskScheduler;
 import org.springframework.util.ClassUtils;
 
 /** Declares what the starter reaches by reflection. */
@@ -28,6 +29,8 @@ final class AtExitRuntimeHints implements RuntimeHintsRegistrar {
 					(type) -> type.withField("taskDecorator")
 						.withField("taskTerminationTimeout")
 						.withField("cancelRemainingTasksOnClose"))
+			.registerType(SimpleAsyncTaskScheduler.class,
+					(type) -> type.withField("fixedDelayExecutor").withField("triggerExecutor"))
 			.registerType(ExecutorConfigurationSupport.class,
 					(type) -> type.withField("awaitTerminationMillis").withField("waitForTasksToCompleteOnShutdown"))
 			.registerType(TypeReference.of("org.springframework.scheduling.quartz.SchedulerFactoryBean"),

@@ -6,6 +6,7 @@ import java.util.Map;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 
+import dev.atexit.internal.context.ApplicationCode;
 import dev.atexit.internal.context.BeanCalls;
 import dev.atexit.internal.context.CloseTrigger;
 import dev.atexit.internal.context.ContextCalls;
@@ -15,6 +16,8 @@ import dev.atexit.internal.context.DroppedWork;
 import dev.atexit.internal.context.EventRelay;
 import dev.atexit.internal.context.PendingReplies;
 import dev.atexit.internal.context.RefreshGuard;
+import dev.atexit.internal.context.ShutdownBeans;
+import dev.atexit.internal.context.ShutdownCode;
 import dev.atexit.internal.context.SpringInternals;
 import dev.atexit.internal.context.StartFailure;
 import dev.atexit.internal.context.StartUp;
@@ -38,6 +41,7 @@ import dev.atexit.internal.outcome.Trigger;
 import dev.atexit.internal.report.ExitLog;
 import dev.atexit.internal.report.LastExit;
 import dev.atexit.internal.report.ReportFiles;
+import dev.atexit.internal.support.Fallbacks;
 import dev.atexit.internal.tasks.StackReader;
 import dev.atexit.internal.work.WorkInFlight;
 import org.jspecify.annotations.Nullable;
@@ -92,6 +96,11 @@ final class ExitAssembly {
 
 	final ContextClose close;
 
+	final ShutdownBeans shutdownBeans;
+
+	/** It is kept here, since {@link Fallbacks} refers to it only weakly. */
+	private final Consumer<String> warnings;
+
 	private final PendingReplies replies;
 
 	private final JvmTriggers triggers;
@@ -104,22 +113,28 @@ final class ExitAssembly {
 		this.settings = settings;
 		this.log = new ExitLog(
 				context.getBeanFactory().getSingleton(LoggingApplicationListener.LOGGING_SYSTEM_BEAN_NAME));
+		this.warnings = this.log::warnOnce;
+		Fallbacks.logTo(this.warnings);
 		this.registry = new HookRegistry(settings.hooks(), this.log, context.getClassLoader(),
 				JdkInternals::isInSystemExit);
 		this.process = new JvmProcess((ancestor != null) ? Ownership.GUEST : ownership(context, settings),
-				SpringInternals::isBootsShutdownHook);
+				SpringInternals::isBootsShutdownHook, SpringInternals::endsByItself);
 		ReportFiles files = (ancestor != null) ? new ReportFiles(new Outputs(List.of(), this.log), ancestor.lastExit)
 				: openFiles(context, settings, this.process.isOwned(), this.log);
 		this.lastExit = files.lastExit();
 		this.startUp = new StartUp(context.getBeanFactory());
 		Timeline timeline = new Timeline();
 		StatusTable table = new StatusTable(settings.exit().signalCode(), this.registry::exitFailures);
-		this.work = new WorkInFlight(new StackReader(context.getBeanFactory()), JdkInternals::isInSystemExit,
+		ApplicationCode application = new ApplicationCode(context.getBeanFactory());
+		this.work = new WorkInFlight(new StackReader(application, settings.loops()), JdkInternals::isInSystemExit,
 				this.log::failed);
 		this.droppedWork = new DroppedWork(this.work, table);
 		this.beanCalls = new BeanCalls(this.droppedWork, timeline, table);
 		this.replies = (ancestor != null) ? ancestor.replies : new PendingReplies();
-		this.close = new ContextClose(context, this.startUp, this.beanCalls, this.replies, this.work::excuse);
+		this.shutdownBeans = new ShutdownBeans(context.getBeanFactory());
+		this.close = new ContextClose(context, this.startUp, this.beanCalls, this.replies,
+				new ShutdownCode(context.getBeanFactory(), this.shutdownBeans, application, this.beanCalls, this.work,
+						settings.exit().work().phaseTimeout()), this.work::excuse);
 
 		ContextCalls calls = new ContextCalls(context, this.startUp, this.close, new AtomicBoolean());
 		this.exit = new ExitParts(settings.exit(),
@@ -142,6 +157,7 @@ final class ExitAssembly {
 	}
 
 	private void install(ConfigurableApplicationContext context) {
+		new LoopEntries(this.settings.loops(), context.getClassLoader()).warnings().forEach(this.warnings);
 		this.refresh.markEndOfDestruction(this.beanCalls);
 		// Beside an application that goes on, a busy thread may be the other's.
 		JvmProcess jvm = this.process;

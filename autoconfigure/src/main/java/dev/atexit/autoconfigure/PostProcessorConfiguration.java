@@ -59,7 +59,7 @@ class PostProcessorConfiguration extends ApplicationObjectSupport {
 	@ConditionalOnClass(name = "org.springframework.batch.core.job.JobExecution")
 	BatchJobs atExitBatchTracking() {
 		ExitAssembly assembly = assembly();
-		return new BatchJobs(assembly.work, assembly.exit.coordinator.table()::notFinished,
+		return new BatchJobs(assembly.work, assembly.exit.coordinator.table().work()::notFinished,
 				assembly.settings.stopsBatchJobs());
 	}
 
@@ -95,7 +95,7 @@ class PostProcessorConfiguration extends ApplicationObjectSupport {
 	@Bean
 	@Role(BeanDefinition.ROLE_INFRASTRUCTURE)
 	DestructionTimer atExitDestructionTimer() {
-		return new DestructionTimer(context().getBeanFactory(), assembly().beanCalls, assembly().close);
+		return new DestructionTimer(assembly().shutdownBeans, assembly().beanCalls, assembly().close);
 	}
 
 	private ConfigurableApplicationContext context() {

@@ -6,6 +6,7 @@ import java.time.Duration;
 import dev.atexit.internal.exit.ExitSettings;
 import dev.atexit.internal.hooks.HookSettings;
 import dev.atexit.internal.jvm.AbortOnUncaught;
+import dev.atexit.internal.work.NamedLoops;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -16,6 +17,6 @@ import org.jspecify.annotations.Nullable;
  */
 record Settings(HookSettings hooks, ExitSettings exit, @Nullable Boolean ownsProcess, AbortOnUncaught abortOnUncaught,
 		@Nullable Path terminationLog, @Nullable Path journal, boolean stopsBatchJobs,
-		@Nullable Duration endStreamsAfter) {
+		@Nullable Duration endStreamsAfter, NamedLoops loops) {
 
 }

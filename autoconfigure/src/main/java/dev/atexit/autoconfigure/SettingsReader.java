@@ -21,6 +21,7 @@ import dev.atexit.internal.outcome.Status;
 import dev.atexit.internal.support.SetupException;
 import dev.atexit.internal.support.Text;
 import dev.atexit.internal.support.Waits;
+import dev.atexit.internal.work.NamedLoops;
 import dev.atexit.internal.work.WaitSettings;
 import org.jspecify.annotations.Nullable;
 
@@ -81,7 +82,18 @@ final class SettingsReader {
 				bind("atexit.abort.on-uncaught", AbortOnUncaught.class, "Use none, errors or all.")
 					.orElse(AbortOnUncaught.NONE),
 				path("atexit.report.termination-log").orElse(null), pathUnlessEmpty("atexit.report.journal"),
-				flag("atexit.batch.enabled").orElse(true), time("atexit.streams.end-after").orElse(null));
+				flag("atexit.batch.enabled").orElse(true), time("atexit.streams.end-after").orElse(null), loops());
+	}
+
+	private NamedLoops loops() {
+		return new NamedLoops(list(NamedLoops.PROPERTY, String.class, "Use a list of packages, classes and methods.").stream()
+			.filter(StringUtils::hasText)
+			.toList());
+	}
+
+	private <T> List<T> list(String property, Class<T> type, String advice) {
+		this.keys.add(property);
+		return bind(property, Bindable.listOf(type), advice).orElse(List.of());
 	}
 
 	private HookSettings hooks() {
@@ -123,17 +135,17 @@ final class SettingsReader {
 				(deadline != null) ? Duration.ZERO : defaults.overtime(), delay,
 				setDelay.isEmpty() && platform.equals(Optional.of(Platform.KUBERNETES)),
 				code("atexit.signal.exit-code").orElse(null),
-				bind("atexit.jvm-hooks", JvmHookOrder.class, "Use before-destroy or last.").orElse(defaults.jvmHooks()),
-				work(platform.filter(Platform::killsSoon).isPresent() ? Waits.SHORT_ALLOWANCE
-						: defaults.work().allowance()),
+				bind("atexit.jvm-hooks", JvmHookOrder.class, "Use first, before-destroy or last.").orElse(defaults.jvmHooks()),
+				work(platform.filter(Platform::killsSoon).isPresent() ? Waits.SHORT_BACKGROUND_WAIT
+						: defaults.work().backgroundWait()),
 				abort(), platform.map((known) -> known.supervisor).orElse(null));
 	}
 
-	private WaitSettings work(Duration allowance) {
+	private WaitSettings work(Duration backgroundWait) {
 		WaitSettings defaults = WaitSettings.DEFAULTS;
 		return new WaitSettings(flag("atexit.await-tasks").orElse(defaults.awaitTasks()),
 				this.binder.bind(WaitSettings.PHASE_TIMEOUT, Duration.class).orElse(defaults.phaseTimeout()),
-				time(WaitSettings.ALLOWANCE).orElse(allowance));
+				time(WaitSettings.BACKGROUND_WAIT).orElse(backgroundWait));
 	}
 
 	private Duration unsetDeadline(Duration delay) {

@@ -52,6 +52,9 @@ record UnknownKeys(Set<String> known) {
 			return name.getNumberOfElements() > 3
 					&& name.getLastElement(ConfigurationPropertyName.Form.UNIFORM).equals("timeout");
 		}
+		if (name.isNumericIndex(name.getNumberOfElements() - 1)) {
+			return isKnown(name.getParent(), variable); // One item of a list.
+		}
 		// In a variable, an underscore may stand for a dash as well as for a dot.
 		return this.known.stream()
 			.anyMatch((key) -> name.equals(ConfigurationPropertyName.of(key))

@@ -14,6 +14,7 @@ import dev.atexit.HookOptions;
 import dev.atexit.internal.exit.ExitSettings;
 import dev.atexit.internal.hooks.HookSettings;
 import dev.atexit.internal.jvm.AbortOnUncaught;
+import dev.atexit.internal.work.NamedLoops;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -42,7 +43,7 @@ class PropertiesTests extends ContextSupport {
 	void theDefaultsAreThoseOfTheEngine() {
 		assertThat(read("atexit.enabled=true")).isEqualTo(read())
 			.isEqualTo(new Settings(HookSettings.DEFAULTS, ExitSettings.DEFAULTS, null, AbortOnUncaught.NONE, null,
-					null, true, null));
+					null, true, null, NamedLoops.NONE));
 	}
 
 	@ParameterizedTest
@@ -68,7 +69,7 @@ class PropertiesTests extends ContextSupport {
 	@CsvSource({ "max-hooks=31,32 or more", "max-hooks=many,whole number", "max-concurrency=0,1 or more",
 			"deadline=-1s,zero or more", "hook-timeout=soon,such as 30s", "hooks.flush.timeout=soon,such as 30s",
 			"drain-delay=-2,zero or more", "streams.end-after=-1,zero or more",
-			"jvm-hooks=first,before-destroy or last", "batch.enabled=maybe,true or false",
+			"jvm-hooks=second,before-destroy or last", "batch.enabled=maybe,true or false",
 			"signal.exit-code=256,0 to 255", "abort.exit-code=-1,0 to 255", "abort.timeout=-1,zero or more",
 			"abort.on-uncaught=some,'none, errors or all'", "owns-process=perhaps,true or false",
 			"enabled=flase,true or false" })

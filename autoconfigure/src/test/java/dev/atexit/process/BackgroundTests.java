@@ -57,7 +57,7 @@ class BackgroundTests extends ChildJvmSupport {
 
 	@ParameterizedTest
 	@CsvSource({ "atexit.background-wait=300ms,OTHER", "atexit.background-wait=0s,OTHER",
-			"atexit.await-tasks=false,OTHER", "other=,FLY_MACHINE_ID" })
+			 "other=,FLY_MACHINE_ID" })
 	void workThatOutlastsTheAllowanceIsNamedAndNotClean(String setting, String variable) throws Exception {
 		set(setting);
 		setVariable(variable, "1");
@@ -66,7 +66,7 @@ class BackgroundTests extends ChildJvmSupport {
 			.endsWith(143);
 		assertThat(child.output())
 			.containsPattern(
-					"Not finished: background work at .*App.block.* on thread 'mailer'.*atexit.background-wait")
+					"Not finished: a background thread at .*App.block.* on thread 'mailer'.*atexit.background-wait")
 			.doesNotContain("clean", "The exit is waiting");
 	}
 

@@ -92,9 +92,10 @@ class BatchTests extends ChildJvmSupport {
 		assertThat(items()).containsExactly(1, 1);
 	}
 
-	@Test
-	void aJobThatCannotBeRestartedRunsToItsEnd() throws Exception {
-		set("pause-at=25", "prevent-restart=true");
+	@ParameterizedTest
+	@ValueSource(strings = { "prevent-restart=true", "start-limit=1" })
+	void aJobThatCannotBeRestartedRunsToItsEnd(String option) throws Exception {
+		set("pause-at=25", option);
 		endWhilePaused(run(JOB)).endsWith(143, "paused");
 		assertThat(statuses()).containsExactly("COMPLETED");
 		assertThat(items()).hasSize(100);
@@ -128,7 +129,7 @@ class BatchTests extends ChildJvmSupport {
 	/** With a deadline a job is told to stop at once, unless it could not be resumed. */
 	@ParameterizedTest
 	@CsvSource({ "other=,other=,COMPLETED", "atexit.deadline=1m,other=,STOPPED",
-			"atexit.deadline=1m,incrementer=true,COMPLETED", "atexit.deadline=1m,job-step=true,COMPLETED" })
+			"atexit.deadline=1m,start-limit=1,COMPLETED", "atexit.deadline=1m,start-limit=2,STOPPED", "atexit.deadline=1m,incrementer=true,COMPLETED", "atexit.deadline=1m,job-step=true,COMPLETED" })
 	void aJobInATaskGoesOnUnlessTimeIsShortAndItCanBeResumed(String deadline, String option, String status)
 			throws Exception {
 		set("spring.batch.job.enabled=false", "pause-at=25", deadline, option);
@@ -148,9 +149,10 @@ class BatchTests extends ChildJvmSupport {
 			.endsWith(143, "paused");
 	}
 
-	@Test
-	void aJobInAScheduledRunCompletes() throws Exception {
-		set("spring.batch.job.enabled=false", "pause-at=25");
+	@ParameterizedTest
+	@CsvSource({ "other=,other=", "atexit.deadline=1m,start-limit=1" })
+	void aJobInAScheduledRunCompletes(String deadline, String option) throws Exception {
+		set("spring.batch.job.enabled=false", "pause-at=25", deadline, option);
 		ChildJvm child = run((app) -> app.source(ImportJob.class).source(TaskTests.Scheduling.class).runner(() -> {
 			JobOperator operator = app.context().getBean(JobOperator.class);
 			Job job = app.context().getBean(Job.class);

@@ -43,6 +43,7 @@ class ImportJob {
 			return RepeatStatus.FINISHED;
 		};
 		StepBuilder step = new StepBuilder("import", repository);
+		step.startLimit(environment.getProperty("start-limit", Integer.class, Integer.MAX_VALUE));
 		JobBuilder job = new JobBuilder("import", repository);
 		if (environment.containsProperty("incrementer")) {
 			job.incrementer(new RunIdIncrementer());

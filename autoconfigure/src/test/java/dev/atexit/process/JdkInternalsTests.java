@@ -7,8 +7,11 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Timer;
 import java.util.concurrent.Callable;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
+import java.util.concurrent.ForkJoinPool;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
@@ -33,6 +36,7 @@ class JdkInternalsTests extends InternalsSupport {
 				checkSignals();
 				checkIdle();
 				checkFrames();
+				checkExecutors();
 				checkShutdown();
 			});
 		}));
@@ -84,6 +88,34 @@ class JdkInternalsTests extends InternalsSupport {
 				JdkInternals
 					.startsAThreadPerTask(ScenarioExecutors.threadPerTask()) == (Runtime.version().feature() >= 21)
 						&& !JdkInternals.startsAThreadPerTask(pool));
+	}
+
+	private static void checkExecutors() throws Exception {
+		ExecutorService single = Executors.newSingleThreadExecutor();
+		Thread thread = single.submit(Thread::currentThread).get();
+		check("hidesAPool", JdkInternals.hidesAPool(single) && !JdkInternals.hidesAPool(ForkJoinPool.commonPool()));
+		check("readsHiddenPoolsQuietly", JdkInternals.readsHiddenPoolsQuietly() == (Runtime.version().feature() < 24));
+		check("hiddenPool", JdkInternals.hiddenPool(single).getTaskCount() == 1);
+		check("workersOf", JdkInternals.workersOf(JdkInternals.hiddenPool(single)).equals(List.of(thread)));
+		// The package is not open here. RunningTests has the other case.
+		check("threadsOf", JdkInternals.threadsOf(ScenarioExecutors.threadPerTask()) == null);
+		Thread deep = App.thread("deep", true, () -> descend(1100));
+		App.awaitCall(deep, "block");
+		check("mayBeShortened", JdkInternals.mayBeShortened(List.of(deep.getStackTrace())) 
+				&& !JdkInternals.mayBeShortened(List.of(thread.getStackTrace())));
+		if (new ForkJoinPool(1) instanceof ScheduledExecutorService forkJoin) {
+			CompletableFuture<Boolean> repeats = new CompletableFuture<>();
+			forkJoin.scheduleAtFixedRate(
+					() -> repeats.complete(Stream.of(new Throwable().getStackTrace()).anyMatch(JdkInternals::repeatsTask)), 0, 1, TimeUnit.DAYS);
+			check("repeatsTask", repeats.get());
+		}
+	}
+
+	private static void descend(int depth) {
+		if (depth == 0) {
+			App.block();
+		}
+		descend(depth - 1);
 	}
 
 	private static void checkShutdown() {

@@ -58,7 +58,7 @@ class LoopTests extends ChildJvmSupport {
 	}
 
 	private static void assertThatNothingWasAwaited(ChildJvm child) {
-		assertThat(child.output()).doesNotContain("tasks and holds", "background work", "Cut off",
+		assertThat(child.output()).doesNotContain("tasks and holds", "background wait", "Cut off",
 				"Not finished: a task");
 		System.out.println("no wait:" + child.exitTime());
 	}

@@ -2,11 +2,16 @@ package dev.atexit.process;
 
 import java.io.IOException;
 import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
 import java.util.Properties;
+import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
 import java.util.concurrent.FutureTask;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.ThreadPoolExecutor;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -20,6 +25,8 @@ import jakarta.jms.MessageListener;
 import org.junit.jupiter.api.DynamicTest;
 import org.junit.jupiter.api.TestFactory;
 
+import org.springframework.aop.framework.ProxyFactory;
+import org.springframework.aop.interceptor.AsyncExecutionInterceptor;
 import org.springframework.beans.factory.config.BeanPostProcessor;
 import org.springframework.boot.SpringApplication;
 import org.springframework.boot.actuate.context.ShutdownEndpoint;
@@ -48,6 +55,7 @@ class SpringInternalsTests extends InternalsSupport {
 		ChildJvm child = run((app) -> {
 			checkStart(app);
 			checkExecutors();
+			checkAdvice();
 			checkQuartz();
 			Listener.checkContainer();
 			App.awaitCue("go on");
@@ -140,9 +148,9 @@ class SpringInternalsTests extends InternalsSupport {
 		ThreadPoolTaskScheduler pool = new ThreadPoolTaskScheduler();
 		pool.setAwaitTerminationSeconds(2);
 		check("policyOf",
-				SpringInternals.policyOf(simple).equals(new Policy(Ending.INTERRUPTS_LAST, Duration.ofSeconds(1)))
+				SpringInternals.policyOf(simple).equals(new Policy(Ending.INTERRUPTS_LAST, Duration.ofSeconds(1), "its await-termination-period"))
 						&& SpringInternals.policyOf(pool)
-							.equals(new Policy(Ending.INTERRUPTS_FIRST, Duration.ofSeconds(2))));
+							.equals(new Policy(Ending.INTERRUPTS_FIRST, Duration.ofSeconds(2), "its await-termination-period")));
 		SpringInternals.setPeriod(simple, Duration.ofSeconds(3));
 		check("setPeriod", SpringInternals.policyOf(simple).period().toSeconds() == 3);
 		simple.setCancelRemainingTasksOnClose(true);
@@ -151,12 +159,47 @@ class SpringInternalsTests extends InternalsSupport {
 				&& SpringInternals.policyOf(pool).ending() == Ending.LEAVES);
 		pool.initialize();
 		checkPeriodicTasks(pool);
+		checkPoolsInside(new SimpleAsyncTaskScheduler());
+	}
+
+	private static void checkPoolsInside(SimpleAsyncTaskScheduler scheduler) throws Exception {
+		List<ThreadPoolExecutor> pools = SpringInternals.poolsOf(scheduler);
+		scheduler.scheduleWithFixedDelay(Thread::yield, Instant.now().plusSeconds(3600), Duration.ofDays(1));
+		check("poolsOf", pools.stream().map((pool) -> pool.getQueue().size()).toList().equals(List.of(1, 0))
+				&& SpringInternals.poolsOf(new SimpleAsyncTaskExecutor()).isEmpty());
+		BlockingQueue<Boolean> answers = new LinkedBlockingQueue<>();
+		scheduler.schedule(Thread::yield, (context) -> {
+			answers.add(SpringInternals.isCalledToScheduleNextRun());
+			return (context.lastCompletion() == null) ? Instant.now() : null;
+		});
+		check("isCalledToScheduleNextRun", !answers.take() && answers.take());
+		scheduler.setTaskDecorator((task) -> {
+			answers.add(SpringInternals.isCalledByASchedule());
+			return task;
+		});
+		scheduler.execute(Thread::yield);
+		scheduler.scheduleAtFixedRate(Thread::yield, Duration.ofDays(1));
+		check("isCalledByASchedule", !answers.take() && answers.take());
+	}
+
+	private static void checkAdvice() throws Exception {
+		ProxyFactory factory = new ProxyFactory();
+		BlockingQueue<List<StackTraceElement>> stacks = new LinkedBlockingQueue<>();
+		factory.setTarget((Runnable) () -> stacks.add(List.of(new Throwable().getStackTrace())));
+		factory.setInterfaces(Runnable.class);
+		factory.addAdvice(new AsyncExecutionInterceptor(new SimpleAsyncTaskExecutor()));
+		((Runnable) factory.getProxy()).run();
+		List<StackTraceElement> inside = SpringInternals.insideAdvice(stacks.take());
+		List<StackTraceElement> own = List.of(new Throwable().getStackTrace());
+		check("insideAdvice", !inside.isEmpty() && inside.stream().noneMatch((frame) -> frame.getClassName().contains(".aop."))
+				&& SpringInternals.insideAdvice(own).equals(own));
 	}
 
 	private static void checkQuartz() throws Exception {
 		SchedulerFactoryBean quartz = new SchedulerFactoryBean();
 		Properties properties = new Properties();
 		properties.put("org.quartz.scheduler.interruptJobsOnShutdownWithWait", "true");
+		properties.put("org.quartz.threadPool.threadCount", "1");
 		quartz.setQuartzProperties(properties);
 		quartz.setSchedulerName("probe");
 		quartz.afterPropertiesSet();
@@ -164,7 +207,16 @@ class SpringInternalsTests extends InternalsSupport {
 		quartz.setWaitForJobsToCompleteOnShutdown(true);
 		check("interruptsJobs", SpringInternals.interruptsJobs(quartz));
 		check("policyOf", SpringInternals.policyOf(quartz).period().toDays() > 365);
+		Thread worker = named("probe_Worker-1");
+		Thread scheduler = named("probe_QuartzSchedulerThread");
+		check("endsByItself", SpringInternals.endsByItself(ThreadStack.of(worker))
+				&& !SpringInternals.endsByItself(ThreadStack.of(scheduler)));
+		check("haltQuartz", SpringInternals.haltQuartz(quartz) && Threads.join(scheduler, Nanos.in(Duration.ofSeconds(20))));
 		quartz.destroy();
+	}
+
+	private static Thread named(String name) {
+		return Threads.all().stream().filter((thread) -> thread.getName().equals(name)).findAny().orElseThrow();
 	}
 
 	private static void checkPeriodicTasks(ThreadPoolTaskScheduler pool) throws Exception {

@@ -6,6 +6,7 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicReference;
 
@@ -14,7 +15,7 @@ import dev.atexit.internal.outcome.Timeline;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Threads;
 import dev.atexit.internal.support.Waits;
-import dev.atexit.internal.work.Look;
+import dev.atexit.internal.work.Snapshot;
 import dev.atexit.internal.work.WorkItem;
 import org.jspecify.annotations.Nullable;
 
@@ -22,6 +23,8 @@ import org.jspecify.annotations.Nullable;
 public final class BeanCalls {
 
 	private final Set<Call> open = new LinkedHashSet<>();
+
+	private final Set<String> stopped = ConcurrentHashMap.newKeySet();
 
 	private final DroppedWork work;
 
@@ -47,8 +50,14 @@ public final class BeanCalls {
 	 * @param callback what tells Spring that an asynchronous stop is over
 	 */
 	Call beginStop(String bean, @Nullable Runnable callback) {
+		this.stopped.add(bean);
 		this.work.stopBegins(bean);
 		return begin(new Call("the stop", bean, callback));
+	}
+
+	/** Tells whether this close has called the bean's stop. */
+	boolean hasStopped(String bean) {
+		return this.stopped.contains(bean);
 	}
 
 	/** Spring tells only of each one's beginning, so that ends the one before. */
@@ -93,7 +102,7 @@ public final class BeanCalls {
 	void giveUp(String setting) {
 		for (Call call : open()) {
 			if (!this.work.giveUp(call.bean, setting) && !call.reported.getAndSet(true)) {
-				this.table.cut(call.describe().toString(), setting);
+				this.table.work().cut(call.describe().toString(), setting);
 			}
 			call.reported.set(true);
 			if (call.thread == null) {
@@ -120,17 +129,18 @@ public final class BeanCalls {
 		if (Nanos.now() < this.nextLook) {
 			return;
 		}
-		Look look = this.work.look();
-		this.work.watchDestruction(look);
+		Snapshot snapshot = this.work.snapshot();
+		this.work.watchDestruction(snapshot);
 		for (Call call : open()) {
+			this.work.update(call.bean, snapshot);
 			boolean stopsServer = this.requestsAreBlocked
 					&& (call.bean.equals(SpringInternals.WEB_SERVER) || call.bean.equals(SpringInternals.EVENT_LOOPS));
-			if (stopsServer || call.hasBeenBlocked(this.work.isBlocked(call.bean, look))) {
+			if (stopsServer || call.hasBeenBlocked(this.work.isBlocked(call.bean, snapshot))) {
 				this.requestsAreBlocked |= call.bean.equals(SpringInternals.WEB_SERVER_DRAIN);
 				call.skip();
 			}
 		}
-		this.nextLook = look.next(Duration.ZERO);
+		this.nextLook = snapshot.next(Duration.ZERO);
 	}
 
 	/** Tells whether the web server would wait for a request that cannot end. */

@@ -2,13 +2,16 @@ package dev.atexit.internal.context;
 
 import java.time.Duration;
 import java.util.List;
+import java.util.Set;
+import java.util.concurrent.Future;
+import java.util.concurrent.FutureTask;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 
 import dev.atexit.internal.exit.SpringClose;
+import dev.atexit.internal.exit.SpringClose.Stage;
 import dev.atexit.internal.jvm.JdkInternals;
-import dev.atexit.internal.jvm.JvmThreads;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Threads;
 import dev.atexit.internal.support.Waits;
@@ -35,6 +38,11 @@ public final class ContextClose implements SpringClose {
 
 	private final PendingReplies replies;
 
+	private final ShutdownCode shutdownCode;
+
+	/** What the closing thread is to run in its pause, until it has. */
+	private @Nullable FutureTask<Boolean> errand;
+
 	private Stage allowed = Stage.BEGUN;
 
 	private @Nullable Stage reached;
@@ -52,7 +60,8 @@ public final class ContextClose implements SpringClose {
 	private boolean frozen;
 
 	public ContextClose(ConfigurableApplicationContext context, StartUp startUp, BeanCalls calls,
-			PendingReplies replies, Consumer<Thread> onCloser) {
+			PendingReplies replies, ShutdownCode shutdownCode, Consumer<Thread> onCloser) {
+		this.shutdownCode = shutdownCode;
 		this.replies = replies;
 		this.onCloser = onCloser;
 		this.calls = calls;
@@ -61,14 +70,27 @@ public final class ContextClose implements SpringClose {
 	}
 
 	/** Notes that the caller has finished a stage, and waits until it may go on. */
-	synchronized void pauseAfter(Stage stage) {
-		Thread caller = Thread.currentThread();
+	void pauseAfter(Stage stage) {
+		if (arriveAt(stage)) {
+			for (Runnable task = pause(stage); task != null; task = pause(stage)) {
+				task.run();
+			}
+		}
+	}
+
+	private synchronized boolean arriveAt(Stage stage) {
 		if (hasReached(stage)) {
-			return;
+			return false;
 		}
 		this.reached = stage;
-		this.closer = caller;
-		this.onCloser.accept(caller);
+		this.closer = Thread.currentThread();
+		this.onCloser.accept(this.closer);
+		this.work = null;
+		return true;
+	}
+
+	/** Returns the code to run in the pause, or null once the close may go on. */
+	private synchronized @Nullable Runnable pause(Stage stage) {
 		this.work = null;
 		if (this.interrupted) {
 			// That interrupt was meant for the stage before, not for the next.
@@ -76,8 +98,30 @@ public final class ContextClose implements SpringClose {
 			Thread.interrupted();
 		}
 		notifyAll();
-		waitUntil(() -> !this.frozen && this.allowed.compareTo(stage) > 0, Nanos.NEVER);
-		this.work = new Work(caller, stage.next(), Nanos.now());
+		waitUntil(() -> !this.frozen && (this.errand != null || this.allowed.compareTo(stage) > 0), Nanos.NEVER);
+		this.work = new Work(Thread.currentThread(), stage.next(), Nanos.now());
+		Runnable task = this.errand;
+		this.errand = null;
+		return task;
+	}
+
+	@Override
+	public boolean hasShutdownCode(Set<String> executors) {
+		return isPausedAfterDrain() && !this.shutdownCode.plan(executors).isEmpty();
+	}
+
+	private synchronized boolean isPausedAfterDrain() {
+		return this.reached == Stage.DRAINED && this.allowed == Stage.DRAINED && this.context.isClosed() && !isAbandoned();
+	}
+
+	@Override
+	public Future<Boolean> runShutdownCode(Set<String> executors) {
+		FutureTask<Boolean> task = new FutureTask<>(() -> this.shutdownCode.run(this.shutdownCode.plan(executors)));
+		synchronized (this) {
+			this.errand = task;
+			notifyAll();
+		}
+		return task;
 	}
 
 	@Override
@@ -96,7 +140,7 @@ public final class ContextClose implements SpringClose {
 			}
 			if (stage == Stage.CLOSED && this.closer != null && JdkInternals.isInSystemExit(this.closer)) {
 				// Boot's hook would wait ten minutes for a close that cannot end.
-				JvmThreads.all().stream().filter(SpringInternals::isBootsShutdownHook).forEach(Thread::interrupt);
+				Threads.all().stream().filter(SpringInternals::isBootsShutdownHook).forEach(Thread::interrupt);
 			}
 		}
 	}

@@ -3,12 +3,11 @@ package dev.atexit.internal.context;
 import dev.atexit.internal.exit.SpringClose.Stage;
 
 import org.springframework.context.ConfigurableApplicationContext;
-import org.springframework.context.SmartLifecycle;
 
 /** Marks the point of a close at which the drain is over and the clients still run. */
-public final class DrainLifecycle implements SmartLifecycle {
+public final class DrainLifecycle implements TimedLifecycleProcessor.Pause {
 
-	private static final int PHASE = 1024;
+	private static final int PHASE = TimedLifecycleProcessor.END_OF_DRAIN;
 
 	private final ConfigurableApplicationContext context;
 

@@ -9,11 +9,10 @@ import dev.atexit.internal.outcome.StatusTable;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Threads;
 import dev.atexit.internal.support.Waits;
-import dev.atexit.internal.work.Account;
-import dev.atexit.internal.work.Kind;
-import dev.atexit.internal.work.Look;
+import dev.atexit.internal.work.Notice;
 import dev.atexit.internal.work.Policy;
-import dev.atexit.internal.work.WaitSettings;
+import dev.atexit.internal.work.Snapshot;
+import dev.atexit.internal.work.TrackedSource;
 import dev.atexit.internal.work.WorkInFlight;
 import dev.atexit.internal.work.WorkItem;
 import org.jspecify.annotations.Nullable;
@@ -49,25 +48,35 @@ public final class DroppedWork {
 
 	/** Spring's wait for a pool begins here, so what it takes from now on came later. */
 	void stopBegins(String bean) {
+		this.work.announce(Notice.CLOSING);
+		this.work.cutOff().rememberQueues();
 		if (bean.equals(SpringInternals.WEB_SERVER)) {
 			serverStops();
 		}
 		serverOf(bean).ifPresent(WebServerWork::drainBegins);
-		this.work.accountOf(bean).ifPresent(Account::owe);
+		this.work.sourceOf(bean).ifPresent(TrackedSource::markAccepted);
 	}
 
 	/** Returns a bean's work, bar that of excused threads. */
 	List<WorkItem> itemsOf(String bean) {
-		return this.work.accountOf(bean).map((account) -> account.open(this.work.look())).orElse(List.of());
+		return this.work.sourceOf(bean).map((source) -> source.open(this.work.snapshot())).orElse(List.of());
 	}
 
 	/** Reports the work that Spring no longer waits for. Tells whether there was any. */
 	boolean giveUp(String bean, String setting) {
-		Look look = this.work.look();
+		Snapshot snapshot = this.work.snapshot();
 		List<WorkItem> items = itemsOf(bean);
 		this.requestsAreReported |= serverOf(bean).isPresent();
-		this.work.accountOf(bean).ifPresent((account) -> this.table.left(account.giveUp(items, look), setting));
+		this.work.sourceOf(bean).ifPresent((source) -> giveUp(source, items, snapshot, setting));
 		return !items.isEmpty();
+	}
+
+	private void giveUp(TrackedSource source, List<WorkItem> items, Snapshot snapshot, String setting) {
+		this.table.work().left(source.giveUp(items, snapshot, setting), setting);
+	}
+
+	void update(String bean, Snapshot snapshot) {
+		this.work.sourceOf(bean).ifPresent((source) -> source.update(snapshot));
 	}
 
 	/**
@@ -82,7 +91,7 @@ public final class DroppedWork {
 		long until = Nanos.in(Waits.UNWINDING);
 		if (!Threads.await(() -> allOf(requests).isEmpty(), Nanos.in(Waits.MOMENT))) {
 			awaitFinishing(requests, until);
-			allOf(requests).forEach((request) -> this.table.notFinished(request.toString()));
+			allOf(requests).forEach((request) -> this.table.work().notFinished(request.toString()));
 		}
 	}
 
@@ -111,59 +120,56 @@ public final class DroppedWork {
 	 * @return what to call when the destruction has ended
 	 */
 	Runnable destructionBegins(String bean) {
-		Account account = this.work.accountOf(bean).filter((found) -> found.policy().isOfTasks()).orElse(null);
-		if (account == null || !account.policy().waitsByItself()) {
-			Optional.ofNullable(account).ifPresent(this::reportAfterAMoment);
+		this.work.cutOff().rememberQueues();
+		TrackedSource source = this.work.sourceOf(bean).filter((found) -> found.policy().isOfTasks()).orElse(null);
+		if (source == null || !source.policy().waitsByItself()) {
+			Optional.ofNullable(source).ifPresent(this::reportAfterAMoment);
 			return () -> {
 			};
 		}
-		long timeout = Nanos.in(account.periodLeft());
+		long timeout = Nanos.in(source.periodLeft());
 		this.lastBeforeInterrupt = List.of();
-		if (account.policy().ending() == Policy.Ending.INTERRUPTS_LAST) {
-			this.interrupting = new Interrupting(account, timeout);
-			watchDestruction(this.work.look());
+		if (source.policy().ending() == Policy.Ending.INTERRUPTS_LAST) {
+			this.interrupting = new Interrupting(source, timeout);
+			watchDestruction(this.work.snapshot());
 		}
 		return () -> {
 			this.interrupting = null;
-			if (!reportAfterAMoment(account) && Nanos.now() >= timeout - Waits.TICK.toNanos()) {
-				this.table.left(account.giveUp(this.lastBeforeInterrupt, this.work.look()), WaitSettings.PERIOD);
+			if (!reportAfterAMoment(source) && Nanos.now() >= timeout - Waits.TICK.toNanos()) {
+				giveUp(source, this.lastBeforeInterrupt, this.work.snapshot(), source.policy().setting());
 			}
 		};
 	}
 
 	/** Tasks that the bean interrupts as its period ends are gone before it returns. */
-	void watchDestruction(Look look) {
+	void watchDestruction(Snapshot snapshot) {
 		Interrupting bean = this.interrupting;
 		if (bean != null) {
-			List<WorkItem> items = withoutStanding(bean.account(), look);
+			List<WorkItem> items = bean.source().openWithoutLoops(snapshot);
 			if (Nanos.now() < bean.timeout()) {
 				this.lastBeforeInterrupt = items;
 			}
 		}
 	}
 
-	private boolean reportAfterAMoment(Account account) {
-		if (Threads.await(() -> withoutStanding(account, this.work.look()).isEmpty(), Nanos.in(Waits.MOMENT))) {
+	private boolean reportAfterAMoment(TrackedSource source) {
+		if (Threads.await(() -> source.openWithoutLoops(this.work.snapshot()).isEmpty(), Nanos.in(Waits.MOMENT))) {
 			return false;
 		}
-		Look look = this.work.look();
-		this.table.left(account.giveUp(account.open(look), look), WaitSettings.PERIOD);
+		Snapshot snapshot = this.work.snapshot();
+		giveUp(source, source.open(snapshot), snapshot, source.policy().setting());
 		return true;
 	}
 
-	private static List<WorkItem> withoutStanding(Account account, Look look) {
-		return account.open(look).stream().filter((item) -> look.kindOf(item) != Kind.STANDING).toList();
+	boolean isBlocked(String bean, Snapshot snapshot) {
+		return this.work.sourceOf(bean).filter((source) -> source.isBlocked(snapshot)).isPresent();
 	}
 
-	boolean isBlocked(String bean, Look look) {
-		return this.work.accountOf(bean).filter((account) -> account.isBlocked(look)).isPresent();
+	Snapshot snapshot() {
+		return this.work.snapshot();
 	}
 
-	Look look() {
-		return this.work.look();
-	}
-
-	private record Interrupting(Account account, long timeout) {
+	private record Interrupting(TrackedSource source, long timeout) {
 
 	}
 

@@ -7,11 +7,15 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.concurrent.ThreadPoolExecutor;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.Stream;
 
 import dev.atexit.internal.jvm.JdkInternals;
+import dev.atexit.internal.support.Fallbacks;
 import dev.atexit.internal.support.ThreadStack;
 import dev.atexit.internal.work.Policy;
+import dev.atexit.internal.work.WaitSettings;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.beans.BeanUtils;
@@ -29,6 +33,8 @@ import org.springframework.core.task.SimpleAsyncTaskExecutor;
 import org.springframework.core.task.TaskDecorator;
 import org.springframework.scheduling.TaskScheduler;
 import org.springframework.scheduling.concurrent.ExecutorConfigurationSupport;
+import org.springframework.scheduling.concurrent.SimpleAsyncTaskScheduler;
+import org.springframework.util.ClassUtils;
 import org.springframework.util.ReflectionUtils;
 
 /**
@@ -50,6 +56,10 @@ public final class SpringInternals {
 	private static final String BOOTS_HOOK = "SpringApplicationShutdownHook";
 
 	private static final String LISTENER_CONTAINER = "MessageListenerContainer";
+
+	private static final String RESCHEDULING = ".ReschedulingRunnable";
+
+	private static final String PERIOD_SETTING = "its await-termination-period";
 
 	private static final String SIMPLE_PERIOD = "taskTerminationTimeout";
 
@@ -188,18 +198,109 @@ public final class SpringInternals {
 	public static Policy policyOf(Object bean) {
 		if (bean instanceof ExecutorConfigurationSupport) {
 			return new Policy(isSet(bean, "waitForTasksToCompleteOnShutdown") ? Policy.Ending.LEAVES
-					: Policy.Ending.INTERRUPTS_FIRST, millis(bean, "awaitTerminationMillis"));
+					: Policy.Ending.INTERRUPTS_FIRST, millis(bean, "awaitTerminationMillis"), PERIOD_SETTING);
 		}
 		if (!(bean instanceof SimpleAsyncTaskExecutor)) {
-			return new Policy(Policy.Ending.LEAVES, Duration.ofNanos(isSet(bean, WAITS_FOR_JOBS) ? Long.MAX_VALUE : 0));
+			boolean waits = isSet(bean, WAITS_FOR_JOBS);
+			return new Policy(Policy.Ending.LEAVES, Duration.ofNanos(waits ? Long.MAX_VALUE : 0),
+					waits ? WaitSettings.DEADLINE : "spring.quartz.wait-for-jobs-to-complete-on-shutdown=true");
 		}
 		Duration period = millis(bean, SIMPLE_PERIOD);
-		if (isSet(bean, "cancelRemainingTasksOnClose")) {
-			return new Policy(Policy.Ending.CANCELS, period);
-		}
 		// The scheduler has a pool inside, for the tasks with a fixed delay.
 		Policy.Ending plain = (bean instanceof TaskScheduler) ? Policy.Ending.INTERRUPTS_FIRST : Policy.Ending.LEAVES;
-		return new Policy(period.isZero() ? plain : Policy.Ending.INTERRUPTS_LAST, period);
+		// Spring 6.2 cannot cancel, and has no such field.
+		boolean cancels = ClassUtils.hasMethod(SimpleAsyncTaskExecutor.class, "setCancelRemainingTasksOnClose", boolean.class)
+				&& isSet(bean, "cancelRemainingTasksOnClose");
+		return new Policy(cancels ? Policy.Ending.CANCELS : period.isZero() ? plain : Policy.Ending.INTERRUPTS_LAST, period,
+				PERIOD_SETTING);
+	}
+
+	/**
+	 * Returns the pools inside a {@link SimpleAsyncTaskScheduler}, first the one for fixed
+	 * delays. Else the tasks that it refuses are not counted.
+	 */
+	public static List<ThreadPoolExecutor> poolsOf(SimpleAsyncTaskExecutor executor) {
+		return !(executor instanceof SimpleAsyncTaskScheduler) ? List.of()
+				: Stream.of("fixedDelayExecutor", "triggerExecutor")
+					.map((field) -> read(executor, field, ""))
+					.filter(ThreadPoolExecutor.class::isInstance)
+					.map(ThreadPoolExecutor.class::cast)
+					.toList();
+	}
+
+	/**
+	 * Tells whether the caller is a schedule with a trigger that has run, and asks for its
+	 * next run. Else that counts as a refused task if it is overdue.
+	 */
+	public static boolean isCalledToScheduleNextRun() {
+		return StackWalker.getInstance()
+			.walk((frames) -> frames.dropWhile((frame) -> !frame.getClassName().endsWith(RESCHEDULING))
+				.limit(2)
+				.filter((frame) -> frame.getClassName().endsWith(RESCHEDULING))
+				.count()) == 2;
+	}
+
+	/**
+	 * Tells whether a schedule is handing one of its runs to a new thread, with no other
+	 * code between it and the caller. Else a run that was scheduled by hand counts as a task.
+	 */
+	public static boolean isCalledByASchedule() {
+		return StackWalker.getInstance()
+			.walk((frames) -> frames.dropWhile((frame) -> !isIn(frame, SimpleAsyncTaskScheduler.class, "execute"))
+				.takeWhile((frame) -> SCHEDULER_CODE.stream().anyMatch(frame.getClassName()::startsWith))
+				.anyMatch((frame) -> repeatsTask(frame.toStackTraceElement())));
+	}
+
+	/**
+	 * Returns the frames inside the advice around an {@code @Async} method, or all frames if
+	 * there is none. Else the suggested entry for a loop may name an aspect.
+	 */
+	public static List<StackTraceElement> insideAdvice(List<StackTraceElement> frames) {
+		boolean async = false;
+		for (int i = frames.size() - 1; i >= 0; i--) {
+			async |= frames.get(i).getClassName().endsWith(".AsyncExecutionInterceptor");
+			if (async && frames.get(i).getMethodName().equals("invokeJoinpointUsingReflection")) {
+				return frames.subList(0, i);
+			}
+		}
+		return frames;
+	}
+
+	/**
+	 * Keeps Quartz's scheduler thread from firing another trigger. Quartz's own method for
+	 * that also interrupts the thread, which can close an embedded database. Else a
+	 * scheduler whose workers were all busy starts one more job.
+	 */
+	public static boolean haltQuartz(Object factory) {
+		if (quartzField(factory, "schedThread.halted", "one more Quartz job may start during an exit") instanceof AtomicBoolean halted) {
+			halted.set(true);
+			return true;
+		}
+		return false;
+	}
+
+	private static @Nullable Object quartzField(Object factory, String path, String consequence) {
+		try {
+			return new DirectFieldAccessor(factory).getPropertyValue("scheduler.sched." + path);
+		}
+		catch (RuntimeException ex) {
+			Fallbacks.report("QuartzScheduler." + path, consequence);
+			return null;
+		}
+	}
+
+	/**
+	 * Tells a library's non-daemon thread that ends by itself within a second: Netty's last
+	 * one, and Quartz's idle ones. Else an exit that is no signal's waits that second.
+	 */
+	public static boolean endsByItself(ThreadStack thread) {
+		return thread.name().startsWith("globalEventExecutor-") || thread.frames()
+			.stream()
+			.map(StackTraceElement::getClassName)
+			.filter((name) -> !name.startsWith("java."))
+			.findFirst()
+			.filter((name) -> name.equals("org.quartz.simpl.SimpleThreadPool$WorkerThread"))
+			.isPresent();
 	}
 
 	/**
@@ -216,14 +317,9 @@ public final class SpringInternals {
 	 * does so only then, after the wait.
 	 */
 	public static boolean interruptsJobs(Object factory) {
-		try {
-			return Boolean.TRUE.equals(new DirectFieldAccessor(factory)
-				.getPropertyValue("scheduler.sched.resources.interruptJobsOnShutdown"
-						+ (isSet(factory, WAITS_FOR_JOBS) ? "WithWait" : "")));
-		}
-		catch (RuntimeException ex) {
-			return false;
-		}
+		return Boolean.TRUE.equals(
+				quartzField(factory, "resources.interruptJobsOnShutdown" + (isSet(factory, WAITS_FOR_JOBS) ? "WithWait" : ""),
+						"Quartz interrupts its jobs only after the exit has waited for them"));
 	}
 
 	/**
@@ -317,6 +413,8 @@ public final class SpringInternals {
 			return Optional.of(field);
 		}
 		catch (RuntimeException ex) {
+			Fallbacks.report("the field '" + name + "' of Spring's executors and schedulers",
+					"an exit may not wait for their tasks as they are set up");
 			return Optional.empty();
 		}
 	}

@@ -46,7 +46,7 @@ public record StartFailure(ConfigurableApplicationContext context, StartUp start
 			}
 		}
 		else if (!requested) {
-			this.coordinator.table()
+			this.coordinator.table().work()
 				.notFinished((this.startUp.isRefreshing() ? "the start" : "a runner") + ", which threw "
 						+ NestedExceptionUtils.getMostSpecificCause(failure));
 		}

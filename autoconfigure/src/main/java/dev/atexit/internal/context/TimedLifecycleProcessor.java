@@ -2,6 +2,7 @@ package dev.atexit.internal.context;
 
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
+import java.util.function.BiPredicate;
 import java.util.function.Consumer;
 
 import dev.atexit.internal.outcome.Timeline;
@@ -21,7 +22,12 @@ import org.springframework.context.support.DefaultLifecycleProcessor;
  */
 public final class TimedLifecycleProcessor extends DefaultLifecycleProcessor {
 
+	/** The phase in which a close pauses. The phases above it are the drain. */
+	static final int END_OF_DRAIN = 1024;
+
 	private final BeanCalls calls;
+
+	private final BiPredicate<String, Integer> included;
 
 	private long timeoutNanos = Nanos.NEVER;
 
@@ -30,7 +36,13 @@ public final class TimedLifecycleProcessor extends DefaultLifecycleProcessor {
 	private long lastCallEnded = Nanos.NEVER;
 
 	public TimedLifecycleProcessor(BeanCalls calls) {
+		this(calls, (name, phase) -> true);
+	}
+
+	/** Creates one whose close stops only some beans, chosen by name and phase. */
+	TimedLifecycleProcessor(BeanCalls calls, BiPredicate<String, Integer> included) {
 		this.calls = calls;
+		this.included = included;
 	}
 
 	@Override
@@ -50,6 +62,7 @@ public final class TimedLifecycleProcessor extends DefaultLifecycleProcessor {
 	protected Map<String, Lifecycle> getLifecycleBeans() {
 		Map<String, Lifecycle> beans = super.getLifecycleBeans();
 		if (this.closing) {
+			beans.entrySet().removeIf((bean) -> !this.included.test(bean.getKey(), getPhase(bean.getValue())));
 			beans.replaceAll((name, bean) -> (bean instanceof SmartLifecycle smart) ? new SmartTimer(name, smart)
 					: new Timer(name, bean));
 		}
@@ -62,6 +75,11 @@ public final class TimedLifecycleProcessor extends DefaultLifecycleProcessor {
 			this.calls.giveUp(WaitSettings.PHASE_TIMEOUT);
 		}
 		this.lastCallEnded = Nanos.now();
+	}
+
+	/** A bean whose stop only holds the close, and so is not timed. */
+	interface Pause extends SmartLifecycle {
+
 	}
 
 	private class Timer implements Lifecycle, Phased {
@@ -83,7 +101,7 @@ public final class TimedLifecycleProcessor extends DefaultLifecycleProcessor {
 		@Override
 		public boolean isRunning() {
 			noticeTimeout();
-			return this.bean.isRunning();
+			return !TimedLifecycleProcessor.this.calls.hasStopped(this.name) && this.bean.isRunning();
 		}
 
 		@Override
@@ -124,7 +142,7 @@ public final class TimedLifecycleProcessor extends DefaultLifecycleProcessor {
 
 		@Override
 		public void stop(Runnable callback) {
-			if (this.bean instanceof DrainLifecycle) {
+			if (this.bean instanceof Pause) {
 				this.bean.stop(callback);
 				return;
 			}

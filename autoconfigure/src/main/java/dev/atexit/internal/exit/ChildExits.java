@@ -26,7 +26,7 @@ record ChildExits(List<ExitCoordinator> children, HookSteps hooks, ExitFacts fac
 		all.forEach((child) -> child.follow(parent.trigger(), budget));
 		for (ExitCoordinator child : all) {
 			if (!child.state().awaitSteps(budget.deadline()) && !budget.isDeadlineSet() && this.hooks.arePending()) {
-				this.facts.table().cut("the exit of a child application", WaitSettings.DEADLINE);
+				this.facts.table().work().cut("the exit of a child application", WaitSettings.DEADLINE);
 			}
 			else if (!child.state().awaitSteps(budget.halt())) {
 				this.facts.table().deadlinePassed();

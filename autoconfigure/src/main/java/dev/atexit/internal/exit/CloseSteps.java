@@ -58,7 +58,7 @@ final class CloseSteps implements Watchdog.Duty {
 		if (!this.close.hasReached(stage)) {
 			this.facts.timeline().mark(Timeline.Outcome.SKIPPED);
 			if (this.close.hasReached(Stage.BEGUN)) {
-				this.facts.table().cut("Spring's close, in which System.exit was called", "");
+				this.facts.table().work().cut("Spring's close, in which System.exit was called", "");
 			}
 		}
 	}
@@ -94,7 +94,7 @@ final class CloseSteps implements Watchdog.Duty {
 			this.interrupted = work;
 			List<WorkItem> awaited = this.close.awaited();
 			if (!this.close.isInABean()) {
-				this.facts.table().left(new Leftovers(awaited, List.of()), WaitSettings.DEADLINE);
+				this.facts.table().work().left(new Leftovers(awaited, List.of(), List.of()), WaitSettings.DEADLINE);
 			}
 			this.facts.stuck("The deadline is near, so the hooks run regardless and Spring is interrupted", awaited);
 			this.jvmHooks.startNowOn(ExitCause.SIGNAL);

@@ -79,7 +79,7 @@ record ContextSteps(ContextAccess context, DrainDelay delay, HookSteps hooks, Wo
 				budget.boundedWait(Waits.COURTESY));
 		if (isRunning(runner)) {
 			String place = ThreadStack.of(runner).place();
-			this.facts.table().notFinished("a runner at " + place);
+			this.facts.table().work().notFinished("a runner at " + place);
 			this.facts.listener().runnerIsNotAwaited(place);
 		}
 		else {
@@ -107,7 +107,7 @@ record ContextSteps(ContextAccess context, DrainDelay delay, HookSteps hooks, Wo
 		if (thread.isAlive()) {
 			ThreadStack stack = ThreadStack.of(thread);
 			this.facts.timeline().mark(Timeline.Outcome.OVERRAN);
-			this.facts.table().heldUpBy(stack.place());
+			this.facts.table().work().heldUpBy(stack.place());
 			this.facts.listener()
 				.stuck("The step '" + step.label() + "' is left behind", stack.place(), List.of(stack));
 			thread.interrupt();

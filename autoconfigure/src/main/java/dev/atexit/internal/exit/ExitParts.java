@@ -39,10 +39,9 @@ public final class ExitParts {
 		this.drainDelay = new DrainDelay(settings);
 
 		HookSteps hooks = new HookSteps(application.registry(), facts);
-		WorkSteps work = new WorkSteps(settings.work(), inFlight, hooks, control, facts);
+		this.jvmHooks = new JvmHooks(settings.jvmHooks(), control, facts);
+		WorkSteps work = new WorkSteps(settings.work(), application, hooks, this.jvmHooks, facts);
 		Awaited awaited = new Awaited(close, work, control, facts.timeline());
-		this.jvmHooks = new JvmHooks(settings.jvmHooks(), control,
-				() -> application.context().isWebServerRunning() || work.isStopping(), awaited, facts);
 		CloseSteps closeSteps = new CloseSteps(close, hooks, this.jvmHooks, facts);
 		ExitSteps steps = new ExitSteps(hooks,
 				new ContextSteps(application.context(), this.drainDelay, hooks, inFlight, facts),
@@ -51,8 +50,8 @@ public final class ExitParts {
 		ExitReporter reporter = new ExitReporter(awaited, outputs, facts);
 		ProcessState process = new ProcessState(control, new ExitStateMachine(inFlight::excuse), this.aborter,
 				inFlight);
-		ProcessEnding ending = new ProcessEnding(process, close, reporter, facts);
-		Watchdog watchdog = new Watchdog(List.of(work, this.jvmHooks, closeSteps),
+		ProcessEnding ending = new ProcessEnding(process, close, work, reporter, facts);
+		Watchdog watchdog = new Watchdog(List.of(work, closeSteps),
 				new Outlook(settings, hooks, close, this.drainDelay, work), reporter, ending);
 		this.coordinator = new ExitCoordinator(settings, process, steps,
 				new CloseEnding(process, close, reporter, facts), ending, watchdog);

@@ -62,7 +62,7 @@ final class ExitReporter {
 	synchronized void reportProvisionally(OngoingExit exit) {
 		if (this.facts.timeline().current() == Step.JVM_SHUTDOWN) {
 			// The process may end at any moment, with no later report.
-			this.facts.table().notFinished(this.awaited.describe(exit));
+			this.facts.table().work().notFinished(this.awaited.describe(exit));
 			report(exit);
 		}
 		else if (this.last == null) {

@@ -15,13 +15,13 @@ record ExitSteps(HookSteps hooks, ContextSteps context, ChildExits children, Clo
 
 	void run(OngoingExit exit) {
 		try {
-			this.work.endStart();
+			this.work.begin();
 			this.facts.listener().began(exit.trigger());
 			this.hooks.warnOfUnmatchedNames();
 			takeSteps(exit);
 		}
 		catch (Throwable ex) {
-			this.facts.table().cut("the rest of the exit, which broke off with " + ex, "");
+			this.facts.table().work().cut("the rest of the exit, which broke off with " + ex, "");
 			this.facts.listener()
 				.failed("The exit broke off in the step '" + this.facts.timeline().current().label() + "'", ex);
 		}
@@ -30,6 +30,7 @@ record ExitSteps(HookSteps hooks, ContextSteps context, ChildExits children, Clo
 	private void takeSteps(OngoingExit exit) throws InterruptedException {
 		Budget budget = exit.budget();
 		boolean delays = this.context.delaysTheDrain(exit.trigger());
+		this.jvmHooks.startIfFirst();
 		this.context.awaitEndOfStart();
 		// A web context's close refuses too, and twice would run a slow listener twice.
 		if (delays || !this.children.isEmpty() || this.hooks.arePendingIn(ExitPhase.BEFORE_DRAIN)
@@ -42,11 +43,11 @@ record ExitSteps(HookSteps hooks, ContextSteps context, ChildExits children, Clo
 		}
 		this.children.exit(exit);
 		this.close.waitFor(Stage.DRAINED, Step.DRAIN, budget);
-		this.work.await(exit, this.hooks.outOfTime(budget));
+		this.work.await(exit); // It may run the application's shutdown code early.
 		boolean hooksFollow = this.hooks.arePendingIn(ExitPhase.AFTER_DRAIN);
 		this.hooks.run(exit, ExitPhase.AFTER_DRAIN);
 		if (hooksFollow) {
-			this.work.await(exit, this.hooks.outOfTime(budget)); // The hooks' tasks.
+			this.work.await(exit); // The hooks' tasks.
 		}
 		this.context.letRunnerReturn(budget, this.hooks.outOfTime(budget));
 		this.context.readGenerators(budget);
@@ -54,7 +55,7 @@ record ExitSteps(HookSteps hooks, ContextSteps context, ChildExits children, Clo
 		this.close.waitFor(Stage.DESTROYED, Step.DESTROY, budget);
 		this.hooks.run(exit, ExitPhase.AFTER_CLOSE);
 		this.close.finish(budget);
-		this.work.reportOpenHolds();
+		this.work.reportLeftovers(exit);
 	}
 
 	/** Tells the work, and that of the children, before the trigger's call returns. */

@@ -1,12 +1,15 @@
 package dev.atexit.internal.exit;
 
+import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.TreeMap;
 
 import dev.atexit.ExitCause;
+import dev.atexit.internal.outcome.LostWork;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Text;
+import dev.atexit.internal.support.Waits;
 
 /** Says what will happen next to an exit that is waiting, and when. */
 record Outlook(ExitSettings settings, HookSteps hooks, SpringClose close, DrainDelay delay, WorkSteps work) {
@@ -33,8 +36,14 @@ record Outlook(ExitSettings settings, HookSteps hooks, SpringClose close, DrainD
 		events.put(this.delay.end(), "the drain begins");
 		events.put(exit.hooks().nextTimeout(), "a hook times out");
 		Map.Entry<Long, String> next = events.headMap(Nanos.NEVER, false).ceilingEntry(now);
-		return (next != null) ? "in " + Text.time(Nanos.until(next.getKey())) + " " + next.getValue()
-				: "there is no limit";
+		return ((next != null) ? "in " + Text.time(Nanos.until(next.getKey())) + " " + next.getValue() : "there is no limit")
+				+ adviceOnLoops(budget, now);
+	}
+
+	/** The process may be killed before its report, so a long wait gives the advice too. */
+	private String adviceOnLoops(Budget budget, long now) {
+		List<String> entries = (now > Nanos.plus(budget.start(), Waits.GRACE)) ? this.work.loopEntries() : List.of();
+		return entries.isEmpty() ? "" : ". " + LostWork.adviceOnLoops(entries);
 	}
 
 }

@@ -7,6 +7,7 @@ import dev.atexit.ExitRequestedException;
 import dev.atexit.internal.abort.Halting;
 import dev.atexit.internal.outcome.Status;
 import dev.atexit.internal.outcome.Trigger;
+import dev.atexit.internal.support.ThreadStack;
 import org.jspecify.annotations.Nullable;
 
 /** What an exit may do to the process. One that it does not own, it never ends. */
@@ -21,6 +22,9 @@ public interface ProcessControl extends Halting {
 
 	/** Returns the non-daemon threads that would keep the process alive. */
 	List<Thread> leftoverThreads();
+
+	/** Tells whether such a thread is a library's that ends within a second by itself. */
+	boolean endsByItself(ThreadStack thread);
 
 	/** Returns the threads that may be holding up the JVM's shutdown. */
 	List<Thread> shutdownBlockers();

@@ -2,6 +2,7 @@ package dev.atexit.internal.exit;
 
 import java.util.List;
 import java.util.Objects;
+import java.util.function.Supplier;
 
 import dev.atexit.ExitCause;
 import dev.atexit.ExitCodes;
@@ -11,6 +12,7 @@ import dev.atexit.internal.outcome.Status;
 import dev.atexit.internal.outcome.Step;
 import dev.atexit.internal.outcome.Trigger;
 import dev.atexit.internal.support.Nanos;
+import dev.atexit.internal.support.Text;
 import dev.atexit.internal.support.ThreadStack;
 import dev.atexit.internal.support.Threads;
 import dev.atexit.internal.support.Waits;
@@ -18,7 +20,7 @@ import dev.atexit.internal.support.Waits;
 /**
  * What follows the steps of an exit that ends the process, and the halt of a late one.
  */
-record ProcessEnding(ProcessState process, SpringClose close, ExitReporter reporter, ExitFacts facts) {
+record ProcessEnding(ProcessState process, SpringClose close, WorkSteps work, ExitReporter reporter, ExitFacts facts) {
 
 	/** Returns false if the end is left to another application in the process. */
 	boolean endProcess(OngoingExit exit) {
@@ -35,6 +37,7 @@ record ProcessEnding(ProcessState process, SpringClose close, ExitReporter repor
 		}
 		this.process.exit().contextClosed();
 		List<ThreadStack> leftovers = awaitThreads(endOfGrace, budget);
+		this.work.reportLeftovers(exit);
 		this.reporter.report(exit);
 		Threads.runUntil(budget.boundedWait(Waits.OUTPUT), "atexit-flush", () -> {
 			this.facts.listener().leftRunning(leftovers);
@@ -52,15 +55,27 @@ record ProcessEnding(ProcessState process, SpringClose close, ExitReporter repor
 
 	/** Boot alone lets non-daemon threads finish, unless a signal ends the process. */
 	private List<ThreadStack> awaitThreads(long endOfGrace, Budget budget) {
-		if (this.process.leftoverThreads().isEmpty()) {
+		if (this.process.busyThreads().isEmpty()) {
 			return List.of();
 		}
 		this.facts.timeline().begin(Step.THREADS);
-		Threads.await(this.process::areAllIdle, endOfGrace);
-		Threads.await(() -> this.process.threadsInApplication().isEmpty(), budget.boundedWait(Waits.THREAD_END));
-		List<ThreadStack> leftovers = this.process.threadsInApplication().stream().map(ThreadStack::of).toList();
-		leftovers.forEach((thread) -> this.facts.table().notFinished("thread '" + thread.name() + "'"));
-		return leftovers;
+		awaitNone(this.process::busyThreads, endOfGrace);
+		List<Thread> leftovers = awaitNone(this.process::threadsInApplication, budget.boundedWait(Waits.THREAD_END));
+		this.facts.table().work().stillRunning(leftovers);
+		return leftovers.stream().limit(Text.MAX_LISTED).map(ThreadStack::of).toList();
+	}
+
+	/** Returns those that are left. The longer a look takes, the longer the pause. */
+	private static List<Thread> awaitNone(Supplier<List<Thread>> threads, long until) {
+		while (true) {
+			long before = Nanos.now();
+			List<Thread> found = threads.get();
+			long now = Nanos.now();
+			if (found.isEmpty() || now >= until) {
+				return found;
+			}
+			Threads.sleep(Math.min(until, Nanos.plus(now + (now - before), Waits.WAKING)));
+		}
 	}
 
 	void awaitEnd() {

@@ -5,7 +5,7 @@ import java.util.List;
 import dev.atexit.internal.abort.Aborter;
 import dev.atexit.internal.support.Waits;
 import dev.atexit.internal.work.Activity;
-import dev.atexit.internal.work.Look;
+import dev.atexit.internal.work.Snapshot;
 import dev.atexit.internal.work.WorkInFlight;
 
 /** The process as the end of an exit sees it: who may end it, and what keeps it alive. */
@@ -21,14 +21,21 @@ record ProcessState(ProcessControl control, ExitStateMachine exit, Aborter abort
 		return this.control.leftoverThreads().stream().filter((thread) -> !this.exit.isWaiting(thread)).toList();
 	}
 
-	/** The others are a library's or have no task, and lose nothing. */
-	List<Thread> threadsInApplication() {
-		Look look = this.work.look();
-		return leftoverThreads().stream().filter((thread) -> look.activityOf(thread).isInApplication()).toList();
+	/** Returns those of them that are doing anything at all. */
+	List<Thread> busyThreads() {
+		Snapshot snapshot = this.work.snapshot();
+		return leftoverThreads().stream()
+			.filter((thread) -> snapshot.activityOf(thread).state() != Activity.State.IDLE
+					&& !this.control.endsByItself(snapshot.stackOf(thread)))
+			.toList();
 	}
 
-	boolean areAllIdle() {
-		return leftoverThreads().stream().allMatch(this::isIdle);
+	/** The others are a library's, have no task, or are loops that the user has named. */
+	List<Thread> threadsInApplication() {
+		Snapshot snapshot = this.work.snapshot();
+		return leftoverThreads().stream()
+			.filter((thread) -> snapshot.activityOf(thread).isInApplication() && !snapshot.activityOf(thread).namedLoop())
+			.toList();
 	}
 
 	/** Waits for {@code main}, and a moment longer if it is about to print its result. */
@@ -38,7 +45,7 @@ record ProcessState(ProcessControl control, ExitStateMachine exit, Aborter abort
 	}
 
 	private boolean isIdle(Thread thread) {
-		return this.work.look().activityOf(thread).state() == Activity.State.IDLE;
+		return this.work.snapshot().activityOf(thread).state() == Activity.State.IDLE;
 	}
 
 }

@@ -2,6 +2,9 @@ package dev.atexit.internal.exit;
 
 import java.time.Duration;
 import java.util.List;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Future;
 
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.work.WorkItem;
@@ -24,6 +27,20 @@ public interface SpringClose {
 	/** Waits until the close has reached a stage, or never will. False on a timeout. */
 	default boolean await(Stage stage, long until) {
 		return true;
+	}
+
+	/**
+	 * Tells whether the close is paused after the drain, and has shutdown code of the
+	 * application's that may run ahead of the rest.
+	 * @param executors the beans that are running tasks
+	 */
+	default boolean hasShutdownCode(Set<String> executors) {
+		return false;
+	}
+
+	/** Has the closing thread run that code. The result tells whether any has run. */
+	default Future<Boolean> runShutdownCode(Set<String> executors) {
+		return CompletableFuture.completedFuture(false);
 	}
 
 	/** Returns what the close is busy with; null if it pauses or is over. */

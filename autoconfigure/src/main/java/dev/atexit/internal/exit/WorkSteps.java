@@ -2,7 +2,9 @@ package dev.atexit.internal.exit;
 
 import java.time.Duration;
 import java.util.List;
+import java.util.Set;
 import java.util.function.BooleanSupplier;
+import java.util.stream.Stream;
 
 import dev.atexit.ExitPhase;
 import dev.atexit.ExitRequestedException;
@@ -11,24 +13,27 @@ import dev.atexit.internal.outcome.Step;
 import dev.atexit.internal.outcome.Timeline;
 import dev.atexit.internal.outcome.Trigger;
 import dev.atexit.internal.support.Nanos;
-import dev.atexit.internal.work.Cue;
-import dev.atexit.internal.work.Kind;
 import dev.atexit.internal.work.Leftovers;
+import dev.atexit.internal.work.Notice;
+import dev.atexit.internal.work.WaitLimits;
 import dev.atexit.internal.work.WaitListener;
 import dev.atexit.internal.work.WaitSettings;
-import dev.atexit.internal.work.WaitTerms;
 import dev.atexit.internal.work.WorkInFlight;
 import dev.atexit.internal.work.WorkItem;
 import dev.atexit.internal.work.WorkWait;
 
-/** The step that waits for work, the cues for that work, and the report of the wait. */
+/** The step that waits for work, the notices for that work, and the report of the wait. */
 final class WorkSteps implements WaitListener, Watchdog.Duty {
+
+	private final WaitSettings settings;
 
 	private final WorkInFlight work;
 
 	private final WorkWait wait;
 
 	private final HookSteps hooks;
+
+	private final EarlyStop earlyStop;
 
 	private final ProcessControl process;
 
@@ -38,42 +43,56 @@ final class WorkSteps implements WaitListener, Watchdog.Duty {
 
 	private volatile long end = Nanos.NEVER;
 
-	WorkSteps(WaitSettings settings, WorkInFlight work, HookSteps hooks, ProcessControl process, ExitFacts facts) {
-		this.work = work;
-		this.wait = new WorkWait(work, settings, this);
+	private volatile String reason = "";
+
+	private BooleanSupplier outOfTime = () -> false;
+
+	WorkSteps(WaitSettings settings, Application application, HookSteps hooks, JvmHooks jvmHooks, ExitFacts facts) {
+		this.settings = settings;
+		this.work = application.work();
+		this.wait = new WorkWait(this.work, settings, this);
 		this.hooks = hooks;
-		this.process = process;
+		this.earlyStop = new EarlyStop(jvmHooks, application.close(),
+				() -> application.context().isWebServerRunning() || application.work().isStopping(),
+				() -> Stream.concat(application.close().awaited().stream(), this.awaited.stream()).toList(), facts);
+		this.process = application.process();
 		this.facts = facts;
 	}
 
 	void announce(Trigger trigger) {
 		this.work.exitBegins();
 		if (!trigger.isOwnEnd()) {
-			this.work.cue(Cue.STOP);
+			this.work.announce(Notice.STOP);
 		}
 	}
 
-	void endStart() {
+	/** Called before anything is stopped, so that the sources miss nothing of the exit. */
+	void begin() {
 		this.work.endStart();
+		this.work.tick();
 	}
 
-	/** With no deadline set, work is hurried a reserve ahead of the reserve. */
+	/**
+	 * Work that can stop early is told to: at once if a deadline is set, and else 5 s
+	 * before the hooks would cut it off.
+	 */
 	@Override
 	public void tick(Budget budget, long now) {
 		if (budget.deadline() != Nanos.NEVER
 				&& (budget.isDeadlineSet() || now >= budget.deadline() - 2 * budget.reserve())) {
-			this.work.cue(Cue.HURRY);
+			this.work.announce(Notice.HURRY);
 		}
 		this.work.tick();
+		this.earlyStop.tick(budget, now);
 	}
 
-	void await(OngoingExit exit, BooleanSupplier outOfTime) {
+	void await(OngoingExit exit) {
 		Budget budget = exit.budget();
-		this.wait.await(new WaitTerms(budget.deadline() - budget.reserve(), budget.deadline(), budget.endOfHooks(),
-				outOfTime, this.hooks.arePendingIn(ExitPhase.AFTER_DRAIN), () -> {
-					this.process.silenceExitException(Thread.currentThread());
-					return new ExitRequestedException(this.facts.table().requestedCode(), exit.trigger().reason());
-				}));
+		BooleanSupplier makeRoom = this.hooks.outOfTime(budget);
+		this.reason = exit.trigger().reason();
+		this.outOfTime = () -> makeRoom.getAsBoolean() || Nanos.now() >= budget.halt();
+		this.wait.await(new WaitLimits(this.settings, budget.deadline() - budget.reserve(), budget.deadline(),
+				budget.endOfHooks(), this.hooks.arePendingIn(ExitPhase.AFTER_DRAIN)), makeRoom);
 	}
 
 	/** Returns the work that the wait is waiting for now. */
@@ -81,18 +100,23 @@ final class WorkSteps implements WaitListener, Watchdog.Duty {
 		return this.awaited;
 	}
 
+	/** Returns the {@code atexit.loops} entries that would end that wait. */
+	List<String> loopEntries() {
+		return this.work.snapshot().loopEntries(this.awaited);
+	}
+
 	/** Returns when it gives that up. */
 	long end() {
 		return this.end;
 	}
 
-	boolean isStopping() {
-		return this.work.isStopping();
-	}
-
-	void reportOpenHolds() {
+	/** Reports what is left now: open holds, tasks that never ran, and loops. */
+	void reportLeftovers(OngoingExit exit) {
 		if (!isAborted()) {
-			this.wait.reportOpenHolds();
+			gaveUp(this.work.giveUpOnHolds(), "");
+			boolean processEnds = this.facts.table().ending() != null || exit.trigger().precedesSystemExit();
+			this.facts.table().work().lost(this.work.cutOff().lostTasks(this.settings, processEnds));
+			this.facts.table().work().leftRunning(this.work.loopsLeftRunning());
 		}
 	}
 
@@ -102,11 +126,11 @@ final class WorkSteps implements WaitListener, Watchdog.Duty {
 
 	/** The step shows in the timeline only if there is something to wait for. */
 	@Override
-	public void waiting(Kind kind, List<WorkItem> items, long until) {
+	public void waiting(boolean inBackground, List<WorkItem> items, long until) {
 		this.awaited = items;
 		this.end = until;
 		Timeline timeline = this.facts.timeline();
-		Step step = (kind == Kind.OWED) ? Step.WORK : Step.BACKGROUND;
+		Step step = inBackground ? Step.BACKGROUND : Step.WORK;
 		if (!items.isEmpty() && timeline.current() != step) {
 			timeline.track(List.of(), Duration.ZERO);
 			timeline.begin(step);
@@ -116,23 +140,39 @@ final class WorkSteps implements WaitListener, Watchdog.Duty {
 
 	@Override
 	public void gaveUp(Leftovers leftovers, String setting) {
-		this.facts.table().left(leftovers, setting);
-		if (!leftovers.owed().isEmpty()) {
-			this.facts.timeline().cutShort(Step.WORK, names(leftovers.owed()));
-			this.facts.stuck("The exit stops waiting", leftovers.owed());
+		this.facts.table().work().left(leftovers, setting);
+		if (!leftovers.cutOff().isEmpty()) {
+			this.facts.timeline().cutShort(Step.WORK, names(leftovers.cutOff()));
+			this.facts.stuck("The exit stops waiting", leftovers.cutOff());
 		}
-		else if (!leftovers.uncertain().isEmpty()) {
-			this.facts.timeline().cutShort(Step.BACKGROUND, names(leftovers.uncertain()));
+		else if (!leftovers.notFinished().isEmpty()) {
+			this.facts.timeline().cutShort(Step.BACKGROUND, names(leftovers.notFinished()));
 		}
 	}
 
 	private static List<String> names(List<WorkItem> items) {
-		return items.stream().map(WorkItem::name).toList();
+		return items.stream().map(WorkItem::name).distinct().toList();
 	}
 
 	@Override
-	public void passedOver(String work) {
-		this.facts.table().notFinished(work);
+	public void passedOver(List<WorkItem> work) {
+		this.facts.table().work().notFinished(work, "");
+	}
+
+	@Override
+	public ExitRequestedException refusal() {
+		this.process.silenceExitException(Thread.currentThread());
+		return new ExitRequestedException(this.facts.table().requestedCode(), this.reason);
+	}
+
+	@Override
+	public boolean hasShutdownCode(Set<String> executors) {
+		return this.earlyStop.hasShutdownCode(executors);
+	}
+
+	@Override
+	public boolean runShutdownCode(Set<String> executors, Leftovers tasks) {
+		return this.earlyStop.run(executors, tasks, this.outOfTime);
 	}
 
 	@Override

@@ -2,18 +2,25 @@ package dev.atexit.internal.jvm;
 
 import java.lang.management.ManagementFactory;
 import java.lang.management.ThreadInfo;
+import java.lang.reflect.Field;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.Executor;
 import java.util.concurrent.ExecutorService;
+import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.locks.LockSupport;
+import java.util.stream.Stream;
 
+import dev.atexit.internal.support.Fallbacks;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.ThreadStack;
 import dev.atexit.internal.support.Threads;
 import dev.atexit.internal.support.Waits;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Everything that rests on the JDK's insides, because it has no API for the question.
@@ -34,6 +41,11 @@ public final class JdkInternals {
 	public static final String SIGNAL_HANDLER = "sun.misc.SignalHandler";
 
 	private static final String SHUTDOWN = "java.lang.Shutdown";
+
+	private static final String DELEGATING = "java.util.concurrent.Executors$DelegatedExecutorService";
+
+	/** The JVM's default limit is 1,024 frames, and it leaves some hidden ones out. */
+	private static final int DEEP = 512;
 
 	private static final Set<String> WAITING_FOR_A_TASK = Set.of("java.util.concurrent.ThreadPoolExecutor.getTask",
 			"java.util.TimerThread.mainLoop", "java.util.concurrent.ForkJoinPool.awaitWork");
@@ -70,7 +82,7 @@ public final class JdkInternals {
 	public static Optional<Thread> awaitedShutdownHook() {
 		return hookRunner().map((thread) -> ManagementFactory.getThreadMXBean().getThreadInfo(thread.getId()))
 			.map(ThreadInfo::getLockInfo)
-			.flatMap((lock) -> JvmThreads.all()
+			.flatMap((lock) -> Threads.all()
 				.stream()
 				.filter((thread) -> lock.getIdentityHashCode() == System.identityHashCode(thread))
 				.findAny());
@@ -82,10 +94,10 @@ public final class JdkInternals {
 	 * Else the hooks run beside the destruction of the beans, as under Boot alone.
 	 */
 	public static List<Thread> startShutdownHooks(int status) {
-		Set<Thread> before = new HashSet<>(JvmThreads.all());
+		Set<Thread> before = new HashSet<>(Threads.all());
 		Thread caller = Threads.startDaemon("atexit-shutdown", () -> System.exit(status));
 		Threads.await(() -> caller.getState() == Thread.State.WAITING, Nanos.in(Waits.UNWINDING));
-		return JvmThreads.all()
+		return Threads.all()
 			.stream()
 			.filter((thread) -> !before.contains(thread) && thread.getId() < caller.getId() && !Threads.isOwn(thread))
 			.toList();
@@ -110,7 +122,78 @@ public final class JdkInternals {
 
 	/** Tells the frame of one run of a schedule. Else the next runs are awaited too. */
 	public static boolean repeatsTask(StackTraceElement frame) {
-		return frame.getMethodName().equals("runAndReset") || frame.getClassName().equals("java.util.TimerThread");
+		return frame.getMethodName().equals("runAndReset") || frame.getClassName().equals("java.util.TimerThread")
+				|| frame.getClassName().equals("java.util.concurrent.DelayScheduler$ScheduledForkJoinTask");
+	}
+
+	/**
+	 * Tells whether a stack may lack its outermost frames, since Java 21 and later give only
+	 * so many of another thread's. Else a job that deep is taken for a background thread.
+	 */
+	public static boolean mayBeShortened(List<StackTraceElement> frames) {
+		return frames.size() >= DEEP;
+	}
+
+	/**
+	 * Returns the live set of a thread-per-task executor's threads, if the application has
+	 * opened the JDK's package, as Micrometer needs. Else null, and the bean is wrapped.
+	 */
+	@SuppressWarnings("unchecked")
+	public static @Nullable Set<Thread> threadsOf(ExecutorService executor) {
+		return (startsAThreadPerTask(executor) && isOpened()
+				&& read(executor, executor.getClass().getName(), "threads") instanceof Set<?> threads)
+						? (Set<Thread>) threads : null;
+	}
+
+	/**
+	 * Tells the JDK's wrapper around the pool of {@code newSingleThreadExecutor}. Else its
+	 * backlog gets only the background wait.
+	 */
+	public static boolean hidesAPool(ExecutorService executor) {
+		return Stream.<Class<?>>iterate(executor.getClass(), Objects::nonNull, Class::getSuperclass)
+			.anyMatch((type) -> type.getName().equals(DELEGATING));
+	}
+
+	/** Tells whether the JVM lets {@link #hiddenPool} be called without printing a warning. */
+	public static boolean readsHiddenPoolsQuietly() {
+		return isOpened() || Runtime.version().feature() < 24;
+	}
+
+	/** Returns the pool inside that wrapper. Else null, and its queue is not seen. */
+	public static @Nullable ThreadPoolExecutor hiddenPool(ExecutorService executor) {
+		return (read(executor, DELEGATING, "e") instanceof ThreadPoolExecutor pool) ? pool : null;
+	}
+
+	/** Returns the threads that such a pool has. Else its running task may pass for a loop. */
+	public static List<Thread> workersOf(ThreadPoolExecutor pool) {
+		String type = ThreadPoolExecutor.class.getName();
+		return (read(pool, type, "workers") instanceof Set<?> workers) ? Stream.of(workers.toArray())
+			.flatMap((worker) -> Stream.ofNullable((Thread) read(worker, type + "$Worker", "thread")))
+			.toList() : List.of();
+	}
+
+	private static boolean isOpened() {
+		return Executor.class.getModule().isOpen(Executor.class.getPackageName(), JdkInternals.class.getModule());
+	}
+
+	/** Reads a field, through {@code sun.misc.Unsafe} if its package is not open. */
+	private static @Nullable Object read(Object object, String type, String name) {
+		try {
+			Field field = Class.forName(type).getDeclaredField(name);
+			if (field.trySetAccessible()) {
+				return field.get(object);
+			}
+			Class<?> unsafe = Class.forName("sun.misc.Unsafe");
+			Field instance = unsafe.getDeclaredField("theUnsafe");
+			instance.setAccessible(true);
+			Object offset = unsafe.getMethod("objectFieldOffset", Field.class).invoke(instance.get(null), field);
+			return unsafe.getMethod("getObject", Object.class, long.class)
+				.invoke(instance.get(null), field.getDeclaringClass().cast(object), offset);
+		}
+		catch (ReflectiveOperationException | RuntimeException ex) {
+			Fallbacks.report(type + "." + name, "an exit does not see all the tasks of such an executor");
+			return null;
+		}
 	}
 
 	/**

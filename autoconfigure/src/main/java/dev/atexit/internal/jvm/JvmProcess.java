@@ -15,6 +15,7 @@ import dev.atexit.internal.outcome.Status;
 import dev.atexit.internal.outcome.Trigger;
 import dev.atexit.internal.support.Causes;
 import dev.atexit.internal.support.Text;
+import dev.atexit.internal.support.ThreadStack;
 import dev.atexit.internal.support.Threads;
 import org.jspecify.annotations.Nullable;
 
@@ -33,16 +34,19 @@ public final class JvmProcess implements ProcessControl {
 
 	private final Predicate<Thread> isBootsHook;
 
+	private final Predicate<ThreadStack> endsByItself;
+
 	private final Deque<Runnable> undo = new ConcurrentLinkedDeque<>();
 
-	public JvmProcess(Ownership ownership, Predicate<Thread> isBootsHook) {
+	public JvmProcess(Ownership ownership, Predicate<Thread> isBootsHook, Predicate<ThreadStack> endsByItself) {
+		this.endsByItself = endsByItself;
 		this.ownership = ownership;
 		this.isBootsHook = isBootsHook;
 	}
 
 	/** Returns the process as an application sees it that may do nothing to it. */
 	public static JvmProcess ofGuest() {
-		return new JvmProcess(Ownership.GUEST, (thread) -> false);
+		return new JvmProcess(Ownership.GUEST, (thread) -> false, (thread) -> false);
 	}
 
 	/** Tells whether a quarter of the heap is free, even without a collection. */
@@ -103,28 +107,23 @@ public final class JvmProcess implements ProcessControl {
 		if (hooks == null && isShuttingDown()) {
 			return List.of(); // Shutdown hooks are running, and look no different.
 		}
-		return JvmThreads.keepingAlive(JvmThreads.rootGroup())
+		return JvmThreads.keepingAlive(Threads.rootGroup())
 			.stream()
-			.filter((thread) -> !Threads.isOwn(thread) && !lingers(thread) && (hooks == null || !hooks.contains(thread))
+			.filter((thread) -> !Threads.isOwn(thread)  && (hooks == null || !hooks.contains(thread))
 					&& !isInSystemExit(thread))
 			.toList();
 	}
 
-	/** Netty's last thread ends by itself within a second, as do Quartz's idle ones. */
-	private static boolean lingers(Thread thread) {
-		return thread.getName().startsWith("globalEventExecutor-") || Stream.of(thread.getStackTrace())
-			.map(StackTraceElement::getClassName)
-			.filter((name) -> !name.startsWith("java."))
-			.findFirst()
-			.filter("org.quartz.simpl.SimpleThreadPool$WorkerThread"::equals)
-			.isPresent();
+	@Override
+	public boolean endsByItself(ThreadStack thread) {
+		return this.endsByItself.test(thread);
 	}
 
 	@Override
 	public List<Thread> shutdownBlockers() {
 		Stream<Thread> suspects = Stream
 			.concat(Objects.requireNonNullElse(startedJvmHooks(), List.<Thread>of()).stream(),
-					JvmThreads.keepingAlive(JvmThreads.rootGroup()).stream())
+					JvmThreads.keepingAlive(Threads.rootGroup()).stream())
 			.filter((thread) -> thread.isAlive() && !Threads.isOwn(thread) && !isInSystemExit(thread));
 		return Stream
 			.concat(JdkInternals.awaitedShutdownHook().filter((hook) -> !hook.getName().startsWith("atexit-")).stream(),

@@ -43,7 +43,7 @@ public record JvmTriggers(JvmProcess process, ExitCoordinator coordinator, Abort
 				mainFailure.set(failure);
 				return false;
 			})::remove);
-			watchThreads(JvmThreads.rootGroup(), mainFailure);
+			watchThreads(Threads.rootGroup(), mainFailure);
 		}
 		underWay.ifPresent(this.coordinator::trigger);
 	}

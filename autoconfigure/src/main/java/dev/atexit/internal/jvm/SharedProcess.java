@@ -175,7 +175,7 @@ final class SharedProcess {
 		Optional.ofNullable(this.early).ifPresent((shutdown) -> shutdown.end(combined.code()));
 		// With nothing to add, the launcher's own status stands: 1 if main threw unseen.
 		boolean endsByItself = trigger.cause() == ExitCause.COMPLETED && combined.code() == ExitCodes.SUCCESS
-				&& JvmThreads.keepingAlive(JvmThreads.rootGroup()).isEmpty();
+				&& JvmThreads.keepingAlive(Threads.rootGroup()).isEmpty();
 		if (!endsByItself && !JvmThreads.isShuttingDown()) {
 			System.exit(combined.code());
 		}

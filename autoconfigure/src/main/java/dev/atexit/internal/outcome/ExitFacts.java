@@ -12,7 +12,7 @@ public record ExitFacts(StatusTable table, Timeline timeline, ExitListener liste
 	public void stuck(String situation, List<WorkItem> culprits) {
 		String where = Text.list(culprits);
 		if (!culprits.isEmpty()) {
-			this.table.heldUpBy(where);
+			this.table.work().heldUpBy(where);
 		}
 		this.listener.stuck(situation + " in the step '" + this.timeline.current().label() + "'", where,
 				WorkItem.stacksOf(culprits));

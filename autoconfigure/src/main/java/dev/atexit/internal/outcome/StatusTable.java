@@ -1,19 +1,11 @@
 package dev.atexit.internal.outcome;
 
-import java.util.LinkedHashSet;
-import java.util.List;
 import java.util.Objects;
-import java.util.Set;
 import java.util.function.IntSupplier;
-import java.util.stream.IntStream;
 
 import dev.atexit.ExitCause;
 import dev.atexit.ExitCodes;
 import dev.atexit.internal.outcome.Status.Rule;
-import dev.atexit.internal.support.Text;
-import dev.atexit.internal.work.Leftovers;
-import dev.atexit.internal.work.WaitSettings;
-import dev.atexit.internal.work.WorkItem;
 import org.jspecify.annotations.Nullable;
 
 /** Collects the facts of an exit, and turns them into its status. */
@@ -35,11 +27,7 @@ public final class StatusTable {
 
 	private int generated;
 
-	private final Set<String> cuts = new LinkedHashSet<>();
-
-	private final Set<String> notFinished = new LinkedHashSet<>();
-
-	private @Nullable String heldUpBy;
+	private final LostWork work = new LostWork();
 
 	private @Nullable Status ofChild;
 
@@ -71,19 +59,19 @@ public final class StatusTable {
 		else if (this.generated != 0) {
 			own = new Status(Rule.GENERATOR, this.generated, "from an ExitCodeGenerator");
 		}
-		else if (failedHooks > 0 || !this.cuts.isEmpty()) {
+		else if (failedHooks > 0 || this.work.hasCutOff()) {
 			own = new Status(Rule.INCOMPLETE, ExitCodes.HOOK_FAILED,
-					this.cuts.isEmpty() ? "a hook failed, timed out or was skipped" : "work was cut off");
+					this.work.hasCutOff() ? "work was cut off" : "a hook failed, timed out or was skipped");
 		}
 		else if (this.ending != null && this.ending.cause() == ExitCause.SIGNAL) {
 			own = new Status(Rule.SIGNAL,
 					Objects.requireNonNullElse(this.signalCode, ExitCodes.SIGNAL_BASE + this.ending.code()),
-					(this.notFinished.isEmpty() ? "a clean exit on " : "not everything had ended on ")
+					(this.work.hasNotFinished() ? "not everything had ended on " : "a clean exit on ")
 							+ this.ending.reason());
 		}
 		else {
 			own = new Status(Rule.CLEAN, ExitCodes.SUCCESS,
-					this.notFinished.isEmpty() ? "a clean exit" : "not everything had ended");
+					this.work.hasNotFinished() ? "not everything had ended" : "a clean exit");
 		}
 		own = (this.ofChild != null) ? own.or(this.ofChild) : own;
 		return (this.systemExit != null) ? new Status(Rule.SYSTEM_EXIT, own.code(), this.systemExit.reason()) : own;
@@ -107,42 +95,17 @@ public final class StatusTable {
 		this.generated = (this.generated != 0) ? this.generated : Status.inRange(code);
 	}
 
-	/** Notes work that was cut off, and the setting, if any, that gives it longer. */
-	public synchronized void cut(String work, String setting) {
-		this.cuts.add(Text.reason(work) + (setting.isEmpty() ? "" : " (raise " + setting + " to give it longer)"));
+	/** Returns the record of the work that did not end, which decides about 70. */
+	public LostWork work() {
+		return this.work;
 	}
 
-	/**
-	 * Notes what was given up on: owed work changes the status, and uncertain does not.
-	 */
-	public void left(Leftovers work, String setting) {
-		// Each name costs the reading of a stack, and only the first few are shown.
-		describe(work.owed()).forEach((item) -> cut(item, setting));
-		describe(work.uncertain())
-			.forEach((item) -> notFinished(item + " (raise " + WaitSettings.ALLOWANCE + " to give it longer)"));
-	}
-
-	private static List<String> describe(List<WorkItem> items) {
-		return IntStream.range(0, items.size())
-			.mapToObj((i) -> (i < Text.MAX_LISTED) ? items.get(i).toString() : items.get(i).name() + " #" + (i + 1))
-			.toList();
-	}
-
-	public synchronized void notFinished(String what) {
-		this.notFinished.add(Text.reason(what));
-	}
-
-	public synchronized void heldUpBy(@Nullable String place) {
-		this.heldUpBy = place;
-	}
-
-	public synchronized Unfinished unfinished() {
-		return new Unfinished(List.copyOf(this.cuts), List.copyOf(this.notFinished), this.heldUpBy);
+	public Unfinished unfinished() {
+		return this.work.summary();
 	}
 
 	public synchronized void childEnded(Status status, Unfinished unfinished) {
-		this.cuts.addAll(unfinished.cutOff());
-		this.notFinished.addAll(unfinished.notFinished());
+		this.work.childEnded(unfinished);
 		this.deadlinePassed |= status.rule() == Rule.DEADLINE;
 		if (status.rule() == Rule.GENERATOR || status.rule() == Rule.INCOMPLETE) {
 			this.ofChild = (this.ofChild != null) ? this.ofChild.or(status) : status;

@@ -1,5 +1,8 @@
 package dev.atexit.internal.support;
 
+import java.util.Arrays;
+import java.util.List;
+import java.util.Objects;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
@@ -30,8 +33,42 @@ public final class Threads {
 		return join(startDaemon(name, task), until);
 	}
 
+	/**
+	 * Waits for a thread's end. {@code Thread.join} waits on the thread's monitor, where it
+	 * could take a {@code notify} that is meant for the application. So any thread that is
+	 * not the starter's own is polled.
+	 */
 	public static boolean join(Thread thread, long until) {
-		return await(until, () -> !thread.isAlive(), (nanos) -> TimeUnit.NANOSECONDS.timedJoin(thread, nanos));
+		return isOwn(thread)
+				? await(until, () -> !thread.isAlive(), (nanos) -> TimeUnit.NANOSECONDS.timedJoin(thread, nanos))
+				: await(() -> !thread.isAlive(), until);
+	}
+
+	/** Lists the JVM's platform threads, which stops none of them. */
+	public static List<Thread> all() {
+		return in(rootGroup());
+	}
+
+	public static int count() {
+		return rootGroup().activeCount();
+	}
+
+	public static ThreadGroup rootGroup() {
+		ThreadGroup group = Objects.requireNonNull(Thread.currentThread().getThreadGroup());
+		while (group.getParent() != null) {
+			group = group.getParent();
+		}
+		return group;
+	}
+
+	public static List<Thread> in(ThreadGroup group) {
+		for (int size = group.activeCount() + 16;; size *= 2) {
+			Thread[] threads = new Thread[size];
+			int count = group.enumerate(threads);
+			if (count < size) {
+				return Arrays.asList(threads).subList(0, count);
+			}
+		}
 	}
 
 	public static boolean await(CountDownLatch latch, long until) {

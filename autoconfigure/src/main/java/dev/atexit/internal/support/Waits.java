@@ -11,7 +11,7 @@ import java.time.Duration;
  * <li>before the drain: a {@link #MOMENT} for the end of a start, {@link #TRAFFIC} on
  * Kubernetes, and {@link #UNWINDING} for the shutdown endpoint's reply;</li>
  * <li>in the drain: {@link #UNWINDING} for the end of a reply;</li>
- * <li>after it: {@link #ALLOWANCE} for uncertain work, {@link #UNWINDING} for interrupted
+ * <li>after it: {@link #BACKGROUND_WAIT} for uncertain work, {@link #UNWINDING} for interrupted
  * tasks, and {@link #COURTESY} each for a runner and for other JVM hooks;</li>
  * <li>as the beans are destroyed: a {@link #MOMENT} for each executor with tasks
  * left;</li>
@@ -56,10 +56,10 @@ public final class Waits {
 	public static final Duration TRAFFIC = Duration.ofSeconds(5);
 
 	/** The default for all uncertain work together. */
-	public static final Duration ALLOWANCE = Duration.ofSeconds(5);
+	public static final Duration BACKGROUND_WAIT = Duration.ofSeconds(5);
 
 	/** That default on a platform that kills within 10 s. */
-	public static final Duration SHORT_ALLOWANCE = Duration.ofSeconds(1);
+	public static final Duration SHORT_BACKGROUND_WAIT = Duration.ofSeconds(1);
 
 	/**
 	 * For what may be waiting for the end of the process, which Boot alone does not hold

@@ -18,18 +18,21 @@ import dev.atexit.internal.jvm.JdkInternals;
 import dev.atexit.internal.jvm.JvmThreads;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.ThreadStack;
+import dev.atexit.internal.support.Threads;
 import dev.atexit.internal.support.Waits;
-import dev.atexit.internal.work.Cue;
-import dev.atexit.internal.work.Look;
+import dev.atexit.internal.work.Notice;
 import dev.atexit.internal.work.Policy;
+import dev.atexit.internal.work.Snapshot;
 import dev.atexit.internal.work.WorkInFlight;
 import dev.atexit.internal.work.WorkItem;
 import dev.atexit.internal.work.WorkSource;
+import org.jspecify.annotations.Nullable;
 
 import org.springframework.aop.scope.ScopedObject;
 import org.springframework.batch.core.job.AbstractJob;
 import org.springframework.batch.core.job.JobExecution;
 import org.springframework.batch.core.listener.JobExecutionListener;
+import org.springframework.batch.core.repository.JobRepository;
 import org.springframework.batch.core.repository.support.ResourcelessJobRepository;
 import org.springframework.beans.BeanWrapper;
 import org.springframework.beans.BeanWrapperImpl;
@@ -66,7 +69,9 @@ public final class BatchJobs implements WorkSource, BeanPostProcessor, PriorityO
 
 	private volatile boolean resourceless;
 
-	private Set<Cue> cues = Set.of();
+	private volatile @Nullable JobRepository repository;
+
+	private Set<Notice> notices = Set.of();
 
 	private long waitBegan = Nanos.NEVER;
 
@@ -85,6 +90,9 @@ public final class BatchJobs implements WorkSource, BeanPostProcessor, PriorityO
 	@Override
 	public Object postProcessAfterInitialization(Object bean, String name) {
 		this.resourceless |= bean instanceof ResourcelessJobRepository;
+		if (bean instanceof JobRepository found) {
+			this.repository = found;
+		}
 		if (this.enabled && bean instanceof DataSource && !(bean instanceof ScopedObject)) {
 			this.inMemory.add(isInMemory(bean));
 		}
@@ -93,7 +101,7 @@ public final class BatchJobs implements WorkSource, BeanPostProcessor, PriorityO
 
 				@Override
 				public void beforeJob(JobExecution execution) {
-					began(execution, stopOf(job));
+					began(execution, stopOf(job), new StartLimits(job, execution, BatchJobs.this.repository));
 				}
 
 				@Override
@@ -133,12 +141,12 @@ public final class BatchJobs implements WorkSource, BeanPostProcessor, PriorityO
 		}
 	}
 
-	private synchronized void began(JobExecution execution, BatchRun.Stop stop) {
+	private synchronized void began(JobExecution execution, BatchRun.Stop stop, StartLimits startLimits) {
 		BatchRun parent = this.running.stream()
 			.filter((run) -> run.thread == Thread.currentThread())
 			.reduce((outer, inner) -> inner)
 			.orElse(null);
-		BatchRun run = new BatchRun(execution, parent, stop);
+		BatchRun run = new BatchRun(execution, parent, stop, startLimits);
 		this.running.add(run);
 		if (parent == null) {
 			this.lastJobs.put(run.thread, new LastJob(run.name(), Nanos.now()));
@@ -153,20 +161,20 @@ public final class BatchJobs implements WorkSource, BeanPostProcessor, PriorityO
 	private synchronized void ended(JobExecution execution) {
 		this.running.stream()
 			.filter((run) -> run.execution == execution)
-			.forEach((run) -> run.epitaph().ifPresent(this.notFinished));
+			.forEach((run) -> run.describeIfStopped().ifPresent(this.notFinished));
 		this.running.removeIf((run) -> run.execution == execution);
 	}
 
 	private void stopIfDue(BatchRun run) {
-		run.stopIfDue(this.cues,
-				(thread) -> this.work.policyOf(thread, this.work.look())
+		run.stopIfDue(this.notices,
+				(thread) -> this.work.policyOf(thread, this.work.snapshot())
 					.filter((policy) -> policy.ending() != Policy.Ending.CANCELS)
 					.isPresent());
 	}
 
 	@Override
-	public synchronized void exiting(Set<Cue> cues) {
-		this.cues = cues;
+	public synchronized void exiting(Set<Notice> notices) {
+		this.notices = notices;
 		this.running.forEach(this::stopIfDue);
 		if (!this.running.isEmpty() && JvmThreads.isShuttingDown()) {
 			passOverJobsThatCannotEnd();
@@ -176,7 +184,7 @@ public final class BatchJobs implements WorkSource, BeanPostProcessor, PriorityO
 	/** A job waits for ever for a worker of its own that has called System.exit. */
 	private void passOverJobsThatCannotEnd() {
 		if (this.workerExited == Nanos.NEVER
-				&& Stream.concat(JvmThreads.all().stream(), this.work.threads(this.work.look()))
+				&& Stream.concat(Threads.all().stream(), this.work.threads(this.work.snapshot()))
 					.anyMatch((thread) -> !this.lastJobs.containsKey(thread) && JdkInternals.isInSystemExit(thread)
 							&& ThreadStack.of(thread).isIn(BATCH_CODE))) {
 			this.workerExited = Nanos.now();
@@ -192,7 +200,7 @@ public final class BatchJobs implements WorkSource, BeanPostProcessor, PriorityO
 	}
 
 	@Override
-	public synchronized void owe() {
+	public synchronized void markAccepted() {
 		this.waitBegan = Nanos.now();
 	}
 
@@ -200,14 +208,19 @@ public final class BatchJobs implements WorkSource, BeanPostProcessor, PriorityO
 	 * A job is left to its task if that has a period of its own, or may have come later.
 	 */
 	@Override
-	public synchronized List<WorkItem> items(Look look) {
+	public synchronized List<WorkItem> items(Snapshot snapshot) {
 		return this.lastJobs.entrySet()
 			.stream()
-			.filter((job) -> look.stackOf(job.getKey()).isIn(BATCH_CODE) && this.work.policyOf(job.getKey(), look)
+			.filter((job) -> isInAJob(job.getKey(), snapshot.stackOf(job.getKey())) && this.work.policyOf(job.getKey(), snapshot)
 				.filter((task) -> task.waitsByItself() || job.getValue().began() > this.waitBegan)
 				.isEmpty())
 			.map((job) -> new WorkItem(job.getValue().name(), job.getKey()))
 			.toList();
+	}
+
+	private boolean isInAJob(Thread thread, ThreadStack stack) {
+		return stack.isIn(BATCH_CODE)
+				|| (JdkInternals.mayBeShortened(stack.frames()) && this.running.stream().anyMatch((run) -> run.thread == thread));
 	}
 
 	@Override

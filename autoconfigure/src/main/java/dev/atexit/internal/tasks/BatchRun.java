@@ -10,7 +10,7 @@ import java.util.function.Predicate;
 import dev.atexit.internal.context.SpringInternals;
 import dev.atexit.internal.support.ThreadStack;
 import dev.atexit.internal.support.Waits;
-import dev.atexit.internal.work.Cue;
+import dev.atexit.internal.work.Notice;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.batch.core.BatchStatus;
@@ -37,6 +37,8 @@ final class BatchRun {
 
 	private final Stop stop;
 
+	private final StartLimits startLimits;
+
 	/** A listener container waits for its listener as a pool does for its task. */
 	private final boolean inListener = SpringInternals.isInListenerContainer(ThreadStack.of(this.thread));
 
@@ -44,7 +46,8 @@ final class BatchRun {
 
 	private boolean told;
 
-	BatchRun(JobExecution execution, @Nullable BatchRun parent, Stop stop) {
+	BatchRun(JobExecution execution, @Nullable BatchRun parent, Stop stop, StartLimits startLimits) {
+		this.startLimits = startLimits;
 		this.execution = execution;
 		this.parent = parent;
 		this.stop = stop;
@@ -54,23 +57,25 @@ final class BatchRun {
 		return "the Batch job '" + this.execution.getJobInstance().getJobName() + "'";
 	}
 
-	void stopIfDue(Set<Cue> cues, Predicate<Thread> runsTask) {
-		if (this.told || (this.stop != Stop.NEVER && isDue(cues, runsTask))) {
+	void stopIfDue(Set<Notice> notices, Predicate<Thread> runsTask) {
+		// A job that begins anew starts its steps in a new instance, so their limits do not count.
+		if ((this.told || (this.stop != Stop.NEVER && isDue(notices, runsTask)))
+				&& (this.stop == Stop.AND_BEGIN_ANEW || this.startLimits.allowARestart())) {
 			tell();
 		}
 	}
 
-	private boolean isDue(Set<Cue> cues, Predicate<Thread> runsTask) {
+	private boolean isDue(Set<Notice> notices, Predicate<Thread> runsTask) {
 		if (this.parent != null) {
 			return this.parent.told;
 		}
-		if (!cues.contains(Cue.STOP)) {
+		if (!notices.contains(Notice.STOP)) {
 			return false;
 		}
 		if (this.awaitedBySpring == null) {
 			this.awaitedBySpring = this.inListener || runsTask.test(this.thread);
 		}
-		return !this.awaitedBySpring || (cues.contains(Cue.HURRY) && this.stop == Stop.AND_RESUME && isInAPlainStep());
+		return !this.awaitedBySpring || (notices.contains(Notice.HURRY) && this.stop == Stop.AND_RESUME && isInAPlainStep());
 	}
 
 	/** Between two steps it may be about to complete. */
@@ -105,7 +110,7 @@ final class BatchRun {
 	}
 
 	/** Returns what the report says of a job that has ended. */
-	Optional<String> epitaph() {
+	Optional<String> describeIfStopped() {
 		if (!this.told || this.execution.getStatus() != BatchStatus.STOPPED) {
 			return Optional.empty();
 		}

@@ -1,17 +1,18 @@
 package dev.atexit.internal.tasks;
 
 import java.util.List;
-import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CopyOnWriteArrayList;
-import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executor;
+import java.util.concurrent.ThreadPoolExecutor;
 
-import dev.atexit.internal.jvm.JdkInternals;
-import dev.atexit.internal.work.Cue;
-import dev.atexit.internal.work.Look;
+import dev.atexit.internal.context.SpringInternals;
+import dev.atexit.internal.work.Notice;
+import dev.atexit.internal.work.Snapshot;
 import dev.atexit.internal.work.WorkInFlight;
 import dev.atexit.internal.work.WorkItem;
 import dev.atexit.internal.work.WorkSource;
+import org.jspecify.annotations.Nullable;
 
 import org.springframework.aop.scope.ScopedObject;
 import org.springframework.beans.factory.SmartInitializingSingleton;
@@ -20,8 +21,7 @@ import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.core.PriorityOrdered;
 import org.springframework.core.task.SimpleAsyncTaskExecutor;
 import org.springframework.scheduling.annotation.ScheduledAnnotationBeanPostProcessor;
-import org.springframework.scheduling.concurrent.ThreadPoolTaskExecutor;
-import org.springframework.scheduling.concurrent.ThreadPoolTaskScheduler;
+import org.springframework.scheduling.concurrent.ExecutorConfigurationSupport;
 import org.springframework.scheduling.config.OneTimeTask;
 import org.springframework.scheduling.config.ScheduledTaskHolder;
 
@@ -34,49 +34,60 @@ public final class ExecutorTracking implements BeanPostProcessor, PriorityOrdere
 
 	private final WorkInFlight work;
 
+	private final Refusals refusals;
+
+	private final OtherExecutors others;
+
 	public ExecutorTracking(ConfigurableListableBeanFactory beans, WorkInFlight work) {
 		this.beans = beans;
 		this.work = work;
+		this.refusals = new Refusals(work);
+		this.others = new OtherExecutors(work, this.refusals);
+		work.add("atExitRefusals", this.refusals);
 	}
 
 	@Override
 	public Object postProcessAfterInitialization(Object bean, String name) {
-		if (!this.beans.containsBeanDefinition(name)) {
+		// Behind a scope's proxy there is no executor, except on the scope's threads.
+		if (!this.beans.containsBeanDefinition(name) || bean instanceof ScopedObject) {
 			return bean;
 		}
-		if (bean instanceof ExecutorService executor && JdkInternals.startsAThreadPerTask(executor)) {
-			return new AnnouncingExecutor(executor, this.work.otherThreads());
-		}
 		try {
-			// Behind a scope's proxy there is no executor, except on the scope's threads.
-			if (!(bean instanceof ScopedObject)) {
-				sourceOf(bean, name).ifPresent((source) -> this.work.add(name, source));
+			WorkSource source = sourceOf(bean, name);
+			if (source != null) {
+				this.work.add(name, source);
+				this.others.passOver(bean);
+			}
+			else if (bean instanceof Executor executor) {
+				return this.others.track(name, executor);
 			}
 		}
-		catch (RuntimeException ex) {
+		catch (RuntimeException | LinkageError ex) {
 			// A mock, or a subclass that has no thread pool.
+			this.work.cannotWatch(name);
 		}
 		return bean;
 	}
 
-	private Optional<WorkSource> sourceOf(Object bean, String name) {
-		if (bean instanceof ThreadPoolTaskExecutor executor) {
-			return Optional.of(new PoolTasks(name, executor, executor.getThreadPoolExecutor()));
-		}
-		if (bean instanceof ThreadPoolTaskScheduler scheduler) {
-			return Optional.of(new PoolTasks(name, scheduler, scheduler.getScheduledThreadPoolExecutor()));
+	private @Nullable WorkSource sourceOf(Object bean, String name) {
+		if (bean instanceof ExecutorConfigurationSupport spring && bean instanceof Executor
+				&& OtherExecutors.poolOf(bean) instanceof ThreadPoolExecutor pool) {
+			this.refusals.watch(name, List.of(pool));
+			this.others.passOver(pool);
+			return new PoolTasks(name, spring, pool);
 		}
 		if (bean instanceof SimpleAsyncTaskExecutor executor) {
 			SimpleTasks tasks = new SimpleTasks(name, executor, this.work);
 			tasks.decorate();
+			this.refusals.watch(name, SpringInternals.poolsOf(executor));
 			if (this.beans.getMergedBeanDefinition(name).isSingleton()) {
 				this.decorated.add(tasks);
 			}
-			return Optional.of(tasks);
+			return tasks;
 		}
 		// The first test spares an application without schedules the second class.
 		return (bean instanceof ScheduledTaskHolder && bean instanceof ScheduledAnnotationBeanPostProcessor methods)
-				? Optional.of(new ScheduledMethods(methods)) : Optional.empty();
+				? new ScheduledMethods(methods) : null;
 	}
 
 	/** A later post-processor may have set a decorator of its own. */
@@ -94,13 +105,13 @@ public final class ExecutorTracking implements BeanPostProcessor, PriorityOrdere
 	private record ScheduledMethods(ScheduledTaskHolder holder) implements WorkSource {
 
 		@Override
-		public List<WorkItem> items(Look look) {
+		public List<WorkItem> items(Snapshot snapshot) {
 			return List.of();
 		}
 
 		@Override
-		public void exiting(Set<Cue> cues) {
-			if (cues.contains(Cue.HOOKS_FOLLOW)) {
+		public void exiting(Set<Notice> notices) {
+			if (notices.contains(Notice.HOOKS_FOLLOW)) {
 				this.holder.getScheduledTasks()
 					.stream()
 					.filter((scheduled) -> !(scheduled.getTask() instanceof OneTimeTask))

@@ -10,8 +10,8 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.regex.Pattern;
 
 import dev.atexit.internal.context.SpringInternals;
-import dev.atexit.internal.jvm.JvmThreads;
-import dev.atexit.internal.work.Cue;
+import dev.atexit.internal.support.Threads;
+import dev.atexit.internal.work.Notice;
 import dev.atexit.internal.work.Policy;
 import dev.atexit.internal.work.PoolWork;
 
@@ -31,7 +31,7 @@ final class PoolTasks extends PoolWork {
 
 	private static List<Thread> prestarted(ExecutorConfigurationSupport bean, ThreadPoolExecutor pool) {
 		List<Thread> named = (pool.getPoolSize() == 0) ? List.of()
-				: JvmThreads.all()
+				: Threads.all()
 					.stream()
 					.filter((thread) -> thread.getName().matches(Pattern.quote(bean.getThreadNamePrefix()) + "\\d+"))
 					.toList();
@@ -49,13 +49,13 @@ final class PoolTasks extends PoolWork {
 	}
 
 	@Override
-	public void exiting(Set<Cue> cues) {
-		if (cues.contains(Cue.HOOKS_FOLLOW) && this.pool instanceof ScheduledThreadPoolExecutor
+	public void exiting(Set<Notice> notices) {
+		if (notices.contains(Notice.HOOKS_FOLLOW) && this.pool instanceof ScheduledThreadPoolExecutor
 				&& !this.pool.isShutdown()) {
 			endPeriodicTasks();
 		}
 		// Spring pauses a pool when the start fails or the context is stopped.
-		if (cues.contains(Cue.WAITING) && !this.resumed.getAndSet(true) && !this.bean.isRunning()) {
+		if (notices.contains(Notice.WAITING) && !this.resumed.getAndSet(true) && !this.bean.isRunning()) {
 			this.bean.start();
 		}
 	}
@@ -71,7 +71,7 @@ final class PoolTasks extends PoolWork {
 				future.cancel(false);
 			}
 		}
-		if (this.pool.getActiveCount() > 0 && threads().stream().anyMatch(SpringInternals::runsPeriodicTaskByHand)) {
+		if (this.pool.getActiveCount() > 0 && this.threads.alive().stream().anyMatch(SpringInternals::runsPeriodicTaskByHand)) {
 			this.bean.initiateShutdown();
 		}
 	}

@@ -1,15 +1,18 @@
 package dev.atexit.internal.tasks;
 
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.WeakHashMap;
 
 import dev.atexit.internal.context.SpringInternals;
+import dev.atexit.internal.jvm.JdkInternals;
+import dev.atexit.internal.support.ThreadStack;
 import dev.atexit.internal.support.Threads;
-import dev.atexit.internal.work.Cue;
-import dev.atexit.internal.work.Look;
+import dev.atexit.internal.work.Notice;
 import dev.atexit.internal.work.Policy;
+import dev.atexit.internal.work.Snapshot;
 import dev.atexit.internal.work.WorkInFlight;
 import dev.atexit.internal.work.WorkItem;
 import dev.atexit.internal.work.WorkSource;
@@ -19,6 +22,7 @@ import org.quartz.InterruptableJob;
 import org.quartz.JobExecutionContext;
 import org.quartz.JobExecutionException;
 import org.quartz.JobKey;
+import org.quartz.Scheduler;
 import org.quartz.SchedulerException;
 import org.quartz.core.JobRunShell;
 import org.quartz.listeners.JobListenerSupport;
@@ -63,10 +67,18 @@ public final class QuartzTracking implements BeanPostProcessor, PriorityOrdered 
 		/** The running jobs that can be interrupted, and have not been. */
 		private final Map<Thread, InterruptableJob> interruptible = new WeakHashMap<>();
 
+		/** The threads that are between the two calls of this listener. */
+		private final Set<Thread> executing = Collections.newSetFromMap(new WeakHashMap<>());
+
 		private final SchedulerFactoryBean factory;
+
+		private final Scheduler scheduler;
+
+		private boolean halted;
 
 		private Jobs(SchedulerFactoryBean factory) {
 			this.factory = factory;
+			this.scheduler = factory.getScheduler();
 		}
 
 		@Override
@@ -77,6 +89,7 @@ public final class QuartzTracking implements BeanPostProcessor, PriorityOrdered 
 		@Override
 		public synchronized void jobToBeExecuted(JobExecutionContext context) {
 			this.lastJobs.put(Thread.currentThread(), context.getJobDetail().getKey());
+			this.executing.add(Thread.currentThread());
 			if (context.getJobInstance() instanceof InterruptableJob job) {
 				this.interruptible.put(Thread.currentThread(), job);
 			}
@@ -85,6 +98,7 @@ public final class QuartzTracking implements BeanPostProcessor, PriorityOrdered 
 		@Override
 		public synchronized void jobWasExecuted(JobExecutionContext context, @Nullable JobExecutionException failure) {
 			this.interruptible.remove(Thread.currentThread());
+			this.executing.remove(Thread.currentThread());
 		}
 
 		/**
@@ -92,18 +106,43 @@ public final class QuartzTracking implements BeanPostProcessor, PriorityOrdered 
 		 * end.
 		 */
 		@Override
-		public synchronized List<WorkItem> items(Look look) {
+		public synchronized List<WorkItem> items(Snapshot snapshot) {
 			return this.lastJobs.entrySet()
 				.stream()
-				.filter((job) -> look.stackOf(job.getKey()).isIn(List.of(JobRunShell.class.getName())))
+				.filter((job) -> isInAJob(job.getKey(), snapshot.stackOf(job.getKey())))
 				.map((job) -> new WorkItem("the Quartz job '" + job.getValue() + "'", job.getKey()))
 				.toList();
 		}
 
+		/** If another listener throws, this one is not told of the job's end. */
+		private boolean isInAJob(Thread thread, ThreadStack stack) {
+			return stack.isIn(List.of(JobRunShell.class.getName()))
+					|| (this.executing.contains(thread) && JdkInternals.mayBeShortened(stack.frames()));
+		}
+
+		/**
+		 * Standby does not stop a scheduler that is waiting for a free worker. It would start
+		 * one more job, only for the exit to cut that off.
+		 */
+		private void startNoMoreJobs() {
+			try {
+				if (!this.halted && this.scheduler.isInStandbyMode()) {
+					this.halted = true;
+					SpringInternals.haltQuartz(this.factory);
+				}
+			}
+			catch (SchedulerException ex) {
+				this.halted = true; // It has been shut down.
+			}
+		}
+
 		/** Does now what the scheduler is set to do when it shuts down. */
 		@Override
-		public synchronized void exiting(Set<Cue> cues) {
-			if (cues.contains(Cue.WAITING) && !this.interruptible.isEmpty()
+		public synchronized void exiting(Set<Notice> notices) {
+			if (notices.contains(Notice.CLOSING)) {
+				startNoMoreJobs();
+			}
+			if (notices.contains(Notice.WAITING) && !this.interruptible.isEmpty()
 					&& SpringInternals.interruptsJobs(this.factory)) {
 				List<InterruptableJob> jobs = List.copyOf(this.interruptible.values());
 				this.interruptible.clear();

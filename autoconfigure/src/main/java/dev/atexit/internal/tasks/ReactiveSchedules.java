@@ -6,7 +6,7 @@ import java.util.concurrent.ConcurrentHashMap;
 
 import dev.atexit.ExitGate;
 import dev.atexit.internal.support.Nanos;
-import dev.atexit.internal.work.Look;
+import dev.atexit.internal.work.Snapshot;
 import dev.atexit.internal.work.WorkInFlight;
 import dev.atexit.internal.work.WorkItem;
 import dev.atexit.internal.work.WorkSource;
@@ -88,12 +88,12 @@ public final class ReactiveSchedules implements WorkSource, ObservationHandler<S
 	}
 
 	@Override
-	public void owe() {
+	public void markAccepted() {
 		this.waitHasBegun = true;
 	}
 
 	@Override
-	public List<WorkItem> items(Look look) {
+	public List<WorkItem> items(Snapshot snapshot) {
 		return this.running.stream()
 			.map((run) -> new WorkItem("the scheduled method " + ClassUtils.getQualifiedMethodName(run.getMethod()),
 					null, WorkItem.Role.TASK, Nanos.NEVER, true))

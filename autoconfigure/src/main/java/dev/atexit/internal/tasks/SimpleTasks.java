@@ -1,18 +1,26 @@
 package dev.atexit.internal.tasks;
 
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.ThreadPoolExecutor;
 
 import dev.atexit.internal.context.SpringInternals;
+import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.ThreadStack;
 import dev.atexit.internal.work.Policy;
+import dev.atexit.internal.work.PoolThreads;
+import dev.atexit.internal.work.Snapshot;
 import dev.atexit.internal.work.TaskThreads;
 import dev.atexit.internal.work.WorkInFlight;
+import dev.atexit.internal.work.WorkItem;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.core.task.SimpleAsyncTaskExecutor;
 import org.springframework.core.task.TaskDecorator;
+import org.springframework.scheduling.TaskScheduler;
 
 /**
  * The tasks of a {@link SimpleAsyncTaskExecutor} or its scheduler, as Boot uses them for
@@ -22,21 +30,46 @@ final class SimpleTasks extends TaskThreads {
 
 	private final SimpleAsyncTaskExecutor bean;
 
+	/** A scheduler's pool for the tasks with a fixed delay, with its thread. */
+	private final Map<ThreadPoolExecutor, PoolThreads> fixedDelays = new HashMap<>();
+
 	private @Nullable TaskDecorator decorator;
 
 	SimpleTasks(String name, SimpleAsyncTaskExecutor bean, WorkInFlight work) {
 		super(name, work);
 		this.bean = bean;
+		SpringInternals.poolsOf(bean)
+			.stream()
+			.limit(1)
+			.forEach((pool) -> this.fixedDelays.put(pool, PoolThreads.of(pool, List.of())));
+	}
+
+	/** Spring 6.2 does not decorate a task with a fixed delay, so its thread is added. */
+	@Override
+	public List<WorkItem> items(Snapshot snapshot) {
+		List<WorkItem> items = new ArrayList<>(super.items(snapshot));
+		this.fixedDelays.forEach((pool, threads) -> threads.alive()
+			.stream()
+			.filter((thread) -> pool.getActiveCount() > 0 && items.stream().noneMatch((item) -> item.thread() == thread)
+					&& snapshot.activityOf(thread).isInApplication())
+			.forEach((thread) -> items.add(new WorkItem("a task of '" + this.name + "'", thread,
+					WorkItem.Role.SCHEDULER_TASK, Nanos.NEVER, false))));
+		return items;
 	}
 
 	/** Goes around the user's own decorator, unless it has done so. */
 	void decorate() {
 		TaskDecorator users = SpringInternals.taskDecorator(this.bean);
 		if (users != null && users != this.decorator) {
-			TaskDecorator around = (task) -> track(users.decorate(task));
+			TaskDecorator around = (task) -> track(users.decorate(task), roleOfNewTask());
 			this.decorator = around;
 			this.bean.setTaskDecorator(around);
 		}
+	}
+
+	private WorkItem.Role roleOfNewTask() {
+		return !(this.bean instanceof TaskScheduler) ? WorkItem.Role.TASK
+				: SpringInternals.isCalledByASchedule() ? WorkItem.Role.SCHEDULED_RUN : WorkItem.Role.SCHEDULER_TASK;
 	}
 
 	@Override

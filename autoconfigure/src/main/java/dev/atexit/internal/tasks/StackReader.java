@@ -3,21 +3,23 @@ package dev.atexit.internal.tasks;
 import java.util.List;
 import java.util.function.Function;
 
+import dev.atexit.internal.context.ApplicationCode;
 import dev.atexit.internal.context.SpringInternals;
 import dev.atexit.internal.jvm.JdkInternals;
 import dev.atexit.internal.support.ThreadStack;
 import dev.atexit.internal.work.Activity;
-
-import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
+import dev.atexit.internal.work.NamedLoops;
 
 /** Tells from a thread's frames, the innermost first, what it is doing. */
 public final class StackReader implements Function<List<StackTraceElement>, Activity> {
 
 	private final ApplicationCode application;
 
-	/** Created on the thread that starts the application. */
-	public StackReader(ConfigurableListableBeanFactory beans) {
-		this.application = new ApplicationCode(beans);
+	private final NamedLoops loops;
+
+	public StackReader(ApplicationCode application, NamedLoops loops) {
+		this.application = application;
+		this.loops = loops;
 	}
 
 	@Override
@@ -26,15 +28,39 @@ public final class StackReader implements Function<List<StackTraceElement>, Acti
 		List<StackTraceElement> frames = stack.stream()
 			.filter((frame) -> !frame.getClassName().contains("$$Lambda"))
 			.toList();
-		String root = "";
-		boolean scheduled = false;
-		for (StackTraceElement frame : frames) {
-			if (this.application.includes(frame)) {
-				root = frame.getClassName() + "." + frame.getMethodName();
+		List<StackTraceElement> own = frames.stream().filter(this.application::includes).toList();
+		int calls = own.stream().map(StackReader::nameOf).toList().hashCode();
+		return new Activity(stateOf(frames, !own.isEmpty()), outermostMethod(frames, own), calls, originOf(frames),
+				frames.stream().anyMatch(this.loops::includes));
+	}
+
+	private static String nameOf(StackTraceElement frame) {
+		return frame.getClassName() + "." + frame.getMethodName();
+	}
+
+	/** A decorator is around all tasks of its executor, so it says nothing of this one. */
+	private String outermostMethod(List<StackTraceElement> frames, List<StackTraceElement> own) {
+		String method = own.isEmpty() ? "" : nameOf(own.get(own.size() - 1));
+		for (StackTraceElement frame : own.isEmpty() ? own : SpringInternals.insideAdvice(frames)) {
+			if (this.application.includes(frame) && !this.application.wrapsTasks(frame)) {
+				method = nameOf(frame);
 			}
-			scheduled |= JdkInternals.repeatsTask(frame) || SpringInternals.isScheduledRun(frame);
 		}
-		return new Activity(stateOf(frames, !root.isEmpty()), root, scheduled);
+		return method;
+	}
+
+	private Activity.Origin originOf(List<StackTraceElement> frames) {
+		if (frames.stream().anyMatch((frame) -> JdkInternals.repeatsTask(frame) || SpringInternals.isScheduledRun(frame))) {
+			return Activity.Origin.SCHEDULE;
+		}
+		for (int i = frames.size() - 1; i >= 0; i--) {
+			if (!frames.get(i).getClassName().equals(Thread.class.getName())) {
+				return (this.application.includes(frames.get(i)) && !JdkInternals.mayBeShortened(frames))
+						? Activity.Origin.OWN_THREAD
+						: Activity.Origin.POOL_OR_LIBRARY;
+			}
+		}
+		return Activity.Origin.POOL_OR_LIBRARY;
 	}
 
 	private Activity.State stateOf(List<StackTraceElement> frames, boolean inApplication) {

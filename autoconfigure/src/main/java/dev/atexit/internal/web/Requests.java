@@ -14,8 +14,8 @@ import dev.atexit.internal.context.WebServerWork;
 import dev.atexit.internal.exit.DrainDelay;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Threads;
-import dev.atexit.internal.work.Cue;
-import dev.atexit.internal.work.Look;
+import dev.atexit.internal.work.Notice;
+import dev.atexit.internal.work.Snapshot;
 import dev.atexit.internal.work.WorkItem;
 import org.jspecify.annotations.Nullable;
 
@@ -98,7 +98,7 @@ public final class Requests implements WebServerWork {
 	}
 
 	@Override
-	public List<WorkItem> items(Look look) {
+	public List<WorkItem> items(Snapshot snapshot) {
 		List<WorkItem> items = new ArrayList<>();
 		forEach(this.open, (request) -> items.add(request.describe()));
 		return items;
@@ -118,7 +118,7 @@ public final class Requests implements WebServerWork {
 	}
 
 	@Override
-	public void exiting(Set<Cue> cues) {
+	public void exiting(Set<Notice> notices) {
 		// Each request may have a virtual thread of its own.
 		this.replying.removeIf((thread) -> !thread.isAlive());
 		if (Nanos.now() < this.endOfStreams) {

@@ -1,18 +1,27 @@
 package dev.atexit.internal.work;
 
 /**
- * What a thread's stack says of it.
+ * What a thread's stack says about it.
  *
- * @param root the outermost method of the application's, or else empty
- * @param scheduled whether it is in one run of a schedule
+ * @param method the outermost method of the application's that is not a task decorator's,
+ * or else an empty string
+ * @param calls a hash of all the application's methods on the stack
+ * @param origin what has called that method
+ * @param namedLoop whether a frame matches an entry of {@code atexit.loops}
  */
-public record Activity(State state, String root, boolean scheduled) {
+public record Activity(State state, String method, int calls, Origin origin, boolean namedLoop) {
 
-	public static final Activity UNKNOWN = new Activity(State.BUSY, "", false);
+	/** For work that is on no thread, and for a stack that there was no time to read. */
+	public static final Activity UNKNOWN = new Activity(State.BUSY, "", 0, Origin.POOL_OR_LIBRARY, false);
 
 	/** Tells whether the thread is running the application's code. */
 	public boolean isInApplication() {
-		return !this.root.isEmpty() && this.state != State.IDLE;
+		return !this.method.isEmpty() && this.state != State.IDLE;
+	}
+
+	/** Tells whether the thread is in one run of a schedule. */
+	public boolean isScheduledRun() {
+		return this.origin == Origin.SCHEDULE;
 	}
 
 	/** What the thread is doing. */
@@ -29,6 +38,20 @@ public record Activity(State state, String root, boolean scheduled) {
 
 		/** Anything else, also a wait for a connection or a reply. */
 		BUSY
+
+	}
+
+	/** What has called the application's code. */
+	public enum Origin {
+
+		/** The thread was started for this code, and ends with it. */
+		OWN_THREAD,
+
+		/** A scheduler, for one run of a schedule. */
+		SCHEDULE,
+
+		/** A pool or a library, whose thread goes on to other work afterwards. */
+		POOL_OR_LIBRARY
 
 	}
 

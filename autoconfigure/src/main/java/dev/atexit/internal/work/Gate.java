@@ -93,7 +93,7 @@ public final class Gate implements ExitGate, WorkSource {
 	}
 
 	@Override
-	public List<WorkItem> items(Look look) {
+	public List<WorkItem> items(Snapshot snapshot) {
 		return holds().stream().map((hold) -> new WorkItem("the hold '" + hold.name() + "'", hold.thread())).toList();
 	}
 

@@ -1,15 +1,35 @@
 package dev.atexit.internal.work;
 
-/** The three kinds of work. {@link Look#kindOf} tells them apart. */
+/** The kinds of work, by how long an exit waits for them. {@link Snapshot#kindOf} decides. */
 public enum Kind {
 
-	/** It is awaited. If it does not end, it is cut off, and the status says so. */
-	OWED,
+	/**
+	 * A request, a hold, a scheduled run, or a Quartz or Batch job. The exit waits for it.
+	 * If it does not end in time it is cut off, and the exit code says so.
+	 */
+	KNOWN_WORK,
 
-	/** It may be a loop, so all of it shares one short allowance. Then it is named. */
-	UNCERTAIN,
+	/** A task of an executor bean. The exit waits for it as it does for known work. */
+	TASK,
 
-	/** It is not going to end by itself, and is neither awaited nor named. */
-	STANDING
+	/**
+	 * A task that began during the start. It may be a loop, so if nothing else is left,
+	 * the application's shutdown code runs while the exit waits for it.
+	 */
+	TASK_FROM_START,
+
+	/**
+	 * A background thread, or a task that is as likely to be endless. All of them share
+	 * {@code atexit.background-wait}, and are then named as not finished.
+	 */
+	BACKGROUND,
+
+	/** A loop, which is not going to end by itself. The exit does not wait for it. */
+	LOOP;
+
+	/** Tells whether the exit waits for this work to its end, within the time limits. */
+	public boolean isAwaitedInFull() {
+		return this != BACKGROUND && this != LOOP;
+	}
 
 }

@@ -1,14 +1,16 @@
 package dev.atexit.internal.work;
 
 import java.util.ArrayList;
-import java.util.HashSet;
+import java.util.Collection;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.WeakHashMap;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.BooleanSupplier;
-import java.util.stream.Stream;
+import java.util.function.Supplier;
+import java.util.stream.Collectors;
 
 import dev.atexit.internal.hooks.HookRegistry;
 import dev.atexit.internal.support.Nanos;
@@ -22,23 +24,24 @@ import org.jspecify.annotations.Nullable;
 public final class OtherThreads implements WorkSource {
 
 	/** Stands for whatever a thread goes on to, that had not got there yet. */
-	private static final String ANY_ROOT = "";
+	private static final String ANY_METHOD = "";
 
 	/** It is the runners', or has returned to {@code main}. */
 	private final Thread startingThread = Thread.currentThread();
 
-	/** Virtual threads, which the JVM does not list. */
-	private final Set<Thread> announced = ConcurrentHashMap.newKeySet();
+	/** The threads of pools that are beans, and so surely the application's. */
+	private final Map<String, Supplier<List<Thread>>> pools = new ConcurrentHashMap<>();
 
-	/** The threads that are still at what they took up during the start. */
+	/** The threads that are still in the method that they were in as the start ended. */
 	private final Map<Thread, String> fromStart = new WeakHashMap<>();
+
+	/** The sorted ids of the threads whose stacks there was no time to read then. */
+	private long @Nullable [] unreadAtStart;
 
 	/** The threads whose scheduled run was under way when the wait began. */
 	private @Nullable Set<Thread> inScheduledRun;
 
 	private volatile BooleanSupplier areTheApplications = () -> false;
-
-	private boolean startNoted;
 
 	OtherThreads() {
 	}
@@ -50,64 +53,75 @@ public final class OtherThreads implements WorkSource {
 		this.areTheApplications = areTheApplications;
 	}
 
-	/** Makes the caller's thread known while it runs a task. */
-	public void runAnnounced(Runnable task) {
-		this.announced.add(Thread.currentThread());
-		try {
-			task.run();
-		}
-		finally {
-			this.announced.remove(Thread.currentThread());
-		}
+	/** Adds the threads of a pool, also where the JVM's other threads are left out. */
+	public void include(String bean, Supplier<List<Thread>> threads) {
+		this.pools.put(bean, threads);
 	}
 
-	private List<Thread> threads(Look look) {
-		return Stream
-			.concat(this.announced.stream(),
-					this.areTheApplications.getAsBoolean() ? look.allThreads().stream() : Stream.empty())
+	private List<Thread> threads(Snapshot snapshot) {
+		Set<Thread> threads = new LinkedHashSet<>(this.areTheApplications.getAsBoolean() ? Threads.all() : List.of());
+		this.pools.values().forEach((pool) -> threads.addAll(pool.get()));
+		return threads.stream()
 			.filter((thread) -> thread != this.startingThread && !Threads.isOwn(thread)
-					&& !HookRegistry.isHookThread(thread) && !look.isClaimed(thread))
+					&& !HookRegistry.isHookThread(thread) && !snapshot.isClaimed(thread))
 			.toList();
 	}
 
 	@Override
-	public synchronized boolean noteStart(Look look) {
-		if (!this.startNoted) {
-			this.startNoted = true;
-			for (Thread thread : threads(look)) {
-				Activity activity = look.activityOf(thread);
-				boolean onItsWay = look.start.wasCutShort() && thread.getState() == Thread.State.RUNNABLE;
-				if ((activity.isInApplication() || onItsWay) && !activity.scheduled()) {
-					this.fromStart.put(thread, activity.root());
+	@SuppressWarnings("ReferenceEquality")
+	public synchronized boolean noteStart(Snapshot snapshot) {
+		if (this.unreadAtStart == null) {
+			List<Thread> unread = new ArrayList<>();
+			for (Thread thread : threads(snapshot)) {
+				Activity activity = snapshot.activityOf(thread);
+				boolean onItsWay = snapshot.start.wasCutShort() && thread.getState() == Thread.State.RUNNABLE;
+				if (activity == Activity.UNKNOWN) {
+					unread.add(thread);
+				}
+				else if ((activity.isInApplication() || onItsWay) && !activity.isScheduledRun()) {
+					this.fromStart.put(thread, activity.method());
 				}
 			}
+			this.unreadAtStart = Start.idsOf(unread);
 		}
 		this.fromStart.entrySet()
-			.removeIf((noted) -> !noted.getValue().equals(ANY_ROOT)
-					&& !isStillAt(noted.getValue(), noted.getKey(), look));
-		return !this.fromStart.isEmpty();
+			.removeIf((noted) -> !noted.getValue().equals(ANY_METHOD)
+					&& snapshot.activityOf(noted.getKey()) != Activity.UNKNOWN && !isFromStart(noted.getKey(), snapshot));
+		// A thread that was started for its method cannot go on to another.
+		return this.fromStart.keySet()
+			.stream()
+			.anyMatch((thread) -> snapshot.activityOf(thread).origin() != Activity.Origin.OWN_THREAD);
 	}
 
-	private static boolean isStillAt(@Nullable String root, Thread thread, Look look) {
-		Activity activity = look.activityOf(thread);
-		return activity.isInApplication() && (ANY_ROOT.equals(root) || activity.root().equals(root));
+	private boolean isFromStart(Thread thread, Snapshot snapshot) {
+		Activity activity = snapshot.activityOf(thread);
+		String method = this.fromStart.get(thread);
+		return activity.isInApplication() && (ANY_METHOD.equals(method) || activity.method().equals(method)
+				|| (activity.origin() == Activity.Origin.OWN_THREAD
+						&& (method != null || (this.unreadAtStart != null && Start.isAmong(thread, this.unreadAtStart)))));
 	}
 
 	/** A schedule has no backlog, so only the run that was under way counts. */
 	@Override
-	public synchronized List<WorkItem> items(Look look) {
+	public synchronized void update(Snapshot snapshot) {
+		Collection<Thread> before = (this.inScheduledRun != null) ? this.inScheduledRun : threads(snapshot);
+		this.inScheduledRun = before.stream()
+			.filter((thread) -> snapshot.activityOf(thread).isInApplication()
+					&& snapshot.activityOf(thread).isScheduledRun())
+			.collect(Collectors.toSet());
+	}
+
+	@Override
+	public synchronized List<WorkItem> items(Snapshot snapshot) {
 		List<WorkItem> items = new ArrayList<>();
-		Set<Thread> scheduled = new HashSet<>();
-		for (Thread thread : threads(look)) {
-			Activity activity = look.activityOf(thread);
+		for (Thread thread : threads(snapshot)) {
+			Activity activity = snapshot.activityOf(thread);
 			if (activity.isInApplication()
-					&& (!activity.scheduled() || ((this.inScheduledRun == null || this.inScheduledRun.contains(thread))
-							&& scheduled.add(thread)))) {
-				long began = isStillAt(this.fromStart.get(thread), thread, look) ? look.start.end() : Nanos.NEVER;
-				items.add(new WorkItem("background work", thread, WorkItem.Role.THREAD, began, false));
+					&& (!activity.isScheduledRun() || this.inScheduledRun == null || this.inScheduledRun.contains(thread))) {
+				items.add(new WorkItem("a background thread", thread, WorkItem.Role.BACKGROUND_THREAD,
+						isFromStart(thread, snapshot) ? snapshot.start.end() : Nanos.NEVER, false));
 			}
 		}
-		this.inScheduledRun = scheduled;
 		return items;
 	}
 

@@ -6,13 +6,14 @@ import java.time.Duration;
  * What becomes of a source's work when its bean is destroyed.
  *
  * @param period how long the user has set the bean to wait for it; zero for not at all
+ * @param setting what sets that period, as a report names it
  */
-public record Policy(Ending ending, Duration period) {
+public record Policy(Ending ending, Duration period, String setting) {
 
 	public static final Policy NONE = of(Ending.LEAVES);
 
 	public static Policy of(Ending ending) {
-		return new Policy(ending, Duration.ZERO);
+		return new Policy(ending, Duration.ZERO, "");
 	}
 
 	/** Tells whether the bean's destruction lets the work go on for the period. */

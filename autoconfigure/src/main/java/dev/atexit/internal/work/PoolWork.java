@@ -1,49 +1,47 @@
 package dev.atexit.internal.work;
 
 import java.util.ArrayList;
-import java.util.Collections;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.WeakHashMap;
-import java.util.concurrent.Delayed;
-import java.util.concurrent.RunnableScheduledFuture;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
-import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.ThreadPoolExecutor;
-import java.util.concurrent.TimeUnit;
 
 import dev.atexit.internal.support.Nanos;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The tasks of a thread pool. It touches no task, since an application may sort, cast or
- * save what is in the queue. So it cannot tell two tasks of one thread apart, and counts
- * instead: the owed ones are over when as many have ended as had been accepted.
+ * The tasks of one of Spring's thread pools. It wraps no task, since an application may
+ * sort, cast or save what is in the queue. So it cannot tell two tasks of one thread
+ * apart, and counts instead: the tasks that were accepted before the wait are over when
+ * as many have ended as had been accepted.
  */
-public class PoolWork implements WorkSource {
+public class PoolWork implements ExecutorWork {
 
 	protected final ThreadPoolExecutor pool;
 
-	private final String name;
+	protected final PoolThreads threads;
 
-	private final Set<Thread> threads = Collections.newSetFromMap(new WeakHashMap<>());
+	protected final String name;
 
-	/** The threads that are still at what they took up during the start. */
+	private final TaskQueue queue;
+
+	/** The threads that are still in the method that they were in as the start ended. */
 	private final Map<Thread, String> fromStart = new WeakHashMap<>();
 
-	/** The busy threads of the last look, and whether each surely has a later task. */
+	/** The busy threads of the last update, and whether each surely has a later task. */
 	private Map<Thread, Boolean> surelyLater = new HashMap<>();
 
-	/** The methods that those later tasks were in. */
-	private final Set<String> laterRoots = new HashSet<>();
+	/** The {@link Activity#calls} in which those later tasks have been seen. */
+	private final Set<Integer> laterCalls = new HashSet<>();
 
-	/** How many tasks, since the pool began, are owed. */
-	private long owed = Long.MAX_VALUE;
+	/** How many tasks the pool had accepted, since it began, when the wait began. */
+	private long accepted = Long.MAX_VALUE;
 
-	/** Whether, by the last look, a thread could still take up an owed task. */
+	/** Whether, by the last update, one of those tasks was still in the queue. */
 	private boolean backlog = true;
 
 	private boolean queuedAtMark;
@@ -57,134 +55,151 @@ public class PoolWork implements WorkSource {
 	public PoolWork(String name, ThreadPoolExecutor pool, List<Thread> existing) {
 		this.name = name;
 		this.pool = pool;
-		this.threads.addAll(existing);
-		ThreadFactory factory = pool.getThreadFactory();
-		pool.setThreadFactory((task) -> remember(factory.newThread(task)));
-	}
-
-	private synchronized Thread remember(Thread thread) {
-		this.threads.add(thread);
-		return thread;
-	}
-
-	protected synchronized List<Thread> threads() {
-		return this.threads.stream().filter((thread) -> thread != null && thread.isAlive()).toList();
+		this.threads = PoolThreads.of(pool, existing);
+		this.queue = new TaskQueue(pool);
 	}
 
 	@Override
-	public synchronized void owe() {
-		// The pool misses a task that is on its way from the queue to a thread.
-		this.owed = Math.max(accepted(), accepted());
+	public TaskQueue queue() {
+		return this.queue;
+	}
+
+	@Override
+	public synchronized void markAccepted() {
+		this.accepted = this.queue.acceptedSoFar();
 		this.queuedAtMark = !this.pool.getQueue().isEmpty();
 		this.surelyLater.clear();
 		this.backlog = true;
 	}
 
-	private long accepted() {
-		long notDue = (this.pool instanceof ScheduledThreadPoolExecutor)
-				? this.pool.getQueue().stream().filter((task) -> !isDue(task)).count() : 0;
-		return this.pool.getTaskCount() - notDue;
-	}
-
-	private static boolean isDue(@Nullable Runnable task) {
-		return task != null && !(task instanceof Delayed delayed && delayed.getDelay(TimeUnit.NANOSECONDS) > 0);
-	}
-
 	@Override
-	public synchronized boolean noteStart(Look look) {
-		if (this.completedAtStart < 0 && !look.start.wasCutShort()) {
+	public synchronized boolean noteStart(Snapshot snapshot) {
+		if (this.completedAtStart < 0 && !snapshot.start.wasCutShort()) {
 			this.completedAtStart = this.pool.getCompletedTaskCount();
-			for (Thread thread : busyThreads(look)) {
-				this.fromStart.put(thread, look.activityOf(thread).root());
-			}
+			List<Thread> busy = this.threads.busy(this.pool, snapshot);
+			// A thread whose stack there was no time to read is busy if the count says so.
+			boolean allAreBusy = this.pool.getActiveCount() >= busy.size();
+			busy.stream()
+				.filter((thread) -> allAreBusy || !isUnread(snapshot.activityOf(thread)))
+				.forEach((thread) -> this.fromStart.put(thread, snapshot.activityOf(thread).method()));
 		}
-		// The table remembers those that are seen to wait for input.
-		this.fromStart.keySet().stream().toList().forEach((thread) -> look.kindOf(task(thread, false, look)));
-		forgetWhatHasMovedOn(look);
+		forgetWhatHasMovedOn(snapshot);
 		return !this.fromStart.isEmpty();
 	}
 
-	private void forgetWhatHasMovedOn(Look look) {
-		this.fromStart.entrySet()
-			.removeIf((noted) -> !noted.getKey().isAlive()
-					|| look.activityOf(noted.getKey()).state() == Activity.State.IDLE
-					|| !look.activityOf(noted.getKey()).root().equals(noted.getValue()));
+	@SuppressWarnings("ReferenceEquality")
+	private static boolean isUnread(Activity activity) {
+		return activity == Activity.UNKNOWN;
+	}
+
+	private void forgetWhatHasMovedOn(Snapshot snapshot) {
+		this.fromStart.keySet().removeIf((thread) -> !isStillFromStart(thread, snapshot));
+		this.fromStart.keySet().forEach((thread) -> snapshot.start.noteActivity(thread, snapshot.activityOf(thread)));
 		// If tasks have ended and there was no other thread, these may have moved on.
 		if (this.pool.getLargestPoolSize() <= this.fromStart.size()
 				&& this.pool.getCompletedTaskCount() > this.completedAtStart) {
-			this.fromStart.keySet().removeIf((thread) -> !look.start.isLoop(thread));
+			this.fromStart.keySet().removeIf((thread) -> !snapshot.start.hasWaitedForInput(thread));
 		}
+	}
+
+	private boolean isStillFromStart(@Nullable Thread thread, Snapshot snapshot) {
+		String method = this.fromStart.get(thread);
+		if (thread == null || method == null || !thread.isAlive()) {
+			return false;
+		}
+		Activity activity = snapshot.activityOf(thread);
+		// While no task has ended, no thread can have gone on to another.
+		return activity.state() != Activity.State.IDLE && (activity.method().equals(method) || isUnread(activity)
+				|| this.pool.getCompletedTaskCount() == this.completedAtStart);
 	}
 
 	@Override
-	public synchronized List<WorkItem> items(Look look) {
-		forgetWhatHasMovedOn(look);
+	public synchronized void update(Snapshot snapshot) {
+		forgetWhatHasMovedOn(snapshot);
+		Reading now = read(snapshot);
+		Map<Thread, Boolean> later = new HashMap<>();
+		now.busy().forEach((thread) -> later.put(thread, isSurelyLater(thread)));
+		this.surelyLater = later;
+		this.backlog = hasBacklog(now);
+		for (Thread thread : now.busy()) {
+			Activity activity = isSurelyLater(thread) ? snapshot.activityOf(thread) : Activity.UNKNOWN;
+			if (activity.isInApplication()) {
+				this.laterCalls.add(activity.calls());
+			}
+		}
+	}
+
+	/** A thread that takes a task when the backlog is gone can only take a later one. */
+	private boolean isSurelyLater(Thread thread) {
+		return this.surelyLater.getOrDefault(thread, !this.backlog);
+	}
+
+	private boolean hasBacklog(Reading now) {
+		return this.accepted == Long.MAX_VALUE || (TaskQueue.isDue(now.next()) && now.unfinished() > now.busy().size());
+	}
+
+	private Reading read(Snapshot snapshot) {
 		// The queue first, so that a task that moves to a thread meanwhile is seen.
 		Runnable next = this.pool.getQueue().peek();
-		long unfinished = this.owed - this.pool.getCompletedTaskCount();
-		List<Thread> all = threads();
-		List<Thread> busy = (isDue(next) && unfinished > all.size()) ? all : busyThreads(look);
-		Map<Thread, Boolean> later = new HashMap<>();
-		busy.forEach((thread) -> later.put(thread, this.surelyLater.getOrDefault(thread, !this.backlog)));
-		this.surelyLater = later;
-		this.backlog = this.owed == Long.MAX_VALUE || (isDue(next) && unfinished > busy.size());
-		List<WorkItem> items = running(busy, unfinished, look);
-		if (items.isEmpty() && this.pool.getActiveCount() > 0 && this.pool.getPoolSize() > all.size()) {
+		long unfinished = this.accepted - this.pool.getCompletedTaskCount();
+		List<Thread> all = this.threads.alive();
+		return new Reading(next, unfinished,
+				(TaskQueue.isDue(next) && unfinished > all.size()) ? all : this.threads.busy(this.pool, snapshot));
+	}
+
+	@Override
+	public synchronized List<WorkItem> items(Snapshot snapshot) {
+		Reading now = read(snapshot);
+		List<WorkItem> items = running(now, snapshot);
+		if (items.isEmpty() && this.pool.getActiveCount() > 0 && this.pool.getPoolSize() > this.threads.alive().size()) {
 			// Other code has replaced the thread factory.
-			items.add(task(null, unfinished <= 0, look));
+			items.add(task(null, now.unfinished() <= 0, snapshot));
 		}
-		boolean nextRun = !this.backlog && next instanceof RunnableScheduledFuture<?> future && future.isPeriodic();
-		if (isDue(next) && !nextRun) {
+		if (TaskQueue.isDue(now.next()) && (hasBacklog(now) || !TaskQueue.isPeriodic(now.next()))) {
 			// Behind nothing but loops, it may never get a thread.
-			boolean stuck = !items.isEmpty() && items.stream().noneMatch((item) -> look.kindOf(item) == Kind.OWED);
-			items.add(new WorkItem("queued tasks of '" + this.name + "'", null, WorkItem.Role.QUEUED, Nanos.NEVER,
-					!this.backlog || stuck));
+			boolean stuck = !items.isEmpty() && !snapshot.hasAny(items, Kind::isAwaitedInFull);
+			items.add(new WorkItem("queued tasks of '" + this.name + "'", null, WorkItem.Role.QUEUED_TASKS, Nanos.NEVER,
+					!hasBacklog(now) || stuck));
 		}
 		return items;
 	}
 
-	private List<WorkItem> running(List<Thread> busy, long unfinished, Look look) {
-		boolean allOwed = unfinished >= busy.size() && !this.surelyLater.containsValue(true);
+	private List<WorkItem> running(Reading now, Snapshot snapshot) {
 		List<WorkItem> items = new ArrayList<>();
-		busy.forEach((thread) -> items.add(task(thread, Boolean.TRUE.equals(this.surelyLater.get(thread)), look)));
-		if (allOwed) {
+		now.busy().forEach((thread) -> items.add(task(thread, isSurelyLater(thread), snapshot)));
+		if (now.unfinished() >= items.size() && items.stream().noneMatch(WorkItem::later)) {
 			return items;
 		}
-		items.stream().filter(WorkItem::later).forEach((item) -> this.laterRoots.add(rootOf(item, look)));
-		this.laterRoots.remove("");
 		long endless = items.stream()
-			.filter((item) -> !item.later() && (look.isExcused(item) || look.kindOf(item) != Kind.OWED))
+			.filter((item) -> !item.later() && (snapshot.isExcused(item) || !snapshot.kindOf(item).isAwaitedInFull()))
 			.count();
-		if (unfinished <= endless) {
-			// Later tasks on other threads may have made up the count: those seen, or a
-			// scheduler's other schedules. A task that is unlike them is still owed.
-			boolean othersRan = !this.laterRoots.isEmpty() || (this.pool instanceof ScheduledThreadPoolExecutor
-					&& this.queuedAtMark && this.pool.getPoolSize() > busy.size());
-			items.replaceAll((item) -> (othersRan && !this.laterRoots.contains(rootOf(item, look))) ? item
-					: new WorkItem(item.name(), item.thread(), item.role(), item.began(), true));
+		if (now.unfinished() <= endless) {
+			// The count is made up, but perhaps by later tasks on other threads: those that
+			// were seen, or a scheduler's other schedules. A task unlike them is not later.
+			boolean othersRan = !this.laterCalls.isEmpty() || (this.pool instanceof ScheduledThreadPoolExecutor
+					&& this.queuedAtMark && this.pool.getPoolSize() > items.size());
+			items.replaceAll((item) -> (othersRan && !this.laterCalls.contains(snapshot.activityOf(item.thread()).calls()))
+					? item : new WorkItem(item.name(), item.thread(), item.role(), item.began(), true));
 		}
 		return items;
 	}
 
-	private static String rootOf(WorkItem item, Look look) {
-		return look.activityOf(item.thread()).root();
+	private WorkItem task(@Nullable Thread thread, boolean later, Snapshot snapshot) {
+		Start start = snapshot.start;
+		long began = isStillFromStart(thread, snapshot) ? start.end() - Start.AFTER_READY.toNanos()
+				: (start.wasCutShort() && !later) ? start.end() : Nanos.NEVER;
+		return new WorkItem("a task of '" + this.name + "'", thread,
+				(this.pool instanceof ScheduledThreadPoolExecutor) ? WorkItem.Role.SCHEDULER_TASK : WorkItem.Role.TASK, began,
+				later);
 	}
 
-	private WorkItem task(@Nullable Thread thread, boolean later, Look look) {
-		long began = this.fromStart.containsKey(thread) ? look.start.end() - Start.AFTER_READY.toNanos()
-				: (look.start.wasCutShort() && !later) ? look.start.end() : Nanos.NEVER;
-		return new WorkItem("a task of '" + this.name + "'", thread, WorkItem.Role.TASK, began, later);
-	}
+	/**
+	 * The pool at one moment.
+	 *
+	 * @param unfinished how many more tasks must end to make up the count
+	 */
+	private record Reading(@Nullable Runnable next, long unfinished, List<Thread> busy) {
 
-	private List<Thread> busyThreads(Look look) {
-		int active = this.pool.getActiveCount();
-		List<Thread> all = threads();
-		// One that has just taken a task is not counted as active yet.
-		return (active >= all.size()) ? all
-				: all.stream()
-					.filter((thread) -> (active > 0 || thread.getState() == Thread.State.RUNNABLE)
-							&& look.activityOf(thread).state() != Activity.State.IDLE)
-					.toList();
 	}
 
 }

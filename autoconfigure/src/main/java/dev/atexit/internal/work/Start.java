@@ -1,6 +1,8 @@
 package dev.atexit.internal.work;
 
 import java.time.Duration;
+import java.util.Arrays;
+import java.util.Collection;
 import java.util.Collections;
 import java.util.Set;
 import java.util.WeakHashMap;
@@ -18,7 +20,7 @@ final class Start {
 	private static final Duration OLD = Duration.ofMinutes(1);
 
 	/** The threads on which a task from the start has been seen to wait for input. */
-	private final Set<Thread> loops = Collections.synchronizedSet(Collections.newSetFromMap(new WeakHashMap<>()));
+	private final Set<Thread> waitedForInput = Collections.synchronizedSet(Collections.newSetFromMap(new WeakHashMap<>()));
 
 	private volatile long end = Nanos.NEVER;
 
@@ -38,8 +40,24 @@ final class Start {
 		this.refreshFailed = true;
 	}
 
-	void noteLoop(Thread thread) {
-		this.loops.add(thread);
+	/** Remembers a task from the start that waits for input, for when it is busy again. */
+	void noteActivity(Thread thread, Activity activity) {
+		if (activity.state() == Activity.State.AWAITS_INPUT) {
+			this.waitedForInput.add(thread);
+		}
+	}
+
+	boolean exitHasBegun() {
+		return this.exitBegan != Nanos.NEVER;
+	}
+
+	/** Ids take little room, and keep no thread alive. */
+	static long[] idsOf(Collection<Thread> threads) {
+		return threads.stream().mapToLong(Thread::getId).sorted().toArray();
+	}
+
+	static boolean isAmong(Thread thread, long[] ids) {
+		return Arrays.binarySearch(ids, thread.getId()) >= 0;
 	}
 
 	long end() {
@@ -59,8 +77,8 @@ final class Start {
 		return item.began() <= this.end && item.began() != Nanos.NEVER;
 	}
 
-	boolean isLoop(@Nullable Thread thread) {
-		return this.loops.contains(thread);
+	boolean hasWaitedForInput(@Nullable Thread thread) {
+		return this.waitedForInput.contains(thread);
 	}
 
 	boolean isOld(WorkItem item) {

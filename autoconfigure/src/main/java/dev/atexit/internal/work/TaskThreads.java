@@ -3,6 +3,7 @@ package dev.atexit.internal.work;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.Stream;
 
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Waits;
@@ -10,18 +11,21 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The tasks of an executor that starts a thread for each, and keeps no list of them. Each
- * is wrapped, and tells of its own beginning and end.
+ * is wrapped, and notes its own beginning and end. The notes do not refer to the task, so
+ * nothing of a rejected task is kept.
  */
-public class TaskThreads implements WorkSource {
+public class TaskThreads implements ExecutorWork {
 
 	private static final int LEAST_BEFORE_PURGE = 1024;
 
-	/**
-	 * From its acceptance to its end. A task that is rejected is left here for a while.
-	 */
-	private final Set<Task> open = ConcurrentHashMap.newKeySet();
+	protected final String name;
 
-	private final String name;
+	/** From a task's acceptance to its end. That of a rejected task stays for a while. */
+	private final Set<Note> open = ConcurrentHashMap.newKeySet();
+
+	private final String taskName;
+
+	
 
 	private final WorkInFlight work;
 
@@ -31,47 +35,59 @@ public class TaskThreads implements WorkSource {
 
 	public TaskThreads(String name, WorkInFlight work) {
 		this.name = name;
+		this.taskName = "a task of '" + name + "'";
+		
 		this.work = work;
 	}
 
 	/** Called by the thread that hands the task over. */
-	public Runnable track(Runnable code) {
-		Task task = new Task(code, this.waitHasBegun && !this.work.callerHandsOnOwedWork());
-		this.open.add(task);
+	public Runnable track(Runnable task, WorkItem.Role role) {
+		Note note = new Note(role,this.waitHasBegun && !this.work.isCalledByHookOrHolder());
+		this.open.add(note);
 		if (this.open.size() > this.purgeAt) {
-			this.open.stream().filter(Task::isOverdue).forEach(this::purge);
+			this.open.stream().filter(Note::isOverdue).forEach(this::purge);
 			this.purgeAt = Math.max(LEAST_BEFORE_PURGE, 2 * this.open.size());
 		}
-		return task;
+		return () -> note.run(task);
 	}
 
-	private void purge(Task task) {
-		synchronized (task) {
-			if (task.isOverdue()) {
-				this.open.remove(task);
+	private void purge(Note note) {
+		synchronized (note) {
+			if (note.isOverdue()) {
+				this.open.remove(note);
 			}
 		}
 	}
 
 	@Override
-	public void owe() {
+	public void markAccepted() {
 		this.waitHasBegun = true;
 	}
 
 	@Override
-	public boolean noteStart(Look look) {
-		items(look).stream().filter(look.start::includes).forEach(look::kindOf);
+	public boolean noteStart(Snapshot snapshot) {
+		update(snapshot);
 		return false;
 	}
 
 	@Override
-	public List<WorkItem> items(Look look) {
-		return this.open.stream().filter((task) -> !task.isOverdue()).map(Task::describe).toList();
+	public void update(Snapshot snapshot) {
+		this.open.stream()
+			.map(Note::describe)
+			.filter(snapshot.start::includes)
+			.flatMap((item) -> Stream.ofNullable(item.thread()))
+			.limit(Snapshot.MOST_CHECKED)
+			.forEach((thread) -> snapshot.start.noteActivity(thread, snapshot.activityOf(thread)));
 	}
 
-	private final class Task implements Runnable {
+	@Override
+	public List<WorkItem> items(Snapshot snapshot) {
+		return this.open.stream().filter((note) -> !note.isOverdue()).map(Note::describe).toList();
+	}
 
-		private final Runnable code;
+	private final class Note {
+
+		private final WorkItem.Role role;
 
 		private final boolean later;
 
@@ -79,21 +95,20 @@ public class TaskThreads implements WorkSource {
 
 		private volatile @Nullable Thread thread;
 
-		Task(Runnable code, boolean later) {
-			this.code = code;
+		Note(WorkItem.Role role, boolean later) {
+			this.role = role;
 			this.later = later;
 		}
 
 		/** A task with a fixed delay is wrapped once, and runs many times. */
-		@Override
-		public void run() {
+		void run(Runnable task) {
 			synchronized (this) {
 				this.began = isOverdue() ? Nanos.now() : this.began;
 				this.thread = Thread.currentThread();
 			}
 			TaskThreads.this.open.add(this);
 			try {
-				this.code.run();
+				task.run();
 			}
 			finally {
 				TaskThreads.this.open.remove(this);
@@ -107,8 +122,7 @@ public class TaskThreads implements WorkSource {
 		}
 
 		WorkItem describe() {
-			return new WorkItem("a task of '" + TaskThreads.this.name + "'", this.thread, WorkItem.Role.TASK,
-					this.began, this.later);
+			return new WorkItem(TaskThreads.this.taskName, this.thread, this.role, this.began, this.later);
 		}
 
 	}

@@ -1,18 +1,33 @@
 package dev.atexit.internal.work;
 
 import java.util.List;
+import java.util.Set;
 
-/** Hears how the wait for work goes. */
+import dev.atexit.ExitRequestedException;
+
+/** The exit, as the wait for work sees it. */
 public interface WaitListener {
 
-	/** Called after each look. With no items, the wait has nothing to wait for. */
-	void waiting(Kind kind, List<WorkItem> items, long until);
+	/** Called after each snapshot. With no items, the wait has nothing to wait for. */
+	void waiting(boolean inBackground, List<WorkItem> items, long until);
 
 	/** Called with what is given up on, and the setting, if any, that gives it longer. */
 	void gaveUp(Leftovers leftovers, String setting);
 
-	/** Called for work that is not awaited at all, and leaves the status alone. */
-	void passedOver(String work);
+	/** Called for work that is not awaited at all, and does not change the exit code. */
+	void passedOver(List<WorkItem> work);
+
+	/** Returns what the gate throws once it is too late for a hold. */
+	ExitRequestedException refusal();
+
+	/**
+	 * Tells whether any shutdown code may run ahead of Spring's close.
+	 * @param executors the beans that are running tasks
+	 */
+	boolean hasShutdownCode(Set<String> executors);
+
+	/** Runs that code, and waits for it. Returns false if none has run after all. */
+	boolean runShutdownCode(Set<String> executors, Leftovers tasks);
 
 	/** Tells whether an abort has made the wait pointless. */
 	boolean isAborted();

@@ -8,6 +8,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentSkipListMap;
+import java.util.concurrent.ConcurrentSkipListSet;
 import java.util.function.BiConsumer;
 import java.util.function.Function;
 import java.util.function.Predicate;
@@ -19,17 +20,24 @@ import dev.atexit.internal.support.Nanos;
 /** All the work that an exit knows of, and the threads that it must not wait for. */
 public final class WorkInFlight {
 
-	private final Map<String, Account> accounts = new ConcurrentSkipListMap<>();
+	/** For one look at the threads while the application runs. */
+	private static final Duration READING_TIME = Duration.ofSeconds(1);
+
+	private final Map<String, TrackedSource> sources = new ConcurrentSkipListMap<>();
+
+	final Set<String> unwatched = new ConcurrentSkipListSet<>();
 
 	private final Set<Thread> excused = ConcurrentHashMap.newKeySet();
 
-	private final Set<Cue> cues = ConcurrentHashMap.newKeySet();
+	private final Set<Notice> notices = ConcurrentHashMap.newKeySet();
 
 	private final Start start = new Start();
 
-	private final Gate gate = new Gate((thread) -> isExcused(thread) || runsJobOrTask(thread));
+	private final Gate gate = new Gate((thread) -> isExcused(thread) || runsKnownWorkOrTask(thread));
 
 	private final OtherThreads otherThreads = new OtherThreads();
+
+	private final TaskCutOff cutOff = new TaskCutOff(this);
 
 	private final Function<List<StackTraceElement>, Activity> reader;
 
@@ -37,10 +45,12 @@ public final class WorkInFlight {
 
 	private final BiConsumer<String, Throwable> warnings;
 
-	final Account holds;
+	private volatile List<WorkItem> loops = List.of();
+
+	final TrackedSource holds;
 
 	/** It is asked last, since it has the threads that no other source has claimed. */
-	final Account background;
+	final TrackedSource background;
 
 	/**
 	 * Created on the thread that starts the application.
@@ -51,12 +61,12 @@ public final class WorkInFlight {
 		this.reader = reader;
 		this.inSystemExit = inSystemExit;
 		this.warnings = warnings;
-		this.holds = accountFor("ExitGate", this.gate);
-		this.background = accountFor("the threads", this.otherThreads);
+		this.holds = track("ExitGate", this.gate);
+		this.background = track("background threads", this.otherThreads);
 	}
 
-	private Account accountFor(String name, WorkSource source) {
-		return new Account(source, (failure) -> this.warnings
+	private TrackedSource track(String name, WorkSource source) {
+		return new TrackedSource(name, source, (failure) -> this.warnings
 			.accept("'" + name + "' cannot tell of its work, so the exit does not wait for that", failure));
 	}
 
@@ -68,20 +78,38 @@ public final class WorkInFlight {
 		return this.otherThreads;
 	}
 
+	public TaskCutOff cutOff() {
+		return this.cutOff;
+	}
+
 	public void add(String bean, WorkSource source) {
-		this.accounts.put(bean, accountFor(bean, source));
+		this.sources.put(bean, track(bean, source));
 	}
 
-	public Optional<Account> accountOf(String bean) {
-		return Optional.ofNullable(this.accounts.get(bean));
+	/** Notes an executor bean whose queue and virtual threads the exit cannot see. */
+	public void cannotWatch(String bean) {
+		this.unwatched.add(bean);
 	}
 
-	Collection<Account> beans() {
-		return this.accounts.values();
+	public Optional<TrackedSource> sourceOf(String bean) {
+		return Optional.ofNullable(this.sources.get(bean));
 	}
 
-	public Look look() {
-		return new Look(this.start, this.reader, this::isExcused);
+	Collection<TrackedSource> beans() {
+		return this.sources.values();
+	}
+
+	/** Returns a snapshot for an exit, which may stop all threads to read their stacks. */
+	public Snapshot snapshot() {
+		return new Snapshot(this.start, Stacks.forExit(this.reader), this::isExcused, this.cutOff::hadTaskRefused);
+	}
+
+	/** Returns one that the running application does not notice, but that may miss some. */
+	Snapshot snapshotWhileRunning() {
+		long until = Nanos.in(READING_TIME);
+		return new Snapshot(this.start,
+				Stacks.whileRunning(this.reader, () -> Nanos.now() < until && !this.start.exitHasBegun()),
+				(thread) -> false, (thread) -> false);
 	}
 
 	/** Notes a thread that closes the context, or itself waits for the exit. */
@@ -97,48 +125,74 @@ public final class WorkInFlight {
 		return this.inSystemExit.test(thread);
 	}
 
-	/** Tells whether what the caller hands to an executor now is owed, however late. */
-	boolean callerHandsOnOwedWork() {
+	/** What such a caller hands to an executor is awaited in full, however late. */
+	boolean isCalledByHookOrHolder() {
 		return HookRegistry.isCalledByHook() || this.gate.isHeldBy(Thread.currentThread());
 	}
 
-	private boolean runsJobOrTask(Thread thread) {
-		Look look = look();
-		return beans().stream().anyMatch((account) -> has(account.unsettled(look), thread));
+	private boolean runsKnownWorkOrTask(Thread thread) {
+		Snapshot snapshot = snapshot();
+		return beans().stream().anyMatch((source) -> has(source.unsettled(snapshot), thread));
 	}
 
 	/**
 	 * Returns the policy of the executor, scheduler or server that a thread works for,
 	 * also if the exit has given up on that work.
 	 */
-	public Optional<Policy> policyOf(Thread thread, Look look) {
+	public Optional<Policy> policyOf(Thread thread, Snapshot snapshot) {
 		return beans().stream()
-			.filter((account) -> account.policy().ending() != Policy.Ending.HEEDS_THE_EXIT
-					&& has(account.items(look), thread))
-			.map(Account::policy)
+			.filter((source) -> source.policy().ending() != Policy.Ending.HEEDS_THE_EXIT
+					&& has(source.items(snapshot), thread))
+			.map(TrackedSource::policy)
 			.findFirst();
 	}
 
 	private static boolean has(List<WorkItem> items, Thread thread) {
-		return items.stream().anyMatch((item) -> item.thread() == thread);
+		return items.stream()
+			.anyMatch((item) -> item.thread() == thread && item.role() != WorkItem.Role.BACKGROUND_THREAD);
 	}
 
 	/** Returns the threads that the beans have work on. */
-	public Stream<Thread> threads(Look look) {
+	public Stream<Thread> threads(Snapshot snapshot) {
 		return beans().stream()
-			.flatMap((account) -> account.items(look).stream())
+			.flatMap((source) -> source.items(snapshot).stream())
 			.flatMap((item) -> Stream.ofNullable(item.thread()));
 	}
 
 	/** Tells whether there is work that knows of the exit, and so needs no JVM hook. */
 	public boolean isStopping() {
-		Look look = look();
+		Snapshot snapshot = snapshot();
 		return Stream.concat(Stream.of(this.holds), beans().stream())
-			.anyMatch((account) -> account.policy().ending() == Policy.Ending.HEEDS_THE_EXIT
-					&& !account.open(look).isEmpty());
+			.anyMatch((source) -> source.policy().ending() == Policy.Ending.HEEDS_THE_EXIT
+					&& !source.open(snapshot).isEmpty());
 	}
 
-	/** Opens the gate's news. It calls no source, so a trigger's thread may call it. */
+	/** Gives up on the holds that destroy methods and the last hooks have left open. */
+	public Leftovers giveUpOnHolds() {
+		Snapshot snapshot = snapshot();
+		return this.holds.giveUp(this.holds.unsettled(snapshot), snapshot, "");
+	}
+
+	/** Remembers the loops that the wait has passed over, for the report. */
+	void noteLoops(Map<TrackedSource, List<WorkItem>> open, Snapshot snapshot) {
+		this.loops = open.values()
+			.stream()
+			.flatMap(List::stream)
+			.limit(Snapshot.MOST_CHECKED)
+			.filter((item) -> snapshot.kindOf(item) == Kind.LOOP)
+			.toList();
+	}
+
+	/** Returns those of them that are still running the application's code. */
+	public List<WorkItem> loopsLeftRunning() {
+		Snapshot snapshot = snapshot();
+		return this.loops.stream().filter((loop) -> snapshot.activityOf(loop.thread()).isInApplication()).toList();
+	}
+
+	/**
+	 * Wakes the callers of {@code ExitGate.sleep}. It calls no source, so a trigger's
+	 * thread may call it.
+	 */
 	public void exitBegins() {
 		this.start.exitBegins();
 		this.gate.exitBegins();
@@ -148,41 +202,40 @@ public final class WorkInFlight {
 		this.start.refreshFails();
 	}
 
-	public void cue(Cue cue) {
-		this.cues.add(cue);
+	public void announce(Notice notice) {
+		this.notices.add(notice);
 	}
 
-	/** Passes the cues on. */
+	/** Passes the notices on to the sources. */
 	public void tick() {
-		beans().forEach((account) -> account.tell((source) -> source.exiting(this.cues)));
+		beans().forEach((bean) -> bean.tell((source) -> source.exiting(this.notices)));
 	}
 
-	/** Ends the start, unless it has ended. */
+	/** Ends the start, unless it has ended. Called by the exit. */
 	public synchronized void endStart() {
 		if (this.start.end() == Nanos.NEVER) {
-			noteStart();
+			noteStart(snapshot());
 		}
 	}
 
-	private synchronized boolean noteStart() {
+	private synchronized boolean noteStart(Snapshot snapshot) {
 		this.start.ends();
-		Look look = look();
 		boolean noted = false;
-		for (Account account : beans()) {
-			noted |= account.ask((source) -> source.noteStart(look), false);
+		for (TrackedSource bean : beans()) {
+			noted |= bean.ask((source) -> source.noteStart(snapshot), false);
 		}
-		return this.background.ask((source) -> source.noteStart(look), false) || noted;
+		return this.background.ask((source) -> source.noteStart(snapshot), false) || noted;
 	}
 
 	/**
-	 * Ends the start a second from now, and notes what each thread is at, so that
-	 * {@link Look#kindOf} knows which work is from the start. A short task may be caught
-	 * then, and its like be taken for it long after; so this looks again, ever more
-	 * seldom, for as long as any thread is still at what it was.
+	 * Ends the start a second from now, and notes what each thread is doing, so that
+	 * {@link Snapshot#kindOf} knows which work is from the start. A short task may be
+	 * caught then, and another like it be taken for it long after. So this looks again,
+	 * ever more seldom, for as long as any thread is still doing the same.
 	 */
 	public void noteWorkOfTheStart() throws InterruptedException {
 		Duration pause = Start.AFTER_READY;
-		while (this.gate.sleep(pause) && noteStart()) {
+		while (this.gate.sleep(pause) && noteStart(snapshotWhileRunning())) {
 			pause = pause.multipliedBy(2);
 		}
 	}

@@ -18,14 +18,19 @@ import org.jspecify.annotations.Nullable;
  */
 public record WorkItem(String name, @Nullable Thread thread, Role role, long began, boolean later) {
 
-	/** Creates a job, or a mere name for a report. */
+	/** Creates known work, or a mere name for a report. */
 	public WorkItem(String name, @Nullable Thread thread) {
-		this(name, thread, Role.JOB, Nanos.NEVER, false);
+		this(name, thread, Role.KNOWN_WORK, Nanos.NEVER, false);
 	}
 
-	/** Returns what stays the same from one look to the next. */
-	WorkItem identity() {
-		return new WorkItem(this.name, this.thread);
+	/** Returns what stays the same from one snapshot to the next. */
+	public Object identity() {
+		return (this.thread != null && this.role != Role.KNOWN_WORK) ? this.thread : new WorkItem(this.name, this.thread);
+	}
+
+	/** Tells whether an executor bean of Spring's is running it. */
+	boolean isRunningTask() {
+		return this.role == Role.TASK || this.role == Role.SCHEDULER_TASK || this.role == Role.SCHEDULED_RUN;
 	}
 
 	/** Names it, and where its thread is now. */
@@ -43,20 +48,26 @@ public record WorkItem(String name, @Nullable Thread thread, Role role, long beg
 			.toList();
 	}
 
-	/** How much is known of it. */
+	/** What its source knows it to be. */
 	public enum Role {
 
 		/** A request, a hold, or a job of Quartz or Batch: something with an end. */
-		JOB,
+		KNOWN_WORK,
 
 		/** A task of an executor bean. */
 		TASK,
 
+		/** A task of a scheduler bean. Its stack tells whether it is a scheduled run. */
+		SCHEDULER_TASK,
+
+		/** One run of a schedule, which the scheduler has handed to a thread of its own. */
+		SCHEDULED_RUN,
+
 		/** The tasks that still need a thread of their executor. */
-		QUEUED,
+		QUEUED_TASKS,
 
 		/** Any other thread in the application's code. */
-		THREAD
+		BACKGROUND_THREAD
 
 	}
 

@@ -1,43 +1,40 @@
 package dev.atexit.internal.work;
 
-import java.time.Duration;
 import java.util.List;
 import java.util.Set;
 
-/** Something that has work in flight. No method may block. */
+/**
+ * Something that has work in flight. No method may block. {@link #items} and
+ * {@link #policy} only report facts, so any thread may call them at any time.
+ */
 public interface WorkSource {
 
 	/** Returns the work that it has accepted, that is due, and that has not ended. */
-	List<WorkItem> items(Look look);
+	List<WorkItem> items(Snapshot snapshot);
 
-	/** Says how the wait is to treat that work. Asked once, during the exit. */
+	/** Says what becomes of that work when the bean is destroyed. */
 	default Policy policy() {
 		return Policy.NONE;
 	}
 
-	/** Tells whether the interrupt of its policy, if that has one, gets to a thread. */
-	default boolean interrupts(Thread thread) {
-		return true;
-	}
-
-	/** Notes that all it has accepted so far is owed; what follows comes "later". */
-	default void owe() {
-	}
-
 	/**
-	 * Notes what its threads are at. Called as the start ends, and again a few times
-	 * while it answers that some are still at that.
+	 * Notes what its threads are doing. Called as the start ends, and again a few times
+	 * while it answers that some of them are still doing the same.
 	 */
-	default boolean noteStart(Look look) {
+	default boolean noteStart(Snapshot snapshot) {
 		return false;
 	}
 
-	/** Called every few milliseconds during an exit, with the cues given so far. */
-	default void exiting(Set<Cue> cues) {
+	/** Notes what it has accepted so far. Whatever it accepts from now on is "later". */
+	default void markAccepted() {
 	}
 
-	/** Shortens the bean's own wait, since the exit has used the rest of its period. */
-	default void shortenPeriod(Duration left) {
+	/** Notes what has changed, while an exit waits for it. Called before {@link #items}. */
+	default void update(Snapshot snapshot) {
+	}
+
+	/** Called every few milliseconds during an exit, with the notices given so far. */
+	default void exiting(Set<Notice> notices) {
 	}
 
 }

@@ -2,15 +2,15 @@ package dev.atexit.internal.work;
 
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.Collections;
-import java.util.HashMap;
-import java.util.HashSet;
+import java.util.EnumSet;
+import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.concurrent.TimeUnit;
-import java.util.function.Consumer;
+import java.util.function.BooleanSupplier;
+import java.util.function.Predicate;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 import dev.atexit.internal.support.Nanos;
@@ -18,265 +18,240 @@ import dev.atexit.internal.support.Threads;
 import dev.atexit.internal.support.Waits;
 
 /**
- * The wait for work: for owed tasks and jobs; then, once the gate refuses new holds, for
- * the open ones; then for uncertain work. It is used by one thread.
+ * The wait for work. Over and over, it collects the facts from the sources, lets
+ * {@link WaitDecision} decide, and does what that says. It is used by one thread.
  */
 public final class WorkWait {
 
 	private final WorkInFlight work;
 
-	private final WaitSettings settings;
-
 	private final WaitListener listener;
 
-	/** What is left of the allowance for uncertain work. */
-	private long allowance;
+	/** It is shared by all the waits of an exit. */
+	private Duration backgroundLeft;
+
+	private WaitFacts.ShutdownCode shutdownCode = WaitFacts.ShutdownCode.MAY_RUN;
+
+	private long began;
+
+	private long holdsRefusedAt;
+
+	private long otherWorkEndedAt;
 
 	private long holdsClosed;
 
-	private final Set<Thread> everInterrupted = new HashSet<>();
+	private long backlogProgress;
+
+	private boolean backlogShrinks;
 
 	public WorkWait(WorkInFlight work, WaitSettings settings, WaitListener listener) {
 		this.work = work;
-		this.settings = settings;
 		this.listener = listener;
-		this.allowance = settings.awaitTasks() ? TimeUnit.NANOSECONDS.convert(settings.allowance()) : 0;
-	}
-
-	public void await(WaitTerms terms) {
-		if (this.settings.awaitTasks()) {
-			this.work.cue(Cue.WAITING);
-			if (terms.hooksFollow()) {
-				this.work.cue(Cue.HOOKS_FOLLOW);
-			}
-			this.work.tick();
-		}
-		this.work.beans().forEach(Account::owe);
-		this.holdsClosed = this.work.gate().closedDuringExit();
-		poll(terms, Round::forTasks, 1);
-		this.work.gate().refuseWith(terms.refusal());
-		// One look can miss work that is being handed from one thread to another.
-		poll(terms, Round::forAll, 2);
-		for (Account bean : this.work.beans()) {
-			if (!bean.waited().isZero() && !bean.policy().period().isZero()) {
-				bean.tell((source) -> source.shortenPeriod(bean.periodLeft()));
-			}
-		}
-		if (this.settings.awaitTasks() && !this.listener.isAborted()) {
-			interruptAbandonedTasks(terms);
-		}
-	}
-
-	private void poll(WaitTerms terms, Consumer<Round> choice, int emptyLooks) {
-		long since = Nanos.now();
-		Duration pause = Waits.WAKING;
-		for (int empty = 0; !this.listener.isAborted();) {
-			Round round = new Round(terms, since);
-			choice.accept(round);
-			this.listener.waiting(round.kind, round.items, round.until);
-			empty = round.items.isEmpty() ? empty + 1 : 0;
-			if (empty == emptyLooks) {
-				return;
-			}
-			pause = (empty == 0) ? Waits.TICK : pause;
-			Threads.sleep((empty == 0) ? Math.min(round.look.next(pause), round.until) : Nanos.in(pause));
-			round.charge();
-		}
-	}
-
-	/** Counts the holds that destroy methods and the last hooks have left open. */
-	public void reportOpenHolds() {
-		Look look = this.work.look();
-		this.listener.gaveUp(this.work.holds.giveUp(this.work.holds.unsettled(look), look), "");
+		this.backgroundLeft = settings.awaitTasks() ? settings.backgroundWait() : Duration.ZERO;
 	}
 
 	/**
-	 * A task that its executor is going to interrupt unwinds better now, while the
-	 * clients still run: it may have a lock to give back.
+	 * Returns when there is nothing more to wait for.
+	 * @param outOfTime whether the wait has to make room for the hooks now
 	 */
-	private void interruptAbandonedTasks(WaitTerms terms) {
-		Look look = this.work.look();
-		Map<Account, List<Thread>> interrupted = new HashMap<>();
-		for (Account bean : this.work.beans()) {
-			List<WorkItem> items = bean.isAboutToInterrupt() ? bean.abandoned(look) : List.of();
-			// A freed thread would begin a queued task, only to be cut off too.
-			if (items.stream().noneMatch((item) -> item.role() == WorkItem.Role.QUEUED)) {
-				// A task from the start may be a loop that a destroy method ends.
-				interrupted.put(bean,
-						items.stream()
-							.filter((item) -> look.kindOf(item) == Kind.OWED && (terms.hooksFollow()
-									|| !look.start.includes(item) || look.activityOf(item.thread()).scheduled()))
-							.flatMap((item) -> Stream.ofNullable(item.thread()))
-							.filter((thread) -> bean.ask((source) -> source.interrupts(thread), false))
-							.filter(this.everInterrupted::add)
-							.toList());
+	public void await(WaitLimits limits, BooleanSupplier outOfTime) {
+		begin(limits);
+		// One snapshot can miss work that is being handed from one thread to another.
+		for (int empty = 0; empty < 2 && !this.listener.isAborted();) {
+			Round round = new Round(limits, outOfTime.getAsBoolean());
+			WaitDecision decision = round.decide();
+			empty = (decision.action() == WaitDecision.Action.GO_ON) ? empty + 1 : 0;
+			round.carryOut(decision);
+			if (empty == 1) {
+				Threads.sleep(Nanos.in(Waits.WAKING));
 			}
 		}
-		interrupted.values().removeIf(List::isEmpty);
-		interrupted.values().forEach((threads) -> threads.forEach(Thread::interrupt));
-		// Of a short reserve, the hooks keep most.
-		long until = Nanos.now() + Math.min(Waits.UNWINDING.toNanos(),
-				(terms.deadline() != Nanos.NEVER) ? (terms.deadline() - terms.reserve()) / 5 : Nanos.NEVER);
-		interrupted.forEach((bean, threads) -> Threads.await(
-				() -> bean.abandoned(this.work.look()).stream().noneMatch((item) -> threads.contains(item.thread())),
-				until));
+		this.work.beans().forEach(TrackedSource::shortenPeriod);
+		if (limits.settings().awaitTasks() && !this.listener.isAborted()) {
+			this.work.cutOff().cutTasks(limits);
+		}
 	}
 
-	/** One look, and what it leads the exit to wait for. */
+	private void begin(WaitLimits limits) {
+		this.work.announce(Notice.CLOSING);
+		if (limits.settings().awaitTasks()) {
+			this.work.announce(Notice.WAITING);
+			if (limits.hooksFollow()) {
+				this.work.announce(Notice.HOOKS_FOLLOW);
+			}
+			this.work.tick();
+		}
+		if (limits.hooksFollow()) {
+			this.shutdownCode = WaitFacts.ShutdownCode.NONE;
+		}
+		this.began = Nanos.now();
+		this.otherWorkEndedAt = this.began;
+		this.holdsRefusedAt = Nanos.NEVER;
+		markAccepted();
+	}
+
+	private void markAccepted() {
+		this.holdsClosed = this.work.gate().closedDuringExit();
+		this.work.beans().forEach(TrackedSource::markAccepted);
+		this.backlogProgress = progressOfBacklogs();
+	}
+
+	private long progressOfBacklogs() {
+		return this.work.beans().stream().mapToLong(TrackedSource::backlogProgress).sum();
+	}
+
+	/** One snapshot, and the decision that follows from it. */
 	private final class Round {
 
-		private final Look look = WorkWait.this.work.look();
+		private final Snapshot snapshot = WorkWait.this.work.snapshot();
 
-		private final long began = Nanos.now();
+		private final long now = Nanos.now();
 
-		private final WaitTerms terms;
+		private final WaitLimits limits;
 
-		private final long since;
+		private final boolean outOfTime;
 
-		private final List<WorkItem> items = new ArrayList<>();
+		private final Map<TrackedSource, List<WorkItem>> open = new LinkedHashMap<>();
 
-		private final List<Account> awaited = new ArrayList<>();
-
-		private final Map<Account, List<WorkItem>> open = new LinkedHashMap<>();
-
-		private Kind kind = Kind.OWED;
-
-		private long until = Nanos.NEVER;
-
-		Round(WaitTerms terms, long since) {
-			this.terms = terms;
-			this.since = since;
+		Round(WaitLimits limits, boolean outOfTime) {
+			this.limits = limits;
+			this.outOfTime = outOfTime;
 		}
 
-		void forTasks() {
-			for (Account bean : WorkWait.this.work.beans()) {
-				List<WorkItem> work = bean.open(this.look);
-				Policy.Ending ending = bean.policy().ending();
-				if (ending == Policy.Ending.CANCELS
-						|| (!WorkWait.this.settings.awaitTasks() && bean.policy().isOfTasks())) {
-					Leftovers left = bean.giveUp(work, this.look);
-					Stream.concat(left.owed().stream(), left.uncertain().stream())
-						.forEach((item) -> WorkWait.this.listener.passedOver(item.toString()));
-				}
-				else if (ending != Policy.Ending.DRAINS) {
-					this.open.put(bean, work);
-					awaitOwed(bean, work);
-				}
+		WaitDecision decide() {
+			WorkInFlight work = WorkWait.this.work;
+			if (WorkWait.this.holdsRefusedAt != Nanos.NEVER) {
+				followHolds();
 			}
+			work.beans().forEach(this::collect);
+			this.open.put(work.holds, work.holds.open(this.snapshot));
+			followBacklogs();
+			WaitDecision decision = WaitDecision.of(facts(false), this.limits);
+			boolean onlyRefusesHolds = decision.action() == WaitDecision.Action.REFUSE_HOLDS
+					&& decision.verdicts().stream().noneMatch(WaitDecision.Verdict::waits);
+			if (decision.action() == WaitDecision.Action.WAIT_IN_FULL || onlyRefusesHolds) {
+				return decision;
+			}
+			// Finding background threads takes every stack, so it is put off until now.
+			collect(work.background);
+			if (decision.verdicts().stream().anyMatch(WaitDecision.Verdict::waits)
+					&& !WorkWait.this.listener.hasShutdownCode(busyExecutors())) {
+				WorkWait.this.shutdownCode = WaitFacts.ShutdownCode.NONE;
+			}
+			return WaitDecision.of(facts(true), this.limits);
 		}
 
-		void forAll() {
-			Account holds = WorkWait.this.work.holds;
+		private void followHolds() {
+			TrackedSource holds = WorkWait.this.work.holds;
 			// A holder may have handed a task on, also just before it let go.
-			boolean held = !holds.open(this.look).isEmpty();
-			long closed = WorkWait.this.work.gate().closedDuringExit();
-			if (held || closed != WorkWait.this.holdsClosed) {
-				WorkWait.this.holdsClosed = closed;
-				WorkWait.this.work.beans().forEach(Account::owe);
+			if (!holds.open(this.snapshot).isEmpty()
+					|| WorkWait.this.work.gate().closedDuringExit() != WorkWait.this.holdsClosed) {
+				markAccepted();
 			}
-			forTasks();
-			List<WorkItem> excused = holds.unsettled(this.look).stream().filter(this.look::isExcused).toList();
-			holds.giveUp(excused, this.look)
-				.owed()
-				.forEach((hold) -> WorkWait.this.listener
-					.passedOver(hold.name() + ", whose thread ended the application"));
-			awaitOwed(holds, holds.open(this.look));
-			if (this.items.isEmpty()) {
-				this.kind = Kind.UNCERTAIN;
-				this.open.put(WorkWait.this.work.background, WorkWait.this.work.background.open(this.look));
-				this.open.forEach(this::awaitUncertain);
+			holds.update(this.snapshot);
+			List<WorkItem> excused = holds.unsettled(this.snapshot).stream().filter(this.snapshot::isExcused).toList();
+			WorkWait.this.listener.passedOver(holds.passOver(excused, this.snapshot)
+				.stream()
+				.map((hold) -> new WorkItem(hold.name() + ", whose thread ended the application", null))
+				.toList());
+		}
+
+		private void collect(TrackedSource source) {
+			Policy policy = source.policy();
+			source.update(this.snapshot);
+			List<WorkItem> items = source.open(this.snapshot);
+			if (policy.ending() == Policy.Ending.CANCELS || (!this.limits.settings().awaitTasks() && policy.isOfTasks())) {
+				WorkWait.this.listener.passedOver(source.passOver(items, this.snapshot));
+			}
+			else if (policy.ending() != Policy.Ending.DRAINS) {
+				// A schedule that is still on has no backlog, and its next run no claim.
+				this.open.put(source,
+						items.stream().filter((item) -> !(item.later() && this.snapshot.isScheduledRun(item))).toList());
 			}
 		}
 
-		private void awaitOwed(Account account, List<WorkItem> work) {
-			// Stacks are read only up to the first item that is owed.
-			List<WorkItem> owed = work.stream().dropWhile((item) -> this.look.kindOf(item) != Kind.OWED).toList();
-			if (owed.isEmpty()) {
-				return;
-			}
-			long end = endOfWait(account);
-			if (account.isBlocked(this.look)) {
-				// What was running a moment ago has ended since.
-				giveUp(account, account.open(this.look), "");
-			}
-			else if (this.terms.outOfTime().getAsBoolean()) {
-				giveUp(account, work, WaitSettings.DEADLINE);
-			}
-			else if (this.began < end) {
-				await(account, owed, end);
-			}
-			else if (isLastWait(account)) {
-				giveUp(account, work, (end == endOfPeriod(account)) ? WaitSettings.PERIOD
-						: (end == this.terms.deadline()) ? WaitSettings.DEADLINE : WaitSettings.PHASE_TIMEOUT);
+		private void followBacklogs() {
+			long progress = progressOfBacklogs();
+			if (progress > WorkWait.this.backlogProgress && this.limits.settings().awaitTasks()) {
+				WorkWait.this.backlogProgress = progress;
+				WorkWait.this.backlogShrinks = true;
+				WorkWait.this.backgroundLeft = this.limits.settings().backgroundWait();
+				WorkWait.this.otherWorkEndedAt = this.now;
 			}
 		}
 
-		/**
-		 * A task may be a loop that only a destroy method ends. Boot alone gets there at
-		 * once, so this wait must end before Kubernetes kills, unless a hook is to follow
-		 * the task and the user has asked for more.
-		 */
-		private long endOfWait(Account account) {
-			long end = Nanos.plus(this.since, WorkWait.this.settings.phaseTimeout());
-			if (account != WorkWait.this.work.holds) {
-				end = Math.min(end, Math.max(this.terms.deadline(), Nanos.plus(this.since, Waits.MOMENT)));
+		private WaitFacts facts(boolean withBackground) {
+			List<WaitFacts.Source> sources = new ArrayList<>();
+			this.open.forEach((source, items) -> {
+				Set<Kind> kinds = EnumSet.noneOf(Kind.class);
+				Stream.of(Kind.KNOWN_WORK, Kind.TASK, Kind.TASK_FROM_START, Kind.BACKGROUND)
+					.filter((kind) -> (withBackground || kind.isAwaitedInFull()) && this.snapshot.hasAny(items, kind::equals))
+					.forEach(kinds::add);
+				sources.add(new WaitFacts.Source(source.policy(), source == WorkWait.this.work.holds, kinds,
+						!kinds.isEmpty() && source.isBlocked(this.snapshot), source.waited()));
+			});
+			if (sources.stream()
+				.anyMatch((source) -> source.hasKnownWorkOrTasks()
+						&& (!source.isGate() || WorkWait.this.holdsRefusedAt != Nanos.NEVER))) {
+				WorkWait.this.otherWorkEndedAt = this.now;
 			}
-			if (!account.policy().period().isZero()) {
-				end = this.terms.hooksFollow() ? endOfPeriod(account) : Math.min(end, endOfPeriod(account));
+			return new WaitFacts(this.now, WorkWait.this.began, WorkWait.this.holdsRefusedAt,
+					WorkWait.this.otherWorkEndedAt, WorkWait.this.backgroundLeft, WorkWait.this.backlogShrinks,
+					this.outOfTime, WorkWait.this.shutdownCode, sources);
+		}
+
+		void carryOut(WaitDecision decision) {
+			boolean inBackground = decision.action() == WaitDecision.Action.WAIT_FOR_BACKGROUND;
+			Predicate<Kind> awaitedKinds = inBackground ? Kind.BACKGROUND::equals : Kind::isAwaitedInFull;
+			List<TrackedSource> awaited = new ArrayList<>();
+			List<WorkItem> awaitedItems = new ArrayList<>();
+			Iterator<WaitDecision.Verdict> verdicts = decision.verdicts().iterator();
+			this.open.forEach((source, items) -> {
+				WaitDecision.Verdict verdict = verdicts.next();
+				if (verdict.waits()) {
+					awaited.add(source);
+					awaitedItems.addAll(this.snapshot.only(items, awaitedKinds));
+				}
+				else if (verdict.outcome() != WaitDecision.Outcome.NOTHING) {
+					WorkWait.this.listener.gaveUp(source.giveUp(items, this.snapshot, verdict.setting()), verdict.setting());
+				}
+			});
+			WorkWait.this.listener.waiting(inBackground, awaitedItems, decision.until());
+			switch (decision.action()) {
+				case REFUSE_HOLDS -> refuseHolds();
+				case RUN_SHUTDOWN_CODE -> runShutdownCode(awaitedItems);
+				case GO_ON -> WorkWait.this.work.noteLoops(this.open, this.snapshot);
+				default -> Threads.sleep(Math.min(this.snapshot.next(Waits.TICK), decision.until()));
 			}
-			return Math.min(end, this.terms.last());
-		}
-
-		/**
-		 * A period counts once. Unless hooks follow, half of it is left to the bean, for
-		 * work that only ends once a destroy method has told it to.
-		 */
-		private long endOfPeriod(Account account) {
-			Policy policy = account.policy();
-			Duration share = !isLastWait(account)
-					? Collections.min(List.of(policy.period().dividedBy(2), Waits.DEADLINE)) : policy.period();
-			return policy.period().isZero() ? Nanos.NEVER : Nanos.plus(this.began, share.minus(account.waited()));
-		}
-
-		private void awaitUncertain(Account account, List<WorkItem> work) {
-			// A schedule that is still on has no backlog, and its next run no claim.
-			List<WorkItem> uncertain = work.stream()
-				.filter((item) -> this.look.kindOf(item) == Kind.UNCERTAIN
-						&& !(item.later() && this.look.activityOf(item.thread()).scheduled()))
-				.toList();
-			long end = Math.min(
-					Math.min(Nanos.plus(this.began, Duration.ofNanos(WorkWait.this.allowance)), this.terms.reserve()),
-					endOfPeriod(account));
-			if (!uncertain.isEmpty() && this.began < end) {
-				await(account, uncertain, end);
-			}
-			else if (!uncertain.isEmpty() && isLastWait(account)) {
-				giveUp(account, uncertain, WaitSettings.ALLOWANCE);
+			Duration time = Duration.ofNanos(Nanos.now() - this.now);
+			awaited.forEach((source) -> source.addWait(time));
+			if (inBackground) {
+				WorkWait.this.backgroundLeft = WorkWait.this.backgroundLeft.minus(time);
 			}
 		}
 
-		/** Else the bean waits on when it is destroyed, as under Boot alone. */
-		private boolean isLastWait(Account account) {
-			return this.terms.hooksFollow() || !account.policy().waitsByItself();
+		private void refuseHolds() {
+			WorkWait.this.work.gate().refuseWith(WorkWait.this.listener::refusal);
+			WorkWait.this.holdsRefusedAt = Nanos.now();
 		}
 
-		private void await(Account account, List<WorkItem> work, long end) {
-			this.awaited.add(account);
-			this.items.addAll(work);
-			this.until = Math.min(this.until, end);
-		}
-
-		private void giveUp(Account account, List<WorkItem> work, String setting) {
-			WorkWait.this.listener.gaveUp(account.giveUp(work, this.look), setting);
-		}
-
-		/** Books the time since the look. */
-		void charge() {
-			long time = Nanos.now() - this.began;
-			this.awaited.forEach((account) -> account.addWait(time));
-			if (this.kind == Kind.UNCERTAIN && !this.items.isEmpty()) {
-				WorkWait.this.allowance -= time;
+		private void runShutdownCode(List<WorkItem> tasks) {
+			boolean hasRun = WorkWait.this.listener.runShutdownCode(busyExecutors(),
+					new Leftovers(List.of(), tasks, this.snapshot.loopEntries(tasks)));
+			WorkWait.this.shutdownCode = hasRun ? WaitFacts.ShutdownCode.HAS_RUN : WaitFacts.ShutdownCode.NONE;
+			if (hasRun) {
+				// Background work has had its wait beside these tasks.
+				WorkWait.this.backgroundLeft = Duration.ZERO;
 			}
+		}
+
+		/** Loops count too, since an executor's own wait does not pass them over. */
+		private Set<String> busyExecutors() {
+			return this.open.entrySet()
+				.stream()
+				.filter((source) -> source.getValue().stream().anyMatch(WorkItem::isRunningTask))
+				.map((source) -> source.getKey().name())
+				.collect(Collectors.toSet());
 		}
 
 	}

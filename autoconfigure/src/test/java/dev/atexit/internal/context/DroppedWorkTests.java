@@ -5,7 +5,7 @@ import java.util.function.Supplier;
 
 import dev.atexit.internal.outcome.StatusTable;
 import dev.atexit.internal.work.Activity;
-import dev.atexit.internal.work.Look;
+import dev.atexit.internal.work.Snapshot;
 import dev.atexit.internal.work.WorkInFlight;
 import dev.atexit.internal.work.WorkItem;
 import org.junit.jupiter.api.Test;
@@ -70,7 +70,7 @@ class DroppedWorkTests {
 			}
 
 			@Override
-			public List<WorkItem> items(Look look) {
+			public List<WorkItem> items(Snapshot snapshot) {
 				return items.get();
 			}
 

@@ -1,5 +1,6 @@
-package dev.atexit.internal.tasks;
+package dev.atexit.internal.context;
 
+import java.lang.reflect.Method;
 import java.security.CodeSource;
 import java.util.HashSet;
 import java.util.List;
@@ -7,25 +8,30 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Executor;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 import dev.atexit.internal.support.ThreadStack;
+import dev.atexit.internal.work.NamedLoops;
 
 import org.springframework.beans.factory.BeanFactory;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.boot.autoconfigure.AutoConfigurationPackages;
 import org.springframework.context.annotation.ScannedGenericBeanDefinition;
+import org.springframework.core.task.TaskDecorator;
 import org.springframework.util.function.SingletonSupplier;
 
 /**
  * Tells the application's classes from those of its libraries. They are in a package that
  * Boot scans, in a directory, or in a jar with the main class or a scanned bean.
  */
-final class ApplicationCode {
+public final class ApplicationCode {
 
 	private final Map<String, Boolean> classes = new ConcurrentHashMap<>();
+
+	private final Map<String, Boolean> wrappers = new ConcurrentHashMap<>();
 
 	private final ConfigurableListableBeanFactory beans;
 
@@ -36,7 +42,7 @@ final class ApplicationCode {
 	private final Supplier<Set<String>> jars = SingletonSupplier.of(this::findJars);
 
 	/** Created on the thread that starts the application. */
-	ApplicationCode(ConfigurableListableBeanFactory beans) {
+	public ApplicationCode(ConfigurableListableBeanFactory beans) {
 		this.beans = beans;
 		this.mainClasses = Stream.of(new Throwable().getStackTrace())
 			.filter((frame) -> frame.getMethodName().equals("main"))
@@ -45,19 +51,44 @@ final class ApplicationCode {
 			.toList();
 	}
 
-	boolean includes(StackTraceElement frame) {
-		if (ThreadStack.isJdks(frame)) {
-			return false;
-		}
-		// A proxy goes by the class that it was made for.
-		int generated = frame.getClassName().indexOf("$$");
-		String name = (generated > 0) ? frame.getClassName().substring(0, generated) : frame.getClassName();
+	public boolean includes(StackTraceElement frame) {
+		return !ThreadStack.isJdks(frame) && includes(frame.getClassName());
+	}
+
+	boolean includes(String className) {
+		// A proxy or a lambda goes by the class that it was made for.
+		int generated = className.indexOf("$$");
+		String name = (generated > 0) ? className.substring(0, generated) : className;
 		Boolean known = this.classes.get(name);
 		if (known == null) {
 			known = !name.startsWith("dev.atexit.internal.") && isApplications(name);
 			this.classes.put(name, known);
 		}
 		return known;
+	}
+
+	/**
+	 * Tells whether a frame is that of a proxy, a task decorator or an executor, or of a
+	 * lambda in a method that returns one of the last two.
+	 */
+	public boolean wrapsTasks(StackTraceElement frame) {
+		return frame.getClassName().contains("$$") || this.wrappers.computeIfAbsent(
+				NamedLoops.entryFor(frame.getClassName() + "." + frame.getMethodName()), this::isWrapper);
+	}
+
+	private boolean isWrapper(String method) {
+		int dot = method.lastIndexOf('.');
+		try {
+			Class<?> type = Class.forName(method.substring(0, dot), false, this.beans.getBeanClassLoader());
+			Stream<Class<?>> returned = Stream.of(type.getDeclaredMethods())
+				.filter((declared) -> declared.getName().equals(method.substring(dot + 1)))
+				.map(Method::getReturnType);
+			return Stream.concat(Stream.<Class<?>>iterate(type, Objects::nonNull, Class::getEnclosingClass), returned)
+				.anyMatch((found) -> TaskDecorator.class.isAssignableFrom(found) || Executor.class.isAssignableFrom(found));
+		}
+		catch (ClassNotFoundException | LinkageError | IllegalStateException ex) {
+			return false;
+		}
 	}
 
 	private boolean isApplications(String name) {

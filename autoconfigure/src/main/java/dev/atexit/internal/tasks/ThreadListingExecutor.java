@@ -2,31 +2,39 @@ package dev.atexit.internal.tasks;
 
 import java.util.List;
 import java.util.Objects;
+import java.util.Set;
 import java.util.concurrent.AbstractExecutorService;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.TimeUnit;
-
-import dev.atexit.internal.work.OtherThreads;
 
 /**
  * Stands in front of the JDK's thread-per-task executor, whose virtual threads cannot be
  * listed. That class is not public, so no code can miss its type.
  */
-final class AnnouncingExecutor extends AbstractExecutorService {
+final class ThreadListingExecutor extends AbstractExecutorService {
 
 	private final ExecutorService executor;
 
-	private final OtherThreads threads;
+	/** Each thread is here while it runs its task. */
+	final Set<Thread> threads = ConcurrentHashMap.newKeySet();
 
-	AnnouncingExecutor(ExecutorService executor, OtherThreads threads) {
+	ThreadListingExecutor(ExecutorService executor) {
 		this.executor = executor;
-		this.threads = threads;
 	}
 
 	@Override
 	public void execute(Runnable task) {
 		Objects.requireNonNull(task);
-		this.executor.execute(() -> this.threads.runAnnounced(task));
+		this.executor.execute(() -> {
+			this.threads.add(Thread.currentThread());
+			try {
+				task.run();
+			}
+			finally {
+				this.threads.remove(Thread.currentThread());
+			}
+		});
 	}
 
 	@Override

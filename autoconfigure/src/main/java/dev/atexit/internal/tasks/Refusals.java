@@ -1,0 +1,75 @@
+package dev.atexit.internal.tasks;
+
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Delayed;
+import java.util.concurrent.RejectedExecutionHandler;
+import java.util.concurrent.ScheduledThreadPoolExecutor;
+import java.util.concurrent.ThreadPoolExecutor;
+import java.util.concurrent.TimeUnit;
+
+import dev.atexit.internal.context.SpringInternals;
+import dev.atexit.internal.support.ThreadStack;
+import dev.atexit.internal.work.Notice;
+import dev.atexit.internal.work.Snapshot;
+import dev.atexit.internal.work.WorkInFlight;
+import dev.atexit.internal.work.WorkItem;
+import dev.atexit.internal.work.WorkSource;
+
+/**
+ * Counts the tasks that stopped pools refuse by throwing. It stands in front of a pool's
+ * own handler only from the beginning of an exit.
+ */
+final class Refusals implements WorkSource {
+
+	private final Map<String, List<ThreadPoolExecutor>> pools = new ConcurrentHashMap<>();
+
+	private final WorkInFlight work;
+
+	Refusals(WorkInFlight work) {
+		this.work = work;
+	}
+
+	void watch(String bean, List<ThreadPoolExecutor> pools) {
+		this.pools.put(bean, pools);
+	}
+
+	@Override
+	public List<WorkItem> items(Snapshot snapshot) {
+		return List.of();
+	}
+
+	@Override
+	public void exiting(Set<Notice> notices) {
+		for (String bean : this.pools.keySet()) {
+			for (ThreadPoolExecutor pool : Objects.requireNonNullElse(this.pools.remove(bean), List.<ThreadPoolExecutor>of())) {
+				pool.setRejectedExecutionHandler(counting(bean, pool.getRejectedExecutionHandler()));
+			}
+		}
+	}
+
+	private RejectedExecutionHandler counting(String bean, RejectedExecutionHandler handler) {
+		return (task, pool) -> {
+			try {
+				handler.rejectedExecution(task, pool);
+			}
+			catch (RuntimeException ex) {
+				if (pool.isShutdown() && !isNextRunOfASchedule(task)) {
+					this.work.cutOff().refusing(bean);
+				}
+				throw ex;
+			}
+		};
+	}
+
+	/** A run that asks for the next one loses nothing, any more than a fixed rate does. */
+	private static boolean isNextRunOfASchedule(Runnable task) {
+		return SpringInternals.isCalledToScheduleNextRun() || (task instanceof Delayed delayed
+				&& delayed.getDelay(TimeUnit.NANOSECONDS) > 0
+				&& ThreadStack.of(Thread.currentThread()).isIn(List.of(ScheduledThreadPoolExecutor.class.getName() + "$")));
+	}
+
+}

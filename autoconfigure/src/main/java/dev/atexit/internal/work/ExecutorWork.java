@@ -1,0 +1,38 @@
+package dev.atexit.internal.work;
+
+import java.time.Duration;
+
+import org.jspecify.annotations.Nullable;
+
+/** The work of an executor or a scheduler, which an exit may have to cut short. */
+public interface ExecutorWork extends WorkSource {
+
+	/** Returns its queue, if it has one that can be seen. */
+	default @Nullable TaskQueue queue() {
+		return null;
+	}
+
+	/** Counts the tasks that wait for a thread. */
+	default long queued() {
+		TaskQueue queue = queue();
+		return (queue != null) ? queue.size() : 0;
+	}
+
+	/**
+	 * Returns a number that grows whenever a task of its backlog ends. Only an executor
+	 * whose tasks share the background wait has one.
+	 */
+	default long backlogProgress() {
+		return 0;
+	}
+
+	/** Tells whether the interrupt of its policy, if that has one, gets to a thread. */
+	default boolean interrupts(Thread thread) {
+		return true;
+	}
+
+	/** Shortens the bean's own wait, since the exit has used the rest of its period. */
+	default void shortenPeriod(Duration left) {
+	}
+
+}

@@ -1,0 +1,57 @@
+package dev.atexit.internal.work;
+
+import java.util.List;
+import java.util.concurrent.ForkJoinPool;
+
+import dev.atexit.internal.support.Nanos;
+
+/**
+ * The backlog of a {@link ForkJoinPool} bean. Such a pool does not count the tasks that
+ * end, so a queue that is shorter than ever before stands for that.
+ */
+public final class ForkJoinBacklog implements ExecutorWork {
+
+	private final String name;
+
+	private final ForkJoinPool pool;
+
+	private volatile long shortest;
+
+	private volatile long progress;
+
+	public ForkJoinBacklog(String name, ForkJoinPool pool) {
+		this.name = name;
+		this.pool = pool;
+	}
+
+	@Override
+	public long queued() {
+		return this.pool.getQueuedSubmissionCount();
+	}
+
+	@Override
+	public synchronized void markAccepted() {
+		this.shortest = queued();
+	}
+
+	@Override
+	public synchronized void update(Snapshot snapshot) {
+		long queued = queued();
+		if (queued < this.shortest) {
+			this.progress += this.shortest - queued;
+			this.shortest = queued;
+		}
+	}
+
+	@Override
+	public long backlogProgress() {
+		return this.progress;
+	}
+
+	@Override
+	public List<WorkItem> items(Snapshot snapshot) {
+		return (queued() == 0) ? List.of() : List
+			.of(new WorkItem("queued tasks of '" + this.name + "'", null, WorkItem.Role.QUEUED_TASKS, Nanos.NEVER, true));
+	}
+
+}

@@ -1,0 +1,89 @@
+package dev.atexit.internal.work;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.ThreadPoolExecutor;
+
+import dev.atexit.internal.support.Nanos;
+
+/**
+ * The backlog of a thread pool that is not one of Spring's own beans: a JDK pool, or one
+ * behind a wrapper. Its tasks share the background wait, which starts anew whenever one
+ * of them ends that was accepted before the wait.
+ */
+public final class PoolBacklog implements ExecutorWork {
+
+	private final String name;
+
+	private final ThreadPoolExecutor pool;
+
+	private final PoolThreads threads;
+
+	private final TaskQueue queue;
+
+	/** How many tasks the pool had accepted, since it began, when the wait began. */
+	private volatile long accepted;
+
+	/** How many tasks had ended when the pool was first seen with a queue. */
+	private volatile long completedWhenQueued = Long.MAX_VALUE;
+
+	public PoolBacklog(String name, ThreadPoolExecutor pool, PoolThreads threads) {
+		this.name = name;
+		this.pool = pool;
+		this.threads = threads;
+		this.queue = new TaskQueue(pool);
+	}
+
+	@Override
+	public TaskQueue queue() {
+		return this.queue;
+	}
+
+	@Override
+	public boolean noteStart(Snapshot snapshot) {
+		update(snapshot);
+		return false;
+	}
+
+	@Override
+	public void markAccepted() {
+		this.accepted = this.queue.acceptedSoFar();
+	}
+
+	@Override
+	public void update(Snapshot snapshot) {
+		long completed = this.pool.getCompletedTaskCount();
+		if (this.queue.hasNext()) {
+			this.completedWhenQueued = Math.min(this.completedWhenQueued, completed);
+		}
+	}
+
+	@Override
+	public long backlogProgress() {
+		return Math.min(this.pool.getCompletedTaskCount(), this.accepted);
+	}
+
+	/**
+	 * Its threads are left to {@link OtherThreads}, unless they have worked off a queue.
+	 * Then they are no loops, though they may be in the same method as during the start.
+	 */
+	@Override
+	public List<WorkItem> items(Snapshot snapshot) {
+		boolean queued = this.queue.hasNext();
+		List<WorkItem> items = new ArrayList<>();
+		if (this.pool.getCompletedTaskCount() > this.completedWhenQueued) {
+			this.threads.busy(this.pool, snapshot)
+				.stream()
+				.filter((thread) -> snapshot.activityOf(thread).isInApplication()
+						&& !snapshot.activityOf(thread).isScheduledRun()
+						&& snapshot.activityOf(thread).state() != Activity.State.AWAITS_INPUT)
+				.forEach((thread) -> items.add(new WorkItem("a task of '" + this.name + "'", thread,
+						WorkItem.Role.BACKGROUND_THREAD, Nanos.NEVER, false)));
+		}
+		if (queued) {
+			items.add(new WorkItem("queued tasks of '" + this.name + "'", null, WorkItem.Role.QUEUED_TASKS, Nanos.NEVER, true));
+		}
+		return items;
+	}
+
+}

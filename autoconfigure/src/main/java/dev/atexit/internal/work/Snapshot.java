@@ -1,0 +1,157 @@
+package dev.atexit.internal.work;
+
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.function.Predicate;
+
+import dev.atexit.internal.support.Nanos;
+import dev.atexit.internal.support.Text;
+import dev.atexit.internal.support.ThreadStack;
+import dev.atexit.internal.support.Waits;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One look at the work, by one thread. It reads a stack only when it is asked something
+ * that needs one, and then only once.
+ */
+public final class Snapshot {
+
+	/** The pause after a snapshot is this many times its length. */
+	private static final int PAUSE_FACTOR = 20;
+
+	/** Reading the stacks of a hundred thousand tasks would take seconds. */
+	static final int MOST_CHECKED = 200;
+
+	final Start start;
+
+	private final long began = Nanos.now();
+
+	private final Stacks stacks;
+
+	private final Predicate<Thread> excused;
+
+	private final Predicate<Thread> hadTaskRefused;
+
+	private final Set<Thread> claimed = new HashSet<>();
+
+	Snapshot(Start start, Stacks stacks, Predicate<Thread> excused, Predicate<Thread> hadTaskRefused) {
+		this.start = start;
+		this.stacks = stacks;
+		this.excused = excused;
+		this.hadTaskRefused = hadTaskRefused;
+	}
+
+	/** Decides what kind of work an item is. */
+	public Kind kindOf(WorkItem item) {
+		Kind kind = kindUnlessLoop(item);
+		return isLoop(item, kind) ? Kind.LOOP : kind;
+	}
+
+	/** Tells whether any item is of that kind, and reads as few stacks as it can. */
+	boolean hasAny(List<WorkItem> items, Predicate<Kind> wanted) {
+		return items.stream().anyMatch((item) -> wanted.test(kindUnlessLoop(item)) && kindOf(item) != Kind.LOOP);
+	}
+
+	/**
+	 * Returns the items of those kinds. In a crowd, only the first few hundred are checked
+	 * for being loops.
+	 */
+	List<WorkItem> only(List<WorkItem> items, Predicate<Kind> wanted) {
+		List<WorkItem> found = new ArrayList<>();
+		for (WorkItem item : items) {
+			if (wanted.test(kindUnlessLoop(item)) && (found.size() >= MOST_CHECKED || kindOf(item) != Kind.LOOP)) {
+				found.add(item);
+			}
+		}
+		return found;
+	}
+
+	/** This needs no stack, except for a scheduler's task. */
+	Kind kindUnlessLoop(WorkItem item) {
+		if (item.role() == WorkItem.Role.KNOWN_WORK) {
+			return Kind.KNOWN_WORK;
+		}
+		boolean fromStart = this.start.includes(item);
+		if (item.role() == WorkItem.Role.BACKGROUND_THREAD) {
+			return fromStart ? Kind.LOOP : Kind.BACKGROUND;
+		}
+		if (item.later() || this.start.hasFailed() || (fromStart && this.start.hasWaitedForInput(item.thread()))) {
+			return Kind.BACKGROUND;
+		}
+		if (isScheduledRun(item)) {
+			return Kind.KNOWN_WORK;
+		}
+		return !fromStart ? Kind.TASK : this.start.isOld(item) ? Kind.BACKGROUND : Kind.TASK_FROM_START;
+	}
+
+	private boolean isLoop(WorkItem item, Kind kind) {
+		Thread thread = item.thread();
+		if (thread == null || kind == Kind.LOOP || item.role() == WorkItem.Role.KNOWN_WORK) {
+			return false;
+		}
+		Activity activity = activityOf(thread);
+		boolean fromStart = this.start.includes(item);
+		if (item.role() == WorkItem.Role.BACKGROUND_THREAD && !activity.isInApplication()) {
+			return true;
+		}
+		if (activity.state() == Activity.State.PARKED || (fromStart && activity.state() == Activity.State.AWAITS_INPUT)) {
+			return true;
+		}
+		// Waiting for a sender whose tasks are refused would only lose more of them.
+		boolean losesTasks = (fromStart || item.role() == WorkItem.Role.BACKGROUND_THREAD)
+				&& this.hadTaskRefused.test(thread);
+		return !isScheduledRun(item) && (activity.namedLoop() || losesTasks);
+	}
+
+	boolean isScheduledRun(WorkItem item) {
+		return item.role() == WorkItem.Role.SCHEDULED_RUN
+				|| (item.role() == WorkItem.Role.SCHEDULER_TASK && activityOf(item.thread()).isScheduledRun());
+	}
+
+	/** Returns the {@code atexit.loops} entries for the first few of these items. */
+	public List<String> loopEntries(List<WorkItem> items) {
+		return items.stream()
+			.filter((item) -> item.thread() != null && kindUnlessLoop(item) != Kind.KNOWN_WORK)
+			.limit(Text.MAX_LISTED)
+			.map((item) -> activityOf(item.thread()))
+			.filter((activity) -> activity.isInApplication() && !activity.isScheduledRun())
+			.map((activity) -> NamedLoops.entryFor(activity.method()))
+			.distinct()
+			.toList();
+	}
+
+	public Activity activityOf(@Nullable Thread thread) {
+		return (thread != null) ? this.stacks.activityOf(thread) : Activity.UNKNOWN;
+	}
+
+	public ThreadStack stackOf(Thread thread) {
+		return new ThreadStack(thread.getName(), thread.getState(), this.stacks.framesOf(thread));
+	}
+
+	/** Tells whether its thread closes the context, or itself waits for the exit. */
+	boolean isExcused(WorkItem item) {
+		return item.thread() != null && this.excused.test(item.thread());
+	}
+
+	void claim(WorkItem item) {
+		if (item.thread() != null) {
+			this.claimed.add(item.thread());
+		}
+	}
+
+	/** Tells whether a source that was asked earlier in this snapshot has the thread. */
+	boolean isClaimed(Thread thread) {
+		return this.claimed.contains(thread);
+	}
+
+	/** Returns when to take the next one, so that looking takes little from the work. */
+	public long next(Duration leastPause) {
+		long now = Nanos.now();
+		long pause = Math.min((now - this.began) * PAUSE_FACTOR, Waits.MOMENT.toNanos());
+		return now + Math.max(pause, leastPause.toNanos());
+	}
+
+}

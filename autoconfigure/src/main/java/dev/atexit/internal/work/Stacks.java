@@ -1,0 +1,110 @@
+package dev.atexit.internal.work;
+
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.IdentityHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.locks.AbstractOwnableSynchronizer;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
+import java.util.function.Function;
+
+import dev.atexit.internal.support.Nanos;
+import dev.atexit.internal.support.Threads;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The stacks that one {@link Snapshot} has read. On Java 17 each reading stops all
+ * threads, for longer the more frames it reads, so this reads as little as it can.
+ */
+final class Stacks {
+
+	/** Past these few, one reading of all threads is cheaper than one for each. */
+	private static final int SINGLE_READINGS = 8;
+
+	/** Past this many threads, a reading of all is dear, and most of them are alike. */
+	private static final int CROWD = 500;
+
+	private static final int SINGLE_READINGS_IN_A_CROWD = 64;
+
+	/** While the application runs, it gets this many times as long as a reading took. */
+	private static final int PAUSE_FACTOR = 3;
+
+	private final Function<List<StackTraceElement>, Activity> reader;
+
+	/** Null during an exit, which may stop all threads for as long as it needs. */
+	private final @Nullable BooleanSupplier mayGoOn;
+
+	private final Map<Thread, Activity> activities = new HashMap<>();
+
+	/** What the threads are doing that wait on a pool's queue, or in a crowd for input. */
+	private final Map<Object, Activity> byBlocker = new IdentityHashMap<>();
+
+	private @Nullable Map<Thread, StackTraceElement[]> all;
+
+	private int readings;
+
+	private Stacks(Function<List<StackTraceElement>, Activity> reader, @Nullable BooleanSupplier mayGoOn) {
+		this.reader = reader;
+		this.mayGoOn = mayGoOn;
+	}
+
+	static Stacks forExit(Function<List<StackTraceElement>, Activity> reader) {
+		return new Stacks(reader, null);
+	}
+
+	/**
+	 * Returns stacks that are read one at a time, with pauses, for as long as the
+	 * condition holds. The threads that are left are {@link Activity#UNKNOWN}.
+	 */
+	static Stacks whileRunning(Function<List<StackTraceElement>, Activity> reader, BooleanSupplier mayGoOn) {
+		return new Stacks(reader, mayGoOn);
+	}
+
+	Activity activityOf(Thread thread) {
+		return this.activities.computeIfAbsent(thread, this::read);
+	}
+
+	@SuppressWarnings("ReferenceEquality")
+	private Activity read(Thread thread) {
+		Object blocker = LockSupport.getBlocker(thread);
+		Activity alike = this.byBlocker.get(blocker);
+		if (alike != null) {
+			return alike;
+		}
+		if (this.mayGoOn != null && !this.mayGoOn.getAsBoolean()) {
+			return Activity.UNKNOWN;
+		}
+		Activity activity = this.reader.apply(framesOf(thread));
+		boolean isFresh = this.all == null || !this.all.containsKey(thread);
+		// Any thread may wait for a queue's lock, but only its takers wait for its items.
+		if (isFresh && blocker != null && blocker == LockSupport.getBlocker(thread)
+				&& !(blocker instanceof AbstractOwnableSynchronizer) && (activity.state() == Activity.State.IDLE
+						|| (activity.state() == Activity.State.AWAITS_INPUT && this.readings > CROWD))) {
+			this.byBlocker.put(blocker, activity);
+		}
+		return activity;
+	}
+
+	List<StackTraceElement> framesOf(Thread thread) {
+		this.readings++;
+		if (this.mayGoOn != null) {
+			return this.mayGoOn.getAsBoolean() ? readAndPause(thread) : List.of();
+		}
+		if (this.all == null && (this.readings > SINGLE_READINGS_IN_A_CROWD
+				|| (this.readings == SINGLE_READINGS + 1 && Threads.count() < CROWD))) {
+			this.all = Thread.getAllStackTraces();
+		}
+		StackTraceElement[] known = (this.all != null) ? this.all.get(thread) : null;
+		return Arrays.asList((known != null) ? known : thread.getStackTrace());
+	}
+
+	private static List<StackTraceElement> readAndPause(Thread thread) {
+		long before = Nanos.now();
+		StackTraceElement[] frames = thread.getStackTrace();
+		LockSupport.parkNanos((Nanos.now() - before) * PAUSE_FACTOR);
+		return Arrays.asList(frames);
+	}
+
+}

@@ -1,0 +1,207 @@
+package dev.atexit.internal.work;
+
+import java.time.Duration;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One source, with what the exit has given up on and how long it has waited for it. A
+ * source that throws costs a warning, and is not asked again.
+ */
+public final class TrackedSource {
+
+	private final String name;
+
+	private final WorkSource source;
+
+	private final Consumer<Throwable> onFailure;
+
+	/** The work that has been given up on, for as long as it is there. */
+	private final Set<Object> settled = ConcurrentHashMap.newKeySet();
+
+	private volatile boolean broken;
+
+	private volatile @Nullable Policy policy;
+
+	private volatile Duration waited = Duration.ZERO;
+
+	/** What would have given its work longer, once some of that has been given up on. */
+	private volatile @Nullable String setting;
+
+	TrackedSource(String name, WorkSource source, Consumer<Throwable> onFailure) {
+		this.name = name;
+		this.source = source;
+		this.onFailure = onFailure;
+	}
+
+	String name() {
+		return this.name;
+	}
+
+	<T> T ask(Function<WorkSource, T> question, T otherwise) {
+		try {
+			return this.broken ? otherwise : question.apply(this.source);
+		}
+		catch (RuntimeException | LinkageError ex) {
+			this.broken = true;
+			this.onFailure.accept(ex);
+			return otherwise;
+		}
+	}
+
+	<T> T askExecutor(Function<ExecutorWork, T> question, T otherwise) {
+		return ask((source) -> (source instanceof ExecutorWork executor) ? question.apply(executor) : otherwise,
+				otherwise);
+	}
+
+	void tell(Consumer<WorkSource> call) {
+		ask((source) -> {
+			call.accept(source);
+			return true;
+		}, false);
+	}
+
+	Optional<TaskQueue> queue() {
+		return askExecutor((executor) -> Optional.ofNullable(executor.queue()), Optional.empty());
+	}
+
+	/** Notes what the source has accepted so far. What follows is "later". */
+	public void markAccepted() {
+		tell(WorkSource::markAccepted);
+	}
+
+	/** Notes what has changed. Called by a thread that is waiting for this source. */
+	public void update(Snapshot snapshot) {
+		tell((source) -> source.update(snapshot));
+		if (!this.settled.isEmpty()) {
+			this.settled.retainAll(ask((source) -> source.items(snapshot), List.<WorkItem>of()).stream()
+				.map(WorkItem::identity)
+				.collect(Collectors.toSet()));
+		}
+	}
+
+	/** Returns the policy as it was when the exit first asked, before it shortened it. */
+	public Policy policy() {
+		Policy known = this.policy;
+		if (known == null) {
+			known = ask(WorkSource::policy, Policy.NONE);
+			this.policy = known;
+		}
+		return known;
+	}
+
+	long backlogProgress() {
+		return askExecutor(ExecutorWork::backlogProgress, 0L);
+	}
+
+	List<WorkItem> items(Snapshot snapshot) {
+		List<WorkItem> items = ask((source) -> source.items(snapshot), List.of());
+		items.forEach(snapshot::claim);
+		return items;
+	}
+
+	/** Returns the work that has not been given up on. */
+	List<WorkItem> unsettled(Snapshot snapshot) {
+		return items(snapshot).stream().filter((item) -> !this.settled.contains(item.identity())).toList();
+	}
+
+	/** Returns the work that may still be waited for. */
+	public List<WorkItem> open(Snapshot snapshot) {
+		return unsettled(snapshot).stream().filter((item) -> !snapshot.isExcused(item)).toList();
+	}
+
+	/** Returns that work without its loops. */
+	public List<WorkItem> openWithoutLoops(Snapshot snapshot) {
+		return snapshot.only(open(snapshot), (kind) -> kind != Kind.LOOP);
+	}
+
+	/** Tells whether none of its work can end, because its threads wait for the exit. */
+	public boolean isBlocked(Snapshot snapshot) {
+		List<WorkItem> items = items(snapshot);
+		return items.stream().anyMatch(snapshot::isExcused) && items.stream()
+			.allMatch((item) -> item.role() == WorkItem.Role.QUEUED_TASKS || snapshot.isExcused(item)
+					|| snapshot.kindOf(item) == Kind.LOOP);
+	}
+
+	/**
+	 * Stops waiting for this work, and sorts it for the report. Queued tasks are left out,
+	 * since they may yet run, and are counted at the end if they have not.
+	 * @param setting what would have given it longer
+	 */
+	public Leftovers giveUp(List<WorkItem> items, Snapshot snapshot, String setting) {
+		List<WorkItem> lost = passOver(items, snapshot);
+		if (lost.isEmpty()) {
+			return Leftovers.NONE;
+		}
+		this.setting = Objects.requireNonNullElse(this.setting, setting);
+		Map<Boolean, List<WorkItem>> cutOff = lost.stream()
+			.filter((item) -> item.role() != WorkItem.Role.QUEUED_TASKS)
+			.collect(Collectors.partitioningBy((item) -> snapshot.kindUnlessLoop(item).isAwaitedInFull()));
+		// Tasks with a queue behind them have only been overtaken by the clock.
+		boolean hasQueue = lost.stream().anyMatch((item) -> item.role() == WorkItem.Role.QUEUED_TASKS);
+		return new Leftovers(Objects.requireNonNull(cutOff.get(true)), Objects.requireNonNull(cutOff.get(false)),
+				hasQueue ? List.of() : snapshot.loopEntries(lost));
+	}
+
+	/** Stops waiting for this work, and returns what of it is no loop. */
+	List<WorkItem> passOver(List<WorkItem> items, Snapshot snapshot) {
+		List<WorkItem> lost = snapshot.only(items, (kind) -> kind != Kind.LOOP);
+		lost.forEach((item) -> this.settled.add(item.identity()));
+		return lost;
+	}
+
+	/** Returns the setting that would have given its work longer, if there is one. */
+	String setting() {
+		return Objects.requireNonNullElse(this.setting, policy().setting());
+	}
+
+	/** Returns the work that has been given up on, and is still there. */
+	List<WorkItem> abandoned(Snapshot snapshot) {
+		return this.settled.isEmpty() ? List.of()
+				: items(snapshot).stream().filter((item) -> this.settled.contains(item.identity())).toList();
+	}
+
+	/**
+	 * Tells whether the bean's destruction would interrupt its tasks with no more wait.
+	 */
+	boolean isAboutToInterrupt() {
+		Policy.Ending ending = policy().ending();
+		return ending == Policy.Ending.INTERRUPTS_FIRST
+				|| (ending == Policy.Ending.INTERRUPTS_LAST && this.waited.compareTo(policy().period()) >= 0);
+	}
+
+	void addWait(Duration time) {
+		this.waited = this.waited.plus(time);
+	}
+
+	Duration waited() {
+		return this.waited;
+	}
+
+	/** Takes the time that the exit has waited off the bean's own period. */
+	void shortenPeriod() {
+		if (!this.waited.isZero() && !policy().period().isZero()) {
+			askExecutor((executor) -> {
+				executor.shortenPeriod(periodLeft());
+				return true;
+			}, false);
+		}
+	}
+
+	/** Returns what the exit's wait has left of the bean's period. */
+	public Duration periodLeft() {
+		// To a bean, zero would mean that it has no period, and so no interrupt after it.
+		return Collections.max(List.of(policy().period().minus(this.waited), Duration.ofMillis(1)));
+	}
+
+}

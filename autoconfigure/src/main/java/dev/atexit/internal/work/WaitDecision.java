@@ -1,0 +1,193 @@
+package dev.atexit.internal.work;
+
+import java.time.Duration;
+import java.util.Collections;
+import java.util.List;
+import java.util.stream.IntStream;
+
+import dev.atexit.internal.support.Nanos;
+import dev.atexit.internal.support.Waits;
+
+/**
+ * What the exit waits for, until when, and what it does then. {@link #of} is a function
+ * of its arguments alone: it reads no clock and asks no source.
+ *
+ * @param until when the decision changes by itself, in {@link Nanos}
+ * @param verdicts one for each source, in the order of the facts
+ */
+record WaitDecision(Action action, long until, List<Verdict> verdicts) {
+
+	/**
+	 * The order is: known work and tasks; the holds, once new ones are refused; the
+	 * shutdown code, if only tasks from the start are left; and background work.
+	 */
+	static WaitDecision of(WaitFacts facts, WaitLimits limits) {
+		List<Verdict> verdicts = facts.sources().stream().map((source) -> inFull(source, facts, limits)).toList();
+		long until = earliestEnd(verdicts);
+		boolean holdsAreRefused = facts.holdsRefusedAt() != Nanos.NEVER;
+		if (verdicts.stream().anyMatch(Verdict::waits)) {
+			long due = shutdownCodeDue(verdicts, facts, limits);
+			return (facts.now() < due) ? new WaitDecision(Action.WAIT_IN_FULL, until, verdicts)
+					: new WaitDecision(holdsAreRefused ? Action.RUN_SHUTDOWN_CODE : Action.REFUSE_HOLDS, until, verdicts);
+		}
+		if (!holdsAreRefused) {
+			return new WaitDecision(Action.REFUSE_HOLDS, until, verdicts);
+		}
+		List<Verdict> all = IntStream.range(0, verdicts.size())
+			.mapToObj((i) -> (verdicts.get(i).outcome() != Outcome.NOTHING) ? verdicts.get(i)
+					: inBackground(facts.sources().get(i), facts, limits))
+			.toList();
+		return new WaitDecision(all.stream().anyMatch(Verdict::waits) ? Action.WAIT_FOR_BACKGROUND : Action.GO_ON,
+				earliestEnd(all), all);
+	}
+
+	private static long earliestEnd(List<Verdict> verdicts) {
+		return verdicts.stream().mapToLong(Verdict::until).min().orElse(Nanos.NEVER);
+	}
+
+	/** Judges a source's known work and tasks. */
+	private static Verdict inFull(WaitFacts.Source source, WaitFacts facts, WaitLimits limits) {
+		if (source.kinds().stream().noneMatch(Kind::isAwaitedInFull)
+				|| (source.isGate() && facts.holdsRefusedAt() == Nanos.NEVER)) {
+			return Verdict.NOTHING;
+		}
+		if (source.blocked() || facts.outOfTime()) {
+			return Verdict.stop(Outcome.CUT_OFF, source.blocked() ? "" : WaitSettings.DEADLINE);
+		}
+		long end = endOfWait(source, facts, limits);
+		if (facts.now() < end) {
+			return new Verdict(Outcome.WAIT, end, "");
+		}
+		if (waitsOnWhenDestroyed(source, limits)) {
+			return Verdict.NOTHING;
+		}
+		return Verdict.stop(Outcome.CUT_OFF, (end == endOfPeriod(source, facts, limits)) ? source.policy().setting()
+				: (end == limits.deadline()) ? WaitSettings.DEADLINE : WaitSettings.PHASE_TIMEOUT);
+	}
+
+	/**
+	 * A task may be a loop that only a destroy method ends. Boot alone gets there at once,
+	 * so this wait must end before Kubernetes kills, unless a hook is to follow the task
+	 * and the user has asked for more.
+	 */
+	private static long endOfWait(WaitFacts.Source source, WaitFacts facts, WaitLimits limits) {
+		// Holds, and the tasks that holders hand on, are timed from the refusal.
+		long since = (facts.holdsRefusedAt() != Nanos.NEVER && !source.kinds().contains(Kind.TASK_FROM_START))
+				? facts.holdsRefusedAt() : facts.began();
+		long end = Nanos.plus(since, limits.settings().phaseTimeout());
+		if (!source.isGate()) {
+			end = Math.min(end, Math.max(limits.deadline(), Nanos.plus(since, Waits.MOMENT)));
+		}
+		if (!source.policy().period().isZero()) {
+			long endOfPeriod = endOfPeriod(source, facts, limits);
+			end = limits.hooksFollow() ? endOfPeriod : Math.min(end, endOfPeriod);
+		}
+		return Math.min(end, limits.last());
+	}
+
+	/**
+	 * An executor's period counts once. While the shutdown code has yet to run, half of it
+	 * is kept for the time after that code, which may be what ends the work.
+	 */
+	private static long endOfPeriod(WaitFacts.Source source, WaitFacts facts, WaitLimits limits) {
+		Duration period = source.policy().period();
+		Duration share = (waitsOnWhenDestroyed(source, limits) && facts.shutdownCode() != WaitFacts.ShutdownCode.HAS_RUN)
+				? Collections.min(List.of(period.dividedBy(2), Waits.DEADLINE)) : period;
+		return period.isZero() ? Nanos.NEVER : Nanos.plus(facts.now(), share.minus(source.waited()));
+	}
+
+	/** Such a bean waits on by itself, as under Boot alone, so nothing is cut off yet. */
+	private static boolean waitsOnWhenDestroyed(WaitFacts.Source source, WaitLimits limits) {
+		return !limits.hooksFollow() && source.policy().waitsByItself();
+	}
+
+	/**
+	 * Returns when the shutdown code runs: once only tasks from the start are left, and
+	 * background work has had its wait beside them.
+	 */
+	private static long shutdownCodeDue(List<Verdict> verdicts, WaitFacts facts, WaitLimits limits) {
+		// An open hold keeps the code back only after the refusal, or it always might.
+		boolean otherWork = IntStream.range(0, verdicts.size())
+			.filter((i) -> verdicts.get(i).outcome() != Outcome.CUT_OFF)
+			.mapToObj(facts.sources()::get)
+			.anyMatch((source) -> source.hasKnownWorkOrTasks()
+					&& (!source.isGate() || facts.holdsRefusedAt() != Nanos.NEVER));
+		if (otherWork || limits.hooksFollow() || facts.shutdownCode() != WaitFacts.ShutdownCode.MAY_RUN) {
+			return Nanos.NEVER;
+		}
+		boolean background = facts.sources().stream().anyMatch((source) -> source.kinds().contains(Kind.BACKGROUND));
+		return Nanos.plus(background ? facts.otherWorkEndedAt() : facts.began(), limits.settings().backgroundWait());
+	}
+
+	/** Judges a source's background work. */
+	private static Verdict inBackground(WaitFacts.Source source, WaitFacts facts, WaitLimits limits) {
+		if (!source.kinds().contains(Kind.BACKGROUND)) {
+			return Verdict.NOTHING;
+		}
+		long latest = !facts.backlogShrinks() ? limits.reserve() : facts.outOfTime() ? facts.now() : limits.deadline();
+		long ownEnd = Math.min(Nanos.plus(facts.now(), facts.backgroundLeft()), endOfPeriod(source, facts, limits));
+		if (facts.now() < Math.min(ownEnd, latest)) {
+			return new Verdict(Outcome.WAIT, Math.min(ownEnd, latest), "");
+		}
+		if (waitsOnWhenDestroyed(source, limits)) {
+			return Verdict.NOTHING;
+		}
+		return Verdict.stop(Outcome.NAME, (facts.now() < ownEnd) ? WaitSettings.DEADLINE : WaitSettings.BACKGROUND_WAIT);
+	}
+
+	/** What the exit does next. */
+	enum Action {
+
+		/** It waits for known work or for tasks. */
+		WAIT_IN_FULL,
+
+		/** The gate refuses new holds from now on. */
+		REFUSE_HOLDS,
+
+		/** It runs the application's shutdown code, and then waits on. */
+		RUN_SHUTDOWN_CODE,
+
+		/** It waits for background work. */
+		WAIT_FOR_BACKGROUND,
+
+		/** The wait is over. */
+		GO_ON
+
+	}
+
+	/** What becomes of one source's work. */
+	enum Outcome {
+
+		/** It has none, or its bean is going to wait for it. */
+		NOTHING,
+
+		WAIT,
+
+		/** The exit gives up on all of its work. */
+		CUT_OFF,
+
+		/** The exit gives up on its background work, and names that. */
+		NAME
+
+	}
+
+	/**
+	 * The decision on one source.
+	 *
+	 * @param setting what would have given the work longer, if anything
+	 */
+	record Verdict(Outcome outcome, long until, String setting) {
+
+		static final Verdict NOTHING = stop(Outcome.NOTHING, "");
+
+		static Verdict stop(Outcome outcome, String setting) {
+			return new Verdict(outcome, Nanos.NEVER, setting);
+		}
+
+		boolean waits() {
+			return this.outcome == Outcome.WAIT;
+		}
+
+	}
+
+}

@@ -1,0 +1,15 @@
+package dev.atexit.internal.work;
+
+import dev.atexit.internal.support.Nanos;
+
+/**
+ * The time that the exit allows one wait. All points are in {@link Nanos}.
+ *
+ * @param reserve when the hooks' own time begins
+ * @param deadline when a wait ends that Boot alone would not make
+ * @param last when every wait ends
+ * @param hooksFollow whether hooks are to run as soon as the work has ended
+ */
+public record WaitLimits(WaitSettings settings, long reserve, long deadline, long last, boolean hooksFollow) {
+
+}

@@ -1,0 +1,77 @@
+package dev.atexit.process;
+
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.quartz.JobBuilder;
+import org.quartz.JobExecutionContext;
+import org.quartz.Scheduler;
+import org.quartz.SchedulerException;
+import org.quartz.TriggerBuilder;
+
+import static dev.atexit.process.App.say;
+
+/** Quartz, with its jobs in a database. */
+@Tag("slow")
+class QuartzTests extends ChildJvmSupport {
+
+	@Test
+	void aJobThatIsDueWhileAllWorkersAreBusyRunsAfterTheRestart() throws Exception {
+		use(Part.QUARTZ, Part.JDBC);
+		set("spring.datasource.url=jdbc:h2:file:" + this.directory.resolve("db") + ";DB_CLOSE_ON_EXIT=FALSE",
+				"spring.quartz.job-store-type=jdbc", "spring.quartz.jdbc.initialize-schema=always",
+				"spring.quartz.properties.org.quartz.threadPool.threadCount=1");
+		run((app) -> app.runner(() -> {
+			schedule(app, "first", 0);
+			App.awaitCue("second");
+			schedule(app, "second", 0);
+		}).serve()).awaitSaid("first began")
+			.give("second")
+			.awaitReady()
+			.signal("TERM")
+			.awaitOutput("for the Quartz job 'DEFAULT.first'")
+			.give("go on")
+			.endsWith(143, "first began", "first ended");
+		set("spring.quartz.jdbc.initialize-schema=never");
+		run(App::serve).give("go on").awaitSaid("second ended").awaitReady().signal("TERM").endsWith(143, "second began", "second ended");
+	}
+
+	@Test
+	void aJobThatIsDeeperThanTheJvmShowsIsAwaited() throws Exception {
+		use(Part.QUARTZ);
+		set("atexit.background-wait=0s");
+		run((app) -> app.serveAndThen(() -> schedule(app, "deep", 1100))).awaitReady()
+			.awaitSaid("deep began")
+			.signal("TERM")
+			.awaitOutput("for the Quartz job 'DEFAULT.deep'")
+			.give("go on")
+			.endsWith(143, "deep began", "deep ended");
+	}
+
+	private static void schedule(App app, String name, int depth) throws SchedulerException {
+		app.context()
+			.getBean(Scheduler.class)
+			.scheduleJob(JobBuilder.newJob(CuedJob.class).withIdentity(name).usingJobData("depth", depth).build(),
+					TriggerBuilder.newTrigger().startNow().build());
+	}
+
+	/** Quartz creates it. */
+	public static class CuedJob implements org.quartz.Job {
+
+		@Override
+		public void execute(JobExecutionContext context) {
+			run(context.getJobDetail().getKey().getName(), context.getMergedJobDataMap().getInt("depth"));
+		}
+
+		private void run(String name, int depth) {
+			if (depth > 0) {
+				run(name, depth - 1);
+				return;
+			}
+			say(name + " began");
+			((App.Action) () -> App.awaitCue("go on")).runUnchecked();
+			say(name + " ended");
+		}
+
+	}
+
+}
