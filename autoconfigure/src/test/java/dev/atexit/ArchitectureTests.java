@@ -40,7 +40,8 @@ class ArchitectureTests {
 			List.of("dev.atexit.internal.abort"), List.of("dev.atexit.internal.exit"),
 			List.of("dev.atexit.internal.jvm"),
 			List.of("dev.atexit.internal.report", "org.springframework.boot.json", "org.springframework.boot.logging",
-					"org.apache.commons.logging"),
+					"org.springframework.boot.logging.java", "org.apache.commons.logging", "org.slf4j..",
+					"org.apache.logging.log4j"),
 			List.of("dev.atexit.internal.context", "org.springframework.."),
 			List.of("dev.atexit.internal.beans", "org.reactivestreams", "kotlin..", "kotlinx.."),
 			List.of("dev.atexit.internal.tasks", "org.quartz..", "javax.sql", "io.micrometer.observation"),
@@ -63,7 +64,8 @@ class ArchitectureTests {
 			.resideInAPackage("dev.atexit.test")
 			.should()
 			.onlyDependOnClassesThat()
-			.resideInAnyPackage("java..", "org.jspecify..", "dev.atexit", "dev.atexit.test", "dev.atexit.internal..")
+			.resideInAnyPackage("java..", "org.jspecify..", "dev.atexit", "dev.atexit.test", "dev.atexit.internal..",
+					"org.springframework..")
 			.check(MAIN);
 	}
 
@@ -131,8 +133,8 @@ class ArchitectureTests {
 				.anyMatch((call) -> call.getOrigin().getName().equals("<clinit>")
 						&& call.getTargetOwner().isEquivalentTo(Duration.class)))
 			.map(JavaClass::getSimpleName)).containsExactlyInAnyOrder("Waits", "HookSettings", "WaitSettings",
-					"AbortSettings", "SettingsReader", "Start", "WorkInFlight", "DrainDelay", "Timeline", "Watchdog", "SharedProcess",
-					"ExitWarmUp", "ExitTester");
+					"AbortSettings", "SettingsReader", "Start", "WorkInFlight", "DrainDelay", "Timeline", "Watchdog",
+					"SharedProcess", "ExitWarmUp", "ExitTester");
 	}
 
 	@Test

@@ -3,6 +3,7 @@ package dev.atexit.autoconfigure;
 import dev.atexit.internal.actuator.AtExitEndpoint;
 import dev.atexit.internal.actuator.ExitMetrics;
 import dev.atexit.internal.actuator.ExitingShutdownEndpoint;
+import dev.atexit.internal.actuator.LastMetricsFlush;
 import dev.atexit.internal.actuator.ShutdownWebExtension;
 import io.micrometer.core.instrument.binder.MeterBinder;
 
@@ -17,9 +18,13 @@ import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
 import org.springframework.boot.autoconfigure.condition.SearchStrategy;
 import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Condition;
+import org.springframework.context.annotation.ConditionContext;
 import org.springframework.context.annotation.Conditional;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.core.Ordered;
+import org.springframework.core.convert.ConversionException;
+import org.springframework.core.type.AnnotatedTypeMetadata;
 
 /**
  * Leads Boot's shutdown endpoint to the exit, and adds the {@code atexit} endpoint and
@@ -67,6 +72,28 @@ public final class AtExitActuatorAutoConfiguration {
 		@Bean
 		ExitMetrics atExitMetrics(ExitAssembly atExitRuntime) {
 			return new ExitMetrics(atExitRuntime.registry, atExitRuntime.work.gate(), atExitRuntime.lastExit);
+		}
+
+		@Bean
+		@Conditional(OnFlushLast.class)
+		LastMetricsFlush atExitLastMetricsFlush(ExitAssembly atExitRuntime) {
+			return new LastMetricsFlush(atExitRuntime.context, atExitRuntime.exit.coordinator);
+		}
+
+	}
+
+	/** Matches if {@code atexit.metrics.flush-last} is true, in any of its spellings. */
+	static class OnFlushLast implements Condition {
+
+		@Override
+		public boolean matches(ConditionContext context, AnnotatedTypeMetadata metadata) {
+			try {
+				return Boolean.TRUE
+					.equals(context.getEnvironment().getProperty("atexit.metrics.flush-last", Boolean.class));
+			}
+			catch (ConversionException ex) {
+				return false; // SettingsReader refuses the value, and says what to use.
+			}
 		}
 
 	}

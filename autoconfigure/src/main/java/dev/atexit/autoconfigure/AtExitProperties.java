@@ -46,8 +46,9 @@ record AtExitProperties(@DefaultValue("true") boolean enabled, @DefaultValue("" 
 		@DefaultValue(HookSettings.TIMEOUT_SECONDS + "s") Duration hookTimeout, @DefaultValue Map<String, String> hooks,
 		@Nullable Duration deadline, @Nullable Duration drainDelay, @Nullable Boolean ownsProcess,
 		@DefaultValue("before-destroy") JvmHookOrder jvmHooks, @DefaultValue("true") boolean awaitTasks,
-		@Nullable Duration backgroundWait, @DefaultValue List<String> loops, @DefaultValue Batch batch, @DefaultValue Streams streams,
-		@DefaultValue Signal signal, @DefaultValue Abort abort, @DefaultValue Report report) {
+		@Nullable Duration backgroundWait, @DefaultValue List<String> loops, @DefaultValue Batch batch,
+		@DefaultValue Streams streams, @DefaultValue Metrics metrics, @DefaultValue Signal signal,
+		@DefaultValue Abort abort, @DefaultValue Report report) {
 
 	/**
 	 * Spring Batch.
@@ -67,6 +68,16 @@ record AtExitProperties(@DefaultValue("true") boolean enabled, @DefaultValue("" 
 	 * set.
 	 */
 	record Streams(@Nullable Duration endAfter) {
+
+	}
+
+	/**
+	 * Metrics.
+	 *
+	 * @param flushLast Whether the meter registries close after the default hooks, and
+	 * get a timer of the exit itself.
+	 */
+	record Metrics(@DefaultValue("false") boolean flushLast) {
 
 	}
 

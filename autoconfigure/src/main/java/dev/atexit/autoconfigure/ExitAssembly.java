@@ -134,7 +134,8 @@ final class ExitAssembly {
 		this.shutdownBeans = new ShutdownBeans(context.getBeanFactory());
 		this.close = new ContextClose(context, this.startUp, this.beanCalls, this.replies,
 				new ShutdownCode(context.getBeanFactory(), this.shutdownBeans, application, this.beanCalls, this.work,
-						settings.exit().work().phaseTimeout()), this.work::excuse);
+						settings.exit().work().phaseTimeout()),
+				this.work::excuse);
 
 		ContextCalls calls = new ContextCalls(context, this.startUp, this.close, new AtomicBoolean());
 		this.exit = new ExitParts(settings.exit(),

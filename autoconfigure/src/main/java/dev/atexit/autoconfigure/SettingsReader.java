@@ -78,6 +78,8 @@ final class SettingsReader {
 	}
 
 	Settings read() {
+		flag("atexit.metrics.flush-last"); // A condition reads it, and takes a typo for
+											// false.
 		return new Settings(hooks(), exit(), flag("atexit.owns-process").orElse(null),
 				bind("atexit.abort.on-uncaught", AbortOnUncaught.class, "Use none, errors or all.")
 					.orElse(AbortOnUncaught.NONE),
@@ -86,9 +88,10 @@ final class SettingsReader {
 	}
 
 	private NamedLoops loops() {
-		return new NamedLoops(list(NamedLoops.PROPERTY, String.class, "Use a list of packages, classes and methods.").stream()
-			.filter(StringUtils::hasText)
-			.toList());
+		return new NamedLoops(
+				list(NamedLoops.PROPERTY, String.class, "Use a list of packages, classes and methods.").stream()
+					.filter(StringUtils::hasText)
+					.toList());
 	}
 
 	private <T> List<T> list(String property, Class<T> type, String advice) {
@@ -135,7 +138,8 @@ final class SettingsReader {
 				(deadline != null) ? Duration.ZERO : defaults.overtime(), delay,
 				setDelay.isEmpty() && platform.equals(Optional.of(Platform.KUBERNETES)),
 				code("atexit.signal.exit-code").orElse(null),
-				bind("atexit.jvm-hooks", JvmHookOrder.class, "Use first, before-destroy or last.").orElse(defaults.jvmHooks()),
+				bind("atexit.jvm-hooks", JvmHookOrder.class, "Use first, before-destroy or last.")
+					.orElse(defaults.jvmHooks()),
 				work(platform.filter(Platform::killsSoon).isPresent() ? Waits.SHORT_BACKGROUND_WAIT
 						: defaults.work().backgroundWait()),
 				abort(), platform.map((known) -> known.supervisor).orElse(null));

@@ -1,69 +1,95 @@
 package dev.atexit.test;
 
+import java.time.Duration;
 import java.util.List;
-import java.util.stream.Stream;
 
 import dev.atexit.ExitCause;
-import dev.atexit.internal.hooks.HookResult;
-import dev.atexit.internal.outcome.ExitReport;
-import dev.atexit.internal.outcome.Status;
 
 /** How an exit in a test went. Immutable. */
 public final class ExitOutcome {
 
-	private final ExitReport report;
+	private final OutcomeData data;
 
-	ExitOutcome(ExitReport report) {
-		this.report = report;
+	ExitOutcome(OutcomeData data) {
+		this.data = data;
 	}
 
-	/** Returns the status with which a process of its own would have ended. */
+	/**
+	 * Returns the exit code of a launched application. For any other, it is the one with
+	 * which a process of its own would have ended.
+	 */
 	public int status() {
-		return this.report.status().code();
+		return this.data.status();
+	}
+
+	/**
+	 * Tells whether the exit was clean: no hook failed, no work was cut off or left
+	 * unfinished, the deadline did not pass, and the application did not abort, fail or
+	 * get killed. An exit code that the application chose does not count against it.
+	 */
+	public boolean clean() {
+		return this.data.clean();
 	}
 
 	/** Returns the first trigger. That of an abort or a halt is {@code REQUESTED}. */
 	public ExitCause cause() {
-		return this.report.cause();
+		return this.data.cause();
 	}
 
 	/** Returns the first trigger's reason. */
 	public String reason() {
-		return this.report.reason();
+		return this.data.reason();
 	}
 
 	/** Tells whether it was an abort or a halt. */
 	public boolean aborted() {
-		return this.report.status().rule() == Status.Rule.ABORT;
+		return this.data.aborted();
+	}
+
+	/** Returns how long the exit took. */
+	public Duration duration() {
+		return this.data.duration();
+	}
+
+	/** Returns the names of the work that the exit cut off. */
+	public List<String> cutOff() {
+		return this.data.cutOff();
+	}
+
+	/**
+	 * Returns the names of other work that had not finished, such as a background thread,
+	 * or what the exit was waiting for when the process was killed.
+	 */
+	public List<String> notFinished() {
+		return this.data.notFinished();
 	}
 
 	/**
 	 * Returns the names of the hooks that were started, in the order in which they ended.
 	 */
 	public List<String> hooksRun() {
-		return started().map(HookResult::name).toList();
+		return this.data.hooksRun();
 	}
 
 	/** Returns the names of those among them that threw or timed out. */
 	public List<String> hooksFailed() {
-		return started().filter((hook) -> !hook.isOk()).map(HookResult::name).toList();
+		return this.data.hooksFailed();
 	}
 
 	/**
 	 * Returns what those hooks threw; for one that timed out, its stack at that moment.
+	 * From a launched application come copies, with the text and the stack of the
+	 * original, but not its type.
 	 */
 	public List<Throwable> failures() {
-		return started().flatMap((hook) -> Stream.ofNullable(hook.failure())).toList();
-	}
-
-	private Stream<HookResult> started() {
-		return this.report.hooks().stream().filter((hook) -> hook.outcome() != HookResult.Outcome.SKIPPED);
+		return this.data.failures();
 	}
 
 	@Override
 	public String toString() {
-		return "status " + status() + " (" + this.report.status().why() + "), hooks " + hooksRun() + ", failures "
-				+ failures();
+		return "status " + status() + " (" + this.data.why() + "), hooks " + hooksRun() + ", failures " + failures()
+				+ (cutOff().isEmpty() ? "" : ", cut off " + cutOff())
+				+ (notFinished().isEmpty() ? "" : ", not finished " + notFinished());
 	}
 
 }

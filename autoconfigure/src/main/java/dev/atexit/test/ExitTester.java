@@ -1,6 +1,7 @@
 package dev.atexit.test;
 
 import java.time.Duration;
+import java.util.List;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
@@ -15,13 +16,21 @@ import dev.atexit.internal.exit.ExitTestAccess;
 import dev.atexit.internal.jvm.JvmProcess;
 
 /**
- * Ends an application in a test, on the real engine, and tells how it went. The JVM is
- * never ended. An application ends once, so a tester serves one test; Spring's test
- * framework starts a new context for the next. It is thread-safe.
+ * Ends an application in a test, on the real engine, and tells how it went. The test's
+ * JVM is never ended. An application ends once, so a tester serves one test; Spring's
+ * test framework starts a new context for the next. It is thread-safe.
+ * <p>
+ * {@link #launch} runs the application in a JVM of its own, and shows what a SIGTERM does
+ * in production. {@link #of} and {@link #create} are quicker, and suit tests of hooks.
  */
 public final class ExitTester {
 
 	private static final Duration WAIT_LIMIT = Duration.ofMinutes(1);
+
+	private static final Duration START_LIMIT = Duration.ofMinutes(2);
+
+	/** Work that begins within a second of readiness counts as part of the start. */
+	private static final Duration END_OF_START = Duration.ofMillis(1250);
 
 	private final ApplicationExit exit;
 
@@ -39,7 +48,37 @@ public final class ExitTester {
 	}
 
 	/**
+	 * Starts an application in a JVM of its own, and waits up to two minutes until it is
+	 * ready, which is after its runners have returned. The JVM has the test's class path,
+	 * environment variables and working directory, but not its system properties. A web
+	 * server listens on a free port of 127.0.0.1, unless the arguments say otherwise.
+	 * @param mainClass the class whose {@code main} method starts the application
+	 * @param args the arguments of that method, such as
+	 * {@code --spring.profiles.active=test}
+	 * @throws AssertionError if the start fails or takes too long, or if the starter is
+	 * not active in the application; the message has the application's output
+	 */
+	public static LaunchedApplication launch(Class<?> mainClass, String... args) {
+		return launch(START_LIMIT, mainClass, args);
+	}
+
+	/**
+	 * Does the same as {@link #launch(Class, String...)}, with that limit on the start.
+	 */
+	public static LaunchedApplication launch(Duration startTimeout, Class<?> mainClass, String... args) {
+		if (startTimeout.isNegative() || startTimeout.isZero()) {
+			throw new IllegalArgumentException("The start timeout must be positive, but is " + startTimeout);
+		}
+		return LaunchedApplication.start(new LaunchCommand(mainClass, List.of(args)), startTimeout, END_OF_START);
+	}
+
+	/**
 	 * Returns a tester for the application that this bean belongs to.
+	 * <p>
+	 * Its exit waits for requests, holds and the tasks of executor beans. It cannot tell
+	 * the application's other threads from those of the test, so it does not wait for
+	 * them, and may be clean where they lose work. It runs no JVM shutdown hook either.
+	 * Use {@link #launch} to test those.
 	 * @throws IllegalArgumentException if it is not the starter's bean, or if it would
 	 * end the JVM
 	 */
@@ -100,7 +139,8 @@ public final class ExitTester {
 	public ExitOutcome awaitExit() {
 		Duration limit = WAIT_LIMIT.plus(this.access.haltAfter());
 		try {
-			return new ExitOutcome(this.access.coordinator().outcome().get(limit.toMillis(), TimeUnit.MILLISECONDS));
+			return new ExitOutcome(
+					OutcomeData.of(this.access.coordinator().outcome().get(limit.toMillis(), TimeUnit.MILLISECONDS)));
 		}
 		catch (InterruptedException ex) {
 			Thread.currentThread().interrupt();

@@ -1,5 +1,5 @@
 /**
- * Help for testing an application's hooks. Start with {@link dev.atexit.test.ExitTester}.
+ * Help for testing an application's exit. Start with {@link dev.atexit.test.ExitTester}.
  */
 @NullMarked
 package dev.atexit.test;

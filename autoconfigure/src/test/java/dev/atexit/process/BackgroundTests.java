@@ -56,8 +56,7 @@ class BackgroundTests extends ChildJvmSupport {
 	}
 
 	@ParameterizedTest
-	@CsvSource({ "atexit.background-wait=300ms,OTHER", "atexit.background-wait=0s,OTHER",
-			 "other=,FLY_MACHINE_ID" })
+	@CsvSource({ "atexit.background-wait=300ms,OTHER", "atexit.background-wait=0s,OTHER", "other=,FLY_MACHINE_ID" })
 	void workThatOutlastsTheAllowanceIsNamedAndNotClean(String setting, String variable) throws Exception {
 		set(setting);
 		setVariable(variable, "1");

@@ -70,9 +70,13 @@ class BacklogTests extends ChildJvmSupport {
 	@EnumSource(names = { "WRAPPER", "FIXED", "SINGLE", "SPRINGS" })
 	void withAShortDeadlineTheRestIsCountedAndGives70(Pool pool) throws Exception {
 		set("atexit.deadline=4s");
-		ChildJvm child = run((app) -> app.bean("mails", Executor.class, pool::create)
-			.serveAndThen(() -> queueMails(app, 60_000))).awaitReady().signal("TERM").endsWith(70);
-		assertThat(child.output()).contains("Cut off: " + ((pool == Pool.SINGLE) ? 9 : 8) + " queued tasks of 'mails', which never ran");
+		ChildJvm child = run(
+				(app) -> app.bean("mails", Executor.class, pool::create).serveAndThen(() -> queueMails(app, 60_000)))
+			.awaitReady()
+			.signal("TERM")
+			.endsWith(70);
+		assertThat(child.output())
+			.contains("Cut off: " + ((pool == Pool.SINGLE) ? 9 : 8) + " queued tasks of 'mails', which never ran");
 	}
 
 	@Test
@@ -109,9 +113,12 @@ class BacklogTests extends ChildJvmSupport {
 		set("atexit.deadline=4s", "spring.lifecycle.timeout-per-shutdown-phase=" + timeout);
 		ChildJvm child = run((app) -> app.bean("mails", Executor.class, pool::create).hook("lease", (exit) -> {
 			say("released");
-			CompletableFuture.runAsync(() -> say("the hook's task"), app.context().getBean("mails", Executor.class)).get();
+			CompletableFuture.runAsync(() -> say("the hook's task"), app.context().getBean("mails", Executor.class))
+				.get();
 			Thread.sleep(150);
-		}).serveAndThen(() -> IntStream.range(0, 10).forEach((i) -> IntStream.range(0, 10).forEach((j) -> queueMails(app, 50)))))
+		})
+			.serveAndThen(() -> IntStream.range(0, 10)
+				.forEach((i) -> IntStream.range(0, 10).forEach((j) -> queueMails(app, 50)))))
 			.awaitReady()
 			.signal("TERM");
 		assertThat(child.status()).as(child::output).isEqualTo(70);
@@ -148,19 +155,23 @@ class BacklogTests extends ChildJvmSupport {
 	void aSenderWhoseTasksAreRefusedIsNotAwaitedAndTheyAreCounted(String sender, boolean virtual) throws Exception {
 		virtualThreads(virtual);
 		set("executor=simple", "atexit.background-wait=1h");
-		ChildJvm child = run((app) -> app.source(TaskTests.Scheduling.class).source(LoopTests.Simple.class).runner(() -> {
-			if (!sender.equals("thread")) {
-				TaskScheduler scheduler = app.context().getBean(TaskScheduler.class);
-				OrdinaryApplication.execute(app, () -> handOnMessages(scheduler));
-			}
-		}).serveAndThen(() -> {
-			TaskScheduler scheduler = app.context().getBean(TaskScheduler.class);
-			if (sender.equals("thread")) {
-				App.thread("consumer", true, () -> handOnMessages(scheduler));
-			}
-		})).awaitReady().signal("TERM");
+		ChildJvm child = run(
+				(app) -> app.source(TaskTests.Scheduling.class).source(LoopTests.Simple.class).runner(() -> {
+					if (!sender.equals("thread")) {
+						TaskScheduler scheduler = app.context().getBean(TaskScheduler.class);
+						OrdinaryApplication.execute(app, () -> handOnMessages(scheduler));
+					}
+				}).serveAndThen(() -> {
+					TaskScheduler scheduler = app.context().getBean(TaskScheduler.class);
+					if (sender.equals("thread")) {
+						App.thread("consumer", true, () -> handOnMessages(scheduler));
+					}
+				}))
+			.awaitReady()
+			.signal("TERM");
 		assertThat(child.status()).as(child::output).isEqualTo(143);
-		int counted = Integer.parseInt(child.output().replaceAll("(?s).*Not finished: (\\d+) tasks? that 'taskScheduler' refused.*", "$1"));
+		int counted = Integer.parseInt(
+				child.output().replaceAll("(?s).*Not finished: (\\d+) tasks? that 'taskScheduler' refused.*", "$1"));
 		assertThat(counted).isBetween(1, child.said().size());
 		assertThat(child.output()).doesNotContain("The exit is waiting");
 		System.out.println("refused by the scheduler: " + counted + " of " + child.said().size() + child.exitTime());
@@ -193,7 +204,8 @@ class BacklogTests extends ChildJvmSupport {
 				case SINGLE -> Executors.newSingleThreadExecutor();
 				case SCHEDULED -> Executors.newScheduledThreadPool(2);
 				case FORK_JOIN -> Executors.newWorkStealingPool(2);
-				case VIRTUAL -> Executors.newFixedThreadPool(2, new VirtualThreadTaskExecutor().getVirtualThreadFactory());
+				case VIRTUAL ->
+					Executors.newFixedThreadPool(2, new VirtualThreadTaskExecutor().getVirtualThreadFactory());
 				case SPRINGS, WAITING -> springs;
 			};
 		}

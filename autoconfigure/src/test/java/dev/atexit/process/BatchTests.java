@@ -129,7 +129,8 @@ class BatchTests extends ChildJvmSupport {
 	/** With a deadline a job is told to stop at once, unless it could not be resumed. */
 	@ParameterizedTest
 	@CsvSource({ "other=,other=,COMPLETED", "atexit.deadline=1m,other=,STOPPED",
-			"atexit.deadline=1m,start-limit=1,COMPLETED", "atexit.deadline=1m,start-limit=2,STOPPED", "atexit.deadline=1m,incrementer=true,COMPLETED", "atexit.deadline=1m,job-step=true,COMPLETED" })
+			"atexit.deadline=1m,start-limit=1,COMPLETED", "atexit.deadline=1m,start-limit=2,STOPPED",
+			"atexit.deadline=1m,incrementer=true,COMPLETED", "atexit.deadline=1m,job-step=true,COMPLETED" })
 	void aJobInATaskGoesOnUnlessTimeIsShortAndItCanBeResumed(String deadline, String option, String status)
 			throws Exception {
 		set("spring.batch.job.enabled=false", "pause-at=25", deadline, option);

@@ -12,27 +12,25 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
 
+import dev.atexit.test.HarnessProcess;
+
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.awaitility.Awaitility.await;
 
 /**
  * The test's side of the harness: one child process, and what it left in its directory.
  */
-final class ChildJvm {
+final class ChildJvm extends HarnessProcess {
 
 	private static final Duration PATIENCE = Duration.ofSeconds(120);
-
-	private final Process process;
 
 	private final Path directory;
 
 	private final HttpClient http = HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
 
 	ChildJvm(Process process, Path directory) {
-		this.process = process;
+		super(process, directory.resolve("output"));
 		this.directory = directory;
 	}
 
@@ -49,13 +47,18 @@ final class ChildJvm {
 	}
 
 	ChildJvm awaitThat(String what, BooleanSupplier condition) {
-		await().pollInSameThread()
-			.pollInterval(Duration.ofMillis(10))
-			.atMost(PATIENCE)
-			.ignoreExceptions()
-			.until(() -> condition.getAsBoolean() || !isAlive());
-		assertThat(condition.getAsBoolean()).as(() -> what + ", in:\n" + output()).isTrue();
+		expect("get to where " + what, () -> holds(condition), PATIENCE);
 		return this;
+	}
+
+	/** A condition may throw for as long as the child is not there yet. */
+	private static boolean holds(BooleanSupplier condition) {
+		try {
+			return condition.getAsBoolean();
+		}
+		catch (RuntimeException ex) {
+			return false;
+		}
 	}
 
 	/** Ends an {@link App#awaitCue}. */
@@ -76,13 +79,9 @@ final class ChildJvm {
 		return this;
 	}
 
-	boolean endsWithin(Duration time) throws InterruptedException {
-		return this.process.waitFor(time.toMillis(), TimeUnit.MILLISECONDS);
-	}
-
 	int status() throws InterruptedException {
 		assertThat(endsWithin(PATIENCE)).as(() -> "it ends, in:\n" + output()).isTrue();
-		return this.process.exitValue();
+		return exitCode();
 	}
 
 	/** Checks the status, and everything that the child said. */
@@ -94,10 +93,6 @@ final class ChildJvm {
 
 	List<String> said() {
 		return read("said").lines().toList();
-	}
-
-	String output() {
-		return read("output");
 	}
 
 	/** Returns what the report says of the exit's length, for the record. */
@@ -117,14 +112,6 @@ final class ChildJvm {
 
 	Path directory() {
 		return this.directory;
-	}
-
-	long pid() {
-		return this.process.pid();
-	}
-
-	boolean isAlive() {
-		return this.process.isAlive();
 	}
 
 	CompletableFuture<HttpResponse<String>> get(String path, String... headers) {
@@ -149,11 +136,6 @@ final class ChildJvm {
 
 	private CompletableFuture<HttpResponse<String>> send(HttpRequest.Builder request) {
 		return this.http.sendAsync(request.build(), HttpResponse.BodyHandlers.ofString());
-	}
-
-	void kill() throws InterruptedException {
-		this.process.descendants().forEach(ProcessHandle::destroyForcibly);
-		this.process.destroyForcibly().waitFor();
 	}
 
 }

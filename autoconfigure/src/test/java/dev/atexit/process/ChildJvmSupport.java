@@ -10,7 +10,9 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Predicate;
 import java.util.function.UnaryOperator;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 import org.junit.jupiter.api.AfterEach;
@@ -51,6 +53,8 @@ abstract class ChildJvmSupport {
 	private final Map<String, String> variables = new LinkedHashMap<>();
 
 	private boolean outputIsRead = true;
+
+	private Predicate<String> unwanted = (jar) -> false;
 
 	private UnaryOperator<Path> starter = UnaryOperator.identity();
 
@@ -112,6 +116,11 @@ abstract class ChildJvmSupport {
 		this.variables.put(name, value);
 	}
 
+	/** Leaves out the jars whose names contain that pattern. */
+	void leaveOutJars(String pattern) {
+		this.unwanted = Pattern.compile(pattern).asPredicate();
+	}
+
 	void leaveOutTheStarter() {
 		useStarter(Path.of("no starter"));
 	}
@@ -129,7 +138,11 @@ abstract class ChildJvmSupport {
 		List<String> command = new ArrayList<>(this.launcher);
 		command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
 		command.addAll(this.jvmOptions);
-		command.addAll(ClassArchive.jvmOptions(Part.classPath(this.parts), this.starter));
+		List<Path> classPath = Part.classPath(this.parts)
+			.stream()
+			.filter((entry) -> !this.unwanted.test(entry.getFileName().toString()))
+			.toList();
+		command.addAll(ClassArchive.jvmOptions(classPath, this.starter));
 		command.add(App.class.getName());
 		this.properties.forEach((key, value) -> command.add("--" + key + "=" + value));
 		return run(command, script);

@@ -101,12 +101,14 @@ class JdkInternalsTests extends InternalsSupport {
 		check("threadsOf", JdkInternals.threadsOf(ScenarioExecutors.threadPerTask()) == null);
 		Thread deep = App.thread("deep", true, () -> descend(1100));
 		App.awaitCall(deep, "block");
-		check("mayBeShortened", JdkInternals.mayBeShortened(List.of(deep.getStackTrace())) 
+		check("mayBeShortened", JdkInternals.mayBeShortened(List.of(deep.getStackTrace()))
 				&& !JdkInternals.mayBeShortened(List.of(thread.getStackTrace())));
 		if (new ForkJoinPool(1) instanceof ScheduledExecutorService forkJoin) {
 			CompletableFuture<Boolean> repeats = new CompletableFuture<>();
 			forkJoin.scheduleAtFixedRate(
-					() -> repeats.complete(Stream.of(new Throwable().getStackTrace()).anyMatch(JdkInternals::repeatsTask)), 0, 1, TimeUnit.DAYS);
+					() -> repeats
+						.complete(Stream.of(new Throwable().getStackTrace()).anyMatch(JdkInternals::repeatsTask)),
+					0, 1, TimeUnit.DAYS);
 			check("repeatsTask", repeats.get());
 		}
 	}

@@ -62,7 +62,8 @@ class NamedLoopTests extends ChildJvmSupport {
 		assertThat(advice).isEqualTo("atexit.loops=" + POLLER + "." + loop);
 		set("spring.lifecycle.timeout-per-shutdown-phase=1h", "atexit.background-wait=1h", advice);
 		ChildJvm child = run(script).awaitReady().awaitSaid("looping").signal("TERM").endsWith(143, "looping");
-		assertThat(child.output()).contains("a clean exit", "Left running, as a loop: a task of 'applicationTaskExecutor'")
+		assertThat(child.output())
+			.contains("a clean exit", "Left running, as a loop: a task of 'applicationTaskExecutor'")
 			.doesNotContain("WARN", "tasks and holds");
 		System.out.println("a named loop:" + child.exitTime());
 	}
@@ -82,7 +83,8 @@ class NamedLoopTests extends ChildJvmSupport {
 
 	@Test
 	void anEntryThatCanMatchNothingGetsAWarning() throws Exception {
-		List<String> wrong = List.of("com.exmaple", POLLER + ".pol", POLLER + "#poll", "dev.atexit.*", POLLER + ".toString");
+		List<String> wrong = List.of("com.exmaple", POLLER + ".pol", POLLER + "#poll", "dev.atexit.*",
+				POLLER + ".toString");
 		set("atexit.loops=" + String.join(", ", wrong) + ",org.springframework.core," + POLLER + ".listen");
 		assertThat(run(App::start).endsWith(0).output().lines().filter((line) -> line.contains("WARN")))
 			.map((line) -> line.replaceAll(".*The entry '(.*)' of atexit.loops matches no.*", "$1"))

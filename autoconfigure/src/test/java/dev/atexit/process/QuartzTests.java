@@ -32,7 +32,11 @@ class QuartzTests extends ChildJvmSupport {
 			.give("go on")
 			.endsWith(143, "first began", "first ended");
 		set("spring.quartz.jdbc.initialize-schema=never");
-		run(App::serve).give("go on").awaitSaid("second ended").awaitReady().signal("TERM").endsWith(143, "second began", "second ended");
+		run(App::serve).give("go on")
+			.awaitSaid("second ended")
+			.awaitReady()
+			.signal("TERM")
+			.endsWith(143, "second began", "second ended");
 	}
 
 	@Test

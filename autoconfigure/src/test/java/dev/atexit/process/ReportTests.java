@@ -78,6 +78,7 @@ class ReportTests extends ChildJvmSupport {
 			app.start();
 		}).endsWith(124);
 		assertThat(child.read("message")).contains("status 124", "held up by", "'other-hook'").hasLineCount(1);
+		assertThat(child.output()).containsPattern("Correction: Exit .* ends with status 124");
 		assertThat(run(App::start).endsWith(0).output()).contains("ended with status 124");
 	}
 

@@ -56,8 +56,8 @@ class ShutdownCodeTests extends ChildJvmSupport {
 	@Test
 	void aCommandLineJobWithAHeartbeatEndsWithZeroAndNamesTheTask() throws Exception {
 		set("atexit.background-wait=");
-		ChildJvm child = run((app) -> System.exit(SpringApplication.exit(withHeartbeat(app).start())))
-			.endsWith(0, "destroyed", "last beat");
+		ChildJvm child = run((app) -> System.exit(SpringApplication.exit(withHeartbeat(app).start()))).endsWith(0,
+				"destroyed", "last beat");
 		assertThat(child.output()).containsPattern("Not finished: a task of 'applicationTaskExecutor' at .*" + NAMED)
 			.contains("atexit.loops=" + Heartbeat.class.getName() + ".beat", "raise atexit.background-wait")
 			.doesNotContain("a clean exit");
@@ -89,7 +89,8 @@ class ShutdownCodeTests extends ChildJvmSupport {
 	}
 
 	private void useWaitingPool(String period) {
-		set("executor=pool", "spring.threads.virtual.enabled=false", "spring.task.execution.shutdown.await-termination=true",
+		set("executor=pool", "spring.threads.virtual.enabled=false",
+				"spring.task.execution.shutdown.await-termination=true",
 				"spring.task.execution.shutdown.await-termination-period=" + period);
 	}
 
@@ -128,11 +129,12 @@ class ShutdownCodeTests extends ChildJvmSupport {
 
 	@Test
 	void aBeanThatBootReachesOnlyAfterAWaitingExecutorStaysInItsPlace() throws Exception {
-		run((app) -> app.onDestroy(() -> say("older bean destroyed")).bean("jobs", SimpleAsyncTaskExecutor.class, () -> {
-			SimpleAsyncTaskExecutor jobs = new SimpleAsyncTaskExecutor();
-			jobs.setTaskTerminationTimeout(60_000);
-			return jobs;
-		})
+		run((app) -> app.onDestroy(() -> say("older bean destroyed"))
+			.bean("jobs", SimpleAsyncTaskExecutor.class, () -> {
+				SimpleAsyncTaskExecutor jobs = new SimpleAsyncTaskExecutor();
+				jobs.setTaskTerminationTimeout(60_000);
+				return jobs;
+			})
 			.runner(() -> app.context().getBean("jobs", Executor.class).execute(((App.Action) () -> {
 				app.outlastTheDrain();
 				say("job");
@@ -156,7 +158,9 @@ class ShutdownCodeTests extends ChildJvmSupport {
 			switch (work) {
 				case "task" -> OrdinaryApplication.execute(app, job);
 				case "hold" -> App.thread("holder", true, job);
-				default -> app.context().getBean(TaskScheduler.class).scheduleAtFixedRate(job::runUnchecked, Duration.ofDays(1));
+				default -> app.context()
+					.getBean(TaskScheduler.class)
+					.scheduleAtFixedRate(job::runUnchecked, Duration.ofDays(1));
 			}
 			begun.await();
 		})).awaitReady().signal("TERM").endsWith(143, "job", "destroyed", "last beat");

@@ -148,9 +148,11 @@ class SpringInternalsTests extends InternalsSupport {
 		ThreadPoolTaskScheduler pool = new ThreadPoolTaskScheduler();
 		pool.setAwaitTerminationSeconds(2);
 		check("policyOf",
-				SpringInternals.policyOf(simple).equals(new Policy(Ending.INTERRUPTS_LAST, Duration.ofSeconds(1), "its await-termination-period"))
+				SpringInternals.policyOf(simple)
+					.equals(new Policy(Ending.INTERRUPTS_LAST, Duration.ofSeconds(1), "its await-termination-period"))
 						&& SpringInternals.policyOf(pool)
-							.equals(new Policy(Ending.INTERRUPTS_FIRST, Duration.ofSeconds(2), "its await-termination-period")));
+							.equals(new Policy(Ending.INTERRUPTS_FIRST, Duration.ofSeconds(2),
+									"its await-termination-period")));
 		SpringInternals.setPeriod(simple, Duration.ofSeconds(3));
 		check("setPeriod", SpringInternals.policyOf(simple).period().toSeconds() == 3);
 		simple.setCancelRemainingTasksOnClose(true);
@@ -191,8 +193,9 @@ class SpringInternalsTests extends InternalsSupport {
 		((Runnable) factory.getProxy()).run();
 		List<StackTraceElement> inside = SpringInternals.insideAdvice(stacks.take());
 		List<StackTraceElement> own = List.of(new Throwable().getStackTrace());
-		check("insideAdvice", !inside.isEmpty() && inside.stream().noneMatch((frame) -> frame.getClassName().contains(".aop."))
-				&& SpringInternals.insideAdvice(own).equals(own));
+		check("insideAdvice",
+				!inside.isEmpty() && inside.stream().noneMatch((frame) -> frame.getClassName().contains(".aop."))
+						&& SpringInternals.insideAdvice(own).equals(own));
 	}
 
 	private static void checkQuartz() throws Exception {
@@ -211,7 +214,8 @@ class SpringInternalsTests extends InternalsSupport {
 		Thread scheduler = named("probe_QuartzSchedulerThread");
 		check("endsByItself", SpringInternals.endsByItself(ThreadStack.of(worker))
 				&& !SpringInternals.endsByItself(ThreadStack.of(scheduler)));
-		check("haltQuartz", SpringInternals.haltQuartz(quartz) && Threads.join(scheduler, Nanos.in(Duration.ofSeconds(20))));
+		check("haltQuartz",
+				SpringInternals.haltQuartz(quartz) && Threads.join(scheduler, Nanos.in(Duration.ofSeconds(20))));
 		quartz.destroy();
 	}
 

@@ -26,6 +26,20 @@ class ExitTesterTests {
 	private final ExitTester tester = ExitTester.create();
 
 	@Test
+	void aCodeThatTheApplicationChoseIsStillClean() {
+		ExitOutcome outcome = this.tester.exit(75, "try again");
+		assertThat(outcome.clean()).isTrue();
+		assertThat(outcome.cutOff()).isEmpty();
+		assertThat(outcome.notFinished()).isEmpty();
+		assertThat(outcome.duration()).isPositive();
+	}
+
+	@Test
+	void anAbortIsNotClean() {
+		assertThat(this.tester.abort("corrupt").clean()).isFalse();
+	}
+
+	@Test
 	void anExitWithoutAContextRunsTheHooks() {
 		IOException failure = new IOException("disk");
 		this.tester.registry().register("second", ExitHooks.flush(() -> {
@@ -40,6 +54,7 @@ class ExitTesterTests {
 		assertThat(outcome.hooksFailed()).containsExactly("second");
 		assertThat(outcome.failures()).containsExactly(failure);
 		assertThat(outcome.aborted()).isFalse();
+		assertThat(outcome.clean()).isFalse();
 	}
 
 	@Test

@@ -124,8 +124,13 @@ public final class Aborter {
 			Details abort = new Details(Text.reason(reason), Optional.ofNullable(failure));
 			takeSteps(abort, earlier);
 			if (this.halting) {
-				this.outputs.write(new ExitReport(cause, abort.reason(), status(reason), start, Nanos.now() - start,
-						List.of(), List.of(), 0, Unfinished.NOTHING, ExitReport.Kind.FINAL), Nanos.in(Waits.OUTPUT));
+				ExitReport report = new ExitReport(cause, abort.reason(), status(reason), start, Nanos.now() - start,
+						List.of(), List.of(), 0, Unfinished.NOTHING, ExitReport.Kind.FINAL);
+				this.outputs.write(report, Nanos.in(Waits.OUTPUT));
+				if (this.settings.writeMessage()) {
+					this.outputs.listener().ended(report);
+					this.outputs.listener().flush();
+				}
 				waitForDebugger();
 			}
 		}

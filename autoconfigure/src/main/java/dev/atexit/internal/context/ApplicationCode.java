@@ -72,8 +72,8 @@ public final class ApplicationCode {
 	 * lambda in a method that returns one of the last two.
 	 */
 	public boolean wrapsTasks(StackTraceElement frame) {
-		return frame.getClassName().contains("$$") || this.wrappers.computeIfAbsent(
-				NamedLoops.entryFor(frame.getClassName() + "." + frame.getMethodName()), this::isWrapper);
+		return frame.getClassName().contains("$$") || this.wrappers
+			.computeIfAbsent(NamedLoops.entryFor(frame.getClassName() + "." + frame.getMethodName()), this::isWrapper);
 	}
 
 	private boolean isWrapper(String method) {
@@ -84,7 +84,8 @@ public final class ApplicationCode {
 				.filter((declared) -> declared.getName().equals(method.substring(dot + 1)))
 				.map(Method::getReturnType);
 			return Stream.concat(Stream.<Class<?>>iterate(type, Objects::nonNull, Class::getEnclosingClass), returned)
-				.anyMatch((found) -> TaskDecorator.class.isAssignableFrom(found) || Executor.class.isAssignableFrom(found));
+				.anyMatch((found) -> TaskDecorator.class.isAssignableFrom(found)
+						|| Executor.class.isAssignableFrom(found));
 		}
 		catch (ClassNotFoundException | LinkageError | IllegalStateException ex) {
 			return false;

@@ -111,7 +111,8 @@ public final class ContextClose implements SpringClose {
 	}
 
 	private synchronized boolean isPausedAfterDrain() {
-		return this.reached == Stage.DRAINED && this.allowed == Stage.DRAINED && this.context.isClosed() && !isAbandoned();
+		return this.reached == Stage.DRAINED && this.allowed == Stage.DRAINED && this.context.isClosed()
+				&& !isAbandoned();
 	}
 
 	@Override

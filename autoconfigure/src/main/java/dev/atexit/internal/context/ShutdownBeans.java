@@ -60,7 +60,9 @@ public final class ShutdownBeans {
 		}
 		for (String name : (named != null) ? named : new String[0]) {
 			if (AbstractBeanDefinition.INFER_METHOD.equals(name)) {
-				Stream.of("close", "shutdown").filter((inferred) -> declaringClass(bean, inferred) != null).forEach(methods::add);
+				Stream.of("close", "shutdown")
+					.filter((inferred) -> declaringClass(bean, inferred) != null)
+					.forEach(methods::add);
 			}
 			else if (StringUtils.hasText(name)) {
 				methods.add(name);

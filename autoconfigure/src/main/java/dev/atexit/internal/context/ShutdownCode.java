@@ -37,7 +37,10 @@ public record ShutdownCode(ConfigurableListableBeanFactory beans, ShutdownBeans 
 	Plan plan(Set<String> executors) {
 		Map<String, ShutdownBeans.Entry> all = this.candidates.all();
 		Set<String> staying = new HashSet<>();
-		all.values().stream().filter((entry) -> !isOwn(entry)).forEach((entry) -> addWithDependencies(entry.name(), staying));
+		all.values()
+			.stream()
+			.filter((entry) -> !isOwn(entry))
+			.forEach((entry) -> addWithDependencies(entry.name(), staying));
 		List<ShutdownBeans.Entry> inOrder = orderOfDestruction(all);
 		return new Plan(
 				inOrder.stream()
@@ -55,10 +58,10 @@ public record ShutdownCode(ConfigurableListableBeanFactory beans, ShutdownBeans 
 	/** A subclass that only inherits a library's destroy method is a library's bean. */
 	private boolean isOwn(ShutdownBeans.Entry entry) {
 		Object bean = entry.bean();
-		return !(bean instanceof Executor || bean instanceof TaskScheduler)
-				&& Stream.concat(entry.destroyMethods().stream(), Stream.ofNullable((bean instanceof Lifecycle) ? "stop" : null))
-					.map((method) -> ShutdownBeans.declaringClass(bean, method))
-					.allMatch((type) -> type != null && this.application.includes(type));
+		return !(bean instanceof Executor || bean instanceof TaskScheduler) && Stream
+			.concat(entry.destroyMethods().stream(), Stream.ofNullable((bean instanceof Lifecycle) ? "stop" : null))
+			.map((method) -> ShutdownBeans.declaringClass(bean, method))
+			.allMatch((type) -> type != null && this.application.includes(type));
 	}
 
 	private void addWithDependencies(String name, Set<String> found) {

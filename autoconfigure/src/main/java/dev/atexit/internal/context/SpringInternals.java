@@ -209,15 +209,15 @@ public final class SpringInternals {
 		// The scheduler has a pool inside, for the tasks with a fixed delay.
 		Policy.Ending plain = (bean instanceof TaskScheduler) ? Policy.Ending.INTERRUPTS_FIRST : Policy.Ending.LEAVES;
 		// Spring 6.2 cannot cancel, and has no such field.
-		boolean cancels = ClassUtils.hasMethod(SimpleAsyncTaskExecutor.class, "setCancelRemainingTasksOnClose", boolean.class)
-				&& isSet(bean, "cancelRemainingTasksOnClose");
-		return new Policy(cancels ? Policy.Ending.CANCELS : period.isZero() ? plain : Policy.Ending.INTERRUPTS_LAST, period,
-				PERIOD_SETTING);
+		boolean cancels = ClassUtils.hasMethod(SimpleAsyncTaskExecutor.class, "setCancelRemainingTasksOnClose",
+				boolean.class) && isSet(bean, "cancelRemainingTasksOnClose");
+		return new Policy(cancels ? Policy.Ending.CANCELS : period.isZero() ? plain : Policy.Ending.INTERRUPTS_LAST,
+				period, PERIOD_SETTING);
 	}
 
 	/**
-	 * Returns the pools inside a {@link SimpleAsyncTaskScheduler}, first the one for fixed
-	 * delays. Else the tasks that it refuses are not counted.
+	 * Returns the pools inside a {@link SimpleAsyncTaskScheduler}, first the one for
+	 * fixed delays. Else the tasks that it refuses are not counted.
 	 */
 	public static List<ThreadPoolExecutor> poolsOf(SimpleAsyncTaskExecutor executor) {
 		return !(executor instanceof SimpleAsyncTaskScheduler) ? List.of()
@@ -229,8 +229,8 @@ public final class SpringInternals {
 	}
 
 	/**
-	 * Tells whether the caller is a schedule with a trigger that has run, and asks for its
-	 * next run. Else that counts as a refused task if it is overdue.
+	 * Tells whether the caller is a schedule with a trigger that has run, and asks for
+	 * its next run. Else that counts as a refused task if it is overdue.
 	 */
 	public static boolean isCalledToScheduleNextRun() {
 		return StackWalker.getInstance()
@@ -242,7 +242,8 @@ public final class SpringInternals {
 
 	/**
 	 * Tells whether a schedule is handing one of its runs to a new thread, with no other
-	 * code between it and the caller. Else a run that was scheduled by hand counts as a task.
+	 * code between it and the caller. Else a run that was scheduled by hand counts as a
+	 * task.
 	 */
 	public static boolean isCalledByASchedule() {
 		return StackWalker.getInstance()
@@ -252,8 +253,8 @@ public final class SpringInternals {
 	}
 
 	/**
-	 * Returns the frames inside the advice around an {@code @Async} method, or all frames if
-	 * there is none. Else the suggested entry for a loop may name an aspect.
+	 * Returns the frames inside the advice around an {@code @Async} method, or all frames
+	 * if there is none. Else the suggested entry for a loop may name an aspect.
 	 */
 	public static List<StackTraceElement> insideAdvice(List<StackTraceElement> frames) {
 		boolean async = false;
@@ -267,12 +268,13 @@ public final class SpringInternals {
 	}
 
 	/**
-	 * Keeps Quartz's scheduler thread from firing another trigger. Quartz's own method for
-	 * that also interrupts the thread, which can close an embedded database. Else a
+	 * Keeps Quartz's scheduler thread from firing another trigger. Quartz's own method
+	 * for that also interrupts the thread, which can close an embedded database. Else a
 	 * scheduler whose workers were all busy starts one more job.
 	 */
 	public static boolean haltQuartz(Object factory) {
-		if (quartzField(factory, "schedThread.halted", "one more Quartz job may start during an exit") instanceof AtomicBoolean halted) {
+		if (quartzField(factory, "schedThread.halted",
+				"one more Quartz job may start during an exit") instanceof AtomicBoolean halted) {
 			halted.set(true);
 			return true;
 		}
@@ -290,8 +292,9 @@ public final class SpringInternals {
 	}
 
 	/**
-	 * Tells a library's non-daemon thread that ends by itself within a second: Netty's last
-	 * one, and Quartz's idle ones. Else an exit that is no signal's waits that second.
+	 * Tells a library's non-daemon thread that ends by itself within a second: Netty's
+	 * last one, and Quartz's idle ones. Else an exit that is no signal's waits that
+	 * second.
 	 */
 	public static boolean endsByItself(ThreadStack thread) {
 		return thread.name().startsWith("globalEventExecutor-") || thread.frames()
@@ -317,9 +320,9 @@ public final class SpringInternals {
 	 * does so only then, after the wait.
 	 */
 	public static boolean interruptsJobs(Object factory) {
-		return Boolean.TRUE.equals(
-				quartzField(factory, "resources.interruptJobsOnShutdown" + (isSet(factory, WAITS_FOR_JOBS) ? "WithWait" : ""),
-						"Quartz interrupts its jobs only after the exit has waited for them"));
+		return Boolean.TRUE.equals(quartzField(factory,
+				"resources.interruptJobsOnShutdown" + (isSet(factory, WAITS_FOR_JOBS) ? "WithWait" : ""),
+				"Quartz interrupts its jobs only after the exit has waited for them"));
 	}
 
 	/**

@@ -46,7 +46,8 @@ public record StartFailure(ConfigurableApplicationContext context, StartUp start
 			}
 		}
 		else if (!requested) {
-			this.coordinator.table().work()
+			this.coordinator.table()
+				.work()
 				.notFinished((this.startUp.isRefreshing() ? "the start" : "a runner") + ", which threw "
 						+ NestedExceptionUtils.getMostSpecificCause(failure));
 		}

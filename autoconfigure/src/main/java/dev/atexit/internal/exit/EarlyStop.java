@@ -68,7 +68,8 @@ final class EarlyStop implements Watchdog.Duty {
 			this.heldUpSince = heldUp ? Math.min(this.heldUpSince, now) : Nanos.NEVER;
 			startJvmHooksIfDue(now);
 			if (now >= budget.deadline()) {
-				// Boot alone starts them at once on a signal, and when the last thread has ended.
+				// Boot alone starts them at once on a signal, and when the last thread
+				// has ended.
 				startJvmHooks(ExitCause.SIGNAL);
 				startJvmHooks(ExitCause.COMPLETED);
 			}
@@ -130,13 +131,16 @@ final class EarlyStop implements Watchdog.Duty {
 	}
 
 	/**
-	 * Work that ends as soon as they have started was waiting for one of them. A stop that
-	 * is on no thread, such as a listener's drain, waits for none.
+	 * Work that ends as soon as they have started was waiting for one of them. A stop
+	 * that is on no thread, such as a listener's drain, waits for none.
 	 */
 	private boolean adviseIfEnded(List<WorkItem> items, String names) {
-		Set<Thread> threads = items.stream().flatMap((item) -> Stream.ofNullable(item.thread())).collect(Collectors.toSet());
-		boolean ended = !threads.isEmpty() && Threads.await(
-				() -> this.awaited.get().stream().noneMatch((item) -> threads.contains(item.thread())), Nanos.in(Waits.MOMENT));
+		Set<Thread> threads = items.stream()
+			.flatMap((item) -> Stream.ofNullable(item.thread()))
+			.collect(Collectors.toSet());
+		boolean ended = !threads.isEmpty()
+				&& Threads.await(() -> this.awaited.get().stream().noneMatch((item) -> threads.contains(item.thread())),
+						Nanos.in(Waits.MOMENT));
 		if (ended) {
 			this.facts.listener().jvmHookEndedWork(names);
 		}

@@ -5,6 +5,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 
 import dev.atexit.internal.outcome.ExitReport;
+import dev.atexit.internal.outcome.Outputs;
 import dev.atexit.internal.outcome.StatusTable;
 import dev.atexit.internal.outcome.Trigger;
 import dev.atexit.internal.support.Nanos;
@@ -199,6 +200,17 @@ public final class ExitCoordinator {
 	public @Nullable Trigger firstTrigger() {
 		OngoingExit begun = this.exit;
 		return (begun != null) ? begun.trigger() : null;
+	}
+
+	/** Returns how the exit stands at this moment, or null if none has begun. */
+	public @Nullable ExitReport reportSoFar() {
+		OngoingExit begun = this.exit;
+		return (begun != null) ? this.watchdog.reporter().soFar(begun) : null;
+	}
+
+	/** Has the reports of an exit or an abort written to one more output. */
+	public void reportAlsoTo(Outputs.Output output) {
+		this.watchdog.reporter().alsoWriteTo(output);
 	}
 
 	public ExitStateMachine state() {

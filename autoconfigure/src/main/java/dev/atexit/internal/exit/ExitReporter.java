@@ -13,6 +13,7 @@ import dev.atexit.internal.outcome.Step;
 import dev.atexit.internal.outcome.Trigger;
 import dev.atexit.internal.outcome.Unfinished;
 import dev.atexit.internal.support.Nanos;
+import dev.atexit.internal.support.Text;
 import dev.atexit.internal.support.Waits;
 import org.jspecify.annotations.Nullable;
 
@@ -55,7 +56,7 @@ final class ExitReporter {
 		ExitReport before = this.last;
 		boolean same = before != null && before.status().equals(status) && before.unfinished().equals(unfinished)
 				&& before.kind() == kind;
-		return (before != null && same) ? before : write(exit, status, hooks, unfinished, kind);
+		return (before != null && same) ? before : write(exit, create(exit, status, hooks, unfinished, kind));
 	}
 
 	/** Says what is awaited, in case the process is killed before it ends. */
@@ -66,19 +67,55 @@ final class ExitReporter {
 			report(exit);
 		}
 		else if (this.last == null) {
-			Unfinished soFar = this.facts.table().unfinished();
-			write(exit, new Status(Status.Rule.DEADLINE, ExitCodes.DEADLINE_PASSED, "the exit had not ended"),
-					exit.hooks().results(),
-					new Unfinished(soFar.cutOff(), soFar.notFinished(), this.awaited.describe(exit)),
-					ExitReport.Kind.PROVISIONAL);
+			write(exit, provisional(exit,
+					new Status(Status.Rule.DEADLINE, ExitCodes.DEADLINE_PASSED, "the exit had not ended")));
 		}
 	}
 
-	private ExitReport write(OngoingExit exit, Status status, List<HookResult> hooks, Unfinished unfinished,
+	/** Returns how the exit stands at this moment, and tells nobody else. */
+	ExitReport soFar(OngoingExit exit) {
+		return provisional(exit, this.facts.table().status());
+	}
+
+	/** Adds an output, which also gets the report of an abort. */
+	void alsoWriteTo(Outputs.Output output) {
+		this.outputs.all().add(output);
+	}
+
+	private ExitReport provisional(OngoingExit exit, Status status) {
+		Unfinished soFar = this.facts.table().unfinished();
+		return create(exit, status, exit.hooks().results(), new Unfinished(soFar.cutOff(), soFar.notFinished(),
+				this.awaited.describe(exit), soFar.loops(), soFar.tasksDropped(), soFar.streamsEnded(), soFar.advice()),
+				ExitReport.Kind.PROVISIONAL);
+	}
+
+	private ExitReport create(OngoingExit exit, Status status, List<HookResult> hooks, Unfinished unfinished,
 			ExitReport.Kind kind) {
 		long start = exit.budget().start();
-		ExitReport report = new ExitReport(exit.trigger().cause(), exit.trigger().reason(), status, start,
-				Nanos.now() - start, this.facts.timeline().entries(), hooks, exit.hooks().failures(), unfinished, kind);
+		boolean jvmHooksFollow = kind == ExitReport.Kind.FINAL && status.rule() != Status.Rule.DEADLINE;
+		return new ExitReport(exit.trigger().cause(), exit.trigger().reason(), status, start, Nanos.now() - start,
+				this.facts.timeline().entries(), hooks, exit.hooks().failures(), unfinished, kind,
+				jvmHooksFollow ? jvmHooksLeft() : null);
+	}
+
+	/** Only those that the starter has started are known by name. */
+	private @Nullable String jvmHooksLeft() {
+		ProcessControl process = this.awaited.process();
+		if (!process.isOwned()) {
+			return null;
+		}
+		List<Thread> started = process.startedJvmHooks();
+		if (started == null) {
+			return "JVM shutdown hooks, which may still run";
+		}
+		List<String> running = started.stream()
+			.filter(Thread::isAlive)
+			.map((hook) -> "'" + hook.getName() + "'")
+			.toList();
+		return running.isEmpty() ? null : "the JVM shutdown hooks that are still running: " + Text.list(running);
+	}
+
+	private ExitReport write(OngoingExit exit, ExitReport report) {
 		this.last = report;
 		this.facts.listener().ended(report);
 		this.outputs.write(report, exit.budget().boundedWait(Waits.OUTPUT));

@@ -36,11 +36,13 @@ record Outlook(ExitSettings settings, HookSteps hooks, SpringClose close, DrainD
 		events.put(this.delay.end(), "the drain begins");
 		events.put(exit.hooks().nextTimeout(), "a hook times out");
 		Map.Entry<Long, String> next = events.headMap(Nanos.NEVER, false).ceilingEntry(now);
-		return ((next != null) ? "in " + Text.time(Nanos.until(next.getKey())) + " " + next.getValue() : "there is no limit")
-				+ adviceOnLoops(budget, now);
+		return ((next != null) ? "in " + Text.time(Nanos.until(next.getKey())) + " " + next.getValue()
+				: "there is no limit") + adviceOnLoops(budget, now);
 	}
 
-	/** The process may be killed before its report, so a long wait gives the advice too. */
+	/**
+	 * The process may be killed before its report, so a long wait gives the advice too.
+	 */
 	private String adviceOnLoops(Budget budget, long now) {
 		List<String> entries = (now > Nanos.plus(budget.start(), Waits.GRACE)) ? this.work.loopEntries() : List.of();
 		return entries.isEmpty() ? "" : ". " + LostWork.adviceOnLoops(entries);

@@ -34,7 +34,8 @@ record ProcessState(ProcessControl control, ExitStateMachine exit, Aborter abort
 	List<Thread> threadsInApplication() {
 		Snapshot snapshot = this.work.snapshot();
 		return leftoverThreads().stream()
-			.filter((thread) -> snapshot.activityOf(thread).isInApplication() && !snapshot.activityOf(thread).namedLoop())
+			.filter((thread) -> snapshot.activityOf(thread).isInApplication()
+					&& !snapshot.activityOf(thread).namedLoop())
 			.toList();
 	}
 

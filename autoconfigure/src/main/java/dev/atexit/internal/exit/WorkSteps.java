@@ -22,7 +22,9 @@ import dev.atexit.internal.work.WorkInFlight;
 import dev.atexit.internal.work.WorkItem;
 import dev.atexit.internal.work.WorkWait;
 
-/** The step that waits for work, the notices for that work, and the report of the wait. */
+/**
+ * The step that waits for work, the notices for that work, and the report of the wait.
+ */
 final class WorkSteps implements WaitListener, Watchdog.Duty {
 
 	private final WaitSettings settings;
@@ -66,7 +68,9 @@ final class WorkSteps implements WaitListener, Watchdog.Duty {
 		}
 	}
 
-	/** Called before anything is stopped, so that the sources miss nothing of the exit. */
+	/**
+	 * Called before anything is stopped, so that the sources miss nothing of the exit.
+	 */
 	void begin() {
 		this.work.endStart();
 		this.work.tick();

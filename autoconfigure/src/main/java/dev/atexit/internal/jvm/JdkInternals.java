@@ -127,16 +127,18 @@ public final class JdkInternals {
 	}
 
 	/**
-	 * Tells whether a stack may lack its outermost frames, since Java 21 and later give only
-	 * so many of another thread's. Else a job that deep is taken for a background thread.
+	 * Tells whether a stack may lack its outermost frames, since Java 21 and later give
+	 * only so many of another thread's. Else a job that deep is taken for a background
+	 * thread.
 	 */
 	public static boolean mayBeShortened(List<StackTraceElement> frames) {
 		return frames.size() >= DEEP;
 	}
 
 	/**
-	 * Returns the live set of a thread-per-task executor's threads, if the application has
-	 * opened the JDK's package, as Micrometer needs. Else null, and the bean is wrapped.
+	 * Returns the live set of a thread-per-task executor's threads, if the application
+	 * has opened the JDK's package, as Micrometer needs. Else null, and the bean is
+	 * wrapped.
 	 */
 	@SuppressWarnings("unchecked")
 	public static @Nullable Set<Thread> threadsOf(ExecutorService executor) {
@@ -146,15 +148,18 @@ public final class JdkInternals {
 	}
 
 	/**
-	 * Tells the JDK's wrapper around the pool of {@code newSingleThreadExecutor}. Else its
-	 * backlog gets only the background wait.
+	 * Tells the JDK's wrapper around the pool of {@code newSingleThreadExecutor}. Else
+	 * its backlog gets only the background wait.
 	 */
 	public static boolean hidesAPool(ExecutorService executor) {
 		return Stream.<Class<?>>iterate(executor.getClass(), Objects::nonNull, Class::getSuperclass)
 			.anyMatch((type) -> type.getName().equals(DELEGATING));
 	}
 
-	/** Tells whether the JVM lets {@link #hiddenPool} be called without printing a warning. */
+	/**
+	 * Tells whether the JVM lets {@link #hiddenPool} be called without printing a
+	 * warning.
+	 */
 	public static boolean readsHiddenPoolsQuietly() {
 		return isOpened() || Runtime.version().feature() < 24;
 	}
@@ -164,7 +169,10 @@ public final class JdkInternals {
 		return (read(executor, DELEGATING, "e") instanceof ThreadPoolExecutor pool) ? pool : null;
 	}
 
-	/** Returns the threads that such a pool has. Else its running task may pass for a loop. */
+	/**
+	 * Returns the threads that such a pool has. Else its running task may pass for a
+	 * loop.
+	 */
 	public static List<Thread> workersOf(ThreadPoolExecutor pool) {
 		String type = ThreadPoolExecutor.class.getName();
 		return (read(pool, type, "workers") instanceof Set<?> workers) ? Stream.of(workers.toArray())

@@ -109,7 +109,7 @@ public final class JvmProcess implements ProcessControl {
 		}
 		return JvmThreads.keepingAlive(Threads.rootGroup())
 			.stream()
-			.filter((thread) -> !Threads.isOwn(thread)  && (hooks == null || !hooks.contains(thread))
+			.filter((thread) -> !Threads.isOwn(thread) && (hooks == null || !hooks.contains(thread))
 					&& !isInSystemExit(thread))
 			.toList();
 	}

@@ -12,7 +12,8 @@ public final class JvmThreads {
 
 	/** Returns the threads of a group that keep the JVM alive, bar the caller. */
 	static List<Thread> keepingAlive(ThreadGroup group) {
-		return Threads.in(group).stream()
+		return Threads.in(group)
+			.stream()
 			.filter((thread) -> !thread.isDaemon() && thread != Thread.currentThread()
 					&& !thread.getName().equals(JdkInternals.LAUNCHER_THREAD))
 			.toList();

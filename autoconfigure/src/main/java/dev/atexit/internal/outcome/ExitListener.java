@@ -39,7 +39,10 @@ public interface ExitListener extends HookListener {
 	default void jvmHooksStartEarly(String awaited) {
 	}
 
-	/** Called when the shutdown code runs because only these tasks from the start are left. */
+	/**
+	 * Called when the shutdown code runs because only these tasks from the start are
+	 * left.
+	 */
 	default void shutdownCodeRunsEarly(String tasks) {
 	}
 

@@ -8,6 +8,7 @@ import java.util.Queue;
 import dev.atexit.ExitCause;
 import dev.atexit.internal.hooks.HookResult;
 import dev.atexit.internal.support.Nanos;
+import org.jspecify.annotations.Nullable;
 
 /**
  * How an application ended: the one source of the log summary, the termination message
@@ -16,9 +17,34 @@ import dev.atexit.internal.support.Nanos;
  * @param start when the exit began, in {@link Nanos}
  * @param hooks the results, in the order in which the hooks ended
  * @param kind whether the process ends, and whether this is the last word on it
+ * @param notCovered what may still run after this report, if anything
  */
 public record ExitReport(ExitCause cause, String reason, Status status, long start, long nanos,
-		List<Timeline.Entry> steps, List<HookResult> hooks, int failedHooks, Unfinished unfinished, Kind kind) {
+		List<Timeline.Entry> steps, List<HookResult> hooks, int failedHooks, Unfinished unfinished, Kind kind,
+		@Nullable String notCovered) {
+
+	/** Creates a report after which nothing more runs. */
+	public ExitReport(ExitCause cause, String reason, Status status, long start, long nanos, List<Timeline.Entry> steps,
+			List<HookResult> hooks, int failedHooks, Unfinished unfinished, Kind kind) {
+		this(cause, reason, status, start, nanos, steps, hooks, failedHooks, unfinished, kind, null);
+	}
+
+	/**
+	 * Tells whether the exit is clean: no hook failed, no work was cut off or left
+	 * unfinished, the deadline did not pass, and the application neither aborted nor
+	 * failed. An exit code that the application chose does not count against it.
+	 */
+	public boolean isClean() {
+		Status.Rule rule = this.status.rule();
+		return this.failedHooks == 0 && this.unfinished.cutOff().isEmpty() && this.unfinished.notFinished().isEmpty()
+				&& rule != Status.Rule.ABORT && rule != Status.Rule.DEADLINE && rule != Status.Rule.INCOMPLETE
+				&& !hasFailed();
+	}
+
+	/** A start can also fail after another trigger has begun the exit. */
+	private boolean hasFailed() {
+		return this.cause == ExitCause.FAILED || this.status.why().startsWith(Trigger.START_FAILING.reason());
+	}
 
 	/** Returns the cause as the outputs show it: its name, or {@code ABORT}. */
 	public String causeName() {

@@ -58,9 +58,10 @@ public final class LostWork {
 	/** Notes work that the exit has stopped waiting for. */
 	public void left(Leftovers work, String setting) {
 		Map<Object, String> cut = describe(work.cutOff());
-		// Tasks that were only passed over with the others would have had the background wait.
-		notFinished(work.notFinished(), (cut.isEmpty() && setting.equals(WaitSettings.DEADLINE)) ? setting
-				: WaitSettings.BACKGROUND_WAIT);
+		// Tasks that were only passed over with the others would have had the background
+		// wait.
+		notFinished(work.notFinished(),
+				(cut.isEmpty() && setting.equals(WaitSettings.DEADLINE)) ? setting : WaitSettings.BACKGROUND_WAIT);
 		synchronized (this) {
 			cut.forEach((key, text) -> this.cutOff.put(key, text + remedy(setting)));
 			work.cutOff().forEach((item) -> this.threads.add(item.thread()));
@@ -68,7 +69,9 @@ public final class LostWork {
 		}
 	}
 
-	/** Notes work that does not change the exit code, but keeps the exit from being clean. */
+	/**
+	 * Notes work that does not change the exit code, but keeps the exit from being clean.
+	 */
 	public void notFinished(List<WorkItem> work, String setting) {
 		Map<Object, String> names = describe(work);
 		synchronized (this) {
@@ -95,7 +98,9 @@ public final class LostWork {
 		this.loopEntries.addAll(entries);
 	}
 
-	/** Names each item. That costs the reading of a stack, so only the first few get one. */
+	/**
+	 * Names each item. That costs the reading of a stack, so only the first few get one.
+	 */
 	public static Map<Object, String> describe(List<WorkItem> items) {
 		Map<Object, String> names = new LinkedHashMap<>();
 		for (WorkItem item : items) {
@@ -107,7 +112,8 @@ public final class LostWork {
 	}
 
 	private static String remedy(String setting) {
-		return setting.isEmpty() ? "" : " (" + (setting.contains("=") ? "set " : "raise ") + setting + " to give it longer)";
+		return setting.isEmpty() ? ""
+				: " (" + (setting.contains("=") ? "set " : "raise ") + setting + " to give it longer)";
 	}
 
 	/** Takes the latest count of the tasks that never ran. */

@@ -2,10 +2,11 @@ package dev.atexit.internal.report;
 
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.function.BiConsumer;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
 
@@ -19,8 +20,6 @@ import dev.atexit.internal.outcome.Step;
 import dev.atexit.internal.outcome.Trigger;
 import dev.atexit.internal.support.Text;
 import dev.atexit.internal.support.ThreadStack;
-import org.apache.commons.logging.Log;
-import org.apache.commons.logging.LogFactory;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.boot.logging.LoggingSystem;
@@ -28,18 +27,19 @@ import org.springframework.boot.logging.LoggingSystem;
 /** Puts what happens into words, for the log. */
 public final class ExitLog implements ExitListener {
 
-	private static final Log logger = LogFactory.getLog("dev.atexit");
-
 	private final LogQueue queue = new LogQueue();
 
 	private final Set<String> warned = ConcurrentHashMap.newKeySet();
 
 	private final @Nullable Object loggingSystem;
 
-	private volatile boolean loggingStopped;
+	private final LogTarget target;
+
+	private final AtomicReference<ExitReport> lastReport = new AtomicReference<>();
 
 	public ExitLog(@Nullable Object loggingSystem) {
 		this.loggingSystem = loggingSystem;
+		this.target = new LogTarget(loggingSystem);
 	}
 
 	@Override
@@ -98,25 +98,42 @@ public final class ExitLog implements ExitListener {
 		}
 	}
 
+	/**
+	 * The first report of an exit that has ended is its verdict. A later one is logged
+	 * only if it says something else, and then as a correction without those fields.
+	 */
 	@Override
 	public void ended(ExitReport report) {
-		if (report.failedHooks() > 0 || report.unfinished().heldUpBy() != null
-				|| !report.unfinished().cutOff().isEmpty()) {
-			warn(() -> format(report), null);
+		boolean provisional = report.kind() == ExitReport.Kind.PROVISIONAL;
+		ExitReport before = provisional ? null : this.lastReport.getAndSet(report);
+		Verdict verdict = new Verdict(report);
+		boolean warns = !report.isClean();
+		if (before == null) {
+			write(warns, verdict::line, null, provisional ? verdict.overdueField() : verdict.fields());
 		}
-		else {
-			info(() -> format(report));
+		else if (verdict.corrects(before)) {
+			write(warns, () -> "Correction: " + verdict.line(), null, verdict.overdueField());
+		}
+		if (!report.steps().isEmpty() && (before == null || verdict.leftOtherWorkThan(before))) {
+			write(warns, () -> new TimelineText(report).toString(), null, Map.of());
 		}
 	}
 
+	/** Returns the verdict and the timeline as one text. */
 	public static String format(ExitReport report) {
-		return new TimelineText(report).toString();
+		return new Verdict(report).line() + System.lineSeparator() + new TimelineText(report);
 	}
 
 	@Override
 	public void jvmHooksStartEarly(String awaited) {
 		info(() -> "The close is still waiting" + (awaited.isEmpty() ? "" : " for " + awaited)
 				+ ", so the JVM's other shutdown hooks start now");
+	}
+
+	@Override
+	public void shutdownCodeRunsEarly(String tasks) {
+		info(() -> "Only tasks from the start are left, and they may be loops, so the application's own stops and destroy methods run now: "
+				+ tasks);
 	}
 
 	@Override
@@ -191,27 +208,20 @@ public final class ExitLog implements ExitListener {
 
 	/** Sends further lines to standard error, since Boot is about to stop logging. */
 	public void loggingStops() {
-		this.loggingStopped = true;
+		this.target.loggingStops();
 	}
 
 	private void info(Supplier<String> message) {
-		write(message, null, logger::info);
+		write(false, message, null, Map.of());
 	}
 
 	private void warn(Supplier<String> message, @Nullable Throwable failure) {
-		write(message, failure, logger::warn);
+		write(true, message, failure, Map.of());
 	}
 
-	private void write(Supplier<String> message, @Nullable Throwable failure,
-			BiConsumer<String, @Nullable Throwable> level) {
-		this.queue.write(() -> {
-			if (this.loggingStopped) {
-				System.err.println("atexit: " + message.get());
-			}
-			else {
-				level.accept(message.get(), failure);
-			}
-		});
+	private void write(boolean warns, Supplier<String> message, @Nullable Throwable failure,
+			Map<String, Object> fields) {
+		this.queue.write(() -> this.target.write(warns, message.get(), failure, fields));
 	}
 
 	private static String stacks(List<ThreadStack> threads) {

@@ -146,6 +146,12 @@ final class Journal implements Outputs.Output {
 		if (!unfinished.notFinished().isEmpty()) {
 			record.put("notFinished", Text.list(unfinished.notFinished()));
 		}
+		if (unfinished.tasksDropped() > 0) {
+			record.put("tasksDropped", unfinished.tasksDropped());
+		}
+		if (unfinished.streamsEnded() > 0) {
+			record.put("streamsEnded", unfinished.streamsEnded());
+		}
 		if (report.kind() == ExitReport.Kind.PROVISIONAL) {
 			record.put("provisional", true);
 		}

@@ -1,8 +1,8 @@
 package dev.atexit.internal.report;
 
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicReference;
 
 import dev.atexit.internal.outcome.Outputs;
@@ -21,7 +21,8 @@ public record ReportFiles(Outputs outputs, @Nullable LastExit lastExit) {
 	/** Records the start in the journal, and logs how the last run ended. */
 	public static ReportFiles open(String application, @Nullable Path terminationLog, @Nullable Path journalFile,
 			boolean ownsProcess, ExitLog log) {
-		List<Outputs.Output> outputs = new ArrayList<>();
+		// A test that has launched the application adds an output of its own.
+		List<Outputs.Output> outputs = new CopyOnWriteArrayList<>();
 		TerminationMessage.create(terminationLog, ownsProcess, Text.line(application)).ifPresent(outputs::add);
 		AtomicReference<LastExit> last = new AtomicReference<>();
 		if (journalFile != null) {

@@ -36,7 +36,7 @@ record TerminationMessage(Path file, String application) implements Outputs.Outp
 		// Each part has a cap of its own, so that a long one cannot push out the next.
 		StringBuilder line = new StringBuilder(cut(this.application, 200) + " " + ProcessHandle.current().pid() + ": "
 				+ cut(report.reason(), 1400) + "; " + cut((report.kind() == ExitReport.Kind.PROVISIONAL)
-						? "no status yet (" + report.status().why() + ")" : TimelineText.describe(report.status()), 600)
+						? "no status yet (" + report.status().why() + ")" : Verdict.describe(report.status()), 600)
 				+ "; cause " + report.causeName());
 		Unfinished unfinished = report.unfinished();
 		append(line, "cut off: ", unfinished.cutOff());

@@ -9,15 +9,11 @@ import java.util.Set;
 
 import dev.atexit.internal.hooks.HookResult;
 import dev.atexit.internal.outcome.ExitReport;
-import dev.atexit.internal.outcome.Status;
 import dev.atexit.internal.outcome.Step;
 import dev.atexit.internal.outcome.Timeline;
 import dev.atexit.internal.support.Text;
 
-/**
- * The report as the log shows it: a headline, then a row with a bar for each step and
- * hook.
- */
+/** A row with a bar for each step and hook of an exit, and then what it left. */
 final class TimelineText {
 
 	private static final int MAX_HOOKS = 20;
@@ -36,16 +32,13 @@ final class TimelineText {
 
 	TimelineText(ExitReport report) {
 		this.report = report;
-		this.text.append("Exit (" + report.causeName() + ": " + report.reason() + ") took "
-				+ Text.time(Duration.ofNanos(report.nanos())) + switch (report.kind()) {
-					case FINAL -> " and ends with " + describe(report.status());
-					case CLOSE_ONLY -> " and leaves the process running (" + report.status().why() + ")";
-					case PROVISIONAL -> " so far, and is still waiting for " + report.unfinished().heldUpBy();
-				});
+		this.text.append("The timeline of the exit:");
 		List<HookResult> shown = report.notableHooks(MAX_HOOKS);
 		Set<Step> stepsLeft = EnumSet.allOf(Step.class);
 		for (Timeline.Entry entry : report.steps()) {
-			row("  " + entry.step().label(), label(entry.outcome()), entry.start(), entry.nanos());
+			if (isWorthARow(entry)) {
+				row("  " + entry.step().label(), label(entry.outcome()), entry.start(), entry.nanos());
+			}
 			entry.details()
 				.stream()
 				.sorted(Comparator.comparingLong(Timeline.Detail::start))
@@ -58,19 +51,24 @@ final class TimelineText {
 		stepsLeft.forEach((step) -> hooks(shown, step));
 		lines("Cut off: ", report.unfinished().cutOff());
 		lines("Not finished: ", report.unfinished().notFinished());
+		lines("Left running, as a loop: ", report.unfinished().loops());
 		if (shown.size() < report.hooks().size()) {
 			line("  Of " + report.hooks().size() + " hooks, " + report.failedHooks()
 					+ " did not end well. Shown are the failed and the slowest.");
 		}
+		report.unfinished().advice().stream().distinct().forEach((sentence) -> line("  " + Text.line(sentence)));
 	}
 
-	static String describe(Status status) {
-		return status.known().isPresent() ? "status " + status.code() + " (" + status.why() + ")"
-				: "the status given to System.exit (" + status.why() + ")";
+	/**
+	 * Spring has nothing left to do in its last step, unless hooks overtook its close.
+	 */
+	private static boolean isWorthARow(Timeline.Entry entry) {
+		return entry.step() != Step.FINISH || entry.outcome() != Timeline.Outcome.DONE || !entry.details().isEmpty()
+				|| entry.nanos() >= Timeline.NOTICEABLE.toNanos();
 	}
 
-	private void lines(String label, List<?> items) {
-		items.stream().limit(Text.MAX_LISTED).forEach((item) -> line("  " + label + item));
+	private void lines(String label, List<String> items) {
+		items.stream().limit(Text.MAX_LISTED).forEach((item) -> line("  " + label + Text.line(item)));
 		if (items.size() > Text.MAX_LISTED) {
 			this.text.append(" and ").append(items.size() - Text.MAX_LISTED).append(" more");
 		}

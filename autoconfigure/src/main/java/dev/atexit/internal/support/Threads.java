@@ -34,9 +34,9 @@ public final class Threads {
 	}
 
 	/**
-	 * Waits for a thread's end. {@code Thread.join} waits on the thread's monitor, where it
-	 * could take a {@code notify} that is meant for the application. So any thread that is
-	 * not the starter's own is polled.
+	 * Waits for a thread's end. {@code Thread.join} waits on the thread's monitor, where
+	 * it could take a {@code notify} that is meant for the application. So any thread
+	 * that is not the starter's own is polled.
 	 */
 	public static boolean join(Thread thread, long until) {
 		return isOwn(thread)

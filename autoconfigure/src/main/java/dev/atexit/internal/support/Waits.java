@@ -11,8 +11,9 @@ import java.time.Duration;
  * <li>before the drain: a {@link #MOMENT} for the end of a start, {@link #TRAFFIC} on
  * Kubernetes, and {@link #UNWINDING} for the shutdown endpoint's reply;</li>
  * <li>in the drain: {@link #UNWINDING} for the end of a reply;</li>
- * <li>after it: {@link #BACKGROUND_WAIT} for uncertain work, {@link #UNWINDING} for interrupted
- * tasks, and {@link #COURTESY} each for a runner and for other JVM hooks;</li>
+ * <li>after it: {@link #BACKGROUND_WAIT} for uncertain work, {@link #UNWINDING} for
+ * interrupted tasks, and {@link #COURTESY} each for a runner and for other JVM
+ * hooks;</li>
  * <li>as the beans are destroyed: a {@link #MOMENT} for each executor with tasks
  * left;</li>
  * <li>at the end: a {@link #MOMENT} for {@code main}, {@link #THREAD_END}, and

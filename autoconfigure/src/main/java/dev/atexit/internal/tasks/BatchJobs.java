@@ -211,16 +211,17 @@ public final class BatchJobs implements WorkSource, BeanPostProcessor, PriorityO
 	public synchronized List<WorkItem> items(Snapshot snapshot) {
 		return this.lastJobs.entrySet()
 			.stream()
-			.filter((job) -> isInAJob(job.getKey(), snapshot.stackOf(job.getKey())) && this.work.policyOf(job.getKey(), snapshot)
-				.filter((task) -> task.waitsByItself() || job.getValue().began() > this.waitBegan)
-				.isEmpty())
+			.filter((job) -> isInAJob(job.getKey(), snapshot.stackOf(job.getKey()))
+					&& this.work.policyOf(job.getKey(), snapshot)
+						.filter((task) -> task.waitsByItself() || job.getValue().began() > this.waitBegan)
+						.isEmpty())
 			.map((job) -> new WorkItem(job.getValue().name(), job.getKey()))
 			.toList();
 	}
 
 	private boolean isInAJob(Thread thread, ThreadStack stack) {
-		return stack.isIn(BATCH_CODE)
-				|| (JdkInternals.mayBeShortened(stack.frames()) && this.running.stream().anyMatch((run) -> run.thread == thread));
+		return stack.isIn(BATCH_CODE) || (JdkInternals.mayBeShortened(stack.frames())
+				&& this.running.stream().anyMatch((run) -> run.thread == thread));
 	}
 
 	@Override

@@ -58,7 +58,8 @@ final class BatchRun {
 	}
 
 	void stopIfDue(Set<Notice> notices, Predicate<Thread> runsTask) {
-		// A job that begins anew starts its steps in a new instance, so their limits do not count.
+		// A job that begins anew starts its steps in a new instance, so their limits do
+		// not count.
 		if ((this.told || (this.stop != Stop.NEVER && isDue(notices, runsTask)))
 				&& (this.stop == Stop.AND_BEGIN_ANEW || this.startLimits.allowARestart())) {
 			tell();
@@ -75,7 +76,8 @@ final class BatchRun {
 		if (this.awaitedBySpring == null) {
 			this.awaitedBySpring = this.inListener || runsTask.test(this.thread);
 		}
-		return !this.awaitedBySpring || (notices.contains(Notice.HURRY) && this.stop == Stop.AND_RESUME && isInAPlainStep());
+		return !this.awaitedBySpring
+				|| (notices.contains(Notice.HURRY) && this.stop == Stop.AND_RESUME && isInAPlainStep());
 	}
 
 	/** Between two steps it may be about to complete. */

@@ -118,7 +118,8 @@ final class OtherExecutors {
 	/** Returns the JDK's pool inside one of Spring's, or else the executor itself. */
 	static Object poolOf(Object executor) {
 		return (executor instanceof ThreadPoolTaskExecutor spring) ? spring.getThreadPoolExecutor()
-				: (executor instanceof ThreadPoolTaskScheduler spring) ? spring.getScheduledThreadPoolExecutor() : executor;
+				: (executor instanceof ThreadPoolTaskScheduler spring) ? spring.getScheduledThreadPoolExecutor()
+						: executor;
 	}
 
 	private static List<Object> delegatesOf(Object wrapper) {
@@ -141,7 +142,8 @@ final class OtherExecutors {
 
 	/**
 	 * Stands for the pool of {@code newSingleThreadExecutor}. Java 24 and later print a
-	 * warning when that is read, so there it is read only if an exit finds a pool at work.
+	 * warning when that is read, so there it is read only if an exit finds a pool at
+	 * work.
 	 */
 	private final class HiddenPool implements ExecutorWork {
 

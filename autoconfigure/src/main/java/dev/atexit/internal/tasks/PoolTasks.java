@@ -71,7 +71,8 @@ final class PoolTasks extends PoolWork {
 				future.cancel(false);
 			}
 		}
-		if (this.pool.getActiveCount() > 0 && this.threads.alive().stream().anyMatch(SpringInternals::runsPeriodicTaskByHand)) {
+		if (this.pool.getActiveCount() > 0
+				&& this.threads.alive().stream().anyMatch(SpringInternals::runsPeriodicTaskByHand)) {
 			this.bean.initiateShutdown();
 		}
 	}

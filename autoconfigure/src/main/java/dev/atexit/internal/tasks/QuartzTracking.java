@@ -121,8 +121,8 @@ public final class QuartzTracking implements BeanPostProcessor, PriorityOrdered 
 		}
 
 		/**
-		 * Standby does not stop a scheduler that is waiting for a free worker. It would start
-		 * one more job, only for the exit to cut that off.
+		 * Standby does not stop a scheduler that is waiting for a free worker. It would
+		 * start one more job, only for the exit to cut that off.
 		 */
 		private void startNoMoreJobs() {
 			try {

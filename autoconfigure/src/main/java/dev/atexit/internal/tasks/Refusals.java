@@ -45,7 +45,8 @@ final class Refusals implements WorkSource {
 	@Override
 	public void exiting(Set<Notice> notices) {
 		for (String bean : this.pools.keySet()) {
-			for (ThreadPoolExecutor pool : Objects.requireNonNullElse(this.pools.remove(bean), List.<ThreadPoolExecutor>of())) {
+			for (ThreadPoolExecutor pool : Objects.requireNonNullElse(this.pools.remove(bean),
+					List.<ThreadPoolExecutor>of())) {
 				pool.setRejectedExecutionHandler(counting(bean, pool.getRejectedExecutionHandler()));
 			}
 		}
@@ -65,11 +66,13 @@ final class Refusals implements WorkSource {
 		};
 	}
 
-	/** A run that asks for the next one loses nothing, any more than a fixed rate does. */
+	/**
+	 * A run that asks for the next one loses nothing, any more than a fixed rate does.
+	 */
 	private static boolean isNextRunOfASchedule(Runnable task) {
 		return SpringInternals.isCalledToScheduleNextRun() || (task instanceof Delayed delayed
-				&& delayed.getDelay(TimeUnit.NANOSECONDS) > 0
-				&& ThreadStack.of(Thread.currentThread()).isIn(List.of(ScheduledThreadPoolExecutor.class.getName() + "$")));
+				&& delayed.getDelay(TimeUnit.NANOSECONDS) > 0 && ThreadStack.of(Thread.currentThread())
+					.isIn(List.of(ScheduledThreadPoolExecutor.class.getName() + "$")));
 	}
 
 }

@@ -38,7 +38,9 @@ public final class StackReader implements Function<List<StackTraceElement>, Acti
 		return frame.getClassName() + "." + frame.getMethodName();
 	}
 
-	/** A decorator is around all tasks of its executor, so it says nothing of this one. */
+	/**
+	 * A decorator is around all tasks of its executor, so it says nothing of this one.
+	 */
 	private String outermostMethod(List<StackTraceElement> frames, List<StackTraceElement> own) {
 		String method = own.isEmpty() ? "" : nameOf(own.get(own.size() - 1));
 		for (StackTraceElement frame : own.isEmpty() ? own : SpringInternals.insideAdvice(frames)) {
@@ -50,14 +52,14 @@ public final class StackReader implements Function<List<StackTraceElement>, Acti
 	}
 
 	private Activity.Origin originOf(List<StackTraceElement> frames) {
-		if (frames.stream().anyMatch((frame) -> JdkInternals.repeatsTask(frame) || SpringInternals.isScheduledRun(frame))) {
+		if (frames.stream()
+			.anyMatch((frame) -> JdkInternals.repeatsTask(frame) || SpringInternals.isScheduledRun(frame))) {
 			return Activity.Origin.SCHEDULE;
 		}
 		for (int i = frames.size() - 1; i >= 0; i--) {
 			if (!frames.get(i).getClassName().equals(Thread.class.getName())) {
 				return (this.application.includes(frames.get(i)) && !JdkInternals.mayBeShortened(frames))
-						? Activity.Origin.OWN_THREAD
-						: Activity.Origin.POOL_OR_LIBRARY;
+						? Activity.Origin.OWN_THREAD : Activity.Origin.POOL_OR_LIBRARY;
 			}
 		}
 		return Activity.Origin.POOL_OR_LIBRARY;

@@ -17,8 +17,8 @@ import org.springframework.batch.core.step.StepExecution;
 
 /**
  * Tells whether the steps of one job execution could be started again. That takes the job
- * repository and perhaps job-scoped beans, so it is worked out on a thread of its own, and
- * only when an exit wants to stop the job.
+ * repository and perhaps job-scoped beans, so it is worked out on a thread of its own,
+ * and only when an exit wants to stop the job.
  */
 final class StartLimits {
 
@@ -45,7 +45,8 @@ final class StartLimits {
 						(name) -> CompletableFuture.supplyAsync(() -> limitOf(name),
 								(task) -> Threads.startDaemon("atexit-call", task)))
 				.getNow(Limit.REACHED_FOR_EVERY_RESTART);
-			allowed &= limit == Limit.NOT_REACHED || (limit == Limit.REACHED && step.getStatus() == BatchStatus.COMPLETED);
+			allowed &= limit == Limit.NOT_REACHED
+					|| (limit == Limit.REACHED && step.getStatus() == BatchStatus.COMPLETED);
 		}
 		return allowed;
 	}
@@ -55,9 +56,9 @@ final class StartLimits {
 		JobSynchronizationManager.register(this.execution);
 		try {
 			Step step = this.job.getStep(name);
-			if (step == null || step.getStartLimit() == Integer.MAX_VALUE || (step.getStartLimit() > 1
-					&& this.repository != null
-					&& this.repository.getStepExecutionCount(this.execution.getJobInstance(), name) < step.getStartLimit())) {
+			if (step == null || step.getStartLimit() == Integer.MAX_VALUE
+					|| (step.getStartLimit() > 1 && this.repository != null && this.repository
+						.getStepExecutionCount(this.execution.getJobInstance(), name) < step.getStartLimit())) {
 				return Limit.NOT_REACHED;
 			}
 			return step.isAllowStartIfComplete() ? Limit.REACHED_FOR_EVERY_RESTART : Limit.REACHED;

@@ -50,8 +50,8 @@ public final class ForkJoinBacklog implements ExecutorWork {
 
 	@Override
 	public List<WorkItem> items(Snapshot snapshot) {
-		return (queued() == 0) ? List.of() : List
-			.of(new WorkItem("queued tasks of '" + this.name + "'", null, WorkItem.Role.QUEUED_TASKS, Nanos.NEVER, true));
+		return (queued() == 0) ? List.of() : List.of(new WorkItem("queued tasks of '" + this.name + "'", null,
+				WorkItem.Role.QUEUED_TASKS, Nanos.NEVER, true));
 	}
 
 }

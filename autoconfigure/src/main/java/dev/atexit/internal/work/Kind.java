@@ -1,11 +1,13 @@
 package dev.atexit.internal.work;
 
-/** The kinds of work, by how long an exit waits for them. {@link Snapshot#kindOf} decides. */
+/**
+ * The kinds of work, by how long an exit waits for them. {@link Snapshot#kindOf} decides.
+ */
 public enum Kind {
 
 	/**
-	 * A request, a hold, a scheduled run, or a Quartz or Batch job. The exit waits for it.
-	 * If it does not end in time it is cut off, and the exit code says so.
+	 * A request, a hold, a scheduled run, or a Quartz or Batch job. The exit waits for
+	 * it. If it does not end in time it is cut off, and the exit code says so.
 	 */
 	KNOWN_WORK,
 

@@ -20,7 +20,8 @@ public record NamedLoops(List<String> entries) {
 		}
 		String name = entryFor(frame.getClassName() + "." + frame.getMethodName()).replace('$', '.') + ".";
 		for (String entry : this.entries) {
-			if (name.startsWith(entry.replace('$', '.')) && name.charAt(Math.min(entry.length(), name.length() - 1)) == '.') {
+			if (name.startsWith(entry.replace('$', '.'))
+					&& name.charAt(Math.min(entry.length(), name.length() - 1)) == '.') {
 				return true;
 			}
 		}

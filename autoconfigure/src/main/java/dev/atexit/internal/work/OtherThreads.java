@@ -86,7 +86,8 @@ public final class OtherThreads implements WorkSource {
 		}
 		this.fromStart.entrySet()
 			.removeIf((noted) -> !noted.getValue().equals(ANY_METHOD)
-					&& snapshot.activityOf(noted.getKey()) != Activity.UNKNOWN && !isFromStart(noted.getKey(), snapshot));
+					&& snapshot.activityOf(noted.getKey()) != Activity.UNKNOWN
+					&& !isFromStart(noted.getKey(), snapshot));
 		// A thread that was started for its method cannot go on to another.
 		return this.fromStart.keySet()
 			.stream()
@@ -97,8 +98,8 @@ public final class OtherThreads implements WorkSource {
 		Activity activity = snapshot.activityOf(thread);
 		String method = this.fromStart.get(thread);
 		return activity.isInApplication() && (ANY_METHOD.equals(method) || activity.method().equals(method)
-				|| (activity.origin() == Activity.Origin.OWN_THREAD
-						&& (method != null || (this.unreadAtStart != null && Start.isAmong(thread, this.unreadAtStart)))));
+				|| (activity.origin() == Activity.Origin.OWN_THREAD && (method != null
+						|| (this.unreadAtStart != null && Start.isAmong(thread, this.unreadAtStart)))));
 	}
 
 	/** A schedule has no backlog, so only the run that was under way counts. */
@@ -116,8 +117,8 @@ public final class OtherThreads implements WorkSource {
 		List<WorkItem> items = new ArrayList<>();
 		for (Thread thread : threads(snapshot)) {
 			Activity activity = snapshot.activityOf(thread);
-			if (activity.isInApplication()
-					&& (!activity.isScheduledRun() || this.inScheduledRun == null || this.inScheduledRun.contains(thread))) {
+			if (activity.isInApplication() && (!activity.isScheduledRun() || this.inScheduledRun == null
+					|| this.inScheduledRun.contains(thread))) {
 				items.add(new WorkItem("a background thread", thread, WorkItem.Role.BACKGROUND_THREAD,
 						isFromStart(thread, snapshot) ? snapshot.start.end() : Nanos.NEVER, false));
 			}

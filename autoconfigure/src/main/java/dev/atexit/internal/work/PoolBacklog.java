@@ -81,7 +81,8 @@ public final class PoolBacklog implements ExecutorWork {
 						WorkItem.Role.BACKGROUND_THREAD, Nanos.NEVER, false)));
 		}
 		if (queued) {
-			items.add(new WorkItem("queued tasks of '" + this.name + "'", null, WorkItem.Role.QUEUED_TASKS, Nanos.NEVER, true));
+			items.add(new WorkItem("queued tasks of '" + this.name + "'", null, WorkItem.Role.QUEUED_TASKS, Nanos.NEVER,
+					true));
 		}
 		return items;
 	}

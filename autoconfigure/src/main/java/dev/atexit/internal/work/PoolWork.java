@@ -77,7 +77,8 @@ public class PoolWork implements ExecutorWork {
 		if (this.completedAtStart < 0 && !snapshot.start.wasCutShort()) {
 			this.completedAtStart = this.pool.getCompletedTaskCount();
 			List<Thread> busy = this.threads.busy(this.pool, snapshot);
-			// A thread whose stack there was no time to read is busy if the count says so.
+			// A thread whose stack there was no time to read is busy if the count says
+			// so.
 			boolean allAreBusy = this.pool.getActiveCount() >= busy.size();
 			busy.stream()
 				.filter((thread) -> allAreBusy || !isUnread(snapshot.activityOf(thread)))
@@ -151,7 +152,8 @@ public class PoolWork implements ExecutorWork {
 	public synchronized List<WorkItem> items(Snapshot snapshot) {
 		Reading now = read(snapshot);
 		List<WorkItem> items = running(now, snapshot);
-		if (items.isEmpty() && this.pool.getActiveCount() > 0 && this.pool.getPoolSize() > this.threads.alive().size()) {
+		if (items.isEmpty() && this.pool.getActiveCount() > 0
+				&& this.pool.getPoolSize() > this.threads.alive().size()) {
 			// Other code has replaced the thread factory.
 			items.add(task(null, now.unfinished() <= 0, snapshot));
 		}
@@ -174,12 +176,15 @@ public class PoolWork implements ExecutorWork {
 			.filter((item) -> !item.later() && (snapshot.isExcused(item) || !snapshot.kindOf(item).isAwaitedInFull()))
 			.count();
 		if (now.unfinished() <= endless) {
-			// The count is made up, but perhaps by later tasks on other threads: those that
-			// were seen, or a scheduler's other schedules. A task unlike them is not later.
+			// The count is made up, but perhaps by later tasks on other threads: those
+			// that
+			// were seen, or a scheduler's other schedules. A task unlike them is not
+			// later.
 			boolean othersRan = !this.laterCalls.isEmpty() || (this.pool instanceof ScheduledThreadPoolExecutor
 					&& this.queuedAtMark && this.pool.getPoolSize() > items.size());
-			items.replaceAll((item) -> (othersRan && !this.laterCalls.contains(snapshot.activityOf(item.thread()).calls()))
-					? item : new WorkItem(item.name(), item.thread(), item.role(), item.began(), true));
+			items.replaceAll(
+					(item) -> (othersRan && !this.laterCalls.contains(snapshot.activityOf(item.thread()).calls()))
+							? item : new WorkItem(item.name(), item.thread(), item.role(), item.began(), true));
 		}
 		return items;
 	}
@@ -189,8 +194,8 @@ public class PoolWork implements ExecutorWork {
 		long began = isStillFromStart(thread, snapshot) ? start.end() - Start.AFTER_READY.toNanos()
 				: (start.wasCutShort() && !later) ? start.end() : Nanos.NEVER;
 		return new WorkItem("a task of '" + this.name + "'", thread,
-				(this.pool instanceof ScheduledThreadPoolExecutor) ? WorkItem.Role.SCHEDULER_TASK : WorkItem.Role.TASK, began,
-				later);
+				(this.pool instanceof ScheduledThreadPoolExecutor) ? WorkItem.Role.SCHEDULER_TASK : WorkItem.Role.TASK,
+				began, later);
 	}
 
 	/**

@@ -56,8 +56,8 @@ public final class Snapshot {
 	}
 
 	/**
-	 * Returns the items of those kinds. In a crowd, only the first few hundred are checked
-	 * for being loops.
+	 * Returns the items of those kinds. In a crowd, only the first few hundred are
+	 * checked for being loops.
 	 */
 	List<WorkItem> only(List<WorkItem> items, Predicate<Kind> wanted) {
 		List<WorkItem> found = new ArrayList<>();
@@ -97,7 +97,8 @@ public final class Snapshot {
 		if (item.role() == WorkItem.Role.BACKGROUND_THREAD && !activity.isInApplication()) {
 			return true;
 		}
-		if (activity.state() == Activity.State.PARKED || (fromStart && activity.state() == Activity.State.AWAITS_INPUT)) {
+		if (activity.state() == Activity.State.PARKED
+				|| (fromStart && activity.state() == Activity.State.AWAITS_INPUT)) {
 			return true;
 		}
 		// Waiting for a sender whose tasks are refused would only lose more of them.

@@ -38,7 +38,9 @@ final class Stacks {
 
 	private final Map<Thread, Activity> activities = new HashMap<>();
 
-	/** What the threads are doing that wait on a pool's queue, or in a crowd for input. */
+	/**
+	 * What the threads are doing that wait on a pool's queue, or in a crowd for input.
+	 */
 	private final Map<Object, Activity> byBlocker = new IdentityHashMap<>();
 
 	private @Nullable Map<Thread, StackTraceElement[]> all;

@@ -20,7 +20,8 @@ final class Start {
 	private static final Duration OLD = Duration.ofMinutes(1);
 
 	/** The threads on which a task from the start has been seen to wait for input. */
-	private final Set<Thread> waitedForInput = Collections.synchronizedSet(Collections.newSetFromMap(new WeakHashMap<>()));
+	private final Set<Thread> waitedForInput = Collections
+		.synchronizedSet(Collections.newSetFromMap(new WeakHashMap<>()));
 
 	private volatile long end = Nanos.NEVER;
 
@@ -40,7 +41,9 @@ final class Start {
 		this.refreshFailed = true;
 	}
 
-	/** Remembers a task from the start that waits for input, for when it is busy again. */
+	/**
+	 * Remembers a task from the start that waits for input, for when it is busy again.
+	 */
 	void noteActivity(Thread thread, Activity activity) {
 		if (activity.state() == Activity.State.AWAITS_INPUT) {
 			this.waitedForInput.add(thread);

@@ -87,15 +87,16 @@ public final class TaskCutOff {
 	}
 
 	/**
-	 * A task that its executor is going to interrupt unwinds better now, while the clients
-	 * still run: it may have a lock to give back. That leaves out a task from the start,
-	 * which may be a loop that a destroy method ends.
+	 * A task that its executor is going to interrupt unwinds better now, while the
+	 * clients still run: it may have a lock to give back. That leaves out a task from the
+	 * start, which may be a loop that a destroy method ends.
 	 */
 	private List<Thread> tasksThatTheBeanWouldInterrupt(TrackedSource bean) {
 		Snapshot snapshot = this.work.snapshot();
 		List<WorkItem> items = bean.abandoned(snapshot);
 		if (items.stream().anyMatch((item) -> item.role() == WorkItem.Role.QUEUED_TASKS)) {
-			return List.of(); // A freed thread would begin a queued task, only to be cut off too.
+			return List.of(); // A freed thread would begin a queued task, only to be cut
+								// off too.
 		}
 		return threadsOf(snapshot.only(items, (kind) -> kind == Kind.KNOWN_WORK || kind == Kind.TASK))
 			.filter((thread) -> bean.askExecutor((executor) -> executor.interrupts(thread), false))
@@ -107,7 +108,8 @@ public final class TaskCutOff {
 	}
 
 	private void awaitEnd(TrackedSource bean, Set<Thread> threads, long until) {
-		Threads.await(() -> threads.isEmpty() || threadsOf(bean.items(this.work.snapshot())).noneMatch(threads::contains),
+		Threads.await(
+				() -> threads.isEmpty() || threadsOf(bean.items(this.work.snapshot())).noneMatch(threads::contains),
 				until);
 	}
 

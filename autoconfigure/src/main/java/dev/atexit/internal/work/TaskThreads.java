@@ -25,8 +25,6 @@ public class TaskThreads implements ExecutorWork {
 
 	private final String taskName;
 
-	
-
 	private final WorkInFlight work;
 
 	private volatile boolean waitHasBegun;
@@ -36,13 +34,13 @@ public class TaskThreads implements ExecutorWork {
 	public TaskThreads(String name, WorkInFlight work) {
 		this.name = name;
 		this.taskName = "a task of '" + name + "'";
-		
+
 		this.work = work;
 	}
 
 	/** Called by the thread that hands the task over. */
 	public Runnable track(Runnable task, WorkItem.Role role) {
-		Note note = new Note(role,this.waitHasBegun && !this.work.isCalledByHookOrHolder());
+		Note note = new Note(role, this.waitHasBegun && !this.work.isCalledByHookOrHolder());
 		this.open.add(note);
 		if (this.open.size() > this.purgeAt) {
 			this.open.stream().filter(Note::isOverdue).forEach(this::purge);

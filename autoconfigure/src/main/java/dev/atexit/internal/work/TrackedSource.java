@@ -134,8 +134,8 @@ public final class TrackedSource {
 	}
 
 	/**
-	 * Stops waiting for this work, and sorts it for the report. Queued tasks are left out,
-	 * since they may yet run, and are counted at the end if they have not.
+	 * Stops waiting for this work, and sorts it for the report. Queued tasks are left
+	 * out, since they may yet run, and are counted at the end if they have not.
 	 * @param setting what would have given it longer
 	 */
 	public Leftovers giveUp(List<WorkItem> items, Snapshot snapshot, String setting) {

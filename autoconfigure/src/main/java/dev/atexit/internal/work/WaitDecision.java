@@ -27,8 +27,8 @@ record WaitDecision(Action action, long until, List<Verdict> verdicts) {
 		boolean holdsAreRefused = facts.holdsRefusedAt() != Nanos.NEVER;
 		if (verdicts.stream().anyMatch(Verdict::waits)) {
 			long due = shutdownCodeDue(verdicts, facts, limits);
-			return (facts.now() < due) ? new WaitDecision(Action.WAIT_IN_FULL, until, verdicts)
-					: new WaitDecision(holdsAreRefused ? Action.RUN_SHUTDOWN_CODE : Action.REFUSE_HOLDS, until, verdicts);
+			return (facts.now() < due) ? new WaitDecision(Action.WAIT_IN_FULL, until, verdicts) : new WaitDecision(
+					holdsAreRefused ? Action.RUN_SHUTDOWN_CODE : Action.REFUSE_HOLDS, until, verdicts);
 		}
 		if (!holdsAreRefused) {
 			return new WaitDecision(Action.REFUSE_HOLDS, until, verdicts);
@@ -66,9 +66,9 @@ record WaitDecision(Action action, long until, List<Verdict> verdicts) {
 	}
 
 	/**
-	 * A task may be a loop that only a destroy method ends. Boot alone gets there at once,
-	 * so this wait must end before Kubernetes kills, unless a hook is to follow the task
-	 * and the user has asked for more.
+	 * A task may be a loop that only a destroy method ends. Boot alone gets there at
+	 * once, so this wait must end before Kubernetes kills, unless a hook is to follow the
+	 * task and the user has asked for more.
 	 */
 	private static long endOfWait(WaitFacts.Source source, WaitFacts facts, WaitLimits limits) {
 		// Holds, and the tasks that holders hand on, are timed from the refusal.
@@ -86,13 +86,14 @@ record WaitDecision(Action action, long until, List<Verdict> verdicts) {
 	}
 
 	/**
-	 * An executor's period counts once. While the shutdown code has yet to run, half of it
-	 * is kept for the time after that code, which may be what ends the work.
+	 * An executor's period counts once. While the shutdown code has yet to run, half of
+	 * it is kept for the time after that code, which may be what ends the work.
 	 */
 	private static long endOfPeriod(WaitFacts.Source source, WaitFacts facts, WaitLimits limits) {
 		Duration period = source.policy().period();
-		Duration share = (waitsOnWhenDestroyed(source, limits) && facts.shutdownCode() != WaitFacts.ShutdownCode.HAS_RUN)
-				? Collections.min(List.of(period.dividedBy(2), Waits.DEADLINE)) : period;
+		Duration share = (waitsOnWhenDestroyed(source, limits)
+				&& facts.shutdownCode() != WaitFacts.ShutdownCode.HAS_RUN)
+						? Collections.min(List.of(period.dividedBy(2), Waits.DEADLINE)) : period;
 		return period.isZero() ? Nanos.NEVER : Nanos.plus(facts.now(), share.minus(source.waited()));
 	}
 
@@ -132,7 +133,8 @@ record WaitDecision(Action action, long until, List<Verdict> verdicts) {
 		if (waitsOnWhenDestroyed(source, limits)) {
 			return Verdict.NOTHING;
 		}
-		return Verdict.stop(Outcome.NAME, (facts.now() < ownEnd) ? WaitSettings.DEADLINE : WaitSettings.BACKGROUND_WAIT);
+		return Verdict.stop(Outcome.NAME,
+				(facts.now() < ownEnd) ? WaitSettings.DEADLINE : WaitSettings.BACKGROUND_WAIT);
 	}
 
 	/** What the exit does next. */

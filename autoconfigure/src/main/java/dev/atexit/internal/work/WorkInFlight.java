@@ -99,12 +99,16 @@ public final class WorkInFlight {
 		return this.sources.values();
 	}
 
-	/** Returns a snapshot for an exit, which may stop all threads to read their stacks. */
+	/**
+	 * Returns a snapshot for an exit, which may stop all threads to read their stacks.
+	 */
 	public Snapshot snapshot() {
 		return new Snapshot(this.start, Stacks.forExit(this.reader), this::isExcused, this.cutOff::hadTaskRefused);
 	}
 
-	/** Returns one that the running application does not notice, but that may miss some. */
+	/**
+	 * Returns one that the running application does not notice, but that may miss some.
+	 */
 	Snapshot snapshotWhileRunning() {
 		long until = Nanos.in(READING_TIME);
 		return new Snapshot(this.start,

@@ -25,7 +25,8 @@ public record WorkItem(String name, @Nullable Thread thread, Role role, long beg
 
 	/** Returns what stays the same from one snapshot to the next. */
 	public Object identity() {
-		return (this.thread != null && this.role != Role.KNOWN_WORK) ? this.thread : new WorkItem(this.name, this.thread);
+		return (this.thread != null && this.role != Role.KNOWN_WORK) ? this.thread
+				: new WorkItem(this.name, this.thread);
 	}
 
 	/** Tells whether an executor bean of Spring's is running it. */
@@ -60,7 +61,9 @@ public record WorkItem(String name, @Nullable Thread thread, Role role, long beg
 		/** A task of a scheduler bean. Its stack tells whether it is a scheduled run. */
 		SCHEDULER_TASK,
 
-		/** One run of a schedule, which the scheduler has handed to a thread of its own. */
+		/**
+		 * One run of a schedule, which the scheduler has handed to a thread of its own.
+		 */
 		SCHEDULED_RUN,
 
 		/** The tasks that still need a thread of their executor. */

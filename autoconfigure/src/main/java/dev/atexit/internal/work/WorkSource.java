@@ -29,7 +29,9 @@ public interface WorkSource {
 	default void markAccepted() {
 	}
 
-	/** Notes what has changed, while an exit waits for it. Called before {@link #items}. */
+	/**
+	 * Notes what has changed, while an exit waits for it. Called before {@link #items}.
+	 */
 	default void update(Snapshot snapshot) {
 	}
 

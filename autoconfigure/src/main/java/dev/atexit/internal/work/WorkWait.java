@@ -160,13 +160,16 @@ public final class WorkWait {
 			Policy policy = source.policy();
 			source.update(this.snapshot);
 			List<WorkItem> items = source.open(this.snapshot);
-			if (policy.ending() == Policy.Ending.CANCELS || (!this.limits.settings().awaitTasks() && policy.isOfTasks())) {
+			if (policy.ending() == Policy.Ending.CANCELS
+					|| (!this.limits.settings().awaitTasks() && policy.isOfTasks())) {
 				WorkWait.this.listener.passedOver(source.passOver(items, this.snapshot));
 			}
 			else if (policy.ending() != Policy.Ending.DRAINS) {
 				// A schedule that is still on has no backlog, and its next run no claim.
 				this.open.put(source,
-						items.stream().filter((item) -> !(item.later() && this.snapshot.isScheduledRun(item))).toList());
+						items.stream()
+							.filter((item) -> !(item.later() && this.snapshot.isScheduledRun(item)))
+							.toList());
 			}
 		}
 
@@ -185,7 +188,8 @@ public final class WorkWait {
 			this.open.forEach((source, items) -> {
 				Set<Kind> kinds = EnumSet.noneOf(Kind.class);
 				Stream.of(Kind.KNOWN_WORK, Kind.TASK, Kind.TASK_FROM_START, Kind.BACKGROUND)
-					.filter((kind) -> (withBackground || kind.isAwaitedInFull()) && this.snapshot.hasAny(items, kind::equals))
+					.filter((kind) -> (withBackground || kind.isAwaitedInFull())
+							&& this.snapshot.hasAny(items, kind::equals))
 					.forEach(kinds::add);
 				sources.add(new WaitFacts.Source(source.policy(), source == WorkWait.this.work.holds, kinds,
 						!kinds.isEmpty() && source.isBlocked(this.snapshot), source.waited()));
@@ -213,7 +217,8 @@ public final class WorkWait {
 					awaitedItems.addAll(this.snapshot.only(items, awaitedKinds));
 				}
 				else if (verdict.outcome() != WaitDecision.Outcome.NOTHING) {
-					WorkWait.this.listener.gaveUp(source.giveUp(items, this.snapshot, verdict.setting()), verdict.setting());
+					WorkWait.this.listener.gaveUp(source.giveUp(items, this.snapshot, verdict.setting()),
+							verdict.setting());
 				}
 			});
 			WorkWait.this.listener.waiting(inBackground, awaitedItems, decision.until());

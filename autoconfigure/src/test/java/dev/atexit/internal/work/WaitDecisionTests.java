@@ -29,7 +29,8 @@ class WaitDecisionTests {
 				row("and is then cut off", at(25).gateOpen().with(Kind.TASK), "REFUSE_HOLDS, CUT_OFF atexit.deadline"),
 				row("a hook's turn cuts it sooner", at(20).hooks().outOfTime().with(Kind.KNOWN_WORK),
 						"GO_ON, CUT_OFF atexit.deadline"),
-				row("work that waits for the exit is given up at once", at(0).blocked().with(Kind.TASK), "GO_ON, CUT_OFF"),
+				row("work that waits for the exit is given up at once", at(0).blocked().with(Kind.TASK),
+						"GO_ON, CUT_OFF"),
 				row("an open hold does not keep the gate open", at(0).gateOpen().hold(), "REFUSE_HOLDS"),
 				row("it has the lifecycle timeout", at(1).hold(), "WAIT_IN_FULL until 30"),
 				row("and no more", at(30).hold(), "GO_ON, CUT_OFF " + WaitSettings.PHASE_TIMEOUT));
@@ -49,41 +50,49 @@ class WaitDecisionTests {
 	static Stream<Arguments> shutdownCode() {
 		String waits = "WAIT_IN_FULL until 25";
 		return Stream.of(row("a task from the start has the background wait", at(4).with(Kind.TASK_FROM_START), waits),
-				row("then holds are refused", at(5).gateOpen().hold().with(Kind.TASK_FROM_START), "REFUSE_HOLDS until 25"),
+				row("then holds are refused", at(5).gateOpen().hold().with(Kind.TASK_FROM_START),
+						"REFUSE_HOLDS until 25"),
 				row("and the code runs", at(5).with(Kind.TASK_FROM_START), "RUN_SHUTDOWN_CODE until 25"),
 				row("but once only", at(6).code(WaitFacts.ShutdownCode.HAS_RUN).with(Kind.TASK_FROM_START), waits),
 				row("with no such code the gate stays open",
 						at(6).gateOpen().code(WaitFacts.ShutdownCode.NONE).with(Kind.TASK_FROM_START), waits),
 				row("a hook keeps it back", at(6).hooks().with(Kind.TASK_FROM_START), waits),
 				row("so does a later task", at(6).with(Kind.TASK_FROM_START).with(Kind.TASK), waits),
-				row("even one that is left to its bean", at(6).with(Kind.TASK_FROM_START).with(PERIOD_OF_4, Kind.TASK), waits),
+				row("even one that is left to its bean", at(6).with(Kind.TASK_FROM_START).with(PERIOD_OF_4, Kind.TASK),
+						waits),
 				row("and known work", at(6).with(Kind.TASK_FROM_START, Kind.KNOWN_WORK), waits),
 				row("and a hold", at(6).hold().with(Kind.TASK_FROM_START), waits),
 				row("it runs as soon as they have ended", at(9).otherWorkEndedAt(9).with(Kind.TASK_FROM_START),
 						"RUN_SHUTDOWN_CODE until 25"),
 				row("unless background work has yet to have its wait",
 						at(13).otherWorkEndedAt(9).with(Kind.TASK_FROM_START).with(Kind.BACKGROUND), waits),
-				row("which it has beside the task", at(14).otherWorkEndedAt(9).with(Kind.TASK_FROM_START).with(Kind.BACKGROUND),
+				row("which it has beside the task",
+						at(14).otherWorkEndedAt(9).with(Kind.TASK_FROM_START).with(Kind.BACKGROUND),
 						"RUN_SHUTDOWN_CODE until 25"));
 	}
 
 	static Stream<Arguments> background() {
-		return Stream.of(row("background work comes after tasks", at(1).with(Kind.BACKGROUND).with(Kind.TASK), "WAIT_IN_FULL until 25"),
+		return Stream.of(
+				row("background work comes after tasks", at(1).with(Kind.BACKGROUND).with(Kind.TASK),
+						"WAIT_IN_FULL until 25"),
 				row("it has what is left of its wait", at(9).with(Kind.BACKGROUND), "WAIT_FOR_BACKGROUND until 14"),
-				row("and is then named", at(9).backgroundLeft(0).with(Kind.BACKGROUND), "GO_ON, NAME atexit.background-wait"),
+				row("and is then named", at(9).backgroundLeft(0).with(Kind.BACKGROUND),
+						"GO_ON, NAME atexit.background-wait"),
 				row("it leaves the hooks their time", at(18).with(Kind.BACKGROUND), "WAIT_FOR_BACKGROUND until 20"),
 				row("a shrinking backlog goes on to the deadline", at(22).shrinking().with(Kind.BACKGROUND),
 						"WAIT_FOR_BACKGROUND until 25"),
 				row("or to the hooks' turn", at(20).shrinking().hooks().outOfTime().with(Kind.BACKGROUND),
 						"GO_ON, NAME atexit.deadline"),
-				row("a bean with a period waits on by itself", at(5).backgroundLeft(0).with(PERIOD_OF_30, Kind.BACKGROUND), "GO_ON"));
+				row("a bean with a period waits on by itself",
+						at(5).backgroundLeft(0).with(PERIOD_OF_30, Kind.BACKGROUND), "GO_ON"));
 	}
 
 	@ParameterizedTest
 	@MethodSource({ "knownWorkAndTasks", "periods", "shutdownCode", "background" })
 	void decides(Situation situation, String expected) {
 		WaitDecision decision = situation.decide();
-		assertThat(decision.action() + ((decision.until() != Nanos.NEVER) ? " until " + Duration.ofNanos(decision.until()).toSeconds() : "")
+		assertThat(decision.action()
+				+ ((decision.until() != Nanos.NEVER) ? " until " + Duration.ofNanos(decision.until()).toSeconds() : "")
 				+ decision.verdicts()
 					.stream()
 					.filter((verdict) -> !verdict.waits() && verdict.outcome() != WaitDecision.Outcome.NOTHING)
@@ -182,9 +191,8 @@ class WaitDecisionTests {
 		}
 
 		WaitDecision decide() {
-			return WaitDecision.of(
-					new WaitFacts(nanos(this.now), 0, this.holdsRefusedAt, nanos(this.otherWorkEndedAt),
-							Duration.ofSeconds(this.backgroundLeft), this.shrinking, this.outOfTime, this.code, this.sources),
+			return WaitDecision.of(new WaitFacts(nanos(this.now), 0, this.holdsRefusedAt, nanos(this.otherWorkEndedAt),
+					Duration.ofSeconds(this.backgroundLeft), this.shrinking, this.outOfTime, this.code, this.sources),
 					new WaitLimits(WaitSettings.DEFAULTS, nanos(20), nanos(25), nanos(84), this.hooks));
 		}
 

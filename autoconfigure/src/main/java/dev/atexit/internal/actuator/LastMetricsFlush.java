@@ -1,0 +1,108 @@
+package dev.atexit.internal.actuator;
+
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
+
+import dev.atexit.internal.exit.ExitCoordinator;
+import dev.atexit.internal.outcome.ExitReport;
+import io.micrometer.core.instrument.MeterRegistry;
+import io.micrometer.core.instrument.Timer;
+import io.micrometer.core.instrument.binder.MeterBinder;
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.context.ApplicationListener;
+import org.springframework.context.ConfigurableApplicationContext;
+import org.springframework.context.SmartLifecycle;
+import org.springframework.context.event.ApplicationEventMulticaster;
+import org.springframework.context.event.ContextClosedEvent;
+import org.springframework.context.support.AbstractApplicationContext;
+
+/**
+ * Moves the closing of the meter registries, which is their last push, from the beginning
+ * of the context's close to just after the default hooks. Before that, it times the exit.
+ */
+public final class LastMetricsFlush implements SmartLifecycle, MeterBinder {
+
+	/** The default hooks run in phase 1024, and the next lower phase stops after them. */
+	private static final int PHASE = 1023;
+
+	/** Boot's listener that closes them. Without it, they close as they are destroyed. */
+	private static final String CLOSER = "meterRegistryCloser";
+
+	private final ConfigurableApplicationContext context;
+
+	private final ExitCoordinator exit;
+
+	private final List<MeterRegistry> registries = new CopyOnWriteArrayList<>();
+
+	private volatile @Nullable ApplicationListener<ContextClosedEvent> closer;
+
+	private volatile boolean started;
+
+	public LastMetricsFlush(ConfigurableApplicationContext context, ExitCoordinator exit) {
+		this.context = context;
+		this.exit = exit;
+	}
+
+	@Override
+	public void bindTo(MeterRegistry registry) {
+		this.registries.add(registry);
+	}
+
+	@Override
+	@SuppressWarnings("unchecked")
+	public void start() {
+		this.started = true;
+		if (this.context.containsLocalBean(CLOSER)
+				&& this.context.getBean(CLOSER) instanceof ApplicationListener<?> listener) {
+			ApplicationEventMulticaster events = this.context.getBean(
+					AbstractApplicationContext.APPLICATION_EVENT_MULTICASTER_BEAN_NAME,
+					ApplicationEventMulticaster.class);
+			events.removeApplicationListener(listener);
+			events.removeApplicationListenerBean(CLOSER);
+			this.closer = (ApplicationListener<ContextClosedEvent>) listener;
+		}
+	}
+
+	@Override
+	public void stop() {
+		this.started = false;
+		if (!this.context.isClosed()) {
+			return; // The context is only stopped or paused.
+		}
+		try {
+			timeTheExit();
+		}
+		finally {
+			ApplicationListener<ContextClosedEvent> listener = this.closer;
+			if (listener != null) {
+				listener.onApplicationEvent(new ContextClosedEvent(this.context));
+			}
+		}
+	}
+
+	private void timeTheExit() {
+		ExitReport soFar = this.exit.reportSoFar();
+		if (soFar != null) {
+			this.registries.forEach((registry) -> Timer.builder("atexit.exit")
+				.description("How long the exit took until the meter registries closed")
+				.tag("cause", soFar.causeName())
+				.tag("clean", String.valueOf(soFar.isClean()))
+				.register(registry)
+				.record(Duration.ofNanos(soFar.nanos())));
+		}
+	}
+
+	/** Also true as a stopped context closes, so that its registries are closed too. */
+	@Override
+	public boolean isRunning() {
+		return this.started || this.context.isClosed();
+	}
+
+	@Override
+	public int getPhase() {
+		return PHASE;
+	}
+
+}
