@@ -2,160 +2,162 @@ package dev.atexit.process;
 
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
 import java.util.Objects;
-import java.util.stream.Collectors;
+import java.util.Optional;
+import java.util.stream.Stream;
 
-import dev.atexit.process.Scenario.Shape;
-import dev.atexit.process.Scenario.Way;
-import org.jspecify.annotations.Nullable;
+import dev.atexit.process.ScenarioWork.Ending;
+import dev.atexit.process.ScenarioWork.Shape;
 
-/** Judges how a {@link Scenario} ended with the starter by how it did with Boot alone. */
-record Comparison(Scenario scenario, Run alone, Run with) {
+/**
+ * Judges how a {@link Scenario} ended in one JVM by how it did in another. Every limit
+ * comes from the scenario and the judge, and none from the run that is judged.
+ */
+record Comparison(Scenario scenario, ComparisonMode mode, ComparisonRun judge, ComparisonRun judged) {
 
-	/** When Kubernetes kills. What Boot alone does later does not count. */
-	static final int KILL = 30_000;
+	/** The milliseconds by which two JVMs differ on a machine that is starting others. */
+	static final int SLACK = 2000;
 
-	private static final int DEADLINE = 25_000;
+	private static final int CUT_OFF = 70;
 
-	private static final int ALLOWANCE = 5000;
+	/** Returns the differences that no exemption excuses. */
+	List<Difference> harms() {
+		return differences().stream().filter((difference) -> exemptionFor(difference).isEmpty()).toList();
+	}
 
-	/** For two JVMs on a machine that is busy starting others. */
-	private static final int SLACK = 2500;
-
-	/** Returns each harm, as its kind and then its details. */
-	List<String> harms() {
-		List<String> harms = new ArrayList<>();
-		List<String> lost = this.alone.finished()
-			.entrySet()
-			.stream()
-			.filter((unit) -> unit.getValue() < KILL && !unit.getKey().startsWith("run-")
-					&& !this.with.finished().containsKey(unit.getKey()))
-			.map(Map.Entry::getKey)
-			.filter((unit) -> unit.equals("destroy") || !(Exemption.THE_PROCESS_ENDS.covers(this)
-					|| Exemption.ITS_OWN_INTERRUPT_COMES_LATER.covers(this)))
+	/** Returns the other differences, each with its exemption. */
+	List<String> excused() {
+		return differences().stream()
+			.flatMap((difference) -> exemptionFor(difference).map((why) -> why + ": " + difference).stream())
 			.toList();
-		if (!lost.isEmpty()) {
-			harms.add("lost work: " + lost);
-		}
-		if (this.with.destroying() > latestDestruction() + SLACK) {
-			harms.add("late destroy methods: at " + this.with.destroying() + " ms, not by " + latestDestruction());
-		}
-		if (this.alone.status() != null && !this.alone.status().equals(this.with.status()) && !isStatusExplained()) {
-			harms.add("another status: " + this.with.status() + ", not " + this.alone.status());
-		}
-		if (this.with.status() == null && this.alone.status() != null) {
-			harms.add("no end: the process was killed");
-		}
-		return harms;
 	}
 
-	private int latestDestruction() {
-		int owed = this.scenario.place().isSprings() && !this.scenario.failsRefresh() ? this.with.endOfFiniteWork() : 0;
-		int boots = Math.max(this.alone.destroying(), this.with.endOfAWaitByChance());
-		int latest = Math.max(boots, Exemption.A_LOOP_THAT_IS_OWED.covers(this) ? DEADLINE : owed);
-		return latest + (isStanding() ? 0 : ALLOWANCE);
+	private Optional<ComparisonExemption> exemptionFor(Difference difference) {
+		return Stream.of(ComparisonExemption.values())
+			.filter((exemption) -> exemption.excuses(this, difference))
+			.findFirst();
 	}
 
-	private boolean isStanding() {
-		return this.scenario.early() && this.scenario.shape().isLoop() && (!this.scenario.place().isSprings()
-				|| (this.scenario.shape() == Shape.QUEUE_LOOP && !this.scenario.place().needsARunningContext()));
+	ComparisonLimits limits() {
+		return new ComparisonLimits(this.scenario);
 	}
 
-	/** Only owed work that was cut off changes the status, and only to 70. */
-	private boolean isStatusExplained() {
-		return Objects.equals(this.with.status(), 70) && this.scenario.place().isSprings()
-				&& (Exemption.A_LOOP_THAT_IS_OWED.covers(this)
-						|| (this.scenario.shape().endsByItself() && this.with.hasUnfinishedWork()));
-	}
-
-	/** The only differences that the guarantees allow. */
-	enum Exemption {
-
-		/**
-		 * A loop in a job or a listener, or in a task unless it is from the start and
-		 * waits for input, cannot be told from slow work. It has until the deadline, and
-		 * then gives 70.
-		 */
-		A_LOOP_THAT_IS_OWED,
-
-		/**
-		 * After the endpoint or a failed start, Boot alone lives as long as any thread.
-		 * The starter gives the threads 5 s after the close, and ends the process.
-		 */
-		THE_PROCESS_ENDS,
-
-		/**
-		 * The destroy methods come after half of an executor's period. One that
-		 * interrupts whatever is running then hits other tasks of the queue, though no
-		 * more.
-		 */
-		ITS_OWN_INTERRUPT_COMES_LATER;
-
-		boolean covers(Comparison comparison) {
-			Scenario scenario = comparison.scenario();
-			return switch (this) {
-				case A_LOOP_THAT_IS_OWED -> scenario.shape().isLoop() && scenario.place().isSprings()
-						&& !comparison.isStanding() && !scenario.failsRefresh();
-				case THE_PROCESS_ENDS -> (scenario.way() == Way.ENDPOINT || scenario.way() == Way.FAILED_START)
-						&& scenario.shape() == Shape.LONG && !scenario.place().isSprings() && scenario.early();
-				case ITS_OWN_INTERRUPT_COMES_LATER -> scenario.ending() == Scenario.Ending.INTERRUPT
-						&& scenario.shape() == Shape.QUEUED && scenario.policy() == Scenario.Policy.AWAIT_A_PERIOD
-						&& comparison.with().finished().size() >= comparison.alone().finished().size();
-			};
+	private List<Difference> differences() {
+		List<Difference> found = new ArrayList<>();
+		for (ScenarioWork work : this.scenario.works()) {
+			findLostWork(work, found);
+			this.judged.repeatedShutdownCode(work)
+				.forEach((unit) -> found.add(new Difference(Kind.RAN_TWICE, work, unit)));
 		}
+		if (this.mode != ComparisonMode.RELEASED) {
+			ScenarioWork first = this.scenario.works().get(0);
+			lateness(limits().endOfAwaitedWork())
+				.ifPresent((late) -> found.add(new Difference(Kind.LATE, first, late)));
+			if (!isStatusTrue()) {
+				found.add(new Difference(Kind.STATUS, first, String.valueOf(this.judged.status())));
+			}
+		}
+		return found;
+	}
+
+	private void findLostWork(ScenarioWork work, List<Difference> found) {
+		this.judge.finished(work).forEach((unit, time) -> {
+			if (time < ComparisonRun.KILL && !this.judged.finished(work).containsKey(unit)) {
+				found.add(new Difference(ComparisonRun.isShutdownCode(unit) ? Kind.LOST_SHUTDOWN_CODE : Kind.LOST_WORK,
+						work, unit));
+			}
+		});
+		if (losesMoreRuns(work, 0)) {
+			found.add(new Difference(Kind.LOST_RUNS, work,
+					this.judged.lostRuns(work) + ", not " + this.judge.lostRuns(work)));
+		}
+	}
+
+	/**
+	 * Tells whether it lost more runs than the judge did, apart from those handed on in
+	 * the given milliseconds. The end of the process may hit one more by chance, and a
+	 * slow JVM is handed a few more.
+	 */
+	boolean losesMoreRuns(ScenarioWork work, int wait) {
+		int allowed = 1;
+		if (work.shape().hasASender()) {
+			allowed = (wait + SLACK) / ScenarioWorker.MESSAGE_INTERVAL;
+		}
+		else if (work.shape() == Shape.PERIODIC && !work.hasASchedule()) {
+			allowed = (wait + SLACK) / ScenarioWorker.TIMER_INTERVAL;
+		}
+		return this.judged.lostRuns(work) > this.judge.lostRuns(work) + allowed;
+	}
+
+	/**
+	 * Says what came too late, if the exit may wait for work until the given time. With
+	 * the cautious settings it may wait for nothing that Boot alone does not.
+	 */
+	Optional<String> lateness(int endOfWait) {
+		int boots = this.judge.destroying(this.scenario);
+		int delay = (this.mode == ComparisonMode.CAUTIOUS) ? 0
+				: Math.max(0, endOfWait - boots) + limits().backgroundWait();
+		int destroying = this.judged.destroying(this.scenario);
+		if (boots < ComparisonRun.KILL && destroying > boots + delay + SLACK) {
+			return Optional.of("destroy methods at " + destroying + ", not by " + (boots + delay));
+		}
+		if (this.judge.endsBeforeTheKill()
+				&& (this.judged.status() == null || this.judged.end() > this.judge.end() + delay + SLACK)) {
+			return Optional.of("end at " + this.judged.end() + ", not by " + (this.judge.end() + delay));
+		}
+		return Optional.empty();
+	}
+
+	/** Only work that was cut off changes the status, and only to 70. */
+	private boolean isStatusTrue() {
+		Integer status = this.judged.status();
+		int usual = Objects.requireNonNullElse(this.judge.status(), this.scenario.way().status);
+		return status == null || status == usual || (status == CUT_OFF && this.scenario.has(this::wasCutOff));
+	}
+
+	private boolean wasCutOff(ScenarioWork work) {
+		boolean endless = work.isEndlessKnownWork() || (limits().passesForAJob(work) && outlastsItsWait(work));
+		// A task from the start that the shutdown code ends is named, and the code stays.
+		boolean endedByShutdownCode = work.early() && work.place().runsSpringTasks() && work.shape() == Shape.LONG
+				&& work.ending() == Ending.INTERRUPT && work.policy().period == 0;
+		return endless || (!work.place().runsBackgroundThreads() && !endedByShutdownCode
+				&& !this.judged.unfinished(work).isEmpty());
+	}
+
+	/** Tells whether it is told too late, or Boot's own wait for it runs out first. */
+	private boolean outlastsItsWait(ScenarioWork work) {
+		int wait = (work.policy().period > 0) ? work.policy().period : ComparisonRun.KILL;
+		return !limits().isToldInTime(work) || this.judge.destroying(work) >= wait;
+	}
+
+	/** Returns the line for the output, apart from the verdict. */
+	@Override
+	public String toString() {
+		List<String> excused = excused();
+		String judge = (this.judge == this.judged) ? "not-needed" : this.judge.summary(this.scenario);
+		return "seed=" + this.scenario.seed() + " mode=" + this.mode + (harms().isEmpty() ? "" : " " + harms())
+				+ (excused.isEmpty() ? "" : " excused=" + excused) + " judge=" + judge + " judged="
+				+ this.judged.summary(this.scenario) + " " + this.scenario;
+	}
+
+	/** The ways in which a run can be worse than its judge. */
+	enum Kind {
+
+		LOST_WORK, LOST_RUNS, LOST_SHUTDOWN_CODE, RAN_TWICE, LATE, STATUS
 
 	}
 
 	/**
-	 * What one JVM said.
+	 * One way in which the run was worse.
 	 *
-	 * @param status null if it had to be killed
+	 * @param work the work that suffered, or the first if the whole exit did
 	 */
-	record Run(List<String> said, @Nullable Integer status, String output) {
-
-		Map<String, Integer> finished() {
-			return times("finished ");
-		}
-
-		private Map<String, Integer> times(String verb) {
-			return this.said.stream()
-				.filter((line) -> line.startsWith(verb))
-				.map((line) -> line.split(" "))
-				.collect(Collectors.toMap((words) -> words[1], (words) -> Integer.valueOf(words[words.length - 1]),
-						Math::min));
-		}
-
-		/** Returns when the destroy methods began; past the kill if they never did. */
-		int destroying() {
-			return times("destroying ").values().stream().findAny().orElse(2 * KILL);
-		}
-
-		/**
-		 * Spring stops a pool whose task resubmits itself once it happens to find it
-		 * idle, so that time differs between any two runs. Else this is zero.
-		 */
-		int endOfAWaitByChance() {
-			return times("stopped ").getOrDefault("executors", 0);
-		}
-
-		int endOfFiniteWork() {
-			return finished().entrySet()
-				.stream()
-				.filter((unit) -> !unit.getKey().matches("run-.*|last|destroy"))
-				.mapToInt(Map.Entry::getValue)
-				.max()
-				.orElse(0);
-		}
-
-		boolean hasUnfinishedWork() {
-			return !finished().keySet().containsAll(times("began ").keySet());
-		}
+	record Difference(Kind kind, ScenarioWork work, String detail) {
 
 		@Override
 		public String toString() {
-			return "status " + this.status + ", "
-					+ this.said.stream().filter((line) -> !line.contains("run-")).toList();
+			boolean ofTheExit = this.kind == Kind.LATE || this.kind == Kind.STATUS;
+			return this.kind + " " + (ofTheExit ? "" : this.work.name() + ":") + this.detail;
 		}
 
 	}

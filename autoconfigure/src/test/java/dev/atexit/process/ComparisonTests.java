@@ -1,16 +1,13 @@
 package dev.atexit.process;
 
 import java.nio.file.Path;
-import java.time.Duration;
 import java.util.List;
-import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
-import java.util.concurrent.Future;
-import java.util.concurrent.Semaphore;
-import java.util.concurrent.TimeUnit;
+import java.util.concurrent.CompletableFuture;
 import java.util.stream.LongStream;
+import java.util.stream.Stream;
 
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.DynamicTest;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.TestFactory;
@@ -19,74 +16,92 @@ import org.junit.jupiter.api.io.TempDir;
 import static org.assertj.core.api.Assertions.assertThat;
 
 /**
- * Ends generated applications twice, with the starter and with Boot alone as the judge.
- * They mostly wait, so many run at once.
+ * Ends generated applications with the starter, and again with a judge. These system
+ * properties choose what runs:
+ * <ul>
+ * <li>{@code comparison.modes} lists {@link ComparisonMode modes}. The mode
+ * {@code released} needs {@code released.jar}.
+ * <li>{@code comparison.seeds} lists seeds and ranges, such as {@code 7,100-399}.
+ * {@code comparison.seed} and {@code comparison.runs} give one range.
+ * <li>{@code comparison.jar} is judged in the place of the starter's classes.
+ * <li>{@code comparison.set} adds settings to the judged JVMs, with spaces between them.
+ * </ul>
+ * Each seed and mode prints one line. A busy machine can stall a JVM, so a comparison
+ * that finds harm is repeated: {@code HARM} was found twice and fails the test, and
+ * {@code ONCE} was not found again.
  */
 @Tag("slow")
 class ComparisonTests {
 
-	/** Seeds that end within a few seconds, and between them vary every choice. */
-	private static final long[] QUICK = { 2, 4, 7, 9, 19, 25, 28, 33, 48, 60, 61, 208 };
+	/**
+	 * Seeds that end within about ten seconds. They have long and periodic work, loops
+	 * with and without a name, a sender, a backlog, a request and every trigger.
+	 */
+	private static final String QUICK = "42,48,50,59,64,68,74,80,296,360,375,569";
 
-	private final Semaphore starts = new Semaphore(2, true);
+	private ComparisonRuns runs;
 
-	private final ExecutorService runs = Executors.newFixedThreadPool(24);
-
-	@TempDir
-	Path directory;
-
-	private static LongStream seeds() {
-		Long first = Long.getLong("comparison.seed");
-		return (first != null) ? LongStream.range(first, first + Long.getLong("comparison.runs", 1))
-				: LongStream.of(QUICK);
-	}
-
-	@TestFactory
-	List<DynamicTest> theStarterDoesNoHarm() {
-		return seeds().mapToObj(Scenario::of).map((scenario) -> {
-			Future<Comparison.Run> alone = this.runs.submit(() -> run(scenario, false));
-			Future<Comparison.Run> with = this.runs.submit(() -> run(scenario, true));
-			return DynamicTest.dynamicTest("seed " + scenario.seed(), () -> {
-				Comparison comparison = new Comparison(scenario, alone.get(), with.get());
-				System.out.println("comparison: " + comparison.harms() + " " + comparison);
-				assertThat(comparison.harms()).as(() -> comparison + "\n" + comparison.with().output()).isEmpty();
-			});
-		}).toList();
-	}
-
-	private Comparison.Run run(Scenario scenario, boolean withStarter) throws Exception {
-		ChildJvmSupport jvms = ChildJvmSupport.in(this.directory);
-		ScenarioExecutors.setUp(jvms, scenario);
-		if (!withStarter) {
-			jvms.leaveOutTheStarter();
-		}
-		else if (System.getProperty("comparison.jar") != null) {
-			jvms.useStarter(Path.of(System.getProperty("comparison.jar")));
-		}
-		try {
-			ChildJvm child;
-			this.starts.acquire();
-			try {
-				child = jvms.run((app) -> new ScenarioApplication(scenario, app).play());
-				child.awaitThat("it has started",
-						() -> child.output().contains("Started App") || child.said().contains("trigger"));
-			}
-			finally {
-				this.starts.release();
-			}
-			boolean ended = child.awaitSaid("trigger").endsWithin(Duration.ofMillis(Comparison.KILL + 10_000));
-			assertThat(child.output().contains("Exit begins")).as(child::output).isEqualTo(withStarter);
-			return new Comparison.Run(child.said(), ended ? child.status() : null, child.output());
-		}
-		finally {
-			jvms.endChildren();
-		}
+	@BeforeEach
+	void prepareTheRuns(@TempDir Path directory) {
+		this.runs = new ComparisonRuns(directory);
 	}
 
 	@AfterEach
 	void endTheRuns() throws InterruptedException {
-		this.runs.shutdownNow();
-		this.runs.awaitTermination(1, TimeUnit.MINUTES);
+		this.runs.end();
+	}
+
+	@TestFactory
+	List<DynamicTest> theStarterDoesNoHarm() {
+		List<ComparisonMode> modes = Stream.of(System.getProperty("comparison.modes", "boot,cautious").split(","))
+			.map(ComparisonMode::named)
+			.toList();
+		return seeds().mapToObj(Scenario::of)
+			.flatMap((scenario) -> modes.stream().map((mode) -> test(scenario, mode)))
+			.toList();
+	}
+
+	private static LongStream seeds() {
+		Long first = Long.getLong("comparison.seed");
+		if (first != null) {
+			return LongStream.range(first, first + Long.getLong("comparison.runs", 1));
+		}
+		return Stream.of(System.getProperty("comparison.seeds", QUICK).split(","))
+			.map((range) -> range.trim().split("-"))
+			.flatMapToLong(
+					(ends) -> LongStream.rangeClosed(Long.parseLong(ends[0]), Long.parseLong(ends[ends.length - 1])));
+	}
+
+	private DynamicTest test(Scenario scenario, ComparisonMode mode) {
+		CompletableFuture<Comparison> verdict = this.runs.compare(scenario, mode, 1)
+			.thenCompose(this::confirm)
+			.whenComplete((comparison, failure) -> {
+				if (failure != null) {
+					print("ERROR", "seed=" + scenario.seed() + " mode=" + mode + " " + scenario);
+				}
+			});
+		return DynamicTest.dynamicTest("seed " + scenario.seed() + ", " + mode, () -> {
+			Comparison comparison = verdict.get();
+			assertThat(comparison.harms())
+				.as(() -> comparison + "\nThe judge: " + comparison.judge() + "\nThe judged: " + comparison.judged())
+				.isEmpty();
+		});
+	}
+
+	private CompletableFuture<Comparison> confirm(Comparison first) {
+		if (first.harms().isEmpty()) {
+			print("ok", first);
+			return CompletableFuture.completedFuture(first);
+		}
+		return this.runs.compare(first.scenario(), first.mode(), 2).thenApply((second) -> {
+			boolean repeated = !second.harms().isEmpty();
+			print(repeated ? "HARM" : "ONCE", repeated ? second : first);
+			return second;
+		});
+	}
+
+	private static void print(String verdict, Object line) {
+		System.out.println("comparison " + verdict + " " + line);
 	}
 
 }

@@ -1,0 +1,137 @@
+package dev.atexit.process;
+
+import dev.atexit.process.Comparison.Difference;
+import dev.atexit.process.Comparison.Kind;
+import dev.atexit.process.Scenario.Way;
+import dev.atexit.process.ScenarioWork.Ending;
+
+/**
+ * The only ways in which the guarantees allow a run to be worse than its judge. None
+ * holds with the cautious settings.
+ */
+enum ComparisonExemption {
+
+	/**
+	 * An endless task that began after the start, or that no shutdown code stops, cannot
+	 * be told from slow work. It has until the deadline, unless {@code atexit.loops}
+	 * names it.
+	 */
+	A_LOOP_THAT_PASSES_FOR_A_JOB(ComparisonMode.BOOT) {
+		@Override
+		boolean covers(Comparison comparison, Difference difference) {
+			ComparisonLimits limits = comparison.limits();
+			ScenarioWork work = difference.work();
+			if (difference.kind() == Kind.LOST_RUNS) {
+				// The exit stops waiting for a refused sender only if it is from the
+				// start.
+				return limits.passesForAJob(work) && !work.early();
+			}
+			return endsByTheDeadline(comparison, difference)
+					&& comparison.scenario().has((task) -> limits.passesForAJob(task) && !limits.isToldInTime(task));
+		}
+	},
+
+	/** A job, a message or a request is awaited until the deadline, whatever it does. */
+	KNOWN_WORK_THAT_NEVER_ENDS(ComparisonMode.BOOT) {
+		@Override
+		boolean covers(Comparison comparison, Difference difference) {
+			return endsByTheDeadline(comparison, difference)
+					&& comparison.scenario().has(ScenarioWork::isEndlessKnownWork);
+		}
+	},
+
+	/**
+	 * While the exit waits for other work, a sender that nothing has stopped yet goes on
+	 * handing messages to an executor that has.
+	 */
+	A_SENDER_GOES_ON_BESIDE_OTHER_WORK(ComparisonMode.BOOT) {
+		@Override
+		boolean covers(Comparison comparison, Difference difference) {
+			ScenarioWork sender = difference.work();
+			return difference.kind() == Kind.LOST_RUNS && comparison.scenario()
+				.has((other) -> other != sender
+						&& !comparison.losesMoreRuns(sender, comparison.limits().endOfWaitFor(other)));
+		}
+	},
+
+	/**
+	 * After the endpoint or a failed start, Boot alone lives as long as any thread. The
+	 * starter gives the threads 5 s after the close, and ends the process.
+	 */
+	THE_PROCESS_ENDS(ComparisonMode.BOOT) {
+		@Override
+		boolean covers(Comparison comparison, Difference difference) {
+			Way way = comparison.scenario().way();
+			ScenarioWork work = difference.work();
+			return difference.kind() == Kind.LOST_WORK && (way == Way.ENDPOINT || way == Way.FAILED_START)
+					&& !comparison.limits().isAwaitedToItsEnd(work)
+					&& finishedAfterTheBackgroundWait(comparison, difference);
+		}
+	},
+
+	/**
+	 * The destroy methods come later. One that interrupts whatever is running then hits
+	 * other tasks of the queue, though no more.
+	 */
+	ITS_OWN_INTERRUPT_COMES_LATER(ComparisonMode.BOOT) {
+		@Override
+		boolean covers(Comparison comparison, Difference difference) {
+			ScenarioWork work = difference.work();
+			return difference.kind() == Kind.LOST_WORK && work.ending() == Ending.INTERRUPT && work.shape().isAQueue()
+					&& comparison.judged().finished(work).size() >= comparison.judge().finished(work).size();
+		}
+	},
+
+	/**
+	 * The shutdown code runs once only tasks from the start are left, and the background
+	 * wait has passed. It may break one that the release let finish.
+	 */
+	SHUTDOWN_CODE_ENDS_A_TASK_FROM_THE_START(ComparisonMode.RELEASED) {
+		@Override
+		boolean covers(Comparison comparison, Difference difference) {
+			ScenarioWork work = difference.work();
+			return difference.kind() == Kind.LOST_WORK && work.early() && work.place().runsSpringTasks()
+					&& work.ending() == Ending.INTERRUPT && finishedAfterTheBackgroundWait(comparison, difference);
+		}
+	},
+
+	/**
+	 * Work that no exit sees to its end was finished because the release was still
+	 * waiting for a loop or a sender beside it.
+	 */
+	THE_RELEASE_WAITED_FOR_A_LOOP(ComparisonMode.RELEASED) {
+		@Override
+		boolean covers(Comparison comparison, Difference difference) {
+			ScenarioWork work = difference.work();
+			return difference.kind() == Kind.LOST_WORK && !comparison.limits().isAwaitedToItsEnd(work)
+					&& (work.early() || work.policy() == ScenarioWork.Policy.CANCEL
+							|| finishedAfterTheBackgroundWait(comparison, difference))
+					&& comparison.scenario()
+						.has((other) -> other != work && !other.isEvidentLoop()
+								&& (other.shape().isEndless() || other.shape().hasASender()));
+		}
+	};
+
+	private final ComparisonMode mode;
+
+	ComparisonExemption(ComparisonMode mode) {
+		this.mode = mode;
+	}
+
+	boolean excuses(Comparison comparison, Difference difference) {
+		return comparison.mode() == this.mode && covers(comparison, difference);
+	}
+
+	abstract boolean covers(Comparison comparison, Difference difference);
+
+	static boolean endsByTheDeadline(Comparison comparison, Difference difference) {
+		return difference.kind() == Kind.LATE && comparison.lateness(ComparisonLimits.DEADLINE).isEmpty();
+	}
+
+	static boolean finishedAfterTheBackgroundWait(Comparison comparison, Difference difference) {
+		return comparison.judge()
+			.finished(difference.work())
+			.get(difference.detail()) > ComparisonLimits.BACKGROUND_WAIT;
+	}
+
+}
