@@ -449,7 +449,6 @@
 			</activation>
 			<properties>
 				<skipTests>true</skipTests>
-				<peer.jar />
 				<maven.javadoc.skip>true</maven.javadoc.skip>
 			</properties>
 			<dependencies>
@@ -516,7 +515,6 @@
 									<classpathScope>test</classpathScope>
 									<arguments>
 										<argument>-Dstarter.jar=${project.build.directory}/${project.build.finalName}.jar</argument>
-										<argument>-Dpeer.jar=${peer.jar}</argument>
 										<argument>-cp</argument>
 										<classpath />
 										<argument>dev.atexit.benchmark.${benchmark}</argument>

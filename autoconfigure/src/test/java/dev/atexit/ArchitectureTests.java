@@ -102,7 +102,7 @@ class ArchitectureTests {
 	@Test
 	void onlyTheTwoDoorsLookAtWhatIsOnTheCallersStack() {
 		noClasses().that()
-			.haveNameNotMatching(".*\\.(Jdk|Spring)Internals")
+			.haveNameNotMatching(".*\\.(Jdk|Spring|SpringTask)Internals")
 			.should()
 			.dependOnClassesThat()
 			.belongToAnyOf(StackWalker.class)

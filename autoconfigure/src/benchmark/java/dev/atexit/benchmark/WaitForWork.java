@@ -11,7 +11,6 @@ import java.util.concurrent.locks.LockSupport;
 import org.springframework.boot.SpringApplication;
 import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
 import org.springframework.context.ConfigurableApplicationContext;
-import org.springframework.scheduling.concurrent.CustomizableThreadFactory;
 import org.springframework.util.Assert;
 
 /**
@@ -26,24 +25,22 @@ public final class WaitForWork {
 	}
 
 	public static void main(String[] args) throws Exception {
-		String peer = System.getProperty("peer.jar", "");
-		String against = peer.isEmpty() ? "Boot alone" : "the peer";
-		compare("Idle with 20 threads, ms", against, peer, 11, "--idle=20");
-		compare("Idle with 2,000 threads, ms", against, peer, 5, "--idle=2000");
-		compare("200 threads work off 400,000 tasks, ms", "Boot alone", "", 2, "--backlog=" + BACKLOG,
+		compare("Idle with 20 threads, ms", 9, "--idle=20");
+		compare("Idle with 2,000 threads, ms", 5, "--idle=2000");
+		compare("Idle with 10,000 threads, ms", 3, "--idle=10000");
+		compare("200 threads work off 400,000 tasks, ms", 1, "--backlog=" + BACKLOG,
 				"--spring.task.execution.pool.core-size=200", "--spring.task.execution.shutdown.await-termination=true",
 				"--spring.task.execution.shutdown.await-termination-period=60s");
 	}
 
-	private static void compare(String title, String against, String peer, int rounds, String... properties)
-			throws Exception {
+	private static void compare(String title, int rounds, String... properties) throws Exception {
 		List<Double> without = new ArrayList<>();
 		List<Double> with = new ArrayList<>();
 		for (int turn = 0; turn < 2 * rounds; turn++) {
 			boolean ours = Launched.isStartersTurn(turn);
-			(ours ? with : without).add(run(ours ? System.getProperty("starter.jar") : peer, properties));
+			(ours ? with : without).add(run(ours ? System.getProperty("starter.jar") : "", properties));
 		}
-		Launched.compare(title, against, without, with);
+		Launched.compare(title, without, with);
 	}
 
 	private static double run(String jar, String... properties) throws Exception {
@@ -71,9 +68,7 @@ public final class WaitForWork {
 			SpringApplication.getShutdownHandlers().add(() -> System.out.println("done " + done));
 			int threads = context.getEnvironment().getProperty("idle", Integer.class, 0) - Thread.activeCount();
 			if (threads > 0) {
-				CustomizableThreadFactory daemons = new CustomizableThreadFactory();
-				daemons.setDaemon(true);
-				((ThreadPoolExecutor) Executors.newFixedThreadPool(threads, daemons)).prestartAllCoreThreads();
+				((ThreadPoolExecutor) Executors.newFixedThreadPool(threads)).prestartAllCoreThreads();
 			}
 			Thread.sleep(2000);
 			Executor pool = context.getBean("applicationTaskExecutor", Executor.class);

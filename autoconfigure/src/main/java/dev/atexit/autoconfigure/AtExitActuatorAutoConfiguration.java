@@ -43,7 +43,7 @@ public final class AtExitActuatorAutoConfiguration {
 		@Bean
 		@ConditionalOnAvailableEndpoint
 		AtExitEndpoint atExitEndpoint(ExitAssembly atExitRuntime) {
-			return new AtExitEndpoint(atExitRuntime.registry, atExitRuntime.work.gate(), atExitRuntime.settings.exit(),
+			return new AtExitEndpoint(atExitRuntime.registry, atExitRuntime.work, atExitRuntime.settings.exit(),
 					atExitRuntime.lastExit);
 		}
 

@@ -33,6 +33,7 @@ import org.springframework.boot.context.properties.bind.DefaultValue;
  * kills within 10s.
  * @param loops Packages, classes and methods whose tasks and threads are endless loops,
  * such as com.example.Poller.poll. An exit does not wait for them.
+ * @param exitOn Further triggers that end the process.
  * @param jvmHooks When other JVM shutdown hooks start on a signal.
  * @param drainDelay Time for which requests are still served after readiness has turned
  * to refusing. When not set, none; on Kubernetes, until requests pause for a second, and
@@ -46,9 +47,9 @@ record AtExitProperties(@DefaultValue("true") boolean enabled, @DefaultValue("" 
 		@DefaultValue(HookSettings.TIMEOUT_SECONDS + "s") Duration hookTimeout, @DefaultValue Map<String, String> hooks,
 		@Nullable Duration deadline, @Nullable Duration drainDelay, @Nullable Boolean ownsProcess,
 		@DefaultValue("before-destroy") JvmHookOrder jvmHooks, @DefaultValue("true") boolean awaitTasks,
-		@Nullable Duration backgroundWait, @DefaultValue List<String> loops, @DefaultValue Batch batch,
-		@DefaultValue Streams streams, @DefaultValue Metrics metrics, @DefaultValue Signal signal,
-		@DefaultValue Abort abort, @DefaultValue Report report) {
+		@Nullable Duration backgroundWait, @DefaultValue List<String> loops, @DefaultValue List<ExitOn> exitOn,
+		@DefaultValue Batch batch, @DefaultValue Streams streams, @DefaultValue Metrics metrics,
+		@DefaultValue Signal signal, @DefaultValue Abort abort, @DefaultValue Report report) {
 
 	/**
 	 * Spring Batch.

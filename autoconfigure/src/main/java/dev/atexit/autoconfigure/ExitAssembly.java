@@ -14,6 +14,7 @@ import dev.atexit.internal.context.ContextClose;
 import dev.atexit.internal.context.ContextEvents;
 import dev.atexit.internal.context.DroppedWork;
 import dev.atexit.internal.context.EventRelay;
+import dev.atexit.internal.context.LateEndings;
 import dev.atexit.internal.context.PendingReplies;
 import dev.atexit.internal.context.RefreshGuard;
 import dev.atexit.internal.context.ShutdownBeans;
@@ -46,7 +47,6 @@ import dev.atexit.internal.tasks.StackReader;
 import dev.atexit.internal.work.WorkInFlight;
 import org.jspecify.annotations.Nullable;
 
-import org.springframework.boot.SpringApplication;
 import org.springframework.boot.context.logging.LoggingApplicationListener;
 import org.springframework.context.ApplicationContext;
 import org.springframework.context.ConfigurableApplicationContext;
@@ -129,7 +129,7 @@ final class ExitAssembly {
 		this.work = new WorkInFlight(new StackReader(application, settings.loops()), JdkInternals::isInSystemExit,
 				this.log::failed);
 		this.droppedWork = new DroppedWork(this.work, table);
-		this.beanCalls = new BeanCalls(this.droppedWork, timeline, table);
+		this.beanCalls = new BeanCalls(this.droppedWork, new LateEndings(this.work, table.work()), timeline, table);
 		this.replies = (ancestor != null) ? ancestor.replies : new PendingReplies();
 		this.shutdownBeans = new ShutdownBeans(context.getBeanFactory());
 		this.close = new ContextClose(context, this.startUp, this.beanCalls, this.replies,
@@ -145,14 +145,15 @@ final class ExitAssembly {
 		ExitCoordinator owners = this.owner.exit.coordinator;
 		this.triggers = new JvmTriggers(this.process, own, this.exit.aborter);
 		this.closeTrigger = new CloseTrigger(context, this.startUp, this.close, own, this.registry, this.work,
-				this.owner.process.isOwned() || leavesProcess);
+				this.owner.process.isOwned() || leavesProcess,
+				this.process.isOwned() && settings.exitOn().contains(ExitOn.CONTEXT_CLOSED));
 		this.refresh = new RefreshGuard(context, this.startUp, this.closeTrigger, owners);
 		this.statusSoFar = new StatusSoFar(context, this.startUp, this.close, own, owners);
 		ContextEvents events = new ContextEvents(context, this.startUp, this.refresh, this.closeTrigger,
 				new StartFailure(context, this.startUp, this.close, calls, this.closeTrigger, own, this.owner.triggers,
 						this.owner.startUp, this.log),
-				calls, this.statusSoFar, new WhenReady(context.getEnvironment(), settings.exit(), this.registry,
-						this.work, this.process, this.log));
+				calls, this.statusSoFar, new WhenReady(context, settings.exit(), this.registry, this.work, this.process,
+						this.log, new ExitWhenDone(settings.exitOn(), this.process, this.work, own)));
 		context.addApplicationListener(new EventRelay(Ordered.HIGHEST_PRECEDENCE, events));
 		install(context);
 	}
@@ -187,16 +188,14 @@ final class ExitAssembly {
 		}
 	}
 
-	/** Boot runs this handler before the older one that stops logging. */
+	/** Holds Boot's shutdown hook until the exit has been reported. */
 	private void keepLoggingAlive(JvmTriggers triggers, ExitLog log) {
-		Runnable handler = () -> {
-			triggers.joinShutdown();
-			log.loggingStops();
-			Thread.interrupted();
-		};
 		if (!JvmThreads.isShuttingDown()) {
-			SpringApplication.getShutdownHandlers().add(handler);
-			this.process.onRelease(() -> SpringApplication.getShutdownHandlers().remove(handler));
+			this.process.onRelease(SpringInternals.callBeforeLoggingStops(() -> {
+				triggers.joinShutdown();
+				Thread.interrupted();
+				return log.loggingStops();
+			}));
 		}
 	}
 
@@ -235,11 +234,8 @@ final class ExitAssembly {
 			.equalsIgnoreCase(context.getEnvironment().getProperty("spring.main.register-shutdown-hook"))
 				&& (SpringInternals.isClosedAtShutdown(context)
 						|| ancestors(context).stream().anyMatch(SpringInternals::isClosedAtShutdown));
-		ClassLoader loader = Thread.currentThread().getContextClassLoader();
 		return Ownership.detect(settings.ownsProcess(), closedAtShutdown,
-				loader != null && loader.getClass()
-					.getName()
-					.equals("org.springframework.boot.devtools.restart.classloader.RestartClassLoader"));
+				SpringInternals.isRestartable(Thread.currentThread().getContextClassLoader()));
 	}
 
 	private static ReportFiles openFiles(ApplicationContext context, Settings settings, boolean ownsProcess,

@@ -2,6 +2,7 @@ package dev.atexit.autoconfigure;
 
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.Set;
 
 import dev.atexit.internal.exit.ExitSettings;
 import dev.atexit.internal.hooks.HookSettings;
@@ -17,6 +18,6 @@ import org.jspecify.annotations.Nullable;
  */
 record Settings(HookSettings hooks, ExitSettings exit, @Nullable Boolean ownsProcess, AbortOnUncaught abortOnUncaught,
 		@Nullable Path terminationLog, @Nullable Path journal, boolean stopsBatchJobs,
-		@Nullable Duration endStreamsAfter, NamedLoops loops) {
+		@Nullable Duration endStreamsAfter, NamedLoops loops, Set<ExitOn> exitOn) {
 
 }

@@ -8,8 +8,10 @@ import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Collectors;
 
 import dev.atexit.internal.abort.AbortSettings;
 import dev.atexit.internal.beans.Durations;
@@ -78,13 +80,17 @@ final class SettingsReader {
 	}
 
 	Settings read() {
-		flag("atexit.metrics.flush-last"); // A condition reads it, and takes a typo for
-											// false.
+		// A condition reads this one, and would take a typo for false.
+		flag("atexit.metrics.flush-last");
 		return new Settings(hooks(), exit(), flag("atexit.owns-process").orElse(null),
 				bind("atexit.abort.on-uncaught", AbortOnUncaught.class, "Use none, errors or all.")
 					.orElse(AbortOnUncaught.NONE),
 				path("atexit.report.termination-log").orElse(null), pathUnlessEmpty("atexit.report.journal"),
-				flag("atexit.batch.enabled").orElse(true), time("atexit.streams.end-after").orElse(null), loops());
+				flag("atexit.batch.enabled").orElse(true), time("atexit.streams.end-after").orElse(null), loops(),
+				list("atexit.exit-on", ExitOn.class, "Use any of runners-done, context-closed and stdin-closed.")
+					.stream()
+					.filter(Objects::nonNull)
+					.collect(Collectors.toSet()));
 	}
 
 	private NamedLoops loops() {

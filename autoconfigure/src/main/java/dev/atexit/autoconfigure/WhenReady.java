@@ -1,23 +1,35 @@
 package dev.atexit.autoconfigure;
 
+import java.util.List;
+import java.util.stream.Stream;
+
+import dev.atexit.internal.context.SpringInternals;
 import dev.atexit.internal.exit.ExitSettings;
 import dev.atexit.internal.hooks.HookRegistry;
+import dev.atexit.internal.jvm.JdkInternals;
 import dev.atexit.internal.jvm.JvmProcess;
 import dev.atexit.internal.report.ExitLog;
 import dev.atexit.internal.support.Threads;
+import dev.atexit.internal.work.Activity;
+import dev.atexit.internal.work.Snapshot;
 import dev.atexit.internal.work.WorkInFlight;
 import org.apache.commons.logging.LogFactory;
 
-import org.springframework.core.env.Environment;
+import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
+import org.springframework.boot.ApplicationRunner;
+import org.springframework.boot.CommandLineRunner;
+import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.util.ClassUtils;
 
 /** Once the application is ready, prepares the exit and warns of what may spoil it. */
-record WhenReady(Environment environment, ExitSettings settings, HookRegistry registry, WorkInFlight work,
-		JvmProcess process, ExitLog log) implements Runnable {
+record WhenReady(ConfigurableApplicationContext context, ExitSettings settings, HookRegistry registry,
+		WorkInFlight work, JvmProcess process, ExitLog log, ExitWhenDone exitWhenDone) implements Runnable {
 
 	@Override
 	public void run() {
 		watchStart();
+		this.exitWhenDone.start();
+		SpringInternals.checkWebServer(this.context);
 		if (this.process.isOwned()) {
 			ExitWarmUp.start(this.work.gate());
 		}
@@ -33,21 +45,44 @@ record WhenReady(Environment environment, ExitSettings settings, HookRegistry re
 			this.log.unmatchedNames(this.registry.unmatchedNames());
 			this.log.checkTimeouts(this.registry.pendingHooks(), this.settings);
 			if (this.process.isOwned() && !this.settings.overtime().isZero()) {
-				Platform.detect(this.environment)
+				Platform.detect(this.context.getEnvironment())
 					.flatMap((platform) -> platform.warning(this.settings))
 					.ifPresent(this.log::warnOnce);
 			}
 		}
 	}
 
+	/** Called a second after the start, off the thread that starts the application. */
+	private void afterTheStart(Thread startingThread) {
+		JdkInternals.checkNames();
+		SpringInternals.checkNames();
+		if (!startingThread.isAlive() && this.process.isOwned() && !this.exitWhenDone.isSet()
+				&& SpringInternals.webServer(this.context.getBeanFactory()) == null && hasRunners()) {
+			Snapshot snapshot = this.work.snapshotWhileRunning();
+			List<Thread> threads = this.process.leftoverThreads();
+			if (!threads.isEmpty() && threads.stream()
+				.allMatch((thread) -> snapshot.activityOf(thread).state() == Activity.State.IDLE)) {
+				this.log.runnersAreDone(threads);
+			}
+		}
+	}
+
+	private boolean hasRunners() {
+		ConfigurableListableBeanFactory beans = this.context.getBeanFactory();
+		return Stream.of(beans.getSingletonNames())
+			.map(beans::getSingleton)
+			.anyMatch((bean) -> bean instanceof CommandLineRunner || bean instanceof ApplicationRunner);
+	}
+
 	private void watchStart() {
+		Thread startingThread = Thread.currentThread();
 		try {
 			Threads.startDaemon("atexit-start", () -> {
 				try {
-					this.work.noteWorkOfTheStart();
+					this.work.noteWorkOfTheStart(() -> afterTheStart(startingThread));
 				}
-				catch (InterruptedException | OutOfMemoryError ex) {
-					// The exit ends the start, and takes more for a loop.
+				catch (InterruptedException | OutOfMemoryError | IllegalStateException ex) {
+					// The exit ends the start itself, and then takes more work for loops.
 				}
 			});
 		}

@@ -75,10 +75,11 @@ public final class ExitTester {
 	/**
 	 * Returns a tester for the application that this bean belongs to.
 	 * <p>
-	 * Its exit waits for requests, holds and the tasks of executor beans. It cannot tell
-	 * the application's other threads from those of the test, so it does not wait for
-	 * them, and may be clean where they lose work. It runs no JVM shutdown hook either.
-	 * Use {@link #launch} to test those.
+	 * Its exit waits for requests, holds and the tasks of executor beans, also for those
+	 * of a JDK pool or of a pool behind a wrapper. It cannot tell the application's other
+	 * threads from those of the test, so it does not wait for them, and may be clean
+	 * where they lose work. It runs no JVM shutdown hook either. Use {@link #launch} to
+	 * test those.
 	 * @throws IllegalArgumentException if it is not the starter's bean, or if it would
 	 * end the JVM
 	 */

@@ -7,6 +7,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.stream.Stream;
 
 import com.jayway.jsonpath.JsonPath;
@@ -43,7 +44,7 @@ class PropertiesTests extends ContextSupport {
 	void theDefaultsAreThoseOfTheEngine() {
 		assertThat(read("atexit.enabled=true")).isEqualTo(read())
 			.isEqualTo(new Settings(HookSettings.DEFAULTS, ExitSettings.DEFAULTS, null, AbortOnUncaught.NONE, null,
-					null, true, null, NamedLoops.NONE));
+					null, true, null, NamedLoops.NONE, Set.of()));
 	}
 
 	@ParameterizedTest

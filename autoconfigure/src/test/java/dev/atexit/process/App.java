@@ -8,7 +8,9 @@ import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
+import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.TimeUnit;
@@ -203,15 +205,28 @@ public final class App {
 
 	/** Returns once the starter no longer takes new work for that of the start. */
 	static void outlastTheStart() throws InterruptedException {
-		Thread.sleep(1000);
-		while (Thread.getAllStackTraces()
-			.entrySet()
-			.stream()
-			.anyMatch((thread) -> thread.getKey().getName().equals("atexit-start")
-					&& thread.getKey().getState() != Thread.State.TIMED_WAITING)) {
+		Thread.sleep(1200);
+		while (Stream.of(threads())
+			.anyMatch((thread) -> thread.getName().equals("atexit-start") && Stream.of(thread.getStackTrace())
+				.anyMatch((frame) -> frame.getMethodName().equals("noteStart")))) {
 			Thread.sleep(10);
 		}
-		Thread.sleep(300);
+		Thread.sleep(100);
+	}
+
+	/** Unlike a dump of all stacks, this needs no heap to speak of. */
+	private static Thread[] threads() {
+		Thread[] threads = new Thread[Thread.activeCount() + 100];
+		return Arrays.copyOf(threads, Thread.enumerate(threads));
+	}
+
+	/** Waits until no thread has that name, or for that long. */
+	static void awaitThreadEnd(String name, Duration limit) throws InterruptedException {
+		for (Thread thread : threads()) {
+			if (thread.getName().equals(name)) {
+				thread.join(limit.toMillis());
+			}
+		}
 	}
 
 	static Path file(String name) {

@@ -1,6 +1,7 @@
 package dev.atexit.process;
 
 import java.io.IOException;
+import java.io.OutputStream;
 import java.io.UncheckedIOException;
 import java.net.URI;
 import java.net.http.HttpClient;
@@ -21,7 +22,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 /**
  * The test's side of the harness: one child process, and what it left in its directory.
  */
-final class ChildJvm extends HarnessProcess {
+final class ChildJvm {
 
 	private static final Duration PATIENCE = Duration.ofSeconds(120);
 
@@ -29,9 +30,35 @@ final class ChildJvm extends HarnessProcess {
 
 	private final HttpClient http = HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
 
+	/** It is no superclass, since a child without the starter loads this class too. */
+	private final HarnessProcess process;
+
+	final OutputStream input;
+
 	ChildJvm(Process process, Path directory) {
-		super(process, directory.resolve("output"));
+		this.process = new HarnessProcess(process, directory.resolve("output"));
+		this.input = process.getOutputStream();
 		this.directory = directory;
+	}
+
+	long pid() {
+		return this.process.pid();
+	}
+
+	boolean isAlive() {
+		return this.process.isAlive();
+	}
+
+	String output() {
+		return this.process.output();
+	}
+
+	boolean endsWithin(Duration time) {
+		return this.process.endsWithin(time);
+	}
+
+	void kill() {
+		this.process.kill();
 	}
 
 	ChildJvm awaitReady() {
@@ -47,7 +74,7 @@ final class ChildJvm extends HarnessProcess {
 	}
 
 	ChildJvm awaitThat(String what, BooleanSupplier condition) {
-		expect("get to where " + what, () -> holds(condition), PATIENCE);
+		this.process.expect("get to where " + what, () -> holds(condition), PATIENCE);
 		return this;
 	}
 
@@ -81,7 +108,7 @@ final class ChildJvm extends HarnessProcess {
 
 	int status() throws InterruptedException {
 		assertThat(endsWithin(PATIENCE)).as(() -> "it ends, in:\n" + output()).isTrue();
-		return exitCode();
+		return this.process.exitCode();
 	}
 
 	/** Checks the status, and everything that the child said. */

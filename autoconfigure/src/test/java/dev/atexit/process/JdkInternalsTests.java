@@ -1,5 +1,6 @@
 package dev.atexit.process;
 
+import java.lang.ref.Reference;
 import java.lang.reflect.Method;
 import java.lang.reflect.Proxy;
 import java.time.Duration;
@@ -16,9 +17,11 @@ import java.util.concurrent.FutureTask;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
 import java.util.stream.Stream;
 
 import dev.atexit.internal.jvm.JdkInternals;
+import dev.atexit.internal.support.Fallbacks;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.ThreadStack;
 import dev.atexit.internal.support.Threads;
@@ -91,6 +94,11 @@ class JdkInternalsTests extends InternalsSupport {
 	}
 
 	private static void checkExecutors() throws Exception {
+		Consumer<String> log = (warning) -> check("checkNames", false);
+		Fallbacks.logTo(log);
+		JdkInternals.checkNames();
+		check("checkNames", true);
+		Reference.reachabilityFence(log);
 		ExecutorService single = Executors.newSingleThreadExecutor();
 		Thread thread = single.submit(Thread::currentThread).get();
 		check("hidesAPool", JdkInternals.hidesAPool(single) && !JdkInternals.hidesAPool(ForkJoinPool.commonPool()));

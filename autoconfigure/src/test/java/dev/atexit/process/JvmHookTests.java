@@ -1,5 +1,6 @@
 package dev.atexit.process;
 
+import java.net.http.HttpResponse;
 import java.sql.Connection;
 import java.util.OptionalInt;
 import java.util.concurrent.CompletableFuture;
@@ -34,6 +35,23 @@ class JvmHookTests extends ChildJvmSupport {
 			});
 			app.hookInEachPhase().onDestroy(() -> say("destroyed")).serve();
 		}).awaitReady().signal("TERM").endsWith(143, ("BEFORE_DRAIN,AFTER_DRAIN," + rest).split(","));
+	}
+
+	@Test
+	void setToComeFirstOneLeavesServiceDiscoveryWhileASlowRequestDrains() throws Exception {
+		use(Part.SERVLET);
+		set("atexit.jvm-hooks=first");
+		ChildJvm child = run((app) -> {
+			OrdinaryApplication.jvmHook(() -> say("deregistered"));
+			app.source(Routes.class).hook("fails", (exit) -> App.fail()).onDestroy(() -> say("destroyed")).serve();
+		});
+		CompletableFuture<HttpResponse<String>> reply = child.get("/slow");
+		child.awaitSaid("request began")
+			.signal("TERM")
+			.awaitSaid("deregistered")
+			.give("answer")
+			.endsWith(70, "request began", "deregistered", "request ended", "destroyed");
+		assertThat(reply.join().body()).isEqualTo("answered");
 	}
 
 	@Test

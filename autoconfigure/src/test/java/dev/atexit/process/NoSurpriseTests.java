@@ -61,6 +61,7 @@ class NoSurpriseTests extends ChildJvmSupport {
 	void springCloudsRefreshAndPauseAreNoExits() throws Exception {
 		useWeb(Part.SERVLET);
 		use(Part.CLOUD);
+		set("atexit.exit-on=context-closed");
 		set("spring.cloud.compatibility-verifier.enabled=false", "management.endpoint.restart.enabled=true",
 				"management.endpoint.pause.enabled=true", "management.endpoints.access.default=unrestricted");
 		ChildJvm child = run((app) -> {
@@ -113,6 +114,7 @@ class NoSurpriseTests extends ChildJvmSupport {
 	@Test
 	void devToolsRestartsRunTheHooksOnceEachAndKeepTheJvm() throws Exception {
 		use(Part.DEVTOOLS, Part.SERVLET);
+		set("atexit.exit-on=context-closed");
 		set("spring.devtools.restart.additional-paths=" + Files.createDirectory(this.directory.resolve("watched")),
 				"spring.devtools.restart.poll-interval=200ms", "spring.devtools.restart.quiet-period=50ms");
 		ChildJvm child = run((app) -> {

@@ -11,7 +11,7 @@ import java.util.concurrent.locks.LockSupport;
 import dev.atexit.ExitHooks;
 import dev.atexit.ExitPhase;
 import dev.atexit.HookOptions;
-import dev.atexit.internal.context.SpringInternals;
+import dev.atexit.internal.context.SpringTaskInternals;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -61,7 +61,7 @@ class PolicyTests extends ChildJvmSupport {
 	}
 
 	private static String periodLeft() {
-		long millis = SpringInternals.policyOf(Probe.executor).period().toMillis();
+		long millis = SpringTaskInternals.policyOf(Probe.executor).period().toMillis();
 		return (millis <= 1) ? "none" : (millis <= 1000) ? "half" : "all";
 	}
 

@@ -145,7 +145,7 @@ class ShutdownCodeTests extends ChildJvmSupport {
 	@ParameterizedTest
 	@ValueSource(strings = { "task", "hold", "scheduled run" })
 	void otherWorkEndsBeforeAnyOfItRuns(String work) throws Exception {
-		set("spring.task.execution.mode=force", "spring.task.scheduling.shutdown.await-termination=true");
+		set("spring.task.scheduling.shutdown.await-termination=true");
 		run((app) -> withHeartbeat(app).source(TaskTests.Scheduling.class).serveAndThen(() -> {
 			CountDownLatch begun = new CountDownLatch(1);
 			App.Action job = () -> {

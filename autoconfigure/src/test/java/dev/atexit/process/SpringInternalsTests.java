@@ -1,8 +1,10 @@
 package dev.atexit.process;
 
 import java.io.IOException;
+import java.lang.ref.Reference;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Properties;
 import java.util.concurrent.BlockingQueue;
@@ -12,10 +14,13 @@ import java.util.concurrent.Future;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.ThreadPoolExecutor;
+import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 import dev.atexit.internal.context.SpringInternals;
+import dev.atexit.internal.context.SpringTaskInternals;
+import dev.atexit.internal.support.Fallbacks;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.ThreadStack;
 import dev.atexit.internal.support.Threads;
@@ -28,6 +33,7 @@ import org.junit.jupiter.api.TestFactory;
 import org.springframework.aop.framework.ProxyFactory;
 import org.springframework.aop.interceptor.AsyncExecutionInterceptor;
 import org.springframework.beans.factory.config.BeanPostProcessor;
+import org.springframework.beans.factory.support.DefaultListableBeanFactory;
 import org.springframework.boot.SpringApplication;
 import org.springframework.boot.actuate.context.ShutdownEndpoint;
 import org.springframework.context.Lifecycle;
@@ -50,10 +56,12 @@ class SpringInternalsTests extends InternalsSupport {
 
 	@TestFactory
 	Stream<DynamicTest> eachHoldsOnThisBoot() throws Exception {
-		use(Part.JETTY, Part.REACTIVE, Part.ACTUATOR, Part.QUARTZ, Part.JMS);
+		use(Part.JETTY, Part.REACTIVE, Part.ACTUATOR, Part.QUARTZ, Part.JMS, Part.BATCH);
 		set("atexit.enabled=false");
 		ChildJvm child = run((app) -> {
 			checkStart(app);
+			checkNames(app);
+			checkDestruction();
 			checkExecutors();
 			checkAdvice();
 			checkQuartz();
@@ -63,7 +71,8 @@ class SpringInternalsTests extends InternalsSupport {
 		});
 		child.get("/serving").join();
 		child.give("go on");
-		return testsOf(SpringInternals.class, child, checkTomcat());
+		ChildJvm tomcat = checkTomcat();
+		return Stream.concat(testsOf(SpringInternals.class, child, tomcat), testsOf(SpringTaskInternals.class, child));
 	}
 
 	private ChildJvm checkTomcat() throws Exception {
@@ -104,6 +113,41 @@ class SpringInternalsTests extends InternalsSupport {
 		app.ready();
 	}
 
+	private static void checkNames(App app) throws ReflectiveOperationException {
+		List<String> warnings = new ArrayList<>();
+		Consumer<String> log = warnings::add;
+		Fallbacks.logTo(log);
+		SpringInternals.checkNames();
+		check("checkNames", warnings.isEmpty());
+		SpringInternals.checkWebServer(app.context());
+		check("checkWebServer", warnings.isEmpty());
+		Fallbacks.require(SpringApplication.class, SpringApplication.class.getName(), "renamed", "something is off");
+		Fallbacks.require(SpringApplication.class, SpringApplication.class.getName(), "renamed", "something is off");
+		check("checkNames", warnings.size() == 1 && warnings.get(0).endsWith("so something is off"));
+		Reference.reachabilityFence(log);
+		// NoSurpriseTests has real restarts, of DevTools and of Spring Cloud.
+		check("isRestartable", !SpringInternals.isRestartable(App.class.getClassLoader()));
+		check("isCalledByRestart", !SpringInternals.isCalledByRestart());
+		// Batch 5, whose jobs are not stopped, has its steps in another package.
+		String step = "org.springframework.batch.core.step.Step";
+		check("STEP_TYPE", !ClassUtils.isPresent(step, null)
+				|| Class.forName(step).getField("STEP_TYPE_KEY").get(null).equals(SpringTaskInternals.STEP_TYPE));
+	}
+
+	private static void checkDestruction() {
+		DefaultListableBeanFactory beans = new DefaultListableBeanFactory();
+		List<String> order = new ArrayList<>();
+		for (String name : List.of("last", "dependent", "newest", "now")) {
+			SpringInternals.destroyWith(beans, name, () -> order.add("replaced"));
+			SpringInternals.destroyWith(beans, name, () -> order.add(name));
+		}
+		beans.registerDependentBean("newest", "dependent");
+		SpringInternals.destroyNow(beans, "now");
+		check("destroyNow", order.equals(List.of("now")));
+		beans.destroySingletons();
+		check("destroyWith", order.equals(List.of("now", "dependent", "newest", "last")));
+	}
+
 	private static void checkEnd(App app) {
 		Lifecycle server = SpringInternals.webServer(app.context().getBeanFactory());
 		check("webServer", server.isRunning());
@@ -122,8 +166,12 @@ class SpringInternalsTests extends InternalsSupport {
 		Thread.UncaughtExceptionHandler before = Thread.currentThread().getUncaughtExceptionHandler();
 		SpringInternals.installBootsExceptionHandler(new IllegalStateException());
 		check("installBootsExceptionHandler", Thread.currentThread().getUncaughtExceptionHandler() != before);
-		SpringApplication.getShutdownHandlers()
-			.add(() -> check("isBootsShutdownHook", SpringInternals.isBootsShutdownHook(Thread.currentThread())));
+		SpringApplication.getShutdownHandlers().add(() -> check("callBeforeLoggingStops", false));
+		SpringInternals.callBeforeLoggingStops(() -> {
+			check("isBootsShutdownHook", SpringInternals.isBootsShutdownHook(Thread.currentThread()));
+			check("callBeforeLoggingStops", true);
+			return false;
+		});
 		System.exit(SpringApplication.exit(app.context()));
 	}
 
@@ -144,39 +192,39 @@ class SpringInternalsTests extends InternalsSupport {
 		TaskDecorator decorator = (task) -> Thread::yield;
 		simple.setTaskDecorator(decorator);
 		simple.setTaskTerminationTimeout(1000);
-		check("taskDecorator", SpringInternals.taskDecorator(simple) == decorator);
+		check("taskDecorator", SpringTaskInternals.taskDecorator(simple) == decorator);
 		ThreadPoolTaskScheduler pool = new ThreadPoolTaskScheduler();
 		pool.setAwaitTerminationSeconds(2);
 		check("policyOf",
-				SpringInternals.policyOf(simple)
+				SpringTaskInternals.policyOf(simple)
 					.equals(new Policy(Ending.INTERRUPTS_LAST, Duration.ofSeconds(1), "its await-termination-period"))
-						&& SpringInternals.policyOf(pool)
+						&& SpringTaskInternals.policyOf(pool)
 							.equals(new Policy(Ending.INTERRUPTS_FIRST, Duration.ofSeconds(2),
 									"its await-termination-period")));
-		SpringInternals.setPeriod(simple, Duration.ofSeconds(3));
-		check("setPeriod", SpringInternals.policyOf(simple).period().toSeconds() == 3);
+		SpringTaskInternals.setPeriod(simple, Duration.ofSeconds(3));
+		check("setPeriod", SpringTaskInternals.policyOf(simple).period().toSeconds() == 3);
 		simple.setCancelRemainingTasksOnClose(true);
 		pool.setWaitForTasksToCompleteOnShutdown(true);
-		check("policyOf", SpringInternals.policyOf(simple).ending() == Ending.CANCELS
-				&& SpringInternals.policyOf(pool).ending() == Ending.LEAVES);
+		check("policyOf", SpringTaskInternals.policyOf(simple).ending() == Ending.CANCELS
+				&& SpringTaskInternals.policyOf(pool).ending() == Ending.LEAVES);
 		pool.initialize();
 		checkPeriodicTasks(pool);
 		checkPoolsInside(new SimpleAsyncTaskScheduler());
 	}
 
 	private static void checkPoolsInside(SimpleAsyncTaskScheduler scheduler) throws Exception {
-		List<ThreadPoolExecutor> pools = SpringInternals.poolsOf(scheduler);
+		List<ThreadPoolExecutor> pools = SpringTaskInternals.poolsOf(scheduler);
 		scheduler.scheduleWithFixedDelay(Thread::yield, Instant.now().plusSeconds(3600), Duration.ofDays(1));
 		check("poolsOf", pools.stream().map((pool) -> pool.getQueue().size()).toList().equals(List.of(1, 0))
-				&& SpringInternals.poolsOf(new SimpleAsyncTaskExecutor()).isEmpty());
+				&& SpringTaskInternals.poolsOf(new SimpleAsyncTaskExecutor()).isEmpty());
 		BlockingQueue<Boolean> answers = new LinkedBlockingQueue<>();
 		scheduler.schedule(Thread::yield, (context) -> {
-			answers.add(SpringInternals.isCalledToScheduleNextRun());
+			answers.add(SpringTaskInternals.isCalledToScheduleNextRun());
 			return (context.lastCompletion() == null) ? Instant.now() : null;
 		});
 		check("isCalledToScheduleNextRun", !answers.take() && answers.take());
 		scheduler.setTaskDecorator((task) -> {
-			answers.add(SpringInternals.isCalledByASchedule());
+			answers.add(SpringTaskInternals.isCalledByASchedule());
 			return task;
 		});
 		scheduler.execute(Thread::yield);
@@ -191,11 +239,11 @@ class SpringInternalsTests extends InternalsSupport {
 		factory.setInterfaces(Runnable.class);
 		factory.addAdvice(new AsyncExecutionInterceptor(new SimpleAsyncTaskExecutor()));
 		((Runnable) factory.getProxy()).run();
-		List<StackTraceElement> inside = SpringInternals.insideAdvice(stacks.take());
+		List<StackTraceElement> inside = SpringTaskInternals.insideAdvice(stacks.take());
 		List<StackTraceElement> own = List.of(new Throwable().getStackTrace());
 		check("insideAdvice",
 				!inside.isEmpty() && inside.stream().noneMatch((frame) -> frame.getClassName().contains(".aop."))
-						&& SpringInternals.insideAdvice(own).equals(own));
+						&& SpringTaskInternals.insideAdvice(own).equals(own));
 	}
 
 	private static void checkQuartz() throws Exception {
@@ -206,16 +254,16 @@ class SpringInternalsTests extends InternalsSupport {
 		quartz.setQuartzProperties(properties);
 		quartz.setSchedulerName("probe");
 		quartz.afterPropertiesSet();
-		check("interruptsJobs", !SpringInternals.interruptsJobs(quartz));
+		check("interruptsJobs", !SpringTaskInternals.interruptsJobs(quartz));
 		quartz.setWaitForJobsToCompleteOnShutdown(true);
-		check("interruptsJobs", SpringInternals.interruptsJobs(quartz));
-		check("policyOf", SpringInternals.policyOf(quartz).period().toDays() > 365);
+		check("interruptsJobs", SpringTaskInternals.interruptsJobs(quartz));
+		check("policyOf", SpringTaskInternals.policyOf(quartz).period().toDays() > 365);
 		Thread worker = named("probe_Worker-1");
 		Thread scheduler = named("probe_QuartzSchedulerThread");
 		check("endsByItself", SpringInternals.endsByItself(ThreadStack.of(worker))
 				&& !SpringInternals.endsByItself(ThreadStack.of(scheduler)));
 		check("haltQuartz",
-				SpringInternals.haltQuartz(quartz) && Threads.join(scheduler, Nanos.in(Duration.ofSeconds(20))));
+				SpringTaskInternals.haltQuartz(quartz) && Threads.join(scheduler, Nanos.in(Duration.ofSeconds(20))));
 		quartz.destroy();
 	}
 
@@ -225,12 +273,12 @@ class SpringInternalsTests extends InternalsSupport {
 
 	private static void checkPeriodicTasks(ThreadPoolTaskScheduler pool) throws Exception {
 		String name = "runsPeriodicTaskByHand";
-		Runnable byHand = () -> check(name, SpringInternals.runsPeriodicTaskByHand(Thread.currentThread()));
+		Runnable byHand = () -> check(name, SpringTaskInternals.runsPeriodicTaskByHand(Thread.currentThread()));
 		pool.scheduleAtFixedRate(byHand, Duration.ofDays(1));
 		pool.schedule(byHand, new PeriodicTrigger(Duration.ofDays(1)));
-		check(name, !pool.submit(() -> SpringInternals.runsPeriodicTaskByHand(Thread.currentThread())).get());
+		check(name, !pool.submit(() -> SpringTaskInternals.runsPeriodicTaskByHand(Thread.currentThread())).get());
 		Callable<Boolean> isScheduled = () -> Stream.of(new Throwable().getStackTrace())
-			.anyMatch(SpringInternals::isScheduledRun);
+			.anyMatch(SpringTaskInternals::isScheduledRun);
 		check("isScheduledRun", !pool.submit(isScheduled).get());
 		FutureTask<Boolean> run = new FutureTask<>(isScheduled);
 		pool.schedule(run, new PeriodicTrigger(Duration.ofDays(1)));
@@ -238,7 +286,7 @@ class SpringInternalsTests extends InternalsSupport {
 		// A method that returns at once is caught at every point on its way in and out.
 		Thread thread = pool.submit(Thread::currentThread).get();
 		Future<?> method = pool.scheduleAtFixedRate(new ScheduledMethodRunnable("", "length"), Duration.ofNanos(1));
-		check(name, IntStream.range(0, 2000).noneMatch((i) -> SpringInternals.runsPeriodicTaskByHand(thread)));
+		check(name, IntStream.range(0, 2000).noneMatch((i) -> SpringTaskInternals.runsPeriodicTaskByHand(thread)));
 		method.cancel(false);
 	}
 
@@ -268,8 +316,8 @@ class SpringInternalsTests extends InternalsSupport {
 			container.afterPropertiesSet();
 			container.start();
 			new JmsTemplate(Jms.broker()).convertAndSend("work", "first");
-			check("isInListenerContainer", SpringInternals.isInListenerContainer(ThreadStack.of(consumer.get()))
-					&& !SpringInternals.isInListenerContainer(ThreadStack.of(Thread.currentThread())));
+			check("isInListenerContainer", SpringTaskInternals.isInListenerContainer(ThreadStack.of(consumer.get()))
+					&& !SpringTaskInternals.isInListenerContainer(ThreadStack.of(Thread.currentThread())));
 			container.stop();
 			check("waitsForTheClose",
 					Threads.await(
@@ -277,7 +325,7 @@ class SpringInternalsTests extends InternalsSupport {
 									&& Stream.of(consumer.join().getStackTrace())
 										.dropWhile(ThreadStack::isJdks)
 										.limit(1)
-										.anyMatch(SpringInternals::waitsForTheClose),
+										.anyMatch(SpringTaskInternals::waitsForTheClose),
 							Nanos.in(Duration.ofSeconds(20))));
 			container.destroy();
 		}

@@ -6,8 +6,12 @@ import java.util.OptionalInt;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
 
+import dev.atexit.ApplicationExit;
 import dev.atexit.ExitCause;
 import dev.atexit.ExitCodes;
 import dev.atexit.ExitHooks;
@@ -15,7 +19,11 @@ import dev.atexit.ExitPhase;
 import dev.atexit.ExitRequestedException;
 import dev.atexit.ExitScope;
 import dev.atexit.HookOptions;
+import dev.atexit.autoconfigure.AtExitAutoConfiguration;
 import org.junit.jupiter.api.Test;
+
+import org.springframework.boot.autoconfigure.AutoConfigurations;
+import org.springframework.boot.test.context.runner.ApplicationContextRunner;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
@@ -32,6 +40,23 @@ class ExitTesterTests {
 		assertThat(outcome.cutOff()).isEmpty();
 		assertThat(outcome.notFinished()).isEmpty();
 		assertThat(outcome.duration()).isPositive();
+	}
+
+	@Test
+	void itWaitsForTheBacklogOfAPoolThatIsABean() {
+		AtomicInteger sent = new AtomicInteger();
+		new ApplicationContextRunner().withConfiguration(AutoConfigurations.of(AtExitAutoConfiguration.class))
+			.withBean("mails", ExecutorService.class, () -> Executors.newFixedThreadPool(2))
+			.run((context) -> {
+				for (int i = 0; i < 10; i++) {
+					context.getBean("mails", ExecutorService.class).submit(() -> {
+						Thread.sleep(50);
+						return sent.incrementAndGet();
+					});
+				}
+				assertThat(ExitTester.of(context.getBean(ApplicationExit.class)).exit(0, "test").clean()).isTrue();
+				assertThat(sent).hasValue(10);
+			});
 	}
 
 	@Test

@@ -7,7 +7,7 @@ import java.nio.file.Path;
  */
 public class HarnessProcess extends ChildProcess {
 
-	protected HarnessProcess(Process process, Path output) {
+	public HarnessProcess(Process process, Path output) {
 		super(process, output);
 	}
 

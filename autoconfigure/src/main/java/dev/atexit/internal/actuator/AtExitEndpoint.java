@@ -1,6 +1,9 @@
 package dev.atexit.internal.actuator;
 
+import java.time.Duration;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 
 import dev.atexit.ExitPhase;
@@ -11,8 +14,10 @@ import dev.atexit.internal.hooks.HookSettings;
 import dev.atexit.internal.hooks.PendingHook;
 import dev.atexit.internal.report.LastExit;
 import dev.atexit.internal.support.Text;
-import dev.atexit.internal.work.Gate;
+import dev.atexit.internal.work.Kind;
+import dev.atexit.internal.work.WorkInFlight;
 import dev.atexit.internal.work.WorkItem;
+import dev.atexit.internal.work.WorkPreview;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.boot.actuate.endpoint.OperationResponseBody;
@@ -25,15 +30,16 @@ public class AtExitEndpoint {
 
 	private final HookRegistry registry;
 
-	private final Gate gate;
+	private final WorkInFlight work;
 
 	private final ExitSettings settings;
 
 	private final @Nullable LastExit lastExit;
 
-	public AtExitEndpoint(HookRegistry registry, Gate gate, ExitSettings settings, @Nullable LastExit lastExit) {
+	public AtExitEndpoint(HookRegistry registry, WorkInFlight work, ExitSettings settings,
+			@Nullable LastExit lastExit) {
 		this.registry = registry;
-		this.gate = gate;
+		this.work = work;
 		this.settings = settings;
 		this.lastExit = lastExit;
 	}
@@ -42,16 +48,39 @@ public class AtExitEndpoint {
 	public Description describe() {
 		List<Hook> hooks = this.registry.pendingHooks().stream().map(Hook::of).toList();
 		HookSettings limits = this.registry.settings;
-		return new Description(hooks, this.gate.holds().stream().map(Hold::of).toList(),
+		return new Description(hooks, this.work.gate().holds().stream().map(Hold::of).toList(),
+				preview(!hooks.isEmpty()).sources().stream().map(AtExitEndpoint::describe).toList(),
 				new Limit(hooks.size(), limits.maxHooks(), this.registry.refusals()),
 				new TimeBudget(this.settings.deadline().toString(), this.settings.reserve().toString(),
-						this.settings.drainDelay().toString(), limits.defaultTimeout().toString()),
+						this.settings.drainDelay().toString(), limits.defaultTimeout().toString(),
+						this.settings.overtime().isZero(), this.settings.haltAfter().toString()),
 				this.lastExit);
 	}
 
+	private WorkPreview preview(boolean hasHooks) {
+		Duration deadline = this.settings.deadline();
+		return new WorkPreview(this.work, this.settings.work(), deadline,
+				(hasHooks || this.settings.overtime().isZero()) ? deadline.minus(this.settings.reserve())
+						: this.settings.haltAfter());
+	}
+
+	/** It is a map, since no record can have a component named "wait". */
+	private static Map<String, Object> describe(WorkPreview.Source source) {
+		Kind kind = source.kind();
+		Map<String, Object> fields = new LinkedHashMap<>();
+		fields.put("name", Text.line(source.name()));
+		fields.put("kind", (kind == null) ? "not watched"
+				: (kind == Kind.KNOWN_WORK) ? "known work" : (kind == Kind.BACKGROUND) ? "background thread" : "task");
+		fields.put("running", source.running());
+		fields.put("queued", source.queued());
+		fields.put("wait", source.longestWait().toString());
+		fields.put("mayBeLoops", source.loopEntries().stream().map(Text::line).toList());
+		return fields;
+	}
+
 	/** The reply. Times are in ISO 8601. */
-	public record Description(List<Hook> hooks, List<Hold> holds, Limit limit, TimeBudget budget,
-			@Nullable LastExit lastExit) implements OperationResponseBody {
+	public record Description(List<Hook> hooks, List<Hold> holds, List<Map<String, Object>> work, Limit limit,
+			TimeBudget budget, @Nullable LastExit lastExit) implements OperationResponseBody {
 
 	}
 
@@ -83,8 +112,15 @@ public class AtExitEndpoint {
 
 	}
 
-	/** The times that bound an exit. */
-	public record TimeBudget(String deadline, String reserve, String drainDelay, String hookTimeout) {
+	/**
+	 * The times that bound an exit.
+	 *
+	 * @param deadline when the hooks must have had their turn, set or not
+	 * @param deadlineIsSet whether {@code atexit.deadline} is set
+	 * @param haltAfter when the process is halted
+	 */
+	public record TimeBudget(String deadline, String reserve, String drainDelay, String hookTimeout,
+			boolean deadlineIsSet, String haltAfter) {
 
 	}
 

@@ -28,6 +28,10 @@ public final class BeanCalls {
 
 	private final DroppedWork work;
 
+	private final LateEndings lateEndings;
+
+	private volatile @Nullable Thread closer;
+
 	private final Timeline timeline;
 
 	private final StatusTable table;
@@ -39,7 +43,8 @@ public final class BeanCalls {
 
 	private volatile long nextLook;
 
-	public BeanCalls(DroppedWork work, Timeline timeline, StatusTable table) {
+	public BeanCalls(DroppedWork work, LateEndings lateEndings, Timeline timeline, StatusTable table) {
+		this.lateEndings = lateEndings;
 		this.table = table;
 		this.work = work;
 		this.timeline = timeline;
@@ -75,9 +80,17 @@ public final class BeanCalls {
 		Optional.ofNullable(this.destruction.getAndSet(null)).ifPresent(Runnable::run);
 	}
 
-	private synchronized Call begin(Call call) {
-		this.open.add(call);
+	private Call begin(Call call) {
+		this.closer = Thread.currentThread();
+		this.lateEndings.callBegins();
+		synchronized (this) {
+			this.open.add(call);
+		}
 		return call;
+	}
+
+	private void checkLateEndings() {
+		Optional.ofNullable(this.closer).ifPresent(this.lateEndings::check);
 	}
 
 	private synchronized List<Call> open() {
@@ -126,11 +139,15 @@ public final class BeanCalls {
 	 * way out.
 	 */
 	void skipBlocked() {
+		if (!isEmpty()) {
+			checkLateEndings();
+		}
 		if (Nanos.now() < this.nextLook) {
 			return;
 		}
 		Snapshot snapshot = this.work.snapshot();
 		this.work.watchDestruction(snapshot);
+		
 		for (Call call : open()) {
 			this.work.update(call.bean, snapshot);
 			boolean stopsServer = this.requestsAreBlocked
@@ -226,6 +243,7 @@ public final class BeanCalls {
 				}
 			}
 			if (Nanos.now() >= Nanos.plus(this.start, Timeline.NOTICEABLE)) {
+				checkLateEndings();
 				BeanCalls.this.timeline.add(this.bean, this.start, outcome);
 			}
 		}

@@ -2,6 +2,7 @@ package dev.atexit.internal.context;
 
 import java.util.Optional;
 
+import dev.atexit.ExitCause;
 import dev.atexit.internal.exit.ExitCoordinator;
 import dev.atexit.internal.exit.SpringClose.Stage;
 import dev.atexit.internal.hooks.HookRegistry;
@@ -21,9 +22,11 @@ import org.springframework.core.Ordered;
  *
  * @param seesShutdown whether a close during the JVM's shutdown stands for
  * {@code System.exit}; at the end of a test run it stays a plain close, with no delay
+ * @param closeEndsProcess whether {@code atexit.exit-on} has {@code context-closed}
  */
 public record CloseTrigger(ConfigurableApplicationContext context, StartUp startUp, ContextClose close,
-		ExitCoordinator coordinator, HookRegistry registry, WorkInFlight work, boolean seesShutdown) {
+		ExitCoordinator coordinator, HookRegistry registry, WorkInFlight work, boolean seesShutdown,
+		boolean closeEndsProcess) {
 
 	/** Called by the closing thread, which goes on when the exit lets it. */
 	void reached(Stage stage) {
@@ -75,6 +78,10 @@ public record CloseTrigger(ConfigurableApplicationContext context, StartUp start
 	private Trigger plainClose() {
 		if (!this.context.isClosed()) {
 			return Trigger.START_FAILING;
+		}
+		if (this.closeEndsProcess && !SpringInternals.isCalledByRestart()) {
+			return new Trigger(ExitCause.CONTEXT_CLOSED,
+					"the application context was closed (atexit.exit-on=context-closed)", 0, true);
 		}
 		return SpringInternals.isCalledBySpringApplicationExit() ? Trigger.SPRING_APPLICATION_EXIT
 				: Trigger.contextClosed();

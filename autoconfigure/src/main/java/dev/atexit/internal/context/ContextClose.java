@@ -147,6 +147,21 @@ public final class ContextClose implements SpringClose {
 	}
 
 	@Override
+	public void closeWithoutPauses() {
+		synchronized (this) {
+			this.allowed = Stage.CLOSED;
+			notifyAll();
+			if (this.closer != null || this.frozen || isAbandoned()
+					|| (this.ownCloser != null && this.ownCloser.isAlive())) {
+				return;
+			}
+			this.ownCloser = null;
+		}
+		Thread.currentThread().setContextClassLoader(this.context.getClassLoader());
+		this.context.close();
+	}
+
+	@Override
 	public boolean await(Stage stage, long until) {
 		if (stage == Stage.CLOSED) {
 			return Threads.await(this::hasReturned, until);

@@ -6,7 +6,6 @@ import dev.atexit.internal.exit.SpringClose.Stage;
 import dev.atexit.internal.outcome.Trigger;
 
 import org.springframework.beans.factory.config.BeanPostProcessor;
-import org.springframework.beans.factory.support.DefaultSingletonBeanRegistry;
 import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.core.PriorityOrdered;
 
@@ -37,7 +36,7 @@ public final class RefreshGuard implements BeanPostProcessor, PriorityOrdered {
 
 	/** Called before any bean exists, so that the marker is destroyed after them all. */
 	public void markEndOfDestruction(BeanCalls calls) {
-		singletons().registerDisposableBean("atexit:last-destroyed", () -> {
+		SpringInternals.destroyWith(this.context.getBeanFactory(), "atexit:last-destroyed", () -> {
 			calls.endDestruction();
 			// A failed refresh's last pause comes later, once its exception is known.
 			this.trigger.reached(
@@ -59,15 +58,15 @@ public final class RefreshGuard implements BeanPostProcessor, PriorityOrdered {
 	@Override
 	public Object postProcessAfterInitialization(Object bean, String name) {
 		if (this.startUp.isRefreshing() && this.context.containsBeanDefinition(name)) {
-			singletons().registerDisposableBean(FIRST_DESTROYED, this::destructionBegins);
-			singletons().registerDependentBean(name, FIRST_DESTROYED);
+			SpringInternals.destroyWith(this.context.getBeanFactory(), FIRST_DESTROYED, this::destructionBegins);
+			this.context.getBeanFactory().registerDependentBean(name, FIRST_DESTROYED);
 		}
 		return bean;
 	}
 
 	void refreshEnded() {
 		this.startUp.reach(StartUp.State.CALLING_RUNNERS);
-		singletons().destroySingleton(FIRST_DESTROYED);
+		SpringInternals.destroyNow(this.context.getBeanFactory(), FIRST_DESTROYED);
 	}
 
 	private void destructionBegins() {
@@ -85,10 +84,6 @@ public final class RefreshGuard implements BeanPostProcessor, PriorityOrdered {
 				&& SpringInternals.isCalledByRefreshAlone()) {
 			throw new ExitRequestedException(this.owner.table().requestedCode(), first.reason());
 		}
-	}
-
-	private DefaultSingletonBeanRegistry singletons() {
-		return (DefaultSingletonBeanRegistry) this.context.getBeanFactory();
 	}
 
 	@Override

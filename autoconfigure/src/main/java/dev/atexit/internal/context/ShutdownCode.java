@@ -17,7 +17,6 @@ import dev.atexit.internal.work.WorkInFlight;
 import org.apache.commons.logging.LogFactory;
 
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
-import org.springframework.beans.factory.support.DefaultSingletonBeanRegistry;
 import org.springframework.context.Lifecycle;
 import org.springframework.context.Phased;
 import org.springframework.scheduling.TaskScheduler;
@@ -122,7 +121,7 @@ public record ShutdownCode(ConfigurableListableBeanFactory beans, ShutdownBeans 
 	 * class declares, and would let an event create the bean again.
 	 */
 	private void destroy(ShutdownBeans.Entry entry) {
-		((DefaultSingletonBeanRegistry) this.beans).registerDisposableBean(entry.name(), () -> {
+		SpringInternals.destroyWith(this.beans, entry.name(), () -> {
 		});
 		try {
 			this.beans.destroyBean(entry.name(), entry.bean());

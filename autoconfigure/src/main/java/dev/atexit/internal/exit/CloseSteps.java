@@ -63,6 +63,13 @@ final class CloseSteps implements Watchdog.Duty {
 		}
 	}
 
+	/** Lets the close run to its end, on the caller's thread if no other has begun it. */
+	void closeWithoutPauses(Budget budget) {
+		this.facts.timeline().begin(Step.DESTROY);
+		this.close.closeWithoutPauses();
+		this.close.await(Stage.DESTROYED, budget.halt());
+	}
+
 	/** Waits for a close that the hooks have overtaken. */
 	void finish(Budget budget) {
 		this.facts.timeline().begin(Step.FINISH);

@@ -3,6 +3,7 @@ package dev.atexit.internal.exit;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
+import java.util.function.Consumer;
 
 import dev.atexit.internal.outcome.ExitReport;
 import dev.atexit.internal.outcome.Outputs;
@@ -18,6 +19,9 @@ import org.jspecify.annotations.Nullable;
  * and the watchdog that bounds them.
  */
 public final class ExitCoordinator {
+
+	/** For the steps, the watchdog, Spring's close, the log, a hook and a report. */
+	private static final int THREADS_NEEDED = 6;
 
 	private final ExitSettings settings;
 
@@ -99,8 +103,13 @@ public final class ExitCoordinator {
 				this.steps.hooks().begin(trigger, budget));
 		this.exit = exit;
 		try {
-			watch(exit, budget);
-			start(() -> run(exit));
+			if (!this.process.isOwned() || Threads.canStart(THREADS_NEEDED)) {
+				watch(exit, budget);
+				start(() -> run(exit, this.steps::run));
+			}
+			else {
+				start(() -> run(exit, this.steps::runWithFewThreads));
+			}
 		}
 		catch (OutOfMemoryError ex) {
 			this.steps.hooks().undoBegin();
@@ -127,14 +136,16 @@ public final class ExitCoordinator {
 
 	/** Not a daemon, so that the JVM waits for it even if {@code main} returns. */
 	private void start(Runnable task) {
-		Thread started = Threads.create("atexit", task);
-		this.thread = started;
-		started.start();
+		Threads.start(() -> {
+			Thread next = Threads.create("atexit", task);
+			this.thread = next;
+			return next;
+		});
 	}
 
-	private void run(OngoingExit exit) {
+	private void run(OngoingExit exit, Consumer<OngoingExit> way) {
 		try {
-			this.steps.run(exit);
+			way.accept(exit);
 		}
 		finally {
 			if (this.closeEnding.report(exit)) {

@@ -24,7 +24,19 @@ record ExitSteps(HookSteps hooks, ContextSteps context, ChildExits children, Clo
 			this.facts.table().work().cut("the rest of the exit, which broke off with " + ex, "");
 			this.facts.listener()
 				.failed("The exit broke off in the step '" + this.facts.timeline().current().label() + "'", ex);
+			this.close.closeWithoutPauses(exit.budget());
 		}
+	}
+
+	/**
+	 * Falls back on Boot's own way, which takes one thread: it only closes the context.
+	 */
+	void runWithFewThreads(OngoingExit exit) {
+		this.facts.table()
+			.work()
+			.notFinished("any work in flight, since too few threads could be started to wait for it or to run hooks");
+		this.hooks.freeze();
+		this.close.closeWithoutPauses(exit.budget());
 	}
 
 	private void takeSteps(OngoingExit exit) throws InterruptedException {

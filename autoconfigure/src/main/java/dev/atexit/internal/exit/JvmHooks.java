@@ -27,6 +27,8 @@ final class JvmHooks {
 	/** Those of the application that owns the process. */
 	private volatile JvmHooks owner = this;
 
+	private volatile boolean tooFewThreads;
+
 	JvmHooks(JvmHookOrder order, ProcessControl process, ExitFacts facts) {
 		this.order = order;
 		this.process = process;
@@ -47,7 +49,9 @@ final class JvmHooks {
 	void runBeforeDestroy(BooleanSupplier outOfTime) {
 		if (this.order == JvmHookOrder.BEFORE_DESTROY && mayStartOn(ExitCause.SIGNAL)) {
 			this.facts.timeline().begin(Step.EARLY_JVM_HOOKS);
-			this.process.startJvmHooksOnceAllAsk(this.facts.table().status().code());
+			if (!this.process.startJvmHooksOnceAllAsk(this.facts.table().status().code())) {
+				return;
+			}
 			Threads.await(() -> {
 				List<Thread> hooks = this.process.startedJvmHooks();
 				List<String> running = (hooks != null)
@@ -60,12 +64,12 @@ final class JvmHooks {
 
 	/** Tells whether they have yet to start, and may in an exit of that cause. */
 	boolean mayStartNowOn(ExitCause cause) {
-		return this.owner.mayStartOn(cause) && !this.owner.process.isShuttingDown();
+		return !this.tooFewThreads && this.owner.mayStartOn(cause) && !this.owner.process.isShuttingDown();
 	}
 
 	void startNowOn(ExitCause cause) {
-		if (mayStartNowOn(cause)) {
-			this.owner.process.startJvmHooks(this.owner.facts.table().status().code());
+		if (mayStartNowOn(cause) && !this.owner.process.startJvmHooks(this.owner.facts.table().status().code())) {
+			this.tooFewThreads = true;
 		}
 	}
 

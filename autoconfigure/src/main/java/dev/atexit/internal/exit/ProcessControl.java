@@ -42,11 +42,13 @@ public interface ProcessControl extends Halting {
 	/** Passes a trigger that ends the process on to the other applications in it. */
 	void announce(Trigger trigger);
 
-	/** Starts the JVM's shutdown hooks ahead of the end. */
-	void startJvmHooks(int status);
+	/**
+	 * Starts the JVM's shutdown hooks ahead of the end. False if it has too few threads.
+	 */
+	boolean startJvmHooks(int status);
 
 	/** Does so once the other applications in the process have asked too. */
-	void startJvmHooksOnceAllAsk(int status);
+	boolean startJvmHooksOnceAllAsk(int status);
 
 	/** Returns the hooks that were so started, bar Boot's; null until they are. */
 	@Nullable List<Thread> startedJvmHooks();

@@ -20,6 +20,10 @@ public interface SpringClose {
 	default void proceedTo(Stage stage) {
 	}
 
+	/** Lifts all pauses, and closes the context on this thread if no other is at it. */
+	default void closeWithoutPauses() {
+	}
+
 	default boolean hasReached(Stage stage) {
 		return true;
 	}

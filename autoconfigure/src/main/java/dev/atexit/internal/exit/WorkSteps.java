@@ -8,6 +8,7 @@ import java.util.stream.Stream;
 
 import dev.atexit.ExitPhase;
 import dev.atexit.ExitRequestedException;
+import dev.atexit.internal.hooks.HoldRefusedException;
 import dev.atexit.internal.outcome.ExitFacts;
 import dev.atexit.internal.outcome.Step;
 import dev.atexit.internal.outcome.Timeline;
@@ -166,7 +167,7 @@ final class WorkSteps implements WaitListener, Watchdog.Duty {
 	@Override
 	public ExitRequestedException refusal() {
 		this.process.silenceExitException(Thread.currentThread());
-		return new ExitRequestedException(this.facts.table().requestedCode(), this.reason);
+		return new HoldRefusedException(this.facts.table().requestedCode(), this.reason);
 	}
 
 	@Override

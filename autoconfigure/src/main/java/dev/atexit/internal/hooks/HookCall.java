@@ -37,7 +37,8 @@ final class HookCall implements Exit {
 			return null;
 		}
 		catch (Throwable ex) {
-			return Causes.has(ex, ExitRequestedException.class) ? null : ex;
+			return (Causes.has(ex, ExitRequestedException.class) && !Causes.has(ex, HoldRefusedException.class)) ? null
+					: ex;
 		}
 	}
 

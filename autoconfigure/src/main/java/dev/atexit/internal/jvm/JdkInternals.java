@@ -5,12 +5,12 @@ import java.lang.management.ThreadInfo;
 import java.lang.reflect.Field;
 import java.util.HashSet;
 import java.util.List;
-import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.Executor;
 import java.util.concurrent.ExecutorService;
+import java.util.concurrent.FutureTask;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.locks.LockSupport;
 import java.util.stream.Stream;
@@ -42,6 +42,8 @@ public final class JdkInternals {
 
 	private static final String SHUTDOWN = "java.lang.Shutdown";
 
+	private static final String THREAD_PER_TASK = "java.util.concurrent.ThreadPerTaskExecutor";
+
 	private static final String DELEGATING = "java.util.concurrent.Executors$DelegatedExecutorService";
 
 	/** The JVM's default limit is 1,024 frames, and it leaves some hidden ones out. */
@@ -53,6 +55,25 @@ public final class JdkInternals {
 	private static final Set<String> PARKING = Set.of("park", "parkNanos", "wait", "wait0");
 
 	private JdkInternals() {
+	}
+
+	/** Warns of each class or method that is known here only by its name, and is gone. */
+	public static void checkNames() {
+		Fallbacks.require(Thread.class, SHUTDOWN, "exit", "an exit waits for a thread that has called System.exit");
+		Fallbacks.require(Thread.class, "java.lang.ApplicationShutdownHooks", "",
+				"the caller of System.exit is not named");
+		Fallbacks.require(Thread.class, FutureTask.class.getName(), "runAndReset",
+				"an exit also waits for a schedule's next runs");
+		Fallbacks.require(Thread.class, DELEGATING, "", "the backlog of a single-thread executor is not seen");
+		for (String method : WAITING_FOR_A_TASK) {
+			int dot = method.lastIndexOf('.');
+			Fallbacks.require(Thread.class, method.substring(0, dot), method.substring(dot + 1),
+					"an exit may wait for idle threads");
+		}
+		if (Runtime.version().feature() >= 21) {
+			Fallbacks.require(Thread.class, THREAD_PER_TASK, "",
+					"the tasks of a thread-per-task executor are not awaited");
+		}
 	}
 
 	/**
@@ -209,7 +230,7 @@ public final class JdkInternals {
 	 * not awaited.
 	 */
 	public static boolean startsAThreadPerTask(ExecutorService executor) {
-		return executor.getClass().getName().equals("java.util.concurrent.ThreadPerTaskExecutor");
+		return executor.getClass().getName().equals(THREAD_PER_TASK);
 	}
 
 	/**
@@ -220,13 +241,17 @@ public final class JdkInternals {
 	}
 
 	private static Optional<Thread> hookRunner() {
-		return Thread.getAllStackTraces()
-			.entrySet()
+		// Of a crowd of idle threads, most are parked, which this one is not.
+		return Threads.all()
 			.stream()
-			.filter((entry) -> lastIndexOf(entry.getValue(), "java.lang.ApplicationShutdownHooks") >= 0
-					&& lastIndexOf(entry.getValue(), SHUTDOWN) >= 0)
-			.map(Map.Entry::getKey)
-			.findAny();
+			.filter((thread) -> thread.getState() != Thread.State.TIMED_WAITING
+					&& LockSupport.getBlocker(thread) == null)
+			.filter((thread) -> {
+				StackTraceElement[] stack = thread.getStackTrace();
+				return lastIndexOf(stack, "java.lang.ApplicationShutdownHooks") >= 0
+						&& lastIndexOf(stack, SHUTDOWN) >= 0;
+			})
+			.findFirst();
 	}
 
 	private static int lastIndexOf(StackTraceElement[] stack, String className) {

@@ -154,15 +154,13 @@ public final class JvmProcess implements ProcessControl {
 	}
 
 	@Override
-	public void startJvmHooks(int status) {
-		SharedProcess.INSTANCE.startJvmHooks(status);
+	public boolean startJvmHooks(int status) {
+		return SharedProcess.INSTANCE.startJvmHooks(status);
 	}
 
 	@Override
-	public void startJvmHooksOnceAllAsk(int status) {
-		if (SharedProcess.INSTANCE.isLastToDrain(this)) {
-			startJvmHooks(status);
-		}
+	public boolean startJvmHooksOnceAllAsk(int status) {
+		return !SharedProcess.INSTANCE.isLastToDrain(this) || isShuttingDown() || startJvmHooks(status);
 	}
 
 	@Override

@@ -1,10 +1,15 @@
 package dev.atexit.internal.jvm;
 
 import java.util.List;
+import java.util.concurrent.TimeUnit;
+
+import dev.atexit.internal.support.Nanos;
+import dev.atexit.internal.support.Waits;
 
 /**
  * Notices the end of the last non-daemon thread while there is still time to choose the
- * status. It is itself one, and only ever sleeps in {@code join}.
+ * status. It is itself one, and it polls: {@code join} would wait on the monitor of the
+ * application's thread, and could take a {@code notify} that is meant for that thread.
  * <p>
  * Two threads that each wait for all others would wait for each other. Any such thread
  * has to pass over the launcher's, by name, so this one takes that name too.
@@ -29,7 +34,7 @@ final class LastThreadWatcher {
 				List<Thread> alive = JvmThreads.keepingAlive(group);
 				emptyLooks = alive.isEmpty() ? emptyLooks + 1 : 0;
 				if (!alive.isEmpty()) {
-					alive.get(0).join();
+					awaitEnd(alive.get(0));
 				}
 			}
 			catch (InterruptedException | OutOfMemoryError ex) {
@@ -38,6 +43,15 @@ final class LastThreadWatcher {
 		}
 		if (!this.stopped) {
 			onLastEnded.run();
+		}
+	}
+
+	/** The longer a thread has lived, the less a late notice of its end matters. */
+	private static void awaitEnd(Thread other) throws InterruptedException {
+		long since = Nanos.now();
+		while (other.isAlive()) {
+			TimeUnit.NANOSECONDS
+				.sleep(Math.min(Waits.WAKING.toNanos() + (Nanos.now() - since) / 200, Waits.LAST_THREAD.toNanos()));
 		}
 	}
 

@@ -1,8 +1,9 @@
 package dev.atexit.internal.jvm;
 
 import java.util.List;
-import java.util.Map;
+import java.util.stream.Stream;
 
+import dev.atexit.internal.support.Threads;
 import org.jspecify.annotations.Nullable;
 
 /** How much of the process belongs to an application. */
@@ -20,6 +21,8 @@ public enum Ownership {
 	/** None of it. */
 	GUEST;
 
+	private static final String MAVEN = "org.codehaus.mojo.exec.";
+
 	private static final List<String> TEST_RUNNERS = List.of("org.junit.", "junit.", "org.testng.",
 			"org.spockframework.", "io.cucumber.", "io.kotest.", "org.scalatest.", "org.apache.maven.", "org.gradle.",
 			"org.springframework.test.", "org.springframework.boot.test.", "org.springframework.context.aot.");
@@ -35,28 +38,22 @@ public enum Ownership {
 			return GUEST;
 		}
 		// Every thread counts, since a test may start the application on any of them.
-		Map<Thread, StackTraceElement[]> stacks = Thread.getAllStackTraces();
-		if (configured == null && anyCalls(stacks, List.of("org.codehaus.mojo.exec."))) {
-			return String.valueOf(Thread.currentThread().getThreadGroup()).contains("org.codehaus.mojo.exec.")
-					? MAVEN_GUEST : GUEST;
+		// They are read one at a time, since another application may be running.
+		List<String> hosts = (configured != null) ? List.of()
+				: Threads.all()
+					.stream()
+					.flatMap((thread) -> Stream.of(thread.getStackTrace()))
+					.map(StackTraceElement::getClassName)
+					.filter((name) -> name.startsWith(MAVEN) || TEST_RUNNERS.stream().anyMatch(name::startsWith))
+					.distinct()
+					.toList();
+		if (hosts.stream().anyMatch((name) -> name.startsWith(MAVEN))) {
+			return String.valueOf(Thread.currentThread().getThreadGroup()).contains(MAVEN) ? MAVEN_GUEST : GUEST;
 		}
-		if (configured == null && anyCalls(stacks, TEST_RUNNERS)) {
+		if (!hosts.isEmpty()) {
 			return GUEST;
 		}
 		return restartable ? RESTARTABLE : OWNER;
-	}
-
-	private static boolean anyCalls(Map<Thread, StackTraceElement[]> stacks, List<String> prefixes) {
-		for (StackTraceElement[] stack : stacks.values()) {
-			for (StackTraceElement frame : stack) {
-				for (String prefix : prefixes) {
-					if (frame.getClassName().startsWith(prefix)) {
-						return true;
-					}
-				}
-			}
-		}
-		return false;
 	}
 
 	public boolean ownsProcess() {

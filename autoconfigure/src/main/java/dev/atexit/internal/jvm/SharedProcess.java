@@ -29,6 +29,9 @@ final class SharedProcess {
 	/** A wrapper such as {@code npm run} forwards the terminal's Ctrl-C. */
 	private static final Duration SAME_CTRL_C = Duration.ofSeconds(1);
 
+	/** The starter, Boot and the JDK take five. Their number is not known in advance. */
+	private static final int THREADS_FOR_JVM_HOOKS = 12;
+
 	private final Map<ProcessControl, JvmTriggers> owners = new LinkedHashMap<>();
 
 	private final Set<ProcessControl> exiting = new HashSet<>();
@@ -126,16 +129,24 @@ final class SharedProcess {
 		return this.drained.containsAll(this.owners.keySet());
 	}
 
-	void startJvmHooks(int code) {
+	/**
+	 * Returns false if there are too few threads, so that they have to wait for the end.
+	 */
+	boolean startJvmHooks(int code) {
+		// The JVM halts at once if it cannot start one of its hooks.
+		if (!Threads.canStart(THREADS_FOR_JVM_HOOKS)) {
+			return false;
+		}
 		EarlyShutdown shutdown = new EarlyShutdown(code);
 		synchronized (this) {
 			if (this.callingExit) {
-				return;
+				return true;
 			}
 			this.early = shutdown;
 			this.callingExit = true;
 		}
 		shutdown.begin();
+		return true;
 	}
 
 	/** Returns the JVM hooks that were started ahead of the end; null until they are. */

@@ -84,6 +84,22 @@ public final class LostWork {
 		this.notFinished.put(what, Text.reason(what));
 	}
 
+	/** Returns the threads of that work, or of its first hundred items. */
+	public synchronized List<Thread> threadsNotFinished() {
+		return this.notFinished.keySet()
+			.stream()
+			.filter(Thread.class::isInstance)
+			.map(Thread.class::cast)
+			.limit(100)
+			.toList();
+	}
+
+	/** Takes back {@link #notFinished} for the work of one thread. */
+	public synchronized void finishedAfterAll(Thread thread) {
+		this.notFinished.remove(thread);
+		this.threads.remove(thread);
+	}
+
 	/** Notes the non-daemon threads that end with the process, unless they are listed. */
 	public synchronized void stillRunning(List<Thread> leftovers) {
 		leftovers.stream()

@@ -1,7 +1,9 @@
 package dev.atexit.internal.outcome;
 
 import java.io.IOException;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 
 import dev.atexit.internal.support.Threads;
 
@@ -14,14 +16,20 @@ public record Outputs(List<Outputs.Output> all, ExitListener listener) {
 
 	/** Uses all the outputs at once, so that none can hold up another. */
 	public void use(Use use, long until) {
-		List<Thread> threads = this.all.stream()
-			.map((output) -> Threads.startDaemon("atexit-report", () -> attempt(output, use)))
-			.toList();
-		for (int i = 0; i < threads.size(); i++) {
-			if (!Threads.join(threads.get(i), until)) {
-				this.listener.outputFailed(this.all.get(i).toString(), "it is blocked");
+		Map<Output, Thread> threads = new LinkedHashMap<>();
+		for (Output output : this.all) {
+			try {
+				threads.put(output, Threads.startDaemon("atexit-report", () -> attempt(output, use)));
+			}
+			catch (OutOfMemoryError ex) {
+				this.listener.outputFailed(output.toString(), "no thread can be started");
 			}
 		}
+		threads.forEach((output, thread) -> {
+			if (!Threads.join(thread, until)) {
+				this.listener.outputFailed(output.toString(), "it is blocked");
+			}
+		});
 	}
 
 	private void attempt(Output output, Use use) {

@@ -147,7 +147,8 @@ public final class ExitLog implements ExitListener {
 	public void processGoesOn(List<ThreadStack> threads) {
 		if (!threads.isEmpty()) {
 			info(() -> "The context is closed, but the process goes on until these non-daemon threads end: "
-					+ Text.list(threads.stream().map((thread) -> "'" + thread.name() + "'").toList()));
+					+ Text.list(threads.stream().map((thread) -> "'" + thread.name() + "'").toList())
+					+ ". If it is meant to end with its context, set atexit.exit-on=context-closed");
 		}
 	}
 
@@ -206,9 +207,22 @@ public final class ExitLog implements ExitListener {
 		}
 	}
 
-	/** Sends further lines to standard error, since Boot is about to stop logging. */
-	public void loggingStops() {
+	/**
+	 * Sends further lines to standard error, since Boot is about to stop logging. Returns
+	 * false if a line is stuck in an appender, where that stop would wait for it for
+	 * ever.
+	 */
+	public boolean loggingStops() {
+		boolean written = this.queue.flush();
 		this.target.loggingStops();
+		return written;
+	}
+
+	/** Says what keeps alive a program whose runners have returned. */
+	public void runnersAreDone(List<Thread> threads) {
+		info(() -> "The runners are done, but the process goes on because of these idle non-daemon threads: "
+				+ Text.list(threads.stream().map((thread) -> "'" + thread.getName() + "'").toList())
+				+ ". If it is meant to end now, set atexit.exit-on=runners-done");
 	}
 
 	private void info(Supplier<String> message) {

@@ -7,12 +7,16 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 
 /**
  * Hears when something no longer holds that the starter relies on inside the JDK or
  * Spring, and has it logged once. That is the same for all applications of a JVM.
  */
 public final class Fallbacks {
+
+	/** Reflection finds only what has been declared there, which proves nothing. */
+	private static final boolean NATIVE_IMAGE = System.getProperty("org.graalvm.nativeimage.imagecode") != null;
 
 	private static final Set<String> REPORTED = ConcurrentHashMap.newKeySet();
 
@@ -35,9 +39,29 @@ public final class Fallbacks {
 	 * @param consequence what is off because of that
 	 */
 	public static void report(String missing, String consequence) {
-		if (REPORTED.add(missing)) {
+		if (!NATIVE_IMAGE && REPORTED.add(missing)) {
 			UNLOGGED.add("The starter cannot use " + missing + " in this version, so " + consequence);
 			flush();
+		}
+	}
+
+	/**
+	 * Reports a class or a method that the starter knows only by its name, if it is gone.
+	 * @param method empty if only the class matters
+	 */
+	public static void require(Class<?> neighbour, String type, String method, String consequence) {
+		try {
+			Class<?> found = Class.forName(type, false, neighbour.getClassLoader());
+			if (!method.isEmpty() && Stream.of(found.getDeclaredMethods())
+				.noneMatch((declared) -> declared.getName().equals(method))) {
+				report(type + "." + method, consequence);
+			}
+		}
+		catch (ClassNotFoundException ex) {
+			report(type, consequence);
+		}
+		catch (LinkageError ex) {
+			// The class is there, but its methods cannot be listed.
 		}
 	}
 

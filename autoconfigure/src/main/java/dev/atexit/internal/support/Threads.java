@@ -6,6 +6,8 @@ import java.util.Objects;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
 
 /** Starts the threads for all that might block, and waits for them. */
 public final class Threads {
@@ -30,7 +32,49 @@ public final class Threads {
 
 	/** Runs a task on a thread of its own. Returns whether it ended in time. */
 	public static boolean runUntil(long until, String name, Runnable task) {
-		return join(startDaemon(name, task), until);
+		try {
+			return join(startDaemon(name, task), until);
+		}
+		catch (OutOfMemoryError ex) {
+			return false; // No thread is to be had.
+		}
+	}
+
+	/** Tells whether the system allows that many more threads, by starting them. */
+	public static boolean canStart(int count) {
+		CountDownLatch tried = new CountDownLatch(1);
+		List<Thread> trials = Stream.generate(() -> create("atexit-trial", () -> await(tried, Nanos.NEVER)))
+			.limit(count)
+			.toList();
+		try {
+			trials.forEach(Thread::start);
+			return true;
+		}
+		catch (OutOfMemoryError ex) {
+			return false;
+		}
+		finally {
+			tried.countDown();
+			trials.forEach((trial) -> join(trial, Nanos.in(Waits.MOMENT)));
+		}
+	}
+
+	/** Starts a thread. One that has just ended may hold its place a moment longer. */
+	public static Thread start(Supplier<Thread> threads) {
+		long until = Nanos.in(Waits.MOMENT);
+		while (true) {
+			Thread thread = threads.get();
+			try {
+				thread.start();
+				return thread;
+			}
+			catch (OutOfMemoryError ex) {
+				if (Nanos.now() >= until) {
+					throw ex;
+				}
+				sleep(Nanos.in(Waits.TICK));
+			}
+		}
 	}
 
 	/**

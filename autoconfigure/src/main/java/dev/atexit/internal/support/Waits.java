@@ -30,6 +30,9 @@ public final class Waits {
 	/** How often an exit looks at what gives no notice of a change. */
 	public static final Duration TICK = Duration.ofMillis(10);
 
+	/** How late, at most, the end of the last non-daemon thread is noticed. */
+	public static final Duration LAST_THREAD = Duration.ofMillis(100);
+
 	/**
 	 * For threads that the close has told to end. A standing loop sits it out in every
 	 * exit, so it is less than a moment.

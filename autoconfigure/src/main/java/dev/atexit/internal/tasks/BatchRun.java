@@ -7,7 +7,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.function.Predicate;
 
-import dev.atexit.internal.context.SpringInternals;
+import dev.atexit.internal.context.SpringTaskInternals;
 import dev.atexit.internal.support.ThreadStack;
 import dev.atexit.internal.support.Waits;
 import dev.atexit.internal.work.Notice;
@@ -25,9 +25,6 @@ import org.springframework.batch.core.step.job.JobStep;
  */
 final class BatchRun {
 
-	/** Where a step notes its class. Batch has deprecated its own name for it. */
-	private static final String STEP_TYPE = "batch.stepType";
-
 	final Thread thread = Thread.currentThread();
 
 	final JobExecution execution;
@@ -40,7 +37,7 @@ final class BatchRun {
 	private final StartLimits startLimits;
 
 	/** A listener container waits for its listener as a pool does for its task. */
-	private final boolean inListener = SpringInternals.isInListenerContainer(ThreadStack.of(this.thread));
+	private final boolean inListener = SpringTaskInternals.isInListenerContainer(ThreadStack.of(this.thread));
 
 	private @Nullable Boolean awaitedBySpring;
 
@@ -103,12 +100,12 @@ final class BatchRun {
 	/** A step notes its type as it begins. One that has no type is given a moment. */
 	private static boolean hasBegun(StepExecution step) {
 		LocalDateTime created = step.getCreateTime();
-		return step.getExecutionContext().containsKey(STEP_TYPE)
+		return step.getExecutionContext().containsKey(SpringTaskInternals.STEP_TYPE)
 				|| created.plus(Waits.MOMENT).isBefore(LocalDateTime.now(ZoneId.systemDefault()));
 	}
 
 	private static boolean isJobStep(StepExecution step) {
-		return JobStep.class.getName().equals(step.getExecutionContext().get(STEP_TYPE));
+		return JobStep.class.getName().equals(step.getExecutionContext().get(SpringTaskInternals.STEP_TYPE));
 	}
 
 	/** Returns what the report says of a job that has ended. */

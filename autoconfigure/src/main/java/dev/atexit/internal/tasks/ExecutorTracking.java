@@ -6,7 +6,8 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.Executor;
 import java.util.concurrent.ThreadPoolExecutor;
 
-import dev.atexit.internal.context.SpringInternals;
+import dev.atexit.internal.context.SpringTaskInternals;
+import dev.atexit.internal.work.Kind;
 import dev.atexit.internal.work.Notice;
 import dev.atexit.internal.work.Snapshot;
 import dev.atexit.internal.work.WorkInFlight;
@@ -79,7 +80,7 @@ public final class ExecutorTracking implements BeanPostProcessor, PriorityOrdere
 		if (bean instanceof SimpleAsyncTaskExecutor executor) {
 			SimpleTasks tasks = new SimpleTasks(name, executor, this.work);
 			tasks.decorate();
-			this.refusals.watch(name, SpringInternals.poolsOf(executor));
+			this.refusals.watch(name, SpringTaskInternals.poolsOf(executor));
 			if (this.beans.getMergedBeanDefinition(name).isSingleton()) {
 				this.decorated.add(tasks);
 			}
@@ -103,6 +104,11 @@ public final class ExecutorTracking implements BeanPostProcessor, PriorityOrdere
 
 	/** Ends the schedules of {@code @Scheduled}. The runs are a scheduler's work. */
 	private record ScheduledMethods(ScheduledTaskHolder holder) implements WorkSource {
+
+		@Override
+		public @Nullable Kind kind() {
+			return null;
+		}
 
 		@Override
 		public List<WorkItem> items(Snapshot snapshot) {

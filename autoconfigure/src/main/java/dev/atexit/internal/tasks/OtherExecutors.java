@@ -16,6 +16,7 @@ import dev.atexit.internal.jvm.JdkInternals;
 import dev.atexit.internal.support.Threads;
 import dev.atexit.internal.work.ExecutorWork;
 import dev.atexit.internal.work.ForkJoinBacklog;
+import dev.atexit.internal.work.Kind;
 import dev.atexit.internal.work.Notice;
 import dev.atexit.internal.work.PoolBacklog;
 import dev.atexit.internal.work.PoolThreads;
@@ -156,6 +157,11 @@ final class OtherExecutors {
 		HiddenPool(String name, ExecutorService executor) {
 			this.name = name;
 			this.executor = executor;
+		}
+
+		@Override
+		public Kind kind() {
+			return Kind.BACKGROUND;
 		}
 
 		@Override

@@ -9,7 +9,7 @@ import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.regex.Pattern;
 
-import dev.atexit.internal.context.SpringInternals;
+import dev.atexit.internal.context.SpringTaskInternals;
 import dev.atexit.internal.support.Threads;
 import dev.atexit.internal.work.Notice;
 import dev.atexit.internal.work.Policy;
@@ -40,7 +40,7 @@ final class PoolTasks extends PoolWork {
 
 	@Override
 	public Policy policy() {
-		return SpringInternals.policyOf(this.bean);
+		return SpringTaskInternals.policyOf(this.bean);
 	}
 
 	@Override
@@ -72,7 +72,7 @@ final class PoolTasks extends PoolWork {
 			}
 		}
 		if (this.pool.getActiveCount() > 0
-				&& this.threads.alive().stream().anyMatch(SpringInternals::runsPeriodicTaskByHand)) {
+				&& this.threads.alive().stream().anyMatch(SpringTaskInternals::runsPeriodicTaskByHand)) {
 			this.bean.initiateShutdown();
 		}
 	}

@@ -6,7 +6,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.WeakHashMap;
 
-import dev.atexit.internal.context.SpringInternals;
+import dev.atexit.internal.context.SpringTaskInternals;
 import dev.atexit.internal.jvm.JdkInternals;
 import dev.atexit.internal.support.ThreadStack;
 import dev.atexit.internal.support.Threads;
@@ -128,7 +128,7 @@ public final class QuartzTracking implements BeanPostProcessor, PriorityOrdered 
 			try {
 				if (!this.halted && this.scheduler.isInStandbyMode()) {
 					this.halted = true;
-					SpringInternals.haltQuartz(this.factory);
+					SpringTaskInternals.haltQuartz(this.factory);
 				}
 			}
 			catch (SchedulerException ex) {
@@ -143,7 +143,7 @@ public final class QuartzTracking implements BeanPostProcessor, PriorityOrdered 
 				startNoMoreJobs();
 			}
 			if (notices.contains(Notice.WAITING) && !this.interruptible.isEmpty()
-					&& SpringInternals.interruptsJobs(this.factory)) {
+					&& SpringTaskInternals.interruptsJobs(this.factory)) {
 				List<InterruptableJob> jobs = List.copyOf(this.interruptible.values());
 				this.interruptible.clear();
 				jobs.forEach((job) -> Threads.startDaemon("atexit-call", () -> interrupt(job)));
@@ -161,7 +161,7 @@ public final class QuartzTracking implements BeanPostProcessor, PriorityOrdered 
 
 		@Override
 		public Policy policy() {
-			return SpringInternals.policyOf(this.factory);
+			return SpringTaskInternals.policyOf(this.factory);
 		}
 
 	}

@@ -6,6 +6,7 @@ import java.util.concurrent.ConcurrentHashMap;
 
 import dev.atexit.ExitGate;
 import dev.atexit.internal.support.Nanos;
+import dev.atexit.internal.work.Kind;
 import dev.atexit.internal.work.Snapshot;
 import dev.atexit.internal.work.WorkInFlight;
 import dev.atexit.internal.work.WorkItem;
@@ -90,6 +91,11 @@ public final class ReactiveSchedules implements WorkSource, ObservationHandler<S
 	@Override
 	public void markAccepted() {
 		this.waitHasBegun = true;
+	}
+
+	@Override
+	public Kind kind() {
+		return Kind.BACKGROUND;
 	}
 
 	@Override

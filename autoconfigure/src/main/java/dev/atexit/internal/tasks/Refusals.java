@@ -11,13 +11,15 @@ import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 
-import dev.atexit.internal.context.SpringInternals;
+import dev.atexit.internal.context.SpringTaskInternals;
 import dev.atexit.internal.support.ThreadStack;
+import dev.atexit.internal.work.Kind;
 import dev.atexit.internal.work.Notice;
 import dev.atexit.internal.work.Snapshot;
 import dev.atexit.internal.work.WorkInFlight;
 import dev.atexit.internal.work.WorkItem;
 import dev.atexit.internal.work.WorkSource;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Counts the tasks that stopped pools refuse by throwing. It stands in front of a pool's
@@ -35,6 +37,11 @@ final class Refusals implements WorkSource {
 
 	void watch(String bean, List<ThreadPoolExecutor> pools) {
 		this.pools.put(bean, pools);
+	}
+
+	@Override
+	public @Nullable Kind kind() {
+		return null;
 	}
 
 	@Override
@@ -70,7 +77,7 @@ final class Refusals implements WorkSource {
 	 * A run that asks for the next one loses nothing, any more than a fixed rate does.
 	 */
 	private static boolean isNextRunOfASchedule(Runnable task) {
-		return SpringInternals.isCalledToScheduleNextRun() || (task instanceof Delayed delayed
+		return SpringTaskInternals.isCalledToScheduleNextRun() || (task instanceof Delayed delayed
 				&& delayed.getDelay(TimeUnit.NANOSECONDS) > 0 && ThreadStack.of(Thread.currentThread())
 					.isIn(List.of(ScheduledThreadPoolExecutor.class.getName() + "$")));
 	}

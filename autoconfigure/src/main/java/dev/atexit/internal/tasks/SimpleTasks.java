@@ -7,7 +7,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ThreadPoolExecutor;
 
-import dev.atexit.internal.context.SpringInternals;
+import dev.atexit.internal.context.SpringTaskInternals;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.ThreadStack;
 import dev.atexit.internal.work.Policy;
@@ -38,7 +38,7 @@ final class SimpleTasks extends TaskThreads {
 	SimpleTasks(String name, SimpleAsyncTaskExecutor bean, WorkInFlight work) {
 		super(name, work);
 		this.bean = bean;
-		SpringInternals.poolsOf(bean)
+		SpringTaskInternals.poolsOf(bean)
 			.stream()
 			.limit(1)
 			.forEach((pool) -> this.fixedDelays.put(pool, PoolThreads.of(pool, List.of())));
@@ -59,7 +59,7 @@ final class SimpleTasks extends TaskThreads {
 
 	/** Goes around the user's own decorator, unless it has done so. */
 	void decorate() {
-		TaskDecorator users = SpringInternals.taskDecorator(this.bean);
+		TaskDecorator users = SpringTaskInternals.taskDecorator(this.bean);
 		if (users != null && users != this.decorator) {
 			TaskDecorator around = (task) -> track(users.decorate(task), roleOfNewTask());
 			this.decorator = around;
@@ -68,13 +68,13 @@ final class SimpleTasks extends TaskThreads {
 	}
 
 	private WorkItem.Role roleOfNewTask() {
-		return !(this.bean instanceof TaskScheduler) ? WorkItem.Role.TASK
-				: SpringInternals.isCalledByASchedule() ? WorkItem.Role.SCHEDULED_RUN : WorkItem.Role.SCHEDULER_TASK;
+		return !(this.bean instanceof TaskScheduler) ? WorkItem.Role.TASK : SpringTaskInternals.isCalledByASchedule()
+				? WorkItem.Role.SCHEDULED_RUN : WorkItem.Role.SCHEDULER_TASK;
 	}
 
 	@Override
 	public Policy policy() {
-		return SpringInternals.policyOf(this.bean);
+		return SpringTaskInternals.policyOf(this.bean);
 	}
 
 	/** With no period, a scheduler interrupts only the pool of its fixed delays. */
@@ -85,7 +85,7 @@ final class SimpleTasks extends TaskThreads {
 
 	@Override
 	public void shortenPeriod(Duration left) {
-		SpringInternals.setPeriod(this.bean, left);
+		SpringTaskInternals.setPeriod(this.bean, left);
 	}
 
 }

@@ -4,7 +4,7 @@ import java.util.List;
 import java.util.function.Function;
 
 import dev.atexit.internal.context.ApplicationCode;
-import dev.atexit.internal.context.SpringInternals;
+import dev.atexit.internal.context.SpringTaskInternals;
 import dev.atexit.internal.jvm.JdkInternals;
 import dev.atexit.internal.support.ThreadStack;
 import dev.atexit.internal.work.Activity;
@@ -43,7 +43,7 @@ public final class StackReader implements Function<List<StackTraceElement>, Acti
 	 */
 	private String outermostMethod(List<StackTraceElement> frames, List<StackTraceElement> own) {
 		String method = own.isEmpty() ? "" : nameOf(own.get(own.size() - 1));
-		for (StackTraceElement frame : own.isEmpty() ? own : SpringInternals.insideAdvice(frames)) {
+		for (StackTraceElement frame : own.isEmpty() ? own : SpringTaskInternals.insideAdvice(frames)) {
 			if (this.application.includes(frame) && !this.application.wrapsTasks(frame)) {
 				method = nameOf(frame);
 			}
@@ -53,7 +53,7 @@ public final class StackReader implements Function<List<StackTraceElement>, Acti
 
 	private Activity.Origin originOf(List<StackTraceElement> frames) {
 		if (frames.stream()
-			.anyMatch((frame) -> JdkInternals.repeatsTask(frame) || SpringInternals.isScheduledRun(frame))) {
+			.anyMatch((frame) -> JdkInternals.repeatsTask(frame) || SpringTaskInternals.isScheduledRun(frame))) {
 			return Activity.Origin.SCHEDULE;
 		}
 		for (int i = frames.size() - 1; i >= 0; i--) {
@@ -75,7 +75,7 @@ public final class StackReader implements Function<List<StackTraceElement>, Acti
 		}
 		StackTraceElement call = jdks.get(jdks.size() - 1);
 		StackTraceElement caller = frames.get(jdks.size());
-		if (JdkInternals.isParked(jdks) && SpringInternals.waitsForTheClose(caller)) {
+		if (JdkInternals.isParked(jdks) && SpringTaskInternals.waitsForTheClose(caller)) {
 			return Activity.State.PARKED;
 		}
 		// A library that polls a queue may be waiting for a connection or a reply.

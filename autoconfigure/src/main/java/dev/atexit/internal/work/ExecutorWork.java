@@ -12,6 +12,17 @@ public interface ExecutorWork extends WorkSource {
 		return null;
 	}
 
+	@Override
+	default Kind kind() {
+		return Kind.TASK;
+	}
+
+	/** Counts the tasks that its pool says it is running. */
+	default long active() {
+		TaskQueue queue = queue();
+		return (queue != null) ? queue.active() : 0;
+	}
+
 	/** Counts the tasks that wait for a thread. */
 	default long queued() {
 		TaskQueue queue = queue();

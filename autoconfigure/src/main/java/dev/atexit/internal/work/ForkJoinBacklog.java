@@ -25,6 +25,11 @@ public final class ForkJoinBacklog implements ExecutorWork {
 	}
 
 	@Override
+	public long active() {
+		return this.pool.getActiveThreadCount();
+	}
+
+	@Override
 	public long queued() {
 		return this.pool.getQueuedSubmissionCount();
 	}
@@ -46,6 +51,11 @@ public final class ForkJoinBacklog implements ExecutorWork {
 	@Override
 	public long backlogProgress() {
 		return this.progress;
+	}
+
+	@Override
+	public Kind kind() {
+		return Kind.BACKGROUND;
 	}
 
 	@Override

@@ -113,6 +113,11 @@ public final class OtherThreads implements WorkSource {
 	}
 
 	@Override
+	public Kind kind() {
+		return Kind.BACKGROUND;
+	}
+
+	@Override
 	public synchronized List<WorkItem> items(Snapshot snapshot) {
 		List<WorkItem> items = new ArrayList<>();
 		for (Thread thread : threads(snapshot)) {

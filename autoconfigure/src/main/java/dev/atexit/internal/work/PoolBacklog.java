@@ -68,6 +68,11 @@ public final class PoolBacklog implements ExecutorWork {
 	 * Then they are no loops, though they may be in the same method as during the start.
 	 */
 	@Override
+	public Kind kind() {
+		return Kind.BACKGROUND;
+	}
+
+	@Override
 	public List<WorkItem> items(Snapshot snapshot) {
 		boolean queued = this.queue.hasNext();
 		List<WorkItem> items = new ArrayList<>();

@@ -76,7 +76,7 @@ public final class Snapshot {
 		}
 		boolean fromStart = this.start.includes(item);
 		if (item.role() == WorkItem.Role.BACKGROUND_THREAD) {
-			return fromStart ? Kind.LOOP : Kind.BACKGROUND;
+			return (fromStart && this.start.threadsAreLoops()) ? Kind.LOOP : Kind.BACKGROUND;
 		}
 		if (item.later() || this.start.hasFailed() || (fromStart && this.start.hasWaitedForInput(item.thread()))) {
 			return Kind.BACKGROUND;

@@ -29,6 +29,16 @@ final class Start {
 
 	private volatile boolean refreshFailed;
 
+	private volatile boolean threadsAreLoops = true;
+
+	void awaitItsThreads() {
+		this.threadsAreLoops = false;
+	}
+
+	boolean threadsAreLoops() {
+		return this.threadsAreLoops;
+	}
+
 	void ends() {
 		this.end = Math.min(this.end, Nanos.now());
 	}

@@ -35,6 +35,10 @@ public final class TaskQueue {
 		return this.pool.getQueue().isEmpty() ? 0 : this.pool.getQueue().stream().filter(TaskQueue::counts).count();
 	}
 
+	long active() {
+		return this.pool.getActiveCount();
+	}
+
 	/** Tells whether the next task is due, and no periodic run. */
 	boolean hasNext() {
 		Runnable next = this.pool.getQueue().peek();

@@ -38,6 +38,11 @@ public final class ThreadPerTask implements WorkSource {
 	}
 
 	@Override
+	public Kind kind() {
+		return Kind.BACKGROUND;
+	}
+
+	@Override
 	public List<WorkItem> items(Snapshot snapshot) {
 		long[] ids = this.fromStart;
 		return this.threads.stream()

@@ -48,6 +48,10 @@ public final class TrackedSource {
 		return this.name;
 	}
 
+	WorkSource source() {
+		return this.source;
+	}
+
 	<T> T ask(Function<WorkSource, T> question, T otherwise) {
 		try {
 			return this.broken ? otherwise : question.apply(this.source);

@@ -109,7 +109,7 @@ public final class WorkInFlight {
 	/**
 	 * Returns one that the running application does not notice, but that may miss some.
 	 */
-	Snapshot snapshotWhileRunning() {
+	public Snapshot snapshotWhileRunning() {
 		long until = Nanos.in(READING_TIME);
 		return new Snapshot(this.start,
 				Stacks.whileRunning(this.reader, () -> Nanos.now() < until && !this.start.exitHasBegun()),
@@ -236,12 +236,27 @@ public final class WorkInFlight {
 	 * {@link Snapshot#kindOf} knows which work is from the start. A short task may be
 	 * caught then, and another like it be taken for it long after. So this looks again,
 	 * ever more seldom, for as long as any thread is still doing the same.
+	 * @param afterTheStart what to call after the first look
 	 */
-	public void noteWorkOfTheStart() throws InterruptedException {
+	public void noteWorkOfTheStart(Runnable afterTheStart) throws InterruptedException {
 		Duration pause = Start.AFTER_READY;
-		while (this.gate.sleep(pause) && noteStart(snapshotWhileRunning())) {
-			pause = pause.multipliedBy(2);
+		if (!this.gate.sleep(pause)) {
+			return;
 		}
+		boolean noted = noteStart(snapshotWhileRunning());
+		afterTheStart.run();
+		while (noted) {
+			pause = pause.multipliedBy(2);
+			noted = this.gate.sleep(pause) && noteStart(snapshotWhileRunning());
+		}
+	}
+
+	/**
+	 * Gives the threads from the start the background wait too, instead of taking them
+	 * for loops. In a program that ends right after its start, they are likely its work.
+	 */
+	public void awaitThreadsFromStart() {
+		this.start.awaitItsThreads();
 	}
 
 }

@@ -3,6 +3,8 @@ package dev.atexit.internal.work;
 import java.util.List;
 import java.util.Set;
 
+import org.jspecify.annotations.Nullable;
+
 /**
  * Something that has work in flight. No method may block. {@link #items} and
  * {@link #policy} only report facts, so any thread may call them at any time.
@@ -11,6 +13,11 @@ public interface WorkSource {
 
 	/** Returns the work that it has accepted, that is due, and that has not ended. */
 	List<WorkItem> items(Snapshot snapshot);
+
+	/** Returns the usual kind of that work, for the preview; null if it never has any. */
+	default @Nullable Kind kind() {
+		return Kind.KNOWN_WORK;
+	}
 
 	/** Says what becomes of that work when the bean is destroyed. */
 	default Policy policy() {

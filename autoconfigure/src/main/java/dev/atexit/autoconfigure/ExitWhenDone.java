@@ -1,0 +1,93 @@
+package dev.atexit.autoconfigure;
+
+import java.util.List;
+import java.util.Set;
+
+import dev.atexit.ExitCause;
+import dev.atexit.internal.exit.ExitCoordinator;
+import dev.atexit.internal.jvm.JvmProcess;
+import dev.atexit.internal.jvm.StandardInput;
+import dev.atexit.internal.outcome.Trigger;
+import dev.atexit.internal.support.Nanos;
+import dev.atexit.internal.support.ThreadStack;
+import dev.atexit.internal.support.Threads;
+import dev.atexit.internal.support.Waits;
+import dev.atexit.internal.work.WorkInFlight;
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.boot.SpringApplication;
+import org.springframework.boot.builder.SpringApplicationBuilder;
+
+/**
+ * The triggers {@code runners-done} and {@code stdin-closed}. Neither fires before the
+ * application is ready, nor where the process is not its own. Created on the thread that
+ * starts the application, before any of the application's beans.
+ */
+final class ExitWhenDone {
+
+	private final Thread startingThread = Thread.currentThread();
+
+	private final boolean afterRunners;
+
+	private final @Nullable StandardInput input;
+
+	private final WorkInFlight work;
+
+	private final ExitCoordinator exit;
+
+	ExitWhenDone(Set<ExitOn> triggers, JvmProcess process, WorkInFlight work, ExitCoordinator exit) {
+		this.afterRunners = process.isOwned() && triggers.contains(ExitOn.RUNNERS_DONE);
+		this.input = (process.isOwned() && triggers.contains(ExitOn.STDIN_CLOSED)) ? StandardInput.install() : null;
+		this.work = work;
+		this.exit = exit;
+	}
+
+	/** Tells whether anything is going to end a program whose runners are done. */
+	boolean isSet() {
+		return this.afterRunners || this.input != null;
+	}
+
+	/** Called once the application is ready. */
+	void start() {
+		if (isSet()) {
+			Threads.startDaemon("atexit-exit-on", this::exitWhenDone);
+		}
+	}
+
+	private void exitWhenDone() {
+		// Listeners, or a child application, may still be at work inside the start.
+		List<String> start = List.of(SpringApplication.class.getName(), SpringApplicationBuilder.class.getName());
+		Threads.await(() -> this.work.gate().isExiting() || !ThreadStack.of(this.startingThread).isIn(start),
+				Nanos.NEVER);
+		if (this.afterRunners) {
+			begin("the runners are done (atexit.exit-on=runners-done)");
+		}
+		else if (this.input != null && awaitEnd(this.input)) {
+			begin("standard input was closed (atexit.exit-on=stdin-closed)");
+		}
+	}
+
+	private boolean awaitEnd(StandardInput stdin) {
+		// A reader that the start has set off may not have got to its first read yet.
+		long readersHaveBegun = Nanos.in(Waits.UNWINDING);
+		try {
+			while (!stdin.isOver(Nanos.now() >= readersHaveBegun)) {
+				if (!this.work.gate().sleep(Waits.LAST_THREAD)) {
+					return false;
+				}
+			}
+			return true;
+		}
+		catch (InterruptedException ex) {
+			return false;
+		}
+	}
+
+	private void begin(String reason) {
+		if (!this.work.gate().isExiting()) {
+			this.work.awaitThreadsFromStart();
+			this.exit.trigger(new Trigger(ExitCause.COMPLETED, reason, 0, true));
+		}
+	}
+
+}

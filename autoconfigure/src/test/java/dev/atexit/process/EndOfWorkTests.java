@@ -1,0 +1,115 @@
+package dev.atexit.process;
+
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.Executor;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.TimeUnit;
+import java.util.stream.IntStream;
+
+import dev.atexit.ExitGate;
+import dev.atexit.ExitHold;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+import static dev.atexit.process.App.say;
+import static org.assertj.core.api.Assertions.assertThat;
+
+/** The verdict judges how work ended, and lists each piece of it once. */
+@Tag("slow")
+class EndOfWorkTests extends ChildJvmSupport {
+
+	@Test
+	void aHookWhoseFutureIsRefusedAHoldHasFailed() throws Exception {
+		ChildJvm child = run((app) -> {
+			ExitGate gate = app.start().getBean(ExitGate.class);
+			app.registry().register("save", (exit) -> CompletableFuture.runAsync(() -> {
+				try (ExitHold hold = gate.hold("save")) {
+					say("saved");
+				}
+			}).join());
+		}).endsWith(70);
+		assertThat(child.output()).contains("Exit hook 'save' failed");
+	}
+
+	@ParameterizedTest
+	@CsvSource({ "waits,true", "interrupts,false", "times out,false" })
+	void workThatOutlastsTheBackgroundWaitIsCleanOnlyIfADestroyMethodSeesItToItsEnd(String way, boolean clean)
+			throws Exception {
+		set("atexit.background-wait=100ms");
+		ChildJvm child = run((app) -> {
+			ExecutorService pool = Executors.newSingleThreadExecutor();
+			CountDownLatch destroying = new CountDownLatch(1);
+			app.onDestroy(() -> {
+				destroying.countDown();
+				pool.shutdown();
+				if (way.equals("interrupts") || !pool.awaitTermination(1, TimeUnit.SECONDS)) {
+					pool.shutdownNow();
+					pool.awaitTermination(1, TimeUnit.SECONDS);
+				}
+			}).serveAndThen(() -> pool.submit(() -> {
+				destroying.await();
+				Thread.sleep(way.equals("waits") ? 500 : 60_000);
+				say("sent");
+				return null;
+			}));
+		}).awaitReady().signal("TERM").endsWith(143, clean ? new String[] { "sent" } : new String[0]);
+		assertThat(child.output()).contains(clean ? "a clean exit" : "Not finished: a background thread");
+	}
+
+	@Test
+	void aNonDaemonThreadIsListedOnceAndALoopThatIsLeftRunningIsListedToo() throws Exception {
+		set("atexit.background-wait=100ms", "executor=simple");
+		ChildJvm child = run((app) -> app.source(LoopTests.Simple.class)
+			.runner(() -> OrdinaryApplication.execute(app, () -> new LinkedBlockingQueue<>().poll(1, TimeUnit.HOURS)))
+			.serveAndThen(() -> App.thread("mailer", false, App::block))).awaitReady().signal("TERM").endsWith(143);
+		assertThat(child.output()
+			.lines()
+			.filter((line) -> line.startsWith("  Not finished:") && line.contains("'mailer'"))).hasSize(1);
+		// The task's own thread is no daemon either, and so is named rather than passed
+		// over.
+		assertThat(child.output()).containsOnlyOnce("thread 'SimpleAsyncTaskExecutor-1'\n");
+	}
+
+	@Test
+	void aLoopOnADaemonIsListedInACleanExit() throws Exception {
+		ChildJvm child = run(
+				(app) -> app.runner(() -> App.thread("poller", true, App::block)).serveAndThen(Thread::yield))
+			.awaitReady()
+			.signal("TERM")
+			.endsWith(143);
+		assertThat(child.output()).contains("a clean exit")
+			.containsPattern("Left running, as a loop: a background thread at .*App.block.* on thread 'poller'");
+	}
+
+	@Test
+	void thePreviewShowsEachSourceAndChangesNothing() throws Exception {
+		useWeb(Part.SERVLET);
+		set("spring.task.execution.pool.core-size=2", "spring.task.execution.mode=force");
+		ChildJvm child = run((app) -> app.source(Routes.class)
+			.bean("mails", Executor.class, BacklogTests.Pool.WRAPPER::create)
+			.bean("odd", Executor.class, () -> Runnable::run)
+			.serveAndThen(() -> {
+				IntStream.range(0, 40).forEach((i) -> OrdinaryApplication.execute(app, () -> App.awaitCue("answer")));
+				IntStream.range(0, 3)
+					.forEach((i) -> app.context()
+						.getBean("mails", Executor.class)
+						.execute(((App.Action) () -> App.awaitCue("answer"))::runUnchecked));
+			}));
+		child.get("/slow");
+		String reply = child.awaitSaid("request began").get("/actuator/atexit").join().body();
+		assertThat(reply).contains(
+				"{\"name\":\"applicationTaskExecutor\",\"kind\":\"task\",\"running\":2,\"queued\":38,\"wait\":\"PT30S\",\"mayBeLoops\":[\"dev.atexit.process.App$Action.runUnchecked\"]}",
+				"{\"name\":\"mails\",\"kind\":\"background thread\",\"running\":2,\"queued\":1,\"wait\":\"PT5S\"",
+				"{\"name\":\"webServerGracefulShutdown\",\"kind\":\"known work\",\"running\":1,",
+				"{\"name\":\"odd\",\"kind\":\"not watched\"", "\"deadline\":\"PT25S\"", "\"deadlineIsSet\":false",
+				"\"haltAfter\":\"PT1M25S\"");
+		assertThat(child.give("answer").signal("TERM").endsWith(143, "request began", "request ended").output())
+			.contains("a clean exit");
+	}
+
+}
