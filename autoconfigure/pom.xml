@@ -62,6 +62,11 @@
 			<optional>true</optional>
 		</dependency>
 		<dependency>
+			<groupId>org.eclipse.jetty</groupId>
+			<artifactId>jetty-server</artifactId>
+			<optional>true</optional>
+		</dependency>
+		<dependency>
 			<groupId>org.springframework</groupId>
 			<artifactId>spring-context-support</artifactId>
 			<optional>true</optional>
@@ -416,6 +421,35 @@
 				<dependency>
 					<groupId>org.jetbrains.kotlinx</groupId>
 					<artifactId>kotlinx-coroutines-reactor</artifactId>
+					<scope>test</scope>
+				</dependency>
+				<dependency>
+					<groupId>org.apache.kafka</groupId>
+					<artifactId>kafka-streams</artifactId>
+					<scope>test</scope>
+				</dependency>
+				<dependency>
+					<groupId>org.jobrunr</groupId>
+					<artifactId>jobrunr-spring-boot-4-starter</artifactId>
+					<version>8.7.0</version>
+					<scope>test</scope>
+				</dependency>
+				<dependency>
+					<groupId>io.temporal</groupId>
+					<artifactId>temporal-spring-boot-starter</artifactId>
+					<version>1.35.0</version>
+					<scope>test</scope>
+				</dependency>
+				<dependency>
+					<groupId>org.apache.camel.springboot</groupId>
+					<artifactId>camel-spring-boot-starter</artifactId>
+					<version>4.22.3</version>
+					<scope>test</scope>
+				</dependency>
+				<dependency>
+					<groupId>io.awspring.cloud</groupId>
+					<artifactId>spring-cloud-aws-starter-sqs</artifactId>
+					<version>4.0.0</version>
 					<scope>test</scope>
 				</dependency>
 			</dependencies>

@@ -14,20 +14,20 @@ import org.springframework.core.env.Environment;
 
 /**
  * What runs the process, as far as its variables tell, and when that kills by default.
+ * Where the variables of several are set, the first wins, since it kills soonest.
  */
 @SuppressWarnings("ImmutableEnumChecker")
 enum Platform {
 
-	/** It comes first, since Knative sets the variables of Cloud Run on it. */
-	KUBERNETES("Kubernetes", 30, "terminationGracePeriodSeconds"),
-
-	CLOUD_RUN("Cloud Run", 10, null, "K_CONFIGURATION", "CLOUD_RUN_JOB"),
-
-	CLOUD_FOUNDRY("Cloud Foundry", 10, null, "VCAP_APPLICATION", "VCAP_SERVICES"),
-
 	FLY("Fly", 5, null, "FLY_MACHINE_ID"),
 
 	NOMAD("Nomad", 5, null, "NOMAD_ALLOC_ID"),
+
+	CLOUD_RUN("Cloud Run", 10, null, "K_CONFIGURATION", "CLOUD_RUN_JOB", "CLOUD_RUN_WORKER_POOL"),
+
+	CLOUD_FOUNDRY("Cloud Foundry", 10, null, "VCAP_APPLICATION", "VCAP_SERVICES"),
+
+	KUBERNETES("Kubernetes", 30, "terminationGracePeriodSeconds", "KUBERNETES_SERVICE_HOST"),
 
 	SYSTEMD("systemd", 90, "TimeoutStopSec", "INVOCATION_ID");
 
@@ -45,10 +45,34 @@ enum Platform {
 	}
 
 	static Optional<Platform> detect(Environment environment) {
-		return Stream.of(values())
-			.filter((platform) -> (platform == KUBERNETES) ? CloudPlatform.KUBERNETES.isActive(environment)
-					: platform.variables.stream().anyMatch(environment::containsProperty))
-			.findFirst();
+		return Stream.of(values()).filter((platform) -> platform.isActive(environment)).findFirst();
+	}
+
+	private boolean isActive(Environment environment) {
+		return switch (this) {
+			// Boot takes any pair such as PAY_SERVICE_HOST and PAY_SERVICE_PORT for it.
+			case KUBERNETES -> CloudPlatform.KUBERNETES.isEnforced(environment)
+					|| (hasVariable(environment) && CloudPlatform.KUBERNETES.isActive(environment));
+			// Knative sets Cloud Run's variables in a pod of Kubernetes.
+			case CLOUD_RUN -> hasVariable(environment) && !KUBERNETES.hasVariable(environment);
+			case SYSTEMD -> hasVariable(environment) && isStartedBySystemd(environment);
+			default -> hasVariable(environment);
+		};
+	}
+
+	private boolean hasVariable(Environment environment) {
+		return this.variables.stream().anyMatch(environment::containsProperty);
+	}
+
+	/**
+	 * A desktop's terminal is a unit too, and hands its variables on to every command.
+	 * Since version 248, systemd names the process that it has started.
+	 */
+	private static boolean isStartedBySystemd(Environment environment) {
+		ProcessHandle self = ProcessHandle.current();
+		String started = environment.getProperty("SYSTEMD_EXEC_PID");
+		return (started != null) ? started.equals(Long.toString(self.pid()))
+				: self.parent().filter((parent) -> parent.pid() == 1).isPresent();
 	}
 
 	/** Tells whether it kills within 10 s. */

@@ -51,10 +51,11 @@ class ConnectionTests extends ChildJvmSupport {
 	}
 
 	@ParameterizedTest
-	@EnumSource(names = { "SERVLET", "JETTY", "REACTIVE" })
-	void duringTheDelayAReplyEndsAnHttp1ConnectionAndHttp2GetsNoIllegalHeader(Part server) throws Exception {
+	@EnumSource
+	void duringTheDelayAReplyEndsAnHttp1ConnectionAndHttp2GetsNoIllegalHeader(WebStack stack) throws Exception {
 		set("atexit.drain-delay=10m", "server.http2.enabled=true");
-		ChildJvm child = serve(server);
+		stack.applyTo(this);
+		ChildJvm child = run((app) -> app.source(Routes.class).serve()).awaitOutput(stack.server + " started");
 		HttpClient http2 = HttpClient.newHttpClient();
 		HttpRequest ping = child.request("/ping").build();
 		http2.send(ping, STREAM).body().readAllBytes();

@@ -19,21 +19,26 @@ enum Part {
 	JETTY("jetty|servlet-api|websocket-(client-)?api|cdi-api|lang-model|interceptor-api|inject-api|el-api|^asm-(commons|tree)|webmvc|boot-servlet|spring-web-|web-server|http-converter"),
 	REACTOR("reactor-core|reactive-streams"),
 	QUARTZ("quartz|context-support|spring-tx|boot-(sql|transaction|persistence)"), BATCH("batch|spring-data|retry"),
-	REACTIVE("netty|react|webflux|spring-web-|web-server|http-codec"),
+	REACTIVE("netty|(?<!coroutines-)react|webflux|spring-web-|web-server|http-codec"),
+	WEBFLUX("webflux|spring-web-|web-server|http-codec"),
 	JDBC("jdbc|Hikari|h2-|spring-tx|boot-(sql|transaction|persistence)"), SECURITY("security"), DEVTOOLS("devtools"),
 	CLOUD("spring-cloud|security-crypto"), LOG4J2("log4j-core"), ASPECTJ("aspectj"), LIQUIBASE("liquibase|opencsv"),
 	JMS("jms|activemq|hawtbuf|spring-messaging|spring-tx"), WEBSOCKET("(spring|boot)-websocket|spring-messaging"),
 	OTLP("otlp|opentelemetry"),
 
 	// These are there only in the profile "components".
-	KAFKA("kafka|scala|spring-messaging|spring-tx|boot-transaction"),
+	KAFKA("kafka|scala|rocksdb|spring-messaging|spring-tx|boot-transaction"),
 	RABBIT("rabbit|amqp|^netty|spring-messaging|spring-tx|boot-transaction"),
-	INTEGRATION("spring-integration|spring-messaging|spring-tx|reactor-core|reactive-streams"), GRPC("grpc|^netty"),
+	INTEGRATION("spring-integration|spring-messaging|spring-tx|reactor-core|reactive-streams"),
+	GRPC("grpc(?!-netty-shaded|-inprocess)|^netty"),
 	REDIS("redis|lettuce|shedlock|spring-data|spring-tx|^netty|reactor-core|reactive-streams"),
-	KOTLIN("kotlin-(stdlib|reflect)|kotlinx-coroutines|reactor-core|reactive-streams");
+	KOTLIN("kotlin-(stdlib|reflect)|kotlinx-coroutines|reactor-core|reactive-streams"), JOBRUNR("jobrunr|jackson"),
+	CAMEL("^camel|spring-tx"),
+	TEMPORAL("temporal|^grpc-(?!netty-\\d)|nexus|tally|opentracing|opentelemetry|cron-utils|jackson|micrometer-core"),
+	SQS("cloud-aws|^sqs|spring-retry|^netty|jackson|spring-messaging|reactive-streams|context-propagation");
 
 	private static final Pattern UNUSED = Pattern.compile(
-			"kotlin-(build|compiler|daemon|script)|lincheck|jqwik|mockito|byte-buddy|archunit|json-|xmlunit|boot-test|spring-test|jmh|hadoop|pekko");
+			"kotlin-(build|compiler|daemon|script)|lincheck|jqwik|mockito|byte-buddy|archunit|json-(path|smart)|android-json|xmlunit|boot-test|spring-test|jmh|hadoop|pekko");
 
 	private static final Pattern LOGBACK = Pattern.compile("logback|to-slf4j|slf4j-api");
 

@@ -1,5 +1,7 @@
 package dev.atexit.process;
 
+import java.io.IOException;
+import java.nio.file.Files;
 import java.time.Duration;
 
 import dev.atexit.ExitGate;
@@ -14,13 +16,19 @@ import static org.assertj.core.api.Assertions.assertThat;
 @Tag("slow")
 class PlatformTests extends ChildJvmSupport {
 
-	private void runOn(String platform) {
+	private void runOn(String platform) throws IOException {
 		if (platform.equals("Kubernetes")) {
 			setVariable("KUBERNETES_SERVICE_HOST", "127.0.0.1");
 			setVariable("KUBERNETES_SERVICE_PORT", "1");
 			setVariable("K_CONFIGURATION", "as Knative sets it");
 		}
 		else if (platform.equals("systemd")) {
+			setVariable("INVOCATION_ID", "1");
+			launchWith("sh");
+			launchWith(Files.writeString(this.directory.resolve("systemd"), "export SYSTEMD_EXEC_PID=$$; exec \"$@\"")
+				.toString());
+		}
+		else if (platform.equals("terminal")) {
 			setVariable("INVOCATION_ID", "1");
 		}
 	}
@@ -43,7 +51,8 @@ class PlatformTests extends ChildJvmSupport {
 	}
 
 	@ParameterizedTest
-	@CsvSource({ "Kubernetes,/ping,other=,true", "Kubernetes,/users/info,management.endpoints.web.base-path=/,true",
+	@CsvSource({ "Kubernetes,/ping,other=,true",
+			"Kubernetes,/shop/admin/users,management.endpoints.web.base-path=/admin,true",
 			"Kubernetes,/actuator/health,other=,false", "Kubernetes,/ping,atexit.drain-delay=0s,false",
 			"none,/ping,other=,false" })
 	void onlyAPodWithRecentTrafficAndNoSetDelayWaits(String platform, String path, String setting, boolean waits)
@@ -60,8 +69,19 @@ class PlatformTests extends ChildJvmSupport {
 	}
 
 	@ParameterizedTest
+	@CsvSource({ "SERVLET,server.servlet.context-path", "REACTIVE,spring.webflux.base-path" })
+	void probesAreToldFromTrafficBelowTheApplicationsPath(Part server, String property) throws Exception {
+		runOn("Kubernetes");
+		useWeb(server);
+		set(property + "=/shop", "management.endpoints.web.base-path=/admin");
+		ChildJvm child = run(App::serve);
+		assertThat(child.get("/shop/admin/health").join().statusCode()).isEqualTo(200);
+		assertThat(child.signal("TERM").endsWith(143).output()).doesNotContain("drain delay");
+	}
+
+	@ParameterizedTest
 	@CsvSource({ "Kubernetes,30s,,terminationGracePeriodSeconds to 45", "Kubernetes,20s,,", "Kubernetes,30s,28s,",
-			"systemd,2m,,TimeoutStopSec to 135", "systemd,30s,," })
+			"systemd,2m,,TimeoutStopSec to 135", "systemd,30s,,", "terminal,2m,," })
 	void hooksThatWouldComeAfterTheKillGetOneWarning(String platform, String timeout, @Nullable String deadline,
 			@Nullable String advice) throws Exception {
 		runOn(platform);

@@ -5,11 +5,6 @@ import reactor.netty.Connection;
 import reactor.netty.http.server.HttpServerRequest;
 import reactor.netty.http.websocket.WebsocketOutbound;
 
-import org.springframework.http.HttpHeaders;
-import org.springframework.http.server.reactive.AbstractServerHttpRequest;
-import org.springframework.http.server.reactive.ServerHttpRequest;
-import org.springframework.http.server.reactive.ServerHttpRequestDecorator;
-
 /**
  * What only Reactor Netty's own request tells. It is loaded only where that is present.
  */
@@ -21,23 +16,25 @@ final class NettyConnections {
 	private NettyConnections() {
 	}
 
-	private static @Nullable HttpServerRequest nettys(ServerHttpRequest request) {
-		Object own = (request instanceof AbstractServerHttpRequest || request instanceof ServerHttpRequestDecorator)
-				? ServerHttpRequestDecorator.getNativeRequest(request) : null;
-		return (own instanceof HttpServerRequest netty) ? netty : null;
+	private static @Nullable HttpServerRequest nettys(@Nullable Object serversRequest) {
+		return (serversRequest instanceof HttpServerRequest netty) ? netty : null;
 	}
 
-	static boolean endsConnection(ServerHttpRequest request) {
-		HttpServerRequest netty = nettys(request);
-		return netty != null
-				&& Requests.endsConnection(netty.protocol(), request.getHeaders().getFirst(HttpHeaders.UPGRADE));
+	static @Nullable String protocol(@Nullable Object serversRequest) {
+		HttpServerRequest netty = nettys(serversRequest);
+		return (netty != null) ? netty.protocol() : null;
+	}
+
+	/** Tells whether a request's connection, or its HTTP/2 stream, is closed. */
+	static boolean isClosed(@Nullable Object serversRequest) {
+		return serversRequest instanceof Connection connection && !connection.channel().isActive();
 	}
 
 	/**
 	 * Follows the WebSocket that a request has become, which the server's drain awaits.
 	 */
-	static void followWebSocket(ServerHttpRequest request, String route, Requests requests) {
-		HttpServerRequest netty = nettys(request);
+	static void followWebSocket(@Nullable Object serversRequest, String route, Requests requests) {
+		HttpServerRequest netty = nettys(serversRequest);
 		if (netty != null) {
 			netty.withConnection((before) -> {
 				Connection connection = Connection.from(before.channel());
@@ -79,6 +76,21 @@ final class NettyConnections {
 		@Override
 		String route() {
 			return this.route;
+		}
+
+		@Override
+		String protocol() {
+			return "";
+		}
+
+		@Override
+		@Nullable String userAgent() {
+			return null;
+		}
+
+		@Override
+		boolean isBrokenOff() {
+			return false;
 		}
 
 	}

@@ -12,16 +12,24 @@ import reactor.core.publisher.Sinks;
 import org.springframework.core.Ordered;
 import org.springframework.core.io.buffer.DataBuffer;
 import org.springframework.http.HttpHeaders;
+import org.springframework.http.server.reactive.AbstractServerHttpRequest;
+import org.springframework.http.server.reactive.ServerHttpRequest;
+import org.springframework.http.server.reactive.ServerHttpRequestDecorator;
+import org.springframework.http.server.reactive.ServerHttpResponse;
 import org.springframework.http.server.reactive.ServerHttpResponseDecorator;
 import org.springframework.util.ClassUtils;
 import org.springframework.web.server.ServerWebExchange;
 import org.springframework.web.server.WebFilter;
 import org.springframework.web.server.WebFilterChain;
+import org.springframework.web.util.DisconnectedClientHelper;
 
 /** Follows WebFlux requests, and ends their connections in an exit. */
 public final class ReactiveRequestFilter implements WebFilter, Ordered {
 
 	private static final boolean NETTY = ClassUtils.isPresent("reactor.netty.http.server.HttpServerRequest",
+			ReactiveRequestFilter.class.getClassLoader());
+
+	private static final boolean SERVLET = ClassUtils.isPresent("jakarta.servlet.ServletRequest",
 			ReactiveRequestFilter.class.getClassLoader());
 
 	private final Requests requests;
@@ -32,22 +40,23 @@ public final class ReactiveRequestFilter implements WebFilter, Ordered {
 
 	@Override
 	public Mono<Void> filter(ServerWebExchange exchange, WebFilterChain chain) {
-		if (this.requests.isExiting() && NETTY && NettyConnections.endsConnection(exchange.getRequest())) {
+		Exchange request = new Exchange(exchange);
+		HttpHeaders headers = exchange.getRequest().getHeaders();
+		if (this.requests.isExiting()
+				&& Requests.endsConnection(request.protocol(), headers.getFirst(HttpHeaders.UPGRADE))) {
 			exchange.getResponse().getHeaders().set(HttpHeaders.CONNECTION, "close");
 		}
-		Exchange request = new Exchange(exchange);
 		Mono<Void> reply = chain.filter(this.requests.endsStreams() ? request.withEndableStream() : exchange);
 		this.requests.began(request);
-		HttpHeaders headers = exchange.getRequest().getHeaders();
 		if (this.requests.followsTraffic()) {
-			this.requests.count(request, exchange.getRequest().getPath().value(),
-					headers.getFirst(HttpHeaders.USER_AGENT));
+			this.requests.count(request, exchange.getRequest().getPath().pathWithinApplication().value());
 		}
 		if (NETTY && "websocket".equalsIgnoreCase(headers.getFirst(HttpHeaders.UPGRADE))) {
-			reply = reply.doOnSuccess(
-					(done) -> NettyConnections.followWebSocket(exchange.getRequest(), request.route(), this.requests));
+			reply = reply.doOnSuccess((done) -> NettyConnections.followWebSocket(request.serversRequest(),
+					request.route(), this.requests));
 		}
-		return reply.doFinally((signal) -> this.requests.ended(request));
+		return (request.isHttp2() ? request.noteLoss(reply) : reply)
+			.doFinally((signal) -> this.requests.ended(request));
 	}
 
 	@Override
@@ -66,8 +75,50 @@ public final class ReactiveRequestFilter implements WebFilter, Ordered {
 
 		private Sinks.@Nullable Empty<Void> end;
 
+		private volatile boolean lost;
+
 		Exchange(ServerWebExchange exchange) {
 			this.exchange = exchange;
+		}
+
+		@Nullable Object serversRequest() {
+			ServerHttpRequest request = this.exchange.getRequest();
+			return (request instanceof AbstractServerHttpRequest || request instanceof ServerHttpRequestDecorator)
+					? ServerHttpRequestDecorator.getNativeRequest(request) : null;
+		}
+
+		@Override
+		String protocol() {
+			String protocol = NETTY ? NettyConnections.protocol(serversRequest()) : null;
+			if (protocol == null && SERVLET) {
+				protocol = ServletConnections.protocol(serversRequest());
+			}
+			return Objects.requireNonNullElse(protocol, "");
+		}
+
+		@Override
+		@Nullable String userAgent() {
+			return this.exchange.getRequest().getHeaders().getFirst(HttpHeaders.USER_AGENT);
+		}
+
+		/** Looks as the handler ends, since a stream closes after a whole reply too. */
+		Mono<Void> noteLoss(Mono<Void> reply) {
+			return reply.doOnSuccess((done) -> this.lost = isBrokenOff())
+				.doOnError(
+						(ex) -> this.lost = isBrokenOff() || DisconnectedClientHelper.isClientDisconnectedException(ex))
+				.doOnCancel(() -> this.lost = !mayBeWhole());
+		}
+
+		/** A client may leave as soon as it has a reply of the announced length. */
+		private boolean mayBeWhole() {
+			ServerHttpResponse response = this.exchange.getResponse();
+			return response.isCommitted() && response.getHeaders().getContentLength() >= 0;
+		}
+
+		@Override
+		boolean isBrokenOff() {
+			return this.lost || (SERVLET && ServletConnections.isBrokenOff(serversRequest())) || (NETTY
+					&& NettyConnections.isClosed(serversRequest()) && !this.exchange.getResponse().isCommitted());
 		}
 
 		ServerWebExchange withEndableStream() {

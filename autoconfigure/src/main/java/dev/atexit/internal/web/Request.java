@@ -1,6 +1,8 @@
 package dev.atexit.internal.web;
 
 import java.time.Duration;
+import java.util.Collection;
+import java.util.function.Consumer;
 
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Text;
@@ -42,6 +44,18 @@ abstract class Request {
 	/** Returns the pattern that it has matched, or else its path. */
 	abstract String route();
 
+	/** Returns the version of HTTP, such as {@code HTTP/1.1}; empty if it is unknown. */
+	abstract String protocol();
+
+	boolean isHttp2() {
+		return protocol().startsWith("HTTP/2");
+	}
+
+	abstract @Nullable String userAgent();
+
+	/** Tells whether its reply can no longer reach the client, as far as is known. */
+	abstract boolean isBrokenOff();
+
 	/** A path may carry a session's id after a semicolon. */
 	WorkItem describe() {
 		String stream = stream();
@@ -49,6 +63,17 @@ abstract class Request {
 				+ Text.cut(route().split(";", 2)[0], MAX_PATH) + " ("
 				+ Text.time(Duration.ofNanos(Nanos.now() - this.start)) + " old"
 				+ ((stream != null && !this.ending) ? "; see atexit.streams.end-after)" : ")"), thread());
+	}
+
+	static void forEach(Collection<Request> requests, Consumer<Request> action) {
+		for (Request request : requests) {
+			try {
+				action.accept(request);
+			}
+			catch (RuntimeException ex) {
+				// It has just ended, and the server has recycled its objects.
+			}
+		}
 	}
 
 	static @Nullable String eventStream(@Nullable String type) {

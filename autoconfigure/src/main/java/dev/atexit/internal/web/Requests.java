@@ -2,7 +2,6 @@ package dev.atexit.internal.web;
 
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.Collection;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
@@ -19,7 +18,7 @@ import dev.atexit.internal.work.Snapshot;
 import dev.atexit.internal.work.WorkItem;
 import org.jspecify.annotations.Nullable;
 
-import org.springframework.context.ApplicationContext;
+import org.springframework.context.ConfigurableApplicationContext;
 
 /**
  * The requests that the web server is serving, and when their connections and streams
@@ -35,11 +34,13 @@ public final class Requests implements WebServerWork {
 	 */
 	private final Set<Thread> replying = ConcurrentHashMap.newKeySet();
 
-	private final ApplicationContext context;
+	private final ConfigurableApplicationContext context;
 
 	private final ExitGate gate;
 
 	private final DrainDelay delay;
+
+	private final Http2Drain http2;
 
 	/** Null where the delay does not follow the traffic. */
 	private final @Nullable Probes probes;
@@ -48,7 +49,9 @@ public final class Requests implements WebServerWork {
 
 	private volatile long endOfStreams = Nanos.NEVER;
 
-	public Requests(ApplicationContext context, ExitGate gate, DrainDelay delay, @Nullable Duration endStreamsAfter) {
+	public Requests(ConfigurableApplicationContext context, ExitGate gate, DrainDelay delay,
+			@Nullable Duration endStreamsAfter, Consumer<String> notFinished) {
+		this.http2 = new Http2Drain(context, notFinished);
 		this.delay = delay;
 		this.probes = delay.followsTraffic() ? new Probes(context.getEnvironment()) : null;
 		this.context = context;
@@ -84,8 +87,8 @@ public final class Requests implements WebServerWork {
 	}
 
 	/** Counts a request as traffic, unless it only asks how the application is. */
-	void count(Request request, String path, @Nullable String userAgent) {
-		if (this.probes != null && !this.probes.include(path, userAgent)) {
+	void count(Request request, String path) {
+		if (this.probes != null && !this.probes.include(path, request.userAgent())) {
 			this.delay.requestCame(request.start);
 		}
 	}
@@ -93,6 +96,9 @@ public final class Requests implements WebServerWork {
 	void ended(Request request) {
 		if (isExiting()) {
 			this.replying.add(Thread.currentThread());
+			if (this.open.contains(request)) {
+				this.http2.ended(request);
+			}
 		}
 		this.open.remove(request);
 	}
@@ -100,7 +106,7 @@ public final class Requests implements WebServerWork {
 	@Override
 	public List<WorkItem> items(Snapshot snapshot) {
 		List<WorkItem> items = new ArrayList<>();
-		forEach(this.open, (request) -> items.add(request.describe()));
+		Request.forEach(this.open, (request) -> items.add(request.describe()));
 		return items;
 	}
 
@@ -114,6 +120,7 @@ public final class Requests implements WebServerWork {
 
 	@Override
 	public void drainBegins() {
+		this.http2.begins(this.open);
 		this.endOfStreams = (this.endStreamsAfter != null) ? Nanos.in(this.endStreamsAfter) : Nanos.NEVER;
 	}
 
@@ -121,28 +128,18 @@ public final class Requests implements WebServerWork {
 	public void exiting(Set<Notice> notices) {
 		// Each request may have a virtual thread of its own.
 		this.replying.removeIf((thread) -> !thread.isAlive());
+		this.http2.look(this.open);
 		if (Nanos.now() < this.endOfStreams) {
 			return;
 		}
 		List<Request> streams = new ArrayList<>();
-		forEach(this.open, (request) -> {
+		Request.forEach(this.open, (request) -> {
 			if (request.claimEnd()) {
 				streams.add(request);
 			}
 		});
 		if (!streams.isEmpty()) {
-			Threads.startDaemon("atexit-streams", () -> forEach(streams, Request::endStream));
-		}
-	}
-
-	private static void forEach(Collection<Request> requests, Consumer<Request> action) {
-		for (Request request : requests) {
-			try {
-				action.accept(request);
-			}
-			catch (RuntimeException ex) {
-				// It has just ended, and the server has recycled its objects.
-			}
+			Threads.startDaemon("atexit-streams", () -> Request.forEach(streams, Request::endStream));
 		}
 	}
 

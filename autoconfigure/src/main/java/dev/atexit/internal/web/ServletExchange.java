@@ -38,6 +38,8 @@ final class ServletExchange extends Request implements AsyncListener, DeferredRe
 
 	private volatile @Nullable Thread thread;
 
+	private volatile boolean failed;
+
 	ServletExchange(Requests requests, HttpServletRequest request, HttpServletResponse response) {
 		this.requests = requests;
 		this.request = request;
@@ -51,7 +53,8 @@ final class ServletExchange extends Request implements AsyncListener, DeferredRe
 		this.thread = Thread.currentThread();
 		this.requests.began(this);
 		if (this.requests.followsTraffic()) {
-			this.requests.count(this, this.request.getRequestURI(), this.request.getHeader(HttpHeaders.USER_AGENT));
+			this.requests.count(this,
+					this.request.getServletPath() + Objects.requireNonNullElse(this.request.getPathInfo(), ""));
 		}
 	}
 
@@ -146,6 +149,21 @@ final class ServletExchange extends Request implements AsyncListener, DeferredRe
 	}
 
 	@Override
+	String protocol() {
+		return this.request.getProtocol();
+	}
+
+	@Override
+	@Nullable String userAgent() {
+		return this.request.getHeader(HttpHeaders.USER_AGENT);
+	}
+
+	@Override
+	boolean isBrokenOff() {
+		return this.failed || ServletConnections.isBrokenOff(this.request);
+	}
+
+	@Override
 	public void onComplete(AsyncEvent event) {
 		this.requests.ended(this);
 	}
@@ -162,6 +180,7 @@ final class ServletExchange extends Request implements AsyncListener, DeferredRe
 
 	@Override
 	public void onError(AsyncEvent event) {
+		this.failed = event.getThrowable() instanceof IOException;
 		this.requests.ended(this);
 	}
 

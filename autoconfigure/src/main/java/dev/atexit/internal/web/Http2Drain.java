@@ -1,0 +1,110 @@
+package dev.atexit.internal.web;
+
+import java.util.Objects;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Consumer;
+import java.util.regex.Pattern;
+
+import dev.atexit.internal.context.SpringInternals;
+import dev.atexit.internal.support.Nanos;
+import dev.atexit.internal.support.Threads;
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.context.ConfigurableApplicationContext;
+import org.springframework.context.Lifecycle;
+import org.springframework.util.ClassUtils;
+
+/**
+ * HTTP/2 during the server's graceful shutdown. Tomcat and Netty begin that with GOAWAY,
+ * at which some clients lose their open requests, so those are reported. Jetty sends none
+ * and goes on taking requests, so it is told to once that is safe.
+ */
+final class Http2Drain {
+
+	private static final boolean JETTY = ClassUtils.isPresent("org.eclipse.jetty.server.Server",
+			Http2Drain.class.getClassLoader());
+
+	/** Before Java 24, the JDK's client may fail every open request at a GOAWAY. */
+	private static final Pattern FAILS_AT_GOAWAY = Pattern.compile("Java-http-client/(1\\d|2[0-3])\\b");
+
+	private final ConfigurableApplicationContext context;
+
+	private final Consumer<String> notFinished;
+
+	/** The requests that their clients had given up before the drain. */
+	private final Set<Request> abandoned = ConcurrentHashMap.newKeySet();
+
+	private final AtomicInteger lost = new AtomicInteger();
+
+	private final AtomicBoolean goneAway = new AtomicBoolean();
+
+	private volatile @Nullable Lifecycle server;
+
+	private volatile long start = Nanos.NEVER;
+
+	Http2Drain(ConfigurableApplicationContext context, Consumer<String> notFinished) {
+		this.context = context;
+		this.notFinished = notFinished;
+	}
+
+	void begins(Set<Request> open) {
+		this.server = SpringInternals.webServer(this.context.getBeanFactory());
+		Request.forEach(open, (request) -> {
+			if (request.isBrokenOff()) {
+				this.abandoned.add(request);
+			}
+		});
+		this.start = Nanos.now();
+	}
+
+	/**
+	 * Sends Jetty's GOAWAY when it is only later requests that keep the drain going, so
+	 * that it puts none at risk that was in flight as the drain began.
+	 */
+	void look(Set<Request> open) {
+		if (!JETTY || this.start == Nanos.NEVER || this.goneAway.get()) {
+			return;
+		}
+		AtomicBoolean traffic = new AtomicBoolean();
+		AtomicBoolean risk = new AtomicBoolean();
+		Request.forEach(open, (request) -> {
+			if (request.isHttp2()) {
+				traffic.set(true);
+				if (request.start < this.start
+						|| FAILS_AT_GOAWAY.matcher(Objects.requireNonNullElse(request.userAgent(), "")).lookingAt()) {
+					risk.set(true);
+				}
+			}
+		});
+		if (traffic.get() && !risk.get() && !this.goneAway.getAndSet(true)) {
+			Threads.startDaemon("atexit-http2", () -> JettyConnections.goAway(this.context));
+		}
+	}
+
+	/**
+	 * Reports a reply that was lost. A client that has left for reasons of its own looks
+	 * the same, so the exit code stays. The number keeps similar requests apart.
+	 */
+	void ended(Request ended) {
+		if (this.start == Nanos.NEVER || serverHasStopped()) {
+			return;
+		}
+		Request.forEach(Set.of(ended), (request) -> {
+			if (request.isHttp2() && request.isBrokenOff() && !this.abandoned.contains(request)
+					&& !(request.stream() != null && request.method().equals("GET"))) {
+				this.notFinished.accept(request.describe().name()
+						+ ", whose HTTP/2 stream was closed before its reply (#" + this.lost.incrementAndGet() + ")");
+			}
+		});
+	}
+
+	/** The requests that the server's stop breaks off have been reported before it. */
+	private boolean serverHasStopped() {
+		Lifecycle bean = this.server;
+		return bean == null || !bean.isRunning();
+	}
+
+}
