@@ -3,20 +3,32 @@ package dev.atexit.process;
 import java.nio.file.Path;
 import java.util.stream.IntStream;
 
+import dev.atexit.ApplicationExit;
+import org.apache.kafka.clients.admin.NewTopic;
+import org.apache.kafka.common.serialization.Serdes;
+import org.apache.kafka.streams.StreamsBuilder;
+import org.apache.kafka.streams.errors.StreamsUncaughtExceptionHandler.StreamThreadExceptionResponse;
+import org.apache.kafka.streams.kstream.Consumed;
+import org.apache.kafka.streams.kstream.KStream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
+import org.springframework.beans.factory.annotation.Value;
+import org.springframework.context.annotation.Bean;
+import org.springframework.kafka.annotation.EnableKafkaStreams;
 import org.springframework.kafka.annotation.KafkaListener;
 import org.springframework.kafka.config.KafkaListenerEndpointRegistry;
+import org.springframework.kafka.config.StreamsBuilderFactoryBeanConfigurer;
+import org.springframework.kafka.config.TopicBuilder;
 import org.springframework.kafka.core.KafkaTemplate;
 
 import static dev.atexit.process.App.say;
 import static org.assertj.core.api.Assertions.assertThat;
 
-/** A Kafka listener with a backlog of 60 records, of half a second each. */
+/** Kafka Streams, and a listener with a backlog of records of half a second each. */
 class KafkaComponentTests extends ChildJvmSupport {
 
 	private static Server broker;
@@ -54,6 +66,47 @@ class KafkaComponentTests extends ChildJvmSupport {
 			assertThat(beforeTheHook).isBetween(immediateStop ? 1 : records, immediateStop ? 10 : records);
 			assertThat(child.output()).contains("a clean exit").doesNotContain("BEFORE_DRAIN exit hook");
 		}
+	}
+
+	@ParameterizedTest
+	@CsvSource({ "false,0", "true,1" })
+	void aStreamsThreadThatDiesIsAFailureOnlyWithAHandler(boolean handler, int status) throws Exception {
+		use(Part.KAFKA);
+		set("spring.kafka.bootstrap-servers=127.0.0.1:" + broker.port(), "topic=stream-" + handler,
+				"spring.kafka.streams.application-id=stream-" + handler, "spring.kafka.streams.state-dir=state");
+		ChildJvm child = run((app) -> {
+			(handler ? app.source(FailureHandler.class) : app).source(BrokenStream.class).hook("hook").start();
+			Listener.send(app, "stream-" + handler, 1);
+		});
+		assertThat(child.endsWith(status, "hook").output()).contains("it broke");
+	}
+
+	@EnableKafkaStreams
+	static class BrokenStream {
+
+		@Bean
+		NewTopic topic(@Value("${topic}") String topic) {
+			return TopicBuilder.name(topic).build();
+		}
+
+		@Bean
+		KStream<byte[], byte[]> orders(StreamsBuilder builder, NewTopic topic) {
+			return builder.stream(topic.name(), Consumed.with(Serdes.ByteArray(), Serdes.ByteArray()))
+				.peek((key, order) -> App.fail());
+		}
+
+	}
+
+	static class FailureHandler {
+
+		@Bean
+		StreamsBuilderFactoryBeanConfigurer exitOnFailure(ApplicationExit exit) {
+			return (factory) -> factory.setStreamsUncaughtExceptionHandler((failure) -> {
+				exit.requestExit(1, "a Kafka Streams thread died: " + failure.getMessage());
+				return StreamThreadExceptionResponse.SHUTDOWN_CLIENT;
+			});
+		}
+
 	}
 
 	static class Listener {

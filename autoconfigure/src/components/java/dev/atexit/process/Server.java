@@ -68,6 +68,21 @@ record Server(Process process, int port) implements AutoCloseable {
 		return start(builder, directory, port);
 	}
 
+	static Server h2(Path directory) throws IOException {
+		int port = freePort();
+		return start(java("-Dh2.bindAddress=127.0.0.1", "org.h2.tools.Server", "-tcp", "-tcpPort", "" + port,
+				"-ifNotExists"), directory, port);
+	}
+
+	/** The variable keeps the server from asking its makers for a newer version. */
+	static Server temporal(Path directory) throws IOException {
+		int port = freePort();
+		ProcessBuilder builder = new ProcessBuilder("temporal", "server", "start-dev", "--headless", "--ip",
+				"127.0.0.1", "--port", "" + port, "--dynamic-config-value", "frontend.enableServerVersionCheck=false");
+		builder.environment().putAll(Map.of("HOME", directory.toString(), "TEMPORAL_VERSION_CHECK_DISABLED", "1"));
+		return start(builder, directory, port);
+	}
+
 	static ProcessBuilder java(String... arguments) {
 		List<String> command = new ArrayList<>(
 				List.of(Path.of(System.getProperty("java.home"), "bin", "java").toString(), "-XX:TieredStopAtLevel=1",
