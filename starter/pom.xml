@@ -44,7 +44,7 @@
 
 	<profiles>
 		<profile>
-			<!-- Installs the starter, and builds and runs src/it/consumer on it. -->
+			<!-- Installs the starter, and builds and runs the projects of src/it on it. -->
 			<id>consumer</id>
 			<properties>
 				<consumer.boot>${spring-boot.version}</consumer.boot>
