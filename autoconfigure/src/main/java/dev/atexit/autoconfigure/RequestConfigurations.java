@@ -16,7 +16,7 @@ final class RequestConfigurations {
 
 	private static Requests requests(ExitAssembly assembly) {
 		Requests requests = new Requests(assembly.context, assembly.work.gate(), assembly.exit.drainDelay,
-				assembly.settings.endStreamsAfter(), assembly.exit.coordinator.table()::notFinished);
+				assembly.settings.endStreamsAfter(), assembly.exit.coordinator.table().work()::notFinished);
 		assembly.droppedWork.addServer(requests);
 		return requests;
 	}
