@@ -1,10 +1,16 @@
 package dev.atexit.process;
 
 import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CountDownLatch;
 import java.util.stream.IntStream;
 
 import dev.atexit.ApplicationExit;
+import jakarta.annotation.PreDestroy;
 import org.apache.kafka.clients.admin.NewTopic;
+import org.apache.kafka.clients.consumer.Consumer;
+import org.apache.kafka.common.errors.WakeupException;
 import org.apache.kafka.common.serialization.Serdes;
 import org.apache.kafka.streams.StreamsBuilder;
 import org.apache.kafka.streams.errors.StreamsUncaughtExceptionHandler.StreamThreadExceptionResponse;
@@ -15,6 +21,7 @@ import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 import org.springframework.beans.factory.annotation.Value;
 import org.springframework.context.annotation.Bean;
@@ -23,12 +30,18 @@ import org.springframework.kafka.annotation.KafkaListener;
 import org.springframework.kafka.config.KafkaListenerEndpointRegistry;
 import org.springframework.kafka.config.StreamsBuilderFactoryBeanConfigurer;
 import org.springframework.kafka.config.TopicBuilder;
+import org.springframework.kafka.core.ConsumerFactory;
 import org.springframework.kafka.core.KafkaTemplate;
+import org.springframework.scheduling.annotation.Async;
+import org.springframework.scheduling.annotation.EnableAsync;
 
 import static dev.atexit.process.App.say;
 import static org.assertj.core.api.Assertions.assertThat;
 
-/** Kafka Streams, and a listener with a backlog of records of half a second each. */
+/**
+ * Kafka Streams, a poll loop, and a listener with a backlog of records of half a second
+ * each.
+ */
 class KafkaComponentTests extends ChildJvmSupport {
 
 	private static Server broker;
@@ -79,6 +92,60 @@ class KafkaComponentTests extends ChildJvmSupport {
 			Listener.send(app, "stream-" + handler, 1);
 		});
 		assertThat(child.endsWith(status, "hook").output()).contains("it broke");
+	}
+
+	@ParameterizedTest
+	@ValueSource(booleans = { false, true })
+	void aPollLoopIsEndedByItsDestroyMethodAndNamedUnlessItHasAnEntry(boolean entry) throws Exception {
+		virtualThreads(true);
+		use(Part.KAFKA);
+		String loop = Poller.class.getName() + ".poll";
+		set("spring.kafka.bootstrap-servers=127.0.0.1:" + broker.port(), "topic=poll-" + entry,
+				"spring.kafka.consumer.auto-offset-reset=earliest", entry ? "atexit.loops=" + loop : "other=");
+		ChildJvm child = run((app) -> app.source(Poller.class)
+			.runner(() -> app.context().getBean(Poller.class).poll())
+			.serveAndThen(() -> Listener.send(app, "poll-" + entry, 1))).awaitSaid("record").awaitReady();
+		assertThat(child.signal("TERM").endsWithin(Duration.ofSeconds(entry ? 3 : 7))).as(child::output).isTrue();
+		String output = child.endsWith(143, "record", "consumer closed").output();
+		System.out.println("poll loop: " + entry + child.exitTime());
+		assertThat(output.contains("a clean exit")).as(output).isEqualTo(entry);
+		if (!entry) {
+			assertThat(output).containsPattern("atexit.loops=\\S*Poller.poll");
+		}
+	}
+
+	/** The loop that Kafka's own documentation describes, as a task from the start. */
+	@EnableAsync
+	static class Poller {
+
+		private final Consumer<?, ?> consumer;
+
+		private final CountDownLatch closed = new CountDownLatch(1);
+
+		Poller(ConsumerFactory<?, ?> consumers, @Value("${topic}") String topic) {
+			this.consumer = consumers.createConsumer(topic, null);
+			this.consumer.subscribe(List.of(topic));
+		}
+
+		@Async
+		void poll() {
+			try (Consumer<?, ?> records = this.consumer) {
+				while (true) {
+					records.poll(Duration.ofMinutes(1)).forEach((record) -> say("record"));
+				}
+			}
+			catch (WakeupException ex) {
+				say("consumer closed");
+				this.closed.countDown();
+			}
+		}
+
+		@PreDestroy
+		void stop() throws InterruptedException {
+			this.consumer.wakeup();
+			this.closed.await();
+		}
+
 	}
 
 	@EnableKafkaStreams

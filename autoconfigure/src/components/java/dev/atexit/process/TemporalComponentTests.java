@@ -18,6 +18,7 @@ import io.temporal.workflow.WorkflowMethod;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -29,6 +30,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 /** A worker of Temporal's own starter, with a server in another process. */
 class TemporalComponentTests extends ChildJvmSupport {
+
+	/** Every workflow's thread is inside this package, and no activity's. */
+	private static final String WORKFLOWS_ARE_LOOPS = "atexit.loops=io.temporal.internal.sync";
 
 	private static Server server;
 
@@ -64,6 +68,25 @@ class TemporalComponentTests extends ChildJvmSupport {
 		assertThat(child.status()).as(child::output).isEqualTo(143);
 		assertThat(child.said().contains("taken during the exit")).as(child::output).isEqualTo(!stopsWorkers);
 		assertThat(child.said()).contains("finished");
+	}
+
+	@ParameterizedTest
+	@ValueSource(booleans = { true, false })
+	void aSleepingWorkflowHoldsUpTheExitUnlessWorkflowsAreNamedAsLoops(boolean entry) throws Exception {
+		set(entry ? WORKFLOWS_ARE_LOOPS : "other=");
+		ChildJvm child = order(0, false).awaitSaid("sleeping").signal("TERM");
+		assertThat(child.endsWithin(Duration.ofSeconds(4))).as(child::output).isEqualTo(entry);
+		String output = child.endsWith(143, "sleeping").output();
+		System.out.println("sleeping workflow: " + entry + child.exitTime());
+		assertThat(output.contains("a clean exit")).as(output).isEqualTo(entry);
+		assertThat(output).doesNotContain("The entry '");
+	}
+
+	@Test
+	void withThatEntryARunningActivityIsStillAwaited() throws Exception {
+		set(WORKFLOWS_ARE_LOOPS);
+		ChildJvm child = order(1, false).awaitSaid("began").signal("TERM");
+		assertThat(child.endsWith(143, "sleeping", "began", "finished").output()).contains("a clean exit");
 	}
 
 	@WorkflowInterface
