@@ -53,7 +53,7 @@ final class Http2Drain {
 	void begins(Set<Request> open) {
 		this.server = SpringInternals.webServer(this.context.getBeanFactory());
 		Request.forEach(open, (request) -> {
-			if (request.isBrokenOff()) {
+			if (request.isHttp2() && request.isBrokenOff()) {
 				this.abandoned.add(request);
 			}
 		});
