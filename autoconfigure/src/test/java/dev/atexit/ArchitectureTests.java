@@ -45,7 +45,7 @@ class ArchitectureTests {
 			List.of("dev.atexit.internal.context", "org.springframework.."),
 			List.of("dev.atexit.internal.beans", "org.reactivestreams", "kotlin..", "kotlinx.."),
 			List.of("dev.atexit.internal.tasks", "org.quartz..", "javax.sql", "io.micrometer.observation"),
-			List.of("dev.atexit.internal.web", "jakarta.servlet..", "reactor..", "io.netty.."),
+			List.of("dev.atexit.internal.web", "jakarta.servlet..", "reactor..", "io.netty..", "org.eclipse.jetty.."),
 			List.of("dev.atexit.internal.actuator", "io.micrometer.."), List.of("dev.atexit.autoconfigure"));
 
 	@Test
@@ -110,6 +110,17 @@ class ArchitectureTests {
 	}
 
 	@Test
+	void oneClassInterruptsTasksAndTheClose() {
+		assertThat(MAIN.stream()
+			.filter((type) -> type.getPackageName().matches(".*\\.(work|tasks|context|web)"))
+			.filter((type) -> type.getAccessesFromSelf()
+				.stream()
+				.anyMatch((access) -> access.getTargetOwner().isEquivalentTo(Thread.class)
+						&& access.getName().equals("interrupt")))
+			.map(JavaClass::getSimpleName)).containsExactly("Cancellation");
+	}
+
+	@Test
 	void noFieldIsChangedFromOutsideItsFile() {
 		assertThat(MAIN.stream()
 			.flatMap((type) -> type.getFieldAccessesFromSelf().stream())
@@ -133,8 +144,8 @@ class ArchitectureTests {
 				.anyMatch((call) -> call.getOrigin().getName().equals("<clinit>")
 						&& call.getTargetOwner().isEquivalentTo(Duration.class)))
 			.map(JavaClass::getSimpleName)).containsExactlyInAnyOrder("Waits", "HookSettings", "WaitSettings",
-					"AbortSettings", "SettingsReader", "Start", "WorkInFlight", "DrainDelay", "Timeline", "Watchdog",
-					"SharedProcess", "ExitWarmUp", "ExitTester");
+					"AbortSettings", "SettingsReader", "StartPhase", "WorkInFlight", "DrainDelay", "Timeline",
+					"Watchdog", "SharedProcess", "ExitWarmUp", "ExitTester");
 	}
 
 	@Test

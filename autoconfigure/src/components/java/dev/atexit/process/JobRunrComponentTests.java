@@ -40,7 +40,7 @@ class JobRunrComponentTests extends ChildJvmSupport {
 					"jobrunr.background-job-server.enabled=true",
 					"jobrunr.background-job-server.poll-interval-in-seconds=5",
 					"jobrunr.background-job-server.interrupt-jobs-await-duration-on-stop=8s");
-			ChildJvm child = run((app) -> app.source(Handler.class).serveAndThen(() -> Handler.enqueue(app, seconds)));
+			ChildJvm child = run(Application.withJobOf(seconds));
 			boolean ended = child.awaitSaid("began").signal("TERM").endsWithin(Duration.ofSeconds(10));
 			child.kill();
 			assertThat(stateOfTheJob(url)).as(child::output).isEqualTo(state);
@@ -56,6 +56,16 @@ class JobRunrComponentTests extends ChildJvmSupport {
 		}
 	}
 
+	/** A class of its own, since a child without the starter cannot link the test. */
+	private static final class Application {
+
+		static Script withJobOf(int seconds) {
+			return (app) -> app.source(Handler.class)
+				.serveAndThen(() -> app.context().getBean(JobRequestScheduler.class).enqueue(new Work(seconds)));
+		}
+
+	}
+
 	public record Work(int seconds) implements JobRequest {
 
 		@Override
@@ -66,10 +76,6 @@ class JobRunrComponentTests extends ChildJvmSupport {
 	}
 
 	public static class Handler implements JobRequestHandler<Work> {
-
-		static void enqueue(App app, int seconds) {
-			app.context().getBean(JobRequestScheduler.class).enqueue(new Work(seconds));
-		}
 
 		@Override
 		public void run(Work work) throws InterruptedException {

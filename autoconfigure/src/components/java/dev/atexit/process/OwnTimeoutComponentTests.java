@@ -74,7 +74,11 @@ class OwnTimeoutComponentTests extends ChildJvmSupport {
 		static SqsMessageListenerContainerFactory<Object> defaultSqsListenerContainerFactory(SqsAsyncClient client) {
 			return SqsMessageListenerContainerFactory.builder()
 				.sqsAsyncClient(client)
-				.configure((options) -> options.listenerShutdownTimeout(Duration.ofSeconds(4)))
+				.configure((options) -> options.listenerShutdownTimeout(Duration.ofSeconds(4))
+					// The listener's stop can miss an acknowledgement that waits for its
+					// batch.
+					.acknowledgementInterval(Duration.ZERO)
+					.acknowledgementThreshold(0))
 				.build();
 		}
 

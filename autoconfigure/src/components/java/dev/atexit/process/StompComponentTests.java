@@ -31,7 +31,7 @@ class StompComponentTests extends ChildJvmSupport {
 			for (ExitPhase phase : List.of(ExitPhase.BEFORE_DRAIN, ExitPhase.AFTER_DRAIN)) {
 				app.hook(phase.name(), HookOptions.defaults().phase(phase), (exit) -> {
 					Stomp.broadcast(app, phase.name());
-					App.awaitCue("go on");
+					App.awaitFile("go on");
 				});
 			}
 			app.source(Stomp.class).serve();
@@ -56,7 +56,7 @@ class StompComponentTests extends ChildJvmSupport {
 		child.awaitSaid("subscribed")
 			.signal("TERM")
 			.awaitThat("it broadcasts", () -> received.toString().contains("BEFORE_DRAIN"))
-			.give("go on")
+			.createFile("go on")
 			.endsWith(143, "subscribed");
 		assertThat(received.toString()).doesNotContain("AFTER_DRAIN");
 	}

@@ -8,15 +8,16 @@ import java.util.function.Consumer;
 
 import dev.atexit.internal.context.ApplicationCode;
 import dev.atexit.internal.context.BeanCalls;
+import dev.atexit.internal.context.Cancellation;
 import dev.atexit.internal.context.CloseTrigger;
 import dev.atexit.internal.context.ContextCalls;
 import dev.atexit.internal.context.ContextClose;
 import dev.atexit.internal.context.ContextEvents;
-import dev.atexit.internal.context.DroppedWork;
 import dev.atexit.internal.context.EventRelay;
 import dev.atexit.internal.context.LateEndings;
 import dev.atexit.internal.context.PendingReplies;
 import dev.atexit.internal.context.RefreshGuard;
+import dev.atexit.internal.context.ServerStop;
 import dev.atexit.internal.context.ShutdownBeans;
 import dev.atexit.internal.context.ShutdownCode;
 import dev.atexit.internal.context.SpringInternals;
@@ -77,7 +78,7 @@ final class ExitAssembly {
 
 	final WorkInFlight work;
 
-	final DroppedWork droppedWork;
+	final ServerStop serverStop;
 
 	final BeanCalls beanCalls;
 
@@ -128,19 +129,22 @@ final class ExitAssembly {
 		ApplicationCode application = new ApplicationCode(context.getBeanFactory());
 		this.work = new WorkInFlight(new StackReader(application, settings.loops()), JdkInternals::isInSystemExit,
 				this.log::failed);
-		this.droppedWork = new DroppedWork(this.work, table);
-		this.beanCalls = new BeanCalls(this.droppedWork, new LateEndings(this.work, table.work()), timeline, table);
+		this.serverStop = new ServerStop(this.work, table.work());
+		this.beanCalls = new BeanCalls(this.work, this.serverStop, new LateEndings(this.work, table.work()), timeline);
 		this.replies = (ancestor != null) ? ancestor.replies : new PendingReplies();
 		this.shutdownBeans = new ShutdownBeans(context.getBeanFactory());
 		this.close = new ContextClose(context, this.startUp, this.beanCalls, this.replies,
 				new ShutdownCode(context.getBeanFactory(), this.shutdownBeans, application, this.beanCalls, this.work,
 						settings.exit().work().phaseTimeout()),
-				this.work::excuse);
+				this.work::markWaitingForTheExit);
 
 		ContextCalls calls = new ContextCalls(context, this.startUp, this.close, new AtomicBoolean());
+		ExitFacts facts = new ExitFacts(table, timeline, this.log);
+		Cancellation cancellation = new Cancellation(this.work, this.close, this.beanCalls, this.serverStop, facts);
+		this.beanCalls.setListener(cancellation);
 		this.exit = new ExitParts(settings.exit(),
-				new Application(this.registry, this.work, this.close, calls, this.process),
-				new ExitFacts(table, timeline, this.log), files.outputs());
+				new Application(this.registry, this.work, this.close, cancellation, calls, this.process), facts,
+				files.outputs());
 		ExitCoordinator own = this.exit.coordinator;
 		ExitCoordinator owners = this.owner.exit.coordinator;
 		this.triggers = new JvmTriggers(this.process, own, this.exit.aborter);

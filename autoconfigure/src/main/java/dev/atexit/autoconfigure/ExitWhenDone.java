@@ -69,10 +69,10 @@ final class ExitWhenDone {
 
 	private boolean awaitEnd(StandardInput stdin) {
 		// A reader that the start has set off may not have got to its first read yet.
-		long readersHaveBegun = Nanos.in(Waits.UNWINDING);
+		long readersHaveBegun = Nanos.in(Waits.CLEANUP_WAIT);
 		try {
 			while (!stdin.isOver(Nanos.now() >= readersHaveBegun)) {
-				if (!this.work.gate().sleep(Waits.LAST_THREAD)) {
+				if (!this.work.gate().sleep(Waits.SLOW_POLL_INTERVAL)) {
 					return false;
 				}
 			}

@@ -1,5 +1,7 @@
 package dev.atexit.autoconfigure;
 
+import dev.atexit.internal.outcome.LostWork;
+import dev.atexit.internal.web.OpenStreams;
 import dev.atexit.internal.web.ReactiveRequestFilter;
 import dev.atexit.internal.web.Requests;
 import dev.atexit.internal.web.ServletRequestFilter;
@@ -15,9 +17,12 @@ final class RequestConfigurations {
 	}
 
 	private static Requests requests(ExitAssembly assembly) {
+		LostWork lost = assembly.exit.coordinator.table().work();
 		Requests requests = new Requests(assembly.context, assembly.work.gate(), assembly.exit.drainDelay,
-				assembly.settings.endStreamsAfter(), assembly.exit.coordinator.table().work()::notFinished);
-		assembly.droppedWork.addServer(requests);
+				new OpenStreams(assembly.settings.endStreamsAfter(), assembly.settings.exit().work().backgroundWait(),
+						lost),
+				lost::notFinished);
+		assembly.serverStop.addServer(requests);
 		return requests;
 	}
 

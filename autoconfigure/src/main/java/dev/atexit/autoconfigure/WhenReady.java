@@ -10,9 +10,9 @@ import dev.atexit.internal.jvm.JdkInternals;
 import dev.atexit.internal.jvm.JvmProcess;
 import dev.atexit.internal.report.ExitLog;
 import dev.atexit.internal.support.Threads;
-import dev.atexit.internal.work.Activity;
-import dev.atexit.internal.work.Snapshot;
+import dev.atexit.internal.work.ThreadActivity;
 import dev.atexit.internal.work.WorkInFlight;
+import dev.atexit.internal.work.WorkSnapshot;
 import org.apache.commons.logging.LogFactory;
 
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
@@ -58,10 +58,10 @@ record WhenReady(ConfigurableApplicationContext context, ExitSettings settings, 
 		SpringInternals.checkNames();
 		if (!startingThread.isAlive() && this.process.isOwned() && !this.exitWhenDone.isSet()
 				&& SpringInternals.webServer(this.context.getBeanFactory()) == null && hasRunners()) {
-			Snapshot snapshot = this.work.snapshotWhileRunning();
+			WorkSnapshot snapshot = this.work.snapshotWhileRunning();
 			List<Thread> threads = this.process.leftoverThreads();
 			if (!threads.isEmpty() && threads.stream()
-				.allMatch((thread) -> snapshot.activityOf(thread).state() == Activity.State.IDLE)) {
+				.allMatch((thread) -> snapshot.activityOf(thread).state() == ThreadActivity.State.IDLE)) {
 				this.log.runnersAreDone(threads);
 			}
 		}

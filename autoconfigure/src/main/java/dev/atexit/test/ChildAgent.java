@@ -56,7 +56,7 @@ final class ChildAgent {
 	/** A process gets another parent as soon as its own dies, even by SIGKILL. */
 	private void endWith(long parent) {
 		while (hasParent(parent)) {
-			Threads.sleep(Nanos.in(Waits.MOMENT));
+			Threads.sleep(Nanos.in(Waits.SHORT_WAIT));
 		}
 		try {
 			ProcessHandle.current().descendants().forEach(ProcessHandle::destroyForcibly);
@@ -78,7 +78,7 @@ final class ChildAgent {
 
 	private void answer() {
 		while (!this.files.has(LaunchFiles.QUESTION)) {
-			Threads.sleep(Nanos.in(Waits.TICK));
+			Threads.sleep(Nanos.in(Waits.POLL_INTERVAL));
 		}
 		ExitCoordinator coordinator = this.exit;
 		ExitReport soFar = (coordinator != null) ? coordinator.reportSoFar() : null;

@@ -58,7 +58,7 @@ class ChildProcess {
 	public boolean await(BooleanSupplier condition, Duration limit) {
 		long until = Nanos.in(limit);
 		while (!condition.getAsBoolean()) {
-			if (Nanos.now() >= until || endsWithin(Waits.TICK)) {
+			if (Nanos.now() >= until || endsWithin(Waits.POLL_INTERVAL)) {
 				return condition.getAsBoolean();
 			}
 		}

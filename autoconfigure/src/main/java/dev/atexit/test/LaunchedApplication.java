@@ -129,7 +129,7 @@ public final class LaunchedApplication implements AutoCloseable {
 	/** An exit that ends while it is being asked has still missed its grace period. */
 	private OutcomeData kill(long start, Duration gracePeriod) {
 		this.files.write(LaunchFiles.QUESTION, true);
-		this.process.await(() -> this.files.has(LaunchFiles.ANSWER), Waits.COURTESY);
+		this.process.await(() -> this.files.has(LaunchFiles.ANSWER), Waits.LAST_JOB_WAIT);
 		this.process.kill();
 		return this.files.read(LaunchFiles.ANSWER, OutcomeData.class)
 			.or(() -> this.files.read(LaunchFiles.OUTCOME, OutcomeData.class))

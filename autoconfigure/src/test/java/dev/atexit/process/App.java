@@ -243,8 +243,8 @@ public final class App {
 		}
 	}
 
-	/** Waits for {@link ChildJvm#give}. */
-	static void awaitCue(String name) throws InterruptedException {
+	/** Waits for {@link ChildJvm#createFile}. */
+	static void awaitFile(String name) throws InterruptedException {
 		while (!Files.exists(file(name))) {
 			Thread.sleep(10);
 		}

@@ -57,7 +57,7 @@ class BackgroundTests extends ChildJvmSupport {
 
 	@ParameterizedTest
 	@CsvSource({ "atexit.background-wait=300ms,OTHER", "atexit.background-wait=0s,OTHER", "other=,FLY_MACHINE_ID" })
-	void workThatOutlastsTheAllowanceIsNamedAndNotClean(String setting, String variable) throws Exception {
+	void workThatOutlastsTheBackgroundWaitIsNamedAndNotClean(String setting, String variable) throws Exception {
 		set(setting);
 		setVariable(variable, "1");
 		ChildJvm child = run((app) -> app.serveAndThen(() -> App.thread("mailer", true, App::block))).awaitReady()
@@ -119,7 +119,7 @@ class BackgroundTests extends ChildJvmSupport {
 		ChildJvm child = run((app) -> app.bean("listener", SlowDrain.class, SlowDrain::new).serve()).awaitReady()
 			.signal("TERM")
 			.awaitOutput("other shutdown hooks start now")
-			.give("drained")
+			.createFile("drained")
 			.endsWith(143);
 		assertThat(child.output()).contains("a clean exit").doesNotContain("BEFORE_DRAIN exit hook", "WARN");
 	}
@@ -241,7 +241,7 @@ class BackgroundTests extends ChildJvmSupport {
 		@Override
 		public void stop(Runnable callback) {
 			App.thread("consumer", true, () -> {
-				App.awaitCue("drained");
+				App.awaitFile("drained");
 				callback.run();
 			});
 		}

@@ -60,7 +60,7 @@ class BatchTests extends ChildJvmSupport {
 	}
 
 	private static ChildJvm endWhilePaused(ChildJvm child) throws Exception {
-		return child.awaitSaid("paused").signal("TERM").awaitOutput("for the Batch job 'import'").give("go on");
+		return child.awaitSaid("paused").signal("TERM").awaitOutput("for the Batch job 'import'").createFile("go on");
 	}
 
 	private void assertThatARestartWritesTheRest() throws Exception {
@@ -88,7 +88,7 @@ class BatchTests extends ChildJvmSupport {
 		endWhilePaused(run(JOB)).endsWith(4, "paused");
 		assertThat(statuses()).containsExactly("STOPPED");
 		assertThat(items()).containsExactly(1);
-		run(JOB).give("go on").endsWith(0, "paused");
+		run(JOB).createFile("go on").endsWith(0, "paused");
 		assertThat(items()).containsExactly(1, 1);
 	}
 
@@ -120,7 +120,7 @@ class BatchTests extends ChildJvmSupport {
 		run((app) -> System
 			.exit(SpringApplication.exit(app.source(ImportJob.class).runner(() -> launchInATask(app)).start())))
 			.awaitOutput("The exit is waiting")
-			.give("go on")
+			.createFile("go on")
 			.endsWith(0, "paused");
 		assertThat(statuses()).containsExactly("COMPLETED");
 		assertThat(items()).hasSize(100);
@@ -146,7 +146,7 @@ class BatchTests extends ChildJvmSupport {
 			.awaitSaid("paused")
 			.signal("TERM")
 			.awaitOutput("The exit is waiting")
-			.give("go on")
+			.createFile("go on")
 			.endsWith(143, "paused");
 	}
 
@@ -171,7 +171,7 @@ class BatchTests extends ChildJvmSupport {
 	void aLongJobInATaskIsStoppedInTimeAndResumes() throws Exception {
 		set("spring.batch.job.enabled=false", "pause-at=5", "chunk-millis=3000");
 		ChildJvm child = run((app) -> app.source(ImportJob.class).runner(() -> launchInATask(app)).serve());
-		child.awaitReady().awaitSaid("paused").signal("TERM").give("go on").endsWith(143, "paused");
+		child.awaitReady().awaitSaid("paused").signal("TERM").createFile("go on").endsWith(143, "paused");
 		assertThat(statuses()).containsExactly("STOPPED");
 		assertThat(items()).hasSizeGreaterThanOrEqualTo(40);
 		set("spring.batch.job.enabled=true");
@@ -189,7 +189,7 @@ class BatchTests extends ChildJvmSupport {
 	}
 
 	@Test
-	void jobsInLaterTasksAreNeitherStoppedNorOwedOnceTheAllowanceIsSpent() throws Exception {
+	void jobsInLaterTasksAreNeitherStoppedNorAwaitedOnceTheBackgroundWaitIsSpent() throws Exception {
 		set("spring.batch.job.enabled=false", "chunk-millis=20", "atexit.background-wait=1s",
 				"spring.task.execution.shutdown.await-termination=true", "spring.task.execution.pool.core-size=2");
 		ChildJvm child = run((app) -> app.source(ImportJob.class).runner(() -> {
@@ -219,7 +219,7 @@ class BatchTests extends ChildJvmSupport {
 		run(outer).awaitSaid("paused")
 			.signal("TERM")
 			.awaitOutput("for the Batch job 'outer'")
-			.give("go on")
+			.createFile("go on")
 			.endsWith(4, "paused");
 		assertThat(statuses()).containsExactly("STOPPED", "STOPPED");
 		set("pause-at=-1");
@@ -274,7 +274,7 @@ class BatchTests extends ChildJvmSupport {
 		Job job = app.context()
 			.getBean(app.context().getEnvironment().containsProperty("job-step") ? "outer" : "job", Job.class);
 		OrdinaryApplication.execute(app, () -> operator.start(job, new JobParameters()));
-		App.awaitCue("said");
+		App.awaitFile("said");
 	}
 
 	@Test

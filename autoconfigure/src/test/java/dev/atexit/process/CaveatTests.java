@@ -48,7 +48,7 @@ class CaveatTests extends ChildJvmSupport {
 			.awaitThat("the main port refuses",
 					() -> child.get("/ping").handle((reply, refusal) -> refusal != null).join());
 		assertThat(child.get("/actuator/health/liveness").join().statusCode()).isEqualTo(200);
-		child.give("answer").endsWith(143, "request began", "request ended");
+		child.createFile("answer").endsWith(143, "request began", "request ended");
 	}
 
 	@Test

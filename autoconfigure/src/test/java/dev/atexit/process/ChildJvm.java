@@ -88,9 +88,9 @@ final class ChildJvm {
 		}
 	}
 
-	/** Ends an {@link App#awaitCue}. */
-	ChildJvm give(String cue) throws IOException {
-		Files.createFile(this.directory.resolve(cue));
+	/** Ends an {@link App#awaitFile}. */
+	ChildJvm createFile(String name) throws IOException {
+		Files.createFile(this.directory.resolve(name));
 		return this;
 	}
 

@@ -129,7 +129,7 @@ class ConnectionTests extends ChildJvmSupport {
 
 	@ParameterizedTest
 	@CsvSource({ "REACTIVE,true", "REACTIVE,false", "SERVLET,true", "SERVLET,false", "JETTY,true" })
-	void anIdleWebSocketOrSockJsStreamIsEndedOrElseNamed(Part server, boolean ended) throws Exception {
+	void anIdleWebSocketOrSockJsStreamIsEndedAndCountedAndIsNoFailure(Part server, boolean ended) throws Exception {
 		boolean reactive = server == Part.REACTIVE;
 		use(server, reactive ? Part.REACTOR : Part.WEBSOCKET, Part.ACTUATOR);
 		set(ended ? "atexit.streams.end-after=0s" : "spring.lifecycle.timeout-per-shutdown-phase=500ms");
@@ -139,16 +139,29 @@ class ConnectionTests extends ChildJvmSupport {
 					child.request("/socket/0/session/xhr_streaming").POST(HttpRequest.BodyPublishers.noBody()).build(),
 					HttpResponse.BodyHandlers.ofString())
 			.thenApply(HttpResponse::statusCode);
-		child.awaitSaid("open").signal("TERM").endsWith(ended ? 143 : 70, "open");
+		child.awaitSaid("open").signal("TERM").endsWith(143, "open");
+		assertThat(child.output()).contains("a clean exit", "1 stream");
 		if (ended) {
 			assertThat(end.get()).isEqualTo(reactive ? 1001 : 200);
-			assertThat(child.output()).contains("a clean exit").doesNotContain(" ERROR ");
+			assertThat(child.output()).doesNotContain(" ERROR ");
 		}
 		else {
-			assertThat(child.output()).containsPattern(
-					"Cut off: the " + (reactive ? "WebSocket GET /socket" : "SockJS stream POST /socket/\\S*")
-							+ " \\(.* old; see atexit.streams.end-after");
+			assertThat(child.output()).contains("Set atexit.streams.end-after").doesNotContain("raise");
 		}
+	}
+
+	@ParameterizedTest
+	@CsvSource({ "SERVLET,1500,1m", "REACTIVE,1500,1m", "REACTIVE,600000,200ms" })
+	void aStreamThatAnswersAPostGetsTheBackgroundWaitOnTop(Part server, int millis, String wait) throws Exception {
+		set("atexit.streams.end-after=0s", "atexit.background-wait=" + wait);
+		ChildJvm child = serve(server);
+		HttpResponse<InputStream> reply = this.http
+			.send(child.request("/call/" + millis).POST(HttpRequest.BodyPublishers.noBody()).build(), STREAM);
+		child.signal("TERM");
+		boolean whole = wait.equals("1m");
+		assertThat(bodyOf(reply).endsWith("result")).isEqualTo(whole);
+		assertThat(child.endsWith(143, "completed 0").output())
+			.contains(whole ? "a clean exit" : "Not finished: the event stream POST /call/{millis}");
 	}
 
 	@ParameterizedTest
@@ -169,11 +182,11 @@ class ConnectionTests extends ChildJvmSupport {
 		String report = child.output().substring(child.output().indexOf("Exit (SIGNAL"));
 		assertThat(progress).containsPattern("; in \\S+ m?s Spring stops waiting for that");
 		assertThat(child.read("message")).doesNotContain("held up by");
+		assertThat(progress)
+			.containsPattern("the event stream GET /flux/\\{topic} \\([0-9.]+ s old; see atexit.streams.end-after\\)");
+		assertThat(child.read("journal")).contains("\"streamsEnded\":1");
 		assertThat(List.of(progress, report, child.read("message"), child.read("journal")))
-			.allSatisfy((output) -> assertThat(output)
-				.containsPattern(
-						"the event stream GET /flux/\\{topic} \\([0-9.]+ s old; see atexit.streams.end-after\\)")
-				.containsPattern("the request GET /slow \\([0-9.]+ s old\\)")
+			.allSatisfy((output) -> assertThat(output).containsPattern("the request GET /slow \\([0-9.]+ s old\\)")
 				.doesNotContain("secret", "/ping", "/missing", "LifecycleGroup"));
 	}
 

@@ -119,7 +119,8 @@ class CrowdTests extends ChildJvmSupport {
 	void aFullPipeThatOnlyTheStarterWritesToKeepsTheExitCode(boolean log4j2) throws Exception {
 		use(log4j2 ? new Part[] { Part.LOG4J2 } : new Part[0]);
 		leaveOutputUnread();
-		set("atexit.loops=" + CrowdTests.class.getName()); // For the thread that fills the pipe.
+		set("atexit.loops=" + CrowdTests.class.getName()); // For the thread that fills
+															// the pipe.
 		ChildJvm child = run((app) -> app.onDestroy(() -> say("destroyed")).serveAndThen(() -> {
 			FileOutputStream out = new FileOutputStream(FileDescriptor.out);
 			App.awaitCall(App.thread("filler", true, () -> out.write(new byte[1 << 20])), "writeBytes");

@@ -122,7 +122,9 @@ class DeadlineTests extends ChildJvmSupport {
 
 	@Test
 	void systemExitInAScheduledTaskGivesItsStatus() throws Exception {
-		run((app) -> app.hookInEachPhase().source(Job.class).serve()).awaitReady().give("exit").endsWith(4, EACH_PHASE);
+		run((app) -> app.hookInEachPhase().source(Job.class).serve()).awaitReady()
+			.createFile("exit")
+			.endsWith(4, EACH_PHASE);
 	}
 
 	@Test

@@ -94,11 +94,11 @@ class EndOfWorkTests extends ChildJvmSupport {
 			.bean("mails", Executor.class, BacklogTests.Pool.WRAPPER::create)
 			.bean("odd", Executor.class, () -> Runnable::run)
 			.serveAndThen(() -> {
-				IntStream.range(0, 40).forEach((i) -> OrdinaryApplication.execute(app, () -> App.awaitCue("answer")));
+				IntStream.range(0, 40).forEach((i) -> OrdinaryApplication.execute(app, () -> App.awaitFile("answer")));
 				IntStream.range(0, 3)
 					.forEach((i) -> app.context()
 						.getBean("mails", Executor.class)
-						.execute(((App.Action) () -> App.awaitCue("answer"))::runUnchecked));
+						.execute(((App.Action) () -> App.awaitFile("answer"))::runUnchecked));
 			}));
 		child.get("/slow");
 		String reply = child.awaitSaid("request began").get("/actuator/atexit").join().body();
@@ -108,7 +108,7 @@ class EndOfWorkTests extends ChildJvmSupport {
 				"{\"name\":\"webServerGracefulShutdown\",\"kind\":\"known work\",\"running\":1,",
 				"{\"name\":\"odd\",\"kind\":\"not watched\"", "\"deadline\":\"PT25S\"", "\"deadlineIsSet\":false",
 				"\"haltAfter\":\"PT1M25S\"");
-		assertThat(child.give("answer").signal("TERM").endsWith(143, "request began", "request ended").output())
+		assertThat(child.createFile("answer").signal("TERM").endsWith(143, "request began", "request ended").output())
 			.contains("a clean exit");
 	}
 

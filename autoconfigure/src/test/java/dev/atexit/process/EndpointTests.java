@@ -120,7 +120,7 @@ class EndpointTests extends ChildJvmSupport {
 		ChildJvm child = run((app) -> app.source(Routes.class).hookInEachPhase().serve());
 		CompletableFuture<HttpResponse<String>> slow = child.get("/slow");
 		child.awaitSaid("request began").post(SHUTDOWN);
-		child.awaitOutput("Commencing graceful shutdown").give("answer");
+		child.awaitOutput("Commencing graceful shutdown").createFile("answer");
 		assertThat(slow.join().body()).isEqualTo("answered");
 		child.endsWith(0, "request began", "BEFORE_DRAIN", "request ended", "AFTER_DRAIN", "AFTER_CLOSE");
 	}

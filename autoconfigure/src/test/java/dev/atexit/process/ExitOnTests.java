@@ -30,7 +30,7 @@ class ExitOnTests extends ChildJvmSupport {
 		.generator(5)
 		.runner(() -> {
 			app.context().getBean(TaskTests.Mailer.class).send(() -> {
-				App.awaitCue("go on");
+				App.awaitFile("go on");
 				say("task");
 			});
 		})
@@ -39,7 +39,7 @@ class ExitOnTests extends ChildJvmSupport {
 	@Test
 	void whenTheRunnersAreDoneItsTasksFinishAndGeneratorsCount() throws Exception {
 		set("atexit.exit-on=runners-done");
-		run(COMMAND).awaitOutput("atexit.exit-on=runners-done").give("go on").endsWith(5, "task", "hook");
+		run(COMMAND).awaitOutput("atexit.exit-on=runners-done").createFile("go on").endsWith(5, "task", "hook");
 	}
 
 	@Test

@@ -58,7 +58,7 @@ class Http2Tests extends ChildJvmSupport {
 		if (!inTheDrain) {
 			child.signal("TERM").awaitOutput("Commencing graceful shutdown");
 		}
-		String output = child.give("answer").endsWith(143, "request began", "request ended").output();
+		String output = child.createFile("answer").endsWith(143, "request began", "request ended").output();
 		assertThat(output.contains("whose HTTP/2 stream was closed")).as(output).isEqualTo(inTheDrain);
 		assertThat(output.contains("a clean exit")).isEqualTo(!inTheDrain);
 	}

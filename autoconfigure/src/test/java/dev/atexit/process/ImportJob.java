@@ -32,13 +32,13 @@ class ImportJob {
 			chunk.forEach((id) -> jdbc.update("insert into items values (?)", id));
 			if (chunk.getItems().contains(environment.getProperty("pause-at", Integer.class, -1))) {
 				say("paused");
-				App.awaitCue("go on");
+				App.awaitFile("go on");
 			}
 			Thread.sleep(environment.getProperty("chunk-millis", Integer.class, 0));
 		};
 		Tasklet tasklet = (contribution, context) -> {
 			say("paused");
-			App.awaitCue("go on");
+			App.awaitFile("go on");
 			jdbc.update("insert into items values (1)");
 			return RepeatStatus.FINISHED;
 		};

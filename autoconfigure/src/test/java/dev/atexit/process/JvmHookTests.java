@@ -49,7 +49,7 @@ class JvmHookTests extends ChildJvmSupport {
 		child.awaitSaid("request began")
 			.signal("TERM")
 			.awaitSaid("deregistered")
-			.give("answer")
+			.createFile("answer")
 			.endsWith(70, "request began", "deregistered", "request ended", "destroyed");
 		assertThat(reply.join().body()).isEqualTo("answered");
 	}
@@ -106,11 +106,11 @@ class JvmHookTests extends ChildJvmSupport {
 		run((app) -> {
 			OrdinaryApplication.jvmHook(() -> {
 				App.thread("left by the hook", true, App::block);
-				App.awaitCue("go on");
+				App.awaitFile("go on");
 				say("JVM hook");
 			});
 			app.hook("fails", HookOptions.defaults().phase(ExitPhase.AFTER_CLOSE), (exit) -> App.fail()).serve();
-		}).awaitReady().signal("TERM").awaitOutput("ends with status 70").give("go on").endsWith(70, "JVM hook");
+		}).awaitReady().signal("TERM").awaitOutput("ends with status 70").createFile("go on").endsWith(70, "JVM hook");
 	}
 
 }

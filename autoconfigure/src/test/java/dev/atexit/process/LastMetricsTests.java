@@ -93,7 +93,7 @@ class LastMetricsTests extends ChildJvmSupport {
 				(app) -> app.source(Orders.class).hook("save", (exit) -> Metrics.counter("saved").increment()).serve());
 		child.get("/order");
 		child.awaitSaid("began").signal("TERM").awaitOutput("Commencing graceful shutdown");
-		child.give("go on").endsWith(143, "began");
+		child.createFile("go on").endsWith(143, "began");
 	}
 
 	private List<String> tagsOfTheExit() {
@@ -112,7 +112,7 @@ class LastMetricsTests extends ChildJvmSupport {
 		@GetMapping("/order")
 		void order() throws InterruptedException {
 			App.say("began");
-			App.awaitCue("go on");
+			App.awaitFile("go on");
 			this.meters.counter("orders").increment();
 		}
 

@@ -85,12 +85,12 @@ class LoopTests extends ChildJvmSupport {
 			app.source(Simple.class).runner(() -> startLoops(app));
 			if (bootsIdiom) {
 				app.start();
-				App.awaitCue("end");
+				App.awaitFile("end");
 				System.exit(SpringApplication.exit(app.context()));
 			}
 			app.serveAndThen(Thread::yield);
 		});
-		(bootsIdiom ? child.awaitSaid("waiting").give("end") : child.awaitReady().signal("TERM"))
+		(bootsIdiom ? child.awaitSaid("waiting").createFile("end") : child.awaitReady().signal("TERM"))
 			.endsWith(bootsIdiom ? 0 : 143, "waiting");
 		assertThatNothingWasAwaited(child);
 	}
@@ -159,7 +159,7 @@ class LoopTests extends ChildJvmSupport {
 
 	@Test
 	@Tag("long")
-	void sleepingLoopsFromTheStartGetOnlyTheAllowanceOnceTheyAreOverAMinuteOld() throws Exception {
+	void sleepingLoopsFromTheStartGetOnlyTheBackgroundWaitOnceTheyAreOverAMinuteOld() throws Exception {
 		useExecutor("waiting pool");
 		set(HOUR, "spring.task.execution.mode=force");
 		ChildJvm child = run((app) -> {
@@ -188,7 +188,7 @@ class LoopTests extends ChildJvmSupport {
 	@ParameterizedTest
 	@CsvSource({ "waiting pool,fed,1", "waiting pool,fed,8", "waiting pool,resubmits,1", "pool,resubmits,8",
 			"simple,resubmits,1" })
-	void tasksThatKeepComingGetOnlyTheAllowance(String executor, String shape, int threads) throws Exception {
+	void tasksThatKeepComingGetOnlyTheBackgroundWait(String executor, String shape, int threads) throws Exception {
 		useExecutor(executor);
 		set("spring.task.execution.pool.core-size=" + threads, "atexit.background-wait=500ms");
 		ChildJvm child = run((app) -> app.source(Simple.class).runner(() -> {
@@ -216,7 +216,7 @@ class LoopTests extends ChildJvmSupport {
 	}
 
 	@Test
-	void aLongTaskStaysOwedBesideOneThatResubmitsItself() throws Exception {
+	void aLongTaskIsStillAwaitedBesideOneThatResubmitsItself() throws Exception {
 		useExecutor("waiting pool");
 		set("atexit.background-wait=0s", "spring.task.execution.pool.core-size=64");
 		run((app) -> app.hook("hook").serveAndThen(() -> {
@@ -227,7 +227,7 @@ class LoopTests extends ChildJvmSupport {
 	}
 
 	@Test
-	void aLongScheduledRunStaysOwedBesideAHeartbeat() throws Exception {
+	void aLongScheduledRunIsStillAwaitedBesideAHeartbeat() throws Exception {
 		set("spring.task.scheduling.shutdown.await-termination=true", "spring.task.scheduling.pool.size=2",
 				"atexit.background-wait=0s");
 		run((app) -> app.source(Schedules.class)
@@ -254,10 +254,10 @@ class LoopTests extends ChildJvmSupport {
 	}
 
 	@Test
-	void afterAFailedRefreshATaskGetsOnlyTheAllowance() throws Exception {
+	void afterAFailedRefreshATaskGetsOnlyTheBackgroundWait() throws Exception {
 		set(HOUR, "atexit.background-wait=500ms");
 		ChildJvm child = run((app) -> app.onInit("failing", () -> {
-			OrdinaryApplication.execute(app, () -> App.awaitCue("never"));
+			OrdinaryApplication.execute(app, () -> App.awaitFile("never"));
 			App.fail();
 		}).start()).endsWith(1);
 		assertThat(child.output()).contains("Not finished: a task of 'applicationTaskExecutor'");
@@ -278,11 +278,11 @@ class LoopTests extends ChildJvmSupport {
 	}
 
 	@Test
-	void standingLoopsOnThreadsAndPoolsOfTheApplicationsOwnAreNotAwaited() throws Exception {
+	void loopsFromTheStartOnThreadsAndPoolsOfTheApplicationsOwnAreNotAwaited() throws Exception {
 		set("atexit.background-wait=1h");
 		ChildJvm child = run((app) -> app.runner(() -> {
 			App.Action takes = new LinkedBlockingQueue<>()::take;
-			App.Action sleeps = () -> App.awaitCue("never");
+			App.Action sleeps = () -> App.awaitFile("never");
 			for (App.Action loop : List.of(takes, sleeps)) {
 				App.thread("daemon", true, loop);
 				Executors.newSingleThreadExecutor().execute(loop::runUnchecked);

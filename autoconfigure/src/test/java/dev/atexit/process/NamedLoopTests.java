@@ -97,7 +97,7 @@ class NamedLoopTests extends ChildJvmSupport {
 		@Async
 		void poll() throws InterruptedException {
 			say("looping");
-			App.awaitCue("never");
+			App.awaitFile("never");
 		}
 
 		/** Reads each connection in a task of its own, as a small TCP server does. */

@@ -67,14 +67,14 @@ class NoSurpriseTests extends ChildJvmSupport {
 		ChildJvm child = run((app) -> {
 			app.source(CloudBeans.class).start();
 			app.ready();
-			App.awaitCue("pause");
+			App.awaitFile("pause");
 			RestartEndpoint restart = app.context().getBean(RestartEndpoint.class);
 			restart.getPauseEndpoint().pause();
 			restart.getResumeEndpoint().resume();
 			say("resumed");
 		});
 		assertThat(child.post("/actuator/refresh").statusCode()).isEqualTo(200);
-		child.give("pause").awaitSaid("resumed").signal("TERM").endsWith(143, "resumed", "rebound bean");
+		child.createFile("pause").awaitSaid("resumed").signal("TERM").endsWith(143, "resumed", "rebound bean");
 		assertThat(child.output()).containsOnlyOnce("The bean 'refreshed' is not a singleton");
 	}
 

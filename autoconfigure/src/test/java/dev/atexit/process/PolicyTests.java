@@ -51,7 +51,7 @@ class PolicyTests extends ChildJvmSupport {
 	void aPeriodCountsOnce(String executor, boolean hook) throws Exception {
 		usePeriod(executor, "2s");
 		ChildJvm child = run((app) -> (hook ? app.hook("hook", ExitHooks.flush(System.out)) : app).source(Simple.class)
-			.runner(() -> OrdinaryApplication.execute(app, () -> App.awaitCue("never")))
+			.runner(() -> OrdinaryApplication.execute(app, () -> App.awaitFile("never")))
 			.on(ContextClosedEvent.class, () -> app.registry()
 				.register("period", HookOptions.defaults().phase(ExitPhase.AFTER_CLOSE), (exit) -> say(periodLeft())))
 			.onInit("probe", () -> Probe.executor = app.context().getBean("applicationTaskExecutor"))
@@ -106,7 +106,7 @@ class PolicyTests extends ChildJvmSupport {
 			SimpleAsyncTaskExecutor executor = new SimpleAsyncTaskExecutor();
 			executor.setCancelRemainingTasksOnClose(true);
 			return executor;
-		}).serveAndThen(() -> OrdinaryApplication.execute(app, () -> App.awaitCue("never")))).awaitReady()
+		}).serveAndThen(() -> OrdinaryApplication.execute(app, () -> App.awaitFile("never")))).awaitReady()
 			.signal("TERM")
 			.endsWith(143);
 		assertThat(child.output()).contains("Not finished: a task of 'applicationTaskExecutor'");
@@ -171,7 +171,7 @@ class PolicyTests extends ChildJvmSupport {
 	private static void holdALock() {
 		try {
 			say("locked");
-			App.awaitCue("never");
+			App.awaitFile("never");
 		}
 		catch (InterruptedException ex) {
 			LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(300));

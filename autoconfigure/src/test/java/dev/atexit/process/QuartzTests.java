@@ -22,17 +22,17 @@ class QuartzTests extends ChildJvmSupport {
 				"spring.quartz.properties.org.quartz.threadPool.threadCount=1");
 		run((app) -> app.runner(() -> {
 			schedule(app, "first", 0);
-			App.awaitCue("second");
+			App.awaitFile("second");
 			schedule(app, "second", 0);
 		}).serve()).awaitSaid("first began")
-			.give("second")
+			.createFile("second")
 			.awaitReady()
 			.signal("TERM")
 			.awaitOutput("for the Quartz job 'DEFAULT.first'")
-			.give("go on")
+			.createFile("go on")
 			.endsWith(143, "first began", "first ended");
 		set("spring.quartz.jdbc.initialize-schema=never");
-		run(App::serve).give("go on")
+		run(App::serve).createFile("go on")
 			.awaitSaid("second ended")
 			.awaitReady()
 			.signal("TERM")
@@ -47,19 +47,19 @@ class QuartzTests extends ChildJvmSupport {
 			.awaitSaid("deep began")
 			.signal("TERM")
 			.awaitOutput("for the Quartz job 'DEFAULT.deep'")
-			.give("go on")
+			.createFile("go on")
 			.endsWith(143, "deep began", "deep ended");
 	}
 
 	private static void schedule(App app, String name, int depth) throws SchedulerException {
 		app.context()
 			.getBean(Scheduler.class)
-			.scheduleJob(JobBuilder.newJob(CuedJob.class).withIdentity(name).usingJobData("depth", depth).build(),
+			.scheduleJob(JobBuilder.newJob(WaitingJob.class).withIdentity(name).usingJobData("depth", depth).build(),
 					TriggerBuilder.newTrigger().startNow().build());
 	}
 
 	/** Quartz creates it. */
-	public static class CuedJob implements org.quartz.Job {
+	public static class WaitingJob implements org.quartz.Job {
 
 		@Override
 		public void execute(JobExecutionContext context) {
@@ -72,7 +72,7 @@ class QuartzTests extends ChildJvmSupport {
 				return;
 			}
 			say(name + " began");
-			((App.Action) () -> App.awaitCue("go on")).runUnchecked();
+			((App.Action) () -> App.awaitFile("go on")).runUnchecked();
 			say(name + " ended");
 		}
 

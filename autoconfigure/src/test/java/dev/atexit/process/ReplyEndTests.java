@@ -83,7 +83,7 @@ class ReplyEndTests extends ChildJvmSupport {
 		set("server.tomcat.threads.max=1", "server.tomcat.threads.min-spare=1", "server.shutdown=immediate");
 		ChildJvm child = run((app) -> app.source(Routes.class)
 			.on(ApplicationStartedEvent.class, () -> addWebSocket(app))
-			.lifecycle(BEFORE_THE_STOP, () -> App.awaitCue("stop"))
+			.lifecycle(BEFORE_THE_STOP, () -> App.awaitFile("stop"))
 			.serve());
 		WebSocket socket = HttpClient.newHttpClient()
 			.newWebSocketBuilder()
@@ -98,7 +98,7 @@ class ReplyEndTests extends ChildJvmSupport {
 		else {
 			child.get("/never");
 		}
-		child.awaitSaid("request began").give("stop").endsWith(143, "request began");
+		child.awaitSaid("request began").createFile("stop").endsWith(143, "request began");
 		assertThat(child.output()).contains("Exit (SIGNAL").doesNotContain("the end of a reply");
 	}
 
@@ -129,7 +129,7 @@ class ReplyEndTests extends ChildJvmSupport {
 		return child.awaitThat("a request", () -> !child.said().isEmpty())
 			.signal("TERM")
 			.awaitOutput("Exit begins")
-			.give("answer");
+			.createFile("answer");
 	}
 
 	/** Java 17's own client gives up at the GOAWAY that begins a graceful shutdown. */
@@ -156,7 +156,7 @@ class ReplyEndTests extends ChildJvmSupport {
 		@GetMapping("/empty")
 		void empty() throws InterruptedException {
 			say("request began");
-			App.awaitCue("answer");
+			App.awaitFile("answer");
 		}
 
 		@GetMapping("/chunked")

@@ -18,7 +18,7 @@ class Routes {
 	@GetMapping("/slow")
 	String slow() throws InterruptedException {
 		App.say("request began");
-		App.awaitCue("answer");
+		App.awaitFile("answer");
 		App.say("request ended");
 		return "answered";
 	}

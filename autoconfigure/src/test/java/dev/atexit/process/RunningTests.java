@@ -122,7 +122,7 @@ class RunningTests extends ChildJvmSupport {
 			.hook("hook")
 			.serveAndThen(() -> {
 				ExecutorService tasks = app.context().getBean("tasks", ExecutorService.class);
-				
+
 				tasks.execute(((App.Action) () -> {
 					app.outlastTheDrain();
 					say("task");

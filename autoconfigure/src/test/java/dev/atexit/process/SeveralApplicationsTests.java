@@ -87,9 +87,9 @@ class SeveralApplicationsTests extends ChildJvmSupport {
 			app.hook("first").generator(42).start();
 			app.another().hook("second").start();
 			app.ready();
-			App.awaitCue("return");
+			App.awaitFile("return");
 		}).awaitReady();
-		assertThat((bySignal ? child.signal("TERM") : child.give("return")).status()).isEqualTo(42);
+		assertThat((bySignal ? child.signal("TERM") : child.createFile("return")).status()).isEqualTo(42);
 		assertThat(child.said()).containsExactlyInAnyOrder("first", "second");
 	}
 
@@ -138,12 +138,12 @@ class SeveralApplicationsTests extends ChildJvmSupport {
 	@Test
 	void anApplicationThatStartsDuringTheExitJoinsIt() throws Exception {
 		ChildJvm child = run((app) -> {
-			app.hook("waits", (exit) -> App.awaitCue("joined")).start();
+			app.hook("waits", (exit) -> App.awaitFile("joined")).start();
 			app.exit().requestExit(7, "asked");
 			app.another().onInit("bean", () -> say("not reached")).start();
 		});
 		child.awaitThat("both exits have begun", () -> child.output().split("Exit begins").length == 3)
-			.give("joined")
+			.createFile("joined")
 			.endsWith(7);
 	}
 

@@ -117,11 +117,11 @@ class ShutdownCodeTests extends ChildJvmSupport {
 			.source(Beans.class)
 			.source(Database.class)
 			.runner(() -> OrdinaryApplication.execute(app, () -> {
-				App.awaitCue("go on");
+				App.awaitFile("go on");
 				say(app.context().getBean(JdbcTemplate.class).queryForObject("select 'row'", String.class));
 				app.context().publishEvent(app.context().getBean("lazy", StringBuilder.class));
 			}))
-			.serve()).awaitReady().signal("TERM").awaitSaid("store destroyed").give("go on");
+			.serve()).awaitReady().signal("TERM").awaitSaid("store destroyed").createFile("go on");
 		child.endsWith(143, "stop 10", "stop 0", "service destroyed", "store destroyed", "row", "heard lazy",
 				"library's bean destroyed", "its dependency destroyed", "configuration destroyed");
 		assertThat(child.output()).contains(NAMED).doesNotContain("Cut off");

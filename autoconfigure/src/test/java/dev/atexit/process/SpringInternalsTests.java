@@ -24,8 +24,8 @@ import dev.atexit.internal.support.Fallbacks;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.ThreadStack;
 import dev.atexit.internal.support.Threads;
-import dev.atexit.internal.work.Policy;
-import dev.atexit.internal.work.Policy.Ending;
+import dev.atexit.internal.work.ShutdownPolicy;
+import dev.atexit.internal.work.ShutdownPolicy.Ending;
 import jakarta.jms.MessageListener;
 import org.junit.jupiter.api.DynamicTest;
 import org.junit.jupiter.api.TestFactory;
@@ -66,11 +66,11 @@ class SpringInternalsTests extends InternalsSupport {
 			checkAdvice();
 			checkQuartz();
 			Listener.checkContainer();
-			App.awaitCue("go on");
+			App.awaitFile("go on");
 			checkEnd(app);
 		});
 		child.get("/serving").join();
-		child.give("go on");
+		child.createFile("go on");
 		ChildJvm tomcat = checkTomcat();
 		return Stream.concat(testsOf(SpringInternals.class, child, tomcat), testsOf(SpringTaskInternals.class, child));
 	}
@@ -197,9 +197,10 @@ class SpringInternalsTests extends InternalsSupport {
 		pool.setAwaitTerminationSeconds(2);
 		check("policyOf",
 				SpringTaskInternals.policyOf(simple)
-					.equals(new Policy(Ending.INTERRUPTS_LAST, Duration.ofSeconds(1), "its await-termination-period"))
+					.equals(new ShutdownPolicy(Ending.INTERRUPTS_LAST, Duration.ofSeconds(1),
+							"its await-termination-period"))
 						&& SpringTaskInternals.policyOf(pool)
-							.equals(new Policy(Ending.INTERRUPTS_FIRST, Duration.ofSeconds(2),
+							.equals(new ShutdownPolicy(Ending.INTERRUPTS_FIRST, Duration.ofSeconds(2),
 									"its await-termination-period")));
 		SpringTaskInternals.setPeriod(simple, Duration.ofSeconds(3));
 		check("setPeriod", SpringTaskInternals.policyOf(simple).period().toSeconds() == 3);

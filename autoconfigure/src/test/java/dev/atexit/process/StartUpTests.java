@@ -135,11 +135,11 @@ class StartUpTests extends ChildJvmSupport {
 	void sigtermDuringTheStartCreatesNoFurtherBean() throws Exception {
 		run((app) -> app.hook("hook").onInit("slow", () -> {
 			say("initialising");
-			App.awaitCue("go on");
+			App.awaitFile("go on");
 		}).onInit("later", () -> say("not reached")).start()).awaitSaid("initialising")
 			.signal("TERM")
 			.awaitOutput("Exit begins")
-			.give("go on")
+			.createFile("go on")
 			.endsWith(143, "initialising", "hook");
 	}
 

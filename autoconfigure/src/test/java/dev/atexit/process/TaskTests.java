@@ -188,7 +188,7 @@ class TaskTests extends ChildJvmSupport {
 			.awaitSaid("began")
 			.signal("TERM")
 			.awaitOutput("for the Quartz job 'DEFAULT.nightly'")
-			.give("go on")
+			.createFile("go on")
 			.endsWith(143, "began", "ended", "hook");
 		assertThat(child.output()).contains("a clean exit");
 	}
@@ -229,7 +229,7 @@ class TaskTests extends ChildJvmSupport {
 		ChildJvm child = run((app) -> app.hook("hook").source(Routes.class).serve());
 		CompletableFuture<HttpResponse<String>> other = child.get("/slow");
 		child.awaitSaid("request began").get("/system-exit");
-		child.awaitOutput("Commencing graceful shutdown").give("answer");
+		child.awaitOutput("Commencing graceful shutdown").createFile("answer");
 		assertThat(other.join().body()).isEqualTo("answered");
 		assertThat(child.endsWith(4, "request began", "request ended", "hook").output()).doesNotContain("Cut off",
 				"couldn't be disposed");
@@ -303,7 +303,7 @@ class TaskTests extends ChildJvmSupport {
 		@Override
 		public void execute(JobExecutionContext context) {
 			say("began");
-			((App.Action) () -> App.awaitCue("go on")).runUnchecked();
+			((App.Action) () -> App.awaitFile("go on")).runUnchecked();
 			say("ended");
 		}
 

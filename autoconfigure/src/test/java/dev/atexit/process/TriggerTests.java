@@ -122,8 +122,8 @@ class TriggerTests extends ChildJvmSupport {
 			withCauseHook(app).generator(42).start().close();
 			say("closed");
 			app.ready();
-			App.awaitCue("go on");
-		}).awaitReady().give("go on").endsWith(0, "CONTEXT_CLOSED 0", "closed");
+			App.awaitFile("go on");
+		}).awaitReady().createFile("go on").endsWith(0, "CONTEXT_CLOSED 0", "closed");
 	}
 
 	@Test
@@ -166,12 +166,12 @@ class TriggerTests extends ChildJvmSupport {
 	void aSecondSigtermChangesNothing() throws Exception {
 		run((app) -> app.hook("second").hook("first", (exit) -> {
 			say("first");
-			App.awaitCue("go on");
+			App.awaitFile("go on");
 		}).serve()).awaitReady()
 			.signal("TERM")
 			.awaitSaid("first")
 			.signal("TERM")
-			.give("go on")
+			.createFile("go on")
 			.endsWith(143, "first", "second");
 	}
 

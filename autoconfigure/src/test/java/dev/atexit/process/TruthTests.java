@@ -40,7 +40,7 @@ class TruthTests extends ChildJvmSupport {
 				"atexit.report.journal=journal");
 		ChildJvm child = run((app) -> app.runner(() -> OrdinaryApplication.execute(app, () -> {
 			say("began");
-			App.awaitCue("never");
+			App.awaitFile("never");
 		})).serve()).awaitReady().awaitSaid("began").signal("TERM").endsWith(70, "began");
 		assertThat(List.of(child.output(), child.read("message"), child.read("journal")))
 			.allSatisfy((output) -> assertThat(output).contains("'applicationTaskExecutor'", "raise " + setting)
@@ -52,7 +52,7 @@ class TruthTests extends ChildJvmSupport {
 		use(Part.SERVLET);
 		set("spring.lifecycle.timeout-per-shutdown-phase=1s");
 		ChildJvm child = run((app) -> app.source(Routes.class)
-			.runner(() -> OrdinaryApplication.execute(app, () -> App.awaitCue("never")))
+			.runner(() -> OrdinaryApplication.execute(app, () -> App.awaitFile("never")))
 			.serve());
 		child.get("/slow");
 		assertThat(child.awaitSaid("request began").signal("TERM").endsWith(70, "request began").output().lines())

@@ -34,7 +34,7 @@ class UnsetDeadlineTests extends ChildJvmSupport {
 	@ValueSource(booleans = { false, true })
 	void withNoHookPendingNothingIsCutAndTheProvisionalReportNamesTheWait(boolean killed) throws Exception {
 		ChildJvm child = run((app) -> app.lifecycle(2000, () -> {
-			App.awaitCue("go on");
+			App.awaitFile("go on");
 			app.registry().register("late", (exit) -> say("late hook"));
 		}).serve()).awaitReady().signal("TERM");
 		child.awaitThat("it reports",
@@ -44,7 +44,7 @@ class UnsetDeadlineTests extends ChildJvmSupport {
 			child.kill();
 		}
 		else {
-			assertThat(child.give("go on").endsWith(143, "late hook").read("message")).contains("a clean exit")
+			assertThat(child.createFile("go on").endsWith(143, "late hook").read("message")).contains("a clean exit")
 				.doesNotContain("held up");
 		}
 		assertThat(run(App::start).endsWith(0).output())
@@ -54,11 +54,12 @@ class UnsetDeadlineTests extends ChildJvmSupport {
 	@Test
 	void aJvmHookThatOutlastsTheProvisionalReportLeavesTheTrueStatusOnRecord() throws Exception {
 		ChildJvm child = run((app) -> {
-			OrdinaryApplication.jvmHook(() -> App.awaitCue("go on"));
+			OrdinaryApplication.jvmHook(() -> App.awaitFile("go on"));
 			app.serve();
 		}).awaitReady().signal("TERM");
 		child.awaitThat("it names the hook", () -> child.read("message").contains("'own-jvm-hook'"));
-		assertThat(child.give("go on").endsWith(143).read("message")).contains("status 143").doesNotContain("clean");
+		assertThat(child.createFile("go on").endsWith(143).read("message")).contains("status 143")
+			.doesNotContain("clean");
 	}
 
 	@ParameterizedTest

@@ -89,9 +89,9 @@ class VerdictTests extends ChildJvmSupport {
 	void inAPlainLogWithoutLineBreaksItStandsAloneAndNamesAJvmHookThatStillRuns() throws Exception {
 		set("logging.pattern.console=%p %replace(%m){'[\\r\\n]','_'}%n");
 		ChildJvm child = run((app) -> {
-			OrdinaryApplication.jvmHook(() -> App.awaitCue("go on"));
+			OrdinaryApplication.jvmHook(() -> App.awaitFile("go on"));
 			app.serve();
-		}).awaitReady().signal("TERM").awaitOutput("The timeline").give("go on").endsWith(143);
+		}).awaitReady().signal("TERM").awaitOutput("The timeline").createFile("go on").endsWith(143);
 		assertThat(child.output().lines().filter((line) -> line.contains("Exit ("))).singleElement()
 			.asString()
 			.matches(

@@ -126,7 +126,7 @@ public final class Aborter {
 			if (this.halting) {
 				ExitReport report = new ExitReport(cause, abort.reason(), status(reason), start, Nanos.now() - start,
 						List.of(), List.of(), 0, Unfinished.NOTHING, ExitReport.Kind.FINAL);
-				this.outputs.write(report, Nanos.in(Waits.OUTPUT));
+				this.outputs.write(report, Nanos.in(Waits.OUTPUT_TIMEOUT));
 				if (this.settings.writeMessage()) {
 					this.outputs.listener().ended(report);
 					this.outputs.listener().flush();
@@ -161,15 +161,15 @@ public final class Aborter {
 
 	private void takeSteps(Details abort, @Nullable Runnable earlier) {
 		if (this.settings.writeMessage()) {
-			step(Nanos.in(Waits.MOMENT.multipliedBy(2)), () -> say("abort: " + abort.reason()
+			step(Nanos.in(Waits.SHORT_WAIT.multipliedBy(2)), () -> say("abort: " + abort.reason()
 					+ abort.failure().map((failure) -> " (" + Text.reason(failure.toString()) + ")").orElse("")));
 		}
 		Path directory = this.settings.reportDirectory();
 		if (directory != null) {
-			step(Nanos.in(Waits.COURTESY), () -> writeCrashReport(directory, abort));
+			step(Nanos.in(Waits.LAST_JOB_WAIT), () -> writeCrashReport(directory, abort));
 		}
 		if (earlier != null) {
-			step(Nanos.in(Waits.OUTPUT), earlier);
+			step(Nanos.in(Waits.OUTPUT_TIMEOUT), earlier);
 		}
 		step(Nanos.expiry(Nanos.now(), this.settings.timeout()), () -> runHandlers(abort));
 		this.handlersCut = true;
@@ -218,7 +218,7 @@ public final class Aborter {
 	private void waitForDebugger() {
 		Duration wait = this.settings.debuggerWait();
 		if (!wait.isZero()) {
-			step(Nanos.in(Waits.MOMENT), () -> say(
+			step(Nanos.in(Waits.SHORT_WAIT), () -> say(
 					"process " + ProcessHandle.current().pid() + " waits " + wait.toMillis() + " ms for a debugger"));
 			Threads.sleep(Nanos.in(wait));
 		}

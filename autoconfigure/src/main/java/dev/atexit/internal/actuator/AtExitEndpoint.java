@@ -14,9 +14,9 @@ import dev.atexit.internal.hooks.HookSettings;
 import dev.atexit.internal.hooks.PendingHook;
 import dev.atexit.internal.report.LastExit;
 import dev.atexit.internal.support.Text;
-import dev.atexit.internal.work.Kind;
 import dev.atexit.internal.work.WorkInFlight;
 import dev.atexit.internal.work.WorkItem;
+import dev.atexit.internal.work.WorkKind;
 import dev.atexit.internal.work.WorkPreview;
 import org.jspecify.annotations.Nullable;
 
@@ -66,11 +66,11 @@ public class AtExitEndpoint {
 
 	/** It is a map, since no record can have a component named "wait". */
 	private static Map<String, Object> describe(WorkPreview.Source source) {
-		Kind kind = source.kind();
+		WorkKind kind = source.kind();
 		Map<String, Object> fields = new LinkedHashMap<>();
 		fields.put("name", Text.line(source.name()));
-		fields.put("kind", (kind == null) ? "not watched"
-				: (kind == Kind.KNOWN_WORK) ? "known work" : (kind == Kind.BACKGROUND) ? "background thread" : "task");
+		fields.put("kind", (kind == null) ? "not watched" : (kind == WorkKind.KNOWN_WORK) ? "known work"
+				: (kind == WorkKind.BACKGROUND) ? "background thread" : "task");
 		fields.put("running", source.running());
 		fields.put("queued", source.queued());
 		fields.put("wait", source.longestWait().toString());

@@ -31,7 +31,7 @@ public record ContextCalls(ConfigurableApplicationContext context, StartUp start
 	public void awaitEndOfStart() {
 		Threads.await(() -> this.startUp.state().compareTo(StartUp.State.READY) >= 0
 				|| this.close.hasReached(Stage.BEGUN) || JdkInternals.isInSystemExit(this.startUp.thread),
-				Nanos.in(Waits.MOMENT));
+				Nanos.in(Waits.SHORT_WAIT));
 	}
 
 	@Override

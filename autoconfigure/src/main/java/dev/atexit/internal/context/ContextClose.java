@@ -15,7 +15,6 @@ import dev.atexit.internal.jvm.JdkInternals;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Threads;
 import dev.atexit.internal.support.Waits;
-import dev.atexit.internal.work.WaitSettings;
 import dev.atexit.internal.work.WorkItem;
 import org.jspecify.annotations.Nullable;
 
@@ -41,7 +40,7 @@ public final class ContextClose implements SpringClose {
 	private final ShutdownCode shutdownCode;
 
 	/** What the closing thread is to run in its pause, until it has. */
-	private @Nullable FutureTask<Boolean> errand;
+	private @Nullable FutureTask<Boolean> pendingCode;
 
 	private Stage allowed = Stage.BEGUN;
 
@@ -55,6 +54,9 @@ public final class ContextClose implements SpringClose {
 
 	private @Nullable Work work;
 
+	/**
+	 * Whether the closing thread has an interrupt that was meant for its present stage.
+	 */
 	private boolean interrupted;
 
 	private boolean frozen;
@@ -98,10 +100,10 @@ public final class ContextClose implements SpringClose {
 			Thread.interrupted();
 		}
 		notifyAll();
-		waitUntil(() -> !this.frozen && (this.errand != null || this.allowed.compareTo(stage) > 0), Nanos.NEVER);
+		waitUntil(() -> !this.frozen && (this.pendingCode != null || this.allowed.compareTo(stage) > 0), Nanos.NEVER);
 		this.work = new Work(Thread.currentThread(), stage.next(), Nanos.now());
-		Runnable task = this.errand;
-		this.errand = null;
+		Runnable task = this.pendingCode;
+		this.pendingCode = null;
 		return task;
 	}
 
@@ -119,7 +121,7 @@ public final class ContextClose implements SpringClose {
 	public Future<Boolean> runShutdownCode(Set<String> executors) {
 		FutureTask<Boolean> task = new FutureTask<>(() -> this.shutdownCode.run(this.shutdownCode.plan(executors)));
 		synchronized (this) {
-			this.errand = task;
+			this.pendingCode = task;
 			notifyAll();
 		}
 		return task;
@@ -139,11 +141,14 @@ public final class ContextClose implements SpringClose {
 						Nanos.now());
 				this.ownCloser.start();
 			}
-			if (stage == Stage.CLOSED && this.closer != null && JdkInternals.isInSystemExit(this.closer)) {
-				// Boot's hook would wait ten minutes for a close that cannot end.
-				Threads.all().stream().filter(SpringInternals::isBootsShutdownHook).forEach(Thread::interrupt);
-			}
 		}
+	}
+
+	/**
+	 * Tells whether the close can never end, because its thread has called System.exit.
+	 */
+	synchronized boolean isLostInSystemExit() {
+		return this.allowed == Stage.CLOSED && this.closer != null && JdkInternals.isInSystemExit(this.closer);
 	}
 
 	@Override
@@ -189,17 +194,6 @@ public final class ContextClose implements SpringClose {
 	}
 
 	@Override
-	public void skipBlockedWaits() {
-		this.calls.skipBlocked();
-		// The server waits for its threads again when it is destroyed, last of all.
-		Work current = this.calls.requestsAreBlocked() ? work() : null;
-		if (current != null && current.towards() == Stage.CLOSED
-				&& (!isCalledByOtherCode() || SpringInternals.isBootsShutdownHook(current.thread()))) {
-			current.thread().interrupt();
-		}
-	}
-
-	@Override
 	public synchronized boolean hasReached(Stage stage) {
 		return this.reached != null && this.reached.compareTo(stage) >= 0;
 	}
@@ -215,7 +209,7 @@ public final class ContextClose implements SpringClose {
 
 	private boolean waitUntil(BooleanSupplier condition, long until) {
 		return Threads.await(until, condition,
-				(nanos) -> TimeUnit.NANOSECONDS.timedWait(this, Math.min(nanos, Waits.TICK.toNanos())));
+				(nanos) -> TimeUnit.NANOSECONDS.timedWait(this, Math.min(nanos, Waits.POLL_INTERVAL.toNanos())));
 	}
 
 	@Override
@@ -227,22 +221,15 @@ public final class ContextClose implements SpringClose {
 		return work.thread().isAlive() && !isAbandoned() && (work.towards() != Stage.CLOSED || !hasReturned());
 	}
 
-	@Override
-	public void interrupt(Work work) {
-		if (work.equals(work())) {
-			this.calls.giveUp(WaitSettings.DEADLINE);
+	/**
+	 * Lets the caller interrupt the closing thread, if that is still at this work. The
+	 * interrupt is cleared at the next pause.
+	 */
+	synchronized void ifStillAt(Work work, Consumer<Thread> interrupt) {
+		if (work.equals(this.work)) {
+			this.interrupted = true;
+			interrupt.accept(work.thread());
 		}
-		synchronized (this) {
-			if (work.equals(this.work)) {
-				this.interrupted = true;
-				work.thread().interrupt();
-			}
-		}
-	}
-
-	@Override
-	public boolean isInABean() {
-		return !this.calls.isEmpty();
 	}
 
 	@Override

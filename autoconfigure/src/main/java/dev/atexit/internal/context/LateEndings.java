@@ -1,15 +1,14 @@
 package dev.atexit.internal.context;
 
 import java.util.List;
-import java.util.concurrent.TimeUnit;
 
 import dev.atexit.internal.outcome.LostWork;
 import dev.atexit.internal.outcome.Timeline;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.ThreadStack;
 import dev.atexit.internal.support.Waits;
-import dev.atexit.internal.work.Snapshot;
 import dev.atexit.internal.work.WorkInFlight;
+import dev.atexit.internal.work.WorkSnapshot;
 
 /**
  * Takes work off the list of unfinished work if a stop or a destroy method has waited for
@@ -19,7 +18,7 @@ import dev.atexit.internal.work.WorkInFlight;
  */
 public final class LateEndings {
 
-	private static final long SECOND = TimeUnit.SECONDS.toNanos(1);
+	private static final long SECOND = 1_000_000_000;
 
 	private final WorkInFlight work;
 
@@ -65,14 +64,18 @@ public final class LateEndings {
 			return;
 		}
 		long before = Nanos.now();
-		Snapshot snapshot = this.work.snapshot();
+		WorkSnapshot snapshot = this.work.snapshot();
 		List<Thread> ended = this.running.stream()
 			.filter((thread) -> !snapshot.activityOf(thread).isInApplication())
 			.toList();
-		List<StackTraceElement> place = snapshot.stackOf(closer).frames().stream().dropWhile(ThreadStack::isJdks).toList();
+		List<StackTraceElement> place = snapshot.stackOf(closer)
+			.frames()
+			.stream()
+			.dropWhile(ThreadStack::isJdks)
+			.toList();
 		long now = Nanos.now();
 		// The work may take a moment to end after the interrupt that follows a timeout.
-		long shortest = this.lastSeen - this.since - Waits.TICK.toNanos();
+		long shortest = this.lastSeen - this.since - Waits.POLL_INTERVAL.toNanos();
 		if (waitedLong && !this.gaveUp && shortest / SECOND == (now - this.earliest) / SECOND) {
 			ended.stream().filter((thread) -> !thread.isInterrupted()).forEach(this.lost::finishedAfterAll);
 		}

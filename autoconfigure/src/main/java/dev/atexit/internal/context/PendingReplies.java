@@ -18,7 +18,7 @@ public final class PendingReplies {
 
 	/** Holds the drain back until the caller's request has been answered. */
 	public void addCaller() {
-		this.threads.put(Thread.currentThread(), Nanos.in(Waits.UNWINDING));
+		this.threads.put(Thread.currentThread(), Nanos.in(Waits.CLEANUP_WAIT));
 	}
 
 	void await() {

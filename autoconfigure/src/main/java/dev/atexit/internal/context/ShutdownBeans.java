@@ -27,7 +27,7 @@ public final class ShutdownBeans {
 
 	private final Map<String, Entry> byName = new LinkedHashMap<>();
 
-	private final Map<Object, Entry> byInstance = new IdentityHashMap<>();
+	private final IdentityHashMap<Object, Entry> byInstance = new IdentityHashMap<>();
 
 	private final ConfigurableListableBeanFactory beans;
 

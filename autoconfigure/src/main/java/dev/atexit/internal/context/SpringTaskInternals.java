@@ -14,7 +14,7 @@ import java.util.stream.Stream;
 import dev.atexit.internal.jvm.JdkInternals;
 import dev.atexit.internal.support.Fallbacks;
 import dev.atexit.internal.support.ThreadStack;
-import dev.atexit.internal.work.Policy;
+import dev.atexit.internal.work.ShutdownPolicy;
 import dev.atexit.internal.work.WaitSettings;
 import org.jspecify.annotations.Nullable;
 
@@ -65,24 +65,27 @@ public final class SpringTaskInternals {
 	 * Returns what an executor or Quartz is set to do when it is destroyed, which has no
 	 * getters. Else it counts as set to nothing, and a period of its own counts twice.
 	 */
-	public static Policy policyOf(Object bean) {
+	public static ShutdownPolicy policyOf(Object bean) {
 		if (bean instanceof ExecutorConfigurationSupport) {
-			return new Policy(isSet(bean, "waitForTasksToCompleteOnShutdown") ? Policy.Ending.LEAVES
-					: Policy.Ending.INTERRUPTS_FIRST, millis(bean, "awaitTerminationMillis"), PERIOD_SETTING);
+			return new ShutdownPolicy(
+					isSet(bean, "waitForTasksToCompleteOnShutdown") ? ShutdownPolicy.Ending.LEAVES
+							: ShutdownPolicy.Ending.INTERRUPTS_FIRST,
+					millis(bean, "awaitTerminationMillis"), PERIOD_SETTING);
 		}
 		if (!(bean instanceof SimpleAsyncTaskExecutor)) {
 			boolean waits = isSet(bean, WAITS_FOR_JOBS);
-			return new Policy(Policy.Ending.LEAVES, Duration.ofNanos(waits ? Long.MAX_VALUE : 0),
+			return new ShutdownPolicy(ShutdownPolicy.Ending.LEAVES, Duration.ofNanos(waits ? Long.MAX_VALUE : 0),
 					waits ? WaitSettings.DEADLINE : "spring.quartz.wait-for-jobs-to-complete-on-shutdown=true");
 		}
 		Duration period = millis(bean, SIMPLE_PERIOD);
 		// The scheduler has a pool inside, for the tasks with a fixed delay.
-		Policy.Ending plain = (bean instanceof TaskScheduler) ? Policy.Ending.INTERRUPTS_FIRST : Policy.Ending.LEAVES;
+		ShutdownPolicy.Ending plain = (bean instanceof TaskScheduler) ? ShutdownPolicy.Ending.INTERRUPTS_FIRST
+				: ShutdownPolicy.Ending.LEAVES;
 		// Spring 6.2 cannot cancel, and has no such field.
 		boolean cancels = ClassUtils.hasMethod(SimpleAsyncTaskExecutor.class, "setCancelRemainingTasksOnClose",
 				boolean.class) && isSet(bean, "cancelRemainingTasksOnClose");
-		return new Policy(cancels ? Policy.Ending.CANCELS : period.isZero() ? plain : Policy.Ending.INTERRUPTS_LAST,
-				period, PERIOD_SETTING);
+		return new ShutdownPolicy(cancels ? ShutdownPolicy.Ending.CANCELS
+				: period.isZero() ? plain : ShutdownPolicy.Ending.INTERRUPTS_LAST, period, PERIOD_SETTING);
 	}
 
 	/**
@@ -199,7 +202,7 @@ public final class SpringTaskInternals {
 	}
 
 	/**
-	 * Tells the frame of a scheduled run. Else a long one from the start is uncertain.
+	 * Tells the frame of a scheduled run. Else such a run counts as a task.
 	 */
 	public static boolean isScheduledRun(StackTraceElement frame) {
 		return frame.getClassName().endsWith(".ScheduledMethodRunnable")

@@ -66,7 +66,7 @@ public record StartFailure(ConfigurableApplicationContext context, StartUp start
 			// The caller has unwound. Going on would only announce a failure, so this
 			// gives the JVM's shutdown time to end.
 			ownersExit.awaitEnd();
-			Threads.sleep(Nanos.in(Waits.COURTESY));
+			Threads.sleep(Nanos.in(Waits.LAST_JOB_WAIT));
 		}
 	}
 

@@ -44,7 +44,7 @@ public record StatusSoFar(ConfigurableApplicationContext context, StartUp startU
 		if (exit.firstTrigger() != null && !HookRegistry.isCalledByHook() && !Threads.isOwn(caller)
 				&& !this.closing.isCloser(caller)) {
 			// Any thread but main may be a worker that a stop or a destroy method joins.
-			exit.state().awaitSteps((caller == this.startUp.thread) ? Nanos.NEVER : Nanos.in(Waits.UNWINDING));
+			exit.state().awaitSteps((caller == this.startUp.thread) ? Nanos.NEVER : Nanos.in(Waits.CLEANUP_WAIT));
 		}
 		return exit.table().status().code();
 	}

@@ -7,7 +7,6 @@ import java.util.function.Consumer;
 
 import dev.atexit.internal.outcome.Timeline;
 import dev.atexit.internal.support.Nanos;
-import dev.atexit.internal.work.WaitSettings;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.context.Lifecycle;
@@ -72,7 +71,7 @@ public final class TimedLifecycleProcessor extends DefaultLifecycleProcessor {
 	/** Between two calls of a bean, Spring does nothing slow but wait for a phase. */
 	private void noticeTimeout() {
 		if (Nanos.now() - this.timeoutNanos >= this.lastCallEnded && this.timeoutNanos != Nanos.NEVER) {
-			this.calls.giveUp(WaitSettings.PHASE_TIMEOUT);
+			this.calls.phaseTimedOut();
 		}
 		this.lastCallEnded = Nanos.now();
 	}
@@ -114,8 +113,8 @@ public final class TimedLifecycleProcessor extends DefaultLifecycleProcessor {
 			time(null, (call) -> this.bean.stop());
 		}
 
-		void time(@Nullable Runnable callback, Consumer<BeanCalls.Call> stop) {
-			BeanCalls.Call call = TimedLifecycleProcessor.this.calls.beginStop(this.name, callback);
+		void time(@Nullable Runnable callback, Consumer<BeanCall> stop) {
+			BeanCall call = TimedLifecycleProcessor.this.calls.beginStop(this.name, callback);
 			try {
 				stop.accept(call);
 			}

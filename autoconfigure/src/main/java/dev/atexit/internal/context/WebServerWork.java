@@ -2,7 +2,7 @@ package dev.atexit.internal.context;
 
 import java.util.List;
 
-import dev.atexit.internal.work.Policy;
+import dev.atexit.internal.work.ShutdownPolicy;
 import dev.atexit.internal.work.WorkItem;
 import dev.atexit.internal.work.WorkSource;
 
@@ -15,12 +15,15 @@ public interface WebServerWork extends WorkSource {
 	/** Called when Spring begins the server's graceful shutdown. */
 	void drainBegins();
 
+	/** Called when the streams that are still open are about to be broken off. */
+	void countOpenStreams();
+
 	/** Called, on a thread of its own, when its last request turns out unable to end. */
 	void abandon();
 
 	@Override
-	default Policy policy() {
-		return Policy.of(Policy.Ending.DRAINS);
+	default ShutdownPolicy policy() {
+		return ShutdownPolicy.of(ShutdownPolicy.Ending.DRAINS);
 	}
 
 }

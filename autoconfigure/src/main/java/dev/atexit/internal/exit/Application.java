@@ -4,7 +4,7 @@ import dev.atexit.internal.hooks.HookRegistry;
 import dev.atexit.internal.work.WorkInFlight;
 
 /** What an exit ends: the hooks, the work, the context and the process. */
-public record Application(HookRegistry registry, WorkInFlight work, SpringClose close, ContextAccess context,
-		ProcessControl process) {
+public record Application(HookRegistry registry, WorkInFlight work, SpringClose close, Canceller canceller,
+		ContextAccess context, ProcessControl process) {
 
 }

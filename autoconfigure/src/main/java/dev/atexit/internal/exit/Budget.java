@@ -12,6 +12,9 @@ import dev.atexit.internal.support.Waits;
  * A deadline that the user has set is the moment of the halt. An unset one only says when
  * the hooks must have had their turn: the halt comes later, with a reserve of its own for
  * hooks that were registered in between.
+ * <p>
+ * A reserve has five slices, of a second each by default. The last is for the report and
+ * the JVM's own shutdown, and the hooks share the other four with Spring's close.
  *
  * @param deadline when the hooks must have had their turn
  * @param reserve the length of the reserve, which is zero if there is no deadline
@@ -23,10 +26,14 @@ record Budget(long start, long deadline, long halt, long reserve) implements Tim
 				settings.reserve().toNanos());
 	}
 
-	/** Returns the children's budget, which leaves most of the reserve to this one. */
+	/**
+	 * Returns the budget of child applications. Their hooks matter as much as the
+	 * parent's, so they get two of the four slices, or half of what is left if they begin
+	 * late.
+	 */
 	Budget ofChildren(long now) {
-		long end = Math.max(reserveStart(now) + this.reserve * 2 / 5, now + (endOfReserve(now) - now) / 2);
-		return new Budget(now, end, isDeadlineSet() ? end : Math.max(end, this.halt - this.reserve * 3 / 5),
+		long end = Math.max(reserveStart(now) + 2 * slice(), now + (endOfReserve(now) - now) / 2);
+		return new Budget(now, end, isDeadlineSet() ? end : Math.max(end, this.halt - this.reserve + 2 * slice()),
 				Math.max(0, Math.min(this.reserve, end - now)));
 	}
 
@@ -34,7 +41,7 @@ record Budget(long start, long deadline, long halt, long reserve) implements Tim
 		return this.deadline == this.halt;
 	}
 
-	/** Returns a fifth of the reserve: the time for one thing to unwind. */
+	/** Returns a fifth of the reserve, which is the time for one thing to unwind. */
 	long slice() {
 		return this.reserve / 5;
 	}
@@ -44,7 +51,6 @@ record Budget(long start, long deadline, long halt, long reserve) implements Tim
 		return ((now < this.deadline - slice()) ? this.deadline : this.halt) - this.reserve;
 	}
 
-	/** The last fifth of a reserve is for the report and the JVM's own shutdown. */
 	private long endOfReserve(long now) {
 		return reserveStart(now) + this.reserve - slice();
 	}
@@ -55,24 +61,33 @@ record Budget(long start, long deadline, long halt, long reserve) implements Tim
 	}
 
 	/**
-	 * In the reserve a hook shares what is left with those that wait and with Spring's
-	 * close. The floor keeps a crowd of quick hooks from timing out on a short pause.
+	 * In the reserve, each hook that waits gets an equal share of what is left, and so do
+	 * the running hook and Spring's close. The least is a tenth of a slice, 100 ms by
+	 * default, so that a garbage collection does not time out one of many quick hooks.
 	 */
 	@Override
 	public long endOfTurn(long start, int waiting) {
 		long from = Math.max(start, reserveStart(start));
-		long share = Math.max((endOfReserve(start) - from) / (waiting + 2L), this.reserve / 50);
+		long share = Math.max((endOfReserve(start) - from) / (waiting + 2L), slice() / 10);
 		return from + Math.min(endOfHooks() - from, share);
 	}
 
-	/** Returns when a wait after the last step ends, which is ahead of the halt. */
+	/**
+	 * Returns when one of the short waits near the end of an exit ends. It gets a third
+	 * of the time until the halt, since the report and the flush of the log must still
+	 * follow.
+	 */
 	long boundedWait(Duration limit) {
 		long now = Nanos.now();
 		return Math.min(Nanos.plus(now, limit),
-				now + ((now < this.halt) ? (this.halt - now) / 3 : Waits.MOMENT.toNanos()));
+				now + ((now < this.halt) ? (this.halt - now) / 3 : Waits.SHORT_WAIT.toNanos()));
 	}
 
-	/** Tells whether a step of Spring's has to make room for the hooks by now. */
+	/**
+	 * Tells whether a step has to make room for the hooks by now. One that begins late
+	 * still gets a quarter of what is left, since there are four such steps: the drain,
+	 * the wait for work, the wait for the hooks' tasks, and the destruction of the beans.
+	 */
 	boolean mustMakeRoom(long stepStart, long now) {
 		return now >= Math.max(reserveStart(now), stepStart + (endOfReserve(stepStart) - stepStart) / 4);
 	}

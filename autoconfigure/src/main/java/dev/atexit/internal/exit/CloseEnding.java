@@ -44,7 +44,7 @@ record CloseEnding(ProcessState process, SpringClose close, ExitReporter reporte
 		}
 		if (exit.trigger().equals(Trigger.contextClosed()) && this.process.control().endsWithItsThreads()) {
 			Threads.startDaemon("atexit-report", () -> {
-				Threads.sleep(Nanos.in(Waits.UNWINDING));
+				Threads.sleep(Nanos.in(Waits.CLEANUP_WAIT));
 				this.facts.listener()
 					.processGoesOn(this.process.leftoverThreads().stream().map(ThreadStack::of).toList());
 			});
@@ -61,7 +61,7 @@ record CloseEnding(ProcessState process, SpringClose close, ExitReporter reporte
 			return false;
 		}
 		ProcessControl control = this.process.control();
-		Threads.await(() -> !exit.caller().isAlive() || control.isShuttingDown(), Nanos.in(Waits.UNWINDING));
+		Threads.await(() -> !exit.caller().isAlive() || control.isShuttingDown(), Nanos.in(Waits.CLEANUP_WAIT));
 		this.facts.timeline().begin(Step.JVM_SHUTDOWN);
 		return control.isShuttingDown() && !this.process.exit().endsProcess();
 	}

@@ -69,14 +69,14 @@ record ContextSteps(ContextAccess context, DrainDelay delay, HookSteps hooks, Wo
 		if (runner == null || !isRunning(runner)) {
 			return;
 		}
-		long moment = budget.boundedWait(Waits.MOMENT);
+		long moment = budget.boundedWait(Waits.SHORT_WAIT);
 		Timeline timeline = this.facts.timeline();
 		timeline.begin(Step.WORK);
 		timeline.track(List.of("a runner"), Duration.ZERO);
 		Threads.await(
 				() -> !isRunning(runner) || outOfTime.getAsBoolean()
 						|| (Nanos.now() >= moment && !this.work.gate().wasUsedDuringExitBy(runner)),
-				budget.boundedWait(Waits.COURTESY));
+				budget.boundedWait(Waits.LAST_JOB_WAIT));
 		if (isRunning(runner)) {
 			String place = ThreadStack.of(runner).place();
 			this.facts.table().work().notFinished("a runner at " + place);
@@ -88,7 +88,7 @@ record ContextSteps(ContextAccess context, DrainDelay delay, HookSteps hooks, Wo
 	}
 
 	private boolean isRunning(Thread runner) {
-		return this.context.runner() != null && !this.work.isExcused(runner) && !this.facts.table().isAborted();
+		return this.context.runner() != null && !this.work.waitsForTheExit(runner) && !this.facts.table().isAborted();
 	}
 
 	private void call(Step step, Budget budget, Runnable code) {
@@ -103,7 +103,7 @@ record ContextSteps(ContextAccess context, DrainDelay delay, HookSteps hooks, Wo
 			}
 		});
 		Threads.await(until, () -> !thread.isAlive() || this.work.isInSystemExit(thread),
-				(nanos) -> thread.join(Waits.TICK.toMillis()));
+				(nanos) -> thread.join(Waits.POLL_INTERVAL.toMillis()));
 		if (thread.isAlive()) {
 			ThreadStack stack = ThreadStack.of(thread);
 			this.facts.timeline().mark(Timeline.Outcome.OVERRAN);

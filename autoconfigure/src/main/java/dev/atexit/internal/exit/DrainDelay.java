@@ -44,8 +44,8 @@ public final class DrainDelay {
 	}
 
 	void await(Budget budget) {
-		long last = Math.min(budget.reserveStart(Nanos.now()),
-				followsTraffic() ? Nanos.plus(budget.start(), Waits.TRAFFIC) : Nanos.in(this.settings.drainDelay()));
+		long last = Math.min(budget.reserveStart(Nanos.now()), followsTraffic()
+				? Nanos.plus(budget.start(), Waits.MAX_DRAIN_DELAY) : Nanos.in(this.settings.drainDelay()));
 		for (this.end = endOfTraffic(budget, last); Nanos.now() < this.end; this.end = endOfTraffic(budget, last)) {
 			Threads.sleep(this.end);
 		}
@@ -53,8 +53,8 @@ public final class DrainDelay {
 	}
 
 	private long endOfTraffic(Budget budget, long last) {
-		return followsTraffic() ? Math.min(last, Nanos.plus(Math.max(budget.start(), this.lastRequest), Waits.QUIET))
-				: last;
+		return followsTraffic()
+				? Math.min(last, Nanos.plus(Math.max(budget.start(), this.lastRequest), Waits.QUIET_PERIOD)) : last;
 	}
 
 	/** Returns when the delay that is under way ends, as far as is known. */

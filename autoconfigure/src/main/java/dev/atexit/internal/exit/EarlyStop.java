@@ -20,7 +20,7 @@ import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Text;
 import dev.atexit.internal.support.Threads;
 import dev.atexit.internal.support.Waits;
-import dev.atexit.internal.work.Leftovers;
+import dev.atexit.internal.work.AbandonedWork;
 import dev.atexit.internal.work.WorkItem;
 
 /**
@@ -28,7 +28,7 @@ import dev.atexit.internal.work.WorkItem;
  * loop that nothing else ends. Boot alone gets to that code at once. There are two kinds
  * of it: the JVM shutdown hooks, and the stops and destroy methods of its own beans.
  */
-final class EarlyStop implements Watchdog.Duty {
+final class EarlyStop implements Watchdog.PeriodicCheck {
 
 	private final JvmHooks jvmHooks;
 
@@ -84,9 +84,9 @@ final class EarlyStop implements Watchdog.Duty {
 	 * Starts the JVM hooks if they are due, and runs the shutdown code unless they have
 	 * ended the tasks. Tells whether any of that code has run.
 	 */
-	boolean run(Set<String> executors, Leftovers tasks, BooleanSupplier outOfTime) {
+	boolean run(Set<String> executors, AbandonedWork tasks, BooleanSupplier outOfTime) {
 		// The watchdog's clock for them may be a few ticks behind.
-		startJvmHooksIfDue(Nanos.in(Waits.MOMENT));
+		startJvmHooksIfDue(Nanos.in(Waits.SHORT_WAIT));
 		if (this.endedByJvmHooks.join()) {
 			return false;
 		}
@@ -114,7 +114,7 @@ final class EarlyStop implements Watchdog.Duty {
 	}
 
 	private synchronized void startJvmHooksIfDue(long now) {
-		if (now >= Nanos.plus(this.heldUpSince, Waits.GRACE)) {
+		if (now >= Nanos.plus(this.heldUpSince, Waits.PROCESS_END_WAIT)) {
 			startJvmHooks(ExitCause.SIGNAL);
 		}
 	}
@@ -140,7 +140,7 @@ final class EarlyStop implements Watchdog.Duty {
 			.collect(Collectors.toSet());
 		boolean ended = !threads.isEmpty()
 				&& Threads.await(() -> this.awaited.get().stream().noneMatch((item) -> threads.contains(item.thread())),
-						Nanos.in(Waits.MOMENT));
+						Nanos.in(Waits.SHORT_WAIT));
 		if (ended) {
 			this.facts.listener().jvmHookEndedWork(names);
 		}

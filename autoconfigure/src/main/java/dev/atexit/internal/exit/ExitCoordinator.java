@@ -188,7 +188,7 @@ public final class ExitCoordinator {
 		}
 		Thread last = this.thread;
 		if (last != null && !this.state.endsProcess() && !Trigger.SPRING_APPLICATION_EXIT.equals(firstTrigger())) {
-			Threads.join(last, Nanos.in(Waits.MOMENT));
+			Threads.join(last, Nanos.in(Waits.SHORT_WAIT));
 		}
 	}
 

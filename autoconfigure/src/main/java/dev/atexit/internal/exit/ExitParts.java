@@ -12,7 +12,7 @@ import dev.atexit.internal.outcome.ExitListener;
 import dev.atexit.internal.outcome.Outputs;
 import dev.atexit.internal.outcome.StatusTable;
 import dev.atexit.internal.outcome.Timeline;
-import dev.atexit.internal.work.Activity;
+import dev.atexit.internal.work.ThreadActivity;
 import dev.atexit.internal.work.WorkInFlight;
 import org.jspecify.annotations.Nullable;
 
@@ -41,18 +41,18 @@ public final class ExitParts {
 		HookSteps hooks = new HookSteps(application.registry(), facts);
 		this.jvmHooks = new JvmHooks(settings.jvmHooks(), control, facts);
 		WorkSteps work = new WorkSteps(settings.work(), application, hooks, this.jvmHooks, facts);
-		Awaited awaited = new Awaited(close, work, control, facts.timeline());
-		CloseSteps closeSteps = new CloseSteps(close, hooks, this.jvmHooks, facts);
+		CurrentWait awaited = new CurrentWait(close, work, control, facts.timeline());
+		CloseSteps closeSteps = new CloseSteps(close, application.canceller(), hooks, this.jvmHooks, facts);
 		ExitSteps steps = new ExitSteps(hooks,
 				new ContextSteps(application.context(), this.drainDelay, hooks, inFlight, facts),
 				new ChildExits(this.children, hooks, facts), closeSteps, work, this.jvmHooks, facts);
 
 		ExitReporter reporter = new ExitReporter(awaited, outputs, facts);
-		ProcessState process = new ProcessState(control, new ExitStateMachine(inFlight::excuse), this.aborter,
-				inFlight);
+		ProcessState process = new ProcessState(control, new ExitStateMachine(inFlight::markWaitingForTheExit),
+				this.aborter, inFlight);
 		ProcessEnding ending = new ProcessEnding(process, close, work, reporter, facts);
 		Watchdog watchdog = new Watchdog(List.of(work, closeSteps),
-				new Outlook(settings, hooks, close, this.drainDelay, work), reporter, ending);
+				new ProgressMessage(settings, hooks, close, this.drainDelay, work), reporter, ending);
 		this.coordinator = new ExitCoordinator(settings, process, steps,
 				new CloseEnding(process, close, reporter, facts), ending, watchdog);
 		this.applicationExit = new DefaultApplicationExit(new ExitTestAccess(this.coordinator, this.aborter,
@@ -65,8 +65,10 @@ public final class ExitParts {
 		ExitListener silent = new ExitListener() {
 		};
 		HookRegistry registry = new HookRegistry(HookSettings.DEFAULTS, silent, classLoader, process::isInSystemExit);
-		WorkInFlight work = new WorkInFlight((frames) -> Activity.UNKNOWN, process::isInSystemExit, silent::failed);
+		WorkInFlight work = new WorkInFlight((frames) -> ThreadActivity.UNKNOWN, process::isInSystemExit,
+				silent::failed);
 		return new ExitParts(ExitSettings.DEFAULTS, new Application(registry, work, new SpringClose() {
+		}, new Canceller() {
 		}, new ContextAccess() {
 		}, process), new ExitFacts(new StatusTable(null, registry::exitFailures), new Timeline(), silent),
 				new Outputs(List.of(), silent));

@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
 /** Says what an exit is waiting for, and how it went. */
 final class ExitReporter {
 
-	private final Awaited awaited;
+	private final CurrentWait awaited;
 
 	private final Outputs outputs;
 
@@ -28,7 +28,7 @@ final class ExitReporter {
 
 	private @Nullable ExitReport last;
 
-	ExitReporter(Awaited awaited, Outputs outputs, ExitFacts facts) {
+	ExitReporter(CurrentWait awaited, Outputs outputs, ExitFacts facts) {
 		this.awaited = awaited;
 		this.outputs = outputs;
 		this.facts = facts;
@@ -118,7 +118,7 @@ final class ExitReporter {
 	private ExitReport write(OngoingExit exit, ExitReport report) {
 		this.last = report;
 		this.facts.listener().ended(report);
-		this.outputs.write(report, exit.budget().boundedWait(Waits.OUTPUT));
+		this.outputs.write(report, exit.budget().boundedWait(Waits.OUTPUT_TIMEOUT));
 		return report;
 	}
 

@@ -21,12 +21,12 @@ public record ExitSettings(Duration deadline, Duration overtime, Duration drainD
 		@Nullable Integer signalCode, JvmHookOrder jvmHooks, WaitSettings work, AbortSettings abort,
 		@Nullable Supervisor supervisor) {
 
-	public static final ExitSettings DEFAULTS = new ExitSettings(Waits.DEADLINE, Waits.OVERTIME, Duration.ZERO, false,
-			null, JvmHookOrder.BEFORE_DESTROY, WaitSettings.DEFAULTS, AbortSettings.DEFAULTS, null);
+	public static final ExitSettings DEFAULTS = new ExitSettings(Waits.DEADLINE, Waits.DEADLINE_TO_HALT, Duration.ZERO,
+			false, null, JvmHookOrder.BEFORE_DESTROY, WaitSettings.DEFAULTS, AbortSettings.DEFAULTS, null);
 
 	/** Returns the last part of the deadline, in which hooks run whatever Spring does. */
 	public Duration reserve() {
-		return Collections.min(List.of(Waits.RESERVE, this.deadline.dividedBy(3)));
+		return Collections.min(List.of(Waits.HOOK_RESERVE, this.deadline.dividedBy(3)));
 	}
 
 	/** Returns when the process is halted; zero for never. */

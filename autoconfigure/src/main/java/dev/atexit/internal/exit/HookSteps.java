@@ -50,22 +50,27 @@ record HookSteps(HookRegistry registry, ExitFacts facts) {
 	/**
 	 * Tells whether the reserve cuts work off. With no deadline, only a hook needs it.
 	 */
-	boolean claimReserve(Budget budget) {
+	boolean needReserve(Budget budget) {
 		return budget.isDeadlineSet() || arePending();
 	}
 
 	/** Returns the test of whether a wait that begins now has to make room for hooks. */
 	BooleanSupplier outOfTime(Budget budget) {
 		long start = Nanos.now();
-		return () -> budget.mustMakeRoom(start, Nanos.now()) && claimReserve(budget);
+		return () -> budget.mustMakeRoom(start, Nanos.now()) && needReserve(budget);
 	}
 
-	/** Other code gets the time of a hook, but a short hook timeout must not fail it. */
+	/**
+	 * Returns when a call of a listener or a generator ends. It gets the time of a hook,
+	 * but a short hook timeout must not fail it. Even in a used-up reserve it gets a
+	 * quarter of a slice, 250 ms by default, since a generator that is cut off counts as
+	 * 1.
+	 */
 	long endOfCall(Budget budget) {
 		long now = Nanos.now();
 		long timeout = Math.max(Nanos.expiry(now, this.registry.settings.defaultTimeout()),
 				Nanos.plus(now, HookSettings.DEFAULTS.defaultTimeout()));
-		return Math.min(timeout, Math.max(budget.endOfTurn(now, this.registry.size()), now + budget.reserve() / 20));
+		return Math.min(timeout, Math.max(budget.endOfTurn(now, this.registry.size()), now + budget.slice() / 4));
 	}
 
 	void freeze() {

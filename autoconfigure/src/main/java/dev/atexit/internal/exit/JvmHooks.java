@@ -58,7 +58,7 @@ final class JvmHooks {
 						? hooks.stream().filter(Thread::isAlive).map(Thread::getName).toList() : List.of();
 				this.facts.timeline().track(running, Timeline.NOTICEABLE);
 				return outOfTime.getAsBoolean() || (hooks != null && running.isEmpty());
-			}, Nanos.in(Waits.COURTESY));
+			}, Nanos.in(Waits.LAST_JOB_WAIT));
 		}
 	}
 

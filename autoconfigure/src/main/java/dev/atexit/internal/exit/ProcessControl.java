@@ -34,7 +34,7 @@ public interface ProcessControl extends Halting {
 	 * @param untilIfBusy a later limit, for one that is about to print its result and
 	 * return
 	 */
-	void awaitStartingThread(Predicate<Thread> excused, long until, long untilIfBusy);
+	void awaitStartingThread(Predicate<Thread> waitingForTheExit, long until, long untilIfBusy);
 
 	/** Keeps an {@link ExitRequestedException} that ends this thread off the console. */
 	void silenceExitException(Thread thread);

@@ -28,7 +28,7 @@ record ProcessEnding(ProcessState process, SpringClose close, WorkSteps work, Ex
 		Trigger trigger = Objects.requireNonNull(this.facts.table().ending());
 		long now = Nanos.now();
 		long endOfGrace = (trigger.cause() == ExitCause.SIGNAL) ? now
-				: Math.min(Nanos.plus(now, Waits.GRACE), budget.reserveStart(now));
+				: Math.min(Nanos.plus(now, Waits.PROCESS_END_WAIT), budget.reserveStart(now));
 		// The context is still active here, which main's SpringApplication.exit needs.
 		this.process.awaitStartingThread(endOfGrace, budget);
 		this.close.proceedTo(Stage.CLOSED);
@@ -39,7 +39,7 @@ record ProcessEnding(ProcessState process, SpringClose close, WorkSteps work, Ex
 		List<ThreadStack> leftovers = awaitThreads(endOfGrace, budget);
 		this.work.reportLeftovers(exit);
 		this.reporter.report(exit);
-		Threads.runUntil(budget.boundedWait(Waits.OUTPUT), "atexit-flush", () -> {
+		Threads.runUntil(budget.boundedWait(Waits.OUTPUT_TIMEOUT), "atexit-flush", () -> {
 			this.facts.listener().leftRunning(leftovers);
 			this.facts.listener().flush();
 			System.out.flush();
@@ -60,7 +60,8 @@ record ProcessEnding(ProcessState process, SpringClose close, WorkSteps work, Ex
 		}
 		this.facts.timeline().begin(Step.THREADS);
 		awaitNone(this.process::busyThreads, endOfGrace);
-		List<Thread> leftovers = awaitNone(this.process::threadsInApplication, budget.boundedWait(Waits.THREAD_END));
+		List<Thread> leftovers = awaitNone(this.process::threadsInApplication,
+				budget.boundedWait(Waits.THREAD_END_WAIT));
 		this.facts.table().work().stillRunning(leftovers);
 		return leftovers.stream().limit(Text.MAX_LISTED).map(ThreadStack::of).toList();
 	}
@@ -74,7 +75,7 @@ record ProcessEnding(ProcessState process, SpringClose close, WorkSteps work, Ex
 			if (found.isEmpty() || now >= until) {
 				return found;
 			}
-			Threads.sleep(Math.min(until, Nanos.plus(now + (now - before), Waits.WAKING)));
+			Threads.sleep(Math.min(until, Nanos.plus(now + (now - before), Waits.THREAD_WAKE_UP)));
 		}
 	}
 
@@ -92,7 +93,7 @@ record ProcessEnding(ProcessState process, SpringClose close, WorkSteps work, Ex
 		try {
 			this.facts.deadlinePassed();
 			this.process.control().awaitOtherApplications();
-			Threads.runUntil(Nanos.in(Waits.MOMENT.multipliedBy(2)), "atexit-deadline",
+			Threads.runUntil(Nanos.in(Waits.SHORT_WAIT.multipliedBy(2)), "atexit-deadline",
 					() -> this.reporter.reportOverrun(exit));
 		}
 		finally {

@@ -4,9 +4,9 @@ import java.util.List;
 
 import dev.atexit.internal.abort.Aborter;
 import dev.atexit.internal.support.Waits;
-import dev.atexit.internal.work.Activity;
-import dev.atexit.internal.work.Snapshot;
+import dev.atexit.internal.work.ThreadActivity;
 import dev.atexit.internal.work.WorkInFlight;
+import dev.atexit.internal.work.WorkSnapshot;
 
 /** The process as the end of an exit sees it: who may end it, and what keeps it alive. */
 record ProcessState(ProcessControl control, ExitStateMachine exit, Aborter aborter, WorkInFlight work) {
@@ -23,16 +23,16 @@ record ProcessState(ProcessControl control, ExitStateMachine exit, Aborter abort
 
 	/** Returns those of them that are doing anything at all. */
 	List<Thread> busyThreads() {
-		Snapshot snapshot = this.work.snapshot();
+		WorkSnapshot snapshot = this.work.snapshot();
 		return leftoverThreads().stream()
-			.filter((thread) -> snapshot.activityOf(thread).state() != Activity.State.IDLE
+			.filter((thread) -> snapshot.activityOf(thread).state() != ThreadActivity.State.IDLE
 					&& !this.control.endsByItself(snapshot.stackOf(thread)))
 			.toList();
 	}
 
 	/** The others are a library's, have no task, or are loops that the user has named. */
 	List<Thread> threadsInApplication() {
-		Snapshot snapshot = this.work.snapshot();
+		WorkSnapshot snapshot = this.work.snapshot();
 		return leftoverThreads().stream()
 			.filter((thread) -> snapshot.activityOf(thread).isInApplication()
 					&& !snapshot.activityOf(thread).namedLoop())
@@ -41,12 +41,12 @@ record ProcessState(ProcessControl control, ExitStateMachine exit, Aborter abort
 
 	/** Waits for {@code main}, and a moment longer if it is about to print its result. */
 	void awaitStartingThread(long until, Budget budget) {
-		this.control.awaitStartingThread((main) -> this.work.isExcused(main) || isIdle(main), until,
-				budget.boundedWait(Waits.MOMENT));
+		this.control.awaitStartingThread((main) -> this.work.waitsForTheExit(main) || isIdle(main), until,
+				budget.boundedWait(Waits.SHORT_WAIT));
 	}
 
 	private boolean isIdle(Thread thread) {
-		return this.work.snapshot().activityOf(thread).state() == Activity.State.IDLE;
+		return this.work.snapshot().activityOf(thread).state() == ThreadActivity.State.IDLE;
 	}
 
 }

@@ -52,29 +52,14 @@ public interface SpringClose {
 		return null;
 	}
 
-	/** Ends the waits for work that cannot end, because its thread waits for the exit. */
-	default void skipBlockedWaits() {
-	}
-
 	/** Returns the beans, tasks or requests that the close is waiting for. */
 	default List<WorkItem> awaited() {
 		return List.of();
 	}
 
-	/** Tells whether the close is stopping or destroying a bean that it can name. */
-	default boolean isInABean() {
-		return false;
-	}
-
 	/** Returns when Spring stops waiting for the present lifecycle phase. */
 	default long endOfPhase(Duration timeout) {
 		return Nanos.NEVER;
-	}
-
-	/**
-	 * Interrupts the work, unless it has ended meanwhile, and reports the beans it is in.
-	 */
-	default void interrupt(Work work) {
 	}
 
 	/** Tells whether other code than the exit has called {@code close()}. */

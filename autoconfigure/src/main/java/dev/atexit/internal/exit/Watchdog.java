@@ -12,7 +12,8 @@ import dev.atexit.internal.support.Waits;
  * Keeps the time during an exit: it does its duties every few milliseconds, says what a
  * long exit waits for, and halts at the end.
  */
-record Watchdog(List<Watchdog.Duty> duties, Outlook outlook, ExitReporter reporter, ProcessEnding ending) {
+record Watchdog(List<Watchdog.PeriodicCheck> checks, ProgressMessage progress, ExitReporter reporter,
+		ProcessEnding ending) {
 
 	private static final Duration PROGRESS_INTERVAL = Duration.ofSeconds(3);
 
@@ -29,19 +30,19 @@ record Watchdog(List<Watchdog.Duty> duties, Outlook outlook, ExitReporter report
 	private boolean keepTime(OngoingExit exit, Budget budget, CountDownLatch dismissed) {
 		long nextProgress = Nanos.plus(budget.start(), PROGRESS_INTERVAL);
 		long provisionalReport = budget.deadline();
-		while (!Threads.await(dismissed, Math.min(Nanos.in(Waits.TICK), budget.halt()))) {
+		while (!Threads.await(dismissed, Math.min(Nanos.in(Waits.POLL_INTERVAL), budget.halt()))) {
 			long now = Nanos.now();
 			if (now >= budget.halt()) {
 				return true;
 			}
 			try {
-				for (Duty duty : this.duties) {
-					duty.tick(budget, now);
+				for (PeriodicCheck check : this.checks) {
+					check.tick(budget, now);
 				}
 				if (now >= nextProgress) {
 					nextProgress = Nanos.plus(now, PROGRESS_INTERVAL);
 					this.reporter.progress(exit,
-							this.outlook.next(exit, budget, this.ending.mayHalt(exit) ? budget.halt() : Nanos.NEVER));
+							this.progress.next(exit, budget, this.ending.mayHalt(exit) ? budget.halt() : Nanos.NEVER));
 				}
 				if (now >= provisionalReport) {
 					provisionalReport = Nanos.NEVER;
@@ -56,7 +57,7 @@ record Watchdog(List<Watchdog.Duty> duties, Outlook outlook, ExitReporter report
 	}
 
 	/** What a part of the exit has to do while the steps are waiting. It never blocks. */
-	interface Duty {
+	interface PeriodicCheck {
 
 		void tick(Budget budget, long now);
 

@@ -14,8 +14,8 @@ import dev.atexit.internal.outcome.Step;
 import dev.atexit.internal.outcome.Timeline;
 import dev.atexit.internal.outcome.Trigger;
 import dev.atexit.internal.support.Nanos;
-import dev.atexit.internal.work.Leftovers;
-import dev.atexit.internal.work.Notice;
+import dev.atexit.internal.work.AbandonedWork;
+import dev.atexit.internal.work.ExitNotice;
 import dev.atexit.internal.work.WaitLimits;
 import dev.atexit.internal.work.WaitListener;
 import dev.atexit.internal.work.WaitSettings;
@@ -26,7 +26,7 @@ import dev.atexit.internal.work.WorkWait;
 /**
  * The step that waits for work, the notices for that work, and the report of the wait.
  */
-final class WorkSteps implements WaitListener, Watchdog.Duty {
+final class WorkSteps implements WaitListener, Watchdog.PeriodicCheck {
 
 	private final WaitSettings settings;
 
@@ -37,6 +37,8 @@ final class WorkSteps implements WaitListener, Watchdog.Duty {
 	private final HookSteps hooks;
 
 	private final EarlyStop earlyStop;
+
+	private final Canceller canceller;
 
 	private final ProcessControl process;
 
@@ -58,6 +60,7 @@ final class WorkSteps implements WaitListener, Watchdog.Duty {
 		this.earlyStop = new EarlyStop(jvmHooks, application.close(),
 				() -> application.context().isWebServerRunning() || application.work().isStopping(),
 				() -> Stream.concat(application.close().awaited().stream(), this.awaited.stream()).toList(), facts);
+		this.canceller = application.canceller();
 		this.process = application.process();
 		this.facts = facts;
 	}
@@ -65,7 +68,7 @@ final class WorkSteps implements WaitListener, Watchdog.Duty {
 	void announce(Trigger trigger) {
 		this.work.exitBegins();
 		if (!trigger.isOwnEnd()) {
-			this.work.announce(Notice.STOP);
+			this.work.announce(ExitNotice.STOP);
 		}
 	}
 
@@ -85,7 +88,7 @@ final class WorkSteps implements WaitListener, Watchdog.Duty {
 	public void tick(Budget budget, long now) {
 		if (budget.deadline() != Nanos.NEVER
 				&& (budget.isDeadlineSet() || now >= budget.deadline() - 2 * budget.reserve())) {
-			this.work.announce(Notice.HURRY);
+			this.work.announce(ExitNotice.TIME_IS_SHORT);
 		}
 		this.work.tick();
 		this.earlyStop.tick(budget, now);
@@ -96,8 +99,12 @@ final class WorkSteps implements WaitListener, Watchdog.Duty {
 		BooleanSupplier makeRoom = this.hooks.outOfTime(budget);
 		this.reason = exit.trigger().reason();
 		this.outOfTime = () -> makeRoom.getAsBoolean() || Nanos.now() >= budget.halt();
-		this.wait.await(new WaitLimits(this.settings, budget.deadline() - budget.reserve(), budget.deadline(),
-				budget.endOfHooks(), this.hooks.arePendingIn(ExitPhase.AFTER_DRAIN)), makeRoom);
+		WaitLimits limits = new WaitLimits(this.settings, budget.deadline() - budget.reserve(), budget.deadline(),
+				budget.endOfHooks(), this.hooks.arePendingIn(ExitPhase.AFTER_DRAIN));
+		this.wait.await(limits, makeRoom);
+		if (this.settings.awaitTasks() && !isAborted()) {
+			this.canceller.cancelTasks(limits);
+		}
 	}
 
 	/** Returns the work that the wait is waiting for now. */
@@ -120,7 +127,7 @@ final class WorkSteps implements WaitListener, Watchdog.Duty {
 		if (!isAborted()) {
 			gaveUp(this.work.giveUpOnHolds(), "");
 			boolean processEnds = this.facts.table().ending() != null || exit.trigger().precedesSystemExit();
-			this.facts.table().work().lost(this.work.cutOff().lostTasks(this.settings, processEnds));
+			this.facts.table().work().lost(this.work.lostTasks().count(this.settings, processEnds));
 			this.facts.table().work().leftRunning(this.work.loopsLeftRunning());
 		}
 	}
@@ -144,7 +151,7 @@ final class WorkSteps implements WaitListener, Watchdog.Duty {
 	}
 
 	@Override
-	public void gaveUp(Leftovers leftovers, String setting) {
+	public void gaveUp(AbandonedWork leftovers, String setting) {
 		this.facts.table().work().left(leftovers, setting);
 		if (!leftovers.cutOff().isEmpty()) {
 			this.facts.timeline().cutShort(Step.WORK, names(leftovers.cutOff()));
@@ -176,7 +183,7 @@ final class WorkSteps implements WaitListener, Watchdog.Duty {
 	}
 
 	@Override
-	public boolean runShutdownCode(Set<String> executors, Leftovers tasks) {
+	public boolean runShutdownCode(Set<String> executors, AbandonedWork tasks) {
 		return this.earlyStop.run(executors, tasks, this.outOfTime);
 	}
 

@@ -174,7 +174,7 @@ public final class HookRun {
 						throw ex;
 					}
 				}
-				Threads.sleep(Nanos.in(Waits.TICK));
+				Threads.sleep(Nanos.in(Waits.POLL_INTERVAL));
 				return;
 			}
 		}

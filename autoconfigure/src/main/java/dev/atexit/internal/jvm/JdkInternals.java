@@ -117,7 +117,7 @@ public final class JdkInternals {
 	public static List<Thread> startShutdownHooks(int status) {
 		Set<Thread> before = new HashSet<>(Threads.all());
 		Thread caller = Threads.startDaemon("atexit-shutdown", () -> System.exit(status));
-		Threads.await(() -> caller.getState() == Thread.State.WAITING, Nanos.in(Waits.UNWINDING));
+		Threads.await(() -> caller.getState() == Thread.State.WAITING, Nanos.in(Waits.CLEANUP_WAIT));
 		return Threads.all()
 			.stream()
 			.filter((thread) -> !before.contains(thread) && thread.getId() < caller.getId() && !Threads.isOwn(thread))

@@ -134,9 +134,10 @@ public final class JvmProcess implements ProcessControl {
 	}
 
 	@Override
-	public void awaitStartingThread(Predicate<Thread> excused, long until, long untilIfBusy) {
+	public void awaitStartingThread(Predicate<Thread> waitingForTheExit, long until, long untilIfBusy) {
 		Thread main = this.startingThread;
-		Threads.await(() -> !main.isAlive() || main.isDaemon() || excused.test(main) || isShuttingDown(), until);
+		Threads.await(() -> !main.isAlive() || main.isDaemon() || waitingForTheExit.test(main) || isShuttingDown(),
+				until);
 		Set<Thread.State> busy = EnumSet.of(Thread.State.RUNNABLE, Thread.State.BLOCKED);
 		Threads.await(() -> !busy.contains(main.getState()), untilIfBusy);
 	}

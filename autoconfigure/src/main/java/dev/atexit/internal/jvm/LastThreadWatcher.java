@@ -50,8 +50,8 @@ final class LastThreadWatcher {
 	private static void awaitEnd(Thread other) throws InterruptedException {
 		long since = Nanos.now();
 		while (other.isAlive()) {
-			TimeUnit.NANOSECONDS
-				.sleep(Math.min(Waits.WAKING.toNanos() + (Nanos.now() - since) / 200, Waits.LAST_THREAD.toNanos()));
+			TimeUnit.NANOSECONDS.sleep(Math.min(Waits.THREAD_WAKE_UP.toNanos() + (Nanos.now() - since) / 200,
+					Waits.SLOW_POLL_INTERVAL.toNanos()));
 		}
 	}
 

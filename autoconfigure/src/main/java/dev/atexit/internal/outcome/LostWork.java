@@ -12,9 +12,9 @@ import java.util.function.Function;
 import java.util.stream.Stream;
 
 import dev.atexit.internal.support.Text;
-import dev.atexit.internal.work.Leftovers;
+import dev.atexit.internal.work.AbandonedWork;
+import dev.atexit.internal.work.LostTaskCounter;
 import dev.atexit.internal.work.NamedLoops;
-import dev.atexit.internal.work.TaskCutOff;
 import dev.atexit.internal.work.WaitSettings;
 import dev.atexit.internal.work.WorkItem;
 import org.jspecify.annotations.Nullable;
@@ -41,7 +41,7 @@ public final class LostWork {
 
 	private final List<Unfinished> children = new ArrayList<>();
 
-	private List<TaskCutOff.LostTasks> lostTasks = List.of();
+	private List<LostTaskCounter.LostTasks> lostTasks = List.of();
 
 	private List<String> loops = List.of();
 
@@ -56,7 +56,7 @@ public final class LostWork {
 	}
 
 	/** Notes work that the exit has stopped waiting for. */
-	public void left(Leftovers work, String setting) {
+	public void left(AbandonedWork work, String setting) {
 		Map<Object, String> cut = describe(work.cutOff());
 		// Tasks that were only passed over with the others would have had the background
 		// wait.
@@ -133,7 +133,7 @@ public final class LostWork {
 	}
 
 	/** Takes the latest count of the tasks that never ran. */
-	public synchronized void lost(List<TaskCutOff.LostTasks> tasks) {
+	public synchronized void lost(List<LostTaskCounter.LostTasks> tasks) {
 		this.lostTasks = tasks;
 	}
 
@@ -200,7 +200,7 @@ public final class LostWork {
 		return new Unfinished(join(lostTasks(false), this.cutOff.values(), Unfinished::cutOff),
 				join(lostTasks(true), named.values(), Unfinished::notFinished), this.heldUpBy,
 				join(List.of(), this.loops, Unfinished::loops),
-				this.lostTasks.stream().mapToLong(TaskCutOff.LostTasks::count).sum()
+				this.lostTasks.stream().mapToLong(LostTaskCounter.LostTasks::count).sum()
 						+ this.children.stream().mapToLong(Unfinished::tasksDropped).sum(),
 				this.streamsEnded + this.children.stream().mapToLong(Unfinished::streamsEnded).sum(),
 				join(List.of(), sentences, Unfinished::advice));

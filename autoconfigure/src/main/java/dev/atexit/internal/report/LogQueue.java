@@ -27,7 +27,7 @@ final class LogQueue {
 
 	void write(Runnable line) {
 		CountDownLatch written = new CountDownLatch(1);
-		long until = Nanos.in(Waits.MOMENT);
+		long until = Nanos.in(Waits.SHORT_WAIT);
 		synchronized (this) {
 			if (this.lines.size() >= CAPACITY) {
 				return;
@@ -61,7 +61,7 @@ final class LogQueue {
 
 	private synchronized @Nullable Runnable next() {
 		Runnable line = this.lines.poll();
-		this.stuckAt = (line != null) ? Nanos.in(Waits.MOMENT) : Nanos.NEVER;
+		this.stuckAt = (line != null) ? Nanos.in(Waits.SHORT_WAIT) : Nanos.NEVER;
 		if (line == null) {
 			this.writer = null;
 		}
@@ -77,7 +77,7 @@ final class LogQueue {
 		long until;
 		synchronized (this) {
 			current = this.writer;
-			until = Nanos.plus(Math.min(this.stuckAt, Nanos.now()), Waits.OUTPUT);
+			until = Nanos.plus(Math.min(this.stuckAt, Nanos.now()), Waits.OUTPUT_TIMEOUT);
 		}
 		return current == null || Threads.join(current, until);
 	}

@@ -55,13 +55,13 @@ public final class Threads {
 		}
 		finally {
 			tried.countDown();
-			trials.forEach((trial) -> join(trial, Nanos.in(Waits.MOMENT)));
+			trials.forEach((trial) -> join(trial, Nanos.in(Waits.SHORT_WAIT)));
 		}
 	}
 
 	/** Starts a thread. One that has just ended may hold its place a moment longer. */
 	public static Thread start(Supplier<Thread> threads) {
-		long until = Nanos.in(Waits.MOMENT);
+		long until = Nanos.in(Waits.SHORT_WAIT);
 		while (true) {
 			Thread thread = threads.get();
 			try {
@@ -72,7 +72,7 @@ public final class Threads {
 				if (Nanos.now() >= until) {
 					throw ex;
 				}
-				sleep(Nanos.in(Waits.TICK));
+				sleep(Nanos.in(Waits.POLL_INTERVAL));
 			}
 		}
 	}
@@ -121,7 +121,8 @@ public final class Threads {
 
 	/** Polls for what nothing gives notice of. */
 	public static boolean await(BooleanSupplier condition, long until) {
-		return await(until, condition, (nanos) -> TimeUnit.NANOSECONDS.sleep(Math.min(nanos, Waits.WAKING.toNanos())));
+		return await(until, condition,
+				(nanos) -> TimeUnit.NANOSECONDS.sleep(Math.min(nanos, Waits.THREAD_WAKE_UP.toNanos())));
 	}
 
 	public static void sleep(long until) {

@@ -6,60 +6,64 @@ import java.time.Duration;
  * Every fixed wait of an exit, with its reason. Each ends as soon as what it waits for
  * has happened, so a healthy exit sits out none of them.
  * <p>
- * Beside owed work, hooks and a set delay, an exit can add to Boot's time, in this order:
+ * Beside known work, tasks, hooks and a set delay, an exit can add to Boot's time, in
+ * this order:
  * <ul>
- * <li>before the drain: a {@link #MOMENT} for the end of a start, {@link #TRAFFIC} on
- * Kubernetes, and {@link #UNWINDING} for the shutdown endpoint's reply;</li>
- * <li>in the drain: {@link #UNWINDING} for the end of a reply;</li>
- * <li>after it: {@link #BACKGROUND_WAIT} for uncertain work, {@link #UNWINDING} for
- * interrupted tasks, and {@link #COURTESY} each for a runner and for other JVM
+ * <li>before the drain: a {@link #SHORT_WAIT} for the end of a start,
+ * {@link #MAX_DRAIN_DELAY} on Kubernetes, and {@link #CLEANUP_WAIT} for the shutdown
+ * endpoint's reply;</li>
+ * <li>in the drain: {@link #CLEANUP_WAIT} for the end of a reply;</li>
+ * <li>after it: {@link #BACKGROUND_WAIT} for background work, {@link #CLEANUP_WAIT} for
+ * interrupted tasks, and {@link #LAST_JOB_WAIT} each for a runner and for other JVM
  * hooks;</li>
- * <li>as the beans are destroyed: a {@link #MOMENT} for each executor with tasks
+ * <li>as the beans are destroyed: a {@link #SHORT_WAIT} for each executor with tasks
  * left;</li>
- * <li>at the end: a {@link #MOMENT} for {@code main}, {@link #THREAD_END}, and
- * {@link #OUTPUT} each for blocked report files, their correction and a blocked log.</li>
+ * <li>at the end: a {@link #SHORT_WAIT} for {@code main}, {@link #THREAD_END_WAIT}, and
+ * {@link #OUTPUT_TIMEOUT} each for blocked report files, their correction and a blocked
+ * log.</li>
  * </ul>
- * That is under 21 s with one executor, and 16 s outside Kubernetes. The {@link #GRACE}
- * adds nothing, since Boot alone waits for those threads for ever.
+ * That is under 21 s with one executor, and 16 s outside Kubernetes. The
+ * {@link #PROCESS_END_WAIT} adds nothing, since Boot alone waits for those threads for
+ * ever.
  */
 public final class Waits {
 
 	/** For a thread that has just been handed a task to wake up. */
-	public static final Duration WAKING = Duration.ofMillis(2);
+	public static final Duration THREAD_WAKE_UP = Duration.ofMillis(2);
 
 	/** How often an exit looks at what gives no notice of a change. */
-	public static final Duration TICK = Duration.ofMillis(10);
+	public static final Duration POLL_INTERVAL = Duration.ofMillis(10);
 
 	/** How late, at most, the end of the last non-daemon thread is noticed. */
-	public static final Duration LAST_THREAD = Duration.ofMillis(100);
+	public static final Duration SLOW_POLL_INTERVAL = Duration.ofMillis(100);
 
 	/**
-	 * For threads that the close has told to end. A standing loop sits it out in every
-	 * exit, so it is less than a moment.
+	 * For threads that the close has told to end. A loop on a non-daemon thread costs
+	 * this in every exit, so it is very short.
 	 */
-	public static final Duration THREAD_END = Duration.ofMillis(150);
+	public static final Duration THREAD_END_WAIT = Duration.ofMillis(150);
 
 	/** For something that is about to happen, even when no time is left. */
-	public static final Duration MOMENT = Duration.ofMillis(250);
+	public static final Duration SHORT_WAIT = Duration.ofMillis(250);
 
 	/**
 	 * For code that has been told to end, or has ended and is handing over its result.
 	 */
-	public static final Duration UNWINDING = Duration.ofSeconds(1);
+	public static final Duration CLEANUP_WAIT = Duration.ofSeconds(1);
 
 	/** For a file or a log, which may be on a full pipe or a dead mount. */
-	public static final Duration OUTPUT = Duration.ofSeconds(1);
+	public static final Duration OUTPUT_TIMEOUT = Duration.ofSeconds(1);
 
 	/** On Kubernetes, the pause in the requests after which no more are expected. */
-	public static final Duration QUIET = Duration.ofSeconds(1);
+	public static final Duration QUIET_PERIOD = Duration.ofSeconds(1);
 
 	/** For code that has a last short job to do, and that nothing else waits for. */
-	public static final Duration COURTESY = Duration.ofSeconds(2);
+	public static final Duration LAST_JOB_WAIT = Duration.ofSeconds(2);
 
 	/** How long after the signal the pause in the requests is waited for. */
-	public static final Duration TRAFFIC = Duration.ofSeconds(5);
+	public static final Duration MAX_DRAIN_DELAY = Duration.ofSeconds(5);
 
-	/** The default for all uncertain work together. */
+	/** The default of {@code atexit.background-wait}. */
 	public static final Duration BACKGROUND_WAIT = Duration.ofSeconds(5);
 
 	/** That default on a platform that kills within 10 s. */
@@ -69,16 +73,16 @@ public final class Waits {
 	 * For what may be waiting for the end of the process, which Boot alone does not hold
 	 * back: busy threads after the close, and work that only a JVM hook ends.
 	 */
-	public static final Duration GRACE = Duration.ofSeconds(5);
+	public static final Duration PROCESS_END_WAIT = Duration.ofSeconds(5);
 
 	/** The last part of the deadline, in which hooks run whatever Spring does. */
-	public static final Duration RESERVE = Duration.ofSeconds(5);
+	public static final Duration HOOK_RESERVE = Duration.ofSeconds(5);
 
 	/** The unset deadline. Kubernetes kills after 30 s. */
 	public static final Duration DEADLINE = Duration.ofSeconds(25);
 
 	/** From an unset deadline to the halt. systemd kills after 90 s. */
-	public static final Duration OVERTIME = Duration.ofSeconds(60);
+	public static final Duration DEADLINE_TO_HALT = Duration.ofSeconds(60);
 
 	private Waits() {
 	}

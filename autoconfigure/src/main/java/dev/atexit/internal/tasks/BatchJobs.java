@@ -20,11 +20,11 @@ import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.ThreadStack;
 import dev.atexit.internal.support.Threads;
 import dev.atexit.internal.support.Waits;
-import dev.atexit.internal.work.Notice;
-import dev.atexit.internal.work.Policy;
-import dev.atexit.internal.work.Snapshot;
+import dev.atexit.internal.work.ExitNotice;
+import dev.atexit.internal.work.ShutdownPolicy;
 import dev.atexit.internal.work.WorkInFlight;
 import dev.atexit.internal.work.WorkItem;
+import dev.atexit.internal.work.WorkSnapshot;
 import dev.atexit.internal.work.WorkSource;
 import org.jspecify.annotations.Nullable;
 
@@ -71,7 +71,7 @@ public final class BatchJobs implements WorkSource, BeanPostProcessor, PriorityO
 
 	private volatile @Nullable JobRepository repository;
 
-	private Set<Notice> notices = Set.of();
+	private Set<ExitNotice> notices = Set.of();
 
 	private long waitBegan = Nanos.NEVER;
 
@@ -168,12 +168,12 @@ public final class BatchJobs implements WorkSource, BeanPostProcessor, PriorityO
 	private void stopIfDue(BatchRun run) {
 		run.stopIfDue(this.notices,
 				(thread) -> this.work.policyOf(thread, this.work.snapshot())
-					.filter((policy) -> policy.ending() != Policy.Ending.CANCELS)
+					.filter((policy) -> policy.ending() != ShutdownPolicy.Ending.CANCELS)
 					.isPresent());
 	}
 
 	@Override
-	public synchronized void exiting(Set<Notice> notices) {
+	public synchronized void exiting(Set<ExitNotice> notices) {
 		this.notices = notices;
 		this.running.forEach(this::stopIfDue);
 		if (!this.running.isEmpty() && JvmThreads.isShuttingDown()) {
@@ -190,10 +190,11 @@ public final class BatchJobs implements WorkSource, BeanPostProcessor, PriorityO
 			this.workerExited = Nanos.now();
 		}
 		for (BatchRun run : this.running) {
-			if (Nanos.now() >= Nanos.plus(this.workerExited, Waits.UNWINDING) && !this.work.isExcused(run.thread)
+			if (Nanos.now() >= Nanos.plus(this.workerExited, Waits.CLEANUP_WAIT)
+					&& !this.work.waitsForTheExit(run.thread)
 					&& ThreadStack.of(run.thread).isIn(List.of(FutureTask.class.getName()))
 					&& run.thread.getState() == Thread.State.WAITING) {
-				this.work.excuse(run.thread);
+				this.work.markWaitingForTheExit(run.thread);
 				this.notFinished.accept(run.name() + ", whose worker called System.exit");
 			}
 		}
@@ -208,7 +209,7 @@ public final class BatchJobs implements WorkSource, BeanPostProcessor, PriorityO
 	 * A job is left to its task if that has a period of its own, or may have come later.
 	 */
 	@Override
-	public synchronized List<WorkItem> items(Snapshot snapshot) {
+	public synchronized List<WorkItem> items(WorkSnapshot snapshot) {
 		return this.lastJobs.entrySet()
 			.stream()
 			.filter((job) -> isInAJob(job.getKey(), snapshot.stackOf(job.getKey()))
@@ -225,8 +226,8 @@ public final class BatchJobs implements WorkSource, BeanPostProcessor, PriorityO
 	}
 
 	@Override
-	public Policy policy() {
-		return Policy.of(Policy.Ending.HEEDS_THE_EXIT);
+	public ShutdownPolicy policy() {
+		return ShutdownPolicy.of(ShutdownPolicy.Ending.ENDS_WITH_THE_EXIT);
 	}
 
 	private record LastJob(String name, long began) {

@@ -10,7 +10,7 @@ import java.util.function.Predicate;
 import dev.atexit.internal.context.SpringTaskInternals;
 import dev.atexit.internal.support.ThreadStack;
 import dev.atexit.internal.support.Waits;
-import dev.atexit.internal.work.Notice;
+import dev.atexit.internal.work.ExitNotice;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.batch.core.BatchStatus;
@@ -54,7 +54,7 @@ final class BatchRun {
 		return "the Batch job '" + this.execution.getJobInstance().getJobName() + "'";
 	}
 
-	void stopIfDue(Set<Notice> notices, Predicate<Thread> runsTask) {
+	void stopIfDue(Set<ExitNotice> notices, Predicate<Thread> runsTask) {
 		// A job that begins anew starts its steps in a new instance, so their limits do
 		// not count.
 		if ((this.told || (this.stop != Stop.NEVER && isDue(notices, runsTask)))
@@ -63,18 +63,18 @@ final class BatchRun {
 		}
 	}
 
-	private boolean isDue(Set<Notice> notices, Predicate<Thread> runsTask) {
+	private boolean isDue(Set<ExitNotice> notices, Predicate<Thread> runsTask) {
 		if (this.parent != null) {
 			return this.parent.told;
 		}
-		if (!notices.contains(Notice.STOP)) {
+		if (!notices.contains(ExitNotice.STOP)) {
 			return false;
 		}
 		if (this.awaitedBySpring == null) {
 			this.awaitedBySpring = this.inListener || runsTask.test(this.thread);
 		}
 		return !this.awaitedBySpring
-				|| (notices.contains(Notice.HURRY) && this.stop == Stop.AND_RESUME && isInAPlainStep());
+				|| (notices.contains(ExitNotice.TIME_IS_SHORT) && this.stop == Stop.AND_RESUME && isInAPlainStep());
 	}
 
 	/** Between two steps it may be about to complete. */
@@ -101,7 +101,7 @@ final class BatchRun {
 	private static boolean hasBegun(StepExecution step) {
 		LocalDateTime created = step.getCreateTime();
 		return step.getExecutionContext().containsKey(SpringTaskInternals.STEP_TYPE)
-				|| created.plus(Waits.MOMENT).isBefore(LocalDateTime.now(ZoneId.systemDefault()));
+				|| created.plus(Waits.SHORT_WAIT).isBefore(LocalDateTime.now(ZoneId.systemDefault()));
 	}
 
 	private static boolean isJobStep(StepExecution step) {

@@ -7,11 +7,11 @@ import java.util.concurrent.Executor;
 import java.util.concurrent.ThreadPoolExecutor;
 
 import dev.atexit.internal.context.SpringTaskInternals;
-import dev.atexit.internal.work.Kind;
-import dev.atexit.internal.work.Notice;
-import dev.atexit.internal.work.Snapshot;
+import dev.atexit.internal.work.ExitNotice;
 import dev.atexit.internal.work.WorkInFlight;
 import dev.atexit.internal.work.WorkItem;
+import dev.atexit.internal.work.WorkKind;
+import dev.atexit.internal.work.WorkSnapshot;
 import dev.atexit.internal.work.WorkSource;
 import org.jspecify.annotations.Nullable;
 
@@ -106,18 +106,18 @@ public final class ExecutorTracking implements BeanPostProcessor, PriorityOrdere
 	private record ScheduledMethods(ScheduledTaskHolder holder) implements WorkSource {
 
 		@Override
-		public @Nullable Kind kind() {
+		public @Nullable WorkKind kind() {
 			return null;
 		}
 
 		@Override
-		public List<WorkItem> items(Snapshot snapshot) {
+		public List<WorkItem> items(WorkSnapshot snapshot) {
 			return List.of();
 		}
 
 		@Override
-		public void exiting(Set<Notice> notices) {
-			if (notices.contains(Notice.HOOKS_FOLLOW)) {
+		public void exiting(Set<ExitNotice> notices) {
+			if (notices.contains(ExitNotice.HOOKS_FOLLOW)) {
 				this.holder.getScheduledTasks()
 					.stream()
 					.filter((scheduled) -> !(scheduled.getTask() instanceof OneTimeTask))

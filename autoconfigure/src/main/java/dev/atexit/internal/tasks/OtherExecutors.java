@@ -15,15 +15,15 @@ import java.util.stream.Collectors;
 import dev.atexit.internal.jvm.JdkInternals;
 import dev.atexit.internal.support.Threads;
 import dev.atexit.internal.work.ExecutorWork;
+import dev.atexit.internal.work.ExitNotice;
 import dev.atexit.internal.work.ForkJoinBacklog;
-import dev.atexit.internal.work.Kind;
-import dev.atexit.internal.work.Notice;
 import dev.atexit.internal.work.PoolBacklog;
 import dev.atexit.internal.work.PoolThreads;
-import dev.atexit.internal.work.Snapshot;
 import dev.atexit.internal.work.ThreadPerTask;
 import dev.atexit.internal.work.WorkInFlight;
 import dev.atexit.internal.work.WorkItem;
+import dev.atexit.internal.work.WorkKind;
+import dev.atexit.internal.work.WorkSnapshot;
 
 import org.springframework.aop.framework.AopProxyUtils;
 import org.springframework.aop.scope.ScopedObject;
@@ -160,20 +160,20 @@ final class OtherExecutors {
 		}
 
 		@Override
-		public Kind kind() {
-			return Kind.BACKGROUND;
+		public WorkKind kind() {
+			return WorkKind.BACKGROUND;
 		}
 
 		@Override
-		public List<WorkItem> items(Snapshot snapshot) {
+		public List<WorkItem> items(WorkSnapshot snapshot) {
 			return List.of();
 		}
 
 		@Override
-		public synchronized void exiting(Set<Notice> notices) {
-			if (notices.contains(Notice.WAITING) && !this.checked) {
+		public synchronized void exiting(Set<ExitNotice> notices) {
+			if (notices.contains(ExitNotice.WAITING) && !this.checked) {
 				this.checked = true;
-				Snapshot snapshot = OtherExecutors.this.work.snapshot();
+				WorkSnapshot snapshot = OtherExecutors.this.work.snapshot();
 				Set<Thread> ofBeans = OtherExecutors.this.work.threads(snapshot).collect(Collectors.toSet());
 				if (Threads.all()
 					.stream()

@@ -11,9 +11,9 @@ import java.util.regex.Pattern;
 
 import dev.atexit.internal.context.SpringTaskInternals;
 import dev.atexit.internal.support.Threads;
-import dev.atexit.internal.work.Notice;
-import dev.atexit.internal.work.Policy;
+import dev.atexit.internal.work.ExitNotice;
 import dev.atexit.internal.work.PoolWork;
+import dev.atexit.internal.work.ShutdownPolicy;
 
 import org.springframework.scheduling.concurrent.ExecutorConfigurationSupport;
 
@@ -39,7 +39,7 @@ final class PoolTasks extends PoolWork {
 	}
 
 	@Override
-	public Policy policy() {
+	public ShutdownPolicy policy() {
 		return SpringTaskInternals.policyOf(this.bean);
 	}
 
@@ -49,13 +49,13 @@ final class PoolTasks extends PoolWork {
 	}
 
 	@Override
-	public void exiting(Set<Notice> notices) {
-		if (notices.contains(Notice.HOOKS_FOLLOW) && this.pool instanceof ScheduledThreadPoolExecutor
+	public void exiting(Set<ExitNotice> notices) {
+		if (notices.contains(ExitNotice.HOOKS_FOLLOW) && this.pool instanceof ScheduledThreadPoolExecutor
 				&& !this.pool.isShutdown()) {
 			endPeriodicTasks();
 		}
 		// Spring pauses a pool when the start fails or the context is stopped.
-		if (notices.contains(Notice.WAITING) && !this.resumed.getAndSet(true) && !this.bean.isRunning()) {
+		if (notices.contains(ExitNotice.WAITING) && !this.resumed.getAndSet(true) && !this.bean.isRunning()) {
 			this.bean.start();
 		}
 	}

@@ -10,11 +10,11 @@ import dev.atexit.internal.context.SpringTaskInternals;
 import dev.atexit.internal.jvm.JdkInternals;
 import dev.atexit.internal.support.ThreadStack;
 import dev.atexit.internal.support.Threads;
-import dev.atexit.internal.work.Notice;
-import dev.atexit.internal.work.Policy;
-import dev.atexit.internal.work.Snapshot;
+import dev.atexit.internal.work.ExitNotice;
+import dev.atexit.internal.work.ShutdownPolicy;
 import dev.atexit.internal.work.WorkInFlight;
 import dev.atexit.internal.work.WorkItem;
+import dev.atexit.internal.work.WorkSnapshot;
 import dev.atexit.internal.work.WorkSource;
 import org.apache.commons.logging.LogFactory;
 import org.jspecify.annotations.Nullable;
@@ -106,7 +106,7 @@ public final class QuartzTracking implements BeanPostProcessor, PriorityOrdered 
 		 * end.
 		 */
 		@Override
-		public synchronized List<WorkItem> items(Snapshot snapshot) {
+		public synchronized List<WorkItem> items(WorkSnapshot snapshot) {
 			return this.lastJobs.entrySet()
 				.stream()
 				.filter((job) -> isInAJob(job.getKey(), snapshot.stackOf(job.getKey())))
@@ -138,11 +138,11 @@ public final class QuartzTracking implements BeanPostProcessor, PriorityOrdered 
 
 		/** Does now what the scheduler is set to do when it shuts down. */
 		@Override
-		public synchronized void exiting(Set<Notice> notices) {
-			if (notices.contains(Notice.CLOSING)) {
+		public synchronized void exiting(Set<ExitNotice> notices) {
+			if (notices.contains(ExitNotice.CLOSING)) {
 				startNoMoreJobs();
 			}
-			if (notices.contains(Notice.WAITING) && !this.interruptible.isEmpty()
+			if (notices.contains(ExitNotice.WAITING) && !this.interruptible.isEmpty()
 					&& SpringTaskInternals.interruptsJobs(this.factory)) {
 				List<InterruptableJob> jobs = List.copyOf(this.interruptible.values());
 				this.interruptible.clear();
@@ -160,7 +160,7 @@ public final class QuartzTracking implements BeanPostProcessor, PriorityOrdered 
 		}
 
 		@Override
-		public Policy policy() {
+		public ShutdownPolicy policy() {
 			return SpringTaskInternals.policyOf(this.factory);
 		}
 

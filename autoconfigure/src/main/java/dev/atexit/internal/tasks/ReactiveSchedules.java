@@ -6,10 +6,10 @@ import java.util.concurrent.ConcurrentHashMap;
 
 import dev.atexit.ExitGate;
 import dev.atexit.internal.support.Nanos;
-import dev.atexit.internal.work.Kind;
-import dev.atexit.internal.work.Snapshot;
 import dev.atexit.internal.work.WorkInFlight;
 import dev.atexit.internal.work.WorkItem;
+import dev.atexit.internal.work.WorkKind;
+import dev.atexit.internal.work.WorkSnapshot;
 import dev.atexit.internal.work.WorkSource;
 import io.micrometer.observation.Observation;
 import io.micrometer.observation.ObservationHandler;
@@ -26,7 +26,7 @@ import org.springframework.util.ClassUtils;
 /**
  * The runs of {@code @Scheduled} methods that return a publisher or suspend. They are on
  * no thread, and only their observations tell of them. A publisher may be endless, so
- * they count as uncertain.
+ * they share the background wait.
  */
 public final class ReactiveSchedules implements WorkSource, ObservationHandler<ScheduledTaskObservationContext> {
 
@@ -94,12 +94,12 @@ public final class ReactiveSchedules implements WorkSource, ObservationHandler<S
 	}
 
 	@Override
-	public Kind kind() {
-		return Kind.BACKGROUND;
+	public WorkKind kind() {
+		return WorkKind.BACKGROUND;
 	}
 
 	@Override
-	public List<WorkItem> items(Snapshot snapshot) {
+	public List<WorkItem> items(WorkSnapshot snapshot) {
 		return this.running.stream()
 			.map((run) -> new WorkItem("the scheduled method " + ClassUtils.getQualifiedMethodName(run.getMethod()),
 					null, WorkItem.Role.TASK, Nanos.NEVER, true))

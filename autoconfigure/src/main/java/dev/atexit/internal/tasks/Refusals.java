@@ -13,11 +13,11 @@ import java.util.concurrent.TimeUnit;
 
 import dev.atexit.internal.context.SpringTaskInternals;
 import dev.atexit.internal.support.ThreadStack;
-import dev.atexit.internal.work.Kind;
-import dev.atexit.internal.work.Notice;
-import dev.atexit.internal.work.Snapshot;
+import dev.atexit.internal.work.ExitNotice;
 import dev.atexit.internal.work.WorkInFlight;
 import dev.atexit.internal.work.WorkItem;
+import dev.atexit.internal.work.WorkKind;
+import dev.atexit.internal.work.WorkSnapshot;
 import dev.atexit.internal.work.WorkSource;
 import org.jspecify.annotations.Nullable;
 
@@ -40,17 +40,17 @@ final class Refusals implements WorkSource {
 	}
 
 	@Override
-	public @Nullable Kind kind() {
+	public @Nullable WorkKind kind() {
 		return null;
 	}
 
 	@Override
-	public List<WorkItem> items(Snapshot snapshot) {
+	public List<WorkItem> items(WorkSnapshot snapshot) {
 		return List.of();
 	}
 
 	@Override
-	public void exiting(Set<Notice> notices) {
+	public void exiting(Set<ExitNotice> notices) {
 		for (String bean : this.pools.keySet()) {
 			for (ThreadPoolExecutor pool : Objects.requireNonNullElse(this.pools.remove(bean),
 					List.<ThreadPoolExecutor>of())) {
@@ -66,7 +66,7 @@ final class Refusals implements WorkSource {
 			}
 			catch (RuntimeException ex) {
 				if (pool.isShutdown() && !isNextRunOfASchedule(task)) {
-					this.work.cutOff().refusing(bean);
+					this.work.lostTasks().refusing(bean);
 				}
 				throw ex;
 			}

@@ -10,12 +10,12 @@ import java.util.concurrent.ThreadPoolExecutor;
 import dev.atexit.internal.context.SpringTaskInternals;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.ThreadStack;
-import dev.atexit.internal.work.Policy;
 import dev.atexit.internal.work.PoolThreads;
-import dev.atexit.internal.work.Snapshot;
+import dev.atexit.internal.work.ShutdownPolicy;
 import dev.atexit.internal.work.TaskThreads;
 import dev.atexit.internal.work.WorkInFlight;
 import dev.atexit.internal.work.WorkItem;
+import dev.atexit.internal.work.WorkSnapshot;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.core.task.SimpleAsyncTaskExecutor;
@@ -46,7 +46,7 @@ final class SimpleTasks extends TaskThreads {
 
 	/** Spring 6.2 does not decorate a task with a fixed delay, so its thread is added. */
 	@Override
-	public List<WorkItem> items(Snapshot snapshot) {
+	public List<WorkItem> items(WorkSnapshot snapshot) {
 		List<WorkItem> items = new ArrayList<>(super.items(snapshot));
 		this.fixedDelays.forEach((pool, threads) -> threads.alive()
 			.stream()
@@ -73,7 +73,7 @@ final class SimpleTasks extends TaskThreads {
 	}
 
 	@Override
-	public Policy policy() {
+	public ShutdownPolicy policy() {
 		return SpringTaskInternals.policyOf(this.bean);
 	}
 

@@ -7,11 +7,11 @@ import dev.atexit.internal.context.ApplicationCode;
 import dev.atexit.internal.context.SpringTaskInternals;
 import dev.atexit.internal.jvm.JdkInternals;
 import dev.atexit.internal.support.ThreadStack;
-import dev.atexit.internal.work.Activity;
 import dev.atexit.internal.work.NamedLoops;
+import dev.atexit.internal.work.ThreadActivity;
 
 /** Tells from a thread's frames, the innermost first, what it is doing. */
-public final class StackReader implements Function<List<StackTraceElement>, Activity> {
+public final class StackReader implements Function<List<StackTraceElement>, ThreadActivity> {
 
 	private final ApplicationCode application;
 
@@ -23,15 +23,15 @@ public final class StackReader implements Function<List<StackTraceElement>, Acti
 	}
 
 	@Override
-	public Activity apply(List<StackTraceElement> stack) {
+	public ThreadActivity apply(List<StackTraceElement> stack) {
 		// Whether a lambda's own frame shows depends on how the stack was read.
 		List<StackTraceElement> frames = stack.stream()
 			.filter((frame) -> !frame.getClassName().contains("$$Lambda"))
 			.toList();
 		List<StackTraceElement> own = frames.stream().filter(this.application::includes).toList();
 		int calls = own.stream().map(StackReader::nameOf).toList().hashCode();
-		return new Activity(stateOf(frames, !own.isEmpty()), outermostMethod(frames, own), calls, originOf(frames),
-				frames.stream().anyMatch(this.loops::includes));
+		return new ThreadActivity(stateOf(frames, !own.isEmpty()), outermostMethod(frames, own), calls,
+				originOf(frames), frames.stream().anyMatch(this.loops::includes));
 	}
 
 	private static String nameOf(StackTraceElement frame) {
@@ -51,38 +51,38 @@ public final class StackReader implements Function<List<StackTraceElement>, Acti
 		return method;
 	}
 
-	private Activity.Origin originOf(List<StackTraceElement> frames) {
+	private ThreadActivity.Origin originOf(List<StackTraceElement> frames) {
 		if (frames.stream()
 			.anyMatch((frame) -> JdkInternals.repeatsTask(frame) || SpringTaskInternals.isScheduledRun(frame))) {
-			return Activity.Origin.SCHEDULE;
+			return ThreadActivity.Origin.SCHEDULE;
 		}
 		for (int i = frames.size() - 1; i >= 0; i--) {
 			if (!frames.get(i).getClassName().equals(Thread.class.getName())) {
 				return (this.application.includes(frames.get(i)) && !JdkInternals.mayBeShortened(frames))
-						? Activity.Origin.OWN_THREAD : Activity.Origin.POOL_OR_LIBRARY;
+						? ThreadActivity.Origin.OWN_THREAD : ThreadActivity.Origin.POOL_OR_LIBRARY;
 			}
 		}
-		return Activity.Origin.POOL_OR_LIBRARY;
+		return ThreadActivity.Origin.POOL_OR_LIBRARY;
 	}
 
-	private Activity.State stateOf(List<StackTraceElement> frames, boolean inApplication) {
+	private ThreadActivity.State stateOf(List<StackTraceElement> frames, boolean inApplication) {
 		List<StackTraceElement> jdks = frames.stream().takeWhile(ThreadStack::isJdks).toList();
 		if (JdkInternals.awaitsTask(jdks)) {
-			return Activity.State.IDLE;
+			return ThreadActivity.State.IDLE;
 		}
 		if (jdks.isEmpty() || jdks.size() == frames.size()) {
-			return Activity.State.BUSY;
+			return ThreadActivity.State.BUSY;
 		}
 		StackTraceElement call = jdks.get(jdks.size() - 1);
 		StackTraceElement caller = frames.get(jdks.size());
 		if (JdkInternals.isParked(jdks) && SpringTaskInternals.waitsForTheClose(caller)) {
-			return Activity.State.PARKED;
+			return ThreadActivity.State.PARKED;
 		}
 		// A library that polls a queue may be waiting for a connection or a reply.
 		boolean forItself = this.application.includes(caller)
 				|| (!inApplication && call.getMethodName().equals("take"));
 		return (accepts(call) || (JdkInternals.isParked(jdks) && (watches(call) || (forItself && takes(call)))))
-				? Activity.State.AWAITS_INPUT : Activity.State.BUSY;
+				? ThreadActivity.State.AWAITS_INPUT : ThreadActivity.State.BUSY;
 	}
 
 	private static boolean accepts(StackTraceElement call) {

@@ -94,7 +94,7 @@ final class Http2Drain {
 		}
 		Request.forEach(Set.of(ended), (request) -> {
 			if (request.isHttp2() && request.isBrokenOff() && !this.abandoned.contains(request)
-					&& !(request.stream() != null && request.method().equals("GET"))) {
+					&& !request.isEndless()) {
 				this.notFinished.accept(request.describe().name()
 						+ ", whose HTTP/2 stream was closed before its reply (#" + this.lost.incrementAndGet() + ")");
 			}

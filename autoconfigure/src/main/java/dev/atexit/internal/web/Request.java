@@ -27,14 +27,19 @@ abstract class Request {
 	}
 
 	/** Tells, once, that it is a stream which has yet to be ended. */
-	boolean claimEnd() {
+	synchronized boolean claimEnd() {
 		boolean due = !this.ending && stream() != null;
 		this.ending |= due;
 		return due;
 	}
 
-	/** Returns what a report calls it, if it is a stream that has no end of its own. */
+	/** Returns what a report calls it, if it is a stream. */
 	abstract @Nullable String stream();
+
+	/** Tells whether it is a stream that has no end of its own, and so is no reply. */
+	boolean isEndless() {
+		return stream() != null && method().equals("GET");
+	}
 
 	/** Ends a stream as a complete reply. Runs the application's callbacks. */
 	abstract void endStream();
@@ -59,10 +64,12 @@ abstract class Request {
 	/** A path may carry a session's id after a semicolon. */
 	WorkItem describe() {
 		String stream = stream();
-		return new WorkItem(((stream != null) ? stream : "the request") + " " + Text.cut(method(), 20) + " "
-				+ Text.cut(route().split(";", 2)[0], MAX_PATH) + " ("
-				+ Text.time(Duration.ofNanos(Nanos.now() - this.start)) + " old"
-				+ ((stream != null && !this.ending) ? "; see atexit.streams.end-after)" : ")"), thread());
+		return new WorkItem(
+				((stream != null) ? stream : "the request") + " " + Text.cut(method(), 20) + " "
+						+ Text.cut(route().split(";", 2)[0], MAX_PATH) + " ("
+						+ Text.time(Duration.ofNanos(Nanos.now() - this.start)) + " old"
+						+ ((isEndless() && !this.ending) ? "; see atexit.streams.end-after)" : ")"),
+				thread(), isEndless() ? WorkItem.Role.STREAM : WorkItem.Role.KNOWN_WORK, Nanos.NEVER, false);
 	}
 
 	static void forEach(Collection<Request> requests, Consumer<Request> action) {

@@ -1,6 +1,5 @@
 package dev.atexit.internal.web;
 
-import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
@@ -11,11 +10,9 @@ import dev.atexit.ExitGate;
 import dev.atexit.internal.context.SpringInternals;
 import dev.atexit.internal.context.WebServerWork;
 import dev.atexit.internal.exit.DrainDelay;
-import dev.atexit.internal.support.Nanos;
-import dev.atexit.internal.support.Threads;
-import dev.atexit.internal.work.Notice;
-import dev.atexit.internal.work.Snapshot;
+import dev.atexit.internal.work.ExitNotice;
 import dev.atexit.internal.work.WorkItem;
+import dev.atexit.internal.work.WorkSnapshot;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.context.ConfigurableApplicationContext;
@@ -45,18 +42,16 @@ public final class Requests implements WebServerWork {
 	/** Null where the delay does not follow the traffic. */
 	private final @Nullable Probes probes;
 
-	private final @Nullable Duration endStreamsAfter;
+	private final OpenStreams streams;
 
-	private volatile long endOfStreams = Nanos.NEVER;
-
-	public Requests(ConfigurableApplicationContext context, ExitGate gate, DrainDelay delay,
-			@Nullable Duration endStreamsAfter, Consumer<String> notFinished) {
+	public Requests(ConfigurableApplicationContext context, ExitGate gate, DrainDelay delay, OpenStreams streams,
+			Consumer<String> notFinished) {
 		this.http2 = new Http2Drain(context, notFinished);
 		this.delay = delay;
 		this.probes = delay.followsTraffic() ? new Probes(context.getEnvironment()) : null;
 		this.context = context;
 		this.gate = gate;
-		this.endStreamsAfter = endStreamsAfter;
+		this.streams = streams;
 	}
 
 	/**
@@ -72,7 +67,7 @@ public final class Requests implements WebServerWork {
 	}
 
 	boolean endsStreams() {
-		return this.endStreamsAfter != null;
+		return this.streams.areEnded();
 	}
 
 	void began(Request request) {
@@ -104,7 +99,7 @@ public final class Requests implements WebServerWork {
 	}
 
 	@Override
-	public List<WorkItem> items(Snapshot snapshot) {
+	public List<WorkItem> items(WorkSnapshot snapshot) {
 		List<WorkItem> items = new ArrayList<>();
 		Request.forEach(this.open, (request) -> items.add(request.describe()));
 		return items;
@@ -121,26 +116,20 @@ public final class Requests implements WebServerWork {
 	@Override
 	public void drainBegins() {
 		this.http2.begins(this.open);
-		this.endOfStreams = (this.endStreamsAfter != null) ? Nanos.in(this.endStreamsAfter) : Nanos.NEVER;
+		this.streams.drainBegins();
 	}
 
 	@Override
-	public void exiting(Set<Notice> notices) {
+	public void countOpenStreams() {
+		this.streams.countTheRest(this.open);
+	}
+
+	@Override
+	public void exiting(Set<ExitNotice> notices) {
 		// Each request may have a virtual thread of its own.
 		this.replying.removeIf((thread) -> !thread.isAlive());
 		this.http2.look(this.open);
-		if (Nanos.now() < this.endOfStreams) {
-			return;
-		}
-		List<Request> streams = new ArrayList<>();
-		Request.forEach(this.open, (request) -> {
-			if (request.claimEnd()) {
-				streams.add(request);
-			}
-		});
-		if (!streams.isEmpty()) {
-			Threads.startDaemon("atexit-streams", () -> Request.forEach(streams, Request::endStream));
-		}
+		this.streams.endIfDue(this.open);
 	}
 
 	@Override

@@ -93,6 +93,12 @@ final class ServletExchange extends Request implements AsyncListener, DeferredRe
 				: eventStream((type != null) ? type : this.request.getHeader(HttpHeaders.ACCEPT));
 	}
 
+	/** SockJS stands in for a WebSocket, and opens its stream with a POST. */
+	@Override
+	boolean isEndless() {
+		return super.isEndless() || (stream() != null && isSockJs());
+	}
+
 	private boolean isSockJs() {
 		Object handler = this.request.getAttribute(BEST_MATCHING + "Handler");
 		return handler != null && handler.getClass()
@@ -103,7 +109,7 @@ final class ServletExchange extends Request implements AsyncListener, DeferredRe
 	@Override
 	void endStream() {
 		if (isSockJs()) {
-			// Its client takes the end of a reply for a cue to connect anew.
+			// Its client connects anew when a reply ends.
 			this.request.getAsyncContext().complete();
 			return;
 		}

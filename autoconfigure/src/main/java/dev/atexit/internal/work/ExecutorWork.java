@@ -13,8 +13,8 @@ public interface ExecutorWork extends WorkSource {
 	}
 
 	@Override
-	default Kind kind() {
-		return Kind.TASK;
+	default WorkKind kind() {
+		return WorkKind.TASK;
 	}
 
 	/** Counts the tasks that its pool says it is running. */

@@ -40,7 +40,7 @@ public final class ForkJoinBacklog implements ExecutorWork {
 	}
 
 	@Override
-	public synchronized void update(Snapshot snapshot) {
+	public synchronized void update(WorkSnapshot snapshot) {
 		long queued = queued();
 		if (queued < this.shortest) {
 			this.progress += this.shortest - queued;
@@ -54,12 +54,12 @@ public final class ForkJoinBacklog implements ExecutorWork {
 	}
 
 	@Override
-	public Kind kind() {
-		return Kind.BACKGROUND;
+	public WorkKind kind() {
+		return WorkKind.BACKGROUND;
 	}
 
 	@Override
-	public List<WorkItem> items(Snapshot snapshot) {
+	public List<WorkItem> items(WorkSnapshot snapshot) {
 		return (queued() == 0) ? List.of() : List.of(new WorkItem("queued tasks of '" + this.name + "'", null,
 				WorkItem.Role.QUEUED_TASKS, Nanos.NEVER, true));
 	}

@@ -93,13 +93,13 @@ public final class Gate implements ExitGate, WorkSource {
 	}
 
 	@Override
-	public List<WorkItem> items(Snapshot snapshot) {
+	public List<WorkItem> items(WorkSnapshot snapshot) {
 		return holds().stream().map((hold) -> new WorkItem("the hold '" + hold.name() + "'", hold.thread())).toList();
 	}
 
 	@Override
-	public Policy policy() {
-		return Policy.of(Policy.Ending.HEEDS_THE_EXIT);
+	public ShutdownPolicy policy() {
+		return ShutdownPolicy.of(ShutdownPolicy.Ending.ENDS_WITH_THE_EXIT);
 	}
 
 	/** Returns the open holds, the newest first. */

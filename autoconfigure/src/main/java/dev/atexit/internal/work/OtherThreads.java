@@ -58,7 +58,7 @@ public final class OtherThreads implements WorkSource {
 		this.pools.put(bean, threads);
 	}
 
-	private List<Thread> threads(Snapshot snapshot) {
+	private List<Thread> threads(WorkSnapshot snapshot) {
 		Set<Thread> threads = new LinkedHashSet<>(this.areTheApplications.getAsBoolean() ? Threads.all() : List.of());
 		this.pools.values().forEach((pool) -> threads.addAll(pool.get()));
 		return threads.stream()
@@ -69,42 +69,42 @@ public final class OtherThreads implements WorkSource {
 
 	@Override
 	@SuppressWarnings("ReferenceEquality")
-	public synchronized boolean noteStart(Snapshot snapshot) {
+	public synchronized boolean noteStart(WorkSnapshot snapshot) {
 		if (this.unreadAtStart == null) {
 			List<Thread> unread = new ArrayList<>();
 			for (Thread thread : threads(snapshot)) {
-				Activity activity = snapshot.activityOf(thread);
+				ThreadActivity activity = snapshot.activityOf(thread);
 				boolean onItsWay = snapshot.start.wasCutShort() && thread.getState() == Thread.State.RUNNABLE;
-				if (activity == Activity.UNKNOWN) {
+				if (activity == ThreadActivity.UNKNOWN) {
 					unread.add(thread);
 				}
 				else if ((activity.isInApplication() || onItsWay) && !activity.isScheduledRun()) {
 					this.fromStart.put(thread, activity.method());
 				}
 			}
-			this.unreadAtStart = Start.idsOf(unread);
+			this.unreadAtStart = StartPhase.idsOf(unread);
 		}
 		this.fromStart.entrySet()
 			.removeIf((noted) -> !noted.getValue().equals(ANY_METHOD)
-					&& snapshot.activityOf(noted.getKey()) != Activity.UNKNOWN
+					&& snapshot.activityOf(noted.getKey()) != ThreadActivity.UNKNOWN
 					&& !isFromStart(noted.getKey(), snapshot));
 		// A thread that was started for its method cannot go on to another.
 		return this.fromStart.keySet()
 			.stream()
-			.anyMatch((thread) -> snapshot.activityOf(thread).origin() != Activity.Origin.OWN_THREAD);
+			.anyMatch((thread) -> snapshot.activityOf(thread).origin() != ThreadActivity.Origin.OWN_THREAD);
 	}
 
-	private boolean isFromStart(Thread thread, Snapshot snapshot) {
-		Activity activity = snapshot.activityOf(thread);
+	private boolean isFromStart(Thread thread, WorkSnapshot snapshot) {
+		ThreadActivity activity = snapshot.activityOf(thread);
 		String method = this.fromStart.get(thread);
 		return activity.isInApplication() && (ANY_METHOD.equals(method) || activity.method().equals(method)
-				|| (activity.origin() == Activity.Origin.OWN_THREAD && (method != null
-						|| (this.unreadAtStart != null && Start.isAmong(thread, this.unreadAtStart)))));
+				|| (activity.origin() == ThreadActivity.Origin.OWN_THREAD && (method != null
+						|| (this.unreadAtStart != null && StartPhase.isAmong(thread, this.unreadAtStart)))));
 	}
 
 	/** A schedule has no backlog, so only the run that was under way counts. */
 	@Override
-	public synchronized void update(Snapshot snapshot) {
+	public synchronized void update(WorkSnapshot snapshot) {
 		Collection<Thread> before = (this.inScheduledRun != null) ? this.inScheduledRun : threads(snapshot);
 		this.inScheduledRun = before.stream()
 			.filter((thread) -> snapshot.activityOf(thread).isInApplication()
@@ -113,15 +113,15 @@ public final class OtherThreads implements WorkSource {
 	}
 
 	@Override
-	public Kind kind() {
-		return Kind.BACKGROUND;
+	public WorkKind kind() {
+		return WorkKind.BACKGROUND;
 	}
 
 	@Override
-	public synchronized List<WorkItem> items(Snapshot snapshot) {
+	public synchronized List<WorkItem> items(WorkSnapshot snapshot) {
 		List<WorkItem> items = new ArrayList<>();
 		for (Thread thread : threads(snapshot)) {
-			Activity activity = snapshot.activityOf(thread);
+			ThreadActivity activity = snapshot.activityOf(thread);
 			if (activity.isInApplication() && (!activity.isScheduledRun() || this.inScheduledRun == null
 					|| this.inScheduledRun.contains(thread))) {
 				items.add(new WorkItem("a background thread", thread, WorkItem.Role.BACKGROUND_THREAD,

@@ -40,7 +40,7 @@ public final class PoolBacklog implements ExecutorWork {
 	}
 
 	@Override
-	public boolean noteStart(Snapshot snapshot) {
+	public boolean noteStart(WorkSnapshot snapshot) {
 		update(snapshot);
 		return false;
 	}
@@ -51,7 +51,7 @@ public final class PoolBacklog implements ExecutorWork {
 	}
 
 	@Override
-	public void update(Snapshot snapshot) {
+	public void update(WorkSnapshot snapshot) {
 		long completed = this.pool.getCompletedTaskCount();
 		if (this.queue.hasNext()) {
 			this.completedWhenQueued = Math.min(this.completedWhenQueued, completed);
@@ -68,12 +68,12 @@ public final class PoolBacklog implements ExecutorWork {
 	 * Then they are no loops, though they may be in the same method as during the start.
 	 */
 	@Override
-	public Kind kind() {
-		return Kind.BACKGROUND;
+	public WorkKind kind() {
+		return WorkKind.BACKGROUND;
 	}
 
 	@Override
-	public List<WorkItem> items(Snapshot snapshot) {
+	public List<WorkItem> items(WorkSnapshot snapshot) {
 		boolean queued = this.queue.hasNext();
 		List<WorkItem> items = new ArrayList<>();
 		if (this.pool.getCompletedTaskCount() > this.completedWhenQueued) {
@@ -81,7 +81,7 @@ public final class PoolBacklog implements ExecutorWork {
 				.stream()
 				.filter((thread) -> snapshot.activityOf(thread).isInApplication()
 						&& !snapshot.activityOf(thread).isScheduledRun()
-						&& snapshot.activityOf(thread).state() != Activity.State.AWAITS_INPUT)
+						&& snapshot.activityOf(thread).state() != ThreadActivity.State.AWAITS_INPUT)
 				.forEach((thread) -> items.add(new WorkItem("a task of '" + this.name + "'", thread,
 						WorkItem.Role.BACKGROUND_THREAD, Nanos.NEVER, false)));
 		}

@@ -50,14 +50,14 @@ public final class PoolThreads implements ThreadFactory {
 	}
 
 	/** Returns those that have a task. */
-	public List<Thread> busy(ThreadPoolExecutor pool, Snapshot snapshot) {
+	public List<Thread> busy(ThreadPoolExecutor pool, WorkSnapshot snapshot) {
 		int active = pool.getActiveCount();
 		List<Thread> all = alive();
 		// One that has just taken a task is not counted as active yet.
 		return (active >= all.size()) ? all
 				: all.stream()
 					.filter((thread) -> (active > 0 || thread.getState() == Thread.State.RUNNABLE)
-							&& snapshot.activityOf(thread).state() != Activity.State.IDLE)
+							&& snapshot.activityOf(thread).state() != ThreadActivity.State.IDLE)
 					.toList();
 	}
 

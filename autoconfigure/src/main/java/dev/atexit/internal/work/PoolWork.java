@@ -35,7 +35,7 @@ public class PoolWork implements ExecutorWork {
 	/** The busy threads of the last update, and whether each surely has a later task. */
 	private Map<Thread, Boolean> surelyLater = new HashMap<>();
 
-	/** The {@link Activity#calls} in which those later tasks have been seen. */
+	/** The {@link ThreadActivity#calls} in which those later tasks have been seen. */
 	private final Set<Integer> laterCalls = new HashSet<>();
 
 	/** How many tasks the pool had accepted, since it began, when the wait began. */
@@ -73,7 +73,7 @@ public class PoolWork implements ExecutorWork {
 	}
 
 	@Override
-	public synchronized boolean noteStart(Snapshot snapshot) {
+	public synchronized boolean noteStart(WorkSnapshot snapshot) {
 		if (this.completedAtStart < 0 && !snapshot.start.wasCutShort()) {
 			this.completedAtStart = this.pool.getCompletedTaskCount();
 			List<Thread> busy = this.threads.busy(this.pool, snapshot);
@@ -89,11 +89,11 @@ public class PoolWork implements ExecutorWork {
 	}
 
 	@SuppressWarnings("ReferenceEquality")
-	private static boolean isUnread(Activity activity) {
-		return activity == Activity.UNKNOWN;
+	private static boolean isUnread(ThreadActivity activity) {
+		return activity == ThreadActivity.UNKNOWN;
 	}
 
-	private void forgetWhatHasMovedOn(Snapshot snapshot) {
+	private void forgetWhatHasMovedOn(WorkSnapshot snapshot) {
 		this.fromStart.keySet().removeIf((thread) -> !isStillFromStart(thread, snapshot));
 		this.fromStart.keySet().forEach((thread) -> snapshot.start.noteActivity(thread, snapshot.activityOf(thread)));
 		// If tasks have ended and there was no other thread, these may have moved on.
@@ -103,19 +103,19 @@ public class PoolWork implements ExecutorWork {
 		}
 	}
 
-	private boolean isStillFromStart(@Nullable Thread thread, Snapshot snapshot) {
+	private boolean isStillFromStart(@Nullable Thread thread, WorkSnapshot snapshot) {
 		String method = this.fromStart.get(thread);
 		if (thread == null || method == null || !thread.isAlive()) {
 			return false;
 		}
-		Activity activity = snapshot.activityOf(thread);
+		ThreadActivity activity = snapshot.activityOf(thread);
 		// While no task has ended, no thread can have gone on to another.
-		return activity.state() != Activity.State.IDLE && (activity.method().equals(method) || isUnread(activity)
+		return activity.state() != ThreadActivity.State.IDLE && (activity.method().equals(method) || isUnread(activity)
 				|| this.pool.getCompletedTaskCount() == this.completedAtStart);
 	}
 
 	@Override
-	public synchronized void update(Snapshot snapshot) {
+	public synchronized void update(WorkSnapshot snapshot) {
 		forgetWhatHasMovedOn(snapshot);
 		Reading now = read(snapshot);
 		Map<Thread, Boolean> later = new HashMap<>();
@@ -123,7 +123,7 @@ public class PoolWork implements ExecutorWork {
 		this.surelyLater = later;
 		this.backlog = hasBacklog(now);
 		for (Thread thread : now.busy()) {
-			Activity activity = isSurelyLater(thread) ? snapshot.activityOf(thread) : Activity.UNKNOWN;
+			ThreadActivity activity = isSurelyLater(thread) ? snapshot.activityOf(thread) : ThreadActivity.UNKNOWN;
 			if (activity.isInApplication()) {
 				this.laterCalls.add(activity.calls());
 			}
@@ -139,7 +139,7 @@ public class PoolWork implements ExecutorWork {
 		return this.accepted == Long.MAX_VALUE || (TaskQueue.isDue(now.next()) && now.unfinished() > now.busy().size());
 	}
 
-	private Reading read(Snapshot snapshot) {
+	private Reading read(WorkSnapshot snapshot) {
 		// The queue first, so that a task that moves to a thread meanwhile is seen.
 		Runnable next = this.pool.getQueue().peek();
 		long unfinished = this.accepted - this.pool.getCompletedTaskCount();
@@ -149,7 +149,7 @@ public class PoolWork implements ExecutorWork {
 	}
 
 	@Override
-	public synchronized List<WorkItem> items(Snapshot snapshot) {
+	public synchronized List<WorkItem> items(WorkSnapshot snapshot) {
 		Reading now = read(snapshot);
 		List<WorkItem> items = running(now, snapshot);
 		if (items.isEmpty() && this.pool.getActiveCount() > 0
@@ -159,21 +159,22 @@ public class PoolWork implements ExecutorWork {
 		}
 		if (TaskQueue.isDue(now.next()) && (hasBacklog(now) || !TaskQueue.isPeriodic(now.next()))) {
 			// Behind nothing but loops, it may never get a thread.
-			boolean stuck = !items.isEmpty() && !snapshot.hasAny(items, Kind::isAwaitedInFull);
+			boolean stuck = !items.isEmpty() && !snapshot.hasAny(items, WorkKind::isAwaitedInFull);
 			items.add(new WorkItem("queued tasks of '" + this.name + "'", null, WorkItem.Role.QUEUED_TASKS, Nanos.NEVER,
 					!hasBacklog(now) || stuck));
 		}
 		return items;
 	}
 
-	private List<WorkItem> running(Reading now, Snapshot snapshot) {
+	private List<WorkItem> running(Reading now, WorkSnapshot snapshot) {
 		List<WorkItem> items = new ArrayList<>();
 		now.busy().forEach((thread) -> items.add(task(thread, isSurelyLater(thread), snapshot)));
 		if (now.unfinished() >= items.size() && items.stream().noneMatch(WorkItem::later)) {
 			return items;
 		}
 		long endless = items.stream()
-			.filter((item) -> !item.later() && (snapshot.isExcused(item) || !snapshot.kindOf(item).isAwaitedInFull()))
+			.filter((item) -> !item.later()
+					&& (snapshot.waitsForTheExit(item) || !snapshot.kindOf(item).isAwaitedInFull()))
 			.count();
 		if (now.unfinished() <= endless) {
 			// The count is made up, but perhaps by later tasks on other threads: those
@@ -189,9 +190,9 @@ public class PoolWork implements ExecutorWork {
 		return items;
 	}
 
-	private WorkItem task(@Nullable Thread thread, boolean later, Snapshot snapshot) {
-		Start start = snapshot.start;
-		long began = isStillFromStart(thread, snapshot) ? start.end() - Start.AFTER_READY.toNanos()
+	private WorkItem task(@Nullable Thread thread, boolean later, WorkSnapshot snapshot) {
+		StartPhase start = snapshot.start;
+		long began = isStillFromStart(thread, snapshot) ? start.end() - StartPhase.AFTER_READY.toNanos()
 				: (start.wasCutShort() && !later) ? start.end() : Nanos.NEVER;
 		return new WorkItem("a task of '" + this.name + "'", thread,
 				(this.pool instanceof ScheduledThreadPoolExecutor) ? WorkItem.Role.SCHEDULER_TASK : WorkItem.Role.TASK,

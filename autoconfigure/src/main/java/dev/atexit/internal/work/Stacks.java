@@ -15,7 +15,7 @@ import dev.atexit.internal.support.Threads;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The stacks that one {@link Snapshot} has read. On Java 17 each reading stops all
+ * The stacks that one {@link WorkSnapshot} has read. On Java 17 each reading stops all
  * threads, for longer the more frames it reads, so this reads as little as it can.
  */
 final class Stacks {
@@ -31,59 +31,59 @@ final class Stacks {
 	/** While the application runs, it gets this many times as long as a reading took. */
 	private static final int PAUSE_FACTOR = 3;
 
-	private final Function<List<StackTraceElement>, Activity> reader;
+	private final Function<List<StackTraceElement>, ThreadActivity> reader;
 
 	/** Null during an exit, which may stop all threads for as long as it needs. */
 	private final @Nullable BooleanSupplier mayGoOn;
 
-	private final Map<Thread, Activity> activities = new HashMap<>();
+	private final Map<Thread, ThreadActivity> activities = new HashMap<>();
 
 	/**
 	 * What the threads are doing that wait on a pool's queue, or in a crowd for input.
 	 */
-	private final Map<Object, Activity> byBlocker = new IdentityHashMap<>();
+	private final IdentityHashMap<Object, ThreadActivity> byBlocker = new IdentityHashMap<>();
 
 	private @Nullable Map<Thread, StackTraceElement[]> all;
 
 	private int readings;
 
-	private Stacks(Function<List<StackTraceElement>, Activity> reader, @Nullable BooleanSupplier mayGoOn) {
+	private Stacks(Function<List<StackTraceElement>, ThreadActivity> reader, @Nullable BooleanSupplier mayGoOn) {
 		this.reader = reader;
 		this.mayGoOn = mayGoOn;
 	}
 
-	static Stacks forExit(Function<List<StackTraceElement>, Activity> reader) {
+	static Stacks forExit(Function<List<StackTraceElement>, ThreadActivity> reader) {
 		return new Stacks(reader, null);
 	}
 
 	/**
 	 * Returns stacks that are read one at a time, with pauses, for as long as the
-	 * condition holds. The threads that are left are {@link Activity#UNKNOWN}.
+	 * condition holds. The threads that are left are {@link ThreadActivity#UNKNOWN}.
 	 */
-	static Stacks whileRunning(Function<List<StackTraceElement>, Activity> reader, BooleanSupplier mayGoOn) {
+	static Stacks whileRunning(Function<List<StackTraceElement>, ThreadActivity> reader, BooleanSupplier mayGoOn) {
 		return new Stacks(reader, mayGoOn);
 	}
 
-	Activity activityOf(Thread thread) {
+	ThreadActivity activityOf(Thread thread) {
 		return this.activities.computeIfAbsent(thread, this::read);
 	}
 
 	@SuppressWarnings("ReferenceEquality")
-	private Activity read(Thread thread) {
+	private ThreadActivity read(Thread thread) {
 		Object blocker = LockSupport.getBlocker(thread);
-		Activity alike = this.byBlocker.get(blocker);
+		ThreadActivity alike = this.byBlocker.get(blocker);
 		if (alike != null) {
 			return alike;
 		}
 		if (this.mayGoOn != null && !this.mayGoOn.getAsBoolean()) {
-			return Activity.UNKNOWN;
+			return ThreadActivity.UNKNOWN;
 		}
-		Activity activity = this.reader.apply(framesOf(thread));
+		ThreadActivity activity = this.reader.apply(framesOf(thread));
 		boolean isFresh = this.all == null || !this.all.containsKey(thread);
 		// Any thread may wait for a queue's lock, but only its takers wait for its items.
 		if (isFresh && blocker != null && blocker == LockSupport.getBlocker(thread)
-				&& !(blocker instanceof AbstractOwnableSynchronizer) && (activity.state() == Activity.State.IDLE
-						|| (activity.state() == Activity.State.AWAITS_INPUT && this.readings > CROWD))) {
+				&& !(blocker instanceof AbstractOwnableSynchronizer) && (activity.state() == ThreadActivity.State.IDLE
+						|| (activity.state() == ThreadActivity.State.AWAITS_INPUT && this.readings > CROWD))) {
 			this.byBlocker.put(blocker, activity);
 		}
 		return activity;

@@ -84,7 +84,7 @@ public final class TaskQueue {
 	}
 
 	/** Takes the queued tasks out, and cancels their futures so that nobody waits. */
-	synchronized void drop() {
+	public synchronized void drop() {
 		for (Runnable task : this.pool.getQueue().toArray(Runnable[]::new)) {
 			boolean counts = counts(task);
 			if (isDue(task) && this.pool.remove(task)) {
@@ -106,7 +106,7 @@ public final class TaskQueue {
 		long mayStillRun = processEnds ? 0 : size();
 		if (this.accepted - mayStillRun > begun()) {
 			// One of them may be on its way from the queue to a thread.
-			Threads.sleep(Nanos.in(Waits.TICK));
+			Threads.sleep(Nanos.in(Waits.POLL_INTERVAL));
 		}
 		return this.dropped + Math.max(0, this.accepted - mayStillRun - begun());
 	}

@@ -63,23 +63,23 @@ public class TaskThreads implements ExecutorWork {
 	}
 
 	@Override
-	public boolean noteStart(Snapshot snapshot) {
+	public boolean noteStart(WorkSnapshot snapshot) {
 		update(snapshot);
 		return false;
 	}
 
 	@Override
-	public void update(Snapshot snapshot) {
+	public void update(WorkSnapshot snapshot) {
 		this.open.stream()
 			.map(Note::describe)
 			.filter(snapshot.start::includes)
 			.flatMap((item) -> Stream.ofNullable(item.thread()))
-			.limit(Snapshot.MOST_CHECKED)
+			.limit(WorkSnapshot.MOST_CHECKED)
 			.forEach((thread) -> snapshot.start.noteActivity(thread, snapshot.activityOf(thread)));
 	}
 
 	@Override
-	public List<WorkItem> items(Snapshot snapshot) {
+	public List<WorkItem> items(WorkSnapshot snapshot) {
 		return this.open.stream().filter((note) -> !note.isOverdue()).map(Note::describe).toList();
 	}
 
@@ -116,7 +116,7 @@ public class TaskThreads implements ExecutorWork {
 
 		/** One that has no thread by now was rejected, is throttled, or is not due. */
 		boolean isOverdue() {
-			return this.thread == null && Nanos.now() > Nanos.plus(this.began, Waits.MOMENT);
+			return this.thread == null && Nanos.now() > Nanos.plus(this.began, Waits.SHORT_WAIT);
 		}
 
 		WorkItem describe() {

@@ -30,24 +30,24 @@ public final class ThreadPerTask implements WorkSource {
 	}
 
 	@Override
-	public boolean noteStart(Snapshot snapshot) {
+	public boolean noteStart(WorkSnapshot snapshot) {
 		if (this.fromStart == null) {
-			this.fromStart = Start.idsOf(this.threads);
+			this.fromStart = StartPhase.idsOf(this.threads);
 		}
 		return false;
 	}
 
 	@Override
-	public Kind kind() {
-		return Kind.BACKGROUND;
+	public WorkKind kind() {
+		return WorkKind.BACKGROUND;
 	}
 
 	@Override
-	public List<WorkItem> items(Snapshot snapshot) {
+	public List<WorkItem> items(WorkSnapshot snapshot) {
 		long[] ids = this.fromStart;
 		return this.threads.stream()
 			.map((thread) -> new WorkItem(this.name, thread, WorkItem.Role.BACKGROUND_THREAD,
-					(ids != null && Start.isAmong(thread, ids)) ? snapshot.start.end() : Nanos.NEVER, false))
+					(ids != null && StartPhase.isAmong(thread, ids)) ? snapshot.start.end() : Nanos.NEVER, false))
 			.toList();
 	}
 

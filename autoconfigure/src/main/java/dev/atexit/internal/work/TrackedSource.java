@@ -27,11 +27,11 @@ public final class TrackedSource {
 	private final Consumer<Throwable> onFailure;
 
 	/** The work that has been given up on, for as long as it is there. */
-	private final Set<Object> settled = ConcurrentHashMap.newKeySet();
+	private final Set<Object> givenUp = ConcurrentHashMap.newKeySet();
 
 	private volatile boolean broken;
 
-	private volatile @Nullable Policy policy;
+	private volatile @Nullable ShutdownPolicy policy;
 
 	private volatile Duration waited = Duration.ZERO;
 
@@ -63,7 +63,7 @@ public final class TrackedSource {
 		}
 	}
 
-	<T> T askExecutor(Function<ExecutorWork, T> question, T otherwise) {
+	public <T> T askExecutor(Function<ExecutorWork, T> question, T otherwise) {
 		return ask((source) -> (source instanceof ExecutorWork executor) ? question.apply(executor) : otherwise,
 				otherwise);
 	}
@@ -75,7 +75,7 @@ public final class TrackedSource {
 		}, false);
 	}
 
-	Optional<TaskQueue> queue() {
+	public Optional<TaskQueue> queue() {
 		return askExecutor((executor) -> Optional.ofNullable(executor.queue()), Optional.empty());
 	}
 
@@ -85,20 +85,20 @@ public final class TrackedSource {
 	}
 
 	/** Notes what has changed. Called by a thread that is waiting for this source. */
-	public void update(Snapshot snapshot) {
+	public void update(WorkSnapshot snapshot) {
 		tell((source) -> source.update(snapshot));
-		if (!this.settled.isEmpty()) {
-			this.settled.retainAll(ask((source) -> source.items(snapshot), List.<WorkItem>of()).stream()
+		if (!this.givenUp.isEmpty()) {
+			this.givenUp.retainAll(ask((source) -> source.items(snapshot), List.<WorkItem>of()).stream()
 				.map(WorkItem::identity)
 				.collect(Collectors.toSet()));
 		}
 	}
 
 	/** Returns the policy as it was when the exit first asked, before it shortened it. */
-	public Policy policy() {
-		Policy known = this.policy;
+	public ShutdownPolicy policy() {
+		ShutdownPolicy known = this.policy;
 		if (known == null) {
-			known = ask(WorkSource::policy, Policy.NONE);
+			known = ask(WorkSource::policy, ShutdownPolicy.NONE);
 			this.policy = known;
 		}
 		return known;
@@ -108,33 +108,33 @@ public final class TrackedSource {
 		return askExecutor(ExecutorWork::backlogProgress, 0L);
 	}
 
-	List<WorkItem> items(Snapshot snapshot) {
+	public List<WorkItem> items(WorkSnapshot snapshot) {
 		List<WorkItem> items = ask((source) -> source.items(snapshot), List.of());
 		items.forEach(snapshot::claim);
 		return items;
 	}
 
 	/** Returns the work that has not been given up on. */
-	List<WorkItem> unsettled(Snapshot snapshot) {
-		return items(snapshot).stream().filter((item) -> !this.settled.contains(item.identity())).toList();
+	List<WorkItem> notGivenUp(WorkSnapshot snapshot) {
+		return items(snapshot).stream().filter((item) -> !this.givenUp.contains(item.identity())).toList();
 	}
 
 	/** Returns the work that may still be waited for. */
-	public List<WorkItem> open(Snapshot snapshot) {
-		return unsettled(snapshot).stream().filter((item) -> !snapshot.isExcused(item)).toList();
+	public List<WorkItem> open(WorkSnapshot snapshot) {
+		return notGivenUp(snapshot).stream().filter((item) -> !snapshot.waitsForTheExit(item)).toList();
 	}
 
 	/** Returns that work without its loops. */
-	public List<WorkItem> openWithoutLoops(Snapshot snapshot) {
-		return snapshot.only(open(snapshot), (kind) -> kind != Kind.LOOP);
+	public List<WorkItem> openWithoutLoops(WorkSnapshot snapshot) {
+		return snapshot.only(open(snapshot), (kind) -> kind != WorkKind.LOOP);
 	}
 
 	/** Tells whether none of its work can end, because its threads wait for the exit. */
-	public boolean isBlocked(Snapshot snapshot) {
+	public boolean isBlocked(WorkSnapshot snapshot) {
 		List<WorkItem> items = items(snapshot);
-		return items.stream().anyMatch(snapshot::isExcused) && items.stream()
-			.allMatch((item) -> item.role() == WorkItem.Role.QUEUED_TASKS || snapshot.isExcused(item)
-					|| snapshot.kindOf(item) == Kind.LOOP);
+		return items.stream().anyMatch(snapshot::waitsForTheExit) && items.stream()
+			.allMatch((item) -> item.role() == WorkItem.Role.QUEUED_TASKS || snapshot.waitsForTheExit(item)
+					|| snapshot.kindOf(item) == WorkKind.LOOP);
 	}
 
 	/**
@@ -142,10 +142,10 @@ public final class TrackedSource {
 	 * out, since they may yet run, and are counted at the end if they have not.
 	 * @param setting what would have given it longer
 	 */
-	public Leftovers giveUp(List<WorkItem> items, Snapshot snapshot, String setting) {
+	public AbandonedWork giveUp(List<WorkItem> items, WorkSnapshot snapshot, String setting) {
 		List<WorkItem> lost = passOver(items, snapshot);
 		if (lost.isEmpty()) {
-			return Leftovers.NONE;
+			return AbandonedWork.NONE;
 		}
 		this.setting = Objects.requireNonNullElse(this.setting, setting);
 		Map<Boolean, List<WorkItem>> cutOff = lost.stream()
@@ -153,14 +153,14 @@ public final class TrackedSource {
 			.collect(Collectors.partitioningBy((item) -> snapshot.kindUnlessLoop(item).isAwaitedInFull()));
 		// Tasks with a queue behind them have only been overtaken by the clock.
 		boolean hasQueue = lost.stream().anyMatch((item) -> item.role() == WorkItem.Role.QUEUED_TASKS);
-		return new Leftovers(Objects.requireNonNull(cutOff.get(true)), Objects.requireNonNull(cutOff.get(false)),
+		return new AbandonedWork(Objects.requireNonNull(cutOff.get(true)), Objects.requireNonNull(cutOff.get(false)),
 				hasQueue ? List.of() : snapshot.loopEntries(lost));
 	}
 
 	/** Stops waiting for this work, and returns what of it is no loop. */
-	List<WorkItem> passOver(List<WorkItem> items, Snapshot snapshot) {
-		List<WorkItem> lost = snapshot.only(items, (kind) -> kind != Kind.LOOP);
-		lost.forEach((item) -> this.settled.add(item.identity()));
+	List<WorkItem> passOver(List<WorkItem> items, WorkSnapshot snapshot) {
+		List<WorkItem> lost = snapshot.only(items, (kind) -> kind != WorkKind.LOOP);
+		lost.forEach((item) -> this.givenUp.add(item.identity()));
 		return lost;
 	}
 
@@ -169,19 +169,23 @@ public final class TrackedSource {
 		return Objects.requireNonNullElse(this.setting, policy().setting());
 	}
 
+	public boolean wasCutByDeadline() {
+		return WaitSettings.DEADLINE.equals(this.setting);
+	}
+
 	/** Returns the work that has been given up on, and is still there. */
-	List<WorkItem> abandoned(Snapshot snapshot) {
-		return this.settled.isEmpty() ? List.of()
-				: items(snapshot).stream().filter((item) -> this.settled.contains(item.identity())).toList();
+	public List<WorkItem> abandoned(WorkSnapshot snapshot) {
+		return this.givenUp.isEmpty() ? List.of()
+				: items(snapshot).stream().filter((item) -> this.givenUp.contains(item.identity())).toList();
 	}
 
 	/**
 	 * Tells whether the bean's destruction would interrupt its tasks with no more wait.
 	 */
-	boolean isAboutToInterrupt() {
-		Policy.Ending ending = policy().ending();
-		return ending == Policy.Ending.INTERRUPTS_FIRST
-				|| (ending == Policy.Ending.INTERRUPTS_LAST && this.waited.compareTo(policy().period()) >= 0);
+	public boolean isAboutToInterrupt() {
+		ShutdownPolicy.Ending ending = policy().ending();
+		return ending == ShutdownPolicy.Ending.INTERRUPTS_FIRST
+				|| (ending == ShutdownPolicy.Ending.INTERRUPTS_LAST && this.waited.compareTo(policy().period()) >= 0);
 	}
 
 	void addWait(Duration time) {

@@ -47,7 +47,7 @@ record WaitDecision(Action action, long until, List<Verdict> verdicts) {
 
 	/** Judges a source's known work and tasks. */
 	private static Verdict inFull(WaitFacts.Source source, WaitFacts facts, WaitLimits limits) {
-		if (source.kinds().stream().noneMatch(Kind::isAwaitedInFull)
+		if (source.kinds().stream().noneMatch(WorkKind::isAwaitedInFull)
 				|| (source.isGate() && facts.holdsRefusedAt() == Nanos.NEVER)) {
 			return Verdict.NOTHING;
 		}
@@ -72,11 +72,11 @@ record WaitDecision(Action action, long until, List<Verdict> verdicts) {
 	 */
 	private static long endOfWait(WaitFacts.Source source, WaitFacts facts, WaitLimits limits) {
 		// Holds, and the tasks that holders hand on, are timed from the refusal.
-		long since = (facts.holdsRefusedAt() != Nanos.NEVER && !source.kinds().contains(Kind.TASK_FROM_START))
+		long since = (facts.holdsRefusedAt() != Nanos.NEVER && !source.kinds().contains(WorkKind.TASK_FROM_START))
 				? facts.holdsRefusedAt() : facts.began();
 		long end = Nanos.plus(since, limits.settings().phaseTimeout());
 		if (!source.isGate()) {
-			end = Math.min(end, Math.max(limits.deadline(), Nanos.plus(since, Waits.MOMENT)));
+			end = Math.min(end, Math.max(limits.deadline(), Nanos.plus(since, Waits.SHORT_WAIT)));
 		}
 		if (!source.policy().period().isZero()) {
 			long endOfPeriod = endOfPeriod(source, facts, limits);
@@ -116,13 +116,15 @@ record WaitDecision(Action action, long until, List<Verdict> verdicts) {
 		if (otherWork || limits.hooksFollow() || facts.shutdownCode() != WaitFacts.ShutdownCode.MAY_RUN) {
 			return Nanos.NEVER;
 		}
-		boolean background = facts.sources().stream().anyMatch((source) -> source.kinds().contains(Kind.BACKGROUND));
+		boolean background = facts.sources()
+			.stream()
+			.anyMatch((source) -> source.kinds().contains(WorkKind.BACKGROUND));
 		return Nanos.plus(background ? facts.otherWorkEndedAt() : facts.began(), limits.settings().backgroundWait());
 	}
 
 	/** Judges a source's background work. */
 	private static Verdict inBackground(WaitFacts.Source source, WaitFacts facts, WaitLimits limits) {
-		if (!source.kinds().contains(Kind.BACKGROUND)) {
+		if (!source.kinds().contains(WorkKind.BACKGROUND)) {
 			return Verdict.NOTHING;
 		}
 		long latest = !facts.backlogShrinks() ? limits.reserve() : facts.outOfTime() ? facts.now() : limits.deadline();

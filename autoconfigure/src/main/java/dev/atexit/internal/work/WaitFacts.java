@@ -28,10 +28,10 @@ record WaitFacts(long now, long began, long holdsRefusedAt, long otherWorkEndedA
 	 * @param blocked whether none of that can end, because its threads wait for the exit
 	 * @param waited for how long the exit has waited for it
 	 */
-	record Source(Policy policy, boolean isGate, Set<Kind> kinds, boolean blocked, Duration waited) {
+	record Source(ShutdownPolicy policy, boolean isGate, Set<WorkKind> kinds, boolean blocked, Duration waited) {
 
 		boolean hasKnownWorkOrTasks() {
-			return this.kinds.contains(Kind.KNOWN_WORK) || this.kinds.contains(Kind.TASK);
+			return this.kinds.contains(WorkKind.KNOWN_WORK) || this.kinds.contains(WorkKind.TASK);
 		}
 
 	}

@@ -12,7 +12,7 @@ public interface WaitListener {
 	void waiting(boolean inBackground, List<WorkItem> items, long until);
 
 	/** Called with what is given up on, and the setting, if any, that gives it longer. */
-	void gaveUp(Leftovers leftovers, String setting);
+	void gaveUp(AbandonedWork leftovers, String setting);
 
 	/** Called for work that is not awaited at all, and does not change the exit code. */
 	void passedOver(List<WorkItem> work);
@@ -27,7 +27,7 @@ public interface WaitListener {
 	boolean hasShutdownCode(Set<String> executors);
 
 	/** Runs that code, and waits for it. Returns false if none has run after all. */
-	boolean runShutdownCode(Set<String> executors, Leftovers tasks);
+	boolean runShutdownCode(Set<String> executors, AbandonedWork tasks);
 
 	/** Tells whether an abort has made the wait pointless. */
 	boolean isAborted();

@@ -27,19 +27,19 @@ public final class WorkInFlight {
 
 	final Set<String> unwatched = new ConcurrentSkipListSet<>();
 
-	private final Set<Thread> excused = ConcurrentHashMap.newKeySet();
+	private final Set<Thread> waitingForTheExit = ConcurrentHashMap.newKeySet();
 
-	private final Set<Notice> notices = ConcurrentHashMap.newKeySet();
+	private final Set<ExitNotice> notices = ConcurrentHashMap.newKeySet();
 
-	private final Start start = new Start();
+	private final StartPhase start = new StartPhase();
 
-	private final Gate gate = new Gate((thread) -> isExcused(thread) || runsKnownWorkOrTask(thread));
+	private final Gate gate = new Gate((thread) -> waitsForTheExit(thread) || runsKnownWorkOrTask(thread));
 
 	private final OtherThreads otherThreads = new OtherThreads();
 
-	private final TaskCutOff cutOff = new TaskCutOff(this);
+	private final LostTaskCounter lostTasks = new LostTaskCounter(this);
 
-	private final Function<List<StackTraceElement>, Activity> reader;
+	private final Function<List<StackTraceElement>, ThreadActivity> reader;
 
 	private final Predicate<Thread> inSystemExit;
 
@@ -56,7 +56,7 @@ public final class WorkInFlight {
 	 * Created on the thread that starts the application.
 	 * @param reader tells from a stack what its thread is doing
 	 */
-	public WorkInFlight(Function<List<StackTraceElement>, Activity> reader, Predicate<Thread> inSystemExit,
+	public WorkInFlight(Function<List<StackTraceElement>, ThreadActivity> reader, Predicate<Thread> inSystemExit,
 			BiConsumer<String, Throwable> warnings) {
 		this.reader = reader;
 		this.inSystemExit = inSystemExit;
@@ -78,8 +78,8 @@ public final class WorkInFlight {
 		return this.otherThreads;
 	}
 
-	public TaskCutOff cutOff() {
-		return this.cutOff;
+	public LostTaskCounter lostTasks() {
+		return this.lostTasks;
 	}
 
 	public void add(String bean, WorkSource source) {
@@ -95,34 +95,40 @@ public final class WorkInFlight {
 		return Optional.ofNullable(this.sources.get(bean));
 	}
 
-	Collection<TrackedSource> beans() {
+	/** Returns a bean's work that may still be waited for. */
+	public List<WorkItem> openWorkOf(String bean) {
+		return sourceOf(bean).map((source) -> source.open(snapshot())).orElse(List.of());
+	}
+
+	public Collection<TrackedSource> beans() {
 		return this.sources.values();
 	}
 
 	/**
 	 * Returns a snapshot for an exit, which may stop all threads to read their stacks.
 	 */
-	public Snapshot snapshot() {
-		return new Snapshot(this.start, Stacks.forExit(this.reader), this::isExcused, this.cutOff::hadTaskRefused);
+	public WorkSnapshot snapshot() {
+		return new WorkSnapshot(this.start, Stacks.forExit(this.reader), this::waitsForTheExit,
+				this.lostTasks::hadTaskRefused);
 	}
 
 	/**
 	 * Returns one that the running application does not notice, but that may miss some.
 	 */
-	public Snapshot snapshotWhileRunning() {
+	public WorkSnapshot snapshotWhileRunning() {
 		long until = Nanos.in(READING_TIME);
-		return new Snapshot(this.start,
+		return new WorkSnapshot(this.start,
 				Stacks.whileRunning(this.reader, () -> Nanos.now() < until && !this.start.exitHasBegun()),
 				(thread) -> false, (thread) -> false);
 	}
 
 	/** Notes a thread that closes the context, or itself waits for the exit. */
-	public void excuse(Thread thread) {
-		this.excused.add(thread);
+	public void markWaitingForTheExit(Thread thread) {
+		this.waitingForTheExit.add(thread);
 	}
 
-	public boolean isExcused(Thread thread) {
-		return this.excused.contains(thread) || this.inSystemExit.test(thread);
+	public boolean waitsForTheExit(Thread thread) {
+		return this.waitingForTheExit.contains(thread) || this.inSystemExit.test(thread);
 	}
 
 	public boolean isInSystemExit(Thread thread) {
@@ -135,17 +141,17 @@ public final class WorkInFlight {
 	}
 
 	private boolean runsKnownWorkOrTask(Thread thread) {
-		Snapshot snapshot = snapshot();
-		return beans().stream().anyMatch((source) -> has(source.unsettled(snapshot), thread));
+		WorkSnapshot snapshot = snapshot();
+		return beans().stream().anyMatch((source) -> has(source.notGivenUp(snapshot), thread));
 	}
 
 	/**
 	 * Returns the policy of the executor, scheduler or server that a thread works for,
 	 * also if the exit has given up on that work.
 	 */
-	public Optional<Policy> policyOf(Thread thread, Snapshot snapshot) {
+	public Optional<ShutdownPolicy> policyOf(Thread thread, WorkSnapshot snapshot) {
 		return beans().stream()
-			.filter((source) -> source.policy().ending() != Policy.Ending.HEEDS_THE_EXIT
+			.filter((source) -> source.policy().ending() != ShutdownPolicy.Ending.ENDS_WITH_THE_EXIT
 					&& has(source.items(snapshot), thread))
 			.map(TrackedSource::policy)
 			.findFirst();
@@ -157,7 +163,7 @@ public final class WorkInFlight {
 	}
 
 	/** Returns the threads that the beans have work on. */
-	public Stream<Thread> threads(Snapshot snapshot) {
+	public Stream<Thread> threads(WorkSnapshot snapshot) {
 		return beans().stream()
 			.flatMap((source) -> source.items(snapshot).stream())
 			.flatMap((item) -> Stream.ofNullable(item.thread()));
@@ -165,31 +171,31 @@ public final class WorkInFlight {
 
 	/** Tells whether there is work that knows of the exit, and so needs no JVM hook. */
 	public boolean isStopping() {
-		Snapshot snapshot = snapshot();
+		WorkSnapshot snapshot = snapshot();
 		return Stream.concat(Stream.of(this.holds), beans().stream())
-			.anyMatch((source) -> source.policy().ending() == Policy.Ending.HEEDS_THE_EXIT
+			.anyMatch((source) -> source.policy().ending() == ShutdownPolicy.Ending.ENDS_WITH_THE_EXIT
 					&& !source.open(snapshot).isEmpty());
 	}
 
 	/** Gives up on the holds that destroy methods and the last hooks have left open. */
-	public Leftovers giveUpOnHolds() {
-		Snapshot snapshot = snapshot();
-		return this.holds.giveUp(this.holds.unsettled(snapshot), snapshot, "");
+	public AbandonedWork giveUpOnHolds() {
+		WorkSnapshot snapshot = snapshot();
+		return this.holds.giveUp(this.holds.notGivenUp(snapshot), snapshot, "");
 	}
 
 	/** Remembers the loops that the wait has passed over, for the report. */
-	void noteLoops(Map<TrackedSource, List<WorkItem>> open, Snapshot snapshot) {
+	void noteLoops(Map<TrackedSource, List<WorkItem>> open, WorkSnapshot snapshot) {
 		this.loops = open.values()
 			.stream()
 			.flatMap(List::stream)
-			.limit(Snapshot.MOST_CHECKED)
-			.filter((item) -> snapshot.kindOf(item) == Kind.LOOP)
+			.limit(WorkSnapshot.MOST_CHECKED)
+			.filter((item) -> snapshot.kindOf(item) == WorkKind.LOOP)
 			.toList();
 	}
 
 	/** Returns those of them that are still running the application's code. */
 	public List<WorkItem> loopsLeftRunning() {
-		Snapshot snapshot = snapshot();
+		WorkSnapshot snapshot = snapshot();
 		return this.loops.stream().filter((loop) -> snapshot.activityOf(loop.thread()).isInApplication()).toList();
 	}
 
@@ -206,7 +212,7 @@ public final class WorkInFlight {
 		this.start.refreshFails();
 	}
 
-	public void announce(Notice notice) {
+	public void announce(ExitNotice notice) {
 		this.notices.add(notice);
 	}
 
@@ -222,7 +228,7 @@ public final class WorkInFlight {
 		}
 	}
 
-	private synchronized boolean noteStart(Snapshot snapshot) {
+	private synchronized boolean noteStart(WorkSnapshot snapshot) {
 		this.start.ends();
 		boolean noted = false;
 		for (TrackedSource bean : beans()) {
@@ -233,13 +239,13 @@ public final class WorkInFlight {
 
 	/**
 	 * Ends the start a second from now, and notes what each thread is doing, so that
-	 * {@link Snapshot#kindOf} knows which work is from the start. A short task may be
+	 * {@link WorkSnapshot#kindOf} knows which work is from the start. A short task may be
 	 * caught then, and another like it be taken for it long after. So this looks again,
 	 * ever more seldom, for as long as any thread is still doing the same.
 	 * @param afterTheStart what to call after the first look
 	 */
 	public void noteWorkOfTheStart(Runnable afterTheStart) throws InterruptedException {
-		Duration pause = Start.AFTER_READY;
+		Duration pause = StartPhase.AFTER_READY;
 		if (!this.gate.sleep(pause)) {
 			return;
 		}

@@ -55,6 +55,11 @@ public record WorkItem(String name, @Nullable Thread thread, Role role, long beg
 		/** A request, a hold, or a job of Quartz or Batch: something with an end. */
 		KNOWN_WORK,
 
+		/**
+		 * A WebSocket, or an event stream that answers a GET. It has no end of its own.
+		 */
+		STREAM,
+
 		/** A task of an executor bean. */
 		TASK,
 

@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
 public record WorkPreview(WorkInFlight work, WaitSettings settings, Duration deadline, Duration cut) {
 
 	public List<Source> sources() {
-		Snapshot snapshot = this.work.snapshotWhileRunning();
+		WorkSnapshot snapshot = this.work.snapshotWhileRunning();
 		List<Source> sources = new ArrayList<>();
 		Stream.concat(this.work.beans().stream(), Stream.of(this.work.holds, this.work.background))
 			.filter((tracked) -> tracked.source().kind() != null && !this.work.unwatched.contains(tracked.name()))
@@ -30,7 +30,7 @@ public record WorkPreview(WorkInFlight work, WaitSettings settings, Duration dea
 		return new Source(bean, null, 0, 0, Duration.ZERO, List.of());
 	}
 
-	private Source describe(String name, WorkSource source, Snapshot snapshot) {
+	private Source describe(String name, WorkSource source, WorkSnapshot snapshot) {
 		try {
 			List<WorkItem> items = source.items(snapshot)
 				.stream()
@@ -44,7 +44,7 @@ public record WorkPreview(WorkInFlight work, WaitSettings settings, Duration dea
 					(source instanceof ExecutorWork executor) ? executor.queued() : 0, waitFor(source),
 					snapshot.loopEntries(snapshot.only(
 							items.stream().filter((item) -> item.thread() != Thread.currentThread()).toList(),
-							(kind) -> kind != Kind.KNOWN_WORK && kind != Kind.LOOP)));
+							(kind) -> kind != WorkKind.KNOWN_WORK && kind != WorkKind.LOOP)));
 		}
 		catch (RuntimeException | LinkageError ex) {
 			return unwatched(name);
@@ -52,17 +52,17 @@ public record WorkPreview(WorkInFlight work, WaitSettings settings, Duration dea
 	}
 
 	private Duration waitFor(WorkSource source) {
-		Policy policy = source.policy();
+		ShutdownPolicy policy = source.policy();
 		// Spring itself waits for a server, and for a pool that is not set to wait later.
-		boolean springWaits = policy.ending() == Policy.Ending.DRAINS
-				|| (policy.ending() == Policy.Ending.INTERRUPTS_FIRST && source instanceof PoolWork);
+		boolean springWaits = policy.ending() == ShutdownPolicy.Ending.DRAINS
+				|| (policy.ending() == ShutdownPolicy.Ending.INTERRUPTS_FIRST && source instanceof PoolWork);
 		if (springWaits || source instanceof Gate) {
 			return shortest(this.settings.phaseTimeout(), this.cut);
 		}
-		if (policy.ending() == Policy.Ending.CANCELS || (!this.settings.awaitTasks() && policy.isOfTasks())) {
+		if (policy.ending() == ShutdownPolicy.Ending.CANCELS || (!this.settings.awaitTasks() && policy.isOfTasks())) {
 			return Duration.ZERO;
 		}
-		if (source.kind() == Kind.BACKGROUND) {
+		if (source.kind() == WorkKind.BACKGROUND) {
 			return shortest(this.settings.backgroundWait(), this.cut);
 		}
 		return shortest(
@@ -81,7 +81,7 @@ public record WorkPreview(WorkInFlight work, WaitSettings settings, Duration dea
 	 * @param longestWait how long an exit would wait for its work at most
 	 * @param loopEntries the {@code atexit.loops} entries for work that would be awaited
 	 */
-	public record Source(String name, @Nullable Kind kind, long running, long queued, Duration longestWait,
+	public record Source(String name, @Nullable WorkKind kind, long running, long queued, Duration longestWait,
 			List<String> loopEntries) {
 
 	}

@@ -12,23 +12,23 @@ import org.jspecify.annotations.Nullable;
 public interface WorkSource {
 
 	/** Returns the work that it has accepted, that is due, and that has not ended. */
-	List<WorkItem> items(Snapshot snapshot);
+	List<WorkItem> items(WorkSnapshot snapshot);
 
 	/** Returns the usual kind of that work, for the preview; null if it never has any. */
-	default @Nullable Kind kind() {
-		return Kind.KNOWN_WORK;
+	default @Nullable WorkKind kind() {
+		return WorkKind.KNOWN_WORK;
 	}
 
 	/** Says what becomes of that work when the bean is destroyed. */
-	default Policy policy() {
-		return Policy.NONE;
+	default ShutdownPolicy policy() {
+		return ShutdownPolicy.NONE;
 	}
 
 	/**
 	 * Notes what its threads are doing. Called as the start ends, and again a few times
 	 * while it answers that some of them are still doing the same.
 	 */
-	default boolean noteStart(Snapshot snapshot) {
+	default boolean noteStart(WorkSnapshot snapshot) {
 		return false;
 	}
 
@@ -39,11 +39,11 @@ public interface WorkSource {
 	/**
 	 * Notes what has changed, while an exit waits for it. Called before {@link #items}.
 	 */
-	default void update(Snapshot snapshot) {
+	default void update(WorkSnapshot snapshot) {
 	}
 
 	/** Called every few milliseconds during an exit, with the notices given so far. */
-	default void exiting(Set<Notice> notices) {
+	default void exiting(Set<ExitNotice> notices) {
 	}
 
 }

@@ -63,21 +63,19 @@ public final class WorkWait {
 			empty = (decision.action() == WaitDecision.Action.GO_ON) ? empty + 1 : 0;
 			round.carryOut(decision);
 			if (empty == 1) {
-				Threads.sleep(Nanos.in(Waits.WAKING));
+				Threads.sleep(Nanos.in(Waits.THREAD_WAKE_UP));
 			}
 		}
 		this.work.beans().forEach(TrackedSource::shortenPeriod);
-		if (limits.settings().awaitTasks() && !this.listener.isAborted()) {
-			this.work.cutOff().cutTasks(limits);
-		}
+
 	}
 
 	private void begin(WaitLimits limits) {
-		this.work.announce(Notice.CLOSING);
+		this.work.announce(ExitNotice.CLOSING);
 		if (limits.settings().awaitTasks()) {
-			this.work.announce(Notice.WAITING);
+			this.work.announce(ExitNotice.WAITING);
 			if (limits.hooksFollow()) {
-				this.work.announce(Notice.HOOKS_FOLLOW);
+				this.work.announce(ExitNotice.HOOKS_FOLLOW);
 			}
 			this.work.tick();
 		}
@@ -103,7 +101,7 @@ public final class WorkWait {
 	/** One snapshot, and the decision that follows from it. */
 	private final class Round {
 
-		private final Snapshot snapshot = WorkWait.this.work.snapshot();
+		private final WorkSnapshot snapshot = WorkWait.this.work.snapshot();
 
 		private final long now = Nanos.now();
 
@@ -149,22 +147,25 @@ public final class WorkWait {
 				markAccepted();
 			}
 			holds.update(this.snapshot);
-			List<WorkItem> excused = holds.unsettled(this.snapshot).stream().filter(this.snapshot::isExcused).toList();
-			WorkWait.this.listener.passedOver(holds.passOver(excused, this.snapshot)
+			List<WorkItem> waitingForTheExit = holds.notGivenUp(this.snapshot)
+				.stream()
+				.filter(this.snapshot::waitsForTheExit)
+				.toList();
+			WorkWait.this.listener.passedOver(holds.passOver(waitingForTheExit, this.snapshot)
 				.stream()
 				.map((hold) -> new WorkItem(hold.name() + ", whose thread ended the application", null))
 				.toList());
 		}
 
 		private void collect(TrackedSource source) {
-			Policy policy = source.policy();
+			ShutdownPolicy policy = source.policy();
 			source.update(this.snapshot);
 			List<WorkItem> items = source.open(this.snapshot);
-			if (policy.ending() == Policy.Ending.CANCELS
+			if (policy.ending() == ShutdownPolicy.Ending.CANCELS
 					|| (!this.limits.settings().awaitTasks() && policy.isOfTasks())) {
 				WorkWait.this.listener.passedOver(source.passOver(items, this.snapshot));
 			}
-			else if (policy.ending() != Policy.Ending.DRAINS) {
+			else if (policy.ending() != ShutdownPolicy.Ending.DRAINS) {
 				// A schedule that is still on has no backlog, and its next run no claim.
 				this.open.put(source,
 						items.stream()
@@ -186,8 +187,8 @@ public final class WorkWait {
 		private WaitFacts facts(boolean withBackground) {
 			List<WaitFacts.Source> sources = new ArrayList<>();
 			this.open.forEach((source, items) -> {
-				Set<Kind> kinds = EnumSet.noneOf(Kind.class);
-				Stream.of(Kind.KNOWN_WORK, Kind.TASK, Kind.TASK_FROM_START, Kind.BACKGROUND)
+				Set<WorkKind> kinds = EnumSet.noneOf(WorkKind.class);
+				Stream.of(WorkKind.KNOWN_WORK, WorkKind.TASK, WorkKind.TASK_FROM_START, WorkKind.BACKGROUND)
 					.filter((kind) -> (withBackground || kind.isAwaitedInFull())
 							&& this.snapshot.hasAny(items, kind::equals))
 					.forEach(kinds::add);
@@ -206,7 +207,7 @@ public final class WorkWait {
 
 		void carryOut(WaitDecision decision) {
 			boolean inBackground = decision.action() == WaitDecision.Action.WAIT_FOR_BACKGROUND;
-			Predicate<Kind> awaitedKinds = inBackground ? Kind.BACKGROUND::equals : Kind::isAwaitedInFull;
+			Predicate<WorkKind> awaitedKinds = inBackground ? WorkKind.BACKGROUND::equals : WorkKind::isAwaitedInFull;
 			List<TrackedSource> awaited = new ArrayList<>();
 			List<WorkItem> awaitedItems = new ArrayList<>();
 			Iterator<WaitDecision.Verdict> verdicts = decision.verdicts().iterator();
@@ -226,7 +227,7 @@ public final class WorkWait {
 				case REFUSE_HOLDS -> refuseHolds();
 				case RUN_SHUTDOWN_CODE -> runShutdownCode(awaitedItems);
 				case GO_ON -> WorkWait.this.work.noteLoops(this.open, this.snapshot);
-				default -> Threads.sleep(Math.min(this.snapshot.next(Waits.TICK), decision.until()));
+				default -> Threads.sleep(Math.min(this.snapshot.next(Waits.POLL_INTERVAL), decision.until()));
 			}
 			Duration time = Duration.ofNanos(Nanos.now() - this.now);
 			awaited.forEach((source) -> source.addWait(time));
@@ -242,7 +243,7 @@ public final class WorkWait {
 
 		private void runShutdownCode(List<WorkItem> tasks) {
 			boolean hasRun = WorkWait.this.listener.runShutdownCode(busyExecutors(),
-					new Leftovers(List.of(), tasks, this.snapshot.loopEntries(tasks)));
+					new AbandonedWork(List.of(), tasks, this.snapshot.loopEntries(tasks)));
 			WorkWait.this.shutdownCode = hasRun ? WaitFacts.ShutdownCode.HAS_RUN : WaitFacts.ShutdownCode.NONE;
 			if (hasRun) {
 				// Background work has had its wait beside these tasks.

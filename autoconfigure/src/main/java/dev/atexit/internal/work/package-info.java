@@ -1,6 +1,6 @@
 /**
  * What is in flight, its three kinds, the gate, and the wait. It knows no Spring. Start
- * with {@code Snapshot.kindOf}, and then {@code WorkWait}.
+ * with {@code WorkSnapshot.kindOf}, and then {@code WorkWait}.
  */
 @NullMarked
 package dev.atexit.internal.work;

@@ -18,18 +18,22 @@ import static org.assertj.core.api.Assertions.assertThat;
 /** The decision, row by row. The wait began at second 0, with the default settings. */
 class WaitDecisionTests {
 
-	private static final Policy PERIOD_OF_30 = new Policy(Policy.Ending.LEAVES, Duration.ofSeconds(30), "period");
+	private static final ShutdownPolicy PERIOD_OF_30 = new ShutdownPolicy(ShutdownPolicy.Ending.LEAVES,
+			Duration.ofSeconds(30), "period");
 
-	private static final Policy PERIOD_OF_4 = new Policy(Policy.Ending.LEAVES, Duration.ofSeconds(4), "period");
+	private static final ShutdownPolicy PERIOD_OF_4 = new ShutdownPolicy(ShutdownPolicy.Ending.LEAVES,
+			Duration.ofSeconds(4), "period");
 
 	static Stream<Arguments> knownWorkAndTasks() {
 		return Stream.of(row("with no work, holds are refused first", at(0).gateOpen(), "REFUSE_HOLDS"),
 				row("and then the wait is over", at(0), "GO_ON"),
-				row("a task is awaited until the deadline", at(1).gateOpen().with(Kind.TASK), "WAIT_IN_FULL until 25"),
-				row("and is then cut off", at(25).gateOpen().with(Kind.TASK), "REFUSE_HOLDS, CUT_OFF atexit.deadline"),
-				row("a hook's turn cuts it sooner", at(20).hooks().outOfTime().with(Kind.KNOWN_WORK),
+				row("a task is awaited until the deadline", at(1).gateOpen().with(WorkKind.TASK),
+						"WAIT_IN_FULL until 25"),
+				row("and is then cut off", at(25).gateOpen().with(WorkKind.TASK),
+						"REFUSE_HOLDS, CUT_OFF atexit.deadline"),
+				row("a hook's turn cuts it sooner", at(20).hooks().outOfTime().with(WorkKind.KNOWN_WORK),
 						"GO_ON, CUT_OFF atexit.deadline"),
-				row("work that waits for the exit is given up at once", at(0).blocked().with(Kind.TASK),
+				row("work that waits for the exit is given up at once", at(0).blocked().with(WorkKind.TASK),
 						"GO_ON, CUT_OFF"),
 				row("an open hold does not keep the gate open", at(0).gateOpen().hold(), "REFUSE_HOLDS"),
 				row("it has the lifecycle timeout", at(1).hold(), "WAIT_IN_FULL until 30"),
@@ -37,54 +41,57 @@ class WaitDecisionTests {
 	}
 
 	static Stream<Arguments> periods() {
-		return Stream.of(row("half of a period is kept", at(1).with(PERIOD_OF_30, Kind.TASK), "WAIT_IN_FULL until 15"),
-				row("for the bean's own wait", at(15).with(PERIOD_OF_30, Kind.TASK), "GO_ON"),
+		return Stream.of(
+				row("half of a period is kept", at(1).with(PERIOD_OF_30, WorkKind.TASK), "WAIT_IN_FULL until 15"),
+				row("for the bean's own wait", at(15).with(PERIOD_OF_30, WorkKind.TASK), "GO_ON"),
 				row("but not after the shutdown code has run",
-						at(15).code(WaitFacts.ShutdownCode.HAS_RUN).with(PERIOD_OF_30, Kind.TASK_FROM_START),
+						at(15).code(WaitFacts.ShutdownCode.HAS_RUN).with(PERIOD_OF_30, WorkKind.TASK_FROM_START),
 						"WAIT_IN_FULL until 25"),
-				row("nor before hooks", at(1).hooks().with(PERIOD_OF_30, Kind.TASK), "WAIT_IN_FULL until 30"),
-				row("whose turn it ends", at(4).hooks().with(PERIOD_OF_4, Kind.TASK), "GO_ON, CUT_OFF period"),
-				row("a short period leads to the usual close", at(2).with(PERIOD_OF_4, Kind.TASK_FROM_START), "GO_ON"));
+				row("nor before hooks", at(1).hooks().with(PERIOD_OF_30, WorkKind.TASK), "WAIT_IN_FULL until 30"),
+				row("whose turn it ends", at(4).hooks().with(PERIOD_OF_4, WorkKind.TASK), "GO_ON, CUT_OFF period"),
+				row("a short period leads to the usual close", at(2).with(PERIOD_OF_4, WorkKind.TASK_FROM_START),
+						"GO_ON"));
 	}
 
 	static Stream<Arguments> shutdownCode() {
 		String waits = "WAIT_IN_FULL until 25";
-		return Stream.of(row("a task from the start has the background wait", at(4).with(Kind.TASK_FROM_START), waits),
-				row("then holds are refused", at(5).gateOpen().hold().with(Kind.TASK_FROM_START),
+		return Stream.of(
+				row("a task from the start has the background wait", at(4).with(WorkKind.TASK_FROM_START), waits),
+				row("then holds are refused", at(5).gateOpen().hold().with(WorkKind.TASK_FROM_START),
 						"REFUSE_HOLDS until 25"),
-				row("and the code runs", at(5).with(Kind.TASK_FROM_START), "RUN_SHUTDOWN_CODE until 25"),
-				row("but once only", at(6).code(WaitFacts.ShutdownCode.HAS_RUN).with(Kind.TASK_FROM_START), waits),
+				row("and the code runs", at(5).with(WorkKind.TASK_FROM_START), "RUN_SHUTDOWN_CODE until 25"),
+				row("but once only", at(6).code(WaitFacts.ShutdownCode.HAS_RUN).with(WorkKind.TASK_FROM_START), waits),
 				row("with no such code the gate stays open",
-						at(6).gateOpen().code(WaitFacts.ShutdownCode.NONE).with(Kind.TASK_FROM_START), waits),
-				row("a hook keeps it back", at(6).hooks().with(Kind.TASK_FROM_START), waits),
-				row("so does a later task", at(6).with(Kind.TASK_FROM_START).with(Kind.TASK), waits),
-				row("even one that is left to its bean", at(6).with(Kind.TASK_FROM_START).with(PERIOD_OF_4, Kind.TASK),
-						waits),
-				row("and known work", at(6).with(Kind.TASK_FROM_START, Kind.KNOWN_WORK), waits),
-				row("and a hold", at(6).hold().with(Kind.TASK_FROM_START), waits),
-				row("it runs as soon as they have ended", at(9).otherWorkEndedAt(9).with(Kind.TASK_FROM_START),
+						at(6).gateOpen().code(WaitFacts.ShutdownCode.NONE).with(WorkKind.TASK_FROM_START), waits),
+				row("a hook keeps it back", at(6).hooks().with(WorkKind.TASK_FROM_START), waits),
+				row("so does a later task", at(6).with(WorkKind.TASK_FROM_START).with(WorkKind.TASK), waits),
+				row("even one that is left to its bean",
+						at(6).with(WorkKind.TASK_FROM_START).with(PERIOD_OF_4, WorkKind.TASK), waits),
+				row("and known work", at(6).with(WorkKind.TASK_FROM_START, WorkKind.KNOWN_WORK), waits),
+				row("and a hold", at(6).hold().with(WorkKind.TASK_FROM_START), waits),
+				row("it runs as soon as they have ended", at(9).otherWorkEndedAt(9).with(WorkKind.TASK_FROM_START),
 						"RUN_SHUTDOWN_CODE until 25"),
 				row("unless background work has yet to have its wait",
-						at(13).otherWorkEndedAt(9).with(Kind.TASK_FROM_START).with(Kind.BACKGROUND), waits),
+						at(13).otherWorkEndedAt(9).with(WorkKind.TASK_FROM_START).with(WorkKind.BACKGROUND), waits),
 				row("which it has beside the task",
-						at(14).otherWorkEndedAt(9).with(Kind.TASK_FROM_START).with(Kind.BACKGROUND),
+						at(14).otherWorkEndedAt(9).with(WorkKind.TASK_FROM_START).with(WorkKind.BACKGROUND),
 						"RUN_SHUTDOWN_CODE until 25"));
 	}
 
 	static Stream<Arguments> background() {
 		return Stream.of(
-				row("background work comes after tasks", at(1).with(Kind.BACKGROUND).with(Kind.TASK),
+				row("background work comes after tasks", at(1).with(WorkKind.BACKGROUND).with(WorkKind.TASK),
 						"WAIT_IN_FULL until 25"),
-				row("it has what is left of its wait", at(9).with(Kind.BACKGROUND), "WAIT_FOR_BACKGROUND until 14"),
-				row("and is then named", at(9).backgroundLeft(0).with(Kind.BACKGROUND),
+				row("it has what is left of its wait", at(9).with(WorkKind.BACKGROUND), "WAIT_FOR_BACKGROUND until 14"),
+				row("and is then named", at(9).backgroundLeft(0).with(WorkKind.BACKGROUND),
 						"GO_ON, NAME atexit.background-wait"),
-				row("it leaves the hooks their time", at(18).with(Kind.BACKGROUND), "WAIT_FOR_BACKGROUND until 20"),
-				row("a shrinking backlog goes on to the deadline", at(22).shrinking().with(Kind.BACKGROUND),
+				row("it leaves the hooks their time", at(18).with(WorkKind.BACKGROUND), "WAIT_FOR_BACKGROUND until 20"),
+				row("a shrinking backlog goes on to the deadline", at(22).shrinking().with(WorkKind.BACKGROUND),
 						"WAIT_FOR_BACKGROUND until 25"),
-				row("or to the hooks' turn", at(20).shrinking().hooks().outOfTime().with(Kind.BACKGROUND),
+				row("or to the hooks' turn", at(20).shrinking().hooks().outOfTime().with(WorkKind.BACKGROUND),
 						"GO_ON, NAME atexit.deadline"),
 				row("a bean with a period waits on by itself",
-						at(5).backgroundLeft(0).with(PERIOD_OF_30, Kind.BACKGROUND), "GO_ON"));
+						at(5).backgroundLeft(0).with(PERIOD_OF_30, WorkKind.BACKGROUND), "GO_ON"));
 	}
 
 	@ParameterizedTest
@@ -139,18 +146,19 @@ class WaitDecisionTests {
 			this.now = now;
 		}
 
-		Situation with(Kind... kinds) {
-			return with(Policy.NONE, kinds);
+		Situation with(WorkKind... kinds) {
+			return with(ShutdownPolicy.NONE, kinds);
 		}
 
-		Situation with(Policy policy, Kind... kinds) {
+		Situation with(ShutdownPolicy policy, WorkKind... kinds) {
 			return set(() -> this.sources
 				.add(new WaitFacts.Source(policy, false, Set.of(kinds), this.blocked, Duration.ofSeconds(this.now))));
 		}
 
 		Situation hold() {
-			return set(() -> this.sources.add(new WaitFacts.Source(Policy.of(Policy.Ending.HEEDS_THE_EXIT), true,
-					Set.of(Kind.KNOWN_WORK), false, Duration.ZERO)));
+			return set(() -> this.sources
+				.add(new WaitFacts.Source(ShutdownPolicy.of(ShutdownPolicy.Ending.ENDS_WITH_THE_EXIT), true,
+						Set.of(WorkKind.KNOWN_WORK), false, Duration.ZERO)));
 		}
 
 		Situation gateOpen() {

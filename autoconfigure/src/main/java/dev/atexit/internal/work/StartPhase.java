@@ -11,7 +11,7 @@ import dev.atexit.internal.support.Nanos;
 import org.jspecify.annotations.Nullable;
 
 /** What the start of the application says about its work. */
-final class Start {
+final class StartPhase {
 
 	/** The start lasts this long past readiness, since that is when loops are begun. */
 	static final Duration AFTER_READY = Duration.ofSeconds(1);
@@ -54,8 +54,8 @@ final class Start {
 	/**
 	 * Remembers a task from the start that waits for input, for when it is busy again.
 	 */
-	void noteActivity(Thread thread, Activity activity) {
-		if (activity.state() == Activity.State.AWAITS_INPUT) {
+	void noteActivity(Thread thread, ThreadActivity activity) {
+		if (activity.state() == ThreadActivity.State.AWAITS_INPUT) {
 			this.waitedForInput.add(thread);
 		}
 	}

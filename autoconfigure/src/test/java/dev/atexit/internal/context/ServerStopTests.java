@@ -4,24 +4,23 @@ import java.util.List;
 import java.util.function.Supplier;
 
 import dev.atexit.internal.outcome.StatusTable;
-import dev.atexit.internal.work.Activity;
-import dev.atexit.internal.work.Snapshot;
+import dev.atexit.internal.work.ThreadActivity;
 import dev.atexit.internal.work.WorkInFlight;
 import dev.atexit.internal.work.WorkItem;
+import dev.atexit.internal.work.WorkSnapshot;
 import org.junit.jupiter.api.Test;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.fail;
 
-class DroppedWorkTests {
+class ServerStopTests {
 
 	private static final List<WorkItem> REPLY = List.of(new WorkItem("a reply", new Thread("writer")));
 
 	private final StatusTable table = new StatusTable(null, () -> 0);
 
-	private final DroppedWork work = new DroppedWork(
-			new WorkInFlight((frames) -> Activity.UNKNOWN, (thread) -> false, (what, failure) -> fail(what, failure)),
-			this.table);
+	private final ServerStop work = new ServerStop(new WorkInFlight((frames) -> ThreadActivity.UNKNOWN,
+			(thread) -> false, (what, failure) -> fail(what, failure)), this.table.work());
 
 	@Test
 	void anInterruptEndsTheWaitForFinishingWorkAndIsKept() {
@@ -33,7 +32,7 @@ class DroppedWorkTests {
 			return REPLY;
 		});
 		Thread.currentThread().interrupt();
-		this.work.serverStops();
+		this.work.begins();
 		assertThat(Thread.interrupted()).isTrue();
 		assertThat(this.table.unfinished().notFinished()).containsExactly("a reply at thread 'writer'");
 		assertThat(looks[0]).isOne();
@@ -47,7 +46,7 @@ class DroppedWorkTests {
 			arrived[0] |= isInTheLongerWait();
 			return arrived[0] ? List.of() : REPLY;
 		});
-		this.work.serverStops();
+		this.work.begins();
 		assertThat(this.table.unfinished().notFinished()).containsExactly("a request");
 	}
 
@@ -65,12 +64,17 @@ class DroppedWorkTests {
 			}
 
 			@Override
+			public void countOpenStreams() {
+				// It has none.
+			}
+
+			@Override
 			public void abandon() {
 				// It has no wait to skip.
 			}
 
 			@Override
-			public List<WorkItem> items(Snapshot snapshot) {
+			public List<WorkItem> items(WorkSnapshot snapshot) {
 				return items.get();
 			}
 

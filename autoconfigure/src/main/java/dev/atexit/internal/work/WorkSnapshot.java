@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
  * One look at the work, by one thread. It reads a stack only when it is asked something
  * that needs one, and then only once.
  */
-public final class Snapshot {
+public final class WorkSnapshot {
 
 	/** The pause after a snapshot is this many times its length. */
 	private static final int PAUSE_FACTOR = 20;
@@ -25,44 +25,45 @@ public final class Snapshot {
 	/** Reading the stacks of a hundred thousand tasks would take seconds. */
 	static final int MOST_CHECKED = 200;
 
-	final Start start;
+	final StartPhase start;
 
 	private final long began = Nanos.now();
 
 	private final Stacks stacks;
 
-	private final Predicate<Thread> excused;
+	private final Predicate<Thread> waitingForTheExit;
 
 	private final Predicate<Thread> hadTaskRefused;
 
 	private final Set<Thread> claimed = new HashSet<>();
 
-	Snapshot(Start start, Stacks stacks, Predicate<Thread> excused, Predicate<Thread> hadTaskRefused) {
+	WorkSnapshot(StartPhase start, Stacks stacks, Predicate<Thread> waitingForTheExit,
+			Predicate<Thread> hadTaskRefused) {
 		this.start = start;
 		this.stacks = stacks;
-		this.excused = excused;
+		this.waitingForTheExit = waitingForTheExit;
 		this.hadTaskRefused = hadTaskRefused;
 	}
 
 	/** Decides what kind of work an item is. */
-	public Kind kindOf(WorkItem item) {
-		Kind kind = kindUnlessLoop(item);
-		return isLoop(item, kind) ? Kind.LOOP : kind;
+	public WorkKind kindOf(WorkItem item) {
+		WorkKind kind = kindUnlessLoop(item);
+		return isLoop(item, kind) ? WorkKind.LOOP : kind;
 	}
 
 	/** Tells whether any item is of that kind, and reads as few stacks as it can. */
-	boolean hasAny(List<WorkItem> items, Predicate<Kind> wanted) {
-		return items.stream().anyMatch((item) -> wanted.test(kindUnlessLoop(item)) && kindOf(item) != Kind.LOOP);
+	public boolean hasAny(List<WorkItem> items, Predicate<WorkKind> wanted) {
+		return items.stream().anyMatch((item) -> wanted.test(kindUnlessLoop(item)) && kindOf(item) != WorkKind.LOOP);
 	}
 
 	/**
 	 * Returns the items of those kinds. In a crowd, only the first few hundred are
 	 * checked for being loops.
 	 */
-	List<WorkItem> only(List<WorkItem> items, Predicate<Kind> wanted) {
+	public List<WorkItem> only(List<WorkItem> items, Predicate<WorkKind> wanted) {
 		List<WorkItem> found = new ArrayList<>();
 		for (WorkItem item : items) {
-			if (wanted.test(kindUnlessLoop(item)) && (found.size() >= MOST_CHECKED || kindOf(item) != Kind.LOOP)) {
+			if (wanted.test(kindUnlessLoop(item)) && (found.size() >= MOST_CHECKED || kindOf(item) != WorkKind.LOOP)) {
 				found.add(item);
 			}
 		}
@@ -70,35 +71,35 @@ public final class Snapshot {
 	}
 
 	/** This needs no stack, except for a scheduler's task. */
-	Kind kindUnlessLoop(WorkItem item) {
-		if (item.role() == WorkItem.Role.KNOWN_WORK) {
-			return Kind.KNOWN_WORK;
+	WorkKind kindUnlessLoop(WorkItem item) {
+		if (item.role() == WorkItem.Role.KNOWN_WORK || item.role() == WorkItem.Role.STREAM) {
+			return (item.role() == WorkItem.Role.STREAM) ? WorkKind.LOOP : WorkKind.KNOWN_WORK;
 		}
 		boolean fromStart = this.start.includes(item);
 		if (item.role() == WorkItem.Role.BACKGROUND_THREAD) {
-			return (fromStart && this.start.threadsAreLoops()) ? Kind.LOOP : Kind.BACKGROUND;
+			return (fromStart && this.start.threadsAreLoops()) ? WorkKind.LOOP : WorkKind.BACKGROUND;
 		}
 		if (item.later() || this.start.hasFailed() || (fromStart && this.start.hasWaitedForInput(item.thread()))) {
-			return Kind.BACKGROUND;
+			return WorkKind.BACKGROUND;
 		}
 		if (isScheduledRun(item)) {
-			return Kind.KNOWN_WORK;
+			return WorkKind.KNOWN_WORK;
 		}
-		return !fromStart ? Kind.TASK : this.start.isOld(item) ? Kind.BACKGROUND : Kind.TASK_FROM_START;
+		return !fromStart ? WorkKind.TASK : this.start.isOld(item) ? WorkKind.BACKGROUND : WorkKind.TASK_FROM_START;
 	}
 
-	private boolean isLoop(WorkItem item, Kind kind) {
+	private boolean isLoop(WorkItem item, WorkKind kind) {
 		Thread thread = item.thread();
-		if (thread == null || kind == Kind.LOOP || item.role() == WorkItem.Role.KNOWN_WORK) {
+		if (thread == null || kind == WorkKind.LOOP || item.role() == WorkItem.Role.KNOWN_WORK) {
 			return false;
 		}
-		Activity activity = activityOf(thread);
+		ThreadActivity activity = activityOf(thread);
 		boolean fromStart = this.start.includes(item);
 		if (item.role() == WorkItem.Role.BACKGROUND_THREAD && !activity.isInApplication()) {
 			return true;
 		}
-		if (activity.state() == Activity.State.PARKED
-				|| (fromStart && activity.state() == Activity.State.AWAITS_INPUT)) {
+		if (activity.state() == ThreadActivity.State.PARKED
+				|| (fromStart && activity.state() == ThreadActivity.State.AWAITS_INPUT)) {
 			return true;
 		}
 		// Waiting for a sender whose tasks are refused would only lose more of them.
@@ -115,7 +116,7 @@ public final class Snapshot {
 	/** Returns the {@code atexit.loops} entries for the first few of these items. */
 	public List<String> loopEntries(List<WorkItem> items) {
 		return items.stream()
-			.filter((item) -> item.thread() != null && kindUnlessLoop(item) != Kind.KNOWN_WORK)
+			.filter((item) -> item.thread() != null && kindUnlessLoop(item) != WorkKind.KNOWN_WORK)
 			.limit(Text.MAX_LISTED)
 			.map((item) -> activityOf(item.thread()))
 			.filter((activity) -> activity.isInApplication() && !activity.isScheduledRun())
@@ -124,8 +125,8 @@ public final class Snapshot {
 			.toList();
 	}
 
-	public Activity activityOf(@Nullable Thread thread) {
-		return (thread != null) ? this.stacks.activityOf(thread) : Activity.UNKNOWN;
+	public ThreadActivity activityOf(@Nullable Thread thread) {
+		return (thread != null) ? this.stacks.activityOf(thread) : ThreadActivity.UNKNOWN;
 	}
 
 	public ThreadStack stackOf(Thread thread) {
@@ -133,8 +134,8 @@ public final class Snapshot {
 	}
 
 	/** Tells whether its thread closes the context, or itself waits for the exit. */
-	boolean isExcused(WorkItem item) {
-		return item.thread() != null && this.excused.test(item.thread());
+	public boolean waitsForTheExit(WorkItem item) {
+		return item.thread() != null && this.waitingForTheExit.test(item.thread());
 	}
 
 	void claim(WorkItem item) {
@@ -151,7 +152,7 @@ public final class Snapshot {
 	/** Returns when to take the next one, so that looking takes little from the work. */
 	public long next(Duration leastPause) {
 		long now = Nanos.now();
-		long pause = Math.min((now - this.began) * PAUSE_FACTOR, Waits.MOMENT.toNanos());
+		long pause = Math.min((now - this.began) * PAUSE_FACTOR, Waits.SHORT_WAIT.toNanos());
 		return now + Math.max(pause, leastPause.toNanos());
 	}
 

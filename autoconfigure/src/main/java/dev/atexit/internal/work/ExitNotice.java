@@ -1,13 +1,13 @@
 package dev.atexit.internal.work;
 
 /** What an exit tells the sources of work. A notice stays in force once it is given. */
-public enum Notice {
+public enum ExitNotice {
 
 	/** The application is being stopped from outside, and has not come to its own end. */
 	STOP,
 
 	/** Time is short: a deadline is set, or the hooks' turn is near. */
-	HURRY,
+	TIME_IS_SHORT,
 
 	/** Spring has begun to stop beans, and will start none again. */
 	CLOSING,

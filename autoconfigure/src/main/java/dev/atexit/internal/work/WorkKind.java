@@ -1,9 +1,10 @@
 package dev.atexit.internal.work;
 
 /**
- * The kinds of work, by how long an exit waits for them. {@link Snapshot#kindOf} decides.
+ * The kinds of work, by how long an exit waits for them. {@link WorkSnapshot#kindOf}
+ * decides.
  */
-public enum Kind {
+public enum WorkKind {
 
 	/**
 	 * A request, a hold, a scheduled run, or a Quartz or Batch job. The exit waits for

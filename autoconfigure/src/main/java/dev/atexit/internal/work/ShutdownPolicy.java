@@ -8,12 +8,12 @@ import java.time.Duration;
  * @param period how long the user has set the bean to wait for it; zero for not at all
  * @param setting what sets that period, as a report names it
  */
-public record Policy(Ending ending, Duration period, String setting) {
+public record ShutdownPolicy(Ending ending, Duration period, String setting) {
 
-	public static final Policy NONE = of(Ending.LEAVES);
+	public static final ShutdownPolicy NONE = of(Ending.LEAVES);
 
-	public static Policy of(Ending ending) {
-		return new Policy(ending, Duration.ZERO, "");
+	public static ShutdownPolicy of(Ending ending) {
+		return new ShutdownPolicy(ending, Duration.ZERO, "");
 	}
 
 	/** Tells whether the bean's destruction lets the work go on for the period. */
@@ -23,7 +23,7 @@ public record Policy(Ending ending, Duration period, String setting) {
 
 	/** Tells whether the bean is an executor or a scheduler. */
 	public boolean isOfTasks() {
-		return this.ending != Ending.HEEDS_THE_EXIT && this.ending != Ending.DRAINS;
+		return this.ending != Ending.ENDS_WITH_THE_EXIT && this.ending != Ending.DRAINS;
 	}
 
 	/** The ways in which work meets its end. */
@@ -42,7 +42,7 @@ public record Policy(Ending ending, Duration period, String setting) {
 		CANCELS,
 
 		/** It knows of the exit, so it is awaited even if tasks are not. */
-		HEEDS_THE_EXIT,
+		ENDS_WITH_THE_EXIT,
 
 		/** The web server drains it, so the exit needs only its names. */
 		DRAINS

@@ -9,10 +9,10 @@ package dev.atexit.internal.work;
  * @param origin what has called that method
  * @param namedLoop whether a frame matches an entry of {@code atexit.loops}
  */
-public record Activity(State state, String method, int calls, Origin origin, boolean namedLoop) {
+public record ThreadActivity(State state, String method, int calls, Origin origin, boolean namedLoop) {
 
 	/** For work that is on no thread, and for a stack that there was no time to read. */
-	public static final Activity UNKNOWN = new Activity(State.BUSY, "", 0, Origin.POOL_OR_LIBRARY, false);
+	public static final ThreadActivity UNKNOWN = new ThreadActivity(State.BUSY, "", 0, Origin.POOL_OR_LIBRARY, false);
 
 	/** Tells whether the thread is running the application's code. */
 	public boolean isInApplication() {

@@ -9,8 +9,8 @@ import java.util.List;
  * @param notFinished the background work, which does not change the exit code
  * @param loopEntries the {@code atexit.loops} entries that would name this work as loops
  */
-public record Leftovers(List<WorkItem> cutOff, List<WorkItem> notFinished, List<String> loopEntries) {
+public record AbandonedWork(List<WorkItem> cutOff, List<WorkItem> notFinished, List<String> loopEntries) {
 
-	public static final Leftovers NONE = new Leftovers(List.of(), List.of(), List.of());
+	public static final AbandonedWork NONE = new AbandonedWork(List.of(), List.of(), List.of());
 
 }

@@ -12,7 +12,7 @@ import dev.atexit.internal.support.Text;
 import dev.atexit.internal.support.Waits;
 
 /** Says what will happen next to an exit that is waiting, and when. */
-record Outlook(ExitSettings settings, HookSteps hooks, SpringClose close, DrainDelay delay, WorkSteps work) {
+record ProgressMessage(ExitSettings settings, HookSteps hooks, SpringClose close, DrainDelay delay, WorkSteps work) {
 
 	/**
 	 * Returns a phrase for the log.
@@ -28,7 +28,7 @@ record Outlook(ExitSettings settings, HookSteps hooks, SpringClose close, DrainD
 					supervisor.name() + " kills the process, unless it is set to wait longer");
 		}
 		boolean waits = this.close.work() != null || this.work.end() != Nanos.NEVER;
-		if (waits && this.hooks.claimReserve(budget)) {
+		if (waits && this.hooks.needReserve(budget)) {
 			events.put(budget.reserveStart(now), "that is cut off, since the deadline is near");
 		}
 		events.put(this.close.endOfPhase(this.settings.work().phaseTimeout()), "Spring stops waiting for that");
@@ -44,7 +44,8 @@ record Outlook(ExitSettings settings, HookSteps hooks, SpringClose close, DrainD
 	 * The process may be killed before its report, so a long wait gives the advice too.
 	 */
 	private String adviceOnLoops(Budget budget, long now) {
-		List<String> entries = (now > Nanos.plus(budget.start(), Waits.GRACE)) ? this.work.loopEntries() : List.of();
+		List<String> entries = (now > Nanos.plus(budget.start(), Waits.PROCESS_END_WAIT)) ? this.work.loopEntries()
+				: List.of();
 		return entries.isEmpty() ? "" : ". " + LostWork.adviceOnLoops(entries);
 	}
 

@@ -9,7 +9,7 @@ import dev.atexit.internal.support.Text;
 import dev.atexit.internal.work.WorkItem;
 
 /** Tells what an exit is waiting for at this moment. */
-record Awaited(SpringClose close, WorkSteps work, ProcessControl process, Timeline timeline) {
+record CurrentWait(SpringClose close, WorkSteps work, ProcessControl process, Timeline timeline) {
 
 	/** Returns all of it but hooks. */
 	List<WorkItem> items() {

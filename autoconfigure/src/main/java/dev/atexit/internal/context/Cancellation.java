@@ -1,0 +1,303 @@
+package dev.atexit.internal.context;
+
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.Stream;
+
+import dev.atexit.internal.exit.Canceller;
+import dev.atexit.internal.exit.SpringClose;
+import dev.atexit.internal.exit.SpringClose.Stage;
+import dev.atexit.internal.outcome.ExitFacts;
+import dev.atexit.internal.outcome.Timeline;
+import dev.atexit.internal.support.Nanos;
+import dev.atexit.internal.support.Threads;
+import dev.atexit.internal.support.Waits;
+import dev.atexit.internal.work.AbandonedWork;
+import dev.atexit.internal.work.ShutdownPolicy;
+import dev.atexit.internal.work.TaskQueue;
+import dev.atexit.internal.work.TrackedSource;
+import dev.atexit.internal.work.WaitLimits;
+import dev.atexit.internal.work.WaitSettings;
+import dev.atexit.internal.work.WorkInFlight;
+import dev.atexit.internal.work.WorkItem;
+import dev.atexit.internal.work.WorkKind;
+import dev.atexit.internal.work.WorkSnapshot;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Gives up on work, and interrupts it. That happens in four cases, in this order below: a
+ * wait has cut tasks off, the deadline is near, Spring stops waiting or destroys an
+ * executor, or work can never end because it waits for the exit. No other class
+ * interrupts a task or Spring's close, or takes a task out of a queue.
+ */
+public final class Cancellation implements Canceller, BeanCalls.Listener {
+
+	private final WorkInFlight work;
+
+	private final ContextClose close;
+
+	private final BeanCalls calls;
+
+	private final ServerStop server;
+
+	private final ExitFacts facts;
+
+	private final Set<Thread> interruptedTasks = new HashSet<>();
+
+	private final Set<BeanCall> reportedCalls = ConcurrentHashMap.newKeySet();
+
+	private final Map<BeanCall, Long> blockedSince = new ConcurrentHashMap<>();
+
+	private SpringClose.@Nullable Work interruptedStage;
+
+	private long lastInterrupt;
+
+	/**
+	 * The executor that is being destroyed, if it interrupts its tasks after a period.
+	 */
+	private volatile @Nullable Expiring expiring;
+
+	private volatile List<WorkItem> lastBeforeExpiry = List.of();
+
+	private volatile boolean requestsAreBlocked;
+
+	private volatile boolean bootsHookIsFreed;
+
+	private volatile long nextCheck;
+
+	public Cancellation(WorkInFlight work, ContextClose close, BeanCalls calls, ServerStop server, ExitFacts facts) {
+		this.work = work;
+		this.close = close;
+		this.calls = calls;
+		this.server = server;
+		this.facts = facts;
+	}
+
+	@Override
+	public void cancelTasks(WaitLimits limits) {
+		Map<TrackedSource, List<Thread>> threads = new HashMap<>();
+		List<TaskQueue> emptied = new ArrayList<>();
+		for (TrackedSource bean : this.work.beans()) {
+			if (limits.hooksFollow() && isInTheWayOfHooks(bean)) {
+				bean.queue().ifPresent(emptied::add);
+				bean.queue().ifPresent(TaskQueue::drop);
+				threads.put(bean, allTasks(bean));
+			}
+			else if (bean.isAboutToInterrupt()) {
+				threads.put(bean, tasksThatTheBeanWouldInterrupt(bean));
+			}
+		}
+		threads.replaceAll((bean, found) -> found.stream().filter(this.interruptedTasks::add).toList());
+		threads.values().forEach((found) -> found.forEach(Thread::interrupt));
+		// Of a short reserve, the hooks keep four fifths.
+		long until = Nanos.now() + Math.min(Waits.CLEANUP_WAIT.toNanos(),
+				(limits.deadline() != Nanos.NEVER) ? (limits.deadline() - limits.reserve()) / 5 : Nanos.NEVER);
+		threads.forEach((bean, found) -> awaitEnd(bean, Set.copyOf(found), until));
+		// A task may have handed another on as it unwound.
+		emptied.forEach(TaskQueue::drop);
+		threads.keySet().forEach((bean) -> bean.update(this.work.snapshot()));
+	}
+
+	/** The background wait drops nothing when it runs out by itself. */
+	private boolean isInTheWayOfHooks(TrackedSource bean) {
+		if (!bean.askExecutor((executor) -> bean.policy().ending() != ShutdownPolicy.Ending.CANCELS, false)) {
+			return false;
+		}
+		WorkSnapshot snapshot = this.work.snapshot();
+		List<WorkItem> items = bean.abandoned(snapshot);
+		return !items.isEmpty() && (bean.wasCutByDeadline() || snapshot.hasAny(items, WorkKind::isAwaitedInFull));
+	}
+
+	private List<Thread> allTasks(TrackedSource bean) {
+		WorkSnapshot snapshot = this.work.snapshot();
+		List<WorkItem> items = bean.items(snapshot).stream().filter((item) -> !snapshot.waitsForTheExit(item)).toList();
+		return threadsOf(snapshot.only(items, (kind) -> kind != WorkKind.LOOP)).toList();
+	}
+
+	/**
+	 * A task that its executor is going to interrupt unwinds better now, while the
+	 * clients still run: it may have a lock to give back. That leaves out a task from the
+	 * start, which may be a loop that a destroy method ends.
+	 */
+	private List<Thread> tasksThatTheBeanWouldInterrupt(TrackedSource bean) {
+		WorkSnapshot snapshot = this.work.snapshot();
+		List<WorkItem> items = bean.abandoned(snapshot);
+		// A freed thread would begin a queued task, only to be cut off too.
+		if (items.stream().anyMatch((item) -> item.role() == WorkItem.Role.QUEUED_TASKS)) {
+			return List.of();
+		}
+		return threadsOf(snapshot.only(items, (kind) -> kind == WorkKind.KNOWN_WORK || kind == WorkKind.TASK))
+			.filter((thread) -> bean.askExecutor((executor) -> executor.interrupts(thread), false))
+			.toList();
+	}
+
+	private static Stream<Thread> threadsOf(List<WorkItem> items) {
+		return items.stream().flatMap((item) -> Stream.ofNullable(item.thread()));
+	}
+
+	private void awaitEnd(TrackedSource bean, Set<Thread> threads, long until) {
+		Threads.await(
+				() -> threads.isEmpty() || threadsOf(bean.items(this.work.snapshot())).noneMatch(threads::contains),
+				until);
+	}
+
+	@Override
+	public synchronized void interruptClose(SpringClose.Work stage, long pause, Runnable beforeFirst) {
+		long now = Nanos.now();
+		if (!hasInterrupted(stage)) {
+			this.interruptedStage = stage;
+			List<WorkItem> awaited = this.close.awaited();
+			if (this.calls.open().isEmpty()) {
+				this.facts.table().work().left(new AbandonedWork(awaited, List.of(), List.of()), WaitSettings.DEADLINE);
+			}
+			this.facts.stuck("The deadline is near, so the hooks run regardless and Spring is interrupted", awaited);
+			beforeFirst.run();
+		}
+		else if (stage.towards() == Stage.DESTROYED && now < this.lastInterrupt + pause) {
+			return; // A bean that is being destroyed may be saving data.
+		}
+		this.lastInterrupt = now;
+		if (stage.equals(this.close.work())) {
+			giveUpOnOpenCalls(WaitSettings.DEADLINE);
+		}
+		this.close.ifStillAt(stage, Thread::interrupt);
+	}
+
+	@Override
+	public synchronized boolean hasInterrupted(SpringClose.Work stage) {
+		return stage.equals(this.interruptedStage);
+	}
+
+	@Override
+	public void phaseTimedOut() {
+		giveUpOnOpenCalls(WaitSettings.PHASE_TIMEOUT);
+	}
+
+	/** Reports a bean's tasks or requests where they are known, and else the bean. */
+	private void giveUpOnOpenCalls(String setting) {
+		for (BeanCall call : this.calls.open()) {
+			List<WorkItem> items = this.work.openWorkOf(call.bean);
+			this.server.gaveUpOn(call.bean);
+			this.work.sourceOf(call.bean).ifPresent((source) -> giveUp(source, items, setting));
+			if (this.reportedCalls.add(call) && items.isEmpty()) {
+				this.facts.table().work().cut(call.describe().toString(), setting);
+			}
+			if (call.awaitsCallback()) {
+				call.end(Timeline.Outcome.OVERRAN);
+			}
+		}
+	}
+
+	private void giveUp(TrackedSource source, List<WorkItem> items, String setting) {
+		this.facts.table().work().left(source.giveUp(items, this.work.snapshot(), setting), setting);
+	}
+
+	/** A destroyed executor drops its tasks: at once, or after its own wait. */
+	@Override
+	public Runnable destructionBegins(String bean) {
+		TrackedSource source = this.work.sourceOf(bean).filter((found) -> found.policy().isOfTasks()).orElse(null);
+		if (source == null || !source.policy().waitsByItself()) {
+			Optional.ofNullable(source).ifPresent(this::giveUpUnlessItEndsNow);
+			return () -> {
+			};
+		}
+		long timeout = Nanos.in(source.periodLeft());
+		this.lastBeforeExpiry = List.of();
+		if (source.policy().ending() == ShutdownPolicy.Ending.INTERRUPTS_LAST) {
+			this.expiring = new Expiring(source, timeout);
+			watchExpiringExecutor(this.work.snapshot());
+		}
+		return () -> {
+			this.expiring = null;
+			if (!giveUpUnlessItEndsNow(source) && Nanos.now() >= timeout - Waits.POLL_INTERVAL.toNanos()) {
+				giveUp(source, this.lastBeforeExpiry, source.policy().setting());
+			}
+		};
+	}
+
+	/** Tasks that the bean interrupts as its period ends are gone before it returns. */
+	private void watchExpiringExecutor(WorkSnapshot snapshot) {
+		Expiring bean = this.expiring;
+		if (bean != null) {
+			List<WorkItem> items = bean.source().openWithoutLoops(snapshot);
+			if (Nanos.now() < bean.timeout()) {
+				this.lastBeforeExpiry = items;
+			}
+		}
+	}
+
+	/** Tells whether there was anything to give up on. */
+	private boolean giveUpUnlessItEndsNow(TrackedSource source) {
+		if (Threads.await(() -> source.openWithoutLoops(this.work.snapshot()).isEmpty(), Nanos.in(Waits.SHORT_WAIT))) {
+			return false;
+		}
+		giveUp(source, source.open(this.work.snapshot()), source.policy().setting());
+		return true;
+	}
+
+	@Override
+	public void skipBlockedWaits() {
+		List<BeanCall> open = this.calls.open();
+		if (!open.isEmpty()) {
+			this.calls.checkLateEndings();
+		}
+		if (Nanos.now() >= this.nextCheck) {
+			WorkSnapshot snapshot = this.work.snapshot();
+			watchExpiringExecutor(snapshot);
+			open.stream().filter((call) -> isBlocked(call, snapshot)).forEach(this::skip);
+			this.nextCheck = snapshot.next(Duration.ZERO);
+		}
+		if (!this.bootsHookIsFreed && this.close.isLostInSystemExit()) {
+			// Boot's hook would wait ten minutes for that close.
+			this.bootsHookIsFreed = true;
+			Threads.all().stream().filter(SpringInternals::isBootsShutdownHook).forEach(Thread::interrupt);
+		}
+		// The server waits for its threads again when it is destroyed, last of all.
+		SpringClose.Work stage = this.requestsAreBlocked ? this.close.work() : null;
+		if (stage != null && stage.towards() == Stage.CLOSED
+				&& (!this.close.isCalledByOtherCode() || SpringInternals.isBootsShutdownHook(stage.thread()))) {
+			stage.thread().interrupt();
+		}
+	}
+
+	/**
+	 * A bean's last work must have been waiting for the exit for a while, since a reply
+	 * that has just ended may still be on its way out.
+	 */
+	private boolean isBlocked(BeanCall call, WorkSnapshot snapshot) {
+		if (this.requestsAreBlocked
+				&& (call.bean.equals(SpringInternals.WEB_SERVER) || call.bean.equals(SpringInternals.EVENT_LOOPS))) {
+			return true;
+		}
+		Optional<TrackedSource> source = this.work.sourceOf(call.bean);
+		source.ifPresent((found) -> found.update(snapshot));
+		if (source.filter((found) -> found.isBlocked(snapshot)).isEmpty()) {
+			this.blockedSince.remove(call);
+			return false;
+		}
+		return Nanos.now() >= Nanos.plus(this.blockedSince.computeIfAbsent(call, (key) -> Nanos.now()),
+				Waits.SHORT_WAIT);
+	}
+
+	private void skip(BeanCall call) {
+		this.requestsAreBlocked |= call.bean.equals(SpringInternals.WEB_SERVER_DRAIN);
+		if (!call.ifInside(Thread::interrupt)) {
+			Threads.startDaemon("atexit-call", () -> {
+				this.server.drainedBy(call.bean).ifPresent(WebServerWork::abandon);
+				call.stopped();
+			});
+		}
+	}
+
+	private record Expiring(TrackedSource source, long timeout) {
+
+	}
+
+}

@@ -1,0 +1,81 @@
+package dev.atexit.internal.web;
+
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Set;
+
+import dev.atexit.internal.outcome.LostWork;
+import dev.atexit.internal.support.Nanos;
+import dev.atexit.internal.support.Threads;
+import dev.atexit.internal.work.WaitSettings;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Ends the event streams and WebSockets that hold up the drain, and counts them. A stream
+ * that answers another method than GET is more likely a reply, so it gets longer, and is
+ * lost work if it has to be ended.
+ */
+public final class OpenStreams {
+
+	private final @Nullable Duration endAfter;
+
+	private final Duration extraForReplies;
+
+	private final LostWork lost;
+
+	private volatile long end = Nanos.NEVER;
+
+	/**
+	 * Creates those of one server.
+	 * @param endAfter how far into the drain they are ended; null for never
+	 */
+	public OpenStreams(@Nullable Duration endAfter, Duration extraForReplies, LostWork lost) {
+		this.endAfter = endAfter;
+		this.extraForReplies = extraForReplies;
+		this.lost = lost;
+	}
+
+	boolean areEnded() {
+		return this.endAfter != null;
+	}
+
+	void drainBegins() {
+		this.end = (this.endAfter != null) ? Nanos.in(this.endAfter) : Nanos.NEVER;
+	}
+
+	void endIfDue(Set<Request> open) {
+		long now = Nanos.now();
+		if (now < this.end) {
+			return;
+		}
+		boolean repliesToo = now >= Nanos.plus(this.end, this.extraForReplies);
+		List<Request> streams = new ArrayList<>();
+		Request.forEach(open, (request) -> {
+			if ((repliesToo || request.isEndless()) && request.claimEnd()) {
+				streams.add(request);
+				if (!request.isEndless()) {
+					this.lost.notFinished(List.of(request.describe()), WaitSettings.BACKGROUND_WAIT);
+				}
+			}
+		});
+		if (!streams.isEmpty()) {
+			this.lost.streamsEnded(streams.size());
+			Threads.startDaemon("atexit-streams", () -> Request.forEach(streams, Request::endStream));
+		}
+	}
+
+	/** Counts those that the server's stop breaks off. */
+	void countTheRest(Set<Request> open) {
+		Request.forEach(open, (request) -> {
+			if (request.isEndless() && request.claimEnd()) {
+				this.lost.streamsEnded(1);
+				if (this.end == Nanos.NEVER) {
+					this.lost.advise("Event streams or WebSockets were still open when the web server stopped. "
+							+ "Set atexit.streams.end-after=500ms to end them early, as complete replies");
+				}
+			}
+		});
+	}
+
+}
