@@ -140,7 +140,7 @@ class ConnectionTests extends ChildJvmSupport {
 					HttpResponse.BodyHandlers.ofString())
 			.thenApply(HttpResponse::statusCode);
 		child.awaitSaid("open").signal("TERM").endsWith(143, "open");
-		assertThat(child.output()).contains("a clean exit", "1 stream");
+		assertThat(child.output()).contains("a clean exit", "1 open stream was ended");
 		if (ended) {
 			assertThat(end.get()).isEqualTo(reactive ? 1001 : 200);
 			assertThat(child.output()).doesNotContain(" ERROR ");

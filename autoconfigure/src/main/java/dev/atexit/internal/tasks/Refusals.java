@@ -51,7 +51,7 @@ final class Refusals implements WorkSource {
 
 	@Override
 	public void exiting(Set<ExitNotice> notices) {
-		for (String bean : this.pools.keySet()) {
+		for (String bean : List.copyOf(this.pools.keySet())) {
 			for (ThreadPoolExecutor pool : Objects.requireNonNullElse(this.pools.remove(bean),
 					List.<ThreadPoolExecutor>of())) {
 				pool.setRejectedExecutionHandler(counting(bean, pool.getRejectedExecutionHandler()));

@@ -21,6 +21,7 @@ final class JettyConnections {
 	 * Sends GOAWAY on each HTTP/2 connection, whose open streams go on. Boot shuts down
 	 * the connectors alone, while the parts that hold those connections are inside them.
 	 */
+	@SuppressWarnings("FutureReturnValueIgnored")
 	static void goAway(ApplicationContext context) {
 		BeanWrapper getters = new BeanWrapperImpl(context);
 		if (getters.isReadableProperty(SERVER) && getters.getPropertyValue(SERVER) instanceof Server server) {
