@@ -2,8 +2,8 @@ package dev.atexit;
 
 /**
  * Ends the application; inject it as a bean. Any thread may call it at any time, also
- * during the start and from a hook. A code outside 0 to 255 becomes 255, and a reason is
- * cut at 1000 characters.
+ * during the start and from a hook. An exit code outside 0 to 255 becomes 255, and a
+ * reason is cut at 1000 characters.
  * <p>
  * Where the process is not the application's own (a test, a WAR), these methods close the
  * application context and leave the JVM running.
@@ -11,8 +11,8 @@ package dev.atexit;
 public interface ApplicationExit {
 
 	/**
-	 * Begins an orderly exit, or joins the one under way, and returns. Of all the codes
-	 * requested, the first that is not zero counts.
+	 * Begins an orderly exit, or joins the one under way, and returns. Of all the exit
+	 * codes requested, the first that is not zero counts.
 	 */
 	void requestExit(int code, String reason);
 

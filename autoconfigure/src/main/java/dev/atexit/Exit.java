@@ -9,8 +9,8 @@ public interface Exit {
 	ExitCause cause();
 
 	/**
-	 * Returns the status as known so far; a later request, generator or failed hook may
-	 * change it. The argument of a {@link System#exit} call is never known.
+	 * Returns the exit code as known so far; a later request, generator or failed hook
+	 * may change it. The argument of a {@link System#exit} call is never known.
 	 */
 	int code();
 

@@ -12,7 +12,10 @@ public enum ExitCause {
 	/** SIGTERM, SIGINT or SIGHUP. */
 	SIGNAL,
 
-	/** The last non-daemon thread ended. */
+	/**
+	 * The last non-daemon thread ended, or {@code atexit.exit-on} ended the application
+	 * because its runners were done or its standard input was closed.
+	 */
 	COMPLETED,
 
 	/** The start failed, or the last non-daemon thread ended after {@code main} threw. */

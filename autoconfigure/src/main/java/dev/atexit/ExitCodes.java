@@ -1,15 +1,15 @@
 package dev.atexit;
 
-/** Named exit statuses. Those from 64 to 78 are the ones of BSD's {@code sysexits.h}. */
+/** Named exit codes. Those from 64 to 78 are the ones of BSD's {@code sysexits.h}. */
 public final class ExitCodes {
 
 	/** All went well. */
 	public static final int SUCCESS = 0;
 
-	/** A failure that has no code of its own. */
+	/** A failure that has no exit code of its own. */
 	public static final int FAILURE = 1;
 
-	/** The default status of an abort. */
+	/** The default exit code of an abort. */
 	public static final int ABORT = 3;
 
 	/** The command line was wrong. */
@@ -63,10 +63,10 @@ public final class ExitCodes {
 	/** The deadline passed. */
 	public static final int DEADLINE_PASSED = 124;
 
-	/** A signal's status is this plus its number. */
+	/** A signal's exit code is this plus its number. */
 	public static final int SIGNAL_BASE = 128;
 
-	/** Stands in for a code outside 0 to 255. */
+	/** Stands in for an exit code outside 0 to 255. */
 	public static final int OUT_OF_RANGE = 255;
 
 	private ExitCodes() {

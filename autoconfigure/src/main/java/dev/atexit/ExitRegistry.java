@@ -6,9 +6,10 @@ import java.util.Optional;
  * The hooks of one application context; inject it as a bean. It is thread-safe, and may
  * be called from a running hook.
  * <p>
- * Within a phase hooks run by order, and equals last in, first out. A hook registered
- * twice runs twice. One registered during an exit runs next among its equals, in the
- * current phase if its own has passed. A call that throws has changed nothing.
+ * Within a phase hooks run by order, and hooks of equal order run last in, first out. A
+ * hook registered twice runs twice. One registered during an exit runs next among the
+ * hooks of its order, in the current phase if its own has passed. A call that throws has
+ * changed nothing.
  */
 public interface ExitRegistry {
 

@@ -20,7 +20,9 @@ public class ExitRequestedException extends RuntimeException {
 		this.reason = reason;
 	}
 
-	/** Returns the code that the caller asked for. The final status may differ. */
+	/**
+	 * Returns the exit code that the caller asked for. The final exit code may differ.
+	 */
 	public int getCode() {
 		return this.code;
 	}

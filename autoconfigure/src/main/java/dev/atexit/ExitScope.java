@@ -21,9 +21,8 @@ public interface ExitScope extends AutoCloseable {
 	/**
 	 * Runs this scope's pending hooks, by phase and order, and waits for them. They run
 	 * on another thread, so outside the caller's transaction and locks. A failure is
-	 * logged, not thrown, and does not change the exit status. A second call does
-	 * nothing. If an exit is running one of this scope's hooks, the rest are left to that
-	 * exit.
+	 * logged, not thrown, and does not change the exit code. A second call does nothing.
+	 * If an exit is running one of this scope's hooks, the rest are left to that exit.
 	 */
 	@Override
 	void close();

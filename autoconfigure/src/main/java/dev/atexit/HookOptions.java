@@ -47,7 +47,10 @@ public final class HookOptions {
 		return new HookOptions(phase, this.order, this.timeout, this.concurrent, this.after);
 	}
 
-	/** Sets the order within the phase: lowest first, and equals last in, first out. */
+	/**
+	 * Sets the order within the phase: lowest first, and hooks of equal order last in,
+	 * first out.
+	 */
 	public HookOptions order(int order) {
 		return new HookOptions(this.phase, order, this.timeout, this.concurrent, this.after);
 	}

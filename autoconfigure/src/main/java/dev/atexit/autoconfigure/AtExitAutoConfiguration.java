@@ -40,7 +40,7 @@ public final class AtExitAutoConfiguration {
 		return (name, definition, type) -> HookBeanPostProcessor.isNeededAtExit(type);
 	}
 
-	/** Like {@code applicationExit}, it has a name that a bean of the user's may have. */
+	/** Backs off if the user has a bean of this name, as {@code applicationExit} does. */
 	@Bean
 	@ConditionalOnMissingBean(name = "exitRegistry", search = SearchStrategy.CURRENT)
 	static ExitRegistry exitRegistry(ExitAssembly atExitRuntime) {
@@ -69,7 +69,11 @@ public final class AtExitAutoConfiguration {
 		return atExitRuntime.statusSoFar;
 	}
 
-	/** Boot asks unordered generators in the order of their definitions. */
+	/**
+	 * Moves the starter's exit code generator to the end of the bean definitions, so that
+	 * Boot asks it last. Boot asks unordered generators in the order of their
+	 * definitions.
+	 */
 	@Bean
 	@Role(BeanDefinition.ROLE_INFRASTRUCTURE)
 	static BeanFactoryPostProcessor atExitStatusComesLast() {
@@ -82,7 +86,10 @@ public final class AtExitAutoConfiguration {
 		};
 	}
 
-	/** No candidate for injection, or Spring Batch would leave out its own generator. */
+	/**
+	 * It is not a default candidate, since Spring Batch's auto-configuration would
+	 * otherwise leave out its own exit code generator.
+	 */
 	@Bean(defaultCandidate = false)
 	static RequestedCode atExitCodeBridge(ExitAssembly atExitRuntime) {
 		return new RequestedCode(atExitRuntime.owner.exit.coordinator.table());

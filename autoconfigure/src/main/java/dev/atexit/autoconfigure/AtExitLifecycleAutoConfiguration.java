@@ -16,8 +16,9 @@ import org.springframework.context.support.DefaultLifecycleProcessor;
 import org.springframework.core.Ordered;
 
 /**
- * Provides the lifecycle processor that reports slow stops and phase timeouts. It comes
- * last of all that is ahead of Boot's, so it takes the place of no library's.
+ * Provides the lifecycle processor that reports slow stops and phase timeouts. It is
+ * ordered as late as possible, but before Boot's own, so that it replaces Boot's
+ * processor and never a library's.
  */
 @AutoConfiguration(after = AtExitAutoConfiguration.class, before = LifecycleAutoConfiguration.class)
 @AutoConfigureOrder(Ordered.LOWEST_PRECEDENCE)

@@ -85,7 +85,7 @@ record AtExitProperties(@DefaultValue("true") boolean enabled, @DefaultValue("" 
 	/**
 	 * Signals.
 	 *
-	 * @param exitCode Status of a clean exit on a signal. When not set, 128 plus the
+	 * @param exitCode Exit code of a clean exit on a signal. When not set, 128 plus the
 	 * signal's number.
 	 */
 	record Signal(@Nullable Integer exitCode) {
@@ -95,7 +95,7 @@ record AtExitProperties(@DefaultValue("true") boolean enabled, @DefaultValue("" 
 	/**
 	 * Abort.
 	 *
-	 * @param exitCode Status of an abort for which no handler returns one.
+	 * @param exitCode Exit code of an abort for which no handler returns one.
 	 * @param timeout Time that all abort handlers together may take. Zero for no limit.
 	 * @param writeMessage Whether to write the reason to standard error.
 	 * @param reportDirectory Directory for a crash report. None is written when not set.

@@ -86,7 +86,10 @@ final class ExitAssembly {
 
 	final ExitParts exit;
 
-	/** The nearest ancestor that owns the process, or else this. It decides every end. */
+	/**
+	 * The nearest ancestor that owns the process, or else this. Exit requests and aborts
+	 * go to that application.
+	 */
 	final ExitAssembly owner;
 
 	final RefreshGuard refresh;
@@ -165,15 +168,16 @@ final class ExitAssembly {
 	private void install(ConfigurableApplicationContext context) {
 		new LoopEntries(this.settings.loops(), context.getClassLoader()).warnings().forEach(this.warnings);
 		this.refresh.markEndOfDestruction(this.beanCalls);
-		// Beside an application that goes on, a busy thread may be the other's.
+		// If another application in this JVM keeps running, a busy thread may belong to
+		// that one, so the JVM's threads are not awaited then.
 		JvmProcess jvm = this.process;
 		ExitStateMachine state = this.exit.coordinator.state();
 		this.work.otherThreads().includeIf(() -> jvm.isOwned() && (!jvm.isShared() || !state.is(ExitState.CLOSING)));
 		this.triggers.install(this.settings.abortOnUncaught());
 		if (this.settings.endStreamsAfter() != null
 				&& System.getProperty("reactor.netty.ioShutdownQuietPeriod") == null) {
-			// Reactor idles for 2 s after it has closed its connections. As the last
-			// source, this yields to the user's.
+			// Reactor idles for 2 s after it has closed its connections. This property
+			// source comes last, so the user's own setting wins.
 			context.getEnvironment()
 				.getPropertySources()
 				.addLast(new MapPropertySource("dev.atexit.defaults",

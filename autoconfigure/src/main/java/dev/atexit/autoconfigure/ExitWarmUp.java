@@ -15,9 +15,9 @@ import dev.atexit.internal.jvm.JvmProcess;
 import dev.atexit.internal.report.ExitLog;
 
 /**
- * Takes an exit of throwaway parts, soon after the start. An exit runs once, so loading
- * and linking its code is otherwise a good part of its time. It touches no bean, no log
- * and nothing of the process.
+ * Runs a dummy exit on throwaway objects, soon after the start. An exit runs once, so
+ * loading and linking its code is otherwise a good part of its time. It touches no bean,
+ * no log and nothing of the process.
  */
 final class ExitWarmUp {
 
@@ -43,7 +43,7 @@ final class ExitWarmUp {
 			thread.start();
 		}
 		catch (OutOfMemoryError | IllegalThreadStateException ex) {
-			// No thread is to be had, which is no reason to fail the start.
+			// No thread can be started, which is no reason to fail the start.
 		}
 	}
 

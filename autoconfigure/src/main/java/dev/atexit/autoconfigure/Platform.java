@@ -13,8 +13,9 @@ import org.springframework.boot.cloud.CloudPlatform;
 import org.springframework.core.env.Environment;
 
 /**
- * What runs the process, as far as its variables tell, and when that kills by default.
- * Where the variables of several are set, the first wins, since it kills soonest.
+ * The platform that runs the process, as far as the environment variables tell, and how
+ * long after SIGTERM it kills the process by default. If the variables of several
+ * platforms are set, the first one listed here wins, since it kills soonest.
  */
 @SuppressWarnings("ImmutableEnumChecker")
 enum Platform {
@@ -33,7 +34,10 @@ enum Platform {
 
 	final Supervisor supervisor;
 
-	/** What moves the kill; null where the deadline has to move instead. */
+	/**
+	 * The platform's setting that delays the kill; null where the advice is to set {@code
+	 * atexit.deadline} instead.
+	 */
 	private final @Nullable String setting;
 
 	private final List<String> variables;
@@ -50,7 +54,8 @@ enum Platform {
 
 	private boolean isActive(Environment environment) {
 		return switch (this) {
-			// Boot takes any pair such as PAY_SERVICE_HOST and PAY_SERVICE_PORT for it.
+			// Boot alone would take any pair of variables such as PAY_SERVICE_HOST and
+			// PAY_SERVICE_PORT for a sign of Kubernetes.
 			case KUBERNETES -> CloudPlatform.KUBERNETES.isEnforced(environment)
 					|| (hasVariable(environment) && CloudPlatform.KUBERNETES.isActive(environment));
 			// Knative sets Cloud Run's variables in a pod of Kubernetes.

@@ -31,7 +31,10 @@ import org.springframework.scheduling.annotation.SchedulingConfigurer;
 @Role(BeanDefinition.ROLE_INFRASTRUCTURE)
 class PostProcessorConfiguration extends ApplicationObjectSupport {
 
-	/** It comes too early for a properties bean. */
+	/**
+	 * Reads the properties itself, since it is created before a properties bean could be
+	 * bound.
+	 */
 	@Bean(ExitAssembly.BEAN_NAME)
 	@Role(BeanDefinition.ROLE_INFRASTRUCTURE)
 	ExitAssembly atExitRuntime() {

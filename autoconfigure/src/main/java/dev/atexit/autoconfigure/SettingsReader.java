@@ -41,7 +41,8 @@ import org.springframework.util.StringUtils;
 
 /**
  * Reads the properties, and refuses a bad value with its name and what to use instead. It
- * binds one value at a time, which costs a start a fraction of binding an object.
+ * binds one value at a time, which is much faster at start-up than binding a whole
+ * object.
  */
 final class SettingsReader {
 

@@ -82,12 +82,13 @@ record WhenReady(ConfigurableApplicationContext context, ExitSettings settings, 
 					this.work.noteWorkOfTheStart(() -> afterTheStart(startingThread));
 				}
 				catch (InterruptedException | OutOfMemoryError | IllegalStateException ex) {
-					// The exit ends the start itself, and then takes more work for loops.
+					// The exit then notes the end of the start itself, and so takes more
+					// work for loops than it otherwise would.
 				}
 			});
 		}
 		catch (OutOfMemoryError ex) {
-			// No thread is to be had, which is no reason to fail the start.
+			// No thread can be started, which is no reason to fail the start.
 		}
 	}
 

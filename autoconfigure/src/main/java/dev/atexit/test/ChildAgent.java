@@ -72,7 +72,7 @@ final class ChildAgent {
 			return ProcessHandle.current().parent().filter((parent) -> parent.pid() == pid).isPresent();
 		}
 		catch (OutOfMemoryError ex) {
-			return true; // The next look may find memory again.
+			return true; // The next check may find memory again.
 		}
 	}
 

@@ -68,7 +68,7 @@ final class ChildListener implements ApplicationListener<ApplicationEvent> {
 			System.setProperty("management.server.port", "0");
 			System.setProperty("management.server.address", "127.0.0.1");
 		}
-		// A test that runs in a pod has no business with the pod's termination message.
+		// A test that runs in a pod must not write the pod's termination message.
 		if (!environment.containsProperty("atexit.report.termination-log")) {
 			System.setProperty("atexit.report.termination-log", "");
 		}

@@ -96,9 +96,9 @@ public final class LaunchedApplication implements AutoCloseable {
 
 	/**
 	 * Sends SIGTERM, and waits for the end of the process. If that has not come after the
-	 * grace period, it sends SIGKILL, as Kubernetes does. The outcome then has the status
-	 * 137, is not clean, and says what the exit was waiting for. For an application that
-	 * has ended already, it returns the outcome of that end.
+	 * grace period, it sends SIGKILL, as Kubernetes does. The outcome then has the exit
+	 * code 137, is not clean, and says what the exit was waiting for. For an application
+	 * that has ended already, it returns the outcome of that end.
 	 * @throws UnsupportedOperationException where there is no SIGTERM, as on Windows
 	 * @throws IllegalStateException if it was closed before
 	 */

@@ -1,6 +1,9 @@
 package dev.atexit.internal.abort;
 
-/** What an abort does to the process. One that it does not own, it never ends. */
+/**
+ * What an abort does to the process. It never ends a process that the application does
+ * not own.
+ */
 public interface Halting {
 
 	/** Tells whether the application may end this process. */

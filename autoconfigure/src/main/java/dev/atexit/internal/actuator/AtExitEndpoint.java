@@ -115,7 +115,8 @@ public class AtExitEndpoint {
 	/**
 	 * The times that bound an exit.
 	 *
-	 * @param deadline when the hooks must have had their turn, set or not
+	 * @param deadline when the hooks must have run, whether or not the user has set a
+	 * deadline
 	 * @param deadlineIsSet whether {@code atexit.deadline} is set
 	 * @param haltAfter when the process is halted
 	 */

@@ -90,7 +90,10 @@ public final class HookBeanPostProcessor implements BeanPostProcessor, PriorityO
 		return bean;
 	}
 
-	/** Picks up what passed no post-processor, or was never asked for. */
+	/**
+	 * Registers the hooks of beans that no post-processor has seen, or that nothing has
+	 * caused to be created yet.
+	 */
 	@Override
 	public void afterSingletonsInstantiated() {
 		for (Class<?> type : List.of(ExitHook.class, AbortHandler.class)) {
@@ -175,8 +178,8 @@ public final class HookBeanPostProcessor implements BeanPostProcessor, PriorityO
 
 	/**
 	 * Finds the nearest hooks of this phase and order among the beans that one depends
-	 * on. Those further down wait for these. A declared phase or order outranks the bean
-	 * graph.
+	 * on. The hooks of more distant dependencies already wait for these. A declared phase
+	 * or order outranks the bean graph.
 	 * @return false if a circular reference has left some bean without its hooks so far
 	 */
 	private boolean findHooksBelow(String name, String rank, List<ExitRegistration> hooks) {

@@ -65,7 +65,8 @@ final class HookDeclaration {
 	}
 
 	/**
-	 * What Spring puts in the place of a null from a {@code @Bean} method equals null.
+	 * Tells whether the {@code @Bean} method returned null. Spring then stores a
+	 * placeholder, which equals null.
 	 */
 	@SuppressWarnings("EqualsNull")
 	private boolean isNull() {

@@ -93,7 +93,10 @@ final class HookMethods {
 		return !type.getName().startsWith("java.") && !isSprings(type) && MENTIONS_AT_EXIT.get(type);
 	}
 
-	/** The package alone does not tell: PetClinic's is below Spring's too. */
+	/**
+	 * Tells whether a class is part of Spring or Boot. The package name is not enough,
+	 * since an application such as PetClinic is in {@code org.springframework} too.
+	 */
 	private static boolean isSprings(Class<?> type) {
 		String version = type.getName().startsWith("org.springframework.")
 				? type.getPackage().getImplementationVersion() : null;

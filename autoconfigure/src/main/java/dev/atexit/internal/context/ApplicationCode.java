@@ -24,8 +24,9 @@ import org.springframework.core.task.TaskDecorator;
 import org.springframework.util.function.SingletonSupplier;
 
 /**
- * Tells the application's classes from those of its libraries. They are in a package that
- * Boot scans, in a directory, or in a jar with the main class or a scanned bean.
+ * Tells the application's classes from those of its libraries. The application's classes
+ * are in a package that Boot scans, in a directory, or in a jar with the main class or a
+ * scanned bean.
  */
 public final class ApplicationCode {
 
@@ -56,7 +57,7 @@ public final class ApplicationCode {
 	}
 
 	boolean includes(String className) {
-		// A proxy or a lambda goes by the class that it was made for.
+		// A proxy or a lambda counts as the class that it was made for.
 		int generated = className.indexOf("$$");
 		String name = (generated > 0) ? className.substring(0, generated) : className;
 		Boolean known = this.classes.get(name);

@@ -61,7 +61,8 @@ public final class BeanCalls {
 		this.stopped.add(bean);
 		this.work.announce(ExitNotice.CLOSING);
 		this.server.stopBegins(bean);
-		// Spring's wait for a pool begins here, so what it takes from now on came later.
+		// Spring's wait for a pool begins here, so tasks that the pool accepts from now
+		// on count as later tasks.
 		this.work.sourceOf(bean).ifPresent(TrackedSource::markAccepted);
 		return begin(new BeanCall("the stop", bean, callback, this::ended));
 	}
@@ -75,7 +76,10 @@ public final class BeanCalls {
 		Objects.requireNonNull(this.listener).phaseTimedOut();
 	}
 
-	/** Spring tells only of each one's beginning, so that ends the one before. */
+	/**
+	 * Called when Spring begins to destroy a bean. Spring gives no notice when a
+	 * destruction ends, so this also ends the previous one.
+	 */
 	void beginDestruction(String bean) {
 		endDestruction();
 		BeanCall call = begin(new BeanCall("the destruction", bean, null, this::ended));

@@ -96,16 +96,20 @@ public final class Cancellation implements Canceller, BeanCalls.Listener {
 		}
 		threads.replaceAll((bean, found) -> found.stream().filter(this.interruptedTasks::add).toList());
 		threads.values().forEach((found) -> found.forEach(Thread::interrupt));
-		// Of a short reserve, the hooks keep four fifths.
+		// The interrupted tasks get a fifth of the reserve at most, so that the hooks
+		// keep the rest.
 		long until = Nanos.now() + Math.min(Waits.CLEANUP_WAIT.toNanos(),
 				(limits.deadline() != Nanos.NEVER) ? (limits.deadline() - limits.reserve()) / 5 : Nanos.NEVER);
 		threads.forEach((bean, found) -> awaitEnd(bean, Set.copyOf(found), until));
-		// A task may have handed another on as it unwound.
+		// An interrupted task may have submitted another one as it ended.
 		emptied.forEach(TaskQueue::drop);
 		threads.keySet().forEach((bean) -> bean.update(this.work.snapshot()));
 	}
 
-	/** The background wait drops nothing when it runs out by itself. */
+	/**
+	 * Tells whether an executor's tasks have to be dropped and interrupted before the
+	 * hooks run. That is not so if only the background wait has run out.
+	 */
 	private boolean isInTheWayOfHooks(TrackedSource bean) {
 		if (!bean.askExecutor((executor) -> bean.policy().ending() != ShutdownPolicy.Ending.CANCELS, false)) {
 			return false;
@@ -122,9 +126,10 @@ public final class Cancellation implements Canceller, BeanCalls.Listener {
 	}
 
 	/**
-	 * A task that its executor is going to interrupt unwinds better now, while the
-	 * clients still run: it may have a lock to give back. That leaves out a task from the
-	 * start, which may be a loop that a destroy method ends.
+	 * Returns the threads of the tasks that the executor would interrupt when it is
+	 * destroyed. It is better to interrupt them now, while the clients that they use
+	 * still work, since a task may have to release a lock. Tasks from the start are left
+	 * out, since they may be loops that a destroy method ends.
 	 */
 	private List<Thread> tasksThatTheBeanWouldInterrupt(TrackedSource bean) {
 		WorkSnapshot snapshot = this.work.snapshot();
@@ -222,7 +227,11 @@ public final class Cancellation implements Canceller, BeanCalls.Listener {
 		};
 	}
 
-	/** Tasks that the bean interrupts as its period ends are gone before it returns. */
+	/**
+	 * Remembers the tasks that are running just before the executor's period ends. The
+	 * executor then interrupts them, so they are gone by the time its destroy method
+	 * returns, and could not be reported otherwise.
+	 */
 	private void watchExpiringExecutor(WorkSnapshot snapshot) {
 		Expiring bean = this.expiring;
 		if (bean != null) {
@@ -268,8 +277,9 @@ public final class Cancellation implements Canceller, BeanCalls.Listener {
 	}
 
 	/**
-	 * A bean's last work must have been waiting for the exit for a while, since a reply
-	 * that has just ended may still be on its way out.
+	 * Tells whether Spring is waiting in this call for work that can never end, because
+	 * that work waits for the exit. This must have been so for a short while, since the
+	 * reply to another request may still be on its way out.
 	 */
 	private boolean isBlocked(BeanCall call, WorkSnapshot snapshot) {
 		if (this.requestsAreBlocked

@@ -18,10 +18,11 @@ import org.springframework.context.event.ContextClosedEvent;
 import org.springframework.core.Ordered;
 
 /**
- * Makes a trigger of a close or a failed refresh, and holds its thread at each stage.
+ * Turns a close or a failed refresh into a trigger of the exit, and pauses the closing
+ * thread after each stage.
  *
- * @param seesShutdown whether a close during the JVM's shutdown stands for
- * {@code System.exit}; at the end of a test run it stays a plain close, with no delay
+ * @param seesShutdown whether a close during the JVM's shutdown stands for {@code
+ * System.exit}; at the end of a test run it stays a plain close, with no delay
  * @param closeEndsProcess whether {@code atexit.exit-on} has {@code context-closed}
  */
 public record CloseTrigger(ConfigurableApplicationContext context, StartUp startUp, ContextClose close,
@@ -44,9 +45,9 @@ public record CloseTrigger(ConfigurableApplicationContext context, StartUp start
 	}
 
 	/**
-	 * Keeps an ancestor without the starter from destroying its beans under this
-	 * context's hooks. Boot does not wait for a child's close that another thread has
-	 * begun, so this does.
+	 * Keeps an ancestor without the starter from destroying its beans while this
+	 * context's hooks still need them. Boot does not wait for a child's close that
+	 * another thread has begun, so this does.
 	 */
 	public EventRelay listenerFor(ApplicationContext ancestor) {
 		return new EventRelay(Ordered.HIGHEST_PRECEDENCE, (event) -> {

@@ -39,14 +39,20 @@ public final class ContextClose implements SpringClose {
 
 	private final ShutdownCode shutdownCode;
 
-	/** What the closing thread is to run in its pause, until it has. */
+	/**
+	 * The code that the closing thread is to run during its pause; null once it has taken
+	 * it.
+	 */
 	private @Nullable FutureTask<Boolean> pendingCode;
 
 	private Stage allowed = Stage.BEGUN;
 
 	private @Nullable Stage reached;
 
-	/** The thread that was started to call {@code close()}; it may lose to another. */
+	/**
+	 * The thread that was started to call {@code close()}; another thread may get there
+	 * first.
+	 */
 	private @Nullable Thread ownCloser;
 
 	/** The thread that last paused here. */
@@ -242,7 +248,10 @@ public final class ContextClose implements SpringClose {
 		this.frozen = true;
 	}
 
-	/** Tells whether the exit has gone on to close the context under a running start. */
+	/**
+	 * Tells whether the exit has gone on to close the context itself, which may happen
+	 * while the start is still running.
+	 */
 	synchronized boolean wasAskedToClose() {
 		return this.ownCloser != null;
 	}

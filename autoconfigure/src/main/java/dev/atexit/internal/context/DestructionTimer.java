@@ -24,7 +24,10 @@ public final class DestructionTimer implements DestructionAwareBeanPostProcessor
 		return bean;
 	}
 
-	/** Only beans that have a destroy method anyway, so that Spring destroys no more. */
+	/**
+	 * Selects only beans that have a destroy method anyway, so that this post-processor
+	 * adds none to those that Spring destroys.
+	 */
 	@Override
 	public boolean requiresDestruction(Object bean) {
 		return this.beans.hasDestroyMethod(bean);

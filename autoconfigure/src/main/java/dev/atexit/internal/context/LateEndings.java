@@ -11,10 +11,11 @@ import dev.atexit.internal.work.WorkInFlight;
 import dev.atexit.internal.work.WorkSnapshot;
 
 /**
- * Takes work off the list of unfinished work if a stop or a destroy method has waited for
- * it to its end. An interrupt leaves no sure trace, so this asks three things: the
- * closing thread had been in one wait for a while, the work's thread is not marked as
- * interrupted, and that wait did not end on a whole second, as a timeout does.
+ * Takes work off the list of unfinished work if a stop or a destroy method has waited
+ * until that work ended. The work may also have ended because it was interrupted, which
+ * leaves no sure trace. So it counts as finished only if the closing thread had been in
+ * the same wait for a while, the work's thread is not marked as interrupted, and the wait
+ * did not last a whole number of seconds, as one that times out usually does.
  */
 public final class LateEndings {
 
@@ -24,7 +25,7 @@ public final class LateEndings {
 
 	private final LostWork lost;
 
-	/** The threads that were still at their work the last time. */
+	/** The threads that were still at their work at the last check. */
 	private List<Thread> running = List.of();
 
 	/** Where the closing thread is waiting, and since when. */

@@ -10,8 +10,8 @@ import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.core.PriorityOrdered;
 
 /**
- * Ties a refresh to the exit. It ends one that an exit has made pointless; and it marks
- * where the destruction of the beans begins and ends, of which Spring tells nobody.
+ * Cancels the context's refresh once an exit has begun. It also marks where the
+ * destruction of the beans begins and ends, since Spring publishes no event for either.
  */
 public final class RefreshGuard implements BeanPostProcessor, PriorityOrdered {
 
@@ -76,7 +76,11 @@ public final class RefreshGuard implements BeanPostProcessor, PriorityOrdered {
 		}
 	}
 
-	/** A bean that asks for another in the middle of its work is not cut off. */
+	/**
+	 * Cancels the refresh, by throwing, if the process is exiting. It does not do so
+	 * while a bean's own code is asking for another bean, since that would cut the first
+	 * bean's work off.
+	 */
 	void cancelIfExiting() {
 		Trigger first = this.owner.firstTrigger();
 		if (first != null && this.owner.state().endsProcess() && this.startUp.isRefreshing()

@@ -10,7 +10,10 @@ import org.springframework.boot.ExitCodeGenerator;
 import org.springframework.core.Ordered;
 import org.springframework.core.annotation.Order;
 
-/** Shows Boot a requested code, ahead of the application's generators and mappers. */
+/**
+ * Gives Boot the exit code that was requested, ahead of the application's generators and
+ * mappers.
+ */
 @Order(Ordered.HIGHEST_PRECEDENCE)
 public record RequestedCode(StatusTable table) implements ExitCodeGenerator, ExitCodeExceptionMapper {
 

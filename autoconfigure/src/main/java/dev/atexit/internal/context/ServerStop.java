@@ -57,7 +57,7 @@ public final class ServerStop {
 
 	/**
 	 * Names the requests that the server's stop is about to break off. A reply that is
-	 * being written has a second, unless the caller is interrupted.
+	 * being written gets up to a second to finish, unless the caller is interrupted.
 	 */
 	void begins() {
 		WebServerWork requests = this.server;

@@ -94,7 +94,10 @@ public record ShutdownCode(ConfigurableListableBeanFactory beans, ShutdownBeans 
 		}
 	}
 
-	/** Runs it on the closing thread, and tells whether there was anything to run. */
+	/**
+	 * Runs the planned shutdown code on the closing thread, and tells whether there was
+	 * anything to run.
+	 */
 	boolean run(Plan plan) {
 		// An executor that Spring has yet to stop waits for its tasks in that stop.
 		OptionalInt waitingPhase = plan.executors()
@@ -117,8 +120,9 @@ public record ShutdownCode(ConfigurableListableBeanFactory beans, ShutdownBeans 
 	}
 
 	/**
-	 * {@code destroySingleton} would also destroy the libraries' beans that the bean's
-	 * class declares, and would let an event create the bean again.
+	 * Destroys one bean, and keeps Spring from destroying it again. It does not use
+	 * {@code destroySingleton}, which would also destroy the libraries' beans that the
+	 * bean's class declares, and would let an event create the bean again.
 	 */
 	private void destroy(ShutdownBeans.Entry entry) {
 		SpringInternals.destroyWith(this.beans, entry.name(), () -> {

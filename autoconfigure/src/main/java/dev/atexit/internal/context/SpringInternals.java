@@ -25,18 +25,27 @@ import org.springframework.util.ClassUtils;
 
 /**
  * Everything that rests on Spring's insides, because it has no API for the question. Each
- * method says what happens on a version where it no longer holds, and has a test of its
- * name in {@code SpringInternalsTests}, which runs on every supported Boot line.
+ * method says what happens on a version where it no longer holds, and has a test of the
+ * same name in {@code SpringInternalsTests}, which runs on every supported Boot line.
  */
 public final class SpringInternals {
 
-	/** The bean that stops the embedded web server. Else there is no drain delay. */
+	/**
+	 * The bean that stops the embedded web server. If a later version breaks this, there
+	 * is no drain delay.
+	 */
 	public static final String WEB_SERVER = "webServerStartStop";
 
-	/** The bean that waits for its requests. Else the bean is named in their place. */
+	/**
+	 * The bean that waits for its requests. If a later version renames it, the report
+	 * names the bean instead of the requests.
+	 */
 	public static final String WEB_SERVER_DRAIN = "webServerGracefulShutdown";
 
-	/** The bean that stops Netty's threads. Else it waits 15 s for one in System.exit. */
+	/**
+	 * The bean that stops Netty's threads. If a later version renames it, it waits 15 s
+	 * for a thread that has called {@code System.exit}.
+	 */
 	public static final String EVENT_LOOPS = "reactorResourceFactory";
 
 	private static final String BOOTS_HOOK = "SpringApplicationShutdownHook";
@@ -69,14 +78,18 @@ public final class SpringInternals {
 				"the entry that the log suggests for atexit.loops may name an aspect");
 	}
 
-	/** Tells Boot's JVM shutdown hook from others. Else a signal takes 2 s longer. */
+	/**
+	 * Tells Boot's JVM shutdown hook from others. If a later version breaks this, a
+	 * signal takes 2 s longer.
+	 */
 	public static boolean isBootsShutdownHook(Thread thread) {
 		return thread.getName().equals(BOOTS_HOOK);
 	}
 
 	/**
 	 * Tells whether Boot closes the context when the JVM ends, which a WAR turns off. Its
-	 * hook leaves a listener on each such context. Else the process is never ended.
+	 * hook leaves a listener on each such context. If a later version breaks this, the
+	 * process is never ended.
 	 */
 	public static boolean isClosedAtShutdown(ApplicationContext context) {
 		Fallbacks.require(SpringApplication.class, BOOTS_LISTENER, "",
@@ -85,7 +98,8 @@ public final class SpringInternals {
 	}
 
 	/**
-	 * Tells DevTools' class loader. Else the end of {@code main} ends the JVM under it.
+	 * Tells whether this is DevTools' restart class loader. If a later version breaks
+	 * this, the end of {@code main} ends the JVM although DevTools still needs it.
 	 */
 	public static boolean isRestartable(@Nullable ClassLoader loader) {
 		return loader != null && loader.getClass().getName().equals(DEVTOOLS + "classloader.RestartClassLoader");
@@ -93,7 +107,8 @@ public final class SpringInternals {
 
 	/**
 	 * Tells whether DevTools or Spring Cloud is closing the context only to start it
-	 * again. Else {@code atexit.exit-on=context-closed} ends the process then.
+	 * again. If a later version breaks this, {@code atexit.exit-on=context-closed} ends
+	 * the process on a restart.
 	 */
 	public static boolean isCalledByRestart() {
 		return StackWalker.getInstance()
@@ -104,7 +119,8 @@ public final class SpringInternals {
 
 	/**
 	 * Has Boot's shutdown hook call a handler before it stops the logging. Boot calls the
-	 * newest handler first. Else the last lines of an exit are lost.
+	 * newest handler first. If a later version breaks this, the last lines of an exit are
+	 * lost.
 	 * @param handler returns false if the stop of the logging would hang, and is to be
 	 * left out
 	 * @return what takes the handler away again
@@ -124,16 +140,17 @@ public final class SpringInternals {
 
 	/**
 	 * Puts code in the place of a bean's destruction, or adds it under a new name. Spring
-	 * destroys the newest first, and a bean's dependents before it. Else an exit does not
-	 * learn where the destruction of the beans begins and ends.
+	 * destroys the newest first, and a bean's dependents before it. If a later version
+	 * breaks this, an exit does not learn where the destruction of the beans begins and
+	 * ends.
 	 */
 	public static void destroyWith(ConfigurableListableBeanFactory beans, String name, DisposableBean code) {
 		registryOf(beans).ifPresent((registry) -> registry.registerDisposableBean(name, code));
 	}
 
 	/**
-	 * Runs what {@link #destroyWith} has added, and forgets it. Else it runs at the
-	 * close.
+	 * Runs what {@link #destroyWith} has added, and forgets it. If a later version breaks
+	 * this, the code runs when the context closes.
 	 */
 	public static void destroyNow(ConfigurableListableBeanFactory beans, String name) {
 		registryOf(beans).ifPresent((registry) -> registry.destroySingleton(name));
@@ -168,15 +185,17 @@ public final class SpringInternals {
 
 	/**
 	 * Tells whether a thread is in a context's close, which destroys the web server after
-	 * the last bean. Else that part of other code's {@code close()} is not waited for.
+	 * the last bean. If a later version breaks this, that part of other code's {@code
+	 * close()} is not waited for.
 	 */
 	public static boolean isClosing(Thread thread) {
 		return Stream.of(thread.getStackTrace()).anyMatch((frame) -> frame.getMethodName().equals("doClose"));
 	}
 
 	/**
-	 * Tells whether a thread is still serving a request over HTTP or JMX. Else a reply to
-	 * the shutdown endpoint may be lost where the server's shutdown is not graceful.
+	 * Tells whether a thread is still serving a request over HTTP or JMX. If a later
+	 * version breaks this, a reply to the shutdown endpoint may be lost where the
+	 * server's shutdown is not graceful.
 	 */
 	public static boolean isServing(Thread thread) {
 		return ThreadStack.of(thread).isIn(SERVER_CODE);
@@ -185,7 +204,7 @@ public final class SpringInternals {
 	/**
 	 * Tells whether Tomcat is processing HTTP on a thread, which lasts until the reply is
 	 * written. A WebSocket's message does not count, nor does discarding an unread
-	 * upload. Else the end of a reply may be lost.
+	 * upload. If a later version breaks this, the end of a reply may be lost.
 	 */
 	public static boolean isReplyingInTomcat(Thread thread) {
 		ThreadStack stack = ThreadStack.of(thread);
@@ -194,28 +213,36 @@ public final class SpringInternals {
 	}
 
 	/**
-	 * Tells the caller's stop or pause from a failed refresh. Else the hooks run then.
+	 * Tells whether the caller is in the context's {@code stop}, {@code pause} or {@code
+	 * restart}, rather than in a failed refresh. If a later version breaks this, such a
+	 * call during the refresh runs the hooks.
 	 */
 	public static boolean isCalledByStop() {
 		return isCalledBy(AbstractApplicationContext.class, "stop", "pause", "restart");
 	}
 
 	/**
-	 * Tells the end of all beans from that of one. Else the hooks of a failed refresh run
-	 * after its beans are destroyed.
+	 * Tells whether Spring is destroying all beans, rather than a single one. If a later
+	 * version breaks this, the hooks of a failed refresh run after its beans are
+	 * destroyed.
 	 */
 	public static boolean isCalledByDestroySingletons() {
 		return isCalledBy(DefaultSingletonBeanRegistry.class, "destroySingletons");
 	}
 
-	/** Else {@code SpringApplication.exit} is a plain close, and misses a failed hook. */
+	/**
+	 * Tells whether the caller is in {@code SpringApplication.exit}. If a later version
+	 * breaks this, that call counts as a plain close, and the exit code that it returns
+	 * does not show a failed hook.
+	 */
 	public static boolean isCalledBySpringApplicationExit() {
 		return isCalledBy(SpringApplication.class, "exit");
 	}
 
 	/**
 	 * Tells whether only Spring's code is between a refresh and the caller, and so no
-	 * bean is in the middle of its work. Else an exit waits for the refresh to end.
+	 * bean is in the middle of its work. If a later version breaks this, an exit waits
+	 * for the refresh to end.
 	 */
 	public static boolean isCalledByRefreshAlone() {
 		return StackWalker.getInstance()
@@ -224,8 +251,8 @@ public final class SpringInternals {
 	}
 
 	/**
-	 * Creates the shutdown endpoint's reply, which has no public constructor. Else null,
-	 * and the endpoint replies with no body.
+	 * Creates the shutdown endpoint's reply, which has no public constructor. If a later
+	 * version breaks this, the result is null, and the endpoint replies with no body.
 	 */
 	public static <T> @Nullable T shutdownReply(Class<T> type) {
 		try {
@@ -239,7 +266,8 @@ public final class SpringInternals {
 
 	/**
 	 * Makes Boot put its handler of a failed start on this thread now, so that another
-	 * can go in front. Else Boot's comes first, and ends the process with no deadline.
+	 * can go in front. If a later version breaks this, Boot's comes first, and ends the
+	 * process with no deadline.
 	 */
 	public static void installBootsExceptionHandler(Throwable failure) {
 		new SpringApplication() {
@@ -252,9 +280,9 @@ public final class SpringInternals {
 	}
 
 	/**
-	 * Tells a library's non-daemon thread that ends by itself within a second: Netty's
-	 * last one, and Quartz's idle ones. Else an exit that is no signal's waits that
-	 * second.
+	 * Tells whether this is a library's non-daemon thread that ends by itself within a
+	 * second: Netty's last thread, or an idle worker of Quartz. If a later version breaks
+	 * this, an exit that no signal began waits for that second.
 	 */
 	public static boolean endsByItself(ThreadStack thread) {
 		return thread.name().startsWith("globalEventExecutor-") || thread.frames()
@@ -267,8 +295,9 @@ public final class SpringInternals {
 	}
 
 	/**
-	 * Keeps Jetty from waiting for its threads, which it does through interrupts. Tells
-	 * whether that worked. Else it waits 5 s for one that is in {@code System.exit}.
+	 * Keeps Jetty from waiting for its threads, which it does even when it is
+	 * interrupted. Tells whether that worked. If not, Jetty waits 5 s for a thread that
+	 * is in {@code System.exit}.
 	 */
 	public static boolean skipJettysWait(ApplicationContext context) {
 		try {

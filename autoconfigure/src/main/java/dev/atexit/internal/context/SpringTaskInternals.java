@@ -34,7 +34,10 @@ import org.springframework.util.ReflectionUtils;
  */
 public final class SpringTaskInternals {
 
-	/** Where a Batch step notes its class. Else a stop of a job is a moment late. */
+	/**
+	 * Where a Batch step notes its class. If a later version breaks this, a job is told
+	 * to stop slightly later.
+	 */
 	public static final String STEP_TYPE = "batch.stepType";
 
 	private static final String LISTENER_CONTAINER = "MessageListenerContainer";
@@ -53,8 +56,9 @@ public final class SpringTaskInternals {
 	}
 
 	/**
-	 * Returns an executor's decorator, which has no getter, or one that changes nothing.
-	 * Else null, and its tasks are not awaited.
+	 * Returns an executor's decorator, which has no getter, or a decorator that changes
+	 * nothing if it has none. If the field cannot be read, this returns null, and the
+	 * executor's tasks are not awaited.
 	 */
 	public static @Nullable TaskDecorator taskDecorator(SimpleAsyncTaskExecutor executor) {
 		TaskDecorator none = (task) -> task;
@@ -63,7 +67,8 @@ public final class SpringTaskInternals {
 
 	/**
 	 * Returns what an executor or Quartz is set to do when it is destroyed, which has no
-	 * getters. Else it counts as set to nothing, and a period of its own counts twice.
+	 * getters. If the fields cannot be read, the bean is taken to have the default
+	 * settings, and its own wait comes on top of the exit's.
 	 */
 	public static ShutdownPolicy policyOf(Object bean) {
 		if (bean instanceof ExecutorConfigurationSupport) {
@@ -90,7 +95,8 @@ public final class SpringTaskInternals {
 
 	/**
 	 * Returns the pools inside a {@link SimpleAsyncTaskScheduler}, first the one for
-	 * fixed delays. Else the tasks that it refuses are not counted.
+	 * fixed delays. If a later version breaks this, the tasks that it refuses are not
+	 * counted.
 	 */
 	public static List<ThreadPoolExecutor> poolsOf(SimpleAsyncTaskExecutor executor) {
 		return !(executor instanceof SimpleAsyncTaskScheduler) ? List.of()
@@ -103,7 +109,8 @@ public final class SpringTaskInternals {
 
 	/**
 	 * Tells whether the caller is a schedule with a trigger that has run, and asks for
-	 * its next run. Else that counts as a refused task if it is overdue.
+	 * its next run. If a later version breaks this, an overdue next run counts as a
+	 * refused task.
 	 */
 	public static boolean isCalledToScheduleNextRun() {
 		return StackWalker.getInstance()
@@ -115,8 +122,8 @@ public final class SpringTaskInternals {
 
 	/**
 	 * Tells whether a schedule is handing one of its runs to a new thread, with no other
-	 * code between it and the caller. Else a run that was scheduled by hand counts as a
-	 * task.
+	 * code between it and the caller. If a later version breaks this, a run that was
+	 * scheduled by hand counts as a task.
 	 */
 	public static boolean isCalledByASchedule() {
 		return StackWalker.getInstance()
@@ -128,7 +135,8 @@ public final class SpringTaskInternals {
 
 	/**
 	 * Returns the frames inside the advice around an {@code @Async} method, or all frames
-	 * if there is none. Else the suggested entry for a loop may name an aspect.
+	 * if there is none. If a later version breaks this, the suggested entry for a loop
+	 * may name an aspect.
 	 */
 	public static List<StackTraceElement> insideAdvice(List<StackTraceElement> frames) {
 		boolean async = false;
@@ -143,8 +151,9 @@ public final class SpringTaskInternals {
 
 	/**
 	 * Keeps Quartz's scheduler thread from firing another trigger. Quartz's own method
-	 * for that also interrupts the thread, which can close an embedded database. Else a
-	 * scheduler whose workers were all busy starts one more job.
+	 * for that also interrupts the thread, which can close an embedded database. If a
+	 * later version breaks this, a scheduler whose workers were all busy starts one more
+	 * job.
 	 */
 	public static boolean haltQuartz(Object factory) {
 		if (quartzField(factory, "schedThread.halted",
@@ -166,8 +175,9 @@ public final class SpringTaskInternals {
 	}
 
 	/**
-	 * Sets an executor's period. Its setter would make it forget the running tasks. Else
-	 * the period counts twice.
+	 * Sets an executor's period. Its setter would make it forget the running tasks. If
+	 * the field cannot be set, the executor waits its whole period on top of the exit's
+	 * wait.
 	 */
 	public static void setPeriod(SimpleAsyncTaskExecutor executor, Duration period) {
 		fieldOf(executor, SIMPLE_PERIOD)
@@ -175,8 +185,9 @@ public final class SpringTaskInternals {
 	}
 
 	/**
-	 * Tells whether Quartz is set to interrupt its jobs when it is destroyed. Else it
-	 * does so only then, after the wait.
+	 * Tells whether Quartz is set to interrupt its jobs when it is destroyed. If that
+	 * setting cannot be read, the jobs are interrupted only when Quartz is destroyed,
+	 * after the exit has waited for them.
 	 */
 	public static boolean interruptsJobs(Object factory) {
 		return Boolean.TRUE.equals(quartzField(factory,
@@ -186,8 +197,9 @@ public final class SpringTaskInternals {
 
 	/**
 	 * Tells whether a thread that is parked under this frame goes on only after the
-	 * close: a stopped listener container's consumer, or a second caller of
-	 * {@code close()}. Else it is awaited as if it worked.
+	 * close: a stopped listener container's consumer, or a second caller of {@code
+	 * close()}. If a later version breaks this, such a thread is awaited as if it were
+	 * busy.
 	 */
 	public static boolean waitsForTheClose(StackTraceElement caller) {
 		return caller.getClassName().contains(LISTENER_CONTAINER)
@@ -195,14 +207,16 @@ public final class SpringTaskInternals {
 	}
 
 	/**
-	 * Tells whether a thread is a listener's. Else a Batch job on it is stopped at once.
+	 * Tells whether a thread is a listener's. If a later version breaks this, a Batch job
+	 * on it is stopped at once.
 	 */
 	public static boolean isInListenerContainer(ThreadStack stack) {
 		return stack.frames().stream().anyMatch((frame) -> frame.getClassName().contains(LISTENER_CONTAINER));
 	}
 
 	/**
-	 * Tells the frame of a scheduled run. Else such a run counts as a task.
+	 * Tells whether a frame belongs to a scheduled run. If a later version breaks this,
+	 * such a run counts as a task.
 	 */
 	public static boolean isScheduledRun(StackTraceElement frame) {
 		return frame.getClassName().endsWith(".ScheduledMethodRunnable")
@@ -218,9 +232,10 @@ public final class SpringTaskInternals {
 	}
 
 	/**
-	 * Tells whether a scheduler's thread is inside a task that repeats and is no
-	 * {@code @Scheduled} method. On its way in or out, or in the error handler, the task
-	 * is unknown, and the answer is no. Else such a task may run again.
+	 * Tells whether a scheduler's thread is inside a task that repeats and is no {@code
+	 * @Scheduled} method. On its way in or out, or in the error handler, the task is
+	 * unknown, and the answer is no. If a later version breaks this, such a task may run
+	 * again.
 	 */
 	public static boolean runsPeriodicTaskByHand(Thread thread) {
 		// One reading of the stack, since the thread moves on. Outermost frame first.

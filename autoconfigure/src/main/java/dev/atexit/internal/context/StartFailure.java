@@ -33,7 +33,7 @@ public record StartFailure(ConfigurableApplicationContext context, StartUp start
 		ExitCoordinator ownersExit = this.owner.coordinator();
 		boolean requested = Causes.has(failure, ExitRequestedException.class) && ownersExit.firstTrigger() != null;
 		// A start that breaks because the exit closed its beans did not fail by itself.
-		// It leaves the status alone, but the exit is not clean.
+		// It leaves the exit code alone, but the exit is not clean.
 		boolean counts = !requested && !this.close.wasAskedToClose();
 		String reason = "the application failed to start: " + NestedExceptionUtils.getMostSpecificCause(failure);
 		int code = counts ? this.calls.codeOf(failure) : ExitCodes.SUCCESS;
@@ -63,8 +63,9 @@ public record StartFailure(ConfigurableApplicationContext context, StartUp start
 		boolean insideParentsRefresh = this.ownersStartUp.isRefreshing()
 				&& this.ownersStartUp.thread == Thread.currentThread();
 		if (requested && ownersExit.state().endsProcess() && !insideParentsRefresh) {
-			// The caller has unwound. Going on would only announce a failure, so this
-			// gives the JVM's shutdown time to end.
+			// The ExitRequestedException has unwound the caller's stack. If this thread
+			// went on, it would only report a failed start, so it waits for the JVM to
+			// end.
 			ownersExit.awaitEnd();
 			Threads.sleep(Nanos.in(Waits.LAST_JOB_WAIT));
 		}

@@ -14,10 +14,13 @@ public final class StartUp {
 
 	final Thread thread = Thread.currentThread();
 
-	/** Only then do Boot's events tell of the start's end and of its exception. */
+	/**
+	 * Whether {@code SpringApplication} is starting the context. Only then does Boot
+	 * publish events for the end of the start and for its failure.
+	 */
 	final boolean bySpringApplication;
 
-	/** What a close stands for, once the start has failed. */
+	/** The trigger to use when the context closes, once the start has failed. */
 	private volatile @Nullable Trigger failure;
 
 	private volatile State state = State.REFRESHING;

@@ -11,8 +11,9 @@ import org.springframework.boot.ExitCodeGenerator;
 import org.springframework.context.ConfigurableApplicationContext;
 
 /**
- * The last generator. {@code SpringApplication.exit} reads its code before it closes the
- * context, so this one takes the close first, and then answers with its status.
+ * The {@link ExitCodeGenerator} that Boot asks last. {@code SpringApplication.exit} reads
+ * the exit code before it closes the context, which would miss a failed hook. So this
+ * generator closes the context first, and then returns the resulting exit code.
  *
  * @param owner the exit that decides about the process: an ancestor's, or this context's
  */
@@ -29,7 +30,10 @@ public record StatusSoFar(ConfigurableApplicationContext context, StartUp startU
 		return awaitStatus();
 	}
 
-	/** If Boot has had its code from an earlier generator, this one is not asked. */
+	/**
+	 * Takes the exit code from Boot's {@code ExitCodeEvent}, since Boot does not ask this
+	 * generator if an earlier one has given it an exit code.
+	 */
 	void published(int code) {
 		if (SpringInternals.isCalledBySpringApplicationExit()) {
 			this.own.table().generated(code);
@@ -37,7 +41,10 @@ public record StatusSoFar(ConfigurableApplicationContext context, StartUp startU
 		}
 	}
 
-	/** Holds the caller until an exit under way is over, unless that waits for it. */
+	/**
+	 * Waits until an exit that is under way is over, unless that exit is waiting for the
+	 * caller, and returns the exit code.
+	 */
 	private int awaitStatus() {
 		ExitCoordinator exit = this.owner.state().endsProcess() ? this.owner : this.own;
 		Thread caller = Thread.currentThread();

@@ -68,7 +68,11 @@ public final class TimedLifecycleProcessor extends DefaultLifecycleProcessor {
 		return beans;
 	}
 
-	/** Between two calls of a bean, Spring does nothing slow but wait for a phase. */
+	/**
+	 * Detects that a phase has timed out. Between two calls into beans, the only slow
+	 * thing that Spring does is to wait for a phase, so a gap as long as the timeout
+	 * means that it gave up.
+	 */
 	private void noticeTimeout() {
 		if (Nanos.now() - this.timeoutNanos >= this.lastCallEnded && this.timeoutNanos != Nanos.NEVER) {
 			this.calls.phaseTimedOut();
@@ -76,7 +80,7 @@ public final class TimedLifecycleProcessor extends DefaultLifecycleProcessor {
 		this.lastCallEnded = Nanos.now();
 	}
 
-	/** A bean whose stop only holds the close, and so is not timed. */
+	/** A bean whose stop only pauses the close, and so is not timed. */
 	interface Pause extends SmartLifecycle {
 
 	}

@@ -7,16 +7,20 @@ import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Waits;
 
 /**
- * Divides the time of an exit. All points are in {@link Nanos}.
+ * Divides the time of an exit. All points in time are in {@link Nanos}.
  * <p>
- * A deadline that the user has set is the moment of the halt. An unset one only says when
- * the hooks must have had their turn: the halt comes later, with a reserve of its own for
- * hooks that were registered in between.
+ * The reserve is the last part of the time before the deadline. It is kept for the hooks,
+ * so that slow work cannot stop them from running.
  * <p>
- * A reserve has five slices, of a second each by default. The last is for the report and
- * the JVM's own shutdown, and the hooks share the other four with Spring's close.
+ * If the user has set a deadline, the process is halted at that deadline. If not, the
+ * default deadline only says when the hooks must have run. The halt then comes later, and
+ * a second reserve before the halt serves the hooks that were registered in between.
+ * <p>
+ * A reserve is divided into five slices, of one second each by default. The last slice is
+ * for the report and the JVM's own shutdown. The hooks share the other four with Spring's
+ * close.
  *
- * @param deadline when the hooks must have had their turn
+ * @param deadline when the hooks must have run
  * @param reserve the length of the reserve, which is zero if there is no deadline
  */
 record Budget(long start, long deadline, long halt, long reserve) implements TimeLimit {
@@ -61,9 +65,10 @@ record Budget(long start, long deadline, long halt, long reserve) implements Tim
 	}
 
 	/**
-	 * In the reserve, each hook that waits gets an equal share of what is left, and so do
-	 * the running hook and Spring's close. The least is a tenth of a slice, 100 ms by
-	 * default, so that a garbage collection does not time out one of many quick hooks.
+	 * Returns when a hook that begins at {@code start} has to end. The time left in the
+	 * reserve is shared equally by this hook, each hook that is still waiting, and
+	 * Spring's close. A share is at least a tenth of a slice, 100 ms by default, so that
+	 * a garbage collection does not time out one of many quick hooks.
 	 */
 	@Override
 	public long endOfTurn(long start, int waiting) {

@@ -13,7 +13,10 @@ import dev.atexit.internal.support.Waits;
 /** What follows the steps of an exit that only closes the context. */
 record CloseEnding(ProcessState process, SpringClose close, ExitReporter reporter, ExitFacts facts) {
 
-	/** Reports such an exit. Returns false if this is not one. */
+	/**
+	 * Reports an exit that only closes the context. Returns false if the exit has to end
+	 * the process as well.
+	 */
 	boolean report(OngoingExit exit) {
 		this.process.aborter().blockIfHalting();
 		if (this.process.exit().endsProcess()) {
@@ -29,7 +32,10 @@ record CloseEnding(ProcessState process, SpringClose close, ExitReporter reporte
 		}
 	}
 
-	/** Returns false if the watchdog is going to halt the process. */
+	/**
+	 * Waits for the end of Spring's close. Returns false if the watchdog is going to halt
+	 * the process.
+	 */
 	boolean awaitEndOfClose(OngoingExit exit) {
 		boolean bounded = this.process.awaitsSystemExit(exit);
 		boolean ended = (this.close.isCalledByOtherCode() && !bounded)
@@ -37,7 +43,10 @@ record CloseEnding(ProcessState process, SpringClose close, ExitReporter reporte
 		return !bounded || (ended && !this.facts.table().isPastDeadline());
 	}
 
-	/** Lets go of the process, and says so if threads then keep it alive. */
+	/**
+	 * Removes what the starter has installed in the JVM, and returns the report. After a
+	 * plain close, it also logs the non-daemon threads that keep the process alive.
+	 */
 	ExitReport release(OngoingExit exit) {
 		if (this.close.await(Stage.DESTROYED, 0)) {
 			this.process.control().release();
@@ -53,8 +62,9 @@ record CloseEnding(ProcessState process, SpringClose close, ExitReporter reporte
 	}
 
 	/**
-	 * The caller of {@code SpringApplication.exit} may be a daemon, so this keeps the JVM
-	 * alive for its {@code System.exit}. Tells whether that came.
+	 * Keeps the JVM alive until the caller of {@code SpringApplication.exit} calls {@code
+	 * System.exit}, since that caller may be a daemon thread. Tells whether that call
+	 * came.
 	 */
 	boolean awaitSystemExit(OngoingExit exit) {
 		if (!this.process.awaitsSystemExit(exit)) {

@@ -47,7 +47,10 @@ record CloseSteps(SpringClose close, Canceller canceller, HookSteps hooks, JvmHo
 		this.close.await(Stage.DESTROYED, budget.halt());
 	}
 
-	/** Waits for a close that the hooks have overtaken. */
+	/**
+	 * Waits for the destruction of the beans to end, in case the exit went on to the
+	 * hooks without waiting for it.
+	 */
 	void finish(Budget budget) {
 		this.facts.timeline().begin(Step.FINISH);
 		if (!this.close.await(Stage.DESTROYED, budget.halt())) {
@@ -55,7 +58,10 @@ record CloseSteps(SpringClose close, Canceller canceller, HookSteps hooks, JvmHo
 		}
 	}
 
-	/** A drain takes many interrupts to unwind, so they go on through the reserve. */
+	/**
+	 * Interrupts Spring's close again and again during the reserve, since one interrupt
+	 * ends only one of the many waits in a drain.
+	 */
 	@Override
 	public void tick(Budget budget, long now) {
 		this.canceller.skipBlockedWaits();
@@ -66,7 +72,10 @@ record CloseSteps(SpringClose close, Canceller canceller, HookSteps hooks, JvmHo
 		}
 	}
 
-	/** A JVM hook may be what Spring is waiting for, so those start first. */
+	/**
+	 * Interrupts Spring's close. The JVM hooks are started first, since Spring may be
+	 * waiting for work that one of them ends.
+	 */
 	private void interrupt(SpringClose.Work work, Budget budget) {
 		this.canceller.interruptClose(work, budget.slice(), () -> this.jvmHooks.startNowOn(ExitCause.SIGNAL));
 	}

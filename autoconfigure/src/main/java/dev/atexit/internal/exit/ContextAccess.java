@@ -3,10 +3,13 @@ package dev.atexit.internal.exit;
 import dev.atexit.ExitCodes;
 import org.jspecify.annotations.Nullable;
 
-/** What an exit asks of the context, bar its close. The defaults are for no context. */
+/**
+ * What an exit needs from the context, apart from closing it. The defaults are those of
+ * an application that has no context.
+ */
 public interface ContextAccess {
 
-	/** Gives a start that is about to end a moment to do so. */
+	/** Waits briefly for the start to end, in case it is nearly over. */
 	default void awaitEndOfStart() {
 	}
 
@@ -32,7 +35,10 @@ public interface ContextAccess {
 	default void refuseTraffic() {
 	}
 
-	/** Calls the application's generators, and returns the first code but zero. */
+	/**
+	 * Calls the application's generators, and returns the first exit code that is not
+	 * zero.
+	 */
 	default int generateCode() {
 		return ExitCodes.SUCCESS;
 	}

@@ -21,7 +21,10 @@ import dev.atexit.internal.work.WorkInFlight;
 /** The steps that turn readiness off, wait for a runner, and ask the generators. */
 record ContextSteps(ContextAccess context, DrainDelay delay, HookSteps hooks, WorkInFlight work, ExitFacts facts) {
 
-	/** A start that has taken a hold is not about to end. */
+	/**
+	 * Waits briefly for the start to end. If a hold is open, the start is probably still
+	 * at work, so this does not wait.
+	 */
 	void awaitEndOfStart() {
 		if (this.work.gate().holds().isEmpty()) {
 			this.context.awaitEndOfStart();
@@ -61,8 +64,10 @@ record ContextSteps(ContextAccess context, DrainDelay delay, HookSteps hooks, Wo
 	}
 
 	/**
-	 * Lets a runner that is on its way out return, and names one that stays. Later it may
-	 * have died of the closed beans. One that heeds the gate has longer.
+	 * Waits briefly for a runner to return, and reports one that does not. This is
+	 * checked before the beans are destroyed, since afterwards the runner may have ended
+	 * only because a destroyed bean made it fail. A runner that has used the {@code
+	 * ExitGate} during the exit gets longer.
 	 */
 	void letRunnerReturn(Budget budget, BooleanSupplier outOfTime) {
 		Thread runner = this.context.runner();

@@ -11,7 +11,7 @@ import dev.atexit.internal.work.WorkItem;
 /** Tells what an exit is waiting for at this moment. */
 record CurrentWait(SpringClose close, WorkSteps work, ProcessControl process, Timeline timeline) {
 
-	/** Returns all of it but hooks. */
+	/** Returns everything that the exit is waiting for, except for exit hooks. */
 	List<WorkItem> items() {
 		List<WorkItem> items = new ArrayList<>(this.close.awaited());
 		items.addAll(this.work.awaited());
@@ -25,7 +25,7 @@ record CurrentWait(SpringClose close, WorkSteps work, ProcessControl process, Ti
 		return items;
 	}
 
-	/** Puts that into words, with the hooks that are running. */
+	/** Describes what the exit is waiting for, including the hooks that are running. */
 	String describe(OngoingExit exit) {
 		List<WorkItem> items = new ArrayList<>();
 		exit.hooks().runningNames().forEach((name) -> items.add(new WorkItem("'" + name + "'", null)));

@@ -69,11 +69,14 @@ final class DefaultApplicationExit implements ApplicationExit {
 				: closeWithoutHooks(status, reason);
 	}
 
-	/** What is left of a halt or an abort where the process is not the application's. */
+	/**
+	 * Closes the context without running any hook. This takes the place of a halt or an
+	 * abort where the application does not own the process.
+	 */
 	private ExitRequestedException closeWithoutHooks(Status status, String reason) {
 		this.coordinator.table().halted(status);
 		this.coordinator.trigger(new Trigger(ExitCause.REQUESTED, reason, status.code(), false));
-		// Only briefly, since the close may be waiting for the caller.
+		// The wait is short, since the close may be waiting for the caller.
 		Threads.await(this.coordinator.outcome()::isDone, Nanos.in(Waits.CLEANUP_WAIT));
 		return new ExitRequestedException(status.code(), Text.reason(reason));
 	}

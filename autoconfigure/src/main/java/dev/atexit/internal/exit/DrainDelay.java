@@ -10,12 +10,15 @@ import dev.atexit.internal.support.Waits;
 
 /**
  * The time for which a web application goes on serving before the drain. Kubernetes sends
- * SIGTERM while it still routes traffic to a pod, so there an unset delay lasts until the
- * requests have dried up.
+ * SIGTERM while it still routes traffic to a pod, so on Kubernetes, unless a delay is
+ * set, the delay lasts until requests stop arriving.
  */
 public final class DrainDelay {
 
-	/** An application that has had no request for this long has no clients to move. */
+	/**
+	 * An application that has had no request for this long gets no automatic delay, since
+	 * no traffic has to be routed away from it.
+	 */
 	private static final Duration RECENT = Duration.ofMinutes(1);
 
 	private final ExitSettings settings;
@@ -28,7 +31,10 @@ public final class DrainDelay {
 		this.settings = settings;
 	}
 
-	/** Tells whether it wants to hear of requests. */
+	/**
+	 * Tells whether the delay depends on the traffic, so that {@link #requestCame} has to
+	 * be called for each request.
+	 */
 	public boolean followsTraffic() {
 		return this.settings.delayFollowsTraffic();
 	}

@@ -24,9 +24,11 @@ import dev.atexit.internal.work.AbandonedWork;
 import dev.atexit.internal.work.WorkItem;
 
 /**
- * Tells the application to stop ahead of its turn, because the exit may be waiting for a
- * loop that nothing else ends. Boot alone gets to that code at once. There are two kinds
- * of it: the JVM shutdown hooks, and the stops and destroy methods of its own beans.
+ * Runs code that stops the application's work earlier than the exit normally would,
+ * because the exit may be waiting for a loop that only this code ends. Without the
+ * starter, Boot would run it at once. There are two kinds of such code: the JVM shutdown
+ * hooks, and the application's shutdown code (the stops and destroy methods of its own
+ * beans).
  */
 final class EarlyStop implements Watchdog.PeriodicCheck {
 
@@ -46,7 +48,7 @@ final class EarlyStop implements Watchdog.PeriodicCheck {
 	private volatile CompletableFuture<Boolean> endedByJvmHooks = CompletableFuture.completedFuture(false);
 
 	/**
-	 * Creates that of one application.
+	 * Creates the instance for one application.
 	 * @param waitIsExplained whether the exit is waiting for work that needs no JVM hook
 	 */
 	EarlyStop(JvmHooks jvmHooks, SpringClose close, BooleanSupplier waitIsExplained, Supplier<List<WorkItem>> awaited,
@@ -58,7 +60,10 @@ final class EarlyStop implements Watchdog.PeriodicCheck {
 		this.facts = facts;
 	}
 
-	/** The JVM hooks also start when the exit is held up by any other work. */
+	/**
+	 * Starts the JVM hooks once the exit has been held up for five seconds by work that
+	 * one of them may end, and at the deadline at the latest.
+	 */
 	@Override
 	public void tick(Budget budget, long now) {
 		Step step = this.facts.timeline().current();
@@ -85,7 +90,8 @@ final class EarlyStop implements Watchdog.PeriodicCheck {
 	 * ended the tasks. Tells whether any of that code has run.
 	 */
 	boolean run(Set<String> executors, AbandonedWork tasks, BooleanSupplier outOfTime) {
-		// The watchdog's clock for them may be a few ticks behind.
+		// The watchdog may have noticed the hold-up slightly late, so JVM hooks that are
+		// nearly due start now too.
 		startJvmHooksIfDue(Nanos.in(Waits.SHORT_WAIT));
 		if (this.endedByJvmHooks.join()) {
 			return false;
@@ -131,8 +137,9 @@ final class EarlyStop implements Watchdog.PeriodicCheck {
 	}
 
 	/**
-	 * Work that ends as soon as they have started was waiting for one of them. A stop
-	 * that is on no thread, such as a listener's drain, waits for none.
+	 * Tells whether the work ends right after the JVM hooks have started. If so, it was
+	 * probably waiting for one of them, and the log says so. Work that has no thread,
+	 * such as the asynchronous stop of a listener container, is ignored.
 	 */
 	private boolean adviseIfEnded(List<WorkItem> items, String names) {
 		Set<Thread> threads = items.stream()

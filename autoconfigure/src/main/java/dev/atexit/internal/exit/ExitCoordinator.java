@@ -20,7 +20,10 @@ import org.jspecify.annotations.Nullable;
  */
 public final class ExitCoordinator {
 
-	/** For the steps, the watchdog, Spring's close, the log, a hook and a report. */
+	/**
+	 * An exit needs one thread each for the steps, the watchdog, Spring's close, the log,
+	 * a hook and a report.
+	 */
 	private static final int THREADS_NEEDED = 6;
 
 	private final ExitSettings settings;
@@ -64,7 +67,10 @@ public final class ExitCoordinator {
 		trigger(trigger, Budget.of(Nanos.now(), this.settings));
 	}
 
-	/** Begins the exit as a step of the parent's, within the time that it leaves. */
+	/**
+	 * Begins the exit as a step of the parent application's exit, within the time that
+	 * the parent allows.
+	 */
 	synchronized void follow(Trigger trigger, Budget budget) {
 		if (this.state.is(ExitState.RUNNING)) {
 			trigger(trigger, budget);
@@ -86,7 +92,7 @@ public final class ExitCoordinator {
 				}
 			}
 			catch (OutOfMemoryError ex) {
-				// No thread is to be had now. The next trigger tries again.
+				// No thread can be started now. The next trigger tries again.
 				this.dismissed.countDown();
 				this.state.triggerFailed(before);
 				throw ex;
@@ -179,7 +185,10 @@ public final class ExitCoordinator {
 		}
 	}
 
-	/** Called as other code's {@code close()} ends, so that it leaves nothing behind. */
+	/**
+	 * Called at the end of a {@code close()} that other code has called, so that no
+	 * thread or handler of the starter outlives that call.
+	 */
 	public void closeEnded() {
 		synchronized (this) {
 			if (this.outcome.isDone() && !this.state.endsProcess()) {
@@ -192,7 +201,7 @@ public final class ExitCoordinator {
 		}
 	}
 
-	/** Holds the caller, a JVM shutdown hook say, until the process may end. */
+	/** Blocks the caller, such as a JVM shutdown hook, until the process may end. */
 	public void awaitEnd() {
 		this.processEnding.awaitEnd();
 	}

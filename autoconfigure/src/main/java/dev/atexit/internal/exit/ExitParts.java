@@ -74,7 +74,10 @@ public final class ExitParts {
 				new Outputs(List.of(), silent));
 	}
 
-	/** Makes another application's exit a step of this one's, and returns the undoing. */
+	/**
+	 * Makes another application's exit a step of this application's exit. Returns an
+	 * action that undoes this.
+	 */
 	public Runnable adopt(ExitParts child) {
 		child.jvmHooks.leaveTo(this.jvmHooks);
 		this.children.add(child.coordinator);

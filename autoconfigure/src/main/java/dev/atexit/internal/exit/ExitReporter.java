@@ -98,7 +98,10 @@ final class ExitReporter {
 				jvmHooksFollow ? jvmHooksLeft() : null);
 	}
 
-	/** Only those that the starter has started are known by name. */
+	/**
+	 * Describes the JVM shutdown hooks that may run after the report, or returns null if
+	 * there are none. Their names are known only if the starter has started them.
+	 */
 	private @Nullable String jvmHooksLeft() {
 		ProcessControl process = this.awaited.process();
 		if (!process.isOwned()) {

@@ -12,10 +12,12 @@ import org.jspecify.annotations.Nullable;
 /**
  * The settings of an exit.
  *
- * @param deadline when the hooks must have had their turn; zero for never
- * @param overtime how much longer work may go on; zero if the user has set the deadline
- * @param delayFollowsTraffic whether the drain waits for the requests to dry up instead
- * @param signalCode the status of a clean exit on a signal, in place of the usual one
+ * @param deadline when the hooks must have run; zero for never
+ * @param overtime the time from the deadline to the halt; zero if the user has set the
+ * deadline
+ * @param delayFollowsTraffic whether the drain is delayed until requests stop arriving,
+ * rather than for a fixed time
+ * @param signalCode the exit code of a clean exit on a signal, in place of the usual one
  */
 public record ExitSettings(Duration deadline, Duration overtime, Duration drainDelay, boolean delayFollowsTraffic,
 		@Nullable Integer signalCode, JvmHookOrder jvmHooks, WaitSettings work, AbortSettings abort,

@@ -12,7 +12,10 @@ import dev.atexit.internal.support.Threads;
 /** Holds the {@link ExitState}, makes every transition, and lets threads wait for one. */
 public final class ExitStateMachine {
 
-	/** Hears of each thread that waits for the exit, which so must not wait for it. */
+	/**
+	 * Called with each thread that waits for the exit, so that the exit does not wait for
+	 * that thread in turn.
+	 */
 	private final Consumer<Thread> onWait;
 
 	private final Set<Thread> waiting = new HashSet<>();
@@ -37,7 +40,10 @@ public final class ExitStateMachine {
 		return before;
 	}
 
-	/** Returns false if a trigger has asked for the end of the process meanwhile. */
+	/**
+	 * Notes that the close has been reported. Returns false if a trigger has asked for
+	 * the end of the process meanwhile.
+	 */
 	synchronized boolean closeReported() {
 		moveTo((this.state == ExitState.CLOSING) ? ExitState.CLOSED : this.state);
 		return this.state == ExitState.CLOSED;

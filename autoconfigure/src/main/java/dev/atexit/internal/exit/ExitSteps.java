@@ -44,7 +44,8 @@ record ExitSteps(HookSteps hooks, ContextSteps context, ChildExits children, Clo
 		boolean delays = this.context.delaysTheDrain(exit.trigger());
 		this.jvmHooks.startIfFirst();
 		this.context.awaitEndOfStart();
-		// A web context's close refuses too, and twice would run a slow listener twice.
+		// A web context turns readiness off by itself when it closes. Doing that here too
+		// would run a slow listener twice, so it is done only where needed.
 		if (delays || !this.children.isEmpty() || this.hooks.arePendingIn(ExitPhase.BEFORE_DRAIN)
 				|| !this.context.closeRefusesTraffic()) {
 			this.context.refuseTraffic(budget);
@@ -70,7 +71,10 @@ record ExitSteps(HookSteps hooks, ContextSteps context, ChildExits children, Clo
 		this.work.reportLeftovers(exit);
 	}
 
-	/** Tells the work, and that of the children, before the trigger's call returns. */
+	/**
+	 * Tells this application's work, and the work of its child applications, that the
+	 * exit has begun. This happens before the call that triggered the exit returns.
+	 */
 	void announce(Trigger trigger) {
 		this.work.announce(trigger);
 		if (trigger.endsProcess()) {

@@ -12,7 +12,10 @@ import dev.atexit.internal.outcome.Step;
 import dev.atexit.internal.outcome.Trigger;
 import dev.atexit.internal.support.Nanos;
 
-/** The steps that run hooks, and the claim that the pending ones have on the time. */
+/**
+ * The steps that run hooks. It also tells the other steps when they have to stop waiting,
+ * so that the pending hooks have time to run.
+ */
 record HookSteps(HookRegistry registry, ExitFacts facts) {
 
 	HookRun begin(Trigger trigger, Budget budget) {
@@ -48,7 +51,8 @@ record HookSteps(HookRegistry registry, ExitFacts facts) {
 	}
 
 	/**
-	 * Tells whether the reserve cuts work off. With no deadline, only a hook needs it.
+	 * Tells whether work is cut off when the reserve begins. If the user has set no
+	 * deadline, that happens only if a hook is pending.
 	 */
 	boolean needReserve(Budget budget) {
 		return budget.isDeadlineSet() || arePending();
@@ -61,10 +65,10 @@ record HookSteps(HookRegistry registry, ExitFacts facts) {
 	}
 
 	/**
-	 * Returns when a call of a listener or a generator ends. It gets the time of a hook,
-	 * but a short hook timeout must not fail it. Even in a used-up reserve it gets a
-	 * quarter of a slice, 250 ms by default, since a generator that is cut off counts as
-	 * 1.
+	 * Returns the time limit for a call of the application's event listeners or exit code
+	 * generators. The call gets as long as a hook would, but a hook timeout below the
+	 * default does not shorten it. Even if the reserve is used up, it gets a quarter of a
+	 * slice, 250 ms by default, since a generator that is cut off gives the exit code 1.
 	 */
 	long endOfCall(Budget budget) {
 		long now = Nanos.now();

@@ -24,7 +24,7 @@ final class JvmHooks {
 
 	private final ExitFacts facts;
 
-	/** Those of the application that owns the process. */
+	/** The instance that belongs to the application that owns the process. */
 	private volatile JvmHooks owner = this;
 
 	private volatile boolean tooFewThreads;
@@ -45,7 +45,7 @@ final class JvmHooks {
 		}
 	}
 
-	/** Starts them, and waits until they have ended or had their head start. */
+	/** Starts the JVM hooks, and waits until they have ended, for two seconds at most. */
 	void runBeforeDestroy(BooleanSupplier outOfTime) {
 		if (this.order == JvmHookOrder.BEFORE_DESTROY && mayStartOn(ExitCause.SIGNAL)) {
 			this.facts.timeline().begin(Step.EARLY_JVM_HOOKS);
@@ -62,7 +62,10 @@ final class JvmHooks {
 		}
 	}
 
-	/** Tells whether they have yet to start, and may in an exit of that cause. */
+	/**
+	 * Tells whether the JVM hooks have not started yet, the exit has the given cause, and
+	 * they may start now.
+	 */
 	boolean mayStartNowOn(ExitCause cause) {
 		return !this.tooFewThreads && this.owner.mayStartOn(cause) && !this.owner.process.isShuttingDown();
 	}

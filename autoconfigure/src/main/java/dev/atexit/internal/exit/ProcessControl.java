@@ -10,7 +10,10 @@ import dev.atexit.internal.outcome.Trigger;
 import dev.atexit.internal.support.ThreadStack;
 import org.jspecify.annotations.Nullable;
 
-/** What an exit may do to the process. One that it does not own, it never ends. */
+/**
+ * What an exit may do to the process. It never ends a process that the application does
+ * not own.
+ */
 public interface ProcessControl extends Halting {
 
 	/** Tells whether it is up to the non-daemon threads when the process ends. */
@@ -43,14 +46,21 @@ public interface ProcessControl extends Halting {
 	void announce(Trigger trigger);
 
 	/**
-	 * Starts the JVM's shutdown hooks ahead of the end. False if it has too few threads.
+	 * Starts the JVM's shutdown hooks ahead of the end. Returns false if too few threads
+	 * can be started for them.
 	 */
 	boolean startJvmHooks(int status);
 
-	/** Does so once the other applications in the process have asked too. */
+	/**
+	 * Starts the JVM's shutdown hooks, once the other applications in the process have
+	 * asked for that too.
+	 */
 	boolean startJvmHooksOnceAllAsk(int status);
 
-	/** Returns the hooks that were so started, bar Boot's; null until they are. */
+	/**
+	 * Returns the JVM hooks that the starter has started, except Boot's own, or null if
+	 * it has not started them yet.
+	 */
 	@Nullable List<Thread> startedJvmHooks();
 
 	/**

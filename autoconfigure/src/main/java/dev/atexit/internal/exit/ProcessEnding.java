@@ -45,7 +45,8 @@ record ProcessEnding(ProcessState process, SpringClose close, WorkSteps work, Ex
 			System.out.flush();
 			System.err.flush();
 		});
-		// A code may have been requested since the report, which this then corrects.
+		// An exit code may have been requested since the report, so the report is
+		// repeated if anything has changed.
 		Status status = this.reporter.report(exit).status();
 		this.facts.timeline().begin(Step.JVM_SHUTDOWN);
 		this.process.aborter().blockIfHalting();
@@ -66,7 +67,10 @@ record ProcessEnding(ProcessState process, SpringClose close, WorkSteps work, Ex
 		return leftovers.stream().limit(Text.MAX_LISTED).map(ThreadStack::of).toList();
 	}
 
-	/** Returns those that are left. The longer a look takes, the longer the pause. */
+	/**
+	 * Waits until the supplier finds no more threads, and returns those that are left at
+	 * the limit. The longer a check takes, the longer the pause before the next.
+	 */
 	private static List<Thread> awaitNone(Supplier<List<Thread>> threads, long until) {
 		while (true) {
 			long before = Nanos.now();

@@ -16,12 +16,14 @@ record ProcessState(ProcessControl control, ExitStateMachine exit, Aborter abort
 		return ongoing.trigger().precedesSystemExit() && this.control.isOwned();
 	}
 
-	/** Returns the non-daemon threads, bar those that are waiting for the exit. */
+	/** Returns the non-daemon threads, except those that are waiting for the exit. */
 	List<Thread> leftoverThreads() {
 		return this.control.leftoverThreads().stream().filter((thread) -> !this.exit.isWaiting(thread)).toList();
 	}
 
-	/** Returns those of them that are doing anything at all. */
+	/**
+	 * Returns the leftover threads that are neither idle nor about to end by themselves.
+	 */
 	List<Thread> busyThreads() {
 		WorkSnapshot snapshot = this.work.snapshot();
 		return leftoverThreads().stream()
@@ -30,7 +32,10 @@ record ProcessState(ProcessControl control, ExitStateMachine exit, Aborter abort
 			.toList();
 	}
 
-	/** The others are a library's, have no task, or are loops that the user has named. */
+	/**
+	 * Returns the leftover threads that are running the application's code, except for
+	 * the loops that {@code atexit.loops} names.
+	 */
 	List<Thread> threadsInApplication() {
 		WorkSnapshot snapshot = this.work.snapshot();
 		return leftoverThreads().stream()
@@ -39,7 +44,10 @@ record ProcessState(ProcessControl control, ExitStateMachine exit, Aborter abort
 			.toList();
 	}
 
-	/** Waits for {@code main}, and a moment longer if it is about to print its result. */
+	/**
+	 * Waits for {@code main} to end. If it is still busy at the limit, it gets a little
+	 * longer, since it may be about to print its result.
+	 */
 	void awaitStartingThread(long until, Budget budget) {
 		this.control.awaitStartingThread((main) -> this.work.waitsForTheExit(main) || isIdle(main), until,
 				budget.boundedWait(Waits.SHORT_WAIT));

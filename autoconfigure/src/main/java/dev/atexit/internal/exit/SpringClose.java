@@ -20,7 +20,10 @@ public interface SpringClose {
 	default void proceedTo(Stage stage) {
 	}
 
-	/** Lifts all pauses, and closes the context on this thread if no other is at it. */
+	/**
+	 * Lets the close run without pauses. If no other thread is closing the context,
+	 * closes it on this thread.
+	 */
 	default void closeWithoutPauses() {
 	}
 
@@ -42,7 +45,10 @@ public interface SpringClose {
 		return false;
 	}
 
-	/** Has the closing thread run that code. The result tells whether any has run. */
+	/**
+	 * Makes the closing thread run the application's shutdown code. The result tells
+	 * whether any code has run.
+	 */
 	default Future<Boolean> runShutdownCode(Set<String> executors) {
 		return CompletableFuture.completedFuture(false);
 	}
@@ -71,7 +77,10 @@ public interface SpringClose {
 	default void freeze() {
 	}
 
-	/** A thread on its way to a stage, since a point in {@link Nanos}. */
+	/**
+	 * The closing thread, the stage that it is working towards, and the time in {@link
+	 * Nanos} at which it began that work.
+	 */
 	record Work(Thread thread, Stage towards, long since) {
 
 	}

@@ -2,7 +2,10 @@ package dev.atexit.internal.exit;
 
 import java.time.Duration;
 
-/** What has started the process, and by default kills it this long after its SIGTERM. */
+/**
+ * The platform that has started the process, and how long after SIGTERM it kills the
+ * process by default.
+ */
 public record Supervisor(String name, Duration killsAfter) {
 
 }

@@ -9,8 +9,8 @@ import dev.atexit.internal.support.Threads;
 import dev.atexit.internal.support.Waits;
 
 /**
- * Keeps the time during an exit: it does its duties every few milliseconds, says what a
- * long exit waits for, and halts at the end.
+ * Watches the time during an exit. It runs the periodic checks every few milliseconds,
+ * logs what a long exit is waiting for, and halts the process when the time is up.
  */
 record Watchdog(List<Watchdog.PeriodicCheck> checks, ProgressMessage progress, ExitReporter reporter,
 		ProcessEnding ending) {
@@ -50,7 +50,7 @@ record Watchdog(List<Watchdog.PeriodicCheck> checks, ProgressMessage progress, E
 				}
 			}
 			catch (RuntimeException | Error ex) {
-				// A full heap must not cost the halt.
+				// A failure here, such as a full heap, must not prevent the halt.
 			}
 		}
 		return false;

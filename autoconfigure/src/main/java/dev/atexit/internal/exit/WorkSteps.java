@@ -81,8 +81,9 @@ final class WorkSteps implements WaitListener, Watchdog.PeriodicCheck {
 	}
 
 	/**
-	 * Work that can stop early is told to: at once if a deadline is set, and else 5 s
-	 * before the hooks would cut it off.
+	 * Tells work that can stop early, such as a Batch job, that time is short. If the
+	 * user has set a deadline, that happens at once. Otherwise it happens one reserve (5
+	 * s by default) before the work would be cut off to make room for the hooks.
 	 */
 	@Override
 	public void tick(Budget budget, long now) {
@@ -117,7 +118,7 @@ final class WorkSteps implements WaitListener, Watchdog.PeriodicCheck {
 		return this.work.snapshot().loopEntries(this.awaited);
 	}
 
-	/** Returns when it gives that up. */
+	/** Returns the time at which the exit stops waiting for that work. */
 	long end() {
 		return this.end;
 	}

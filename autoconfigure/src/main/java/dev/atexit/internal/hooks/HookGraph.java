@@ -29,10 +29,17 @@ import dev.atexit.internal.support.Text;
 @SuppressWarnings("EnumOrdinal")
 final class HookGraph {
 
-	/** Kept from the first {@code after} on, since most registries have none. */
+	/**
+	 * Filled only once a hook uses {@code after}, since most applications have no such
+	 * hook.
+	 */
 	private final Map<String, Name> names = new HashMap<>();
 
-	/** An entry outlasts its hook, since it links the beans above it to those below. */
+	/**
+	 * For each bean's hook, the hooks of the beans that it depends on. An entry stays
+	 * after its hook is gone, since it still orders the bean's dependents before the
+	 * bean's dependencies.
+	 */
 	private final Map<Registration, List<Registration>> dependencies = new HashMap<>();
 
 	private final PendingHooks pending;

@@ -90,7 +90,8 @@ public final class HookRegistry implements ExitRegistry {
 		Objects.requireNonNull(hook, "'hook' must not be null");
 		try {
 			try (Mutex held = this.lock.acquire()) {
-				// A leak meets this on every call, so spare it the exception.
+				// An application that leaks hooks gets here on every call, so this avoids
+				// the cost of an exception.
 				if (hook != ExitHook.NONE && this.pending.size() >= this.settings.limit()) {
 					this.refusals++;
 					return Optional.empty();
@@ -212,8 +213,8 @@ public final class HookRegistry implements ExitRegistry {
 			if (!scope.is(Scope.State.OPEN)) {
 				return;
 			}
-			// An exit that has begun on a scope keeps it, so that its hooks stay in
-			// order.
+			// If the exit is already running one of this scope's hooks, it runs the rest
+			// too, so that they stay in order.
 			if (scope.isEmpty() || (this.exitRun != null && this.exitRun.isRunningHookOf(scope))) {
 				scope.become(Scope.State.CLOSED);
 				return;
@@ -252,7 +253,8 @@ public final class HookRegistry implements ExitRegistry {
 			try (Mutex held = this.lock.acquire()) {
 				this.earlyRuns.remove(run);
 				if (run.scope != null && run.scope.is(Scope.State.CLOSING)) {
-					// The run found no thread, so the rest is left to the exit.
+					// No thread could be started, so the remaining hooks are left to the
+					// exit.
 					run.scope.become(Scope.State.OPEN);
 				}
 			}
@@ -290,7 +292,10 @@ public final class HookRegistry implements ExitRegistry {
 		}
 	}
 
-	/** Called in the same hold of the lock that found the run's last phase empty. */
+	/**
+	 * Called when a run has found no more hooks in its last phase, and before it releases
+	 * the lock, so that no hook can be registered in between.
+	 */
 	void lastPhaseEnded(HookRun run) {
 		this.earlyRuns.remove(run);
 		if (run.scope != null) {

@@ -167,7 +167,7 @@ public final class HookRun {
 				this.registry.workers.start(this);
 			}
 			catch (OutOfMemoryError | RejectedExecutionException ex) {
-				// No thread is to be had; a busy worker can take the hook later.
+				// No thread can be started; a busy worker can take the hook later.
 				try (Mutex held = this.lock.acquire()) {
 					if (this.startingWorkers.addAndGet(-left) == 0 && this.running.isEmpty()
 							&& next(Nanos.now()) != null) {

@@ -87,8 +87,9 @@ final class PendingHooks {
 	}
 
 	/**
-	 * Lists the most common names. Names that differ in digits count as one. A leak asks
-	 * at each refusal, so they are counted anew only when a tenth have changed.
+	 * Lists the most common names. Names that differ in digits count as one. An
+	 * application that leaks hooks causes a call for each refused registration, so the
+	 * names are counted anew only when a tenth of the hooks are new.
 	 */
 	String topNames() {
 		if (this.addedSinceTopNames > this.size / 10) {

@@ -12,18 +12,20 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The edges within one {@link RunQueue}. A hook gets its place in the order once all that
- * it waits for have theirs, and may start once they have ended. It waits for whole
- * groups, so a thousand hooks after a thousand of one name cost two thousand steps.
+ * The ordering constraints between the hooks of one {@link RunQueue}. A hook is placed in
+ * the run order once all the hooks that it waits for are placed, and it may start once
+ * they have ended. Hooks wait for groups rather than for single hooks, so a thousand
+ * hooks that run after a thousand hooks of one name cost two thousand steps, not a
+ * million.
  */
 final class Precedence {
 
-	/** Those that have their place, and whose wait is over. */
+	/** The hooks that are placed, and whose predecessors have all ended. */
 	final Queue<Registration> startable = new ArrayDeque<>();
 
 	/**
-	 * The hooks of one name, by that name; the hooks of the beans above one, by that
-	 * hook.
+	 * The groups that hooks wait for. Under a name are the hooks with that name. Under a
+	 * bean's hook are the hooks of the beans that depend on that bean.
 	 */
 	private final Map<Object, Group> groups = new HashMap<>();
 

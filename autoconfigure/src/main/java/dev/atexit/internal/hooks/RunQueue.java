@@ -19,7 +19,10 @@ final class RunQueue {
 	/** The next hook is the last. One that is no longer pending is dropped when met. */
 	private final List<Registration> stack;
 
-	/** Those that came later, or had to wait for their place. */
+	/**
+	 * The hooks that were registered during the run, or that had to wait for other hooks
+	 * to be placed.
+	 */
 	private final Queue<Registration> later = new PriorityQueue<>(Registration.RUN_ORDER);
 
 	private final HookGraph graph;
@@ -99,7 +102,10 @@ final class RunQueue {
 		return Math.max(1, Math.min(count, limit));
 	}
 
-	/** Gives the hook that {@link #next} has found its place. */
+	/**
+	 * Takes the hook that {@link #next} has found out of the queue, and marks it as
+	 * placed.
+	 */
 	void take(Registration hook) {
 		removeFirst(hook);
 		if (this.precedence != null) {

@@ -9,7 +9,10 @@ import dev.atexit.ExitScope;
 import dev.atexit.HookOptions;
 import org.jspecify.annotations.Nullable;
 
-/** A linked list of pending hooks. Those of no scope are in one without a name. */
+/**
+ * A linked list of pending hooks. Hooks that belong to no scope are kept in a scope
+ * without a name.
+ */
 final class Scope implements ExitScope {
 
 	final HookRegistry registry;

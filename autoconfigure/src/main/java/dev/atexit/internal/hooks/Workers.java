@@ -29,7 +29,9 @@ final class Workers {
 		this.pool.execute(() -> ((Worker) Thread.currentThread()).serve(run));
 	}
 
-	/** Ends the idle ones now, since a container takes them for a leak. */
+	/**
+	 * Ends the idle threads now, since a servlet container would take them for a leak.
+	 */
 	void stop() {
 		this.pool.shutdown();
 	}

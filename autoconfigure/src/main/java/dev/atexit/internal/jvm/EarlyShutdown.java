@@ -10,7 +10,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A JVM shutdown that is begun ahead of the exit's end, which is the only way to start
- * other code's shutdown hooks. It fixes the status, so a later change takes a halt.
+ * other code's shutdown hooks. Beginning it fixes the exit code, so only a halt can
+ * change the exit code afterwards.
  */
 final class EarlyShutdown {
 

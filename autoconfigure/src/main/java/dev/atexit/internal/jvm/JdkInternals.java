@@ -24,8 +24,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Everything that rests on the JDK's insides, because it has no API for the question.
- * Each method says what happens on a JDK where it no longer holds, and has a test of its
- * name in {@code JdkInternalsTests}.
+ * Each method says what happens on a JDK where it no longer holds, and has a test of the
+ * same name in {@code JdkInternalsTests}.
  */
 public final class JdkInternals {
 
@@ -77,18 +77,22 @@ public final class JdkInternals {
 	}
 
 	/**
-	 * Tells whether a thread has called {@code System.exit}, and so will never go on.
-	 * Else it is waited for until its time is up.
+	 * Tells whether a thread has called {@code System.exit}, and so will never go on. If
+	 * a later version breaks this, the thread is waited for until its time is up.
 	 */
 	public static boolean isInSystemExit(Thread thread) {
-		// It waits for a hook or for the shutdown's monitor, which spares most stacks.
+		// Such a thread waits for a shutdown hook or for the shutdown's monitor. Checking
+		// its state first avoids reading most stacks.
 		Thread.State state = thread.getState();
 		return (state == Thread.State.WAITING || state == Thread.State.BLOCKED)
 				&& LockSupport.getBlocker(thread) == null && JvmThreads.isShuttingDown()
 				&& lastIndexOf(thread.getStackTrace(), SHUTDOWN) >= 0;
 	}
 
-	/** Describes the code that made the JVM shut down. Else the report is vaguer. */
+	/**
+	 * Describes the code that made the JVM shut down. If a later version breaks this, the
+	 * report is vaguer.
+	 */
 	public static String shutdownCaller() {
 		return hookRunner().map((thread) -> {
 			StackTraceElement[] stack = thread.getStackTrace();
@@ -99,7 +103,10 @@ public final class JdkInternals {
 		}).orElse("a virtual thread");
 	}
 
-	/** Returns the shutdown hook that the JVM waits for. Else all suspects are named. */
+	/**
+	 * Returns the shutdown hook that the JVM waits for. If a later version breaks this,
+	 * the log names every thread that could be that hook.
+	 */
 	public static Optional<Thread> awaitedShutdownHook() {
 		return hookRunner().map((thread) -> ManagementFactory.getThreadMXBean().getThreadInfo(thread.getId()))
 			.map(ThreadInfo::getLockInfo)
@@ -111,8 +118,9 @@ public final class JdkInternals {
 
 	/**
 	 * Calls {@code System.exit} on a new thread, and returns the shutdown hooks that then
-	 * run. Ids grow with each thread, which tells a hook from a thread that it starts.
-	 * Else the hooks run beside the destruction of the beans, as under Boot alone.
+	 * run. Ids grow with each thread, which tells a hook from a thread that it starts. If
+	 * a later version breaks this, the hooks run beside the destruction of the beans, as
+	 * under Boot alone.
 	 */
 	public static List<Thread> startShutdownHooks(int status) {
 		Set<Thread> before = new HashSet<>(Threads.all());
@@ -126,7 +134,8 @@ public final class JdkInternals {
 
 	/**
 	 * Tells from the JDK's frames at the top of a stack whether a thread of a pool or a
-	 * timer is waiting for its next task. Else it gets the time of one that works.
+	 * timer is waiting for its next task. If a later version breaks this, an idle thread
+	 * is awaited as if it were busy.
 	 */
 	public static boolean awaitsTask(List<StackTraceElement> frames) {
 		return isParked(frames) && frames.stream()
@@ -135,13 +144,17 @@ public final class JdkInternals {
 
 	/**
 	 * Tells from the JDK's frames at the top of a stack whether the thread is blocked in
-	 * them. Else an idle thread or a loop is awaited as if it worked.
+	 * them. If a later version breaks this, an idle thread or a loop is awaited as if it
+	 * were busy.
 	 */
 	public static boolean isParked(List<StackTraceElement> frames) {
 		return frames.stream().anyMatch((frame) -> PARKING.contains(frame.getMethodName()));
 	}
 
-	/** Tells the frame of one run of a schedule. Else the next runs are awaited too. */
+	/**
+	 * Tells whether a frame belongs to one run of a schedule. If a later version breaks
+	 * this, the next runs are awaited too.
+	 */
 	public static boolean repeatsTask(StackTraceElement frame) {
 		return frame.getMethodName().equals("runAndReset") || frame.getClassName().equals("java.util.TimerThread")
 				|| frame.getClassName().equals("java.util.concurrent.DelayScheduler$ScheduledForkJoinTask");
@@ -149,8 +162,8 @@ public final class JdkInternals {
 
 	/**
 	 * Tells whether a stack may lack its outermost frames, since Java 21 and later give
-	 * only so many of another thread's. Else a job that deep is taken for a background
-	 * thread.
+	 * only so many of another thread's. If a later version breaks this, a job that deep
+	 * is taken for a background thread.
 	 */
 	public static boolean mayBeShortened(List<StackTraceElement> frames) {
 		return frames.size() >= DEEP;
@@ -158,8 +171,8 @@ public final class JdkInternals {
 
 	/**
 	 * Returns the live set of a thread-per-task executor's threads, if the application
-	 * has opened the JDK's package, as Micrometer needs. Else null, and the bean is
-	 * wrapped.
+	 * has opened the JDK's package, as Micrometer needs. Otherwise it returns null, and
+	 * the bean is wrapped.
 	 */
 	@SuppressWarnings("unchecked")
 	public static @Nullable Set<Thread> threadsOf(ExecutorService executor) {
@@ -169,8 +182,9 @@ public final class JdkInternals {
 	}
 
 	/**
-	 * Tells the JDK's wrapper around the pool of {@code newSingleThreadExecutor}. Else
-	 * its backlog gets only the background wait.
+	 * Tells whether this is the JDK's wrapper around the pool of {@code
+	 * newSingleThreadExecutor}. If a later version breaks this, its backlog gets only the
+	 * background wait.
 	 */
 	public static boolean hidesAPool(ExecutorService executor) {
 		return Stream.<Class<?>>iterate(executor.getClass(), Objects::nonNull, Class::getSuperclass)
@@ -185,14 +199,17 @@ public final class JdkInternals {
 		return isOpened() || Runtime.version().feature() < 24;
 	}
 
-	/** Returns the pool inside that wrapper. Else null, and its queue is not seen. */
+	/**
+	 * Returns the pool inside that wrapper. If it cannot be read, the result is null, and
+	 * the exit does not see the pool's queue.
+	 */
 	public static @Nullable ThreadPoolExecutor hiddenPool(ExecutorService executor) {
 		return (read(executor, DELEGATING, "e") instanceof ThreadPoolExecutor pool) ? pool : null;
 	}
 
 	/**
-	 * Returns the threads that such a pool has. Else its running task may pass for a
-	 * loop.
+	 * Returns the threads that such a pool has. If a later version breaks this, its
+	 * running task may pass for a loop.
 	 */
 	public static List<Thread> workersOf(ThreadPoolExecutor pool) {
 		String type = ThreadPoolExecutor.class.getName();
@@ -226,22 +243,24 @@ public final class JdkInternals {
 	}
 
 	/**
-	 * Tells the executor of {@code newVirtualThreadPerTaskExecutor}. Else its tasks are
-	 * not awaited.
+	 * Tells whether this is the executor of {@code newVirtualThreadPerTaskExecutor}. If a
+	 * later version breaks this, its tasks are not awaited.
 	 */
 	public static boolean startsAThreadPerTask(ExecutorService executor) {
 		return executor.getClass().getName().equals(THREAD_PER_TASK);
 	}
 
 	/**
-	 * Tells the JVM's own signal handler from other code's. Else signals are left alone.
+	 * Tells the JVM's own signal handler from other code's. If a later version breaks
+	 * this, signals are left alone.
 	 */
 	public static boolean isJvmsHandler(Object handler) {
 		return handler.getClass().getName().startsWith("sun.misc.");
 	}
 
 	private static Optional<Thread> hookRunner() {
-		// Of a crowd of idle threads, most are parked, which this one is not.
+		// Most idle threads are parked, and the thread that runs the shutdown hooks is
+		// not. Skipping parked threads avoids reading their stacks.
 		return Threads.all()
 			.stream()
 			.filter((thread) -> thread.getState() != Thread.State.TIMED_WAITING

@@ -10,7 +10,7 @@ public final class JvmThreads {
 	private JvmThreads() {
 	}
 
-	/** Returns the threads of a group that keep the JVM alive, bar the caller. */
+	/** Returns the threads of a group that keep the JVM alive, except the caller. */
 	static List<Thread> keepingAlive(ThreadGroup group) {
 		return Threads.in(group)
 			.stream()

@@ -13,14 +13,17 @@ import dev.atexit.internal.support.Causes;
 import dev.atexit.internal.support.Threads;
 
 /**
- * Makes triggers of what happens in the JVM: signals, {@code System.exit}, the end of the
- * last thread, and uncaught throwables.
+ * Turns these events in the JVM into triggers of the exit: signals, {@code System.exit},
+ * the end of the last thread, and uncaught throwables.
  */
 public record JvmTriggers(JvmProcess process, ExitCoordinator coordinator, Aborter aborter) {
 
 	private static final int MEGABYTE = 1 << 20;
 
-	/** So that code which retries a failing start keeps only its last attempt alive. */
+	/**
+	 * The handler for this thread's last failed start. The next failure replaces it, so
+	 * that code which retries a failing start keeps only its last attempt in memory.
+	 */
 	private static final ThreadLocal<UncaughtFilter> FAILED_START = new ThreadLocal<>();
 
 	/** Starts listening. Called on the thread that starts the application. */

@@ -8,11 +8,13 @@ import dev.atexit.internal.support.Waits;
 
 /**
  * Notices the end of the last non-daemon thread while there is still time to choose the
- * status. It is itself one, and it polls: {@code join} would wait on the monitor of the
- * application's thread, and could take a {@code notify} that is meant for that thread.
+ * exit code. The watcher is a non-daemon thread itself. It polls, because {@code join}
+ * would wait on the monitor of the application's thread, and could take a {@code notify}
+ * that is meant for the application.
  * <p>
- * Two threads that each wait for all others would wait for each other. Any such thread
- * has to pass over the launcher's, by name, so this one takes that name too.
+ * Two threads that each wait for all other threads would wait for each other for ever.
+ * Any code that waits like this already has to skip the launcher's {@code DestroyJavaVM}
+ * thread by its name, so the watcher takes that name too.
  */
 final class LastThreadWatcher {
 
@@ -27,7 +29,7 @@ final class LastThreadWatcher {
 	}
 
 	private void watch(ThreadGroup group, Runnable onLastEnded) {
-		// One look can miss a thread that is started by another as that one ends.
+		// One check can miss a thread that is started by another as that one ends.
 		int emptyLooks = 0;
 		while (!this.stopped && emptyLooks < 2) {
 			try {

@@ -18,18 +18,24 @@ import dev.atexit.internal.support.Threads;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What the applications that own one process share: its signals, and its one status. When
- * any of them ends the process, all exit, and the last to be ready calls
- * {@code System.exit}.
+ * What the applications that own one process share: its signals, and its one exit code.
+ * When any of them ends the process, all exit, and the last to be ready calls {@code
+ * System.exit}.
  */
 final class SharedProcess {
 
 	static final SharedProcess INSTANCE = new SharedProcess();
 
-	/** A wrapper such as {@code npm run} forwards the terminal's Ctrl-C. */
+	/**
+	 * Two SIGINTs within this time count as one Ctrl-C, since a wrapper such as {@code
+	 * npm run} forwards the terminal's Ctrl-C a second time.
+	 */
 	private static final Duration SAME_CTRL_C = Duration.ofSeconds(1);
 
-	/** The starter, Boot and the JDK take five. Their number is not known in advance. */
+	/**
+	 * How many threads must be available before the JVM hooks are started. The starter,
+	 * Boot and the JDK need five; the number of other hooks cannot be known in advance.
+	 */
 	private static final int THREADS_FOR_JVM_HOOKS = 12;
 
 	private final Map<ProcessControl, JvmTriggers> owners = new LinkedHashMap<>();
@@ -130,7 +136,8 @@ final class SharedProcess {
 	}
 
 	/**
-	 * Returns false if there are too few threads, so that they have to wait for the end.
+	 * Starts the JVM hooks. Returns false if too few threads can be started; the hooks
+	 * then run only at the end of the exit.
 	 */
 	boolean startJvmHooks(int code) {
 		// The JVM halts at once if it cannot start one of its hooks.
@@ -184,7 +191,8 @@ final class SharedProcess {
 			this.callingExit = true;
 		}
 		Optional.ofNullable(this.early).ifPresent((shutdown) -> shutdown.end(combined.code()));
-		// With nothing to add, the launcher's own status stands: 1 if main threw unseen.
+		// If the exit code is 0, the JVM is left to end by itself. The launcher then
+		// still returns 1 if main threw an exception that the starter did not see.
 		boolean endsByItself = trigger.cause() == ExitCause.COMPLETED && combined.code() == ExitCodes.SUCCESS
 				&& JvmThreads.keepingAlive(Threads.rootGroup()).isEmpty();
 		if (!endsByItself && !JvmThreads.isShuttingDown()) {

@@ -96,7 +96,9 @@ public final class StandardInput extends InputStream {
 		return (read(one, 0, 1) > 0) ? Byte.toUnsignedInt(one[0]) : -1;
 	}
 
-	/** Like a read of the real one, it waits through an interrupt. */
+	/**
+	 * Like a read of the real {@code System.in}, it keeps waiting when it is interrupted.
+	 */
 	@Override
 	public synchronized int read(byte[] target, int offset, int length) throws IOException {
 		Objects.checkFromIndexSize(offset, length, target.length);

@@ -5,7 +5,9 @@ import java.util.List;
 import dev.atexit.internal.support.Text;
 import dev.atexit.internal.work.WorkItem;
 
-/** Where the steps of an exit put what happens: its status, its timeline, and the log. */
+/**
+ * Where the steps of an exit put what happens: its exit code, its timeline, and the log.
+ */
 public record ExitFacts(StatusTable table, Timeline timeline, ExitListener listener) {
 
 	/** Notes where the present step is stuck, and logs the stacks. */

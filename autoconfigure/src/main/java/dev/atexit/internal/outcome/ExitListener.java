@@ -6,13 +6,13 @@ import java.util.Set;
 import dev.atexit.internal.hooks.HookListener;
 import dev.atexit.internal.support.ThreadStack;
 
-/** Hears how an exit goes. No method may throw, or block for more than a moment. */
+/** Hears how an exit goes. No method may throw, or block for long. */
 public interface ExitListener extends HookListener {
 
 	default void began(Trigger trigger) {
 	}
 
-	/** Warns if the code is outside 0 to 255. */
+	/** Warns if the exit code is outside 0 to 255. */
 	default void checkCode(int code) {
 	}
 
@@ -46,11 +46,11 @@ public interface ExitListener extends HookListener {
 	default void shutdownCodeRunsEarly(String tasks) {
 	}
 
-	/** Called when that work has ended as soon as they had started. */
+	/** Called when the awaited work has ended right after the JVM hooks were started. */
 	default void jvmHookEndedWork(String work) {
 	}
 
-	/** Called a moment after a plain close, if the process is still there. */
+	/** Called a second after a plain close, if the process is still there. */
 	default void processGoesOn(List<ThreadStack> threads) {
 	}
 
@@ -60,11 +60,11 @@ public interface ExitListener extends HookListener {
 	default void leftRunning(List<ThreadStack> threads) {
 	}
 
-	/** Waits, for a second at most, until all that was heard is in the log. */
+	/** Waits, for a second at most, until all messages so far are in the log. */
 	default void flush() {
 	}
 
-	/** Gets all that was heard onto the disk, because a halt follows. It may block. */
+	/** Gets all messages so far onto the disk, because a halt follows. It may block. */
 	default void flushBeforeHalt() {
 	}
 

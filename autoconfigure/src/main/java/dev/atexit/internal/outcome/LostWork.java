@@ -25,7 +25,10 @@ import org.jspecify.annotations.Nullable;
  */
 public final class LostWork {
 
-	/** These are by {@link WorkItem#identity}, or else by their text. */
+	/**
+	 * The keys of these maps are the {@link WorkItem#identity} of the work, or its text
+	 * where there is no item.
+	 */
 	private final Map<Object, String> cutOff = new LinkedHashMap<>();
 
 	private final Map<Object, String> notFinished = new LinkedHashMap<>();
@@ -58,8 +61,8 @@ public final class LostWork {
 	/** Notes work that the exit has stopped waiting for. */
 	public void left(AbandonedWork work, String setting) {
 		Map<Object, String> cut = describe(work.cutOff());
-		// Tasks that were only passed over with the others would have had the background
-		// wait.
+		// Background work that is given up on together with other work gets the advice to
+		// raise the background wait, since that is its own limit.
 		notFinished(work.notFinished(),
 				(cut.isEmpty() && setting.equals(WaitSettings.DEADLINE)) ? setting : WaitSettings.BACKGROUND_WAIT);
 		synchronized (this) {
@@ -107,7 +110,10 @@ public final class LostWork {
 			.forEach((thread) -> this.notFinished.put(thread, Text.reason("thread '" + thread.getName() + "'")));
 	}
 
-	/** Such a task may have been a job that the shutdown code broke. */
+	/**
+	 * Notes the tasks that were running when the shutdown code began. They are reported,
+	 * since such a task may have been a job that the shutdown code broke.
+	 */
 	public synchronized void toldToStop(Map<Object, String> tasks, List<String> entries) {
 		tasks.forEach((key, text) -> this.toldToStop.put(key,
 				text + ", which was still running when the application's shutdown code began"));
@@ -115,7 +121,8 @@ public final class LostWork {
 	}
 
 	/**
-	 * Names each item. That costs the reading of a stack, so only the first few get one.
+	 * Names each item. Only the first few names say where the item's thread is, since
+	 * that takes the reading of a stack.
 	 */
 	public static Map<Object, String> describe(List<WorkItem> items) {
 		Map<Object, String> names = new LinkedHashMap<>();
@@ -137,7 +144,10 @@ public final class LostWork {
 		this.lostTasks = tasks;
 	}
 
-	/** Takes the loops that are still running, which count against nothing. */
+	/**
+	 * Takes the loops that are still running, which affect neither the exit code nor
+	 * whether the exit is clean.
+	 */
 	public void leftRunning(List<WorkItem> loops) {
 		List<WorkItem> unlisted;
 		synchronized (this) {

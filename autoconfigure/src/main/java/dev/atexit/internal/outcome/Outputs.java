@@ -7,7 +7,10 @@ import java.util.Map;
 
 import dev.atexit.internal.support.Threads;
 
-/** The files that a report goes to. One that throws or blocks costs only a warning. */
+/**
+ * The files that a report goes to. If one of them throws or blocks, a warning is logged
+ * and the exit goes on.
+ */
 public record Outputs(List<Outputs.Output> all, ExitListener listener) {
 
 	public void write(ExitReport report, long until) {

@@ -8,7 +8,7 @@ import dev.atexit.ExitCodes;
 import dev.atexit.internal.outcome.Status.Rule;
 import org.jspecify.annotations.Nullable;
 
-/** Collects the facts of an exit, and turns them into its status. */
+/** Collects the facts of an exit, and turns them into its exit code. */
 public final class StatusTable {
 
 	private final @Nullable Integer signalCode;
@@ -39,7 +39,7 @@ public final class StatusTable {
 		this.signalCode = signalCode;
 	}
 
-	/** Returns the status so far. */
+	/** Returns the exit code so far, with the reason for it. */
 	public Status status() {
 		return status(this.failedHooks.getAsInt());
 	}
@@ -95,7 +95,10 @@ public final class StatusTable {
 		this.generated = (this.generated != 0) ? this.generated : Status.inRange(code);
 	}
 
-	/** Returns the record of the work that did not end, which decides about 70. */
+	/**
+	 * Returns the record of the work that did not end, which decides whether the exit
+	 * code is 70.
+	 */
 	public LostWork work() {
 		return this.work;
 	}

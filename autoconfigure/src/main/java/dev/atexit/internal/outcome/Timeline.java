@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
 /** Records when each step began and how it went, and what took its time. */
 public final class Timeline {
 
-	/** Less than this is no answer to the question of where the time went. */
+	/** Anything that takes less time than this is not worth listing in the timeline. */
 	public static final Duration NOTICEABLE = Duration.ofMillis(100);
 
 	private static final int MAX_DETAILS = 20;

@@ -7,7 +7,7 @@ import dev.atexit.internal.support.Text;
 /**
  * One event that begins an exit, or joins it.
  *
- * @param code the code asked for, zero for none; for a signal, its number
+ * @param code the exit code asked for, zero for none; for a signal, its number
  * @param endsProcess whether it asks for more than the closing of the context
  */
 public record Trigger(ExitCause cause, String reason, int code, boolean endsProcess) {

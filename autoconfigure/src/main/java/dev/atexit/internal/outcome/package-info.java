@@ -1,6 +1,6 @@
 /**
- * The facts of an exit: its status, its timeline, and what was left. Start with
- * {@code StatusTable}.
+ * The facts of an exit: its exit code, its timeline, and what was left. Start with {@code
+ * StatusTable}.
  */
 @NullMarked
 package dev.atexit.internal.outcome;

@@ -112,7 +112,10 @@ final class Journal implements Outputs.Output {
 		return (value instanceof Number number) ? number.longValue() : null;
 	}
 
-	/** A process that began after the run did has only inherited its id. */
+	/**
+	 * Tells whether a run's process is still alive. A process that began after the run
+	 * did is another one, which has reused the process id.
+	 */
 	private boolean isStillRunning(LastExit run) {
 		if (run.pid() == this.pid && run.start().equals(this.start.toString())) {
 			return true;

@@ -86,7 +86,10 @@ final class JournalFile {
 		}
 	}
 
-	/** A journal begins with a record, after any lines torn too early to tell. */
+	/**
+	 * Throws unless the file is a journal. A journal begins with a record, apart from
+	 * lines that were cut off too early to be recognised as one.
+	 */
 	private static void checkIsJournal(Path file) throws IOException {
 		if (!Files.isRegularFile(file)) {
 			throw new IOException("it is not a regular file");

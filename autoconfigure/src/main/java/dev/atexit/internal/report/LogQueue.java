@@ -12,8 +12,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Writes to the log on a thread of its own, because an appender can block for ever on a
- * full pipe. A caller waits a moment for its line, which keeps the log in order with what
- * the hooks write; once the log is stuck, it does not wait at all.
+ * full pipe. A caller waits briefly until its line is written, which keeps the log in
+ * order with what the hooks write; once the log is stuck, it does not wait at all.
  */
 final class LogQueue {
 

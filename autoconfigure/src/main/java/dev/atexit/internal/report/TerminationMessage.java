@@ -24,7 +24,11 @@ record TerminationMessage(Path file, String application) implements Outputs.Outp
 
 	private static final int MAX_BYTES = 4096;
 
-	/** A test that runs in a pod has no business with the pod's file. */
+	/**
+	 * Returns the output for the termination message, if there is a file for it.
+	 * Kubernetes' file is the default only if the application owns the process, so that a
+	 * test that runs in a pod does not write to it.
+	 */
 	static Optional<Outputs.Output> create(@Nullable Path configured, boolean ownsProcess, String application) {
 		Path file = (configured == null && ownsProcess && Files.exists(KUBERNETES_FILE)) ? KUBERNETES_FILE : configured;
 		return (file == null || file.toString().isEmpty()) ? Optional.empty()
@@ -59,7 +63,9 @@ record TerminationMessage(Path file, String application) implements Outputs.Outp
 	}
 
 	/**
-	 * A frame or an age may have moved on between the two, so only the name is compared.
+	 * Tells whether the work that held the exit up is also listed as cut off. Only names
+	 * are compared, since the work's stack frame or age may have changed between the two
+	 * descriptions.
 	 */
 	private static boolean isAmong(List<String> cutOff, String place) {
 		String name = place.split(" at | \\(", 2)[0];

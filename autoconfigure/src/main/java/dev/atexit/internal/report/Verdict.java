@@ -49,7 +49,9 @@ record Verdict(ExitReport report) {
 				: "the status given to System.exit (" + status.why() + ")";
 	}
 
-	/** The status is left out where only the caller of {@code System.exit} knows it. */
+	/**
+	 * The exit code is left out where only the caller of {@code System.exit} knows it.
+	 */
 	Map<String, Object> fields() {
 		Unfinished unfinished = this.report.unfinished();
 		Map<String, Object> fields = new LinkedHashMap<>();
@@ -70,7 +72,10 @@ record Verdict(ExitReport report) {
 		return (this.report.status().rule() == Status.Rule.DEADLINE) ? Map.of("atexit.overdue", true) : Map.of();
 	}
 
-	/** A further trigger that changes neither the exit code nor the work is no news. */
+	/**
+	 * Tells whether this report corrects an earlier one: it differs in the exit code, in
+	 * being clean, or in the work that was left.
+	 */
 	boolean corrects(ExitReport earlier) {
 		return this.report.status().code() != earlier.status().code() || this.report.isClean() != earlier.isClean()
 				|| leftOtherWorkThan(earlier);

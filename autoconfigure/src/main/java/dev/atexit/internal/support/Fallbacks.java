@@ -10,12 +10,16 @@ import java.util.function.Consumer;
 import java.util.stream.Stream;
 
 /**
- * Hears when something no longer holds that the starter relies on inside the JDK or
- * Spring, and has it logged once. That is the same for all applications of a JVM.
+ * Logs a warning when something that the starter relies on inside the JDK or Spring is
+ * missing. Each warning is logged once per JVM, since it is the same for all applications
+ * in it.
  */
 public final class Fallbacks {
 
-	/** Reflection finds only what has been declared there, which proves nothing. */
+	/**
+	 * In a native image, reflection finds only what was registered for it, so a failed
+	 * look-up does not show that anything is missing.
+	 */
 	private static final boolean NATIVE_IMAGE = System.getProperty("org.graalvm.nativeimage.imagecode") != null;
 
 	private static final Set<String> REPORTED = ConcurrentHashMap.newKeySet();

@@ -9,7 +9,9 @@ import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 
-/** Starts the threads for all that might block, and waits for them. */
+/**
+ * Starts and waits for the threads on which the starter runs anything that might block.
+ */
 public final class Threads {
 
 	private Threads() {
@@ -36,7 +38,7 @@ public final class Threads {
 			return join(startDaemon(name, task), until);
 		}
 		catch (OutOfMemoryError ex) {
-			return false; // No thread is to be had.
+			return false; // No thread can be started.
 		}
 	}
 
@@ -59,7 +61,10 @@ public final class Threads {
 		}
 	}
 
-	/** Starts a thread. One that has just ended may hold its place a moment longer. */
+	/**
+	 * Starts a thread, and retries briefly if the system allows no more. A thread that
+	 * has just ended may still count towards the system's limit.
+	 */
 	public static Thread start(Supplier<Thread> threads) {
 		long until = Nanos.in(Waits.SHORT_WAIT);
 		while (true) {
@@ -119,7 +124,7 @@ public final class Threads {
 		return await(until, () -> latch.getCount() == 0, (nanos) -> latch.await(nanos, TimeUnit.NANOSECONDS));
 	}
 
-	/** Polls for what nothing gives notice of. */
+	/** Polls until the condition holds. Returns false on a timeout. */
 	public static boolean await(BooleanSupplier condition, long until) {
 		return await(until, condition,
 				(nanos) -> TimeUnit.NANOSECONDS.sleep(Math.min(nanos, Waits.THREAD_WAKE_UP.toNanos())));
@@ -130,8 +135,10 @@ public final class Threads {
 	}
 
 	/**
-	 * Waits through interrupts, and keeps them. The wait is always a timed one, because
-	 * Spring takes a closing thread in an untimed wait for a stuck one.
+	 * Waits until the condition holds, and returns false on a timeout. An interrupt does
+	 * not end the wait; the thread's interrupt flag is set again afterwards. The wait is
+	 * always a timed one, because Spring takes a closing thread in an untimed wait for a
+	 * stuck one.
 	 */
 	public static boolean await(long until, BooleanSupplier condition, Pause pause) {
 		boolean interrupted = false;

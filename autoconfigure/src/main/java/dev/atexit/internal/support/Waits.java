@@ -4,14 +4,14 @@ import java.time.Duration;
 
 /**
  * Every fixed wait of an exit, with its reason. Each ends as soon as what it waits for
- * has happened, so a healthy exit sits out none of them.
+ * has happened, so a healthy exit does not wait the full time of any of them.
  * <p>
  * Beside known work, tasks, hooks and a set delay, an exit can add to Boot's time, in
  * this order:
  * <ul>
- * <li>before the drain: a {@link #SHORT_WAIT} for the end of a start,
- * {@link #MAX_DRAIN_DELAY} on Kubernetes, and {@link #CLEANUP_WAIT} for the shutdown
- * endpoint's reply;</li>
+ * <li>before the drain: a {@link #SHORT_WAIT} for the end of a start, {@link
+ * #MAX_DRAIN_DELAY} on Kubernetes, and {@link #CLEANUP_WAIT} for the shutdown endpoint's
+ * reply;</li>
  * <li>in the drain: {@link #CLEANUP_WAIT} for the end of a reply;</li>
  * <li>after it: {@link #BACKGROUND_WAIT} for background work, {@link #CLEANUP_WAIT} for
  * interrupted tasks, and {@link #LAST_JOB_WAIT} each for a runner and for other JVM
@@ -21,17 +21,15 @@ import java.time.Duration;
  * <li>at the end: a {@link #SHORT_WAIT} for {@code main}, {@link #THREAD_END_WAIT}, and
  * {@link #OUTPUT_TIMEOUT} each for blocked report files, their correction and a blocked
  * log.</li>
- * </ul>
- * That is under 21 s with one executor, and 16 s outside Kubernetes. The
- * {@link #PROCESS_END_WAIT} adds nothing, since Boot alone waits for those threads for
- * ever.
+ * </ul> That is under 21 s with one executor, and 16 s outside Kubernetes. The {@link
+ * #PROCESS_END_WAIT} adds nothing, since Boot alone waits for those threads for ever.
  */
 public final class Waits {
 
 	/** For a thread that has just been handed a task to wake up. */
 	public static final Duration THREAD_WAKE_UP = Duration.ofMillis(2);
 
-	/** How often an exit looks at what gives no notice of a change. */
+	/** How often an exit polls for a change that nothing notifies it of. */
 	public static final Duration POLL_INTERVAL = Duration.ofMillis(10);
 
 	/** How late, at most, the end of the last non-daemon thread is noticed. */
@@ -78,10 +76,12 @@ public final class Waits {
 	/** The last part of the deadline, in which hooks run whatever Spring does. */
 	public static final Duration HOOK_RESERVE = Duration.ofSeconds(5);
 
-	/** The unset deadline. Kubernetes kills after 30 s. */
+	/**
+	 * The deadline if {@code atexit.deadline} is not set. Kubernetes kills after 30 s.
+	 */
 	public static final Duration DEADLINE = Duration.ofSeconds(25);
 
-	/** From an unset deadline to the halt. systemd kills after 90 s. */
+	/** The time from the default deadline to the halt. systemd kills after 90 s. */
 	public static final Duration DEADLINE_TO_HALT = Duration.ofSeconds(60);
 
 	private Waits() {

@@ -129,7 +129,10 @@ public final class BatchJobs implements WorkSource, BeanPostProcessor, PriorityO
 				: BatchRun.Stop.AND_RESUME;
 	}
 
-	/** It asks for no connection, which the job might then lack. */
+	/**
+	 * Tells from its URL whether a database is in memory. It opens no connection, since
+	 * the job might need that connection.
+	 */
 	private static boolean isInMemory(Object dataSource) {
 		try {
 			BeanWrapper pool = new BeanWrapperImpl(dataSource);
@@ -206,7 +209,9 @@ public final class BatchJobs implements WorkSource, BeanPostProcessor, PriorityO
 	}
 
 	/**
-	 * A job is left to its task if that has a period of its own, or may have come later.
+	 * Returns the running jobs. A job that runs as an executor's task is left to that
+	 * executor if the executor waits for its tasks by itself, or if the job began after
+	 * the wait did.
 	 */
 	@Override
 	public synchronized List<WorkItem> items(WorkSnapshot snapshot) {

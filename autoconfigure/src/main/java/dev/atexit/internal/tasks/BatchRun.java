@@ -19,9 +19,10 @@ import org.springframework.batch.core.step.StepExecution;
 import org.springframework.batch.core.step.job.JobStep;
 
 /**
- * One running Batch job, and when it is told to stop. That flags the live objects, and
- * leaves the repository to the job's own thread: {@code JobOperator.stop} would race with
- * it there. Created on that thread.
+ * One running Batch job, and the decision when to stop it. A stop only sets flags on the
+ * job's objects in memory, and leaves it to the job's own thread to update the
+ * repository; {@code JobOperator.stop} would race with that thread. Created on the job's
+ * thread.
  */
 final class BatchRun {
 
@@ -77,13 +78,19 @@ final class BatchRun {
 				|| (notices.contains(ExitNotice.TIME_IS_SHORT) && this.stop == Stop.AND_RESUME && isInAPlainStep());
 	}
 
-	/** Between two steps it may be about to complete. */
+	/**
+	 * Tells whether the job is inside a step, and none of its running steps is a {@link
+	 * JobStep}. A job that is between two steps may be about to complete.
+	 */
 	private boolean isInAPlainStep() {
 		List<StepExecution> running = runningSteps();
 		return !running.isEmpty() && running.stream().allMatch((step) -> hasBegun(step) && !isJobStep(step));
 	}
 
-	/** A {@link JobStep} that is flagged cannot be restarted if its job completes. */
+	/**
+	 * Tells the job to stop. A {@link JobStep} is not flagged, since it could not be
+	 * restarted if its nested job then completed.
+	 */
 	void tell() {
 		this.told = true;
 		List<StepExecution> running = runningSteps();
@@ -97,7 +104,10 @@ final class BatchRun {
 		return this.execution.getStepExecutions().stream().filter((step) -> step.getStatus().isRunning()).toList();
 	}
 
-	/** A step notes its type as it begins. One that has no type is given a moment. */
+	/**
+	 * Tells whether a step has begun. A step records its type as it begins; one that
+	 * records none counts as begun shortly after its creation.
+	 */
 	private static boolean hasBegun(StepExecution step) {
 		LocalDateTime created = step.getCreateTime();
 		return step.getExecutionContext().containsKey(SpringTaskInternals.STEP_TYPE)
@@ -120,10 +130,13 @@ final class BatchRun {
 	/** What a stop would do to the job. */
 	enum Stop {
 
-		/** It would lose the rest of it for good, or a hook has launched it. */
+		/**
+		 * The job is never stopped: it could not be restarted, or the shutdown itself has
+		 * launched it.
+		 */
 		NEVER,
 
-		/** Its next run would not go on from there. */
+		/** The job may be stopped, but its next run begins anew instead of resuming. */
 		AND_BEGIN_ANEW,
 
 		AND_RESUME

@@ -86,7 +86,8 @@ public final class ExecutorTracking implements BeanPostProcessor, PriorityOrdere
 			}
 			return tasks;
 		}
-		// The first test spares an application without schedules the second class.
+		// The first check avoids loading the second class in an application that has no
+		// schedules.
 		return (bean instanceof ScheduledTaskHolder && bean instanceof ScheduledAnnotationBeanPostProcessor methods)
 				? new ScheduledMethods(methods) : null;
 	}

@@ -41,7 +41,10 @@ final class OtherExecutors {
 	/** How many wrappers may be around a pool. */
 	private static final int MAX_DEPTH = 4;
 
-	/** The executors that a source has already, since a wrapper may be around a bean. */
+	/**
+	 * The executors that are tracked already. A wrapper may be around another executor
+	 * bean, which must not be tracked twice.
+	 */
 	private final List<WeakReference<Object>> known = new ArrayList<>();
 
 	private final WorkInFlight work;
@@ -53,7 +56,7 @@ final class OtherExecutors {
 		this.refusals = refusals;
 	}
 
-	/** Notes an executor that has a source. */
+	/** Notes that an executor is tracked already. */
 	synchronized void passOver(Object executor) {
 		this.known.removeIf((reference) -> reference.refersTo(null));
 		this.known.add(new WeakReference<>(executor));

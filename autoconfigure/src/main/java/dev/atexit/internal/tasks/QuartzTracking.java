@@ -31,7 +31,10 @@ import org.springframework.beans.factory.config.BeanPostProcessor;
 import org.springframework.core.PriorityOrdered;
 import org.springframework.scheduling.quartz.SchedulerFactoryBean;
 
-/** Makes the jobs of each Quartz scheduler known to the exit. Spring stops new ones. */
+/**
+ * Makes the jobs of each Quartz scheduler known to the exit. Spring itself keeps new jobs
+ * from starting.
+ */
 public final class QuartzTracking implements BeanPostProcessor, PriorityOrdered {
 
 	private final WorkInFlight work;

@@ -43,7 +43,10 @@ public final class ReactiveSchedules implements WorkSource, ObservationHandler<S
 		this.registries = registries;
 	}
 
-	/** Returns a mere configurer, since Boot would register a handler bean by itself. */
+	/**
+	 * Returns only a configurer, and not the handler, since Boot would register a handler
+	 * bean by itself.
+	 */
 	public static SchedulingConfigurer track(WorkInFlight work, ObjectProvider<ObservationRegistry> registries) {
 		return (registrar) -> {
 			ReactiveSchedules schedules = new ReactiveSchedules(work.gate(), registries);
@@ -72,7 +75,10 @@ public final class ReactiveSchedules implements WorkSource, ObservationHandler<S
 					|| ReactiveAdapterRegistry.getSharedInstance().getAdapter(run.getMethod().getReturnType()) != null);
 	}
 
-	/** A schedule that is still on has no backlog, and its next run no claim. */
+	/**
+	 * Ignores a run that begins after the wait did, since an active schedule would keep
+	 * starting new ones.
+	 */
 	@Override
 	public void onStart(ScheduledTaskObservationContext run) {
 		if (!this.waitHasBegun) {
@@ -82,7 +88,8 @@ public final class ReactiveSchedules implements WorkSource, ObservationHandler<S
 
 	@Override
 	public void onStop(ScheduledTaskObservationContext run) {
-		// One that Spring has cancelled stays, so that it is named.
+		// A run that Spring has cancelled during the exit is kept, so that the report
+		// names it.
 		if (run.isComplete() || run.getError() != null || !this.gate.isExiting()) {
 			this.running.remove(run);
 		}

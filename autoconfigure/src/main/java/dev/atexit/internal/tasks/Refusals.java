@@ -22,8 +22,8 @@ import dev.atexit.internal.work.WorkSource;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Counts the tasks that stopped pools refuse by throwing. It stands in front of a pool's
- * own handler only from the beginning of an exit.
+ * Counts the tasks that stopped pools refuse by throwing. It wraps a pool's own rejection
+ * handler, but only once an exit has begun.
  */
 final class Refusals implements WorkSource {
 
@@ -74,7 +74,8 @@ final class Refusals implements WorkSource {
 	}
 
 	/**
-	 * A run that asks for the next one loses nothing, any more than a fixed rate does.
+	 * Tells whether the refused task is only the next run of a schedule. That is no lost
+	 * work, just as it is none when a fixed-rate schedule ends.
 	 */
 	private static boolean isNextRunOfASchedule(Runnable task) {
 		return SpringTaskInternals.isCalledToScheduleNextRun() || (task instanceof Delayed delayed

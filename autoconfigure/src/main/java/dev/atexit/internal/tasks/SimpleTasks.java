@@ -57,7 +57,10 @@ final class SimpleTasks extends TaskThreads {
 		return items;
 	}
 
-	/** Goes around the user's own decorator, unless it has done so. */
+	/**
+	 * Installs a task decorator that tracks each task, around the user's own decorator,
+	 * unless it is installed already.
+	 */
 	void decorate() {
 		TaskDecorator users = SpringTaskInternals.taskDecorator(this.bean);
 		if (users != null && users != this.decorator) {

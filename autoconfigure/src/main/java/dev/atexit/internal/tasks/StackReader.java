@@ -39,7 +39,9 @@ public final class StackReader implements Function<List<StackTraceElement>, Thre
 	}
 
 	/**
-	 * A decorator is around all tasks of its executor, so it says nothing of this one.
+	 * Returns the application's outermost method on the stack. Task decorators are
+	 * skipped, since they surround every task of their executor and so do not identify
+	 * this one.
 	 */
 	private String outermostMethod(List<StackTraceElement> frames, List<StackTraceElement> own) {
 		String method = own.isEmpty() ? "" : nameOf(own.get(own.size() - 1));

@@ -36,7 +36,10 @@ final class StartLimits {
 		this.repository = repository;
 	}
 
-	/** Says no until it knows. It never blocks. */
+	/**
+	 * Tells whether the steps' start limits allow a restart. It never blocks, and returns
+	 * false until the answer has been worked out.
+	 */
 	boolean allowARestart() {
 		boolean allowed = true;
 		for (StepExecution step : this.execution.getStepExecutions()) {

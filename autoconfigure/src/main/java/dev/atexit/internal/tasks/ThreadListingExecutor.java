@@ -9,8 +9,8 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.TimeUnit;
 
 /**
- * Stands in front of the JDK's thread-per-task executor, whose virtual threads cannot be
- * listed. That class is not public, so no code can miss its type.
+ * Wraps the JDK's thread-per-task executor, whose virtual threads cannot be listed. That
+ * class is not public, so no code can depend on the bean having that type.
  */
 final class ThreadListingExecutor extends AbstractExecutorService {
 

@@ -20,7 +20,7 @@ import org.springframework.util.ClassUtils;
 /**
  * HTTP/2 during the server's graceful shutdown. Tomcat and Netty begin that with GOAWAY,
  * at which some clients lose their open requests, so those are reported. Jetty sends none
- * and goes on taking requests, so it is told to once that is safe.
+ * and goes on taking requests, so this class makes it send GOAWAY once that is safe.
  */
 final class Http2Drain {
 
@@ -61,8 +61,9 @@ final class Http2Drain {
 	}
 
 	/**
-	 * Sends Jetty's GOAWAY when it is only later requests that keep the drain going, so
-	 * that it puts none at risk that was in flight as the drain began.
+	 * Makes Jetty send GOAWAY once all open HTTP/2 requests began after the drain did,
+	 * and none comes from a client that is known to fail at a GOAWAY. So no request is
+	 * put at risk that was in flight when the drain began.
 	 */
 	void look(Set<Request> open) {
 		if (!JETTY || this.start == Nanos.NEVER || this.goneAway.get()) {
@@ -86,7 +87,8 @@ final class Http2Drain {
 
 	/**
 	 * Reports a reply that was lost. A client that has left for reasons of its own looks
-	 * the same, so the exit code stays. The number keeps similar requests apart.
+	 * the same, so the exit code does not change. The number keeps similar requests
+	 * apart.
 	 */
 	void ended(Request ended) {
 		if (this.start == Nanos.NEVER || serverHasStopped()) {

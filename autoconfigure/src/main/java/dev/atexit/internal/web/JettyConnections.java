@@ -11,7 +11,10 @@ import org.springframework.context.ApplicationContext;
 /** Ends Jetty's HTTP/2 connections. It is loaded only where Jetty is present. */
 final class JettyConnections {
 
-	/** Boot's classes that have these getters are in other packages on each line. */
+	/**
+	 * The property path to Jetty's server. The getters are called by name, since Boot's
+	 * classes that declare them are in different packages in Boot 3 and Boot 4.
+	 */
 	private static final String SERVER = "webServer.server";
 
 	private JettyConnections() {

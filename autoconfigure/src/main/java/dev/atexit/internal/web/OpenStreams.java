@@ -27,7 +27,7 @@ public final class OpenStreams {
 	private volatile long end = Nanos.NEVER;
 
 	/**
-	 * Creates those of one server.
+	 * Creates the instance for one server.
 	 * @param endAfter how far into the drain they are ended; null for never
 	 */
 	public OpenStreams(@Nullable Duration endAfter, Duration extraForReplies, LostWork lost) {

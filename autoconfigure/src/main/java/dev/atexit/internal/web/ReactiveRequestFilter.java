@@ -101,7 +101,10 @@ public final class ReactiveRequestFilter implements WebFilter, Ordered {
 			return this.exchange.getRequest().getHeaders().getFirst(HttpHeaders.USER_AGENT);
 		}
 
-		/** Looks as the handler ends, since a stream closes after a whole reply too. */
+		/**
+		 * Notes whether the reply was lost. This is checked as the handler ends, since an
+		 * HTTP/2 stream is also closed after a complete reply.
+		 */
 		Mono<Void> noteLoss(Mono<Void> reply) {
 			return reply.doOnSuccess((done) -> this.lost = isBrokenOff())
 				.doOnError(
@@ -155,7 +158,10 @@ public final class ReactiveRequestFilter implements WebFilter, Ordered {
 			return this.exchange.getAttributes().getOrDefault(ROUTE, this.exchange.getRequest().getPath()).toString();
 		}
 
-		/** An event loop serves many, so it is named only if it is in System.exit. */
+		/**
+		 * Returns the event loop's thread only if it is in {@code System.exit}, since
+		 * otherwise it is serving many other requests too.
+		 */
 		@Override
 		@Nullable Thread thread() {
 			return JdkInternals.isInSystemExit(this.eventLoop) ? this.eventLoop : null;

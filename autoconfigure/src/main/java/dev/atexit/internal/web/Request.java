@@ -26,7 +26,10 @@ abstract class Request {
 		return null;
 	}
 
-	/** Tells, once, that it is a stream which has yet to be ended. */
+	/**
+	 * Tells whether this is a stream that has yet to be ended. It returns true only once,
+	 * so that only one caller ends or counts the stream.
+	 */
 	synchronized boolean claimEnd() {
 		boolean due = !this.ending && stream() != null;
 		this.ending |= due;

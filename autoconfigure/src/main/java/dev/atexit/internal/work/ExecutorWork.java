@@ -37,7 +37,10 @@ public interface ExecutorWork extends WorkSource {
 		return 0;
 	}
 
-	/** Tells whether the interrupt of its policy, if that has one, gets to a thread. */
+	/**
+	 * Tells whether this thread is among those that the bean interrupts when it is
+	 * destroyed, if it interrupts any.
+	 */
 	default boolean interrupts(Thread thread) {
 		return true;
 	}

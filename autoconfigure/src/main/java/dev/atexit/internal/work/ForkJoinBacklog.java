@@ -7,7 +7,8 @@ import dev.atexit.internal.support.Nanos;
 
 /**
  * The backlog of a {@link ForkJoinPool} bean. Such a pool does not count the tasks that
- * end, so a queue that is shorter than ever before stands for that.
+ * end, so progress is counted whenever its queue is shorter than at any earlier time in
+ * the wait.
  */
 public final class ForkJoinBacklog implements ExecutorWork {
 

@@ -21,7 +21,10 @@ import dev.atexit.internal.hooks.HookRegistry;
 import dev.atexit.internal.support.Mutex;
 import org.jspecify.annotations.Nullable;
 
-/** The open holds, as a linked list, and the news that an exit has begun. */
+/**
+ * The {@link ExitGate} bean. It keeps the open holds in a linked list, and tells its
+ * callers whether an exit has begun.
+ */
 public final class Gate implements ExitGate, WorkSource {
 
 	private final Mutex lock = new Mutex();

@@ -60,7 +60,8 @@ public final class LostTaskCounter {
 	/**
 	 * The tasks of one executor that never ran.
 	 *
-	 * @param refused whether their senders got an exception; else they were queued
+	 * @param refused whether their senders got an exception; if not, the tasks were left
+	 * in the queue
 	 * @param setting what would have given them longer, if anything
 	 */
 	public record LostTasks(String executor, long count, boolean refused, String setting) {

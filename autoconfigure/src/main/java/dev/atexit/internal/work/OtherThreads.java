@@ -23,10 +23,16 @@ import org.jspecify.annotations.Nullable;
  */
 public final class OtherThreads implements WorkSource {
 
-	/** Stands for whatever a thread goes on to, that had not got there yet. */
+	/**
+	 * Matches any method. It is noted for a thread that had not reached the application's
+	 * code yet when the start ended.
+	 */
 	private static final String ANY_METHOD = "";
 
-	/** It is the runners', or has returned to {@code main}. */
+	/**
+	 * The thread that starts the application. It is never a background thread, since it
+	 * calls the runners and then returns to {@code main}.
+	 */
 	private final Thread startingThread = Thread.currentThread();
 
 	/** The threads of pools that are beans, and so surely the application's. */
@@ -102,7 +108,10 @@ public final class OtherThreads implements WorkSource {
 						|| (this.unreadAtStart != null && StartPhase.isAmong(thread, this.unreadAtStart)))));
 	}
 
-	/** A schedule has no backlog, so only the run that was under way counts. */
+	/**
+	 * Notes the scheduled runs that were under way when the wait began. Only those are
+	 * awaited, since an active schedule would keep starting new ones.
+	 */
 	@Override
 	public synchronized void update(WorkSnapshot snapshot) {
 		Collection<Thread> before = (this.inScheduledRun != null) ? this.inScheduledRun : threads(snapshot);

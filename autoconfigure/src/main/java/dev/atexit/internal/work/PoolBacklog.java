@@ -64,8 +64,9 @@ public final class PoolBacklog implements ExecutorWork {
 	}
 
 	/**
-	 * Its threads are left to {@link OtherThreads}, unless they have worked off a queue.
-	 * Then they are no loops, though they may be in the same method as during the start.
+	 * Its tasks are background work. Its threads are left to {@link OtherThreads}, unless
+	 * they have been working through a queue. In that case they are not loops, even if
+	 * they are in the same method as during the start.
 	 */
 	@Override
 	public WorkKind kind() {

@@ -9,8 +9,8 @@ import java.util.concurrent.ThreadPoolExecutor;
 import java.util.stream.Stream;
 
 /**
- * Stands in front of a pool's thread factory, since a pool does not list its threads. It
- * keeps no thread alive, and refers to nothing of the exit's.
+ * Wraps a pool's thread factory, since a pool does not list its threads. It keeps no
+ * thread alive, and refers to nothing of the exit's.
  */
 public final class PoolThreads implements ThreadFactory {
 
@@ -49,7 +49,7 @@ public final class PoolThreads implements ThreadFactory {
 			.toList();
 	}
 
-	/** Returns those that have a task. */
+	/** Returns the pool's threads that are running a task. */
 	public List<Thread> busy(ThreadPoolExecutor pool, WorkSnapshot snapshot) {
 		int active = pool.getActiveCount();
 		List<Thread> all = alive();

@@ -32,7 +32,10 @@ public class PoolWork implements ExecutorWork {
 	/** The threads that are still in the method that they were in as the start ended. */
 	private final Map<Thread, String> fromStart = new WeakHashMap<>();
 
-	/** The busy threads of the last update, and whether each surely has a later task. */
+	/**
+	 * The threads that were busy at the last update, and whether each is certainly
+	 * running a later task: one that was accepted after the wait began.
+	 */
 	private Map<Thread, Boolean> surelyLater = new HashMap<>();
 
 	/** The {@link ThreadActivity#calls} in which those later tasks have been seen. */
@@ -96,7 +99,8 @@ public class PoolWork implements ExecutorWork {
 	private void forgetWhatHasMovedOn(WorkSnapshot snapshot) {
 		this.fromStart.keySet().removeIf((thread) -> !isStillFromStart(thread, snapshot));
 		this.fromStart.keySet().forEach((thread) -> snapshot.start.noteActivity(thread, snapshot.activityOf(thread)));
-		// If tasks have ended and there was no other thread, these may have moved on.
+		// If tasks have ended and the pool never had other threads than these, any of
+		// these threads may be running a new task by now.
 		if (this.pool.getLargestPoolSize() <= this.fromStart.size()
 				&& this.pool.getCompletedTaskCount() > this.completedAtStart) {
 			this.fromStart.keySet().removeIf((thread) -> !snapshot.start.hasWaitedForInput(thread));
@@ -158,7 +162,7 @@ public class PoolWork implements ExecutorWork {
 			items.add(task(null, now.unfinished() <= 0, snapshot));
 		}
 		if (TaskQueue.isDue(now.next()) && (hasBacklog(now) || !TaskQueue.isPeriodic(now.next()))) {
-			// Behind nothing but loops, it may never get a thread.
+			// If all running tasks may be loops, a queued task may never get a thread.
 			boolean stuck = !items.isEmpty() && !snapshot.hasAny(items, WorkKind::isAwaitedInFull);
 			items.add(new WorkItem("queued tasks of '" + this.name + "'", null, WorkItem.Role.QUEUED_TASKS, Nanos.NEVER,
 					!hasBacklog(now) || stuck));
@@ -177,10 +181,10 @@ public class PoolWork implements ExecutorWork {
 					&& (snapshot.waitsForTheExit(item) || !snapshot.kindOf(item).isAwaitedInFull()))
 			.count();
 		if (now.unfinished() <= endless) {
-			// The count is made up, but perhaps by later tasks on other threads: those
-			// that
-			// were seen, or a scheduler's other schedules. A task unlike them is not
-			// later.
+			// Enough tasks have ended, but some of them may have been later tasks on
+			// other threads: tasks that were seen running, or runs of a scheduler's other
+			// schedules. In that case, a running task counts as later only if it is in
+			// the same methods as a later task that was seen.
 			boolean othersRan = !this.laterCalls.isEmpty() || (this.pool instanceof ScheduledThreadPoolExecutor
 					&& this.queuedAtMark && this.pool.getPoolSize() > items.size());
 			items.replaceAll(
@@ -202,7 +206,8 @@ public class PoolWork implements ExecutorWork {
 	/**
 	 * The pool at one moment.
 	 *
-	 * @param unfinished how many more tasks must end to make up the count
+	 * @param unfinished how many more tasks must end until as many have ended as had been
+	 * accepted when the wait began
 	 */
 	private record Reading(@Nullable Runnable next, long unfinished, List<Thread> busy) {
 

@@ -26,7 +26,7 @@ public record ShutdownPolicy(Ending ending, Duration period, String setting) {
 		return this.ending != Ending.ENDS_WITH_THE_EXIT && this.ending != Ending.DRAINS;
 	}
 
-	/** The ways in which work meets its end. */
+	/** What happens to the work when its bean is destroyed. */
 	public enum Ending {
 
 		/** It runs on, until the process ends. */

@@ -23,12 +23,18 @@ final class Stacks {
 	/** Past these few, one reading of all threads is cheaper than one for each. */
 	private static final int SINGLE_READINGS = 8;
 
-	/** Past this many threads, a reading of all is dear, and most of them are alike. */
+	/**
+	 * With more threads than this, reading all stacks is expensive, and most of the
+	 * stacks are alike.
+	 */
 	private static final int CROWD = 500;
 
 	private static final int SINGLE_READINGS_IN_A_CROWD = 64;
 
-	/** While the application runs, it gets this many times as long as a reading took. */
+	/**
+	 * While the application runs, each reading is followed by a pause of this many times
+	 * its length.
+	 */
 	private static final int PAUSE_FACTOR = 3;
 
 	private final Function<List<StackTraceElement>, ThreadActivity> reader;
@@ -39,7 +45,9 @@ final class Stacks {
 	private final Map<Thread, ThreadActivity> activities = new HashMap<>();
 
 	/**
-	 * What the threads are doing that wait on a pool's queue, or in a crowd for input.
+	 * The activity of parked threads, by the object that they are parked on, so that one
+	 * stack answers for all of them. It covers idle pool threads and, if there are very
+	 * many threads, those that wait for input.
 	 */
 	private final IdentityHashMap<Object, ThreadActivity> byBlocker = new IdentityHashMap<>();
 

@@ -10,7 +10,10 @@ import java.util.WeakHashMap;
 import dev.atexit.internal.support.Nanos;
 import org.jspecify.annotations.Nullable;
 
-/** What the start of the application says about its work. */
+/**
+ * Knows when the application's start ended, and which work began during it. Such work may
+ * be a loop.
+ */
 final class StartPhase {
 
 	/** The start lasts this long past readiness, since that is when loops are begun. */
@@ -52,7 +55,8 @@ final class StartPhase {
 	}
 
 	/**
-	 * Remembers a task from the start that waits for input, for when it is busy again.
+	 * Remembers that a task from the start has waited for input, so that it is still
+	 * recognised as a likely loop while it is busy.
 	 */
 	void noteActivity(Thread thread, ThreadActivity activity) {
 		if (activity.state() == ThreadActivity.State.AWAITS_INPUT) {

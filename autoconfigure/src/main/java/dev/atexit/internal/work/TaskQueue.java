@@ -47,7 +47,8 @@ public final class TaskQueue {
 
 	/** Returns how many tasks the pool has accepted since it began, if they are due. */
 	long acceptedSoFar() {
-		// The pool misses a task that is on its way from the queue to a thread.
+		// The count is read twice, since it misses a task that is on its way from the
+		// queue to a thread.
 		return Math.max(dueTaskCount(), dueTaskCount());
 	}
 

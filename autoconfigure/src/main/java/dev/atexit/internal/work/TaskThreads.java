@@ -20,7 +20,10 @@ public class TaskThreads implements ExecutorWork {
 
 	protected final String name;
 
-	/** From a task's acceptance to its end. That of a rejected task stays for a while. */
+	/**
+	 * One note for each task, from its acceptance to its end. The note of a rejected task
+	 * stays until it is purged.
+	 */
 	private final Set<Note> open = ConcurrentHashMap.newKeySet();
 
 	private final String taskName;
@@ -114,7 +117,10 @@ public class TaskThreads implements ExecutorWork {
 			}
 		}
 
-		/** One that has no thread by now was rejected, is throttled, or is not due. */
+		/**
+		 * Tells whether the task should have got a thread by now, and has none. Such a
+		 * task was rejected, is throttled, or is not due yet.
+		 */
 		boolean isOverdue() {
 			return this.thread == null && Nanos.now() > Nanos.plus(this.began, Waits.SHORT_WAIT);
 		}

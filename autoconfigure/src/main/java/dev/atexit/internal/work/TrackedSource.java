@@ -15,8 +15,8 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One source, with what the exit has given up on and how long it has waited for it. A
- * source that throws costs a warning, and is not asked again.
+ * One source, with what the exit has given up on and how long it has waited for it. If
+ * the source throws, a warning is logged and the source is not asked again.
  */
 public final class TrackedSource {
 
@@ -35,7 +35,10 @@ public final class TrackedSource {
 
 	private volatile Duration waited = Duration.ZERO;
 
-	/** What would have given its work longer, once some of that has been given up on. */
+	/**
+	 * The setting that would have given the work more time. It is null until the exit
+	 * gives up on some of the work.
+	 */
 	private volatile @Nullable String setting;
 
 	TrackedSource(String name, WorkSource source, Consumer<Throwable> onFailure) {
@@ -79,7 +82,10 @@ public final class TrackedSource {
 		return askExecutor((executor) -> Optional.ofNullable(executor.queue()), Optional.empty());
 	}
 
-	/** Notes what the source has accepted so far. What follows is "later". */
+	/**
+	 * Notes which work the source has accepted so far. Work that it accepts from now on
+	 * is marked as {@link WorkItem#later}.
+	 */
 	public void markAccepted() {
 		tell(WorkSource::markAccepted);
 	}
@@ -94,7 +100,10 @@ public final class TrackedSource {
 		}
 	}
 
-	/** Returns the policy as it was when the exit first asked, before it shortened it. */
+	/**
+	 * Returns the policy as it was when the exit first asked for it, and so before the
+	 * exit shortened the bean's period.
+	 */
 	public ShutdownPolicy policy() {
 		ShutdownPolicy known = this.policy;
 		if (known == null) {
@@ -151,13 +160,14 @@ public final class TrackedSource {
 		Map<Boolean, List<WorkItem>> cutOff = lost.stream()
 			.filter((item) -> item.role() != WorkItem.Role.QUEUED_TASKS)
 			.collect(Collectors.partitioningBy((item) -> snapshot.kindUnlessLoop(item).isAwaitedInFull()));
-		// Tasks with a queue behind them have only been overtaken by the clock.
+		// If more tasks are queued, the running ones have probably just run out of time,
+		// so they are not suggested as loops.
 		boolean hasQueue = lost.stream().anyMatch((item) -> item.role() == WorkItem.Role.QUEUED_TASKS);
 		return new AbandonedWork(Objects.requireNonNull(cutOff.get(true)), Objects.requireNonNull(cutOff.get(false)),
 				hasQueue ? List.of() : snapshot.loopEntries(lost));
 	}
 
-	/** Stops waiting for this work, and returns what of it is no loop. */
+	/** Stops waiting for this work, and returns the items that are not loops. */
 	List<WorkItem> passOver(List<WorkItem> items, WorkSnapshot snapshot) {
 		List<WorkItem> lost = snapshot.only(items, (kind) -> kind != WorkKind.LOOP);
 		lost.forEach((item) -> this.givenUp.add(item.identity()));

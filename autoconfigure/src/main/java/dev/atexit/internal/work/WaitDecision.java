@@ -66,12 +66,15 @@ record WaitDecision(Action action, long until, List<Verdict> verdicts) {
 	}
 
 	/**
-	 * A task may be a loop that only a destroy method ends. Boot alone gets there at
-	 * once, so this wait must end before Kubernetes kills, unless a hook is to follow the
-	 * task and the user has asked for more.
+	 * Returns when the wait for a source's known work and tasks ends. A task may be a
+	 * loop that only a destroy method ends, and without the starter Boot would call that
+	 * method at once. So the wait normally ends by the deadline, before Kubernetes kills
+	 * the process. It may last longer if hooks have to run after the tasks and the user
+	 * has given the executor a longer period.
 	 */
 	private static long endOfWait(WaitFacts.Source source, WaitFacts facts, WaitLimits limits) {
-		// Holds, and the tasks that holders hand on, are timed from the refusal.
+		// For holds, and the tasks that their threads submit, the timeout runs from the
+		// time at which the gate began to refuse new holds.
 		long since = (facts.holdsRefusedAt() != Nanos.NEVER && !source.kinds().contains(WorkKind.TASK_FROM_START))
 				? facts.holdsRefusedAt() : facts.began();
 		long end = Nanos.plus(since, limits.settings().phaseTimeout());
@@ -86,8 +89,10 @@ record WaitDecision(Action action, long until, List<Verdict> verdicts) {
 	}
 
 	/**
-	 * An executor's period counts once. While the shutdown code has yet to run, half of
-	 * it is kept for the time after that code, which may be what ends the work.
+	 * Returns when the executor's await-termination period runs out. The exit's wait and
+	 * the executor's own wait share that period. If the executor is going to wait by
+	 * itself and the shutdown code has not run yet, at least half of the period is kept
+	 * for afterwards, since that code may be what ends the work.
 	 */
 	private static long endOfPeriod(WaitFacts.Source source, WaitFacts facts, WaitLimits limits) {
 		Duration period = source.policy().period();
@@ -97,17 +102,21 @@ record WaitDecision(Action action, long until, List<Verdict> verdicts) {
 		return period.isZero() ? Nanos.NEVER : Nanos.plus(facts.now(), share.minus(source.waited()));
 	}
 
-	/** Such a bean waits on by itself, as under Boot alone, so nothing is cut off yet. */
+	/**
+	 * Tells whether the bean is going to wait for its work by itself when it is
+	 * destroyed, as it does without the starter. If so, nothing is cut off yet.
+	 */
 	private static boolean waitsOnWhenDestroyed(WaitFacts.Source source, WaitLimits limits) {
 		return !limits.hooksFollow() && source.policy().waitsByItself();
 	}
 
 	/**
 	 * Returns when the shutdown code runs: once only tasks from the start are left, and
-	 * background work has had its wait beside them.
+	 * the background wait has passed.
 	 */
 	private static long shutdownCodeDue(List<Verdict> verdicts, WaitFacts facts, WaitLimits limits) {
-		// An open hold keeps the code back only after the refusal, or it always might.
+		// An open hold delays the shutdown code only once new holds are refused. Before
+		// that, a loop that keeps taking holds could delay it for ever.
 		boolean otherWork = IntStream.range(0, verdicts.size())
 			.filter((i) -> verdicts.get(i).outcome() != Outcome.CUT_OFF)
 			.mapToObj(facts.sources()::get)

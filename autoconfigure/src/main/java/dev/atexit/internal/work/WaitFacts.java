@@ -24,7 +24,7 @@ record WaitFacts(long now, long began, long holdsRefusedAt, long otherWorkEndedA
 	 * What one source has left.
 	 *
 	 * @param isGate whether its work is the holds
-	 * @param kinds the kinds of its work, but for loops
+	 * @param kinds the kinds of its work, except loops
 	 * @param blocked whether none of that can end, because its threads wait for the exit
 	 * @param waited for how long the exit has waited for it
 	 */

@@ -5,8 +5,8 @@ import dev.atexit.internal.support.Nanos;
 /**
  * The time that the exit allows one wait. All points are in {@link Nanos}.
  *
- * @param reserve when the hooks' own time begins
- * @param deadline when a wait ends that Boot alone would not make
+ * @param reserve when the reserve begins, which is the time that is kept for the hooks
+ * @param deadline the limit for those waits that Boot would not make without the starter
  * @param last when every wait ends
  * @param hooksFollow whether hooks are to run as soon as the work has ended
  */

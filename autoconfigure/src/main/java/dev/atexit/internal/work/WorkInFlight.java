@@ -20,7 +20,10 @@ import dev.atexit.internal.support.Nanos;
 /** All the work that an exit knows of, and the threads that it must not wait for. */
 public final class WorkInFlight {
 
-	/** For one look at the threads while the application runs. */
+	/**
+	 * The longest time that one snapshot may spend reading stacks while the application
+	 * runs.
+	 */
 	private static final Duration READING_TIME = Duration.ofSeconds(1);
 
 	private final Map<String, TrackedSource> sources = new ConcurrentSkipListMap<>();
@@ -113,7 +116,8 @@ public final class WorkInFlight {
 	}
 
 	/**
-	 * Returns one that the running application does not notice, but that may miss some.
+	 * Returns a snapshot that reads stacks one at a time, so as not to disturb the
+	 * running application. It may run out of time, and leave some threads unread.
 	 */
 	public WorkSnapshot snapshotWhileRunning() {
 		long until = Nanos.in(READING_TIME);
@@ -135,7 +139,10 @@ public final class WorkInFlight {
 		return this.inSystemExit.test(thread);
 	}
 
-	/** What such a caller hands to an executor is awaited in full, however late. */
+	/**
+	 * Tells whether the caller is a hook or has an open hold. A task that such a caller
+	 * submits is awaited in full, even if the wait has already begun.
+	 */
 	boolean isCalledByHookOrHolder() {
 		return HookRegistry.isCalledByHook() || this.gate.isHeldBy(Thread.currentThread());
 	}
@@ -193,7 +200,7 @@ public final class WorkInFlight {
 			.toList();
 	}
 
-	/** Returns those of them that are still running the application's code. */
+	/** Returns the remembered loops that are still running the application's code. */
 	public List<WorkItem> loopsLeftRunning() {
 		WorkSnapshot snapshot = snapshot();
 		return this.loops.stream().filter((loop) -> snapshot.activityOf(loop.thread()).isInApplication()).toList();
@@ -239,10 +246,11 @@ public final class WorkInFlight {
 
 	/**
 	 * Ends the start a second from now, and notes what each thread is doing, so that
-	 * {@link WorkSnapshot#kindOf} knows which work is from the start. A short task may be
-	 * caught then, and another like it be taken for it long after. So this looks again,
-	 * ever more seldom, for as long as any thread is still doing the same.
-	 * @param afterTheStart what to call after the first look
+	 * {@link WorkSnapshot#kindOf} knows which work is from the start. A short task may
+	 * happen to be running then, and a later task in the same method could be mistaken
+	 * for it. So this checks again, at growing intervals, for as long as any thread is
+	 * still in the same method.
+	 * @param afterTheStart what to call after the first check
 	 */
 	public void noteWorkOfTheStart(Runnable afterTheStart) throws InterruptedException {
 		Duration pause = StartPhase.AFTER_READY;

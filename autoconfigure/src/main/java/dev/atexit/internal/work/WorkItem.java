@@ -49,7 +49,7 @@ public record WorkItem(String name, @Nullable Thread thread, Role role, long beg
 			.toList();
 	}
 
-	/** What its source knows it to be. */
+	/** What the item is, as far as its source knows. */
 	public enum Role {
 
 		/** A request, a hold, or a job of Quartz or Batch: something with an end. */

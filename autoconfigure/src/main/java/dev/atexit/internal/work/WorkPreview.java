@@ -8,8 +8,8 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Says what an exit would wait for if it began now. It changes nothing, and reads stacks
- * as gently as everything does while the application runs.
+ * Says what an exit would wait for if it began now. It changes nothing, and it reads
+ * stacks one at a time, so as not to disturb the running application.
  *
  * @param deadline when the wait for tasks ends; zero for never
  * @param cut when all work is cut off to make room for hooks; zero for never

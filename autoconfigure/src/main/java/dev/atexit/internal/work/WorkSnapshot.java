@@ -14,8 +14,8 @@ import dev.atexit.internal.support.Waits;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One look at the work, by one thread. It reads a stack only when it is asked something
- * that needs one, and then only once.
+ * A view of the work at one point in time, for use by one thread. It reads a thread's
+ * stack only when a question needs it, and remembers what the thread was doing.
  */
 public final class WorkSnapshot {
 
@@ -57,8 +57,8 @@ public final class WorkSnapshot {
 	}
 
 	/**
-	 * Returns the items of those kinds. In a crowd, only the first few hundred are
-	 * checked for being loops.
+	 * Returns the items of those kinds. Once {@link #MOST_CHECKED} items are found, the
+	 * rest are not checked for being loops.
 	 */
 	public List<WorkItem> only(List<WorkItem> items, Predicate<WorkKind> wanted) {
 		List<WorkItem> found = new ArrayList<>();
@@ -70,7 +70,10 @@ public final class WorkSnapshot {
 		return found;
 	}
 
-	/** This needs no stack, except for a scheduler's task. */
+	/**
+	 * Returns the kind that the item has unless its stack shows it to be a loop. This
+	 * reads no stack, except for a scheduler's task.
+	 */
 	WorkKind kindUnlessLoop(WorkItem item) {
 		if (item.role() == WorkItem.Role.KNOWN_WORK || item.role() == WorkItem.Role.STREAM) {
 			return (item.role() == WorkItem.Role.STREAM) ? WorkKind.LOOP : WorkKind.KNOWN_WORK;
@@ -149,7 +152,10 @@ public final class WorkSnapshot {
 		return this.claimed.contains(thread);
 	}
 
-	/** Returns when to take the next one, so that looking takes little from the work. */
+	/**
+	 * Returns when to take the next snapshot. A slow snapshot is followed by a longer
+	 * pause, so that snapshots hardly slow the work down.
+	 */
 	public long next(Duration leastPause) {
 		long now = Nanos.now();
 		long pause = Math.min((now - this.began) * PAUSE_FACTOR, Waits.SHORT_WAIT.toNanos());

@@ -25,14 +25,18 @@ public interface WorkSource {
 	}
 
 	/**
-	 * Notes what its threads are doing. Called as the start ends, and again a few times
-	 * while it answers that some of them are still doing the same.
+	 * Notes what the source's threads are doing. Called as the start ends, and again at
+	 * growing intervals for as long as any source returns true, which means that some of
+	 * its threads are still at the same work.
 	 */
 	default boolean noteStart(WorkSnapshot snapshot) {
 		return false;
 	}
 
-	/** Notes what it has accepted so far. Whatever it accepts from now on is "later". */
+	/**
+	 * Notes which work the source has accepted so far. Work that it accepts from now on
+	 * is marked as {@link WorkItem#later}.
+	 */
 	default void markAccepted() {
 	}
 

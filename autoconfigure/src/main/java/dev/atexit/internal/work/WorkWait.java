@@ -141,7 +141,8 @@ public final class WorkWait {
 
 		private void followHolds() {
 			TrackedSource holds = WorkWait.this.work.holds;
-			// A holder may have handed a task on, also just before it let go.
+			// A thread with a hold may have submitted a task, even just before it closed
+			// the hold. That task has to be awaited in full.
 			if (!holds.open(this.snapshot).isEmpty()
 					|| WorkWait.this.work.gate().closedDuringExit() != WorkWait.this.holdsClosed) {
 				markAccepted();
@@ -166,7 +167,8 @@ public final class WorkWait {
 				WorkWait.this.listener.passedOver(source.passOver(items, this.snapshot));
 			}
 			else if (policy.ending() != ShutdownPolicy.Ending.DRAINS) {
-				// A schedule that is still on has no backlog, and its next run no claim.
+				// A scheduled run that began after the wait did is not awaited, since an
+				// active schedule would keep starting new ones.
 				this.open.put(source,
 						items.stream()
 							.filter((item) -> !(item.later() && this.snapshot.isScheduledRun(item)))
@@ -246,12 +248,16 @@ public final class WorkWait {
 					new AbandonedWork(List.of(), tasks, this.snapshot.loopEntries(tasks)));
 			WorkWait.this.shutdownCode = hasRun ? WaitFacts.ShutdownCode.HAS_RUN : WaitFacts.ShutdownCode.NONE;
 			if (hasRun) {
-				// Background work has had its wait beside these tasks.
+				// The background wait has already passed while the exit waited for these
+				// tasks.
 				WorkWait.this.backgroundLeft = Duration.ZERO;
 			}
 		}
 
-		/** Loops count too, since an executor's own wait does not pass them over. */
+		/**
+		 * Returns the names of the executors that are running tasks. Loops count too,
+		 * since an executor that waits for its tasks also waits for loops.
+		 */
 		private Set<String> busyExecutors() {
 			return this.open.entrySet()
 				.stream()

@@ -1,6 +1,7 @@
 /**
- * What is in flight, its three kinds, the gate, and the wait. It knows no Spring. Start
- * with {@code WorkSnapshot.kindOf}, and then {@code WorkWait}.
+ * The work in flight, its kinds, the {@code ExitGate}, and the wait for that work. This
+ * package does not depend on Spring. Start with {@code WorkSnapshot.kindOf}, and then
+ * {@code WorkWait}.
  */
 @NullMarked
 package dev.atexit.internal.work;
