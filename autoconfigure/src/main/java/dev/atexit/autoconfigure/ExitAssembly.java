@@ -14,6 +14,7 @@ import dev.atexit.internal.context.ContextCalls;
 import dev.atexit.internal.context.ContextClose;
 import dev.atexit.internal.context.ContextEvents;
 import dev.atexit.internal.context.EventRelay;
+import dev.atexit.internal.context.LastExitCodeGenerator;
 import dev.atexit.internal.context.LateEndings;
 import dev.atexit.internal.context.PendingReplies;
 import dev.atexit.internal.context.RefreshGuard;
@@ -23,7 +24,6 @@ import dev.atexit.internal.context.ShutdownCode;
 import dev.atexit.internal.context.SpringInternals;
 import dev.atexit.internal.context.StartFailure;
 import dev.atexit.internal.context.StartUp;
-import dev.atexit.internal.context.StatusSoFar;
 import dev.atexit.internal.exit.Application;
 import dev.atexit.internal.exit.ExitCoordinator;
 import dev.atexit.internal.exit.ExitParts;
@@ -96,7 +96,7 @@ final class ExitAssembly {
 
 	final CloseTrigger closeTrigger;
 
-	final StatusSoFar statusSoFar;
+	final LastExitCodeGenerator statusSoFar;
 
 	final ContextClose close;
 
@@ -155,7 +155,7 @@ final class ExitAssembly {
 				this.owner.process.isOwned() || leavesProcess,
 				this.process.isOwned() && settings.exitOn().contains(ExitOn.CONTEXT_CLOSED));
 		this.refresh = new RefreshGuard(context, this.startUp, this.closeTrigger, owners);
-		this.statusSoFar = new StatusSoFar(context, this.startUp, this.close, own, owners);
+		this.statusSoFar = new LastExitCodeGenerator(context, this.startUp, this.close, own, owners);
 		ContextEvents events = new ContextEvents(context, this.startUp, this.refresh, this.closeTrigger,
 				new StartFailure(context, this.startUp, this.close, calls, this.closeTrigger, own, this.owner.triggers,
 						this.owner.startUp, this.log),

@@ -189,7 +189,7 @@ final class SettingsReader {
 	private Optional<Integer> code(String property) {
 		Optional<Integer> code = number(property);
 		if (code.isPresent() && Status.inRange(code.get()) != code.get()) {
-			throw bad(property, code.get(), "Use a status from 0 to 255.");
+			throw bad(property, code.get(), "Use an exit code from 0 to 255.");
 		}
 		return code;
 	}

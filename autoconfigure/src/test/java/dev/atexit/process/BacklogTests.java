@@ -96,6 +96,14 @@ class BacklogTests extends ChildJvmSupport {
 	}
 
 	@Test
+	void aTaskThatIsCancelledDuringTheExitIsNotLost() throws Exception {
+		set("atexit.background-wait=0s");
+		run((app) -> app.bean("mails", Executor.class, Pool.FIXED::create)
+			.hook("hook", (exit) -> app.context().getBean("mails", ThreadPoolExecutor.class).getQueue().clear())
+			.serveAndThen(() -> queueMails(app, 60_000))).awaitReady().signal("TERM").endsWith(143);
+	}
+
+	@Test
 	void schedulesThatAreNotDueAreNotLost() throws Exception {
 		ChildJvm child = run((app) -> app.source(TaskTests.Scheduling.class)
 			.bean("mails", Executor.class, Pool.SCHEDULED::create)

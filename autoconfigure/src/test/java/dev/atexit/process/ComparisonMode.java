@@ -57,6 +57,11 @@ enum ComparisonMode {
 			if (this == CAUTIOUS_STARTER) {
 				jvms.set("atexit.await-tasks=false", "atexit.batch.enabled=false", "atexit.drain-delay=0s",
 						"atexit.jvm-hooks=first");
+				// The manual names this one for an application whose threads outlive its
+				// context.
+				if (scenario.way() == Scenario.Way.ENDPOINT || scenario.way() == Scenario.Way.FAILED_START) {
+					jvms.set("atexit.owns-process=false");
+				}
 			}
 			Optional.ofNullable(System.getProperty("comparison.jar")).map(Path::of).ifPresent(jvms::useStarter);
 			Optional.ofNullable(System.getProperty("comparison.set")).ifPresent((set) -> jvms.set(set.split(" ")));

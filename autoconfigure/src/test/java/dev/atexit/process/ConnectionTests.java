@@ -180,7 +180,7 @@ class ConnectionTests extends ChildJvmSupport {
 			.findFirst()
 			.orElseThrow();
 		String report = child.output().substring(child.output().indexOf("Exit (SIGNAL"));
-		assertThat(progress).containsPattern("; in \\S+ m?s Spring stops waiting for that");
+		assertThat(progress).containsPattern("; in \\S+ m?s Spring stops waiting for this work");
 		assertThat(child.read("message")).doesNotContain("held up by");
 		assertThat(progress)
 			.containsPattern("the event stream GET /flux/\\{topic} \\([0-9.]+ s old; see atexit.streams.end-after\\)");

@@ -30,15 +30,16 @@ import static org.assertj.core.api.Assertions.assertThat;
  * In the README and the docs, every block of Java compiles, every log comes from a run,
  * and every link leads somewhere.
  * <p>
- * A {@code log} block follows a comment that says how to run the last block of Java before
- * it: when to send SIGTERM, the {@link Part}s, and the properties. Its lines must appear in
- * that order in the real log, apart from numbers and bars.
+ * A {@code log} block follows a comment that says how to run the last block of Java
+ * before it: when to send SIGTERM, the {@link Part}s, and the properties. Its lines must
+ * appear in that order in the real log, apart from numbers and bars.
  */
 class DocumentationTests extends ChildJvmSupport {
 
 	private static final Pattern CODE = Pattern.compile("```java\\R(.*?)```", Pattern.DOTALL);
 
-	private static final Pattern LOG = Pattern.compile("(?:<!-- run: ([^\\n]*) -->\\s*)?```log\\R(.*?)```", Pattern.DOTALL);
+	private static final Pattern LOG = Pattern.compile("(?:<!-- run: ([^\\n]*) -->\\s*)?```log\\R(.*?)```",
+			Pattern.DOTALL);
 
 	private static final Pattern LINK = Pattern.compile("]\\(([^):#]*)(?:#([^)]*))?\\)");
 
@@ -48,11 +49,11 @@ class DocumentationTests extends ChildJvmSupport {
 				"org.springframework.batch.core.job", "org.springframework.batch.core.job.builder",
 				"org.springframework.batch.core.repository", "org.springframework.batch.core.step.builder",
 				"org.springframework.batch.infrastructure.repeat", "org.springframework.beans.factory.annotation",
-				"org.springframework.boot", "org.springframework.boot.autoconfigure", "org.springframework.boot.test.context",
-				"org.springframework.context.annotation", "org.springframework.jdbc.core",
-				"org.springframework.scheduling.annotation", "org.springframework.stereotype",
-				"org.springframework.transaction.annotation", "org.springframework.web.bind.annotation",
-				"static org.assertj.core.api.Assertions")
+				"org.springframework.boot", "org.springframework.boot.autoconfigure",
+				"org.springframework.boot.test.context", "org.springframework.context.annotation",
+				"org.springframework.jdbc.core", "org.springframework.scheduling.annotation",
+				"org.springframework.stereotype", "org.springframework.transaction.annotation",
+				"org.springframework.web.bind.annotation", "static org.assertj.core.api.Assertions")
 		.map((name) -> "import " + name + ".*; ")
 		.collect(Collectors.joining("", "package com.example; ", ""));
 
@@ -73,16 +74,22 @@ class DocumentationTests extends ChildJvmSupport {
 	}
 
 	static Stream<Arguments> logs() throws IOException {
-		return blocks(LOG, (page, block) -> new Object[] {
-				CODE.matcher(page.substring(0, block.start())).results().reduce((first, last) -> last).orElseThrow().group(1),
-				block.group(1), block.group(2) });
+		return blocks(LOG,
+				(page, block) -> new Object[] { CODE.matcher(page.substring(0, block.start()))
+					.results()
+					.reduce((first, last) -> last)
+					.orElseThrow()
+					.group(1), block.group(1), block.group(2) });
 	}
 
-	private static Stream<Arguments> blocks(Pattern pattern, BiFunction<String, MatchResult, Object[]> arguments) throws IOException {
+	private static Stream<Arguments> blocks(Pattern pattern, BiFunction<String, MatchResult, Object[]> arguments)
+			throws IOException {
 		List<Arguments> blocks = new ArrayList<>();
 		for (Path page : pages()) {
 			String text = Files.readString(page);
-			pattern.matcher(text).results().forEach((block) -> blocks.add(Arguments.argumentSet(page.toString(), arguments.apply(text, block))));
+			pattern.matcher(text)
+				.results()
+				.forEach((block) -> blocks.add(Arguments.argumentSet(page.toString(), arguments.apply(text, block))));
 		}
 		return blocks.stream();
 	}
@@ -93,8 +100,8 @@ class DocumentationTests extends ChildJvmSupport {
 		Path source = Files.writeString(this.directory.resolve("Example.java"), IMPORTS + code);
 		ByteArrayOutputStream errors = new ByteArrayOutputStream();
 		int status = ToolProvider.getSystemJavaCompiler()
-			.run(null, errors, errors, "-proc:none", "-parameters", "-d", this.directory.resolve("compiled").toString(), "-cp",
-					System.getProperty("java.class.path"), source.toString());
+			.run(null, errors, errors, "-proc:none", "-parameters", "-d", this.directory.resolve("compiled").toString(),
+					"-cp", System.getProperty("java.class.path"), source.toString());
 		assertThat(status).as(errors::toString).isZero();
 	}
 
@@ -107,7 +114,9 @@ class DocumentationTests extends ChildJvmSupport {
 		String[] words = how.split(" \\| ", 3);
 		ChildJvm child = run(command(words[1], words[2]), App::start);
 		if (words[0].startsWith("GET ")) {
-			String port = child.awaitOutput("Started Example").output().replaceAll("(?s).*started on port (\\d+).*", "$1");
+			String port = child.awaitOutput("Started Example")
+				.output()
+				.replaceAll("(?s).*started on port (\\d+).*", "$1");
 			URI.create("http://127.0.0.1:" + port + words[0].substring("GET ".length())).toURL().openStream().close();
 		}
 		if (!words[0].equals("no signal")) {
@@ -119,7 +128,10 @@ class DocumentationTests extends ChildJvmSupport {
 	}
 
 	private List<String> command(String parts, String properties) throws IOException {
-		Set<Part> wanted = Stream.of(parts.split(" ")).filter((part) -> !part.equals("none")).map(Part::valueOf).collect(Collectors.toSet());
+		Set<Part> wanted = Stream.of(parts.split(" "))
+			.filter((part) -> !part.equals("none"))
+			.map(Part::valueOf)
+			.collect(Collectors.toSet());
 		List<Path> classPath = new ArrayList<>(Part.classPath(wanted));
 		classPath.add(this.directory.resolve("compiled"));
 		List<String> command = new ArrayList<>(
@@ -127,7 +139,9 @@ class DocumentationTests extends ChildJvmSupport {
 		command.addAll(ClassArchive.jvmOptions(classPath, UnaryOperator.identity()));
 		command.addAll(List.of("com.example.Example", "--spring.main.banner-mode=off", "--server.address=127.0.0.1",
 				"--server.port=0", "--logging.pattern.console=%m%n"));
-		Stream.of(properties.split(" \\| ")).filter((property) -> !property.equals("none")).forEach((property) -> command.add("--" + property));
+		Stream.of(properties.split(" \\| "))
+			.filter((property) -> !property.equals("none"))
+			.forEach((property) -> command.add("--" + property));
 		return command;
 	}
 
@@ -150,7 +164,9 @@ class DocumentationTests extends ChildJvmSupport {
 			if (link.group(2) != null) {
 				assertThat(Files.readAllLines(target)).as(link.group())
 					.filteredOn((line) -> line.startsWith("#"))
-					.map((heading) -> heading.toLowerCase(Locale.ROOT).replaceAll("^#+ |[^a-z0-9 -]", "").replace(' ', '-'))
+					.map((heading) -> heading.toLowerCase(Locale.ROOT)
+						.replaceAll("^#+ |[^a-z0-9 -]", "")
+						.replace(' ', '-'))
 					.contains(link.group(2));
 			}
 		}

@@ -1,12 +1,12 @@
 package dev.atexit.process;
 
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.Executor;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.IntStream;
 
 import dev.atexit.ExitGate;
@@ -37,24 +37,30 @@ class EndOfWorkTests extends ChildJvmSupport {
 	}
 
 	@ParameterizedTest
-	@CsvSource({ "waits,true", "interrupts,false", "times out,false" })
+	@CsvSource({ "waits,true", "interrupts,false", "interrupts a slow one,false", "times out,false" })
 	void workThatOutlastsTheBackgroundWaitIsCleanOnlyIfADestroyMethodSeesItToItsEnd(String way, boolean clean)
 			throws Exception {
 		set("atexit.background-wait=100ms");
 		ChildJvm child = run((app) -> {
 			ExecutorService pool = Executors.newSingleThreadExecutor();
-			CountDownLatch destroying = new CountDownLatch(1);
+			AtomicLong end = new AtomicLong(Long.MAX_VALUE);
 			app.onDestroy(() -> {
-				destroying.countDown();
+				end.set(way.equals("waits") ? System.currentTimeMillis() + 750 : Long.MAX_VALUE);
 				pool.shutdown();
-				if (way.equals("interrupts") || !pool.awaitTermination(1, TimeUnit.SECONDS)) {
+				if (way.startsWith("interrupts") || !pool.awaitTermination(1, TimeUnit.SECONDS)) {
 					pool.shutdownNow();
 					pool.awaitTermination(1, TimeUnit.SECONDS);
 				}
 			}).serveAndThen(() -> pool.submit(() -> {
-				destroying.await();
-				Thread.sleep(way.equals("waits") ? 500 : 60_000);
-				say("sent");
+				try {
+					while (System.currentTimeMillis() < end.get()) {
+						Thread.sleep(20);
+					}
+					say("sent");
+				}
+				catch (InterruptedException ex) {
+					Thread.sleep(way.endsWith("slow one") ? 250 : 0);
+				}
 				return null;
 			}));
 		}).awaitReady().signal("TERM").endsWith(143, clean ? new String[] { "sent" } : new String[0]);

@@ -82,6 +82,19 @@ class NamedLoopTests extends ChildJvmSupport {
 	}
 
 	@Test
+	void neitherBootsDefaultPoolNorTheEndOfTheProcessWaitsForANamedLoop() throws Exception {
+		set("spring.threads.virtual.enabled=false", "atexit.loops=" + POLLER,
+				"spring.lifecycle.timeout-per-shutdown-phase=1h");
+		ChildJvm child = run((app) -> {
+			app.source(Poller.class).start().getBean(Poller.class).poll();
+			App.thread("poller", false, new Poller()::poll);
+			App.awaitFile("end");
+			app.exit().requestExit(0, "done");
+		}).awaitSaid("looping").createFile("end").endsWith(0, "looping", "looping");
+		assertThat(child.output()).contains("a clean exit").doesNotContain("The exit is waiting");
+	}
+
+	@Test
 	void anEntryThatCanMatchNothingGetsAWarning() throws Exception {
 		List<String> wrong = List.of("com.exmaple", POLLER + ".pol", POLLER + "#poll", "dev.atexit.*",
 				POLLER + ".toString");

@@ -94,8 +94,8 @@ class PlatformTests extends ChildJvmSupport {
 	}
 
 	@ParameterizedTest
-	@CsvSource({ "Kubernetes,1m,true,Kubernetes kills the process", "none,15s,false,the exit stops waiting for that",
-			"none,,true,that is cut off" })
+	@CsvSource({ "Kubernetes,1m,true,Kubernetes kills the process",
+			"none,15s,false,the exit stops waiting for this work", "none,,true,that is cut off" })
 	void aLongExitNamesWhatWillHappenNext(String platform, @Nullable String timeout, boolean hook, String next)
 			throws Exception {
 		runOn(platform);

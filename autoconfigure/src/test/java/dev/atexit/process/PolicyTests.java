@@ -142,7 +142,7 @@ class PolicyTests extends ChildJvmSupport {
 		ChildJvm child = run(
 				(app) -> app.hookInEachPhase().bean("odd", ThreadPoolTaskExecutor.class, OddPool::new).start())
 			.endsWith(0, EACH_PHASE);
-		assertThat(child.output()).containsOnlyOnce("'odd' cannot tell of its work");
+		assertThat(child.output()).containsOnlyOnce("'odd' threw an exception");
 	}
 
 	@ParameterizedTest

@@ -5,6 +5,7 @@ import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 import com.zaxxer.hikari.HikariDataSource;
@@ -164,6 +165,29 @@ class ShutdownCodeTests extends ChildJvmSupport {
 			}
 			begun.await();
 		})).awaitReady().signal("TERM").endsWith(143, "job", "destroyed", "last beat");
+	}
+
+	@Test
+	void theTailOfABacklogFromTheStartIsNoTaskFromTheStart() throws Exception {
+		useWaitingPool("");
+		set("spring.task.execution.pool.core-size=1");
+		ChildJvm child = run((app) -> System.exit(SpringApplication.exit(app.onDestroy(() -> say("destroyed"))
+			.runner(() -> IntStream.range(0, 2).forEach((i) -> OrdinaryApplication.execute(app, () -> {
+				app.outlastTheDrain();
+				say("job");
+			})))
+			.start()))).endsWith(0, "job", "job", "destroyed");
+		assertThat(child.output()).contains("a clean exit");
+	}
+
+	@Test
+	void aLoopThatAJvmHookEndsIsNotBlamedOnIt() throws Exception {
+		set("atexit.background-wait=");
+		ChildJvm child = run((app) -> app.source(LoopTests.Simple.class)
+			.onDestroy(() -> say("destroyed"))
+			.runner(() -> OrdinaryApplication.execute(app, OrdinaryApplication.untilJvmHook()))
+			.serve()).awaitReady().awaitSaid("began").signal("TERM").endsWith(143, "began", "finished", "destroyed");
+		assertThat(child.output()).contains("a clean exit");
 	}
 
 	@Test

@@ -51,6 +51,8 @@ public final class Cancellation implements Canceller, BeanCalls.Listener {
 
 	private final Set<Thread> interruptedTasks = new HashSet<>();
 
+	private final Set<String> poolsWithNamedLoops = ConcurrentHashMap.newKeySet();
+
 	private final Set<BeanCall> reportedCalls = ConcurrentHashMap.newKeySet();
 
 	private final Map<BeanCall, Long> blockedSince = new ConcurrentHashMap<>();
@@ -94,12 +96,19 @@ public final class Cancellation implements Canceller, BeanCalls.Listener {
 				threads.put(bean, tasksThatTheBeanWouldInterrupt(bean));
 			}
 		}
+		if (limits.hooksFollow() && this.work.background().wasCutByDeadline()) {
+			// A pool without a queue leaves its tasks to be found as background threads.
+			threads.put(this.work.background(),
+					threadsOf(this.work.background().abandoned(this.work.snapshot()))
+						.filter(this.work.otherThreads()::belongsToAPoolBean)
+						.toList());
+		}
 		threads.replaceAll((bean, found) -> found.stream().filter(this.interruptedTasks::add).toList());
 		threads.values().forEach((found) -> found.forEach(Thread::interrupt));
 		// The interrupted tasks get a fifth of the reserve at most, so that the hooks
 		// keep the rest.
 		long until = Nanos.now() + Math.min(Waits.CLEANUP_WAIT.toNanos(),
-				(limits.deadline() != Nanos.NEVER) ? (limits.deadline() - limits.reserve()) / 5 : Nanos.NEVER);
+				(limits.deadline() != Nanos.NEVER) ? (limits.deadline() - limits.reserveStart()) / 5 : Nanos.NEVER);
 		threads.forEach((bean, found) -> awaitEnd(bean, Set.copyOf(found), until));
 		// An interrupted task may have submitted another one as it ended.
 		emptied.forEach(TaskQueue::drop);
@@ -160,9 +169,11 @@ public final class Cancellation implements Canceller, BeanCalls.Listener {
 			this.interruptedStage = stage;
 			List<WorkItem> awaited = this.close.awaited();
 			if (this.calls.open().isEmpty()) {
-				this.facts.table().work().left(new AbandonedWork(awaited, List.of(), List.of()), WaitSettings.DEADLINE);
+				this.facts.table()
+					.work()
+					.gaveUpOn(new AbandonedWork(awaited, List.of(), List.of()), WaitSettings.DEADLINE);
 			}
-			this.facts.stuck("The deadline is near, so the hooks run regardless and Spring is interrupted", awaited);
+			this.facts.stuck("The deadline is near, so Spring's close is interrupted to let the hooks run", awaited);
 			beforeFirst.run();
 		}
 		else if (stage.towards() == Stage.DESTROYED && now < this.lastInterrupt + pause) {
@@ -201,12 +212,16 @@ public final class Cancellation implements Canceller, BeanCalls.Listener {
 	}
 
 	private void giveUp(TrackedSource source, List<WorkItem> items, String setting) {
-		this.facts.table().work().left(source.giveUp(items, this.work.snapshot(), setting), setting);
+		this.facts.table().work().gaveUpOn(source.giveUp(items, this.work.snapshot(), setting), setting);
 	}
 
 	/** A destroyed executor drops its tasks: at once, or after its own wait. */
 	@Override
 	public Runnable destructionBegins(String bean) {
+		if (this.poolsWithNamedLoops.contains(bean)) {
+			// A loop that has just been told to stop may be finishing its last item.
+			Threads.await(() -> this.work.openWorkOf(bean).isEmpty(), Nanos.in(Waits.SHORT_WAIT));
+		}
 		TrackedSource source = this.work.sourceOf(bean).filter((found) -> found.policy().isOfTasks()).orElse(null);
 		if (source == null || !source.policy().waitsByItself()) {
 			Optional.ofNullable(source).ifPresent(this::giveUpUnlessItEndsNow);
@@ -288,7 +303,14 @@ public final class Cancellation implements Canceller, BeanCalls.Listener {
 		}
 		Optional<TrackedSource> source = this.work.sourceOf(call.bean);
 		source.ifPresent((found) -> found.update(snapshot));
-		if (source.filter((found) -> found.isBlocked(snapshot)).isEmpty()) {
+		// Spring's stop of a pool would wait for named loops, which the user has asked it
+		// not to.
+		boolean namedLoops = source.filter((found) -> call.awaitsCallback() && found.hasOnlyNamedLoops(snapshot))
+			.isPresent();
+		if (namedLoops) {
+			this.poolsWithNamedLoops.add(call.bean);
+		}
+		if (!namedLoops && source.filter((found) -> found.isBlocked(snapshot)).isEmpty()) {
 			this.blockedSince.remove(call);
 			return false;
 		}

@@ -70,7 +70,7 @@ public record ContextCalls(ConfigurableApplicationContext context, StartUp start
 		return hasBeans() ? firstCode(this.context.getBeansOfType(ExitCodeGenerator.class)
 			.values()
 			.stream()
-			.filter((generator) -> !(generator instanceof StatusSoFar))
+			.filter((generator) -> !(generator instanceof LastExitCodeGenerator))
 			.toList(), ExitCodeGenerator::getExitCode) : ExitCodes.SUCCESS;
 	}
 

@@ -17,7 +17,7 @@ import org.springframework.core.Ordered;
 
 /** Follows the events of a context's start and close, ahead of all other listeners. */
 public record ContextEvents(ConfigurableApplicationContext context, StartUp startUp, RefreshGuard refresh,
-		CloseTrigger trigger, StartFailure startFailure, ContextCalls calls, StatusSoFar status,
+		CloseTrigger trigger, StartFailure startFailure, ContextCalls calls, LastExitCodeGenerator status,
 		Runnable onReady) implements Consumer<ApplicationEvent> {
 
 	@Override

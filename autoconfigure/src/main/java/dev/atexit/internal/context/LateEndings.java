@@ -1,6 +1,11 @@
 package dev.atexit.internal.context;
 
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
+import java.util.Set;
 
 import dev.atexit.internal.outcome.LostWork;
 import dev.atexit.internal.outcome.Timeline;
@@ -13,46 +18,62 @@ import dev.atexit.internal.work.WorkSnapshot;
 /**
  * Takes work off the list of unfinished work if a stop or a destroy method has waited
  * until that work ended. The work may also have ended because it was interrupted, which
- * leaves no sure trace. So it counts as finished only if the closing thread had been in
- * the same wait for a while, the work's thread is not marked as interrupted, and the wait
- * did not last a whole number of seconds, as one that times out usually does.
+ * leaves no sure trace. So it counts as finished only if all of these hold:
+ * <ul>
+ * <li>The closing thread was in one wait for a while, and left it as the work ended.</li>
+ * <li>That wait did not last a multiple of half a second, as a timeout usually does.</li>
+ * <li>The work's thread was not woken up before that wait, and is not marked as
+ * interrupted.</li>
+ * </ul>
  */
 public final class LateEndings {
 
-	private static final long SECOND = 1_000_000_000;
+	private static final long HALF_A_SECOND = 500_000_000;
+
+	/** How many polls may lie between the end of the work and the end of the wait. */
+	private static final int POLLS_TO_RETURN = 5;
 
 	private final WorkInFlight work;
 
 	private final LostWork lost;
 
-	/** The threads that were still at their work at the last check. */
-	private List<Thread> running = List.of();
+	/** The threads that are still at their work, and where each is blocked, if it is. */
+	private final Map<Thread, List<StackTraceElement>> running = new HashMap<>();
 
-	/** Where the closing thread is waiting, and since when. */
+	/** The threads that have been followed so far, also if their work has ended. */
+	private final Set<Thread> seen = new HashSet<>();
+
+	/** The threads whose work has ended during the present wait. */
+	private final List<Thread> ended = new ArrayList<>();
+
+	/** Where the closing thread is waiting. */
 	private List<StackTraceElement> wait = List.of();
 
-	private long since = Nanos.NEVER;
-
-	/** When that wait began at the earliest, since it is only sampled. */
+	/** That wait began between these two times, since it is only sampled. */
 	private long earliest;
 
-	private long lastSeen;
+	private long latest = Nanos.NEVER;
 
-	/** Whether this call of a bean has gone on from one long wait to something else. */
-	private boolean gaveUp;
+	private long lastSample;
+
+	private long lastEnding;
 
 	public LateEndings(WorkInFlight work, LostWork lost) {
 		this.work = work;
 		this.lost = lost;
 	}
 
-	/** Called before each stop and destroy method. */
+	/** Called on the closing thread before each stop and destroy method. */
 	synchronized void callBegins() {
-		this.running = this.lost.threadsNotFinished();
+		List<Thread> threads = this.lost.threadsNotFinished().stream().filter(this.seen::add).toList();
+		if (!threads.isEmpty()) {
+			WorkSnapshot snapshot = this.work.snapshot();
+			threads.forEach((thread) -> this.running.put(thread, blockedAt(thread, snapshot)));
+		}
+		this.ended.clear();
 		this.wait = List.of();
-		this.since = Nanos.NEVER;
-		this.lastSeen = Nanos.now();
-		this.gaveUp = false;
+		this.latest = Nanos.NEVER;
+		this.lastSample = Nanos.now();
 	}
 
 	/**
@@ -60,34 +81,69 @@ public final class LateEndings {
 	 * it.
 	 */
 	synchronized void check(Thread closer) {
-		boolean waitedLong = this.lastSeen >= Nanos.plus(this.since, Timeline.NOTICEABLE);
-		if (this.running.isEmpty() || (closer == Thread.currentThread() && !waitedLong)) {
+		if (this.running.isEmpty() && this.ended.isEmpty()) {
 			return;
 		}
 		long before = Nanos.now();
 		WorkSnapshot snapshot = this.work.snapshot();
-		List<Thread> ended = this.running.stream()
-			.filter((thread) -> !snapshot.activityOf(thread).isInApplication())
-			.toList();
-		List<StackTraceElement> place = snapshot.stackOf(closer)
+		boolean waitedLong = this.lastSample >= Nanos.plus(this.latest, Timeline.NOTICEABLE);
+		followTheWork(snapshot, waitedLong);
+		List<StackTraceElement> place = placeOf(closer, snapshot);
+		long now = Nanos.now();
+		if (!place.equals(this.wait)) {
+			if (waitedLong) {
+				waitEnded(now);
+			}
+			this.wait = place;
+			this.earliest = this.lastSample;
+			this.latest = now;
+		}
+		this.lastSample = before;
+	}
+
+	private void followTheWork(WorkSnapshot snapshot, boolean waitedLong) {
+		for (Map.Entry<Thread, List<StackTraceElement>> entry : Map.copyOf(this.running).entrySet()) {
+			Thread thread = entry.getKey();
+			List<StackTraceElement> place = blockedAt(thread, snapshot);
+			if (!snapshot.activityOf(thread).isInApplication()) {
+				this.running.remove(thread);
+				if (waitedLong) {
+					this.ended.add(thread);
+					this.lastEnding = Nanos.now();
+				}
+			}
+			else if (!waitedLong && !entry.getValue().isEmpty() && !place.isEmpty()
+					&& !place.equals(entry.getValue())) {
+				this.running.remove(thread); // An interrupt may have woken it up.
+			}
+			else if (!place.isEmpty()) {
+				this.running.put(thread, place);
+			}
+		}
+	}
+
+	private void waitEnded(long now) {
+		// The work may take a poll to end after the interrupt that follows a timeout.
+		long shortest = this.lastSample - this.latest - Waits.POLL_INTERVAL.toNanos();
+		boolean mayHaveTimedOut = shortest / HALF_A_SECOND != (now - this.earliest) / HALF_A_SECOND;
+		if (!mayHaveTimedOut && now - this.lastEnding < POLLS_TO_RETURN * Waits.POLL_INTERVAL.toNanos()) {
+			this.ended.stream().filter((thread) -> !thread.isInterrupted()).forEach(this.lost::finishedAfterAll);
+		}
+
+		this.ended.clear();
+	}
+
+	private static List<StackTraceElement> blockedAt(Thread thread, WorkSnapshot snapshot) {
+		return (thread.getState() == Thread.State.RUNNABLE) ? List.of() : placeOf(thread, snapshot);
+	}
+
+	private static List<StackTraceElement> placeOf(Thread thread, WorkSnapshot snapshot) {
+		return snapshot.stackOf(thread)
 			.frames()
 			.stream()
-			.dropWhile(ThreadStack::isJdks)
+
+			.filter((frame) -> !ThreadStack.isJdks(frame) && !frame.getClassName().contains("$$Lambda"))
 			.toList();
-		long now = Nanos.now();
-		// The work may take a moment to end after the interrupt that follows a timeout.
-		long shortest = this.lastSeen - this.since - Waits.POLL_INTERVAL.toNanos();
-		if (waitedLong && !this.gaveUp && shortest / SECOND == (now - this.earliest) / SECOND) {
-			ended.stream().filter((thread) -> !thread.isInterrupted()).forEach(this.lost::finishedAfterAll);
-		}
-		this.running = this.running.stream().filter((thread) -> !ended.contains(thread)).toList();
-		if (!place.equals(this.wait)) {
-			this.earliest = this.lastSeen;
-			this.gaveUp |= waitedLong;
-			this.wait = place;
-			this.since = now;
-		}
-		this.lastSeen = before;
 	}
 
 }

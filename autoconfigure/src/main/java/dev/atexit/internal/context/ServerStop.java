@@ -42,7 +42,7 @@ public final class ServerStop {
 	/** Called before the stop of any bean. */
 	void stopBegins(String bean) {
 		if (bean.equals(SpringInternals.WEB_SERVER)) {
-			begins();
+			reportOpenRequests();
 		}
 		drainedBy(bean).ifPresent(WebServerWork::drainBegins);
 	}
@@ -59,7 +59,7 @@ public final class ServerStop {
 	 * Names the requests that the server's stop is about to break off. A reply that is
 	 * being written gets up to a second to finish, unless the caller is interrupted.
 	 */
-	void begins() {
+	void reportOpenRequests() {
 		WebServerWork requests = this.server;
 		if (requests == null || this.requestsAreReported) {
 			return;

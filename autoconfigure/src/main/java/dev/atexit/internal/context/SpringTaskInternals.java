@@ -232,10 +232,10 @@ public final class SpringTaskInternals {
 	}
 
 	/**
-	 * Tells whether a scheduler's thread is inside a task that repeats and is no {@code
-	 * @Scheduled} method. On its way in or out, or in the error handler, the task is
-	 * unknown, and the answer is no. If a later version breaks this, such a task may run
-	 * again.
+	 * Tells whether a scheduler's thread is inside a task that repeats and is no
+	 * {@code @Scheduled} method. On its way in or out, or in the error handler, the task
+	 * is unknown, and the answer is no. If a later version breaks this, such a task may
+	 * run again.
 	 */
 	public static boolean runsPeriodicTaskByHand(Thread thread) {
 		// One reading of the stack, since the thread moves on. Outermost frame first.

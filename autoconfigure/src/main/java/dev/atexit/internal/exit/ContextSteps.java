@@ -114,7 +114,8 @@ record ContextSteps(ContextAccess context, DrainDelay delay, HookSteps hooks, Wo
 			this.facts.timeline().mark(Timeline.Outcome.OVERRAN);
 			this.facts.table().work().heldUpBy(stack.place());
 			this.facts.listener()
-				.stuck("The step '" + step.label() + "' is left behind", stack.place(), List.of(stack));
+				.stuck("The step '" + step.label() + "' did not end, so the exit goes on without it", stack.place(),
+						List.of(stack));
 			thread.interrupt();
 		}
 	}

@@ -3,7 +3,6 @@ package dev.atexit.internal.exit;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Future;
 import java.util.function.BooleanSupplier;
@@ -36,7 +35,7 @@ final class EarlyStop implements Watchdog.PeriodicCheck {
 
 	private final SpringClose close;
 
-	private final BooleanSupplier waitIsExplained;
+	private final BooleanSupplier workNeedsNoJvmHook;
 
 	private final Supplier<List<WorkItem>> awaited;
 
@@ -44,18 +43,18 @@ final class EarlyStop implements Watchdog.PeriodicCheck {
 
 	private long heldUpSince = Nanos.NEVER;
 
-	/** Whether the awaited work ended as soon as the JVM hooks had started. */
-	private volatile CompletableFuture<Boolean> endedByJvmHooks = CompletableFuture.completedFuture(false);
+	private volatile long jvmHooksStartedAt = Long.MIN_VALUE;
 
 	/**
 	 * Creates the instance for one application.
-	 * @param waitIsExplained whether the exit is waiting for work that needs no JVM hook
+	 * @param workNeedsNoJvmHook whether the exit is waiting for work that needs no JVM
+	 * hook
 	 */
-	EarlyStop(JvmHooks jvmHooks, SpringClose close, BooleanSupplier waitIsExplained, Supplier<List<WorkItem>> awaited,
-			ExitFacts facts) {
+	EarlyStop(JvmHooks jvmHooks, SpringClose close, BooleanSupplier workNeedsNoJvmHook,
+			Supplier<List<WorkItem>> awaited, ExitFacts facts) {
 		this.jvmHooks = jvmHooks;
 		this.close = close;
-		this.waitIsExplained = waitIsExplained;
+		this.workNeedsNoJvmHook = workNeedsNoJvmHook;
 		this.awaited = awaited;
 		this.facts = facts;
 	}
@@ -68,7 +67,7 @@ final class EarlyStop implements Watchdog.PeriodicCheck {
 	public void tick(Budget budget, long now) {
 		Step step = this.facts.timeline().current();
 		boolean heldUp = (step == Step.DRAIN || step == Step.WORK || step == Step.SHUTDOWN_CODE || step == Step.DESTROY)
-				&& !this.waitIsExplained.getAsBoolean();
+				&& !this.workNeedsNoJvmHook.getAsBoolean();
 		synchronized (this) {
 			this.heldUpSince = heldUp ? Math.min(this.heldUpSince, now) : Nanos.NEVER;
 			startJvmHooksIfDue(now);
@@ -86,16 +85,18 @@ final class EarlyStop implements Watchdog.PeriodicCheck {
 	}
 
 	/**
-	 * Starts the JVM hooks if they are due, and runs the shutdown code unless they have
-	 * ended the tasks. Tells whether any of that code has run.
+	 * Starts the JVM hooks if they are due, and tells whether they have had a short time
+	 * to end the tasks by themselves. Only then does the shutdown code follow.
 	 */
-	boolean run(Set<String> executors, AbandonedWork tasks, BooleanSupplier outOfTime) {
+	boolean jvmHooksHaveHadTheirChance() {
 		// The watchdog may have noticed the hold-up slightly late, so JVM hooks that are
 		// nearly due start now too.
 		startJvmHooksIfDue(Nanos.in(Waits.SHORT_WAIT));
-		if (this.endedByJvmHooks.join()) {
-			return false;
-		}
+		return Nanos.now() - Waits.SHORT_WAIT.toNanos() >= this.jvmHooksStartedAt;
+	}
+
+	/** Runs the shutdown code, and tells whether there was any. */
+	boolean runShutdownCode(Set<String> executors, AbandonedWork tasks, BooleanSupplier outOfTime) {
 		Map<Object, String> names = LostWork.describe(tasks.notFinished());
 		this.facts.timeline().begin(Step.SHUTDOWN_CODE);
 		this.facts.listener().shutdownCodeRunsEarly(Text.list(List.copyOf(names.values())));
@@ -131,17 +132,17 @@ final class EarlyStop implements Watchdog.PeriodicCheck {
 			String names = Text.list(items);
 			this.facts.listener().jvmHooksStartEarly(names);
 			this.jvmHooks.startNowOn(cause);
-			this.endedByJvmHooks = CompletableFuture.supplyAsync(() -> adviseIfEnded(items, names),
-					(task) -> Threads.startDaemon("atexit-report", task));
+			this.jvmHooksStartedAt = Nanos.now();
+			Threads.runUntil(0, "atexit-report", () -> adviseIfEnded(items, names));
 		}
 	}
 
 	/**
-	 * Tells whether the work ends right after the JVM hooks have started. If so, it was
-	 * probably waiting for one of them, and the log says so. Work that has no thread,
-	 * such as the asynchronous stop of a listener container, is ignored.
+	 * Work that ends right after the JVM hooks have started was probably waiting for one
+	 * of them, and the log says so. Work that has no thread, such as the asynchronous
+	 * stop of a listener container, is ignored.
 	 */
-	private boolean adviseIfEnded(List<WorkItem> items, String names) {
+	private void adviseIfEnded(List<WorkItem> items, String names) {
 		Set<Thread> threads = items.stream()
 			.flatMap((item) -> Stream.ofNullable(item.thread()))
 			.collect(Collectors.toSet());
@@ -151,7 +152,7 @@ final class EarlyStop implements Watchdog.PeriodicCheck {
 		if (ended) {
 			this.facts.listener().jvmHookEndedWork(names);
 		}
-		return ended;
+
 	}
 
 }

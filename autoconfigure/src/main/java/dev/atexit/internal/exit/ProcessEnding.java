@@ -56,11 +56,14 @@ record ProcessEnding(ProcessState process, SpringClose close, WorkSteps work, Ex
 
 	/** Boot alone lets non-daemon threads finish, unless a signal ends the process. */
 	private List<ThreadStack> awaitThreads(long endOfGrace, Budget budget) {
-		if (this.process.busyThreads().isEmpty()) {
+		if (this.process.busyThreads(true).isEmpty()) {
 			return List.of();
 		}
 		this.facts.timeline().begin(Step.THREADS);
-		awaitNone(this.process::busyThreads, endOfGrace);
+		// A named loop that a destroy method has told to stop may be finishing its last
+		// item.
+		long endForLoops = Nanos.in(Waits.SHORT_WAIT.multipliedBy(2));
+		awaitNone(() -> this.process.busyThreads(Nanos.now() < endForLoops), endOfGrace);
 		List<Thread> leftovers = awaitNone(this.process::threadsInApplication,
 				budget.boundedWait(Waits.THREAD_END_WAIT));
 		this.facts.table().work().stillRunning(leftovers);

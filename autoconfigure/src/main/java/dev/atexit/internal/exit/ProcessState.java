@@ -24,10 +24,11 @@ record ProcessState(ProcessControl control, ExitStateMachine exit, Aborter abort
 	/**
 	 * Returns the leftover threads that are neither idle nor about to end by themselves.
 	 */
-	List<Thread> busyThreads() {
+	List<Thread> busyThreads(boolean withNamedLoops) {
 		WorkSnapshot snapshot = this.work.snapshot();
 		return leftoverThreads().stream()
 			.filter((thread) -> snapshot.activityOf(thread).state() != ThreadActivity.State.IDLE
+					&& (withNamedLoops || !snapshot.activityOf(thread).namedLoop())
 					&& !this.control.endsByItself(snapshot.stackOf(thread)))
 			.toList();
 	}

@@ -29,10 +29,10 @@ record ProgressMessage(ExitSettings settings, HookSteps hooks, SpringClose close
 		}
 		boolean waits = this.close.work() != null || this.work.end() != Nanos.NEVER;
 		if (waits && this.hooks.needReserve(budget)) {
-			events.put(budget.reserveStart(now), "that is cut off, since the deadline is near");
+			events.put(budget.reserveStart(now), "this work is cut off, since the deadline is near");
 		}
-		events.put(this.close.endOfPhase(this.settings.work().phaseTimeout()), "Spring stops waiting for that");
-		events.put(this.work.end(), "the exit stops waiting for that");
+		events.put(this.close.endOfPhase(this.settings.work().phaseTimeout()), "Spring stops waiting for this work");
+		events.put(this.work.end(), "the exit stops waiting for this work");
 		events.put(this.delay.end(), "the drain begins");
 		events.put(exit.hooks().nextTimeout(), "a hook times out");
 		Map.Entry<Long, String> next = events.headMap(Nanos.NEVER, false).ceilingEntry(now);

@@ -78,8 +78,8 @@ public interface SpringClose {
 	}
 
 	/**
-	 * The closing thread, the stage that it is working towards, and the time in {@link
-	 * Nanos} at which it began that work.
+	 * The closing thread, the stage that it is working towards, and the time in
+	 * {@link Nanos} at which it began that work.
 	 */
 	record Work(Thread thread, Stage towards, long since) {
 

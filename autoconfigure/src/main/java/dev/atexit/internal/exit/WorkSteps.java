@@ -118,7 +118,7 @@ final class WorkSteps implements WaitListener, Watchdog.PeriodicCheck {
 		return this.work.snapshot().loopEntries(this.awaited);
 	}
 
-	/** Returns the time at which the exit stops waiting for that work. */
+	/** Returns the time at which the exit stops waiting for this work work. */
 	long end() {
 		return this.end;
 	}
@@ -128,7 +128,7 @@ final class WorkSteps implements WaitListener, Watchdog.PeriodicCheck {
 		if (!isAborted()) {
 			gaveUp(this.work.giveUpOnHolds(), "");
 			boolean processEnds = this.facts.table().ending() != null || exit.trigger().precedesSystemExit();
-			this.facts.table().work().lost(this.work.lostTasks().count(this.settings, processEnds));
+			this.facts.table().work().setTasksThatNeverRan(this.work.lostTasks().count(this.settings, processEnds));
 			this.facts.table().work().leftRunning(this.work.loopsLeftRunning());
 		}
 	}
@@ -153,7 +153,7 @@ final class WorkSteps implements WaitListener, Watchdog.PeriodicCheck {
 
 	@Override
 	public void gaveUp(AbandonedWork leftovers, String setting) {
-		this.facts.table().work().left(leftovers, setting);
+		this.facts.table().work().gaveUpOn(leftovers, setting);
 		if (!leftovers.cutOff().isEmpty()) {
 			this.facts.timeline().cutShort(Step.WORK, names(leftovers.cutOff()));
 			this.facts.stuck("The exit stops waiting", leftovers.cutOff());
@@ -185,7 +185,12 @@ final class WorkSteps implements WaitListener, Watchdog.PeriodicCheck {
 
 	@Override
 	public boolean runShutdownCode(Set<String> executors, AbandonedWork tasks) {
-		return this.earlyStop.run(executors, tasks, this.outOfTime);
+		return this.earlyStop.runShutdownCode(executors, tasks, this.outOfTime);
+	}
+
+	@Override
+	public boolean mayRunShutdownCodeNow() {
+		return this.earlyStop.jvmHooksHaveHadTheirChance();
 	}
 
 	@Override

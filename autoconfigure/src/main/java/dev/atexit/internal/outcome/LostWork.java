@@ -59,12 +59,13 @@ public final class LostWork {
 	}
 
 	/** Notes work that the exit has stopped waiting for. */
-	public void left(AbandonedWork work, String setting) {
-		Map<Object, String> cut = describe(work.cutOff());
+	public void gaveUpOn(AbandonedWork work, String setting) {
+		Map<Object, String> cut = describe(withoutQueues(work.cutOff()));
 		// Background work that is given up on together with other work gets the advice to
 		// raise the background wait, since that is its own limit.
-		notFinished(work.notFinished(),
-				(cut.isEmpty() && setting.equals(WaitSettings.DEADLINE)) ? setting : WaitSettings.BACKGROUND_WAIT);
+		notFinished(withoutQueues(work.notFinished()),
+				(work.cutOff().isEmpty() && setting.equals(WaitSettings.DEADLINE)) ? setting
+						: WaitSettings.BACKGROUND_WAIT);
 		synchronized (this) {
 			cut.forEach((key, text) -> this.cutOff.put(key, text + remedy(setting)));
 			work.cutOff().forEach((item) -> this.threads.add(item.thread()));
@@ -134,13 +135,18 @@ public final class LostWork {
 		return names;
 	}
 
+	/** Queued tasks may still run. They are counted at the end if they have not. */
+	private static List<WorkItem> withoutQueues(List<WorkItem> items) {
+		return items.stream().filter((item) -> item.role() != WorkItem.Role.QUEUED_TASKS).toList();
+	}
+
 	private static String remedy(String setting) {
 		return setting.isEmpty() ? ""
 				: " (" + (setting.contains("=") ? "set " : "raise ") + setting + " to give it longer)";
 	}
 
 	/** Takes the latest count of the tasks that never ran. */
-	public synchronized void lost(List<LostTaskCounter.LostTasks> tasks) {
+	public synchronized void setTasksThatNeverRan(List<LostTaskCounter.LostTasks> tasks) {
 		this.lostTasks = tasks;
 	}
 
@@ -204,7 +210,7 @@ public final class LostWork {
 			sentences.add(adviceOnLoops(List.copyOf(this.loopEntries)));
 		}
 		if (!this.cutOff.keySet().containsAll(this.toldToStop.keySet())) {
-			sentences.add("If it is a job, raise " + WaitSettings.BACKGROUND_WAIT
+			sentences.add("If it is a job and not a loop, raise " + WaitSettings.BACKGROUND_WAIT
 					+ " so that it ends before the shutdown code begins");
 		}
 		return new Unfinished(join(lostTasks(false), this.cutOff.values(), Unfinished::cutOff),

@@ -154,8 +154,8 @@ public final class ExitLog implements ExitListener {
 
 	@Override
 	public void runnerIsNotAwaited(String place) {
-		info(() -> "A runner is still at " + place
-				+ ", and the beans are destroyed under it. To let its work finish, take a hold from the ExitGate bean for each item");
+		info(() -> "A runner is still running at " + place
+				+ ", and the beans are destroyed while it runs. To let its work finish, take a hold from the ExitGate bean for each item");
 	}
 
 	@Override

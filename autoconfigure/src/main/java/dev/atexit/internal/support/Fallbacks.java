@@ -44,7 +44,8 @@ public final class Fallbacks {
 	 */
 	public static void report(String missing, String consequence) {
 		if (!NATIVE_IMAGE && REPORTED.add(missing)) {
-			UNLOGGED.add("The starter cannot use " + missing + " in this version, so " + consequence);
+			UNLOGGED.add("The starter cannot use " + missing + " in this version of Java or of the library, so "
+					+ consequence);
 			flush();
 		}
 	}

@@ -9,9 +9,9 @@ import java.time.Duration;
  * Beside known work, tasks, hooks and a set delay, an exit can add to Boot's time, in
  * this order:
  * <ul>
- * <li>before the drain: a {@link #SHORT_WAIT} for the end of a start, {@link
- * #MAX_DRAIN_DELAY} on Kubernetes, and {@link #CLEANUP_WAIT} for the shutdown endpoint's
- * reply;</li>
+ * <li>before the drain: a {@link #SHORT_WAIT} for the end of a start,
+ * {@link #MAX_DRAIN_DELAY} on Kubernetes, and {@link #CLEANUP_WAIT} for the shutdown
+ * endpoint's reply;</li>
  * <li>in the drain: {@link #CLEANUP_WAIT} for the end of a reply;</li>
  * <li>after it: {@link #BACKGROUND_WAIT} for background work, {@link #CLEANUP_WAIT} for
  * interrupted tasks, and {@link #LAST_JOB_WAIT} each for a runner and for other JVM
@@ -21,8 +21,10 @@ import java.time.Duration;
  * <li>at the end: a {@link #SHORT_WAIT} for {@code main}, {@link #THREAD_END_WAIT}, and
  * {@link #OUTPUT_TIMEOUT} each for blocked report files, their correction and a blocked
  * log.</li>
- * </ul> That is under 21 s with one executor, and 16 s outside Kubernetes. The {@link
- * #PROCESS_END_WAIT} adds nothing, since Boot alone waits for those threads for ever.
+ * </ul>
+ * That is under 21 s with one executor, and 16 s outside Kubernetes. The
+ * {@link #PROCESS_END_WAIT} adds nothing, since Boot alone waits for those threads for
+ * ever.
  */
 public final class Waits {
 

@@ -79,8 +79,8 @@ final class BatchRun {
 	}
 
 	/**
-	 * Tells whether the job is inside a step, and none of its running steps is a {@link
-	 * JobStep}. A job that is between two steps may be about to complete.
+	 * Tells whether the job is inside a step, and none of its running steps is a
+	 * {@link JobStep}. A job that is between two steps may be about to complete.
 	 */
 	private boolean isInAPlainStep() {
 		List<StepExecution> running = runningSteps();

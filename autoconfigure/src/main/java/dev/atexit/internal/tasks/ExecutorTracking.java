@@ -57,7 +57,7 @@ public final class ExecutorTracking implements BeanPostProcessor, PriorityOrdere
 			WorkSource source = sourceOf(bean, name);
 			if (source != null) {
 				this.work.add(name, source);
-				this.others.passOver(bean);
+				this.others.markTracked(bean);
 			}
 			else if (bean instanceof Executor executor) {
 				return this.others.track(name, executor);
@@ -74,7 +74,7 @@ public final class ExecutorTracking implements BeanPostProcessor, PriorityOrdere
 		if (bean instanceof ExecutorConfigurationSupport spring && bean instanceof Executor
 				&& OtherExecutors.poolOf(bean) instanceof ThreadPoolExecutor pool) {
 			this.refusals.watch(name, List.of(pool));
-			this.others.passOver(pool);
+			this.others.markTracked(pool);
 			return new PoolTasks(name, spring, pool);
 		}
 		if (bean instanceof SimpleAsyncTaskExecutor executor) {

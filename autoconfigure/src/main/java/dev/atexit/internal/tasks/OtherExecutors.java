@@ -57,7 +57,7 @@ final class OtherExecutors {
 	}
 
 	/** Notes that an executor is tracked already. */
-	synchronized void passOver(Object executor) {
+	synchronized void markTracked(Object executor) {
 		this.known.removeIf((reference) -> reference.refersTo(null));
 		this.known.add(new WeakReference<>(executor));
 	}
@@ -72,7 +72,7 @@ final class OtherExecutors {
 				&& JdkInternals.threadsOf(executor) == null) {
 			ThreadListingExecutor wrapper = new ThreadListingExecutor(executor);
 			this.work.add(name, new ThreadPerTask(name, wrapper.threads));
-			passOver(wrapper);
+			markTracked(wrapper);
 			return wrapper;
 		}
 		if (!find(name, bean, 0)) {
@@ -88,7 +88,7 @@ final class OtherExecutors {
 			return true;
 		}
 		if (addSource(name, pool)) {
-			passOver(pool);
+			markTracked(pool);
 			return true;
 		}
 		return depth < MAX_DEPTH && !(executor instanceof SimpleAsyncTaskExecutor)
@@ -193,7 +193,7 @@ final class OtherExecutors {
 				OtherExecutors.this.work.cannotWatch(this.name);
 			}
 			else if (!isKnown(pool)) {
-				passOver(pool);
+				markTracked(pool);
 				addBacklog(this.name, pool, JdkInternals.workersOf(pool));
 			}
 		}

@@ -65,7 +65,7 @@ final class Http2Drain {
 	 * and none comes from a client that is known to fail at a GOAWAY. So no request is
 	 * put at risk that was in flight when the drain began.
 	 */
-	void look(Set<Request> open) {
+	void sendGoAwayIfSafe(Set<Request> open) {
 		if (!JETTY || this.start == Nanos.NEVER || this.goneAway.get()) {
 			return;
 		}

@@ -36,7 +36,7 @@ public final class OpenStreams {
 		this.lost = lost;
 	}
 
-	boolean areEnded() {
+	boolean isEndingEnabled() {
 		return this.endAfter != null;
 	}
 

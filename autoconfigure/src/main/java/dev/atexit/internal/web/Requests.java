@@ -67,7 +67,7 @@ public final class Requests implements WebServerWork {
 	}
 
 	boolean endsStreams() {
-		return this.streams.areEnded();
+		return this.streams.isEndingEnabled();
 	}
 
 	void began(Request request) {
@@ -128,7 +128,7 @@ public final class Requests implements WebServerWork {
 	public void exiting(Set<ExitNotice> notices) {
 		// Each request may have a virtual thread of its own.
 		this.replying.removeIf((thread) -> !thread.isAlive());
-		this.http2.look(this.open);
+		this.http2.sendGoAwayIfSafe(this.open);
 		this.streams.endIfDue(this.open);
 	}
 

@@ -64,6 +64,10 @@ public final class OtherThreads implements WorkSource {
 		this.pools.put(bean, threads);
 	}
 
+	public boolean belongsToAPoolBean(Thread thread) {
+		return this.pools.values().stream().anyMatch((pool) -> pool.get().contains(thread));
+	}
+
 	private List<Thread> threads(WorkSnapshot snapshot) {
 		Set<Thread> threads = new LinkedHashSet<>(this.areTheApplications.getAsBoolean() ? Threads.all() : List.of());
 		this.pools.values().forEach((pool) -> threads.addAll(pool.get()));

@@ -63,16 +63,16 @@ public final class PoolBacklog implements ExecutorWork {
 		return Math.min(this.pool.getCompletedTaskCount(), this.accepted);
 	}
 
-	/**
-	 * Its tasks are background work. Its threads are left to {@link OtherThreads}, unless
-	 * they have been working through a queue. In that case they are not loops, even if
-	 * they are in the same method as during the start.
-	 */
 	@Override
 	public WorkKind kind() {
 		return WorkKind.BACKGROUND;
 	}
 
+	/**
+	 * Its threads are left to {@link OtherThreads}, unless they have been working through
+	 * a queue. In that case they are not loops, even if they are in the same method as
+	 * during the start.
+	 */
 	@Override
 	public List<WorkItem> items(WorkSnapshot snapshot) {
 		boolean queued = this.queue.hasNext();

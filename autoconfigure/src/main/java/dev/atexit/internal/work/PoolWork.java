@@ -51,6 +51,9 @@ public class PoolWork implements ExecutorWork {
 
 	private long completedAtStart = -1;
 
+	/** Whether the pool had more tasks than threads as the start ended. */
+	private boolean queuedAtStart;
+
 	/**
 	 * Learns of the pool's threads from now on.
 	 * @param existing those that it has already
@@ -77,9 +80,10 @@ public class PoolWork implements ExecutorWork {
 
 	@Override
 	public synchronized boolean noteStart(WorkSnapshot snapshot) {
-		if (this.completedAtStart < 0 && !snapshot.start.wasCutShort()) {
+		if (this.completedAtStart < 0) {
 			this.completedAtStart = this.pool.getCompletedTaskCount();
-			List<Thread> busy = this.threads.busy(this.pool, snapshot);
+			this.queuedAtStart = this.queue.hasNext() && this.pool.getActiveCount() >= this.pool.getPoolSize();
+			List<Thread> busy = snapshot.start.wasCutShort() ? List.of() : this.threads.busy(this.pool, snapshot);
 			// A thread whose stack there was no time to read is busy if the count says
 			// so.
 			boolean allAreBusy = this.pool.getActiveCount() >= busy.size();
@@ -194,10 +198,16 @@ public class PoolWork implements ExecutorWork {
 		return items;
 	}
 
+	/** A task that was still queued as the start ended has not begun during the start. */
+	private boolean mayComeFromTheQueue(@Nullable Thread thread, WorkSnapshot snapshot) {
+		return this.queuedAtStart && this.pool.getCompletedTaskCount() > this.completedAtStart
+				&& snapshot.activityOf(thread).state() != ThreadActivity.State.AWAITS_INPUT;
+	}
+
 	private WorkItem task(@Nullable Thread thread, boolean later, WorkSnapshot snapshot) {
 		StartPhase start = snapshot.start;
 		long began = isStillFromStart(thread, snapshot) ? start.end() - StartPhase.AFTER_READY.toNanos()
-				: (start.wasCutShort() && !later) ? start.end() : Nanos.NEVER;
+				: (start.wasCutShort() && !later && !mayComeFromTheQueue(thread, snapshot)) ? start.end() : Nanos.NEVER;
 		return new WorkItem("a task of '" + this.name + "'", thread,
 				(this.pool instanceof ScheduledThreadPoolExecutor) ? WorkItem.Role.SCHEDULER_TASK : WorkItem.Role.TASK,
 				began, later);

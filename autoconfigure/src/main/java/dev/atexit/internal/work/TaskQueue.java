@@ -18,6 +18,8 @@ import org.jspecify.annotations.Nullable;
  */
 public final class TaskQueue {
 
+	private static final int LONG_QUEUE = 10_000;
+
 	private final ThreadPoolExecutor pool;
 
 	/** The most tasks, begun or due, that the pool has been seen to have accepted. */
@@ -72,11 +74,18 @@ public final class TaskQueue {
 
 	/** Remembers what is queued now, since a {@code shutdownNow} may be about to come. */
 	synchronized void remember() {
-		// Counting a long queue anew before every destroy method would take too long.
-		if (!this.pool.getQueue().isEmpty() && this.pool.getTaskCount() > this.accepted) {
-			long begun = Math.min(begun(), begun());
-			this.accepted = Math.max(this.accepted, begun + size());
+		// Until a pool is shut down, a task leaves its queue only to run, or if it is
+		// cancelled.
+		long before = this.pool.isShutdown() ? this.accepted : 0;
+		int length = this.pool.getQueue().size();
+		if (length == 0) {
+			this.accepted = before;
+			return;
 		}
+		long begun = Math.min(begun(), begun());
+		// Going through a long queue before every destroy method would take too long.
+		boolean quick = length > LONG_QUEUE && !(this.pool instanceof ScheduledThreadPoolExecutor);
+		this.accepted = Math.max(before, begun + (quick ? this.pool.getQueue().size() : size()));
 	}
 
 	/** A task that ends between the two readings is counted twice, and never missed. */

@@ -158,7 +158,6 @@ public final class TrackedSource {
 		}
 		this.setting = Objects.requireNonNullElse(this.setting, setting);
 		Map<Boolean, List<WorkItem>> cutOff = lost.stream()
-			.filter((item) -> item.role() != WorkItem.Role.QUEUED_TASKS)
 			.collect(Collectors.partitioningBy((item) -> snapshot.kindUnlessLoop(item).isAwaitedInFull()));
 		// If more tasks are queued, the running ones have probably just run out of time,
 		// so they are not suggested as loops.
@@ -181,6 +180,14 @@ public final class TrackedSource {
 
 	public boolean wasCutByDeadline() {
 		return WaitSettings.DEADLINE.equals(this.setting);
+	}
+
+	/** Tells whether it has work, and all of that is loops that the user has named. */
+	public boolean hasOnlyNamedLoops(WorkSnapshot snapshot) {
+		List<WorkItem> items = items(snapshot);
+		return !items.isEmpty() && items.stream()
+			.allMatch(
+					(item) -> snapshot.activityOf(item.thread()).namedLoop() && snapshot.kindOf(item) == WorkKind.LOOP);
 	}
 
 	/** Returns the work that has been given up on, and is still there. */

@@ -85,7 +85,7 @@ record WaitDecision(Action action, long until, List<Verdict> verdicts) {
 			long endOfPeriod = endOfPeriod(source, facts, limits);
 			end = limits.hooksFollow() ? endOfPeriod : Math.min(end, endOfPeriod);
 		}
-		return Math.min(end, limits.last());
+		return Math.min(end, limits.endOfAllWaits());
 	}
 
 	/**
@@ -136,7 +136,8 @@ record WaitDecision(Action action, long until, List<Verdict> verdicts) {
 		if (!source.kinds().contains(WorkKind.BACKGROUND)) {
 			return Verdict.NOTHING;
 		}
-		long latest = !facts.backlogShrinks() ? limits.reserve() : facts.outOfTime() ? facts.now() : limits.deadline();
+		long latest = !facts.backlogShrinks() ? limits.reserveStart()
+				: facts.outOfTime() ? facts.now() : limits.deadline();
 		long ownEnd = Math.min(Nanos.plus(facts.now(), facts.backgroundLeft()), endOfPeriod(source, facts, limits));
 		if (facts.now() < Math.min(ownEnd, latest)) {
 			return new Verdict(Outcome.WAIT, Math.min(ownEnd, latest), "");

@@ -5,11 +5,13 @@ import dev.atexit.internal.support.Nanos;
 /**
  * The time that the exit allows one wait. All points are in {@link Nanos}.
  *
- * @param reserve when the reserve begins, which is the time that is kept for the hooks
+ * @param reserveStart when the reserve begins, which is the time that is kept for the
+ * hooks
  * @param deadline the limit for those waits that Boot would not make without the starter
- * @param last when every wait ends
+ * @param endOfAllWaits when every wait ends
  * @param hooksFollow whether hooks are to run as soon as the work has ended
  */
-public record WaitLimits(WaitSettings settings, long reserve, long deadline, long last, boolean hooksFollow) {
+public record WaitLimits(WaitSettings settings, long reserveStart, long deadline, long endOfAllWaits,
+		boolean hooksFollow) {
 
 }

@@ -26,6 +26,9 @@ public interface WaitListener {
 	 */
 	boolean hasShutdownCode(Set<String> executors);
 
+	/** Returns false for a short time after the JVM shutdown hooks have been started. */
+	boolean mayRunShutdownCodeNow();
+
 	/** Runs that code, and waits for it. Returns false if none has run after all. */
 	boolean runShutdownCode(Set<String> executors, AbandonedWork tasks);
 

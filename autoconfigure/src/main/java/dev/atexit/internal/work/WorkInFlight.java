@@ -69,12 +69,18 @@ public final class WorkInFlight {
 	}
 
 	private TrackedSource track(String name, WorkSource source) {
-		return new TrackedSource(name, source, (failure) -> this.warnings
-			.accept("'" + name + "' cannot tell of its work, so the exit does not wait for that", failure));
+		return new TrackedSource(name, source,
+				(failure) -> this.warnings.accept("'" + name
+						+ "' threw an exception when it was asked for its work, so the exit does not wait for it",
+						failure));
 	}
 
 	public Gate gate() {
 		return this.gate;
+	}
+
+	public TrackedSource background() {
+		return this.background;
 	}
 
 	public OtherThreads otherThreads() {

@@ -225,9 +225,15 @@ public final class WorkWait {
 				}
 			});
 			WorkWait.this.listener.waiting(inBackground, awaitedItems, decision.until());
+			if (decision.action() == WaitDecision.Action.RUN_SHUTDOWN_CODE
+					&& WorkWait.this.listener.mayRunShutdownCodeNow()) {
+				// Under Boot alone, the time that this takes is no part of an executor's
+				// period.
+				runShutdownCode();
+				return;
+			}
 			switch (decision.action()) {
 				case REFUSE_HOLDS -> refuseHolds();
-				case RUN_SHUTDOWN_CODE -> runShutdownCode(awaitedItems);
 				case GO_ON -> WorkWait.this.work.noteLoops(this.open, this.snapshot);
 				default -> Threads.sleep(Math.min(this.snapshot.next(Waits.POLL_INTERVAL), decision.until()));
 			}
@@ -243,7 +249,15 @@ public final class WorkWait {
 			WorkWait.this.holdsRefusedAt = Nanos.now();
 		}
 
-		private void runShutdownCode(List<WorkItem> tasks) {
+		/**
+		 * That code may break the background work too, so all work that is left is named.
+		 */
+		private void runShutdownCode() {
+			List<WorkItem> tasks = this.open.values()
+				.stream()
+				.flatMap((items) -> this.snapshot.only(items, (kind) -> kind != WorkKind.LOOP).stream())
+				.filter((item) -> item.role() != WorkItem.Role.QUEUED_TASKS)
+				.toList();
 			boolean hasRun = WorkWait.this.listener.runShutdownCode(busyExecutors(),
 					new AbandonedWork(List.of(), tasks, this.snapshot.loopEntries(tasks)));
 			WorkWait.this.shutdownCode = hasRun ? WaitFacts.ShutdownCode.HAS_RUN : WaitFacts.ShutdownCode.NONE;

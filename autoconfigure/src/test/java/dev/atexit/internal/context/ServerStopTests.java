@@ -32,7 +32,7 @@ class ServerStopTests {
 			return REPLY;
 		});
 		Thread.currentThread().interrupt();
-		this.work.begins();
+		this.work.reportOpenRequests();
 		assertThat(Thread.interrupted()).isTrue();
 		assertThat(this.table.unfinished().notFinished()).containsExactly("a reply at thread 'writer'");
 		assertThat(looks[0]).isOne();
@@ -46,7 +46,7 @@ class ServerStopTests {
 			arrived[0] |= isInTheLongerWait();
 			return arrived[0] ? List.of() : REPLY;
 		});
-		this.work.begins();
+		this.work.reportOpenRequests();
 		assertThat(this.table.unfinished().notFinished()).containsExactly("a request");
 	}
 

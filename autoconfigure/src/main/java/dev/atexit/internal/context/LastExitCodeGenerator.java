@@ -17,7 +17,7 @@ import org.springframework.context.ConfigurableApplicationContext;
  *
  * @param owner the exit that decides about the process: an ancestor's, or this context's
  */
-public record StatusSoFar(ConfigurableApplicationContext context, StartUp startUp, ContextClose closing,
+public record LastExitCodeGenerator(ConfigurableApplicationContext context, StartUp startUp, ContextClose closing,
 		ExitCoordinator own, ExitCoordinator owner) implements ExitCodeGenerator {
 
 	@Override
