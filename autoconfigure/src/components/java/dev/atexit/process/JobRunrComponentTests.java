@@ -23,6 +23,7 @@ class JobRunrComponentTests extends ChildJvmSupport {
 	@CsvSource(textBlock = """
 			false, 60, other=,                    SCHEDULED
 			true,  2,  other=,                    SUCCEEDED
+			true,  6,  other=,                    SUCCEEDED
 			true,  60, other=,                    PROCESSING
 			true,  60, atexit.deadline=9s,        SCHEDULED
 			true,  60, atexit.background-wait=0s, SCHEDULED
@@ -45,6 +46,11 @@ class JobRunrComponentTests extends ChildJvmSupport {
 			child.kill();
 			assertThat(stateOfTheJob(url)).as(child::output).isEqualTo(state);
 			assertThat(ended).as(child::output).isEqualTo(!state.equals("PROCESSING"));
+			if (starter && ended) {
+				// A job of 6 s outlasts the background wait, and ends in JobRunr's own.
+				assertThat(child.output().contains("a clean exit")).as(child::output)
+					.isEqualTo(state.equals("SUCCEEDED"));
+			}
 		}
 	}
 
@@ -80,7 +86,7 @@ class JobRunrComponentTests extends ChildJvmSupport {
 		@Override
 		public void run(Work work) throws InterruptedException {
 			say("began");
-			Thread.sleep(work.seconds() * 1000L);
+			Thread.sleep(work.seconds() * 1000L + 300);
 		}
 
 	}

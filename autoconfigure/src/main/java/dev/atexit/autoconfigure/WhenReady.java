@@ -30,6 +30,10 @@ record WhenReady(ConfigurableApplicationContext context, ExitSettings settings, 
 		watchStart();
 		this.exitWhenDone.start();
 		SpringInternals.checkWebServer(this.context);
+		if (Boolean.getBoolean("reactor.schedulers.defaultBoundedElasticOnVirtualThreads")
+				&& ClassUtils.isPresent("reactor.core.scheduler.Schedulers", this.registry.classLoader)) {
+			this.work.cannotWatch("Reactor's boundedElastic");
+		}
 		if (this.process.isOwned()) {
 			ExitWarmUp.start(this.work.gate());
 		}

@@ -7,7 +7,9 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.locks.LockSupport;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 import dev.atexit.ExitGate;
 import dev.atexit.ExitHold;
@@ -15,6 +17,11 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+
+import org.springframework.boot.autoconfigure.AutoConfigurationPackage;
+import org.springframework.core.task.VirtualThreadTaskExecutor;
+import org.springframework.core.task.support.TaskExecutorAdapter;
+import org.springframework.scheduling.support.DelegatingErrorHandlingRunnable;
 
 import static dev.atexit.process.App.say;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -93,6 +100,38 @@ class EndOfWorkTests extends ChildJvmSupport {
 	}
 
 	@Test
+	void aPackageThatIsAddedToThoseThatBootScansCountsAsTheApplications() throws Exception {
+		set("atexit.background-wait=100ms");
+		ChildJvm child = run((app) -> app.source(MorePackages.class).serveAndThen(() -> {
+			Thread thread = new Thread(
+					new DelegatingErrorHandlingRunnable(LockSupport::park, Throwable::printStackTrace));
+			thread.setDaemon(true);
+			thread.start();
+		})).awaitReady().signal("TERM").endsWith(143);
+		assertThat(child.output()).contains("atexit.loops=" + DelegatingErrorHandlingRunnable.class.getName() + ".run");
+	}
+
+	@Test
+	void onVirtualThreadsAJdkPoolIsAwaitedAndThePreviewNamesWhatIsNotWatched() throws Exception {
+		virtualThreads(true);
+		useWeb(Part.SERVLET);
+		use(Part.REACTOR);
+		jvmOptions("-Dreactor.schedulers.defaultBoundedElasticOnVirtualThreads=true");
+		ChildJvm child = run((app) -> app.bean("plain", Executor.class, VirtualThreadTaskExecutor::new)
+			.bean("adapter", Executor.class, () -> new TaskExecutorAdapter(ScenarioExecutors.threadPerTask()))
+			.bean("pool", Executor.class, BacklogTests.Pool.VIRTUAL::create)
+			.serveAndThen(() -> app.context().getBean("pool", Executor.class).execute(((App.Action) () -> {
+				app.outlastTheDrain();
+				say("task");
+			})::runUnchecked)));
+		assertThat(child.get("/actuator/atexit").join().body())
+			.contains(Stream.of("plain", "adapter", "Reactor's boundedElastic")
+				.map((name) -> "{\"name\":\"" + name + "\",\"kind\":\"not watched\"")
+				.toList());
+		child.signal("TERM").endsWith(143, "task");
+	}
+
+	@Test
 	void thePreviewShowsEachSourceAndChangesNothing() throws Exception {
 		useWeb(Part.SERVLET);
 		set("spring.task.execution.pool.core-size=2", "spring.task.execution.mode=force");
@@ -116,6 +155,11 @@ class EndOfWorkTests extends ChildJvmSupport {
 				"\"haltAfter\":\"PT1M25S\"");
 		assertThat(child.createFile("answer").signal("TERM").endsWith(143, "request began", "request ended").output())
 			.contains("a clean exit");
+	}
+
+	@AutoConfigurationPackage(basePackages = "org.springframework.scheduling.support")
+	static class MorePackages {
+
 	}
 
 }

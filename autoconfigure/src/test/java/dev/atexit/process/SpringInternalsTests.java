@@ -36,6 +36,7 @@ import org.springframework.beans.factory.config.BeanPostProcessor;
 import org.springframework.beans.factory.support.DefaultListableBeanFactory;
 import org.springframework.boot.SpringApplication;
 import org.springframework.boot.actuate.context.ShutdownEndpoint;
+import org.springframework.context.ApplicationListener;
 import org.springframework.context.Lifecycle;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.support.GenericApplicationContext;
@@ -160,6 +161,8 @@ class SpringInternalsTests extends InternalsSupport {
 					.contains("GracefulShutdownLifecycle"));
 		check("skipJettysWait", SpringInternals.skipJettysWait(app.context()));
 		check("EVENT_LOOPS", hasEventLoops());
+		check("METER_REGISTRY_CLOSER",
+				app.context().getBean(SpringInternals.METER_REGISTRY_CLOSER) instanceof ApplicationListener);
 		app.context().stop();
 		check("webServer", !server.isRunning());
 		app.context().start();
@@ -256,6 +259,7 @@ class SpringInternalsTests extends InternalsSupport {
 		quartz.setSchedulerName("probe");
 		quartz.afterPropertiesSet();
 		check("interruptsJobs", !SpringTaskInternals.interruptsJobs(quartz));
+		check("policyOf", SpringTaskInternals.policyOf(quartz).setting().startsWith("spring.quartz.wait-for-jobs"));
 		quartz.setWaitForJobsToCompleteOnShutdown(true);
 		check("interruptsJobs", SpringTaskInternals.interruptsJobs(quartz));
 		check("policyOf", SpringTaskInternals.policyOf(quartz).period().toDays() > 365);

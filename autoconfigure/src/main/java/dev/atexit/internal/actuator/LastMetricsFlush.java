@@ -4,8 +4,10 @@ import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 
+import dev.atexit.internal.context.SpringInternals;
 import dev.atexit.internal.exit.ExitCoordinator;
 import dev.atexit.internal.outcome.ExitReport;
+import dev.atexit.internal.support.Fallbacks;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.Timer;
 import io.micrometer.core.instrument.binder.MeterBinder;
@@ -27,8 +29,7 @@ public final class LastMetricsFlush implements SmartLifecycle, MeterBinder {
 	/** The default hooks run in phase 1024, and the next lower phase stops after them. */
 	private static final int PHASE = 1023;
 
-	/** Boot's listener that closes them. Without it, they close as they are destroyed. */
-	private static final String CLOSER = "meterRegistryCloser";
+	private static final String CLOSER = SpringInternals.METER_REGISTRY_CLOSER;
 
 	private final ConfigurableApplicationContext context;
 
@@ -62,6 +63,9 @@ public final class LastMetricsFlush implements SmartLifecycle, MeterBinder {
 			events.removeApplicationListener(listener);
 			events.removeApplicationListenerBean(CLOSER);
 			this.closer = (ApplicationListener<ContextClosedEvent>) listener;
+		}
+		else if (!this.registries.isEmpty()) {
+			Fallbacks.report("the bean '" + CLOSER + "'", "atexit.metrics.flush-last may have no effect");
 		}
 	}
 

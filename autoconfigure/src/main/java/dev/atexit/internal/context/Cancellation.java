@@ -222,7 +222,9 @@ public final class Cancellation implements Canceller, BeanCalls.Listener {
 			// A loop that has just been told to stop may be finishing its last item.
 			Threads.await(() -> this.work.openWorkOf(bean).isEmpty(), Nanos.in(Waits.SHORT_WAIT));
 		}
-		TrackedSource source = this.work.sourceOf(bean).filter((found) -> found.policy().isOfTasks()).orElse(null);
+		TrackedSource source = this.work.sourceOf(bean)
+			.filter((found) -> found.policy().followsAwaitTasks())
+			.orElse(null);
 		if (source == null || !source.policy().waitsByItself()) {
 			Optional.ofNullable(source).ifPresent(this::giveUpUnlessItEndsNow);
 			return () -> {

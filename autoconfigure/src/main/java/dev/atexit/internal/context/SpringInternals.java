@@ -48,6 +48,12 @@ public final class SpringInternals {
 	 */
 	public static final String EVENT_LOOPS = "reactorResourceFactory";
 
+	/**
+	 * The listener that closes the meter registries as the close begins. If a later
+	 * version renames it, {@code atexit.metrics.flush-last} cannot put that off.
+	 */
+	public static final String METER_REGISTRY_CLOSER = "meterRegistryCloser";
+
 	private static final String BOOTS_HOOK = "SpringApplicationShutdownHook";
 
 	private static final String BOOTS_LISTENER = "org.springframework.boot." + BOOTS_HOOK

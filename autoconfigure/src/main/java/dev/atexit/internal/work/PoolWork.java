@@ -45,7 +45,7 @@ public class PoolWork implements ExecutorWork {
 	private long accepted = Long.MAX_VALUE;
 
 	/** Whether, by the last update, one of those tasks was still in the queue. */
-	private boolean backlog = true;
+	private boolean earlierTasksAreQueued = true;
 
 	private boolean queuedAtMark;
 
@@ -75,7 +75,7 @@ public class PoolWork implements ExecutorWork {
 		this.accepted = this.queue.acceptedSoFar();
 		this.queuedAtMark = !this.pool.getQueue().isEmpty();
 		this.surelyLater.clear();
-		this.backlog = true;
+		this.earlierTasksAreQueued = true;
 	}
 
 	@Override
@@ -129,7 +129,7 @@ public class PoolWork implements ExecutorWork {
 		Map<Thread, Boolean> later = new HashMap<>();
 		now.busy().forEach((thread) -> later.put(thread, isSurelyLater(thread)));
 		this.surelyLater = later;
-		this.backlog = hasBacklog(now);
+		this.earlierTasksAreQueued = hasEarlierTasksQueued(now);
 		for (Thread thread : now.busy()) {
 			ThreadActivity activity = isSurelyLater(thread) ? snapshot.activityOf(thread) : ThreadActivity.UNKNOWN;
 			if (activity.isInApplication()) {
@@ -140,10 +140,10 @@ public class PoolWork implements ExecutorWork {
 
 	/** A thread that takes a task when the backlog is gone can only take a later one. */
 	private boolean isSurelyLater(Thread thread) {
-		return this.surelyLater.getOrDefault(thread, !this.backlog);
+		return this.surelyLater.getOrDefault(thread, !this.earlierTasksAreQueued);
 	}
 
-	private boolean hasBacklog(Reading now) {
+	private boolean hasEarlierTasksQueued(Reading now) {
 		return this.accepted == Long.MAX_VALUE || (TaskQueue.isDue(now.next()) && now.unfinished() > now.busy().size());
 	}
 
@@ -165,11 +165,11 @@ public class PoolWork implements ExecutorWork {
 			// Other code has replaced the thread factory.
 			items.add(task(null, now.unfinished() <= 0, snapshot));
 		}
-		if (TaskQueue.isDue(now.next()) && (hasBacklog(now) || !TaskQueue.isPeriodic(now.next()))) {
+		if (TaskQueue.isDue(now.next()) && (hasEarlierTasksQueued(now) || !TaskQueue.isPeriodic(now.next()))) {
 			// If all running tasks may be loops, a queued task may never get a thread.
 			boolean stuck = !items.isEmpty() && !snapshot.hasAny(items, WorkKind::isAwaitedInFull);
 			items.add(new WorkItem("queued tasks of '" + this.name + "'", null, WorkItem.Role.QUEUED_TASKS, Nanos.NEVER,
-					!hasBacklog(now) || stuck));
+					!hasEarlierTasksQueued(now) || stuck));
 		}
 		return items;
 	}
@@ -180,11 +180,11 @@ public class PoolWork implements ExecutorWork {
 		if (now.unfinished() >= items.size() && items.stream().noneMatch(WorkItem::later)) {
 			return items;
 		}
-		long endless = items.stream()
+		long notAwaited = items.stream()
 			.filter((item) -> !item.later()
 					&& (snapshot.waitsForTheExit(item) || !snapshot.kindOf(item).isAwaitedInFull()))
 			.count();
-		if (now.unfinished() <= endless) {
+		if (now.unfinished() <= notAwaited) {
 			// Enough tasks have ended, but some of them may have been later tasks on
 			// other threads: tasks that were seen running, or runs of a scheduler's other
 			// schedules. In that case, a running task counts as later only if it is in

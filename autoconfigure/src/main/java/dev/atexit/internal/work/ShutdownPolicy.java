@@ -21,8 +21,11 @@ public record ShutdownPolicy(Ending ending, Duration period, String setting) {
 		return !this.period.isZero() && (this.ending == Ending.LEAVES || this.ending == Ending.INTERRUPTS_LAST);
 	}
 
-	/** Tells whether the bean is an executor or a scheduler. */
-	public boolean isOfTasks() {
+	/**
+	 * Tells whether {@code atexit.await-tasks=false} turns off the wait for this work.
+	 * That holds for all but requests, holds and Batch jobs.
+	 */
+	public boolean followsAwaitTasks() {
 		return this.ending != Ending.ENDS_WITH_THE_EXIT && this.ending != Ending.DRAINS;
 	}
 

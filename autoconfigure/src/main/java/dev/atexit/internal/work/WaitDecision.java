@@ -58,7 +58,7 @@ record WaitDecision(Action action, long until, List<Verdict> verdicts) {
 		if (facts.now() < end) {
 			return new Verdict(Outcome.WAIT, end, "");
 		}
-		if (waitsOnWhenDestroyed(source, limits)) {
+		if (beanWaitsOnDestroy(source, limits)) {
 			return Verdict.NOTHING;
 		}
 		return Verdict.stop(Outcome.CUT_OFF, (end == endOfPeriod(source, facts, limits)) ? source.policy().setting()
@@ -96,9 +96,8 @@ record WaitDecision(Action action, long until, List<Verdict> verdicts) {
 	 */
 	private static long endOfPeriod(WaitFacts.Source source, WaitFacts facts, WaitLimits limits) {
 		Duration period = source.policy().period();
-		Duration share = (waitsOnWhenDestroyed(source, limits)
-				&& facts.shutdownCode() != WaitFacts.ShutdownCode.HAS_RUN)
-						? Collections.min(List.of(period.dividedBy(2), Waits.DEADLINE)) : period;
+		Duration share = (beanWaitsOnDestroy(source, limits) && facts.shutdownCode() != WaitFacts.ShutdownCode.HAS_RUN)
+				? Collections.min(List.of(period.dividedBy(2), Waits.DEADLINE)) : period;
 		return period.isZero() ? Nanos.NEVER : Nanos.plus(facts.now(), share.minus(source.waited()));
 	}
 
@@ -106,7 +105,7 @@ record WaitDecision(Action action, long until, List<Verdict> verdicts) {
 	 * Tells whether the bean is going to wait for its work by itself when it is
 	 * destroyed, as it does without the starter. If so, nothing is cut off yet.
 	 */
-	private static boolean waitsOnWhenDestroyed(WaitFacts.Source source, WaitLimits limits) {
+	private static boolean beanWaitsOnDestroy(WaitFacts.Source source, WaitLimits limits) {
 		return !limits.hooksFollow() && source.policy().waitsByItself();
 	}
 
@@ -142,10 +141,10 @@ record WaitDecision(Action action, long until, List<Verdict> verdicts) {
 		if (facts.now() < Math.min(ownEnd, latest)) {
 			return new Verdict(Outcome.WAIT, Math.min(ownEnd, latest), "");
 		}
-		if (waitsOnWhenDestroyed(source, limits)) {
+		if (beanWaitsOnDestroy(source, limits)) {
 			return Verdict.NOTHING;
 		}
-		return Verdict.stop(Outcome.NAME,
+		return Verdict.stop(Outcome.NOT_FINISHED,
 				(facts.now() < ownEnd) ? WaitSettings.DEADLINE : WaitSettings.BACKGROUND_WAIT);
 	}
 
@@ -181,7 +180,7 @@ record WaitDecision(Action action, long until, List<Verdict> verdicts) {
 		CUT_OFF,
 
 		/** The exit gives up on its background work, and names that. */
-		NAME
+		NOT_FINISHED
 
 	}
 

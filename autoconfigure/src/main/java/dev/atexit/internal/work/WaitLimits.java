@@ -9,7 +9,8 @@ import dev.atexit.internal.support.Nanos;
  * hooks
  * @param deadline the limit for those waits that Boot would not make without the starter
  * @param endOfAllWaits when every wait ends
- * @param hooksFollow whether hooks are to run as soon as the work has ended
+ * @param hooksFollow whether hooks are to run as soon as the work has ended (in which
+ * case the shutdown code does not run early, and no wait is left to a bean)
  */
 public record WaitLimits(WaitSettings settings, long reserveStart, long deadline, long endOfAllWaits,
 		boolean hooksFollow) {

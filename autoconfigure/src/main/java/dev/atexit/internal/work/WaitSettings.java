@@ -9,7 +9,8 @@ import dev.atexit.internal.support.Waits;
  *
  * @param phaseTimeout Spring's timeout for one lifecycle phase, which is also the limit
  * for known work and for tasks
- * @param backgroundWait the time for all background work of an exit
+ * @param backgroundWait the time for all background work of an exit. It starts anew as a
+ * backlog shrinks, and is also the delay before the shutdown code runs early.
  */
 public record WaitSettings(boolean awaitTasks, Duration phaseTimeout, Duration backgroundWait) {
 

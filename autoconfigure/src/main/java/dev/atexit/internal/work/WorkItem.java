@@ -12,9 +12,10 @@ import org.jspecify.annotations.Nullable;
  * The facts about one thing that an exit may wait for.
  *
  * @param thread the thread that works on it, if one is known
- * @param began when it began, in {@link Nanos}; "never" if that was after the start, and
- * is not known
- * @param later whether it was accepted after the wait began
+ * @param began when it began, in {@link Nanos}; {@code NEVER} if that is not known, which
+ * counts as after the start
+ * @param later whether it gets only the background wait, usually because it was accepted
+ * after the wait began
  */
 public record WorkItem(String name, @Nullable Thread thread, Role role, long began, boolean later) {
 

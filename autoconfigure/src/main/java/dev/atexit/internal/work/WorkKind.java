@@ -22,8 +22,11 @@ public enum WorkKind {
 	TASK_FROM_START,
 
 	/**
-	 * A background thread, or a task that is as likely to be endless. All of them share
-	 * {@code atexit.background-wait}, and are then named as not finished.
+	 * A background thread, or a task that may well be endless. That is a task that was
+	 * accepted after the wait began, any task after a failed refresh, a task from the
+	 * start that is over a minute old or has been seen to wait for input, and a task of a
+	 * pool that is not Spring's own. All of them share {@code atexit.background-wait},
+	 * and are then reported as not finished.
 	 */
 	BACKGROUND,
 

@@ -59,7 +59,8 @@ public record WorkPreview(WorkInFlight work, WaitSettings settings, Duration dea
 		if (springWaits || source instanceof Gate) {
 			return shortest(this.settings.phaseTimeout(), this.cut);
 		}
-		if (policy.ending() == ShutdownPolicy.Ending.CANCELS || (!this.settings.awaitTasks() && policy.isOfTasks())) {
+		if (policy.ending() == ShutdownPolicy.Ending.CANCELS
+				|| (!this.settings.awaitTasks() && policy.followsAwaitTasks())) {
 			return Duration.ZERO;
 		}
 		if (source.kind() == WorkKind.BACKGROUND) {

@@ -163,7 +163,7 @@ public final class WorkWait {
 			source.update(this.snapshot);
 			List<WorkItem> items = source.open(this.snapshot);
 			if (policy.ending() == ShutdownPolicy.Ending.CANCELS
-					|| (!this.limits.settings().awaitTasks() && policy.isOfTasks())) {
+					|| (!this.limits.settings().awaitTasks() && policy.followsAwaitTasks())) {
 				WorkWait.this.listener.passedOver(source.passOver(items, this.snapshot));
 			}
 			else if (policy.ending() != ShutdownPolicy.Ending.DRAINS) {

@@ -84,12 +84,12 @@ class WaitDecisionTests {
 						"WAIT_IN_FULL until 25"),
 				row("it has what is left of its wait", at(9).with(WorkKind.BACKGROUND), "WAIT_FOR_BACKGROUND until 14"),
 				row("and is then named", at(9).backgroundLeft(0).with(WorkKind.BACKGROUND),
-						"GO_ON, NAME atexit.background-wait"),
+						"GO_ON, NOT_FINISHED atexit.background-wait"),
 				row("it leaves the hooks their time", at(18).with(WorkKind.BACKGROUND), "WAIT_FOR_BACKGROUND until 20"),
 				row("a shrinking backlog goes on to the deadline", at(22).shrinking().with(WorkKind.BACKGROUND),
 						"WAIT_FOR_BACKGROUND until 25"),
 				row("or to the hooks' turn", at(20).shrinking().hooks().outOfTime().with(WorkKind.BACKGROUND),
-						"GO_ON, NAME atexit.deadline"),
+						"GO_ON, NOT_FINISHED atexit.deadline"),
 				row("a bean with a period waits on by itself",
 						at(5).backgroundLeft(0).with(PERIOD_OF_30, WorkKind.BACKGROUND), "GO_ON"));
 	}
