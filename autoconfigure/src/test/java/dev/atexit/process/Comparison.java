@@ -26,7 +26,7 @@ record Comparison(Scenario scenario, ComparisonMode mode, ComparisonRun judge, C
 	}
 
 	/** Returns the other differences, each with its exemption. */
-	List<String> waitingForTheExit() {
+	List<String> excused() {
 		return differences().stream()
 			.flatMap((difference) -> exemptionFor(difference).map((why) -> why + ": " + difference).stream())
 			.toList();
@@ -133,11 +133,11 @@ record Comparison(Scenario scenario, ComparisonMode mode, ComparisonRun judge, C
 	/** Returns the line for the output, apart from the verdict. */
 	@Override
 	public String toString() {
-		List<String> waitingForTheExit = waitingForTheExit();
+		List<String> excused = excused();
 		String judge = (this.judge == this.judged) ? "not-needed" : this.judge.summary(this.scenario);
 		return "seed=" + this.scenario.seed() + " mode=" + this.mode + (harms().isEmpty() ? "" : " " + harms())
-				+ (waitingForTheExit.isEmpty() ? "" : " waitingForTheExit=" + waitingForTheExit) + " judge=" + judge
-				+ " judged=" + this.judged.summary(this.scenario) + " " + this.scenario;
+				+ (excused.isEmpty() ? "" : " excused=" + excused) + " judge=" + judge + " judged="
+				+ this.judged.summary(this.scenario) + " " + this.scenario;
 	}
 
 	/** The ways in which a run can be worse than its judge. */

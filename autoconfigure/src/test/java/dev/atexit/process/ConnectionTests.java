@@ -78,15 +78,22 @@ class ConnectionTests extends ChildJvmSupport {
 	}
 
 	@ParameterizedTest
+	@Tag("long")
 	@CsvSource({ "SERVLET,emitter", "SERVLET,flux", "JETTY,emitter", "JETTY,flux", "REACTIVE,flux" })
-	void aThousandStreamsEndAsCompleteRepliesAndADownloadGoesOn(Part server, String kind) throws Exception {
+	void aThousandStreamsEndAsCompleteReplies(Part server, String kind) throws Exception {
+		streamsEndAsCompleteRepliesAndADownloadGoesOn(server, kind, 1000);
+	}
+
+	@ParameterizedTest
+	@CsvSource({ "SERVLET,emitter,20", "SERVLET,flux,20", "JETTY,emitter,20", "JETTY,flux,20", "REACTIVE,flux,20" })
+	void streamsEndAsCompleteRepliesAndADownloadGoesOn(Part server, String kind, int count) throws Exception {
 		// A second into its graceful shutdown, Jetty closes the connections that are
 		// idle.
 		set("atexit.streams.end-after=" + ((server == Part.JETTY) ? "0s" : "1s"));
 		ChildJvm child = serve(server);
 		List<HttpResponse<InputStream>> streams = new ArrayList<>();
 		HttpRequest request = child.request("/" + kind + "/news").build();
-		while (streams.size() < 1000) {
+		while (streams.size() < count) {
 			streams.add(this.http.send(request, STREAM));
 		}
 		HttpResponse<InputStream> download = this.http.send(child.request("/download").build(), STREAM);
@@ -95,13 +102,14 @@ class ConnectionTests extends ChildJvmSupport {
 			assertThat(bodyOf(stream)).matches("data: ?first");
 		}
 		assertThat(bodyOf(download)).isEqualTo("1\n2");
-		String output = child.endsWith(143, "completed 1000").output();
+		String output = child.endsWith(143, "completed " + count).output();
 		assertThat(output.replaceAll(JETTYS_IDLE_WARNING, "")).contains("a clean exit")
 			.doesNotContain(" WARN ", " ERROR ");
 		System.out.println("streams: " + server + " " + kind + child.exitTime());
 	}
 
 	@ParameterizedTest
+	@Tag("long")
 	@CsvSource({ "atexit.drain-delay=0s,-Dother,PT2S", "atexit.streams.end-after=1s,-Dother,PT0.25S",
 			"atexit.streams.end-after=1s,-Dspring.reactor.netty.shutdown-quiet-period=1s,PT1S",
 			"atexit.streams.end-after=1s,-Dreactor.netty.ioShutdownQuietPeriod=1,PT1S" })

@@ -41,6 +41,7 @@ class CrowdTests extends ChildJvmSupport {
 
 	@ParameterizedTest
 	@ResourceLock(THREADS)
+	@Tag("long")
 	@CsvSource({ "3000,1", "1,1000" })
 	void idleThreadsAreNeitherAwaitedNorNamed(int size, int pools) throws Exception {
 		ChildJvm child = run((app) -> app.serveAndThen(() -> IntStream.range(0, pools)

@@ -204,8 +204,10 @@ class LoopTests extends ChildJvmSupport {
 			else {
 				resubmit(tasks);
 			}
-		}).serveAndThen(Thread::yield)).awaitReady().signal("TERM").endsWith(143);
-		assertThat(child.output()).contains("atexit.background-wait").doesNotContain("clean", "Cut off");
+		}).serveAndThen(Thread::yield)).awaitReady().signal("TERM");
+		// Only a task that never got out of the queue changes the exit code.
+		assertThat(child.status()).as(child::output).isEqualTo(child.output().contains("which never ran") ? 70 : 143);
+		assertThat(child.output()).contains("atexit.background-wait").doesNotContain("clean", "Cut off: a task");
 	}
 
 	private static void resubmit(Executor tasks) {
@@ -289,7 +291,9 @@ class LoopTests extends ChildJvmSupport {
 			}
 		}).serveAndThen(Thread::yield)).awaitReady().signal("TERM").endsWith(143);
 		assertThatNothingWasAwaited(child);
-		assertThat(child.output()).contains("Not finished: thread 'pool-").doesNotContain("'daemon'");
+		assertThat(child.output()).contains("Not finished: thread 'pool-")
+			.containsPattern("Left running, as a loop: .* on thread 'daemon'")
+			.doesNotContainPattern("Not finished: .*'daemon'");
 	}
 
 	@ConditionalOnProperty(name = "executor", havingValue = "simple")

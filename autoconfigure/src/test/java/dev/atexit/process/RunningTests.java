@@ -16,6 +16,7 @@ import io.micrometer.core.instrument.binder.jvm.ExecutorServiceMetrics;
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.parallel.ResourceLock;
 
 import org.springframework.core.task.SimpleAsyncTaskExecutor;
 import org.springframework.core.task.TaskRejectedException;
@@ -58,6 +59,7 @@ class RunningTests extends ChildJvmSupport {
 	}
 
 	@Test
+	@ResourceLock("threads")
 	void lookingAtManyDeepThreadsNeedsLittleHeapAndTheirLoopsAreStillKnown() throws Exception {
 		jvmOptions("-XX:+ExitOnOutOfMemoryError", "-XX:+UseSerialGC", "-Xmx96m");
 		set("atexit.background-wait=1h");

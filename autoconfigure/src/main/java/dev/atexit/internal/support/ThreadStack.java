@@ -41,7 +41,8 @@ public record ThreadStack(String name, Thread.State state, List<StackTraceElemen
 
 	private Optional<StackTraceElement> firstOutside(List<String> packages) {
 		return this.frames.stream()
-			.filter((frame) -> packages.stream().noneMatch(frame.getClassName()::startsWith))
+			.filter((frame) -> packages.stream().noneMatch(frame.getClassName()::startsWith)
+					&& !frame.getClassName().contains("$$Lambda"))
 			.findFirst();
 	}
 
