@@ -96,6 +96,18 @@ enum ComparisonExemption {
 	},
 
 	/**
+	 * The release knows no {@code atexit.loops}, and so waited for a named loop's last
+	 * item.
+	 */
+	THE_USER_HAS_NAMED_THE_LOOP(ComparisonMode.RELEASED) {
+		@Override
+		boolean covers(Comparison comparison, Difference difference) {
+			return difference.kind() == Kind.LOST_WORK && difference.detail().equals("last")
+					&& comparison.scenario().namesLoops() && difference.work().shape().isEndless();
+		}
+	},
+
+	/**
 	 * Work that no exit sees to its end was finished because the release was still
 	 * waiting for a loop or a sender beside it.
 	 */

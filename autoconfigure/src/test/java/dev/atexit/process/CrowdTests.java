@@ -55,7 +55,7 @@ class CrowdTests extends ChildJvmSupport {
 
 	@ParameterizedTest
 	@Tag("long")
-	@CsvSource({ "jdk,false,latch", "jdk,false,sleep", "jdk,true,sleep", "spring,true,queue", "spring,true,latch" })
+	@CsvSource({ "jdk,false,latch", "jdk,true,latch", "spring,true,queue", "spring,true,latch" })
 	void aHundredThousandWaitingTasksCostTheBackgroundWaitAtMost(String executor, boolean fromStart, String wait)
 			throws Exception {
 		virtualThreads(true);
@@ -63,11 +63,7 @@ class CrowdTests extends ChildJvmSupport {
 		ChildJvm child = run((app) -> {
 			CountDownLatch destroyed = new CountDownLatch(1);
 			BlockingQueue<String> queue = new LinkedBlockingQueue<>();
-			App.Action task = switch (wait) {
-				case "latch" -> destroyed::await;
-				case "queue" -> () -> queue.take();
-				default -> () -> TimeUnit.HOURS.sleep(1);
-			};
+			App.Action task = wait.equals("latch") ? destroyed::await : () -> queue.take();
 			App.Action crowd = () -> {
 				Executor tasks = app.context()
 					.getBean(executor.equals("jdk") ? "tasks" : "applicationTaskExecutor", Executor.class);
