@@ -15,7 +15,7 @@ import org.springframework.util.Assert;
 
 /**
  * What the wait for work costs an exit on SIGTERM: an idle one with few and many threads,
- * beside the jar that {@code -Dpeer.jar} names; and a pool's backlog, beside Boot alone.
+ * and one with a pool's backlog. Each runs beside Boot alone.
  */
 public final class WaitForWork {
 

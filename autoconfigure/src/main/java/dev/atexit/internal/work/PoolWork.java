@@ -177,11 +177,11 @@ public class PoolWork implements ExecutorWork {
 	private List<WorkItem> running(Reading now, WorkSnapshot snapshot) {
 		List<WorkItem> items = new ArrayList<>();
 		now.busy().forEach((thread) -> items.add(task(thread, isSurelyLater(thread), snapshot)));
-		if (now.unfinished() >= items.size() && items.stream().noneMatch(WorkItem::later)) {
+		if (now.unfinished() >= items.size() && items.stream().noneMatch(WorkItem::backgroundWaitOnly)) {
 			return items;
 		}
 		long notAwaited = items.stream()
-			.filter((item) -> !item.later()
+			.filter((item) -> !item.backgroundWaitOnly()
 					&& (snapshot.waitsForTheExit(item) || !snapshot.kindOf(item).isAwaitedInFull()))
 			.count();
 		if (now.unfinished() <= notAwaited) {

@@ -84,7 +84,7 @@ public final class TrackedSource {
 
 	/**
 	 * Notes which work the source has accepted so far. Work that it accepts from now on
-	 * is marked as {@link WorkItem#later}.
+	 * is marked as {@link WorkItem#backgroundWaitOnly}.
 	 */
 	public void markAccepted() {
 		tell(WorkSource::markAccepted);
@@ -158,7 +158,7 @@ public final class TrackedSource {
 		}
 		this.setting = Objects.requireNonNullElse(this.setting, setting);
 		Map<Boolean, List<WorkItem>> cutOff = lost.stream()
-			.collect(Collectors.partitioningBy((item) -> snapshot.kindUnlessLoop(item).isAwaitedInFull()));
+			.collect(Collectors.partitioningBy((item) -> snapshot.kindBeforeStackCheck(item).isAwaitedInFull()));
 		// If more tasks are queued, the running ones have probably just run out of time,
 		// so they are not suggested as loops.
 		boolean hasQueue = lost.stream().anyMatch((item) -> item.role() == WorkItem.Role.QUEUED_TASKS);

@@ -11,8 +11,8 @@ import dev.atexit.internal.support.Nanos;
  *
  * @param began when this wait began
  * @param holdsRefusedAt since when the gate refuses new holds; "never" if it does not yet
- * @param otherWorkEndedAt when known work, a later task or a shrinking backlog was last
- * seen
+ * @param otherWorkEndedAt when known work, a {@link WorkKind#TASK} or a shrinking backlog
+ * was last seen
  * @param backgroundLeft what is left of {@code atexit.background-wait}
  * @param backlogShrinks whether a backlog has made that wait start anew
  * @param outOfTime whether the wait has to make room for the hooks now

@@ -12,12 +12,12 @@ import org.jspecify.annotations.Nullable;
  * The facts about one thing that an exit may wait for.
  *
  * @param thread the thread that works on it, if one is known
- * @param began when it began, in {@link Nanos}; {@code NEVER} if that is not known, which
- * counts as after the start
- * @param later whether it gets only the background wait, usually because it was accepted
- * after the wait began
+ * @param began when it began, in {@link Nanos}. A source that knows only that the work is
+ * from the start gives the end of the start. {@code NEVER} means later, or unknown.
+ * @param backgroundWaitOnly whether it gets only the background wait, usually because it
+ * was accepted after the wait began
  */
-public record WorkItem(String name, @Nullable Thread thread, Role role, long began, boolean later) {
+public record WorkItem(String name, @Nullable Thread thread, Role role, long began, boolean backgroundWaitOnly) {
 
 	/** Creates known work, or a mere name for a report. */
 	public WorkItem(String name, @Nullable Thread thread) {

@@ -24,9 +24,9 @@ public enum WorkKind {
 	/**
 	 * A background thread, or a task that may well be endless. That is a task that was
 	 * accepted after the wait began, any task after a failed refresh, a task from the
-	 * start that is over a minute old or has been seen to wait for input, and a task of a
-	 * pool that is not Spring's own. All of them share {@code atexit.background-wait},
-	 * and are then reported as not finished.
+	 * start that is over a minute old or has been seen to wait for input, and a task that
+	 * its source lists as a background thread, as the sources for JDK pools do. All of
+	 * them share {@code atexit.background-wait}, and are then reported as not finished.
 	 */
 	BACKGROUND,
 

@@ -47,13 +47,14 @@ public final class WorkSnapshot {
 
 	/** Decides what kind of work an item is. */
 	public WorkKind kindOf(WorkItem item) {
-		WorkKind kind = kindUnlessLoop(item);
+		WorkKind kind = kindBeforeStackCheck(item);
 		return isLoop(item, kind) ? WorkKind.LOOP : kind;
 	}
 
 	/** Tells whether any item is of that kind, and reads as few stacks as it can. */
 	public boolean hasAny(List<WorkItem> items, Predicate<WorkKind> wanted) {
-		return items.stream().anyMatch((item) -> wanted.test(kindUnlessLoop(item)) && kindOf(item) != WorkKind.LOOP);
+		return items.stream()
+			.anyMatch((item) -> wanted.test(kindBeforeStackCheck(item)) && kindOf(item) != WorkKind.LOOP);
 	}
 
 	/**
@@ -63,7 +64,8 @@ public final class WorkSnapshot {
 	public List<WorkItem> only(List<WorkItem> items, Predicate<WorkKind> wanted) {
 		List<WorkItem> found = new ArrayList<>();
 		for (WorkItem item : items) {
-			if (wanted.test(kindUnlessLoop(item)) && (found.size() >= MOST_CHECKED || kindOf(item) != WorkKind.LOOP)) {
+			if (wanted.test(kindBeforeStackCheck(item))
+					&& (found.size() >= MOST_CHECKED || kindOf(item) != WorkKind.LOOP)) {
 				found.add(item);
 			}
 		}
@@ -71,10 +73,11 @@ public final class WorkSnapshot {
 	}
 
 	/**
-	 * Returns the kind that the item has unless its stack shows it to be a loop. This
-	 * reads no stack, except for a scheduler's task.
+	 * Returns the kind that the item has before its stack is checked for a loop. A stream
+	 * and a background thread from the start are loops already. This reads no stack,
+	 * except for a scheduler's task.
 	 */
-	WorkKind kindUnlessLoop(WorkItem item) {
+	WorkKind kindBeforeStackCheck(WorkItem item) {
 		if (item.role() == WorkItem.Role.KNOWN_WORK || item.role() == WorkItem.Role.STREAM) {
 			return (item.role() == WorkItem.Role.STREAM) ? WorkKind.LOOP : WorkKind.KNOWN_WORK;
 		}
@@ -82,7 +85,8 @@ public final class WorkSnapshot {
 		if (item.role() == WorkItem.Role.BACKGROUND_THREAD) {
 			return (fromStart && this.start.threadsAreLoops()) ? WorkKind.LOOP : WorkKind.BACKGROUND;
 		}
-		if (item.later() || this.start.hasFailed() || (fromStart && this.start.hasWaitedForInput(item.thread()))) {
+		if (item.backgroundWaitOnly() || this.start.hasFailed()
+				|| (fromStart && this.start.hasWaitedForInput(item.thread()))) {
 			return WorkKind.BACKGROUND;
 		}
 		if (isScheduledRun(item)) {
@@ -119,7 +123,7 @@ public final class WorkSnapshot {
 	/** Returns the {@code atexit.loops} entries for the first few of these items. */
 	public List<String> loopEntries(List<WorkItem> items) {
 		return items.stream()
-			.filter((item) -> item.thread() != null && kindUnlessLoop(item) != WorkKind.KNOWN_WORK)
+			.filter((item) -> item.thread() != null && kindBeforeStackCheck(item) != WorkKind.KNOWN_WORK)
 			.limit(Text.MAX_LISTED)
 			.map((item) -> activityOf(item.thread()))
 			.filter((activity) -> activity.isInApplication() && !activity.isScheduledRun())

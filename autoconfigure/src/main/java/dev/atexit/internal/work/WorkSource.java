@@ -14,7 +14,10 @@ public interface WorkSource {
 	/** Returns the work that it has accepted, that is due, and that has not ended. */
 	List<WorkItem> items(WorkSnapshot snapshot);
 
-	/** Returns the usual kind of that work, for the preview; null if it never has any. */
+	/**
+	 * Returns the usual kind of that work, or null if it never has any. Only the preview
+	 * shows it; the wait goes by {@link #items}.
+	 */
 	default @Nullable WorkKind kind() {
 		return WorkKind.KNOWN_WORK;
 	}
@@ -35,7 +38,7 @@ public interface WorkSource {
 
 	/**
 	 * Notes which work the source has accepted so far. Work that it accepts from now on
-	 * is marked as {@link WorkItem#later}.
+	 * is marked as {@link WorkItem#backgroundWaitOnly}.
 	 */
 	default void markAccepted() {
 	}

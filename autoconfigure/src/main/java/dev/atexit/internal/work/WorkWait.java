@@ -171,7 +171,7 @@ public final class WorkWait {
 				// active schedule would keep starting new ones.
 				this.open.put(source,
 						items.stream()
-							.filter((item) -> !(item.later() && this.snapshot.isScheduledRun(item)))
+							.filter((item) -> !(item.backgroundWaitOnly() && this.snapshot.isScheduledRun(item)))
 							.toList());
 			}
 		}
