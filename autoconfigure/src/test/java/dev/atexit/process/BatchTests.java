@@ -95,7 +95,7 @@ class BatchTests extends ChildJvmSupport {
 	@ParameterizedTest
 	@ValueSource(strings = { "prevent-restart=true", "start-limit=1" })
 	void aJobThatCannotBeRestartedRunsToItsEnd(String option) throws Exception {
-		set("pause-at=25", option);
+		set("pause-at=25", "after-step-millis=300", option);
 		endWhilePaused(run(JOB)).endsWith(143, "paused");
 		assertThat(statuses()).containsExactly("COMPLETED");
 		assertThat(items()).hasSize(100);

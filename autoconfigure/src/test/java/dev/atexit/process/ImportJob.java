@@ -1,5 +1,8 @@
 package dev.atexit.process;
 
+import java.util.concurrent.locks.LockSupport;
+
+import org.springframework.batch.core.ExitStatus;
 import org.springframework.batch.core.job.Job;
 import org.springframework.batch.core.job.JobExecution;
 import org.springframework.batch.core.job.builder.JobBuilder;
@@ -7,7 +10,9 @@ import org.springframework.batch.core.job.parameters.RunIdIncrementer;
 import org.springframework.batch.core.launch.JobOperator;
 import org.springframework.batch.core.launch.support.JobExecutionShutdownHook;
 import org.springframework.batch.core.listener.JobExecutionListener;
+import org.springframework.batch.core.listener.StepExecutionListener;
 import org.springframework.batch.core.repository.JobRepository;
+import org.springframework.batch.core.step.StepExecution;
 import org.springframework.batch.core.step.builder.StepBuilder;
 import org.springframework.batch.core.step.tasklet.Tasklet;
 import org.springframework.batch.infrastructure.item.ItemWriter;
@@ -44,6 +49,16 @@ class ImportJob {
 		};
 		StepBuilder step = new StepBuilder("import", repository);
 		step.startLimit(environment.getProperty("start-limit", Integer.class, Integer.MAX_VALUE));
+		step.listener(new StepExecutionListener() {
+
+			@Override
+			public ExitStatus afterStep(StepExecution execution) {
+				// The step has completed by now, and the job has not.
+				LockSupport.parkNanos(environment.getProperty("after-step-millis", Long.class, 0L) * 1_000_000);
+				return execution.getExitStatus();
+			}
+
+		});
 		JobBuilder job = new JobBuilder("import", repository);
 		if (environment.containsProperty("incrementer")) {
 			job.incrementer(new RunIdIncrementer());

@@ -38,20 +38,26 @@ final class StartLimits {
 
 	/**
 	 * Tells whether the steps' start limits allow a restart. It never blocks, and returns
-	 * false until the answer has been worked out.
+	 * false until the answer has been worked out. After a step that has reached its
+	 * limit, it stays false until another step runs, since the job may be about to
+	 * complete.
 	 */
 	boolean allowARestart() {
 		boolean allowed = true;
+		boolean anyReached = false;
+		boolean anyRunning = false;
 		for (StepExecution step : this.execution.getStepExecutions()) {
 			Limit limit = this.steps
 				.computeIfAbsent(step.getStepName(),
 						(name) -> CompletableFuture.supplyAsync(() -> limitOf(name),
 								(task) -> Threads.startDaemon("atexit-call", task)))
 				.getNow(Limit.REACHED_FOR_EVERY_RESTART);
-			allowed &= limit == Limit.NOT_REACHED
-					|| (limit == Limit.REACHED && step.getStatus() == BatchStatus.COMPLETED);
+			BatchStatus status = step.getStatus();
+			allowed &= limit == Limit.NOT_REACHED || (limit == Limit.REACHED && status == BatchStatus.COMPLETED);
+			anyReached |= limit != Limit.NOT_REACHED;
+			anyRunning |= status.isRunning();
 		}
-		return allowed;
+		return allowed && (anyRunning || !anyReached);
 	}
 
 	@SuppressWarnings("removal")
