@@ -39,6 +39,7 @@ class JobRunrComponentTests extends ChildJvmSupport {
 			set(setting, "spring.datasource.url=" + url, "spring.datasource.username=sa",
 					"jobrunr.miscellaneous.allow-anonymous-data-usage=false",
 					"jobrunr.background-job-server.enabled=true",
+					"jobrunr.background-job-server.thread-type=PlatformThreads",
 					"jobrunr.background-job-server.poll-interval-in-seconds=5",
 					"jobrunr.background-job-server.interrupt-jobs-await-duration-on-stop=8s");
 			ChildJvm child = run(Application.withJobOf(seconds));
