@@ -26,7 +26,7 @@ import dev.atexit.internal.hooks.HookRegistry;
 import dev.atexit.internal.hooks.HookSettings;
 import dev.atexit.internal.report.ExitLog;
 import dev.atexit.internal.report.ReportFiles;
-import dev.atexit.internal.work.Gate;
+import dev.atexit.internal.work.WorkInFlight;
 
 import org.springframework.beans.factory.support.DefaultListableBeanFactory;
 import org.springframework.beans.factory.support.RootBeanDefinition;
@@ -103,7 +103,7 @@ public final class Growth {
 		Starter starter = new Starter();
 		chain(starter.registry.openScope("scope"), PLAIN, IntStream.range(0, size));
 		AtExitEndpoint endpoint = new AtExitEndpoint((HookRegistry) starter.registry,
-				starter.context.getBean(Gate.class), ExitSettings.DEFAULTS, null);
+				starter.context.getBean(WorkInFlight.class), ExitSettings.DEFAULTS, null);
 		return () -> Assert.state(endpoint.describe().hooks().size() == size, "Not every hook is listed");
 	}
 
