@@ -19,7 +19,7 @@ final class Launched implements AutoCloseable {
 			"test-classes|(spring|tomcat|jackson-(annotations|core-3|databind-3)|micrometer|logback|slf4j-api|jul-to|log4j-(api|to)|commons-logging|jakarta.annotation|snakeyaml-2|jspecify|HdrH).*");
 
 	private static final Pattern NOT_JARS = Pattern.compile(
-			".*(test-[0-9a]|security|cloud|devtools|react|netty|webflux|codec|jdbc|sql|spring-tx|transaction|persistence|jetty|quartz|batch|spring-data|context-support|jms|messaging|spring-websocket).*");
+			".*(test-[0-9a]|security|cloud|devtools|react|netty|webflux|codec|jdbc|sql|spring-tx|transaction|persistence|jetty|quartz|batch|spring-data|context-support|jms|messaging|spring-websocket|otlp|opentelemetry).*");
 
 	final Process process;
 

@@ -45,7 +45,7 @@ public final class WaitForWork {
 
 	private static double run(String jar, String... properties) throws Exception {
 		List<String> all = new ArrayList<>(List.of(properties));
-		all.add("--spring.main.web-application-type=none");
+		all.addAll(List.of("--spring.main.web-application-type=none", "--spring.main.keep-alive=true"));
 		try (Launched application = new Launched(jar, Application.class, all)) {
 			application.read("ready");
 			long signalled = System.nanoTime();
@@ -79,7 +79,6 @@ public final class WaitForWork {
 				});
 			}
 			System.out.println("ready to end");
-			Thread.sleep(Long.MAX_VALUE);
 		}
 
 	}
