@@ -28,6 +28,8 @@ import org.springframework.boot.task.SimpleAsyncTaskExecutorBuilder;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.event.ContextClosedEvent;
 import org.springframework.core.task.SimpleAsyncTaskExecutor;
+import org.springframework.dao.DataAccessException;
+import org.springframework.jdbc.core.JdbcTemplate;
 import org.springframework.scheduling.TaskScheduler;
 import org.springframework.scheduling.annotation.EnableScheduling;
 import org.springframework.scheduling.annotation.Scheduled;
@@ -58,6 +60,28 @@ class PolicyTests extends ChildJvmSupport {
 			.serve()).awaitReady().signal("TERM").endsWith(70, hook ? "none" : "half");
 		assertThat(child.output()).containsPattern("Cut off: a task of .*raise its await-termination-period");
 		System.out.println("a period of 2 s:" + child.exitTime());
+	}
+
+	@Test
+	void aTaskThatOutlastsItsPeriodIsCutOffEvenIfItsThreadRunsOn() throws Exception {
+		use(Part.JDBC);
+		usePeriod("pool", "200ms");
+		run((app) -> app.serveAndThen(() -> {
+			JdbcTemplate jdbc = app.context().getBean(JdbcTemplate.class);
+			jdbc.execute("select 1");
+			OrdinaryApplication.execute(app, () -> {
+				app.exit().requestExit(0, "done");
+				while (app.context().isActive()) {
+					Thread.sleep(10);
+				}
+				try {
+					jdbc.execute("select 1");
+				}
+				catch (DataAccessException ex) {
+					say("the database is closed");
+				}
+			});
+		})).endsWith(70, "the database is closed");
 	}
 
 	private static String periodLeft() {
