@@ -4,6 +4,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 
+import dev.atexit.internal.context.CloseLifecycle;
 import dev.atexit.internal.context.SpringInternals;
 import dev.atexit.internal.exit.ExitCoordinator;
 import dev.atexit.internal.outcome.ExitReport;
@@ -15,7 +16,6 @@ import org.jspecify.annotations.Nullable;
 
 import org.springframework.context.ApplicationListener;
 import org.springframework.context.ConfigurableApplicationContext;
-import org.springframework.context.SmartLifecycle;
 import org.springframework.context.event.ApplicationEventMulticaster;
 import org.springframework.context.event.ContextClosedEvent;
 import org.springframework.context.support.AbstractApplicationContext;
@@ -24,14 +24,12 @@ import org.springframework.context.support.AbstractApplicationContext;
  * Moves the closing of the meter registries, which is their last push, from the beginning
  * of the context's close to just after the default hooks. Before that, it times the exit.
  */
-public final class LastMetricsFlush implements SmartLifecycle, MeterBinder {
+public final class LastMetricsFlush extends CloseLifecycle implements MeterBinder {
 
 	/** The default hooks run in phase 1024, and the next lower phase stops after them. */
 	private static final int PHASE = 1023;
 
 	private static final String CLOSER = SpringInternals.METER_REGISTRY_CLOSER;
-
-	private final ConfigurableApplicationContext context;
 
 	private final ExitCoordinator exit;
 
@@ -39,10 +37,8 @@ public final class LastMetricsFlush implements SmartLifecycle, MeterBinder {
 
 	private volatile @Nullable ApplicationListener<ContextClosedEvent> closer;
 
-	private volatile boolean started;
-
 	public LastMetricsFlush(ConfigurableApplicationContext context, ExitCoordinator exit) {
-		this.context = context;
+		super(context);
 		this.exit = exit;
 	}
 
@@ -54,7 +50,7 @@ public final class LastMetricsFlush implements SmartLifecycle, MeterBinder {
 	@Override
 	@SuppressWarnings("unchecked")
 	public void start() {
-		this.started = true;
+		super.start();
 		if (this.context.containsLocalBean(CLOSER)
 				&& this.context.getBean(CLOSER) instanceof ApplicationListener<?> listener) {
 			ApplicationEventMulticaster events = this.context.getBean(
@@ -71,7 +67,7 @@ public final class LastMetricsFlush implements SmartLifecycle, MeterBinder {
 
 	@Override
 	public void stop() {
-		this.started = false;
+		super.stop();
 		if (!this.context.isClosed()) {
 			return; // The context is only stopped or paused.
 		}
@@ -96,12 +92,6 @@ public final class LastMetricsFlush implements SmartLifecycle, MeterBinder {
 				.register(registry)
 				.record(Duration.ofNanos(soFar.nanos())));
 		}
-	}
-
-	/** Also true as a stopped context closes, so that its registries are closed too. */
-	@Override
-	public boolean isRunning() {
-		return this.started || this.context.isClosed();
 	}
 
 	@Override

@@ -74,13 +74,13 @@ record ContextSteps(ContextAccess context, DrainDelay delay, HookSteps hooks, Wo
 		if (runner == null || !isRunning(runner)) {
 			return;
 		}
-		long moment = budget.boundedWait(Waits.SHORT_WAIT);
+		long endOfShortWait = budget.boundedWait(Waits.SHORT_WAIT);
 		Timeline timeline = this.facts.timeline();
 		timeline.begin(Step.WORK);
 		timeline.track(List.of("a runner"), Duration.ZERO);
 		Threads.await(
 				() -> !isRunning(runner) || outOfTime.getAsBoolean()
-						|| (Nanos.now() >= moment && !this.work.gate().wasUsedDuringExitBy(runner)),
+						|| (Nanos.now() >= endOfShortWait && !this.work.gate().wasUsedDuringExitBy(runner)),
 				budget.boundedWait(Waits.LAST_JOB_WAIT));
 		if (isRunning(runner)) {
 			String place = ThreadStack.of(runner).place();

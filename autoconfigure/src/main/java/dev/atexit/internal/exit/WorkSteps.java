@@ -118,7 +118,7 @@ final class WorkSteps implements WaitListener, Watchdog.PeriodicCheck {
 		return this.work.snapshot().loopEntries(this.awaited);
 	}
 
-	/** Returns the time at which the exit stops waiting for this work work. */
+	/** Returns the time at which the exit stops waiting for this work. */
 	long end() {
 		return this.end;
 	}

@@ -8,10 +8,8 @@ import java.util.concurrent.ThreadPoolExecutor;
 
 import dev.atexit.internal.context.SpringTaskInternals;
 import dev.atexit.internal.work.ExitNotice;
+import dev.atexit.internal.work.NoticeReceiver;
 import dev.atexit.internal.work.WorkInFlight;
-import dev.atexit.internal.work.WorkItem;
-import dev.atexit.internal.work.WorkKind;
-import dev.atexit.internal.work.WorkSnapshot;
 import dev.atexit.internal.work.WorkSource;
 import org.jspecify.annotations.Nullable;
 
@@ -104,17 +102,7 @@ public final class ExecutorTracking implements BeanPostProcessor, PriorityOrdere
 	}
 
 	/** Ends the schedules of {@code @Scheduled}. The runs are a scheduler's work. */
-	private record ScheduledMethods(ScheduledTaskHolder holder) implements WorkSource {
-
-		@Override
-		public @Nullable WorkKind kind() {
-			return null;
-		}
-
-		@Override
-		public List<WorkItem> items(WorkSnapshot snapshot) {
-			return List.of();
-		}
+	private record ScheduledMethods(ScheduledTaskHolder holder) implements NoticeReceiver {
 
 		@Override
 		public void exiting(Set<ExitNotice> notices) {

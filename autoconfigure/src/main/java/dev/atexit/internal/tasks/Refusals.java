@@ -14,18 +14,14 @@ import java.util.concurrent.TimeUnit;
 import dev.atexit.internal.context.SpringTaskInternals;
 import dev.atexit.internal.support.ThreadStack;
 import dev.atexit.internal.work.ExitNotice;
+import dev.atexit.internal.work.NoticeReceiver;
 import dev.atexit.internal.work.WorkInFlight;
-import dev.atexit.internal.work.WorkItem;
-import dev.atexit.internal.work.WorkKind;
-import dev.atexit.internal.work.WorkSnapshot;
-import dev.atexit.internal.work.WorkSource;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Counts the tasks that stopped pools refuse by throwing. It wraps a pool's own rejection
  * handler, but only once an exit has begun.
  */
-final class Refusals implements WorkSource {
+final class Refusals implements NoticeReceiver {
 
 	private final Map<String, List<ThreadPoolExecutor>> pools = new ConcurrentHashMap<>();
 
@@ -37,16 +33,6 @@ final class Refusals implements WorkSource {
 
 	void watch(String bean, List<ThreadPoolExecutor> pools) {
 		this.pools.put(bean, pools);
-	}
-
-	@Override
-	public @Nullable WorkKind kind() {
-		return null;
-	}
-
-	@Override
-	public List<WorkItem> items(WorkSnapshot snapshot) {
-		return List.of();
 	}
 
 	@Override
