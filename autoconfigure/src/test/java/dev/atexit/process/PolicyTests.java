@@ -28,7 +28,6 @@ import org.springframework.boot.task.SimpleAsyncTaskExecutorBuilder;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.event.ContextClosedEvent;
 import org.springframework.core.task.SimpleAsyncTaskExecutor;
-import org.springframework.dao.DataAccessException;
 import org.springframework.jdbc.core.JdbcTemplate;
 import org.springframework.scheduling.TaskScheduler;
 import org.springframework.scheduling.annotation.EnableScheduling;
@@ -66,22 +65,20 @@ class PolicyTests extends ChildJvmSupport {
 	void aTaskThatOutlastsItsPeriodIsCutOffEvenIfItsThreadRunsOn() throws Exception {
 		use(Part.JDBC);
 		usePeriod("pool", "200ms");
-		run((app) -> app.serveAndThen(() -> {
+		run((app) -> app.serveAndThen(() -> OrdinaryApplication.execute(app, () -> {
 			JdbcTemplate jdbc = app.context().getBean(JdbcTemplate.class);
 			jdbc.execute("select 1");
-			OrdinaryApplication.execute(app, () -> {
-				app.exit().requestExit(0, "done");
-				while (app.context().isActive()) {
-					Thread.sleep(10);
-				}
-				try {
-					jdbc.execute("select 1");
-				}
-				catch (DataAccessException ex) {
-					say("the database is closed");
-				}
-			});
-		})).endsWith(70, "the database is closed");
+			app.exit().requestExit(0, "done");
+			while (app.context().isActive()) {
+				Thread.sleep(10);
+			}
+			try {
+				jdbc.execute("select 1");
+			}
+			catch (RuntimeException ex) {
+				say(ex.getMessage());
+			}
+		}))).endsWith(70, "Failed to obtain JDBC Connection");
 	}
 
 	private static String periodLeft() {

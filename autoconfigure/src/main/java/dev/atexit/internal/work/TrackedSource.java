@@ -142,8 +142,7 @@ public final class TrackedSource {
 	public boolean isBlocked(WorkSnapshot snapshot) {
 		List<WorkItem> items = items(snapshot);
 		return items.stream().anyMatch(snapshot::waitsForTheExit) && items.stream()
-			.allMatch((item) -> item.role() == WorkItem.Role.QUEUED_TASKS || snapshot.waitsForTheExit(item)
-					|| snapshot.kindOf(item) == WorkKind.LOOP);
+			.allMatch((item) -> snapshot.waitsForTheExit(item) || snapshot.cannotEndByItself(item));
 	}
 
 	/**

@@ -145,6 +145,11 @@ public final class WorkSnapshot {
 		return item.thread() != null && this.waitingForTheExit.test(item.thread());
 	}
 
+	/** Tells whether it is a loop, or tasks that need another task to end first. */
+	boolean cannotEndByItself(WorkItem item) {
+		return item.role() == WorkItem.Role.QUEUED_TASKS || kindOf(item) == WorkKind.LOOP;
+	}
+
 	void claim(WorkItem item) {
 		if (item.thread() != null) {
 			this.claimed.add(item.thread());

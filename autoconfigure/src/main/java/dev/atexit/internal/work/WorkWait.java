@@ -195,7 +195,7 @@ public final class WorkWait {
 							&& this.snapshot.hasAny(items, kind::equals))
 					.forEach(kinds::add);
 				sources.add(new WaitFacts.Source(source.policy(), source == WorkWait.this.work.holds, kinds,
-						!kinds.isEmpty() && source.isBlocked(this.snapshot), source.waited()));
+						!kinds.isEmpty() && isBlocked(source, items), source.waited()));
 			});
 			if (sources.stream()
 				.anyMatch((source) -> source.hasKnownWorkOrTasks()
@@ -205,6 +205,14 @@ public final class WorkWait {
 			return new WaitFacts(this.now, WorkWait.this.began, WorkWait.this.holdsRefusedAt,
 					WorkWait.this.otherWorkEndedAt, WorkWait.this.backgroundLeft, WorkWait.this.backlogShrinks,
 					this.outOfTime, WorkWait.this.shutdownCode, sources);
+		}
+
+		/**
+		 * The source may have changed since it listed these items. A task among them that
+		 * has ended meanwhile must not be given up on, so the items have to agree.
+		 */
+		private boolean isBlocked(TrackedSource source, List<WorkItem> items) {
+			return items.stream().allMatch(this.snapshot::cannotEndByItself) && source.isBlocked(this.snapshot);
 		}
 
 		void carryOut(WaitDecision decision) {
