@@ -28,6 +28,11 @@ public final class TaskQueue {
 	/** How many the exit itself has taken out of the queue. */
 	private long dropped;
 
+	/** How many threads the pool had when its queue was last remembered. */
+	private int threads = Integer.MAX_VALUE;
+
+	private boolean awaitedNewThreads;
+
 	public TaskQueue(ThreadPoolExecutor pool) {
 		this.pool = pool;
 	}
@@ -74,6 +79,7 @@ public final class TaskQueue {
 
 	/** Remembers what is queued now, since a {@code shutdownNow} may be about to come. */
 	synchronized void remember() {
+		letNewThreadsTakeTheirTasks();
 		// Until a pool is shut down, a task leaves its queue only to run, or if it is
 		// cancelled.
 		long before = this.pool.isShutdown() ? this.accepted : 0;
@@ -86,6 +92,22 @@ public final class TaskQueue {
 		// Going through a long queue before every destroy method would take too long.
 		boolean quick = length > LONG_QUEUE && !(this.pool instanceof ScheduledThreadPoolExecutor);
 		this.accepted = Math.max(before, begun + (quick ? this.pool.getQueue().size() : size()));
+	}
+
+	/**
+	 * A scheduler, or a pool with no core threads, queues a task and then starts a thread
+	 * for it. The pool calls that thread active before it has taken the task, which would
+	 * count the task twice. This waits once at most, so a growing pool cannot slow the
+	 * close down.
+	 */
+	private void letNewThreadsTakeTheirTasks() {
+		int before = this.threads;
+		this.threads = this.pool.getPoolSize();
+		if (this.threads > before && !this.awaitedNewThreads && isDue(this.pool.getQueue().peek())
+				&& (this.pool instanceof ScheduledThreadPoolExecutor || this.pool.getCorePoolSize() == 0)) {
+			this.awaitedNewThreads = true;
+			Threads.await(() -> !isDue(this.pool.getQueue().peek()), Nanos.in(Waits.SHORT_WAIT));
+		}
 	}
 
 	/** A task that ends between the two readings is counted twice, and never missed. */
