@@ -118,11 +118,13 @@ public final class WorkWait {
 
 		WaitDecision decide() {
 			WorkInFlight work = WorkWait.this.work;
+			// The holds come first, so a holder's last task is seen if its hold is not.
+			List<WorkItem> holds = work.holds.open(this.snapshot);
 			if (WorkWait.this.holdsRefusedAt != Nanos.NEVER) {
-				followHolds();
+				followHolds(!holds.isEmpty());
 			}
 			work.beans().forEach(this::collect);
-			this.open.put(work.holds, work.holds.open(this.snapshot));
+			this.open.put(work.holds, holds);
 			followBacklogs();
 			WaitDecision decision = WaitDecision.of(facts(false), this.limits);
 			boolean onlyRefusesHolds = decision.action() == WaitDecision.Action.REFUSE_HOLDS
@@ -139,12 +141,11 @@ public final class WorkWait {
 			return WaitDecision.of(facts(true), this.limits);
 		}
 
-		private void followHolds() {
+		private void followHolds(boolean anyIsOpen) {
 			TrackedSource holds = WorkWait.this.work.holds;
 			// A thread with a hold may have submitted a task, even just before it closed
 			// the hold. That task has to be awaited in full.
-			if (!holds.open(this.snapshot).isEmpty()
-					|| WorkWait.this.work.gate().closedDuringExit() != WorkWait.this.holdsClosed) {
+			if (anyIsOpen || WorkWait.this.work.gate().closedDuringExit() != WorkWait.this.holdsClosed) {
 				markAccepted();
 			}
 			holds.update(this.snapshot);

@@ -1,10 +1,13 @@
 package dev.atexit.internal.work;
 
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 
+import dev.atexit.ExitHold;
 import dev.atexit.internal.support.Nanos;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -25,23 +28,62 @@ class WorkWaitTests {
 
 	private final WaitListener listener = mock();
 
+	private final WorkInFlight work = new WorkInFlight((frames) -> ThreadActivity.UNKNOWN, this.inSystemExit::equals,
+			(warning, failure) -> {
+				throw new AssertionError(warning, failure);
+			});
+
 	@ParameterizedTest
 	@ValueSource(ints = { 1, 2, 3, 4 })
 	void aTaskThatEndsBesideOneInSystemExitIsNotCutOff(int endsAfter) {
-		WorkInFlight work = new WorkInFlight((frames) -> ThreadActivity.UNKNOWN, this.inSystemExit::equals,
-				(warning, failure) -> {
-					throw new AssertionError(warning, failure);
-				});
-		work.add("pool", (snapshot) -> {
+		this.work.add("pool", (snapshot) -> {
 			List<WorkItem> tasks = new ArrayList<>(List.of(taskOn(this.inSystemExit)));
 			if (this.questions.incrementAndGet() <= endsAfter) {
 				tasks.add(taskOn(this.other));
 			}
 			return tasks;
 		});
-		new WorkWait(work, WaitSettings.DEFAULTS, this.listener)
-			.await(new WaitLimits(WaitSettings.DEFAULTS, Nanos.NEVER, Nanos.NEVER, Nanos.NEVER, true), () -> false);
+		awaitWithoutGivingUp(WaitSettings.DEFAULTS);
 		assertThat(this.questions).hasValueGreaterThan(endsAfter);
+	}
+
+	@Test
+	void theLastTaskOfAHolderIsAwaitedInFull() {
+		WaitSettings settings = new WaitSettings(true, Duration.ofMinutes(1), Duration.ZERO);
+		ExitHold hold = this.work.gate().hold("a batch");
+		this.work.exitBegins();
+		this.work.add("pool", new WorkSource() {
+
+			private boolean submitted;
+
+			private boolean accepted;
+
+			/** The holder submits its task just after the first mark under its hold. */
+			@Override
+			public void markAccepted() {
+				this.accepted = this.submitted;
+				if (WorkWaitTests.this.questions.get() > 0) {
+					this.submitted = true;
+					hold.close();
+				}
+			}
+
+			@Override
+			public List<WorkItem> items(WorkSnapshot snapshot) {
+				return (WorkWaitTests.this.questions.incrementAndGet() < 10 && this.submitted)
+						? List.of(new WorkItem("a task", WorkWaitTests.this.other, WorkItem.Role.TASK, Nanos.NEVER,
+								!this.accepted))
+						: List.of();
+			}
+
+		});
+		awaitWithoutGivingUp(settings);
+		assertThat(this.questions).hasValueGreaterThan(9);
+	}
+
+	private void awaitWithoutGivingUp(WaitSettings settings) {
+		new WorkWait(this.work, settings, this.listener)
+			.await(new WaitLimits(settings, Nanos.NEVER, Nanos.NEVER, Nanos.NEVER, true), () -> false);
 		then(this.listener).should(never()).gaveUp(any(), any());
 	}
 
