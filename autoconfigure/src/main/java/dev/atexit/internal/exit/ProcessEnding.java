@@ -56,7 +56,8 @@ record ProcessEnding(ProcessState process, SpringClose close, WorkSteps work, Ex
 
 	/** Boot alone lets non-daemon threads finish, unless a signal ends the process. */
 	private List<ThreadStack> awaitThreads(long endOfGrace, Budget budget) {
-		if (this.process.busyThreads(true).isEmpty()) {
+		if (this.process.leftoverThreads().isEmpty()
+				|| awaitNone(() -> this.process.busyThreads(true), Nanos.now()).isEmpty()) {
 			return List.of();
 		}
 		this.facts.timeline().begin(Step.THREADS);
@@ -72,17 +73,22 @@ record ProcessEnding(ProcessState process, SpringClose close, WorkSteps work, Ex
 
 	/**
 	 * Waits until the supplier finds no more threads, and returns those that are left at
-	 * the limit. The longer a check takes, the longer the pause before the next.
+	 * the limit. The longer a check takes, the longer the pause before the next. It takes
+	 * two empty checks in a row, since one can miss work that is being handed from one
+	 * thread to another.
 	 */
-	private static List<Thread> awaitNone(Supplier<List<Thread>> threads, long until) {
+	static List<Thread> awaitNone(Supplier<List<Thread>> threads, long until) {
+		boolean foundNoneBefore = false;
 		while (true) {
 			long before = Nanos.now();
 			List<Thread> found = threads.get();
 			long now = Nanos.now();
-			if (found.isEmpty() || now >= until) {
+			if (found.isEmpty() ? foundNoneBefore : now >= until) {
 				return found;
 			}
-			Threads.sleep(Math.min(until, Nanos.plus(now + (now - before), Waits.THREAD_WAKE_UP)));
+			foundNoneBefore = found.isEmpty();
+			Threads.sleep(foundNoneBefore ? Nanos.in(Waits.THREAD_WAKE_UP)
+					: Math.min(until, Nanos.plus(now + (now - before), Waits.THREAD_WAKE_UP)));
 		}
 	}
 
