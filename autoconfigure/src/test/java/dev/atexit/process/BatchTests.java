@@ -207,9 +207,12 @@ class BatchTests extends ChildJvmSupport {
 				}
 			});
 		}).serve());
-		assertThat(child.awaitReady().awaitOutput("COMPLETED").signal("TERM").endsWith(143).output())
-			.contains("raise atexit.background-wait")
-			.doesNotContain("which was stopped", "Cut off");
+		int status = child.awaitReady().awaitOutput("COMPLETED").signal("TERM").status();
+		// The pool may or may not get to its queued tasks before the process ends.
+		assertThat(status).as(child::output).isEqualTo(child.output().contains("which never ran") ? 70 : 143);
+		assertThat(child.output()).contains("raise atexit.background-wait")
+			.doesNotContain("which was stopped")
+			.doesNotContainPattern("Cut off: (?!\\d queued task)");
 	}
 
 	@Test
