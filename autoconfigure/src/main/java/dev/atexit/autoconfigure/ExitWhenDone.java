@@ -49,6 +49,10 @@ final class ExitWhenDone {
 
 	/** Called once the application is ready. */
 	void start() {
+		if (this.afterRunners) {
+			// The end of the main thread may begin the exit before this trigger does.
+			this.work.awaitThreadsFromStart();
+		}
 		if (isSet()) {
 			Threads.startDaemon("atexit-exit-on", this::exitWhenDone);
 		}

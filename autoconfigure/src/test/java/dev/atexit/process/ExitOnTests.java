@@ -15,6 +15,8 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 import org.springframework.boot.SpringApplication;
+import org.springframework.boot.availability.AvailabilityChangeEvent;
+import org.springframework.boot.availability.ReadinessState;
 import org.springframework.boot.builder.SpringApplicationBuilder;
 
 import static dev.atexit.process.App.say;
@@ -51,13 +53,19 @@ class ExitOnTests extends ChildJvmSupport {
 		child.signal("TERM").endsWith(143, "hook");
 	}
 
-	@Test
-	void aThreadThatARunnerHasStartedIsAwaited() throws Exception {
+	@ParameterizedTest
+	@ValueSource(booleans = { false, true })
+	void aThreadThatARunnerHasStartedIsAwaited(boolean anotherTriggerIsFirst) throws Exception {
 		set("atexit.exit-on=runners-done");
 		run((app) -> app.hook("hook").runner(() -> App.thread("worker", true, () -> {
 			app.outlastTheDrain();
 			say("thread");
-		})).start()).endsWith(0, "thread", "hook");
+		})).configure(new SpringApplicationBuilder()).listeners((event) -> {
+			if (anotherTriggerIsFirst && event instanceof AvailabilityChangeEvent<?> change
+					&& change.getState() == ReadinessState.ACCEPTING_TRAFFIC) {
+				app.exit().requestExit(0, "first");
+			}
+		}).run(app.arguments())).endsWith(0, "thread", "hook");
 	}
 
 	@ParameterizedTest
