@@ -102,6 +102,7 @@ class BackgroundTests extends ChildJvmSupport {
 	}
 
 	@ParameterizedTest
+	@Tag("long")
 	@CsvSource({ "true,false", "true,true", "false,false" })
 	void aScheduledMonoIsAwaitedOrElseNamed(boolean ends, boolean actuator) throws Exception {
 		use(Part.REACTOR, actuator ? Part.ACTUATOR : Part.REACTOR);

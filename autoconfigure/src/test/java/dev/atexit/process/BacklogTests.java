@@ -67,6 +67,7 @@ class BacklogTests extends ChildJvmSupport {
 	}
 
 	@ParameterizedTest
+	@Tag("long")
 	@EnumSource(names = { "WRAPPER", "FIXED", "SINGLE", "SPRINGS" })
 	void withAShortDeadlineTheRestIsCountedAndGives70(Pool pool) throws Exception {
 		set("atexit.deadline=4s");

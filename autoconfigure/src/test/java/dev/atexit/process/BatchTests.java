@@ -128,6 +128,7 @@ class BatchTests extends ChildJvmSupport {
 
 	/** With a deadline a job is told to stop at once, unless it could not be resumed. */
 	@ParameterizedTest
+	@Tag("long")
 	@CsvSource({ "other=,other=,COMPLETED", "atexit.deadline=1m,other=,STOPPED",
 			"atexit.deadline=1m,start-limit=1,COMPLETED", "atexit.deadline=1m,start-limit=2,STOPPED",
 			"atexit.deadline=1m,incrementer=true,COMPLETED", "atexit.deadline=1m,job-step=true,COMPLETED" })

@@ -64,6 +64,7 @@ class CaveatTests extends ChildJvmSupport {
 	}
 
 	@Test
+	@Tag("long")
 	void meterRegistriesAndClientsThatInjectAnExecutorStopBeforeTheDefaultHooks() throws Exception {
 		use(Part.ACTUATOR);
 		run((app) -> {

@@ -126,6 +126,7 @@ class ConnectionTests extends ChildJvmSupport {
 	}
 
 	@ParameterizedTest
+	@Tag("long")
 	@EnumSource(names = { "SERVLET", "JETTY" })
 	void anEmitterThatHasSentNothingEndsAsAnEmptyStream(Part server) throws Exception {
 		set("atexit.streams.end-after=0s");
@@ -136,6 +137,7 @@ class ConnectionTests extends ChildJvmSupport {
 	}
 
 	@ParameterizedTest
+	@Tag("long")
 	@CsvSource({ "REACTIVE,true", "REACTIVE,false", "SERVLET,true", "SERVLET,false", "JETTY,true" })
 	void anIdleWebSocketOrSockJsStreamIsEndedAndCountedAndIsNoFailure(Part server, boolean ended) throws Exception {
 		boolean reactive = server == Part.REACTIVE;
@@ -173,6 +175,7 @@ class ConnectionTests extends ChildJvmSupport {
 	}
 
 	@ParameterizedTest
+	@Tag("long")
 	@EnumSource(names = { "SERVLET", "JETTY", "REACTIVE" })
 	void everyOutputNamesTheRequestsInFlightAndNoOthers(Part server) throws Exception {
 		set("spring.lifecycle.timeout-per-shutdown-phase=4s", "atexit.report.termination-log=message",

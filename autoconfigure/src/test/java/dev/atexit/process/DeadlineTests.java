@@ -177,6 +177,7 @@ class DeadlineTests extends ChildJvmSupport {
 	}
 
 	@ParameterizedTest
+	@Tag("long")
 	@CsvSource({ "logback,false", "logback,true", "log4j2,false", "log4j2,true" })
 	void theLastHooksLineReachesTheDiskThroughAnAsynchronousAppender(String system, boolean haltsAtTheDeadline)
 			throws Exception {

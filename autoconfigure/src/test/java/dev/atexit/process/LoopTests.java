@@ -72,8 +72,10 @@ class LoopTests extends ChildJvmSupport {
 		ChildJvm child = run((app) -> app.source(Simple.class).source(Listening.class).serve()).awaitReady()
 			.signal("TERM")
 			.endsWith(143);
-		assertThatNothingWasAwaited(child);
-		assertThat(child.output()).contains("a clean exit").doesNotContain("non-daemon threads are still running");
+		// Once it is stopped, the listener's task may be awaited as it closes its
+		// connection.
+		assertThat(child.output()).contains("a clean exit")
+			.doesNotContain("background wait", "non-daemon threads are still running");
 	}
 
 	@ParameterizedTest
@@ -186,6 +188,7 @@ class LoopTests extends ChildJvmSupport {
 	}
 
 	@ParameterizedTest
+	@Tag("long")
 	@CsvSource({ "waiting pool,fed,1", "waiting pool,fed,8", "waiting pool,resubmits,1", "pool,resubmits,8",
 			"simple,resubmits,1" })
 	void tasksThatKeepComingGetOnlyTheBackgroundWait(String executor, String shape, int threads) throws Exception {

@@ -78,6 +78,7 @@ class ReplyEndTests extends ChildJvmSupport {
 	}
 
 	@ParameterizedTest
+	@Tag("long")
 	@CsvSource({ "true", "false" })
 	void aThreadThatHasGoneOnToOtherWorkIsNotTakenForAReply(boolean webSocket) throws Exception {
 		set("server.tomcat.threads.max=1", "server.tomcat.threads.min-spare=1", "server.shutdown=immediate");

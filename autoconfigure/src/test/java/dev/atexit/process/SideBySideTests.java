@@ -24,6 +24,7 @@ import static org.assertj.core.api.Assertions.assertThat;
  * They mostly wait, so all run at once.
  */
 @Tag("slow")
+@Tag("long")
 class SideBySideTests {
 
 	/** Starting a JVM is the only part that needs a core. */

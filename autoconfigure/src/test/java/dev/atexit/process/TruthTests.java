@@ -124,6 +124,7 @@ class TruthTests extends ChildJvmSupport {
 	}
 
 	@Test
+	@Tag("long")
 	void anAspectOnTheShutdownOperationRunsAndTheExitIsTheEndpoints() throws Exception {
 		useWeb(Part.SERVLET);
 		use(Part.ASPECTJ);

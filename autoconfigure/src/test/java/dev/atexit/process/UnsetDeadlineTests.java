@@ -31,6 +31,7 @@ class UnsetDeadlineTests extends ChildJvmSupport {
 	}
 
 	@ParameterizedTest
+	@Tag("long")
 	@ValueSource(booleans = { false, true })
 	void withNoHookPendingNothingIsCutAndTheProvisionalReportNamesTheWait(boolean killed) throws Exception {
 		ChildJvm child = run((app) -> app.lifecycle(2000, () -> {
