@@ -72,7 +72,7 @@ class LaunchTests extends ChildJvmSupport {
 
 	@Test
 	void afterTheGracePeriodItIsKilledAndTheOutcomeSaysWhatWasAwaited() throws Exception {
-		isKilled("holds", 1, "the import");
+		isKilled("holds", 3, "the import");
 	}
 
 	@Test

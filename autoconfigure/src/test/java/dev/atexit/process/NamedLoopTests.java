@@ -7,6 +7,7 @@ import java.net.ServerSocket;
 import java.net.Socket;
 import java.time.Duration;
 import java.util.List;
+import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.Executor;
 
 import dev.atexit.ExitHooks;
@@ -74,9 +75,12 @@ class NamedLoopTests extends ChildJvmSupport {
 		set("atexit.loops[0]=" + entry, "atexit.background-wait=1h");
 		ChildJvm child = run((app) -> app.source(TaskTests.Scheduling.class).serveAndThen(() -> {
 			App.thread("poller", false, new Poller()::poll);
-			app.context()
-				.getBean(TaskScheduler.class)
-				.scheduleAtFixedRate(((App.Action) () -> Poller.report(app))::runUnchecked, Duration.ofDays(1));
+			CountDownLatch begun = new CountDownLatch(1);
+			app.context().getBean(TaskScheduler.class).scheduleAtFixedRate(((App.Action) () -> {
+				begun.countDown();
+				Poller.report(app);
+			})::runUnchecked, Duration.ofDays(1));
+			begun.await();
 		})).awaitReady().awaitSaid("looping").signal("TERM").endsWith(143, "looping", "reported");
 		assertThat(child.output()).contains("a clean exit").doesNotContain("WARN");
 	}

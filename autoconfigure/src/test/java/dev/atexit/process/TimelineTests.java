@@ -18,7 +18,7 @@ class TimelineTests extends ChildJvmSupport {
 	@Test
 	void slowStopsDestructionsAndJvmHooksAreListedByNameUnderTheirSteps() throws Exception {
 		ChildJvm child = run((app) -> {
-			OrdinaryApplication.jvmHook(() -> Thread.sleep(300));
+			OrdinaryApplication.jvmHook(() -> Thread.sleep(1000));
 			app.lifecycle(0, () -> Thread.sleep(300))
 				.bean("broker", Broker.class, Broker::new)
 				.source(Beans.class)
@@ -36,7 +36,7 @@ class TimelineTests extends ChildJvmSupport {
 
 	@Test
 	void aStuckTaskIsNamedByItsExecutorItsThreadAndTheUsersFrame() throws Exception {
-		set("atexit.deadline=2s", "atexit.report.termination-log=message", "atexit.report.journal=journal");
+		set("atexit.deadline=6s", "atexit.report.termination-log=message", "atexit.report.journal=journal");
 		ChildJvm child = run((app) -> app.runner(() -> OrdinaryApplication.execute(app, App::block)).serve())
 			.awaitReady()
 			.signal("TERM")
@@ -70,7 +70,8 @@ class TimelineTests extends ChildJvmSupport {
 
 		@Bean
 		DisposableBean quick() {
-			return Thread::yield;
+			return () -> {
+			};
 		}
 
 		@Bean

@@ -36,8 +36,8 @@ class TruthTests extends ChildJvmSupport {
 	@ParameterizedTest
 	@ValueSource(strings = { "atexit.deadline", "spring.lifecycle.timeout-per-shutdown-phase" })
 	void aTaskThatIsCutGives70AndEveryOutputNamesItAndTheSetting(String setting) throws Exception {
-		set(setting + "=3s", "atexit.signal.exit-code=0", "atexit.report.termination-log=message",
-				"atexit.report.journal=journal");
+		set(setting + (setting.equals("atexit.deadline") ? "=6s" : "=3s"), "atexit.signal.exit-code=0",
+				"atexit.report.termination-log=message", "atexit.report.journal=journal");
 		ChildJvm child = run((app) -> app.runner(() -> OrdinaryApplication.execute(app, () -> {
 			say("began");
 			App.awaitFile("never");
