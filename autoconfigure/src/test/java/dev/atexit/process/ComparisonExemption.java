@@ -70,6 +70,19 @@ enum ComparisonExemption {
 	},
 
 	/**
+	 * The destroy methods come later. One that interrupts whatever is running then hits
+	 * other tasks of the queue, though no more.
+	 */
+	ITS_OWN_INTERRUPT_COMES_LATER(ComparisonMode.BOOT) {
+		@Override
+		boolean covers(Comparison comparison, Difference difference) {
+			ScenarioWork work = difference.work();
+			return difference.kind() == Kind.LOST_WORK && work.ending() == Ending.INTERRUPT && work.shape().isAQueue()
+					&& comparison.judged().finished(work).size() >= comparison.judge().finished(work).size();
+		}
+	},
+
+	/**
 	 * A task that outlasts its executor's period runs on after its clients are closed.
 	 * The starter cannot see whether it then succeeds, so the exit code is 70 either way.
 	 */
