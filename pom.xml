@@ -113,6 +113,8 @@
 				<configuration>
 					<sourceDirectories>
 						<sourceDirectory>${project.basedir}/src</sourceDirectory>
+						<sourceDirectory>${project.basedir}/benchmarks/src</sourceDirectory>
+						<sourceDirectory>${project.basedir}/components/src</sourceDirectory>
 					</sourceDirectories>
 				</configuration>
 			</plugin>
@@ -125,6 +127,31 @@
 			<properties>
 				<excludedGroups />
 			</properties>
+		</profile>
+		<profile>
+			<id>components</id>
+			<properties>
+				<test>*ComponentTests</test>
+				<surefire.failIfNoSpecifiedTests>false</surefire.failIfNoSpecifiedTests>
+			</properties>
+			<modules>
+				<module>autoconfigure/components</module>
+			</modules>
+		</profile>
+		<profile>
+			<id>benchmark</id>
+			<activation>
+				<property>
+					<name>benchmark</name>
+				</property>
+			</activation>
+			<properties>
+				<skipTests>true</skipTests>
+				<maven.javadoc.skip>true</maven.javadoc.skip>
+			</properties>
+			<modules>
+				<module>autoconfigure/benchmarks</module>
+			</modules>
 		</profile>
 		<profile>
 			<id>checks</id>
@@ -149,6 +176,8 @@
 							<configLocation>.ci/checkstyle.xml</configLocation>
 							<sourceDirectories>
 								<sourceDirectory>src</sourceDirectory>
+								<sourceDirectory>benchmarks/src</sourceDirectory>
+								<sourceDirectory>components/src</sourceDirectory>
 							</sourceDirectories>
 						</configuration>
 						<dependencies>

@@ -1,10 +1,12 @@
 package dev.atexit;
 
-import java.time.Duration;
+import java.lang.reflect.Modifier;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.domain.JavaClasses;
@@ -15,10 +17,13 @@ import com.tngtech.archunit.core.importer.ImportOption;
 import com.tngtech.archunit.library.dependencies.SliceAssignment;
 import com.tngtech.archunit.library.dependencies.SliceIdentifier;
 import com.tngtech.archunit.library.dependencies.SlicesRuleDefinition;
+import dev.atexit.internal.outcome.Timeline;
 import org.jspecify.annotations.NullMarked;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
+
+import org.springframework.util.ClassUtils;
 
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.classes;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
@@ -72,7 +77,7 @@ class ArchitectureTests {
 	@Test
 	void actuatorStaysOptional() {
 		noClasses().that()
-			.resideInAnyPackage("dev.atexit.internal.context", "dev.atexit.internal.beans")
+			.resideOutsideOfPackages("dev.atexit.internal.actuator", "dev.atexit.autoconfigure")
 			.should()
 			.dependOnClassesThat()
 			.resideInAPackage("org.springframework.boot.actuate..")
@@ -101,23 +106,82 @@ class ArchitectureTests {
 
 	@Test
 	void onlyTheTwoDoorsLookAtWhatIsOnTheCallersStack() {
-		noClasses().that()
-			.haveNameNotMatching(".*\\.(Jdk|Spring|SpringTask)Internals")
-			.should()
-			.dependOnClassesThat()
-			.belongToAnyOf(StackWalker.class)
-			.check(MAIN);
+		Set<String> ownThread = methodsThatUse("java.lang.Thread.currentThread");
+		Stream<String> ownStack = methodsThatUse(".*\\.(ThreadStack.of|Thread.getStackTrace|WorkSnapshot.stackOf)")
+			.stream()
+			.filter(ownThread::contains);
+		assertThat(Stream.concat(ownStack,
+				methodsThatUse("java.lang.(StackWalker\\..*|\\w*(Throwable|Exception|Error).getStackTrace)").stream()))
+			.filteredOn((method) -> !method.matches("(Jdk|Spring|SpringTask)Internals\\..*"))
+			// These read the stacks of all threads, and that of a hook's exception.
+			.containsExactlyInAnyOrder("Ownership.detect", "OutcomeData.<init>");
 	}
 
 	@Test
 	void oneClassInterruptsTasksAndTheClose() {
-		assertThat(MAIN.stream()
-			.filter((type) -> type.getPackageName().matches(".*\\.(work|tasks|context|web)"))
-			.filter((type) -> type.getAccessesFromSelf()
-				.stream()
-				.anyMatch((access) -> access.getTargetOwner().isEquivalentTo(Thread.class)
-						&& access.getName().equals("interrupt")))
-			.map(JavaClass::getSimpleName)).containsExactly("Cancellation");
+		assertThat(methodsThatUse(".*\\.(interrupt|shutdownNow)"))
+			.filteredOn((method) -> !method.startsWith("Cancellation."))
+			.containsExactlyInAnyOrder(
+					// These interrupt a hook, a call or a thread that the starter has
+					// started.
+					"HookRun.leaveStuckHooks", "ContextSteps.call", "LastThreadWatcher.stop",
+					// These set the caller's own flag again.
+					"HookRun.run", "Threads.await", "ExitTester.awaitExit", "ChildProcess.endsWithin",
+					"ExitHooks.endsInTime",
+					// These pass on what the application has asked for.
+					"ExitHooks.stop", "QuartzTracking.interrupt", "QuartzTracking.exiting",
+					"ThreadListingExecutor.shutdownNow");
+	}
+
+	@Test
+	void timeAndThreadsGoThroughTheMachine() {
+		assertThat(methodsThatUse(
+				"java.lang.(System.(nanoTime|currentTimeMillis)|Thread.(<init>|sleep|join|getAllStackTraces)|Object.wait)"
+						+ "|java.util.concurrent.(TimeUnit.(sleep|timed.*)|CountDownLatch.await|locks.LockSupport.park.*|locks.ReentrantLock.<init>|\\w+Executor.<init>|Executors.*)"))
+			.filteredOn((method) -> !method.matches("(Machine|Threads|Polling)\\..*"))
+			.containsExactlyInAnyOrder(
+					// The machine starts these threads, whose class the hooks need.
+					"Workers.<init>",
+					// These wait on a monitor of their own, and have stand-ins in the
+					// simulator.
+					"ContextClose.waitUntil", "StandardInput.add", "StandardInput.read",
+					// The API may use no other package.
+					"ProcessTree.awaitEnd", "ExitHooks.join");
+	}
+
+	@Test
+	void oneClassPolls() {
+		assertThat(methodsThatUse(".*\\.Waits.(THREAD_WAKE_UP|(SLOW_)?POLL_INTERVAL)"))
+			.filteredOn((method) -> !method.matches("(Polling|Waits)\\..*"))
+			// These wait for a signal, and also look at what sends none.
+			.containsExactlyInAnyOrder("Mutex.awaitSignal", "ContextClose.waitUntil");
+	}
+
+	@Test
+	void theLedgerHasOneWriter() {
+		assertThat(methodsThatUse(".*\\.Ledger(.with|\\$Entry.<init>)")).isNotEmpty()
+			.allMatch((method) -> method.matches("(Bookkeeper|Ledger)\\..*"));
+	}
+
+	@Test
+	void onlyAReportReadsTheTimeline() {
+		assertThat(Stream.of(Timeline.class.getDeclaredMethods())
+			.filter((method) -> !Modifier.isPrivate(method.getModifiers()) && method.getReturnType() != void.class)
+			.flatMap((method) -> methodsThatUse(Timeline.class.getName() + "." + method.getName()).stream()))
+			.containsExactly("ExitReporter.create");
+	}
+
+	/**
+	 * Returns each method, with its file, that calls, reads or refers to such a member.
+	 */
+	private static Set<String> methodsThatUse(String member) {
+		Pattern pattern = Pattern.compile(member);
+		return MAIN.stream()
+			.flatMap((type) -> type.getAccessesFromSelf().stream())
+			.filter((access) -> pattern.matcher(access.getTargetOwner().getName() + "." + access.getName()).matches())
+			.map((access) -> ClassUtils.getShortName(fileOf(access.getOriginOwner())) + "."
+					+ access.getOrigin().getName())
+			.collect(Collectors.toSet());
 	}
 
 	@Test
@@ -133,19 +197,18 @@ class ArchitectureTests {
 		return type.getName().split("\\$")[0];
 	}
 
-	/**
-	 * The others are defaults of settings, ages and intervals, for which no exit waits.
-	 */
 	@Test
 	void everyFixedWaitStandsInOnePlace() {
-		assertThat(MAIN.stream()
-			.filter((type) -> type.getMethodCallsFromSelf()
-				.stream()
-				.anyMatch((call) -> call.getOrigin().getName().equals("<clinit>")
-						&& call.getTargetOwner().isEquivalentTo(Duration.class)))
-			.map(JavaClass::getSimpleName)).containsExactlyInAnyOrder("Waits", "HookSettings", "WaitSettings",
-					"AbortSettings", "SettingsReader", "StartPhase", "WorkInFlight", "DrainDelay", "Timeline",
-					"Watchdog", "SharedProcess", "ExitWarmUp", "ExitTester");
+		assertThat(methodsThatUse("java.time.Duration.(of(Millis|Seconds|Minutes|Hours)|multipliedBy|parse)"))
+			.filteredOn((method) -> !method.startsWith("Waits."))
+			.containsExactlyInAnyOrder(
+					// These give the defaults of settings, or convert a setting.
+					"HookSettings.<clinit>", "WaitSettings.<clinit>", "AbortSettings.<clinit>", "Platform.<init>",
+					"SpringTaskInternals.millis", "TrackedSource.periodLeft",
+					// These are a test's own limits.
+					"ExitTester.<clinit>", "LaunchedApplication.awaitOutput",
+					// This doubles the pause between two looks at a running application.
+					"WorkInFlight.noteWorkOfTheStart");
 	}
 
 	@Test

@@ -15,7 +15,6 @@ import dev.atexit.internal.context.ContextClose;
 import dev.atexit.internal.context.ContextEvents;
 import dev.atexit.internal.context.EventRelay;
 import dev.atexit.internal.context.LastExitCodeGenerator;
-import dev.atexit.internal.context.LateEndings;
 import dev.atexit.internal.context.PendingReplies;
 import dev.atexit.internal.context.RefreshGuard;
 import dev.atexit.internal.context.ServerStop;
@@ -128,12 +127,14 @@ final class ExitAssembly {
 		this.lastExit = files.lastExit();
 		this.startUp = new StartUp(context.getBeanFactory());
 		Timeline timeline = new Timeline();
-		StatusTable table = new StatusTable(settings.exit().signalCode(), this.registry::exitFailures);
+
 		ApplicationCode application = new ApplicationCode(context.getBeanFactory());
 		this.work = new WorkInFlight(new StackReader(application, settings.loops()), JdkInternals::isInSystemExit,
 				this.log::failed);
-		this.serverStop = new ServerStop(this.work, table.work());
-		this.beanCalls = new BeanCalls(this.work, this.serverStop, new LateEndings(this.work, table.work()), timeline);
+		StatusTable table = new StatusTable(settings.exit().signalCode(), this.registry::exitFailures,
+				this.work.books()::ledger);
+		this.serverStop = new ServerStop(this.work);
+		this.beanCalls = new BeanCalls(this.work, this.serverStop, timeline);
 		this.replies = (ancestor != null) ? ancestor.replies : new PendingReplies();
 		this.shutdownBeans = new ShutdownBeans(context.getBeanFactory());
 		this.close = new ContextClose(context, this.startUp, this.beanCalls, this.replies,
@@ -142,7 +143,7 @@ final class ExitAssembly {
 				this.work::markWaitingForTheExit);
 
 		ContextCalls calls = new ContextCalls(context, this.startUp, this.close, new AtomicBoolean());
-		ExitFacts facts = new ExitFacts(table, timeline, this.log);
+		ExitFacts facts = new ExitFacts(table, this.work.books(), timeline, this.log);
 		Cancellation cancellation = new Cancellation(this.work, this.close, this.beanCalls, this.serverStop, facts);
 		this.beanCalls.setListener(cancellation);
 		this.exit = new ExitParts(settings.exit(),

@@ -1,6 +1,5 @@
 package dev.atexit.autoconfigure;
 
-import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
 
@@ -13,6 +12,8 @@ import dev.atexit.internal.exit.ExitParts;
 import dev.atexit.internal.exit.ExitTestAccess;
 import dev.atexit.internal.jvm.JvmProcess;
 import dev.atexit.internal.report.ExitLog;
+import dev.atexit.internal.support.Threads;
+import dev.atexit.internal.support.Waits;
 
 /**
  * Runs a dummy exit on throwaway objects, soon after the start. An exit runs once, so
@@ -20,9 +21,6 @@ import dev.atexit.internal.report.ExitLog;
  * no log and nothing of the process.
  */
 final class ExitWarmUp {
-
-	/** A job that ends sooner gains nothing. */
-	private static final Duration DELAY = Duration.ofMillis(300);
 
 	/** Its failure only makes the real exit slower, so no handler may hear of it. */
 	private static final ThreadGroup SILENT = new ThreadGroup("atexit-warm-up") {
@@ -38,7 +36,7 @@ final class ExitWarmUp {
 
 	static void start(ExitGate gate) {
 		try {
-			Thread thread = new Thread(SILENT, () -> exitSoon(gate), SILENT.getName(), 0, false);
+			Thread thread = Threads.create(SILENT, SILENT.getName(), () -> exitSoon(gate));
 			thread.setDaemon(true);
 			thread.start();
 		}
@@ -50,7 +48,7 @@ final class ExitWarmUp {
 	private static void exitSoon(ExitGate gate) {
 		try {
 			// A class that is initialised on a full heap stays broken.
-			if (gate.sleep(DELAY) && JvmProcess.hasSpareHeap()) {
+			if (gate.sleep(Waits.WARM_UP_DELAY) && JvmProcess.hasSpareHeap()) {
 				exit();
 			}
 		}

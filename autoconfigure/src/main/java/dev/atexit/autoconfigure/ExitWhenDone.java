@@ -9,6 +9,7 @@ import dev.atexit.internal.jvm.JvmProcess;
 import dev.atexit.internal.jvm.StandardInput;
 import dev.atexit.internal.outcome.Trigger;
 import dev.atexit.internal.support.Nanos;
+import dev.atexit.internal.support.Polling;
 import dev.atexit.internal.support.ThreadStack;
 import dev.atexit.internal.support.Threads;
 import dev.atexit.internal.support.Waits;
@@ -61,7 +62,7 @@ final class ExitWhenDone {
 	private void exitWhenDone() {
 		// Listeners, or a child application, may still be at work inside the start.
 		List<String> start = List.of(SpringApplication.class.getName(), SpringApplicationBuilder.class.getName());
-		Threads.await(() -> this.work.gate().isExiting() || !ThreadStack.of(this.startingThread).isIn(start),
+		Polling.until(() -> this.work.gate().isExiting() || !ThreadStack.of(this.startingThread).isIn(start),
 				Nanos.NEVER);
 		if (this.afterRunners) {
 			begin("the runners are done (atexit.exit-on=runners-done)");
@@ -75,11 +76,7 @@ final class ExitWhenDone {
 		// A reader that the start has set off may not have got to its first read yet.
 		long readersHaveBegun = Nanos.in(Waits.CLEANUP_WAIT);
 		try {
-			while (!stdin.isOver(Nanos.now() >= readersHaveBegun)) {
-				if (!this.work.gate().sleep(Waits.SLOW_POLL_INTERVAL)) {
-					return false;
-				}
-			}
+			Polling.whileRunning(() -> this.work.gate().isExiting() || stdin.isOver(Nanos.now() >= readersHaveBegun));
 			return true;
 		}
 		catch (InterruptedException ex) {

@@ -62,8 +62,7 @@ class PostProcessorConfiguration extends ApplicationObjectSupport {
 	@ConditionalOnClass(name = "org.springframework.batch.core.job.JobExecution")
 	BatchJobs atExitBatchTracking() {
 		ExitAssembly assembly = assembly();
-		return new BatchJobs(assembly.work, assembly.exit.coordinator.table().work()::notFinished,
-				assembly.settings.stopsBatchJobs());
+		return new BatchJobs(assembly.work, assembly.settings.stopsBatchJobs());
 	}
 
 	@Bean(defaultCandidate = false)

@@ -1,10 +1,10 @@
 package dev.atexit.autoconfigure;
 
-import dev.atexit.internal.outcome.LostWork;
 import dev.atexit.internal.web.OpenStreams;
 import dev.atexit.internal.web.ReactiveRequestFilter;
 import dev.atexit.internal.web.Requests;
 import dev.atexit.internal.web.ServletRequestFilter;
+import dev.atexit.internal.work.Bookkeeper;
 
 import org.springframework.boot.autoconfigure.condition.ConditionalOnWebApplication;
 import org.springframework.context.annotation.Bean;
@@ -17,11 +17,11 @@ final class RequestConfigurations {
 	}
 
 	private static Requests requests(ExitAssembly assembly) {
-		LostWork lost = assembly.exit.coordinator.table().work();
+		Bookkeeper books = assembly.work.books();
 		Requests requests = new Requests(assembly.context, assembly.work.gate(), assembly.exit.drainDelay,
 				new OpenStreams(assembly.settings.endStreamsAfter(), assembly.settings.exit().work().backgroundWait(),
-						lost),
-				lost::notFinished);
+						books),
+				books);
 		assembly.serverStop.addServer(requests);
 		return requests;
 	}

@@ -48,9 +48,6 @@ final class SettingsReader {
 
 	private static final int MIN_HOOKS = 32;
 
-	/** What an unset deadline leaves beyond the waits that the user has configured. */
-	private static final Duration DEADLINE_MARGIN = Duration.ofSeconds(10);
-
 	private final Set<String> keys = new LinkedHashSet<>();
 
 	private final Binder binder;
@@ -160,7 +157,7 @@ final class SettingsReader {
 	}
 
 	private Duration unsetDeadline(Duration delay) {
-		Duration needed = delay.plus(DEADLINE_MARGIN);
+		Duration needed = delay.plus(Waits.DEADLINE_MARGIN);
 		for (String wait : List.of(WaitSettings.PHASE_TIMEOUT,
 				"spring.task.execution.shutdown.await-termination-period",
 				"spring.task.scheduling.shutdown.await-termination-period")) {

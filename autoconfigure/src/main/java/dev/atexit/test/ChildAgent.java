@@ -11,6 +11,7 @@ import dev.atexit.internal.jvm.JvmProcess;
 import dev.atexit.internal.jvm.Ownership;
 import dev.atexit.internal.outcome.ExitReport;
 import dev.atexit.internal.support.Nanos;
+import dev.atexit.internal.support.Polling;
 import dev.atexit.internal.support.Threads;
 import dev.atexit.internal.support.Waits;
 import org.jspecify.annotations.Nullable;
@@ -77,9 +78,7 @@ final class ChildAgent {
 	}
 
 	private void answer() {
-		while (!this.files.has(LaunchFiles.QUESTION)) {
-			Threads.sleep(Nanos.in(Waits.POLL_INTERVAL));
-		}
+		Polling.look(() -> this.files.has(LaunchFiles.QUESTION), Boolean::booleanValue, Nanos.NEVER, Threads::sleep);
 		ExitCoordinator coordinator = this.exit;
 		ExitReport soFar = (coordinator != null) ? coordinator.reportSoFar() : null;
 		this.files.write(LaunchFiles.ANSWER, (soFar != null) ? OutcomeData.serializable(soFar)

@@ -12,9 +12,8 @@ import java.util.function.BooleanSupplier;
 
 import dev.atexit.ExitCodes;
 import dev.atexit.internal.support.Nanos;
+import dev.atexit.internal.support.Polling;
 import dev.atexit.internal.support.Text;
-import dev.atexit.internal.support.Threads;
-import dev.atexit.internal.support.Waits;
 
 /** A process that a test has started, with its output in a file. */
 class ChildProcess {
@@ -56,13 +55,8 @@ class ChildProcess {
 	 * Waits until the condition holds or the process has ended, and tells if it holds.
 	 */
 	public boolean await(BooleanSupplier condition, Duration limit) {
-		long until = Nanos.in(limit);
-		while (!condition.getAsBoolean()) {
-			if (Nanos.now() >= until || endsWithin(Waits.POLL_INTERVAL)) {
-				return condition.getAsBoolean();
-			}
-		}
-		return true;
+		return Polling.look(condition::getAsBoolean, (holds) -> holds || !isAlive(), Nanos.in(limit),
+				(next) -> endsWithin(Nanos.until(next))) || condition.getAsBoolean();
 	}
 
 	/**
@@ -105,7 +99,7 @@ class ChildProcess {
 		List<ProcessHandle> descendants = isAlive() ? this.process.descendants().toList() : List.of();
 		this.process.destroyForcibly();
 		descendants.forEach(ProcessHandle::destroyForcibly);
-		Threads.await(() -> !isAlive(), Nanos.NEVER);
+		Polling.until(() -> !isAlive(), Nanos.NEVER);
 	}
 
 }

@@ -66,49 +66,49 @@ public final class App {
 	}
 
 	/** Returns a second application for the same JVM. */
-	App another() {
+	public App another() {
 		return new App(this.arguments);
 	}
 
-	<T> App bean(String name, Class<T> type, ThrowingSupplier<T> supplier) {
+	public <T> App bean(String name, Class<T> type, ThrowingSupplier<T> supplier) {
 		this.beans.add((context) -> context.registerBean(name, type, supplier));
 		return this;
 	}
 
-	App hook(String name, ExitHook hook) {
+	public App hook(String name, ExitHook hook) {
 		return bean(name, ExitHook.class, () -> hook);
 	}
 
-	App hook(String name, HookOptions options, ExitHook hook) {
+	public App hook(String name, HookOptions options, ExitHook hook) {
 		return onInit(name, () -> registry().register(name, options, hook));
 	}
 
 	/** Adds a hook that says its name. */
-	App hook(String name) {
+	public App hook(String name) {
 		return hook(name, (exit) -> say(name));
 	}
 
 	/** Adds a hook that says its phase in each phase. */
-	App hookInEachPhase() {
+	public App hookInEachPhase() {
 		for (ExitPhase phase : ExitPhase.values()) {
 			hook(phase.name(), HookOptions.defaults().phase(phase), (exit) -> say(phase));
 		}
 		return this;
 	}
 
-	App onInit(String name, Action action) {
+	public App onInit(String name, Action action) {
 		return bean(name, InitializingBean.class, () -> action::run);
 	}
 
-	App onDestroy(Action action) {
+	public App onDestroy(Action action) {
 		return bean("disposable", DisposableBean.class, () -> action::run);
 	}
 
-	App runner(Action action) {
+	public App runner(Action action) {
 		return bean("runner", CommandLineRunner.class, () -> (arguments) -> action.run());
 	}
 
-	App on(Class<? extends ApplicationEvent> type, Action action) {
+	public App on(Class<? extends ApplicationEvent> type, Action action) {
 		this.beans.add((context) -> context.addApplicationListener((event) -> {
 			if (type.isInstance(event)) {
 				action.runUnchecked();
@@ -117,24 +117,24 @@ public final class App {
 		return this;
 	}
 
-	App generator(int code) {
+	public App generator(int code) {
 		return bean("generator", ExitCodeGenerator.class, () -> () -> code);
 	}
 
-	App abortHandler(String name, AbortHandler handler) {
+	public App abortHandler(String name, AbortHandler handler) {
 		return bean(name, AbortHandler.class, () -> handler);
 	}
 
-	App lifecycle(int phase, Action onStop) {
+	public App lifecycle(int phase, Action onStop) {
 		return bean("lifecycle", Client.class, () -> new Client(phase, onStop));
 	}
 
-	App source(Class<?> source) {
+	public App source(Class<?> source) {
 		this.sources.add(source);
 		return this;
 	}
 
-	SpringApplicationBuilder configure(SpringApplicationBuilder builder) {
+	public SpringApplicationBuilder configure(SpringApplicationBuilder builder) {
 		ApplicationContextInitializer<GenericApplicationContext> initializer = (created) -> {
 			this.context = created;
 			this.beans.forEach((bean) -> bean.initialize(created));
@@ -142,25 +142,25 @@ public final class App {
 		return builder.sources(this.sources.toArray(Class<?>[]::new)).initializers(initializer).main(App.class);
 	}
 
-	String[] arguments() {
+	public String[] arguments() {
 		return this.arguments;
 	}
 
-	ConfigurableApplicationContext start() {
+	public ConfigurableApplicationContext start() {
 		return configure(new SpringApplicationBuilder()).run(this.arguments);
 	}
 
 	/**
 	 * Starts, and keeps the process alive until the context closes, as a server would.
 	 */
-	void serve() throws IOException, InterruptedException {
+	public void serve() throws IOException, InterruptedException {
 		start();
 		ready();
 		awaitClose();
 	}
 
 	/** Serves, and begins work once the start is over. */
-	void serveAndThen(Action work) throws Exception {
+	public void serveAndThen(Action work) throws Exception {
 		start();
 		outlastTheStart();
 		work.run();
@@ -174,37 +174,37 @@ public final class App {
 		}
 	}
 
-	void ready() throws IOException {
+	public void ready() throws IOException {
 		Environment environment = context().getEnvironment();
 		String port = environment.getProperty("local.server.port", "0");
 		Files.writeString(file("ports.new"), port + " " + environment.getProperty("local.management.port", port));
 		Files.move(file("ports.new"), file("ports"), StandardCopyOption.ATOMIC_MOVE);
 	}
 
-	GenericApplicationContext context() {
+	public GenericApplicationContext context() {
 		return Objects.requireNonNull(this.context);
 	}
 
-	ApplicationExit exit() {
+	public ApplicationExit exit() {
 		return context().getBeanFactory().getBean(ApplicationExit.class);
 	}
 
-	ExitRegistry registry() {
+	public ExitRegistry registry() {
 		return context().getBeanFactory().getBean(ExitRegistry.class);
 	}
 
-	ExitGate gate() {
+	public ExitGate gate() {
 		return context().getBeanFactory().getBean(ExitGate.class);
 	}
 
 	/** Returns once Spring has begun its close, and a moment has passed. */
-	void outlastTheDrain() throws InterruptedException {
+	public void outlastTheDrain() throws InterruptedException {
 		awaitClose();
 		Thread.sleep(700);
 	}
 
 	/** Returns once the starter no longer takes new work for that of the start. */
-	static void outlastTheStart() throws InterruptedException {
+	public static void outlastTheStart() throws InterruptedException {
 		Thread.sleep(1200);
 		while (Stream.of(threads())
 			.anyMatch((thread) -> thread.getName().equals("atexit-start") && Stream.of(thread.getStackTrace())
@@ -221,7 +221,7 @@ public final class App {
 	}
 
 	/** Waits until no thread has that name, or for that long. */
-	static void awaitThreadEnd(String name, Duration limit) throws InterruptedException {
+	public static void awaitThreadEnd(String name, Duration limit) throws InterruptedException {
 		for (Thread thread : threads()) {
 			if (thread.getName().equals(name)) {
 				thread.join(limit.toMillis());
@@ -229,12 +229,12 @@ public final class App {
 		}
 	}
 
-	static Path file(String name) {
+	public static Path file(String name) {
 		return Path.of(name);
 	}
 
 	/** Tells the test something, apart from the log. */
-	static void say(Object line) {
+	public static void say(Object line) {
 		try (FileOutputStream out = new FileOutputStream(file("said").toFile(), true)) {
 			out.write((line + "\n").getBytes(StandardCharsets.UTF_8));
 		}
@@ -244,39 +244,40 @@ public final class App {
 	}
 
 	/** Waits for {@link ChildJvm#createFile}. */
-	static void awaitFile(String name) throws InterruptedException {
+	public static void awaitFile(String name) throws InterruptedException {
 		while (!Files.exists(file(name))) {
 			Thread.sleep(10);
 		}
 	}
 
 	/** Waits until a thread is inside a method of that name. */
-	static void awaitCall(Thread thread, String method) throws InterruptedException {
+	public static void awaitCall(Thread thread, String method) throws InterruptedException {
 		while (Stream.of(thread.getStackTrace()).noneMatch((frame) -> frame.getMethodName().equals(method))) {
 			Thread.sleep(5);
 		}
 	}
 
 	/** Blocks for ever, and ignores interrupts. */
-	static void block() {
+	public static void block() {
 		while (true) {
 			Thread.interrupted();
 			LockSupport.parkNanos(TimeUnit.HOURS.toNanos(1));
 		}
 	}
 
-	static void fail() {
+	public static void fail() {
 		throw new IllegalStateException("it broke");
 	}
 
-	static Thread thread(String name, boolean daemon, Action action) {
+	public static Thread thread(String name, boolean daemon, Action action) {
 		Thread thread = new Thread(action::runUnchecked, name);
 		thread.setDaemon(daemon);
 		thread.start();
 		return thread;
 	}
 
-	interface Action {
+	/** Code of the application's that may throw. */
+	public interface Action {
 
 		void run() throws Exception;
 
@@ -296,7 +297,8 @@ public final class App {
 
 	}
 
-	static class Client implements SmartLifecycle {
+	/** A lifecycle bean, such as the client of a broker. */
+	public static class Client implements SmartLifecycle {
 
 		private final int phase;
 
@@ -304,7 +306,7 @@ public final class App {
 
 		private volatile boolean running;
 
-		Client(int phase, Action onStop) {
+		public Client(int phase, Action onStop) {
 			this.phase = phase;
 			this.onStop = onStop;
 		}

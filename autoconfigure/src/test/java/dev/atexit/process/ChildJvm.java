@@ -22,7 +22,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 /**
  * The test's side of the harness: one child process, and what it left in its directory.
  */
-final class ChildJvm {
+public final class ChildJvm {
 
 	private static final Duration PATIENCE = Duration.ofSeconds(120);
 
@@ -33,47 +33,47 @@ final class ChildJvm {
 	/** It is no superclass, since a child without the starter loads this class too. */
 	private final HarnessProcess process;
 
-	final OutputStream input;
+	public final OutputStream input;
 
-	ChildJvm(Process process, Path directory) {
+	public ChildJvm(Process process, Path directory) {
 		this.process = new HarnessProcess(process, directory.resolve("output"));
 		this.input = process.getOutputStream();
 		this.directory = directory;
 	}
 
-	long pid() {
+	public long pid() {
 		return this.process.pid();
 	}
 
-	boolean isAlive() {
+	public boolean isAlive() {
 		return this.process.isAlive();
 	}
 
-	String output() {
+	public String output() {
 		return this.process.output();
 	}
 
-	boolean endsWithin(Duration time) {
+	public boolean endsWithin(Duration time) {
 		return this.process.endsWithin(time);
 	}
 
-	void kill() {
+	public void kill() {
 		this.process.kill();
 	}
 
-	ChildJvm awaitReady() {
+	public ChildJvm awaitReady() {
 		return awaitThat("it is ready", () -> !read("ports").isEmpty());
 	}
 
-	ChildJvm awaitSaid(String line) {
+	public ChildJvm awaitSaid(String line) {
 		return awaitThat("it says " + line, () -> said().contains(line));
 	}
 
-	ChildJvm awaitOutput(String text) {
+	public ChildJvm awaitOutput(String text) {
 		return awaitThat("it prints " + text, () -> output().contains(text));
 	}
 
-	ChildJvm awaitThat(String what, BooleanSupplier condition) {
+	public ChildJvm awaitThat(String what, BooleanSupplier condition) {
 		this.process.expect("get to where " + what, () -> holds(condition), PATIENCE);
 		return this;
 	}
@@ -89,45 +89,45 @@ final class ChildJvm {
 	}
 
 	/** Ends an {@link App#awaitFile}. */
-	ChildJvm createFile(String name) throws IOException {
+	public ChildJvm createFile(String name) throws IOException {
 		Files.createFile(this.directory.resolve(name));
 		return this;
 	}
 
-	ChildJvm signal(String name) throws Exception {
+	public ChildJvm signal(String name) throws Exception {
 		new ProcessBuilder("sh", "-c", "kill -s " + name + " " + pid()).start().waitFor();
 		return this;
 	}
 
 	/** Sends a signal as a terminal and a wrapper both do: twice, a moment apart. */
-	ChildJvm signalTwice(String name) throws Exception {
+	public ChildJvm signalTwice(String name) throws Exception {
 		String kill = "kill -s " + name + " " + pid();
 		new ProcessBuilder("sh", "-c", kill + "; sleep 0.1; " + kill).start().waitFor();
 		return this;
 	}
 
-	int status() throws InterruptedException {
+	public int status() throws InterruptedException {
 		assertThat(endsWithin(PATIENCE)).as(() -> "it ends, in:\n" + output()).isTrue();
 		return this.process.exitCode();
 	}
 
 	/** Checks the status, and everything that the child said. */
-	ChildJvm endsWith(int status, String... said) throws InterruptedException {
+	public ChildJvm endsWith(int status, String... said) throws InterruptedException {
 		assertThat(status()).as(this::output).isEqualTo(status);
 		assertThat(said()).as(this::output).containsExactly(said);
 		return this;
 	}
 
-	List<String> said() {
+	public List<String> said() {
 		return read("said").lines().toList();
 	}
 
 	/** Returns what the report says of the exit's length, for the record. */
-	String exitTime() {
+	public String exitTime() {
 		return output().replaceAll("(?s).*( took \\S+ \\S+) and ends.*", "$1");
 	}
 
-	String read(String name) {
+	public String read(String name) {
 		try {
 			Path file = this.directory.resolve(name);
 			return Files.exists(file) ? new String(Files.readAllBytes(file), StandardCharsets.UTF_8) : "";
@@ -137,24 +137,24 @@ final class ChildJvm {
 		}
 	}
 
-	Path directory() {
+	public Path directory() {
 		return this.directory;
 	}
 
-	CompletableFuture<HttpResponse<String>> get(String path, String... headers) {
+	public CompletableFuture<HttpResponse<String>> get(String path, String... headers) {
 		return send(request(path, headers));
 	}
 
-	HttpResponse<String> post(String path, String... headers) {
+	public HttpResponse<String> post(String path, String... headers) {
 		return send(request(path, headers).POST(HttpRequest.BodyPublishers.noBody())).join();
 	}
 
-	HttpResponse<String> postJson(String path, String json) {
+	public HttpResponse<String> postJson(String path, String json) {
 		return send(request(path, "Content-Type", "application/json").POST(HttpRequest.BodyPublishers.ofString(json)))
 			.join();
 	}
 
-	HttpRequest.Builder request(String path, String... headers) {
+	public HttpRequest.Builder request(String path, String... headers) {
 		String port = awaitReady().read("ports").split(" ")[path.startsWith("/actuator") ? 1 : 0];
 		HttpRequest.Builder request = HttpRequest.newBuilder(URI.create("http://127.0.0.1:" + port + path))
 			.timeout(PATIENCE);

@@ -23,11 +23,11 @@ import org.junit.jupiter.api.parallel.ExecutionMode;
 
 /** Starts the child JVMs of one test, and ends those that are left. */
 @Execution(ExecutionMode.CONCURRENT)
-abstract class ChildJvmSupport {
+public abstract class ChildJvmSupport {
 
-	static final String[] EACH_PHASE = { "BEFORE_DRAIN", "AFTER_DRAIN", "AFTER_CLOSE" };
+	public static final String[] EACH_PHASE = { "BEFORE_DRAIN", "AFTER_DRAIN", "AFTER_CLOSE" };
 
-	static final String SHUTDOWN = "/actuator/shutdown";
+	public static final String SHUTDOWN = "/actuator/shutdown";
 
 	/**
 	 * A shell's background job ignores SIGINT, and so would the children. GNU env undoes
@@ -36,7 +36,7 @@ abstract class ChildJvmSupport {
 	private static final List<String> DEFAULT_SIGNALS = defaultSignals();
 
 	@TempDir
-	Path directory;
+	public Path directory;
 
 	private final List<ChildJvm> children = new ArrayList<>();
 
@@ -70,71 +70,71 @@ abstract class ChildJvmSupport {
 	}
 
 	/** Returns the support for one of many runs that a test takes at once. */
-	static ChildJvmSupport in(Path directory) throws IOException {
+	public static ChildJvmSupport in(Path directory) throws IOException {
 		ChildJvmSupport jvms = new ChildJvmSupport() {
 		};
 		jvms.directory = Files.createTempDirectory(directory, "run");
 		return jvms;
 	}
 
-	void use(Part... parts) {
+	public void use(Part... parts) {
 		this.parts.addAll(List.of(parts));
 	}
 
-	void useOnly(Part... parts) {
+	public void useOnly(Part... parts) {
 		this.parts.clear();
 		use(parts);
 	}
 
 	/** Makes it a web application with an open shutdown endpoint. */
-	void useWeb(Part server) {
+	public void useWeb(Part server) {
 		use(Part.ACTUATOR, server);
 		set("management.endpoint.shutdown.access=unrestricted", "management.endpoints.web.exposure.include=*");
 	}
 
 	/** Skips the test on a Java that has none. */
-	void virtualThreads(boolean on) {
+	public void virtualThreads(boolean on) {
 		Assumptions.assumeTrue(!on || Runtime.version().feature() >= 21);
 		set("spring.threads.virtual.enabled=" + on);
 	}
 
-	void set(String... properties) {
+	public void set(String... properties) {
 		Stream.of(properties)
 			.map((property) -> property.split("=", 2))
 			.forEach((pair) -> this.properties.put(pair[0], pair[1]));
 	}
 
-	void launchWith(String program) {
+	public void launchWith(String program) {
 		this.launcher.add(program);
 	}
 
-	void jvmOptions(String... options) {
+	public void jvmOptions(String... options) {
 		this.jvmOptions.addAll(List.of(options));
 	}
 
-	void setVariable(String name, String value) {
+	public void setVariable(String name, String value) {
 		this.variables.put(name, value);
 	}
 
 	/** Leaves out the jars whose names contain that pattern. */
-	void leaveOutJars(String pattern) {
+	public void leaveOutJars(String pattern) {
 		this.unwanted = Pattern.compile(pattern).asPredicate();
 	}
 
-	void leaveOutTheStarter() {
+	public void leaveOutTheStarter() {
 		useStarter(Path.of("no starter"));
 	}
 
 	/** Puts a jar in the place of the starter's classes. */
-	void useStarter(Path jar) {
+	public void useStarter(Path jar) {
 		this.starter = (entry) -> entry.endsWith("classes") ? jar : entry;
 	}
 
-	void leaveOutputUnread() {
+	public void leaveOutputUnread() {
 		this.outputIsRead = false;
 	}
 
-	ChildJvm run(Script script) throws IOException {
+	public ChildJvm run(Script script) throws IOException {
 		List<String> command = new ArrayList<>(this.launcher);
 		command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
 		command.addAll(this.jvmOptions);
@@ -148,7 +148,7 @@ abstract class ChildJvmSupport {
 		return run(command, script);
 	}
 
-	ChildJvm run(List<String> command, Script script) throws IOException {
+	public ChildJvm run(List<String> command, Script script) throws IOException {
 		Path home = Files.createDirectory(this.directory.resolve("child-" + this.children.size()));
 		try (ObjectOutputStream out = new ObjectOutputStream(Files.newOutputStream(home.resolve("script")))) {
 			out.writeObject(script);
@@ -163,7 +163,7 @@ abstract class ChildJvmSupport {
 	}
 
 	@AfterEach
-	void endChildren() throws InterruptedException {
+	public void endChildren() throws InterruptedException {
 		for (ChildJvm child : this.children) {
 			child.kill();
 		}

@@ -22,7 +22,7 @@ import java.util.stream.Stream;
  * start. One child lists the classes that it loads, and if more follow, they get the
  * archive. A JVM ignores one that is missing or does not fit.
  */
-final class ClassArchive {
+public final class ClassArchive {
 
 	/** Making one costs about as much as it saves this many children. */
 	private static final int WORTH_IT = 5;
@@ -50,7 +50,7 @@ final class ClassArchive {
 	 * Returns a JVM's options for a class path. An archive can hold no directory, so
 	 * those come last.
 	 */
-	static List<String> jvmOptions(List<Path> classPath, UnaryOperator<Path> starter) throws IOException {
+	public static List<String> jvmOptions(List<Path> classPath, UnaryOperator<Path> starter) throws IOException {
 		List<Path> jars = classPath.stream().filter(Files::isRegularFile).toList();
 		Stream<Path> directories = classPath.stream().filter((entry) -> !jars.contains(entry)).map(starter);
 		return List.of(ALL.computeIfAbsent(jars, ClassArchive::new).option(), "-Xshare:auto", "-Xlog:cds*=off", "-cp",

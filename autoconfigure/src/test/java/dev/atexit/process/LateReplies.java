@@ -17,7 +17,7 @@ import org.springframework.util.ReflectionUtils;
  * Holds Tomcat up between the end of a request and the last write of its reply, as a busy
  * machine does. Only requests with the query {@code late} are held up.
  */
-final class LateReplies extends ValveBase implements WebServerFactoryCustomizer<WebServerFactory> {
+public final class LateReplies extends ValveBase implements WebServerFactoryCustomizer<WebServerFactory> {
 
 	private final App.Action delay;
 
@@ -26,7 +26,7 @@ final class LateReplies extends ValveBase implements WebServerFactoryCustomizer<
 		this.delay = delay;
 	}
 
-	static App addTo(App app, App.Action delay) {
+	public static App addTo(App app, App.Action delay) {
 		return app.bean("lateReplies", LateReplies.class, () -> new LateReplies(delay));
 	}
 

@@ -32,8 +32,8 @@ import static org.assertj.core.api.Assertions.assertThat;
  * An application that knows nothing of the starter. It says "began" when its work is
  * under way, and "finished" when that is done.
  */
-record OrdinaryApplication(String name, int status, Consumer<ChildJvmSupport> setUp, ThrowingConsumer<ChildJvm> ending,
-		Script script) {
+public record OrdinaryApplication(String name, int status, Consumer<ChildJvmSupport> setUp,
+		ThrowingConsumer<ChildJvm> ending, Script script) {
 
 	private static final Consumer<ChildJvmSupport> PLAIN = ChildJvmSupport::use;
 
@@ -46,7 +46,7 @@ record OrdinaryApplication(String name, int status, Consumer<ChildJvmSupport> se
 	private static final ThrowingConsumer<ChildJvm> SIGTERM_WHEN_READY = (child) -> SIGTERM.accept(child.awaitReady());
 
 	/** The longest come first. */
-	static List<OrdinaryApplication> all() {
+	public static List<OrdinaryApplication> all() {
 		return Stream.of(longWork(), jvmHooks(), theRest()).flatMap(List::stream).toList();
 	}
 
@@ -141,16 +141,16 @@ record OrdinaryApplication(String name, int status, Consumer<ChildJvmSupport> se
 		say("finished");
 	}
 
-	static void execute(App app, App.Action task) {
+	public static void execute(App app, App.Action task) {
 		app.context().getBean("applicationTaskExecutor", Executor.class).execute(task::runUnchecked);
 	}
 
-	static void jvmHook(App.Action action) {
+	public static void jvmHook(App.Action action) {
 		Runtime.getRuntime().addShutdownHook(new Thread(action::runUnchecked, "own-jvm-hook"));
 	}
 
 	/** Returns work that goes on until a JVM shutdown hook tells it to end. */
-	static App.Action untilJvmHook() {
+	public static App.Action untilJvmHook() {
 		CountDownLatch stop = new CountDownLatch(1);
 		jvmHook(stop::countDown);
 		return () -> {

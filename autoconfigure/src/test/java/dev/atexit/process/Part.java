@@ -12,7 +12,7 @@ import java.util.stream.Stream;
  * The libraries that a child JVM has only if its test asks for them, by the names of
  * their jars.
  */
-enum Part {
+public enum Part {
 
 	ACTUATOR("actuator|micrometer-(core|jakarta|metrics)|boot-micrometer|boot-health|jackson"),
 	SERVLET("tomcat|webmvc|boot-servlet|spring-web-|web-server|http-converter"),
@@ -48,7 +48,7 @@ enum Part {
 		this.jars = Pattern.compile(jars);
 	}
 
-	static List<Path> classPath(Set<Part> parts) {
+	public static List<Path> classPath(Set<Part> parts) {
 		// .ci/boot-line names the jars of another Boot line.
 		String classPath = System.getProperty("child.class.path", System.getProperty("java.class.path"));
 		return Stream.of(classPath.split(File.pathSeparator))

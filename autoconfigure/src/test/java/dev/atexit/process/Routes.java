@@ -8,15 +8,15 @@ import org.springframework.web.bind.annotation.RestController;
 
 /** The requests of the web applications under test. */
 @RestController
-class Routes {
+public class Routes {
 
 	@GetMapping("/ping")
-	String ping() {
+	public String ping() {
 		return "pong";
 	}
 
 	@GetMapping("/slow")
-	String slow() throws InterruptedException {
+	public String slow() throws InterruptedException {
 		App.say("request began");
 		App.awaitFile("answer");
 		App.say("request ended");
@@ -24,20 +24,20 @@ class Routes {
 	}
 
 	@GetMapping("/work")
-	void work(@RequestParam int seconds) throws InterruptedException {
+	public void work(@RequestParam int seconds) throws InterruptedException {
 		App.say("began");
 		TimeUnit.SECONDS.sleep(seconds);
 		App.say("finished");
 	}
 
 	@GetMapping("/never")
-	void never() {
+	public void never() {
 		App.say("request began");
 		App.block();
 	}
 
 	@GetMapping("/system-exit")
-	void systemExit() {
+	public void systemExit() {
 		System.exit(4);
 	}
 

@@ -4,7 +4,7 @@ import java.io.Serializable;
 
 /** The {@code main} of a child JVM. It is serialised, so it must not capture the test. */
 @FunctionalInterface
-interface Script extends Serializable {
+public interface Script extends Serializable {
 
 	void run(App app) throws Exception;
 

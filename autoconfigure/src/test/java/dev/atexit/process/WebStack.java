@@ -1,13 +1,13 @@
 package dev.atexit.process;
 
 /** Each pair of a web framework and a server. */
-enum WebStack {
+public enum WebStack {
 
 	MVC_ON_TOMCAT("Tomcat", Part.SERVLET), MVC_ON_JETTY("Jetty", Part.JETTY), WEBFLUX_ON_NETTY("Netty", Part.REACTIVE),
 	WEBFLUX_ON_TOMCAT("Tomcat", Part.SERVLET, Part.WEBFLUX), WEBFLUX_ON_JETTY("Jetty", Part.JETTY, Part.WEBFLUX);
 
 	/** What the log calls its server. */
-	final String server;
+	public final String server;
 
 	private final Part[] parts;
 
@@ -16,7 +16,7 @@ enum WebStack {
 		this.parts = parts;
 	}
 
-	void applyTo(ChildJvmSupport jvms) {
+	public void applyTo(ChildJvmSupport jvms) {
 		jvms.use(this.parts);
 		jvms.use(Part.REACTOR);
 		jvms.set("spring.main.web-application-type=" + (name().startsWith("MVC") ? "servlet" : "reactive"));

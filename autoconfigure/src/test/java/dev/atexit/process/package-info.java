@@ -1,4 +1,7 @@
-/** Tests that watch a real process end. */
+/**
+ * The harness of the tests that watch a real process end. Those are in the packages below
+ * it.
+ */
 @NullMarked
 package dev.atexit.process;
 

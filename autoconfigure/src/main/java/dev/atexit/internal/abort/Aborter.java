@@ -161,7 +161,7 @@ public final class Aborter {
 
 	private void takeSteps(Details abort, @Nullable Runnable earlier) {
 		if (this.settings.writeMessage()) {
-			step(Nanos.in(Waits.SHORT_WAIT.multipliedBy(2)), () -> say("abort: " + abort.reason()
+			step(Nanos.in(Waits.LAST_WORD_WAIT), () -> say("abort: " + abort.reason()
 					+ abort.failure().map((failure) -> " (" + Text.reason(failure.toString()) + ")").orElse("")));
 		}
 		Path directory = this.settings.reportDirectory();

@@ -11,6 +11,7 @@ import java.time.Instant;
 
 import dev.atexit.Abort;
 import dev.atexit.internal.hooks.HookRegistry;
+import dev.atexit.internal.support.Machine;
 import dev.atexit.internal.support.Text;
 import dev.atexit.internal.support.ThreadStack;
 
@@ -36,7 +37,7 @@ final class CrashReport {
 			});
 			out.println();
 			out.println("Threads:");
-			Thread.getAllStackTraces().keySet().forEach((thread) -> out.println(ThreadStack.of(thread)));
+			Machine.current().stacks().keySet().forEach((thread) -> out.println(ThreadStack.of(thread)));
 			out.flush();
 			out.println();
 			out.println("Pending hooks:");

@@ -13,6 +13,7 @@ import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
+import dev.atexit.internal.jvm.JdkInternals;
 import dev.atexit.internal.support.ThreadStack;
 import dev.atexit.internal.work.NamedLoops;
 
@@ -45,11 +46,7 @@ public final class ApplicationCode {
 	/** Created on the thread that starts the application. */
 	public ApplicationCode(ConfigurableListableBeanFactory beans) {
 		this.beans = beans;
-		this.mainClasses = Stream.of(new Throwable().getStackTrace())
-			.filter((frame) -> frame.getMethodName().equals("main"))
-			.map(StackTraceElement::getClassName)
-			.limit(1)
-			.toList();
+		this.mainClasses = JdkInternals.callersMainClass().stream().toList();
 	}
 
 	public boolean includes(StackTraceElement frame) {

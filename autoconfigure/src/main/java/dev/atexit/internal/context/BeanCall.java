@@ -1,5 +1,6 @@
 package dev.atexit.internal.context;
 
+import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
@@ -15,6 +16,8 @@ import org.jspecify.annotations.Nullable;
  */
 final class BeanCall {
 
+	static final String STOP = "the stop";
+
 	final String bean;
 
 	final long start = Nanos.now();
@@ -23,7 +26,7 @@ final class BeanCall {
 
 	private final @Nullable Runnable callback;
 
-	private final BiConsumer<BeanCall, Timeline.Outcome> onEnd;
+	private final BiConsumer<BeanCall, Timeline.Mark> onEnd;
 
 	private final AtomicBoolean calledBack = new AtomicBoolean();
 
@@ -36,15 +39,20 @@ final class BeanCall {
 	 * Begins a call.
 	 * @param callback what tells Spring that an asynchronous stop is over
 	 */
-	BeanCall(String action, String bean, @Nullable Runnable callback, BiConsumer<BeanCall, Timeline.Outcome> onEnd) {
+	BeanCall(String action, String bean, @Nullable Runnable callback, BiConsumer<BeanCall, Timeline.Mark> onEnd) {
 		this.action = action;
 		this.bean = bean;
 		this.callback = callback;
 		this.onEnd = onEnd;
 	}
 
+	static Object idOf(String action, String bean) {
+		return List.of(action, bean);
+	}
+
 	WorkItem describe() {
-		return new WorkItem(this.action + " of the bean '" + this.bean + "'", this.thread);
+		return new WorkItem(idOf(this.action, this.bean), this.action + " of the bean '" + this.bean + "'",
+				this.thread);
 	}
 
 	/**
@@ -76,7 +84,7 @@ final class BeanCall {
 			}
 		}
 		if (this.callback == null || this.calledBack.get()) {
-			end(Timeline.Outcome.DONE);
+			end(Timeline.Mark.DONE);
 		}
 	}
 
@@ -84,14 +92,14 @@ final class BeanCall {
 	void stopped() {
 		if (!this.calledBack.getAndSet(true) && this.callback != null) {
 			if (this.thread == null) {
-				end(Timeline.Outcome.DONE);
+				end(Timeline.Mark.DONE);
 			}
 			this.callback.run();
 		}
 	}
 
-	void end(Timeline.Outcome outcome) {
-		this.onEnd.accept(this, outcome);
+	void end(Timeline.Mark mark) {
+		this.onEnd.accept(this, mark);
 	}
 
 }

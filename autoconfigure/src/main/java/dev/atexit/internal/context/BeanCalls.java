@@ -12,10 +12,11 @@ import java.util.concurrent.atomic.AtomicReference;
 
 import dev.atexit.internal.outcome.Timeline;
 import dev.atexit.internal.support.Nanos;
+import dev.atexit.internal.support.Waits;
 import dev.atexit.internal.work.ExitNotice;
-import dev.atexit.internal.work.TrackedSource;
 import dev.atexit.internal.work.WorkInFlight;
 import dev.atexit.internal.work.WorkItem;
+import dev.atexit.internal.work.WorkSnapshot;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -34,18 +35,14 @@ public final class BeanCalls {
 
 	private final ServerStop server;
 
-	private final LateEndings lateEndings;
-
 	private final Timeline timeline;
 
 	private volatile @Nullable Listener listener;
 
-	private volatile @Nullable Thread closer;
-
-	public BeanCalls(WorkInFlight work, ServerStop server, LateEndings lateEndings, Timeline timeline) {
+	public BeanCalls(WorkInFlight work, ServerStop server, Timeline timeline) {
 		this.work = work;
 		this.server = server;
-		this.lateEndings = lateEndings;
+
 		this.timeline = timeline;
 	}
 
@@ -63,8 +60,8 @@ public final class BeanCalls {
 		this.server.stopBegins(bean);
 		// Spring's wait for a pool begins here, so tasks that the pool accepts from now
 		// on count as later tasks.
-		this.work.sourceOf(bean).ifPresent(TrackedSource::markAccepted);
-		return begin(new BeanCall("the stop", bean, callback, this::ended));
+		this.work.sourceOf(bean).ifPresent((source) -> source.markAccepted(this.work.snapshot()));
+		return begin(new BeanCall(BeanCall.STOP, bean, callback, this::ended));
 	}
 
 	/** Tells whether this close has called the bean's stop. */
@@ -95,29 +92,25 @@ public final class BeanCalls {
 	}
 
 	private BeanCall begin(BeanCall call) {
-		this.closer = Thread.currentThread();
+
 		this.work.lostTasks().rememberQueues();
-		this.lateEndings.callBegins();
+
 		synchronized (this) {
 			this.open.add(call);
 		}
 		return call;
 	}
 
-	private void ended(BeanCall call, Timeline.Outcome outcome) {
+	private void ended(BeanCall call, Timeline.Mark mark) {
 		synchronized (this) {
 			if (!this.open.remove(call)) {
 				return;
 			}
 		}
-		if (Nanos.now() >= Nanos.plus(call.start, Timeline.NOTICEABLE)) {
-			checkLateEndings();
-			this.timeline.add(call.bean, call.start, outcome);
-		}
-	}
+		if (Nanos.now() >= Nanos.plus(call.start, Waits.NOTICEABLE)) {
 
-	void checkLateEndings() {
-		Optional.ofNullable(this.closer).ifPresent(this.lateEndings::check);
+			this.timeline.add(call.bean, call.start, mark);
+		}
 	}
 
 	synchronized List<BeanCall> open() {
@@ -127,8 +120,9 @@ public final class BeanCalls {
 	/** Names a bean's tasks or requests where they are known, and else the bean. */
 	List<WorkItem> awaited() {
 		List<WorkItem> awaited = new ArrayList<>();
+		WorkSnapshot snapshot = this.work.snapshot();
 		for (BeanCall call : open()) {
-			List<WorkItem> items = this.work.openWorkOf(call.bean);
+			List<WorkItem> items = this.work.openWorkOf(call.bean, snapshot);
 			awaited.addAll(!items.isEmpty() ? items : List.of(call.describe()));
 		}
 		return awaited;

@@ -1,9 +1,7 @@
 package dev.atexit.internal.context;
 
-import java.time.Duration;
-import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -17,9 +15,10 @@ import dev.atexit.internal.exit.SpringClose.Stage;
 import dev.atexit.internal.outcome.ExitFacts;
 import dev.atexit.internal.outcome.Timeline;
 import dev.atexit.internal.support.Nanos;
+import dev.atexit.internal.support.Polling;
 import dev.atexit.internal.support.Threads;
 import dev.atexit.internal.support.Waits;
-import dev.atexit.internal.work.AbandonedWork;
+import dev.atexit.internal.work.Bookkeeper;
 import dev.atexit.internal.work.ShutdownPolicy;
 import dev.atexit.internal.work.TaskQueue;
 import dev.atexit.internal.work.TrackedSource;
@@ -39,9 +38,12 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Cancellation implements Canceller, BeanCalls.Listener {
 
+	/** The nanoseconds by which an executor's own count of its period may be shorter. */
+	private static final long TIMER_ERROR = 10_000_000;
+
 	private final WorkInFlight work;
 
-	private final ContextClose close;
+	private final SpringClose close;
 
 	private final BeanCalls calls;
 
@@ -52,8 +54,6 @@ public final class Cancellation implements Canceller, BeanCalls.Listener {
 	private final Set<Thread> interruptedTasks = new HashSet<>();
 
 	private final Set<String> poolsWithNamedLoops = ConcurrentHashMap.newKeySet();
-
-	private final Set<BeanCall> reportedCalls = ConcurrentHashMap.newKeySet();
 
 	private final Map<BeanCall, Long> blockedSince = new ConcurrentHashMap<>();
 
@@ -74,7 +74,7 @@ public final class Cancellation implements Canceller, BeanCalls.Listener {
 
 	private volatile long nextCheck;
 
-	public Cancellation(WorkInFlight work, ContextClose close, BeanCalls calls, ServerStop server, ExitFacts facts) {
+	public Cancellation(WorkInFlight work, SpringClose close, BeanCalls calls, ServerStop server, ExitFacts facts) {
 		this.work = work;
 		this.close = close;
 		this.calls = calls;
@@ -84,22 +84,24 @@ public final class Cancellation implements Canceller, BeanCalls.Listener {
 
 	@Override
 	public void cancelTasks(WaitLimits limits) {
-		Map<TrackedSource, List<Thread>> threads = new HashMap<>();
-		List<TaskQueue> emptied = new ArrayList<>();
+		List<TrackedSource> inTheWay = limits.hooksFollow() ? inTheWayOfHooks() : List.of();
+		List<TaskQueue> emptied = inTheWay.stream().flatMap((bean) -> bean.queue().stream()).toList();
+		emptied.forEach(TaskQueue::drop);
+		// A thread may have taken one more task before its queue was emptied.
+		WorkSnapshot snapshot = this.work.snapshot();
+		Map<TrackedSource, List<Thread>> threads = new LinkedHashMap<>();
 		for (TrackedSource bean : this.work.beans()) {
-			if (limits.hooksFollow() && isInTheWayOfHooks(bean)) {
-				bean.queue().ifPresent(emptied::add);
-				bean.queue().ifPresent(TaskQueue::drop);
-				threads.put(bean, allTasks(bean));
+			if (inTheWay.contains(bean)) {
+				threads.put(bean, allTasks(bean, snapshot));
 			}
 			else if (bean.isAboutToInterrupt()) {
-				threads.put(bean, tasksThatTheBeanWouldInterrupt(bean));
+				threads.put(bean, tasksThatTheBeanWouldInterrupt(bean, snapshot));
 			}
 		}
-		if (limits.hooksFollow() && this.work.background().wasCutByDeadline()) {
+		if (limits.hooksFollow() && this.work.background().wasCutByDeadline(snapshot)) {
 			// A pool without a queue leaves its tasks to be found as background threads.
 			threads.put(this.work.background(),
-					threadsOf(this.work.background().abandoned(this.work.snapshot()))
+					threadsOf(this.work.background().abandoned(snapshot))
 						.filter(this.work.otherThreads()::belongsToAPoolBean)
 						.toList());
 		}
@@ -112,24 +114,25 @@ public final class Cancellation implements Canceller, BeanCalls.Listener {
 		threads.forEach((bean, found) -> awaitEnd(bean, Set.copyOf(found), until));
 		// An interrupted task may have submitted another one as it ended.
 		emptied.forEach(TaskQueue::drop);
-		threads.keySet().forEach((bean) -> bean.update(this.work.snapshot()));
+		threads.keySet().forEach((bean) -> this.work.update(bean, this.work.snapshot()));
 	}
 
 	/**
-	 * Tells whether an executor's tasks have to be dropped and interrupted before the
+	 * Returns the executors whose tasks have to be dropped and interrupted before the
 	 * hooks run. That is not so if only the background wait has run out.
 	 */
-	private boolean isInTheWayOfHooks(TrackedSource bean) {
-		if (!bean.askExecutor((executor) -> bean.policy().ending() != ShutdownPolicy.Ending.CANCELS, false)) {
-			return false;
-		}
+	private List<TrackedSource> inTheWayOfHooks() {
 		WorkSnapshot snapshot = this.work.snapshot();
-		List<WorkItem> items = bean.abandoned(snapshot);
-		return !items.isEmpty() && (bean.wasCutByDeadline() || snapshot.hasAny(items, WorkKind::isAwaitedInFull));
+		return this.work.beans()
+			.stream()
+			.filter((bean) -> bean.askExecutor((executor) -> bean.policy().ending() != ShutdownPolicy.Ending.CANCELS,
+					false))
+			.filter((bean) -> !bean.abandoned(snapshot).isEmpty() && (bean.wasCutByDeadline(snapshot)
+					|| snapshot.hasAny(bean.abandoned(snapshot), WorkKind::isAwaitedInFull)))
+			.toList();
 	}
 
-	private List<Thread> allTasks(TrackedSource bean) {
-		WorkSnapshot snapshot = this.work.snapshot();
+	private List<Thread> allTasks(TrackedSource bean, WorkSnapshot snapshot) {
 		List<WorkItem> items = bean.items(snapshot).stream().filter((item) -> !snapshot.waitsForTheExit(item)).toList();
 		return threadsOf(snapshot.only(items, (kind) -> kind != WorkKind.LOOP)).toList();
 	}
@@ -140,11 +143,10 @@ public final class Cancellation implements Canceller, BeanCalls.Listener {
 	 * still work, since a task may have to release a lock. Tasks from the start are left
 	 * out, since they may be loops that a destroy method ends.
 	 */
-	private List<Thread> tasksThatTheBeanWouldInterrupt(TrackedSource bean) {
-		WorkSnapshot snapshot = this.work.snapshot();
+	private List<Thread> tasksThatTheBeanWouldInterrupt(TrackedSource bean, WorkSnapshot snapshot) {
 		List<WorkItem> items = bean.abandoned(snapshot);
 		// A freed thread would begin a queued task, only to be cut off too.
-		if (items.stream().anyMatch((item) -> item.role() == WorkItem.Role.QUEUED_TASKS)) {
+		if (items.stream().anyMatch((item) -> item.isQueue())) {
 			return List.of();
 		}
 		return threadsOf(snapshot.only(items, (kind) -> kind == WorkKind.KNOWN_WORK || kind == WorkKind.TASK))
@@ -157,7 +159,7 @@ public final class Cancellation implements Canceller, BeanCalls.Listener {
 	}
 
 	private void awaitEnd(TrackedSource bean, Set<Thread> threads, long until) {
-		Threads.await(
+		Polling.until(
 				() -> threads.isEmpty() || threadsOf(bean.items(this.work.snapshot())).noneMatch(threads::contains),
 				until);
 	}
@@ -168,11 +170,10 @@ public final class Cancellation implements Canceller, BeanCalls.Listener {
 		if (!hasInterrupted(stage)) {
 			this.interruptedStage = stage;
 			List<WorkItem> awaited = this.close.awaited();
-			if (this.calls.open().isEmpty()) {
-				this.facts.table()
-					.work()
-					.gaveUpOn(new AbandonedWork(awaited, List.of(), List.of()), WaitSettings.DEADLINE);
-			}
+			// Outside any stop or destruction, the close has only its thread to show.
+			awaited.stream()
+				.filter((item) -> item.id() == stage.thread() && item.role() == WorkItem.Role.KNOWN_WORK)
+				.forEach((item) -> this.facts.books().brokeOff(item, WaitSettings.DEADLINE));
 			this.facts.stuck("The deadline is near, so Spring's close is interrupted to let the hooks run", awaited);
 			beforeFirst.run();
 		}
@@ -198,21 +199,22 @@ public final class Cancellation implements Canceller, BeanCalls.Listener {
 
 	/** Reports a bean's tasks or requests where they are known, and else the bean. */
 	private void giveUpOnOpenCalls(String setting) {
+		WorkSnapshot snapshot = this.work.snapshot();
+		Bookkeeper books = this.facts.books();
 		for (BeanCall call : this.calls.open()) {
-			List<WorkItem> items = this.work.openWorkOf(call.bean);
-			this.server.gaveUpOn(call.bean);
-			this.work.sourceOf(call.bean).ifPresent((source) -> giveUp(source, items, setting));
-			if (this.reportedCalls.add(call) && items.isEmpty()) {
-				this.facts.table().work().cut(call.describe().toString(), setting);
+			List<WorkItem> items = this.work.openWorkOf(call.bean, snapshot);
+			this.server.drainedBy(call.bean).ifPresent(WebServerWork::countOpenStreams);
+			this.work.sourceOf(call.bean).ifPresent((source) -> books.giveUp(source, items, snapshot, setting));
+			if (!items.isEmpty()) {
+				books.listedElsewhere(call.describe());
+			}
+			else if (!snapshot.ledger.has(call.describe().id())) {
+				books.brokeOff(call.describe(), setting);
 			}
 			if (call.awaitsCallback()) {
-				call.end(Timeline.Outcome.OVERRAN);
+				call.end(Timeline.Mark.OVERRAN);
 			}
 		}
-	}
-
-	private void giveUp(TrackedSource source, List<WorkItem> items, String setting) {
-		this.facts.table().work().gaveUpOn(source.giveUp(items, this.work.snapshot(), setting), setting);
 	}
 
 	/** A destroyed executor drops its tasks: at once, or after its own wait. */
@@ -220,7 +222,7 @@ public final class Cancellation implements Canceller, BeanCalls.Listener {
 	public Runnable destructionBegins(String bean) {
 		if (this.poolsWithNamedLoops.contains(bean)) {
 			// A loop that has just been told to stop may be finishing its last item.
-			Threads.await(() -> this.work.openWorkOf(bean).isEmpty(), Nanos.in(Waits.SHORT_WAIT));
+			Polling.until(() -> this.work.openWorkOf(bean, this.work.snapshot()).isEmpty(), Nanos.in(Waits.SHORT_WAIT));
 		}
 		TrackedSource source = this.work.sourceOf(bean)
 			.filter((found) -> found.policy().followsAwaitTasks())
@@ -238,8 +240,8 @@ public final class Cancellation implements Canceller, BeanCalls.Listener {
 		}
 		return () -> {
 			this.expiring = null;
-			if (!giveUpUnlessItEndsNow(source) && Nanos.now() >= timeout - Waits.POLL_INTERVAL.toNanos()) {
-				giveUp(source, this.lastBeforeExpiry, source.policy().setting());
+			if (!giveUpUnlessItEndsNow(source) && Nanos.now() >= timeout - TIMER_ERROR) {
+				this.facts.books().interruptedByItsBean(source, this.lastBeforeExpiry, this.work.snapshot());
 			}
 		};
 	}
@@ -261,24 +263,22 @@ public final class Cancellation implements Canceller, BeanCalls.Listener {
 
 	/** Tells whether there was anything to give up on. */
 	private boolean giveUpUnlessItEndsNow(TrackedSource source) {
-		if (Threads.await(() -> source.openWithoutLoops(this.work.snapshot()).isEmpty(), Nanos.in(Waits.SHORT_WAIT))) {
-			return false;
-		}
-		giveUp(source, source.open(this.work.snapshot()), source.policy().setting());
-		return true;
+		WorkSnapshot last = Polling.look(this.work::snapshot, (snapshot) -> source.openWithoutLoops(snapshot).isEmpty(),
+				Nanos.in(Waits.SHORT_WAIT));
+		List<WorkItem> left = source.openWithoutLoops(last);
+		this.facts.books().giveUp(source, left, last, source.policy().setting());
+		return !left.isEmpty();
 	}
 
 	@Override
 	public void skipBlockedWaits() {
 		List<BeanCall> open = this.calls.open();
-		if (!open.isEmpty()) {
-			this.calls.checkLateEndings();
-		}
+
 		if (Nanos.now() >= this.nextCheck) {
 			WorkSnapshot snapshot = this.work.snapshot();
 			watchExpiringExecutor(snapshot);
 			open.stream().filter((call) -> isBlocked(call, snapshot)).forEach(this::skip);
-			this.nextCheck = snapshot.next(Duration.ZERO);
+			this.nextCheck = Polling.nextLook(snapshot.began);
 		}
 		if (!this.bootsHookIsFreed && this.close.isLostInSystemExit()) {
 			// Boot's hook would wait ten minutes for that close.
@@ -304,7 +304,7 @@ public final class Cancellation implements Canceller, BeanCalls.Listener {
 			return true;
 		}
 		Optional<TrackedSource> source = this.work.sourceOf(call.bean);
-		source.ifPresent((found) -> found.update(snapshot));
+		source.ifPresent((found) -> this.work.update(found, snapshot));
 		// Spring's stop of a pool would wait for named loops, which the user has asked it
 		// not to.
 		boolean namedLoops = source.filter((found) -> call.awaitsCallback() && found.hasOnlyNamedLoops(snapshot))

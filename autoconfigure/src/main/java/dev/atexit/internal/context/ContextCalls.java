@@ -10,7 +10,7 @@ import dev.atexit.internal.exit.SpringClose.Stage;
 import dev.atexit.internal.jvm.JdkInternals;
 import dev.atexit.internal.support.Causes;
 import dev.atexit.internal.support.Nanos;
-import dev.atexit.internal.support.Threads;
+import dev.atexit.internal.support.Polling;
 import dev.atexit.internal.support.Waits;
 import org.jspecify.annotations.Nullable;
 
@@ -29,7 +29,7 @@ public record ContextCalls(ConfigurableApplicationContext context, StartUp start
 
 	@Override
 	public void awaitEndOfStart() {
-		Threads.await(() -> this.startUp.state().compareTo(StartUp.State.READY) >= 0
+		Polling.until(() -> this.startUp.state().compareTo(StartUp.State.READY) >= 0
 				|| this.close.hasReached(Stage.BEGUN) || JdkInternals.isInSystemExit(this.startUp.thread),
 				Nanos.in(Waits.SHORT_WAIT));
 	}

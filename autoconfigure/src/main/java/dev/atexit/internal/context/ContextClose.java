@@ -13,6 +13,7 @@ import dev.atexit.internal.exit.SpringClose;
 import dev.atexit.internal.exit.SpringClose.Stage;
 import dev.atexit.internal.jvm.JdkInternals;
 import dev.atexit.internal.support.Nanos;
+import dev.atexit.internal.support.Polling;
 import dev.atexit.internal.support.Threads;
 import dev.atexit.internal.support.Waits;
 import dev.atexit.internal.work.WorkItem;
@@ -150,10 +151,8 @@ public final class ContextClose implements SpringClose {
 		}
 	}
 
-	/**
-	 * Tells whether the close can never end, because its thread has called System.exit.
-	 */
-	synchronized boolean isLostInSystemExit() {
+	@Override
+	public synchronized boolean isLostInSystemExit() {
 		return this.allowed == Stage.CLOSED && this.closer != null && JdkInternals.isInSystemExit(this.closer);
 	}
 
@@ -175,7 +174,7 @@ public final class ContextClose implements SpringClose {
 	@Override
 	public boolean await(Stage stage, long until) {
 		if (stage == Stage.CLOSED) {
-			return Threads.await(this::hasReturned, until);
+			return Polling.until(this::hasReturned, until);
 		}
 		synchronized (this) {
 			return waitUntil(() -> hasReached(stage) || isAbandoned(), until);
@@ -227,11 +226,8 @@ public final class ContextClose implements SpringClose {
 		return work.thread().isAlive() && !isAbandoned() && (work.towards() != Stage.CLOSED || !hasReturned());
 	}
 
-	/**
-	 * Lets the caller interrupt the closing thread, if that is still at this work. The
-	 * interrupt is cleared at the next pause.
-	 */
-	synchronized void ifStillAt(Work work, Consumer<Thread> interrupt) {
+	@Override
+	public synchronized void ifStillAt(Work work, Consumer<Thread> interrupt) {
 		if (work.equals(this.work)) {
 			this.interrupted = true;
 			interrupt.accept(work.thread());

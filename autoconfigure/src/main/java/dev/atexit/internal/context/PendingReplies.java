@@ -4,7 +4,7 @@ import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 
 import dev.atexit.internal.support.Nanos;
-import dev.atexit.internal.support.Threads;
+import dev.atexit.internal.support.Polling;
 import dev.atexit.internal.support.Waits;
 
 /**
@@ -23,7 +23,7 @@ public final class PendingReplies {
 
 	void await() {
 		this.threads.forEach((thread, until) -> {
-			Threads.await(() -> !SpringInternals.isServing(thread), until);
+			Polling.until(() -> !SpringInternals.isServing(thread), until);
 			this.threads.remove(thread, until);
 		});
 	}

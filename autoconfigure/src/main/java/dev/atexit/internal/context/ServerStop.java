@@ -2,15 +2,14 @@ package dev.atexit.internal.context;
 
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Objects;
 import java.util.Optional;
 
-import dev.atexit.internal.outcome.LostWork;
 import dev.atexit.internal.support.Nanos;
-import dev.atexit.internal.support.Threads;
+import dev.atexit.internal.support.Polling;
 import dev.atexit.internal.support.Waits;
 import dev.atexit.internal.work.WorkInFlight;
 import dev.atexit.internal.work.WorkItem;
+import dev.atexit.internal.work.WorkSnapshot;
 import org.jspecify.annotations.Nullable;
 
 /** Reports the requests that are still open when Spring stops the web server. */
@@ -18,15 +17,11 @@ public final class ServerStop {
 
 	private final WorkInFlight work;
 
-	private final LostWork lost;
-
 	private volatile @Nullable WebServerWork server;
 
-	private volatile boolean requestsAreReported;
-
-	public ServerStop(WorkInFlight work, LostWork lost) {
+	public ServerStop(WorkInFlight work) {
 		this.work = work;
-		this.lost = lost;
+
 	}
 
 	public void addServer(WebServerWork server) {
@@ -47,50 +42,36 @@ public final class ServerStop {
 		drainedBy(bean).ifPresent(WebServerWork::drainBegins);
 	}
 
-	/** Called when the exit has given up on a bean's work, and has reported it. */
-	void gaveUpOn(String bean) {
-		drainedBy(bean).ifPresent((requests) -> {
-			this.requestsAreReported = true;
-			requests.countOpenStreams();
-		});
-	}
-
 	/**
 	 * Names the requests that the server's stop is about to break off. A reply that is
 	 * being written gets up to a second to finish, unless the caller is interrupted.
 	 */
 	void reportOpenRequests() {
 		WebServerWork requests = this.server;
-		if (requests == null || this.requestsAreReported) {
+		if (requests == null
+				|| this.work.books().ledger().has(BeanCall.idOf(BeanCall.STOP, SpringInternals.WEB_SERVER_DRAIN))) {
+			// The exit has given up on the drain, and has listed its requests.
 			return;
 		}
 		requests.countOpenStreams();
-		long until = Nanos.in(Waits.CLEANUP_WAIT);
-		if (!Threads.await(() -> allOf(requests).isEmpty(), Nanos.in(Waits.SHORT_WAIT))) {
-			awaitFinishing(requests, until);
-			this.lost.notFinished(allOf(requests), "");
-		}
-	}
-
-	private void awaitFinishing(WebServerWork requests, long until) {
-		while (!finishingOf(requests).isEmpty() && Nanos.now() < until && !Thread.currentThread().isInterrupted()) {
-			Threads.sleep(Nanos.in(Waits.POLL_INTERVAL));
-		}
+		long endOfShortWait = Nanos.in(Waits.SHORT_WAIT);
+		Look last = Polling.look(() -> look(requests), (look) -> look.all().isEmpty()
+				|| (look.time() >= endOfShortWait && (!look.hasReplies() || Thread.currentThread().isInterrupted())),
+				Nanos.in(Waits.CLEANUP_WAIT));
+		this.work.books().goesOnWithout(last.all(), "");
 	}
 
 	/** Reads in the order in which a request moves on, so that none is missed. */
-	private List<WorkItem> allOf(WebServerWork requests) {
-		List<WorkItem> all = new ArrayList<>(this.work.openWorkOf(SpringInternals.WEB_SERVER_DRAIN));
+	private Look look(WebServerWork requests) {
+		WorkSnapshot snapshot = this.work.snapshot();
+		List<WorkItem> all = new ArrayList<>(this.work.openWorkOf(SpringInternals.WEB_SERVER_DRAIN, snapshot));
 		all.removeIf((request) -> request.role() == WorkItem.Role.STREAM);
-		all.addAll(finishingOf(requests));
-		return all;
+		boolean hasReplies = all
+			.addAll(requests.finishing().stream().filter((reply) -> !snapshot.waitsForTheExit(reply)).toList());
+		return new Look(snapshot.began, all, hasReplies);
 	}
 
-	private List<WorkItem> finishingOf(WebServerWork requests) {
-		return requests.finishing()
-			.stream()
-			.filter((reply) -> !this.work.waitsForTheExit(Objects.requireNonNull(reply.thread())))
-			.toList();
+	private record Look(long time, List<WorkItem> all, boolean hasReplies) {
 	}
 
 }

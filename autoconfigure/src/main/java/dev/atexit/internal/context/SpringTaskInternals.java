@@ -13,7 +13,6 @@ import java.util.stream.Stream;
 
 import dev.atexit.internal.jvm.JdkInternals;
 import dev.atexit.internal.support.Fallbacks;
-import dev.atexit.internal.support.ThreadStack;
 import dev.atexit.internal.work.ShutdownPolicy;
 import dev.atexit.internal.work.WaitSettings;
 import org.jspecify.annotations.Nullable;
@@ -207,11 +206,12 @@ public final class SpringTaskInternals {
 	}
 
 	/**
-	 * Tells whether a thread is a listener's. If a later version breaks this, a Batch job
+	 * Tells whether the caller is a listener. If a later version breaks this, a Batch job
 	 * on it is stopped at once.
 	 */
-	public static boolean isInListenerContainer(ThreadStack stack) {
-		return stack.frames().stream().anyMatch((frame) -> frame.getClassName().contains(LISTENER_CONTAINER));
+	public static boolean isCalledByListenerContainer() {
+		return StackWalker.getInstance()
+			.walk((frames) -> frames.anyMatch((frame) -> frame.getClassName().contains(LISTENER_CONTAINER)));
 	}
 
 	/**

@@ -46,9 +46,9 @@ public record StartFailure(ConfigurableApplicationContext context, StartUp start
 			}
 		}
 		else if (!requested) {
-			this.coordinator.table()
-				.work()
-				.notFinished((this.startUp.isRefreshing() ? "the start" : "a runner") + ", which threw "
+			this.trigger.work()
+				.books()
+				.goesOnWithout((this.startUp.isRefreshing() ? "the start" : "a runner") + ", which threw "
 						+ NestedExceptionUtils.getMostSpecificCause(failure));
 		}
 		boolean refreshFailed = this.startUp.isRefreshing() && !this.context.isActive();

@@ -123,7 +123,7 @@ public final class TimedLifecycleProcessor extends DefaultLifecycleProcessor {
 				stop.accept(call);
 			}
 			catch (RuntimeException | Error ex) {
-				call.end(Timeline.Outcome.DONE);
+				call.end(Timeline.Mark.DONE);
 				throw ex;
 			}
 			finally {

@@ -7,6 +7,7 @@ import dev.atexit.internal.outcome.Step;
 import dev.atexit.internal.outcome.Trigger;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.work.WaitSettings;
+import dev.atexit.internal.work.WorkItem;
 
 /** The applications that leave the end of the process to this one, and exit before it. */
 record ChildExits(List<ExitCoordinator> children, HookSteps hooks, ExitFacts facts) {
@@ -21,17 +22,19 @@ record ChildExits(List<ExitCoordinator> children, HookSteps hooks, ExitFacts fac
 		if (all.isEmpty() || !parent.trigger().endsProcess()) {
 			return;
 		}
-		this.facts.timeline().begin(Step.CHILDREN);
+		this.facts.begin(Step.CHILDREN);
 		Budget budget = parent.budget().ofChildren(Nanos.now());
 		all.forEach((child) -> child.follow(parent.trigger(), budget));
 		for (ExitCoordinator child : all) {
 			if (!child.state().awaitSteps(budget.deadline()) && !budget.isDeadlineSet() && this.hooks.arePending()) {
-				this.facts.table().work().cut("the exit of a child application", WaitSettings.DEADLINE);
+				this.facts.books()
+					.brokeOff(new WorkItem(ChildExits.class, "the exit of a child application", null),
+							WaitSettings.DEADLINE);
 			}
 			else if (!child.state().awaitSteps(budget.halt())) {
 				this.facts.table().deadlinePassed();
 			}
-			this.facts.table().childEnded(child.table().status(), child.table().unfinished());
+			this.facts.table().childEnded(child.table().standing());
 		}
 	}
 

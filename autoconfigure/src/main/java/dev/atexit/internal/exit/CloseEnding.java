@@ -6,6 +6,7 @@ import dev.atexit.internal.outcome.ExitReport;
 import dev.atexit.internal.outcome.Step;
 import dev.atexit.internal.outcome.Trigger;
 import dev.atexit.internal.support.Nanos;
+import dev.atexit.internal.support.Polling;
 import dev.atexit.internal.support.ThreadStack;
 import dev.atexit.internal.support.Threads;
 import dev.atexit.internal.support.Waits;
@@ -71,8 +72,8 @@ record CloseEnding(ProcessState process, SpringClose close, ExitReporter reporte
 			return false;
 		}
 		ProcessControl control = this.process.control();
-		Threads.await(() -> !exit.caller().isAlive() || control.isShuttingDown(), Nanos.in(Waits.CLEANUP_WAIT));
-		this.facts.timeline().begin(Step.JVM_SHUTDOWN);
+		Polling.until(() -> !exit.caller().isAlive() || control.isShuttingDown(), Nanos.in(Waits.CLEANUP_WAIT));
+		this.facts.begin(Step.JVM_SHUTDOWN);
 		return control.isShuttingDown() && !this.process.exit().endsProcess();
 	}
 

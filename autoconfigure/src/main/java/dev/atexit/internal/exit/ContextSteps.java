@@ -13,6 +13,7 @@ import dev.atexit.internal.outcome.Step;
 import dev.atexit.internal.outcome.Timeline;
 import dev.atexit.internal.outcome.Trigger;
 import dev.atexit.internal.support.Nanos;
+import dev.atexit.internal.support.Polling;
 import dev.atexit.internal.support.ThreadStack;
 import dev.atexit.internal.support.Threads;
 import dev.atexit.internal.support.Waits;
@@ -36,7 +37,7 @@ record ContextSteps(ContextAccess context, DrainDelay delay, HookSteps hooks, Wo
 	}
 
 	void delayTheDrain(Budget budget) {
-		this.facts.timeline().begin(Step.DRAIN_DELAY);
+		this.facts.begin(Step.DRAIN_DELAY);
 		this.delay.await(budget);
 	}
 
@@ -76,15 +77,15 @@ record ContextSteps(ContextAccess context, DrainDelay delay, HookSteps hooks, Wo
 		}
 		long endOfShortWait = budget.boundedWait(Waits.SHORT_WAIT);
 		Timeline timeline = this.facts.timeline();
-		timeline.begin(Step.WORK);
+		this.facts.begin(Step.WORK);
 		timeline.track(List.of("a runner"), Duration.ZERO);
-		Threads.await(
-				() -> !isRunning(runner) || outOfTime.getAsBoolean()
+		boolean running = Polling.look(() -> isRunning(runner),
+				(seen) -> !seen || outOfTime.getAsBoolean()
 						|| (Nanos.now() >= endOfShortWait && !this.work.gate().wasUsedDuringExitBy(runner)),
 				budget.boundedWait(Waits.LAST_JOB_WAIT));
-		if (isRunning(runner)) {
+		if (running) {
 			String place = ThreadStack.of(runner).place();
-			this.facts.table().work().notFinished("a runner at " + place);
+			this.facts.books().goesOnWithout("a runner at " + place);
 			this.facts.listener().runnerIsNotAwaited(place);
 		}
 		else {
@@ -97,7 +98,7 @@ record ContextSteps(ContextAccess context, DrainDelay delay, HookSteps hooks, Wo
 	}
 
 	private void call(Step step, Budget budget, Runnable code) {
-		this.facts.timeline().begin(step);
+		this.facts.begin(step);
 		long until = this.hooks.endOfCall(budget);
 		Thread thread = Threads.startDaemon("atexit-call", () -> {
 			try {
@@ -107,12 +108,11 @@ record ContextSteps(ContextAccess context, DrainDelay delay, HookSteps hooks, Wo
 				this.facts.listener().failed("The step '" + step.label() + "' failed", ex);
 			}
 		});
-		Threads.await(until, () -> !thread.isAlive() || this.work.isInSystemExit(thread),
-				(nanos) -> thread.join(Waits.POLL_INTERVAL.toMillis()));
-		if (thread.isAlive()) {
+		if (Polling.look(thread::isAlive, (alive) -> !alive || this.work.isInSystemExit(thread), until,
+				(next) -> Threads.join(thread, next))) {
 			ThreadStack stack = ThreadStack.of(thread);
-			this.facts.timeline().mark(Timeline.Outcome.OVERRAN);
-			this.facts.table().work().heldUpBy(stack.place());
+			this.facts.timeline().mark(Timeline.Mark.OVERRAN);
+			this.facts.table().heldUpBy(stack.place());
 			this.facts.listener()
 				.stuck("The step '" + step.label() + "' did not end, so the exit goes on without it", stack.place(),
 						List.of(stack));

@@ -77,7 +77,7 @@ final class DefaultApplicationExit implements ApplicationExit {
 		this.coordinator.table().halted(status);
 		this.coordinator.trigger(new Trigger(ExitCause.REQUESTED, reason, status.code(), false));
 		// The wait is short, since the close may be waiting for the caller.
-		Threads.await(this.coordinator.outcome()::isDone, Nanos.in(Waits.CLEANUP_WAIT));
+		Threads.await(this.coordinator.outcome(), Nanos.in(Waits.CLEANUP_WAIT));
 		return new ExitRequestedException(status.code(), Text.reason(reason));
 	}
 

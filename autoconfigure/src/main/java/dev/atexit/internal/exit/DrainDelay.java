@@ -1,7 +1,5 @@
 package dev.atexit.internal.exit;
 
-import java.time.Duration;
-
 import dev.atexit.ExitCause;
 import dev.atexit.internal.outcome.Trigger;
 import dev.atexit.internal.support.Nanos;
@@ -14,12 +12,6 @@ import dev.atexit.internal.support.Waits;
  * set, the delay lasts until requests stop arriving.
  */
 public final class DrainDelay {
-
-	/**
-	 * An application that has had no request for this long gets no automatic delay, since
-	 * no traffic has to be routed away from it.
-	 */
-	private static final Duration RECENT = Duration.ofMinutes(1);
 
 	private final ExitSettings settings;
 
@@ -45,7 +37,7 @@ public final class DrainDelay {
 
 	boolean appliesTo(Trigger trigger) {
 		return followsTraffic()
-				? trigger.cause() == ExitCause.SIGNAL && this.lastRequest > Nanos.now() - RECENT.toNanos()
+				? trigger.cause() == ExitCause.SIGNAL && this.lastRequest > Nanos.now() - Waits.RECENT_TRAFFIC.toNanos()
 				: trigger.endsProcess() && !this.settings.drainDelay().isZero();
 	}
 

@@ -1,25 +1,19 @@
 package dev.atexit.internal.exit;
 
 import java.util.List;
-import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Future;
 import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
-import java.util.stream.Collectors;
-import java.util.stream.Stream;
 
 import dev.atexit.ExitCause;
 import dev.atexit.internal.exit.SpringClose.Stage;
 import dev.atexit.internal.outcome.ExitFacts;
-import dev.atexit.internal.outcome.LostWork;
 import dev.atexit.internal.outcome.Step;
 import dev.atexit.internal.support.Nanos;
-import dev.atexit.internal.support.Text;
-import dev.atexit.internal.support.Threads;
+import dev.atexit.internal.support.Polling;
 import dev.atexit.internal.support.Waits;
-import dev.atexit.internal.work.AbandonedWork;
 import dev.atexit.internal.work.WorkItem;
 
 /**
@@ -65,7 +59,7 @@ final class EarlyStop implements Watchdog.PeriodicCheck {
 	 */
 	@Override
 	public void tick(Budget budget, long now) {
-		Step step = this.facts.timeline().current();
+		Step step = this.facts.step();
 		boolean heldUp = (step == Step.DRAIN || step == Step.WORK || step == Step.SHUTDOWN_CODE || step == Step.DESTROY)
 				&& !this.workNeedsNoJvmHook.getAsBoolean();
 		synchronized (this) {
@@ -96,18 +90,13 @@ final class EarlyStop implements Watchdog.PeriodicCheck {
 	}
 
 	/** Runs the shutdown code, and tells whether there was any. */
-	boolean runShutdownCode(Set<String> executors, AbandonedWork tasks, BooleanSupplier outOfTime) {
-		Map<Object, String> names = LostWork.describe(tasks.notFinished());
-		this.facts.timeline().begin(Step.SHUTDOWN_CODE);
-		this.facts.listener().shutdownCodeRunsEarly(Text.list(List.copyOf(names.values())));
+	boolean runShutdownCode(Set<String> executors, String tasks, BooleanSupplier outOfTime) {
+		this.facts.begin(Step.SHUTDOWN_CODE);
+		this.facts.listener().shutdownCodeRunsEarly(tasks);
 		Future<Boolean> code = this.close.runShutdownCode(executors);
-		Threads.await(() -> code.isDone() || outOfTime.getAsBoolean() || this.close.await(Stage.DESTROYED, 0)
+		Polling.until(() -> code.isDone() || outOfTime.getAsBoolean() || this.close.await(Stage.DESTROYED, 0)
 				|| this.facts.table().isAborted(), Nanos.NEVER);
-		boolean hasRun = !code.isDone() || resultOf(code);
-		if (hasRun) {
-			this.facts.table().work().toldToStop(names, tasks.loopEntries());
-		}
-		return hasRun;
+		return !code.isDone() || resultOf(code);
 	}
 
 	private boolean resultOf(Future<Boolean> code) {
@@ -128,31 +117,11 @@ final class EarlyStop implements Watchdog.PeriodicCheck {
 
 	private void startJvmHooks(ExitCause cause) {
 		if (this.jvmHooks.mayStartNowOn(cause)) {
-			List<WorkItem> items = this.awaited.get();
-			String names = Text.list(items);
-			this.facts.listener().jvmHooksStartEarly(names);
+			this.facts.listener().jvmHooksStartEarly(this.awaited.get());
 			this.jvmHooks.startNowOn(cause);
 			this.jvmHooksStartedAt = Nanos.now();
-			Threads.runUntil(0, "atexit-report", () -> adviseIfEnded(items, names));
-		}
-	}
 
-	/**
-	 * Work that ends right after the JVM hooks have started was probably waiting for one
-	 * of them, and the log says so. Work that has no thread, such as the asynchronous
-	 * stop of a listener container, is ignored.
-	 */
-	private void adviseIfEnded(List<WorkItem> items, String names) {
-		Set<Thread> threads = items.stream()
-			.flatMap((item) -> Stream.ofNullable(item.thread()))
-			.collect(Collectors.toSet());
-		boolean ended = !threads.isEmpty()
-				&& Threads.await(() -> this.awaited.get().stream().noneMatch((item) -> threads.contains(item.thread())),
-						Nanos.in(Waits.SHORT_WAIT));
-		if (ended) {
-			this.facts.listener().jvmHookEndedWork(names);
 		}
-
 	}
 
 }

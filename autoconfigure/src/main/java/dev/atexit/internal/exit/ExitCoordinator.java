@@ -9,6 +9,7 @@ import dev.atexit.internal.outcome.ExitReport;
 import dev.atexit.internal.outcome.Outputs;
 import dev.atexit.internal.outcome.StatusTable;
 import dev.atexit.internal.outcome.Trigger;
+import dev.atexit.internal.support.Mutex;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Threads;
 import dev.atexit.internal.support.Waits;
@@ -21,10 +22,12 @@ import org.jspecify.annotations.Nullable;
 public final class ExitCoordinator {
 
 	/**
-	 * An exit needs one thread each for the steps, the watchdog, Spring's close, the log,
-	 * a hook and a report.
+	 * An exit needs one thread each for the steps, the watchdog, its checks, Spring's
+	 * close, the log, a hook and a report.
 	 */
-	private static final int THREADS_NEEDED = 6;
+	private static final int THREADS_NEEDED = 7;
+
+	private final Mutex lock = new Mutex();
 
 	private final ExitSettings settings;
 
@@ -71,15 +74,17 @@ public final class ExitCoordinator {
 	 * Begins the exit as a step of the parent application's exit, within the time that
 	 * the parent allows.
 	 */
-	synchronized void follow(Trigger trigger, Budget budget) {
-		if (this.state.is(ExitState.RUNNING)) {
-			trigger(trigger, budget);
+	void follow(Trigger trigger, Budget budget) {
+		try (Mutex held = this.lock.acquire()) {
+			if (this.state.is(ExitState.RUNNING)) {
+				trigger(trigger, budget);
+			}
 		}
 	}
 
 	private void trigger(Trigger trigger, Budget budget) {
 		boolean endsProcess = trigger.endsProcess() && this.process.isOwned();
-		synchronized (this) {
+		try (Mutex held = this.lock.acquire()) {
 			this.table.add(trigger);
 			this.steps.announce(trigger);
 			ExitState before = endsProcess ? this.state.exitTriggered() : this.state.closeTriggered();
@@ -134,10 +139,12 @@ public final class ExitCoordinator {
 	}
 
 	/** Starts the watchdog, in place of an earlier one. */
-	private synchronized void watch(OngoingExit exit, Budget budget) {
-		this.dismissed.countDown();
-		this.dismissed = new CountDownLatch(1);
-		this.watchdog.watch(exit, budget, this.dismissed);
+	private void watch(OngoingExit exit, Budget budget) {
+		try (Mutex held = this.lock.acquire()) {
+			this.dismissed.countDown();
+			this.dismissed = new CountDownLatch(1);
+			this.watchdog.watch(exit, budget, this.dismissed);
+		}
 	}
 
 	/** Not a daemon, so that the JVM waits for it even if {@code main} returns. */
@@ -167,7 +174,7 @@ public final class ExitCoordinator {
 		if (!this.closeEnding.awaitEndOfClose(exit)) {
 			return;
 		}
-		synchronized (this) {
+		try (Mutex held = this.lock.acquire()) {
 			if (!this.state.is(ExitState.CLOSED)) {
 				return;
 			}
@@ -190,7 +197,7 @@ public final class ExitCoordinator {
 	 * thread or handler of the starter outlives that call.
 	 */
 	public void closeEnded() {
-		synchronized (this) {
+		try (Mutex held = this.lock.acquire()) {
 			if (this.outcome.isDone() && !this.state.endsProcess()) {
 				this.process.release();
 			}

@@ -41,7 +41,7 @@ public final class ExitParts {
 		HookSteps hooks = new HookSteps(application.registry(), facts);
 		this.jvmHooks = new JvmHooks(settings.jvmHooks(), control, facts);
 		WorkSteps work = new WorkSteps(settings.work(), application, hooks, this.jvmHooks, facts);
-		CurrentWait awaited = new CurrentWait(close, work, control, facts.timeline());
+		CurrentWait awaited = new CurrentWait(close, work, control, facts);
 		CloseSteps closeSteps = new CloseSteps(close, application.canceller(), hooks, this.jvmHooks, facts);
 		ExitSteps steps = new ExitSteps(hooks,
 				new ContextSteps(application.context(), this.drainDelay, hooks, inFlight, facts),
@@ -70,8 +70,8 @@ public final class ExitParts {
 		return new ExitParts(ExitSettings.DEFAULTS, new Application(registry, work, new SpringClose() {
 		}, new Canceller() {
 		}, new ContextAccess() {
-		}, process), new ExitFacts(new StatusTable(null, registry::exitFailures), new Timeline(), silent),
-				new Outputs(List.of(), silent));
+		}, process), new ExitFacts(new StatusTable(null, registry::exitFailures, work.books()::ledger), work.books(),
+				new Timeline(), silent), new Outputs(List.of(), silent));
 	}
 
 	/**

@@ -7,11 +7,12 @@ import dev.atexit.internal.hooks.HookResult;
 import dev.atexit.internal.outcome.ExitFacts;
 import dev.atexit.internal.outcome.ExitReport;
 import dev.atexit.internal.outcome.Outputs;
+import dev.atexit.internal.outcome.Standing;
 import dev.atexit.internal.outcome.Status;
-import dev.atexit.internal.outcome.StatusTable;
 import dev.atexit.internal.outcome.Step;
 import dev.atexit.internal.outcome.Trigger;
 import dev.atexit.internal.outcome.Unfinished;
+import dev.atexit.internal.support.Mutex;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Text;
 import dev.atexit.internal.support.Waits;
@@ -19,6 +20,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Says what an exit is waiting for, and how it went. */
 final class ExitReporter {
+
+	private final Mutex lock = new Mutex();
 
 	private final CurrentWait awaited;
 
@@ -35,7 +38,7 @@ final class ExitReporter {
 	}
 
 	void progress(OngoingExit exit, String next) {
-		this.facts.listener().waiting(this.facts.timeline().current(), this.awaited.describe(exit), next);
+		this.facts.listener().waiting(this.facts.step(), this.awaited.describe(exit), next);
 	}
 
 	/** Reports an exit that is about to be halted. It may block. */
@@ -46,35 +49,41 @@ final class ExitReporter {
 	}
 
 	/** Ends the run of hooks, and reports if there is anything new. */
-	synchronized ExitReport report(OngoingExit exit) {
-		List<HookResult> hooks = exit.hooks().finish();
-		StatusTable table = this.facts.table();
-		Status status = table.status();
-		Unfinished unfinished = table.unfinished();
-		boolean closeOnly = exit.trigger().equals(Trigger.contextClosed()) && table.ending() == null;
-		ExitReport.Kind kind = closeOnly ? ExitReport.Kind.CLOSE_ONLY : ExitReport.Kind.FINAL;
-		ExitReport before = this.last;
-		boolean same = before != null && before.status().equals(status) && before.unfinished().equals(unfinished)
-				&& before.kind() == kind;
-		return (before != null && same) ? before : write(exit, create(exit, status, hooks, unfinished, kind));
+	ExitReport report(OngoingExit exit) {
+		try (Mutex held = this.lock.acquire()) {
+			List<HookResult> hooks = exit.hooks().finish();
+			Standing standing = this.facts.table().standing();
+			Status status = standing.status();
+			Unfinished unfinished = standing.unfinished();
+			boolean closeOnly = exit.trigger().equals(Trigger.contextClosed()) && this.facts.table().ending() == null;
+			ExitReport.Kind kind = closeOnly ? ExitReport.Kind.CLOSE_ONLY : ExitReport.Kind.FINAL;
+			ExitReport before = this.last;
+			boolean same = before != null && before.status().equals(status) && before.unfinished().equals(unfinished)
+					&& before.kind() == kind;
+			return (before != null && same) ? before
+					: write(exit, create(exit, status, hooks, standing.failedHooks(), unfinished, kind));
+		}
 	}
 
 	/** Says what is awaited, in case the process is killed before it ends. */
-	synchronized void reportProvisionally(OngoingExit exit) {
-		if (this.facts.timeline().current() == Step.JVM_SHUTDOWN) {
-			// The process may end at any moment, with no later report.
-			this.facts.table().work().notFinished(this.awaited.describe(exit));
-			report(exit);
-		}
-		else if (this.last == null) {
-			write(exit, provisional(exit,
-					new Status(Status.Rule.DEADLINE, ExitCodes.DEADLINE_PASSED, "the exit had not ended")));
+	void reportProvisionally(OngoingExit exit) {
+		try (Mutex held = this.lock.acquire()) {
+			if (this.facts.step() == Step.JVM_SHUTDOWN) {
+				// The process may end at any moment, with no later report.
+				this.facts.books().goesOnWithout(this.awaited.describe(exit));
+				report(exit);
+			}
+			else if (this.last == null) {
+				write(exit, provisional(exit, this.facts.table().standing(),
+						new Status(Status.Rule.DEADLINE, ExitCodes.DEADLINE_PASSED, "the exit had not ended")));
+			}
 		}
 	}
 
 	/** Returns how the exit stands at this moment, and tells nobody else. */
 	ExitReport soFar(OngoingExit exit) {
-		return provisional(exit, this.facts.table().status());
+		Standing standing = this.facts.table().standing();
+		return provisional(exit, standing, standing.status());
 	}
 
 	/** Adds an output, which also gets the report of an abort. */
@@ -82,19 +91,17 @@ final class ExitReporter {
 		this.outputs.all().add(output);
 	}
 
-	private ExitReport provisional(OngoingExit exit, Status status) {
-		Unfinished soFar = this.facts.table().unfinished();
-		return create(exit, status, exit.hooks().results(), new Unfinished(soFar.cutOff(), soFar.notFinished(),
-				this.awaited.describe(exit), soFar.loops(), soFar.tasksDropped(), soFar.streamsEnded(), soFar.advice()),
-				ExitReport.Kind.PROVISIONAL);
+	private ExitReport provisional(OngoingExit exit, Standing standing, Status status) {
+		return create(exit, status, exit.hooks().results(), standing.failedHooks(),
+				standing.unfinished().heldUpBy(this.awaited.describe(exit)), ExitReport.Kind.PROVISIONAL);
 	}
 
-	private ExitReport create(OngoingExit exit, Status status, List<HookResult> hooks, Unfinished unfinished,
-			ExitReport.Kind kind) {
+	private ExitReport create(OngoingExit exit, Status status, List<HookResult> hooks, int failedHooks,
+			Unfinished unfinished, ExitReport.Kind kind) {
 		long start = exit.budget().start();
 		boolean jvmHooksFollow = kind == ExitReport.Kind.FINAL && status.rule() != Status.Rule.DEADLINE;
 		return new ExitReport(exit.trigger().cause(), exit.trigger().reason(), status, start, Nanos.now() - start,
-				this.facts.timeline().entries(), hooks, exit.hooks().failures(), unfinished, kind,
+				this.facts.timeline().entries(), hooks, failedHooks, unfinished, kind,
 				jvmHooksFollow ? jvmHooksLeft() : null);
 	}
 

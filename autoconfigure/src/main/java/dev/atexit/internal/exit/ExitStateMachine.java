@@ -2,12 +2,11 @@ package dev.atexit.internal.exit;
 
 import java.util.HashSet;
 import java.util.Set;
-import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 
+import dev.atexit.internal.support.Mutex;
 import dev.atexit.internal.support.Nanos;
-import dev.atexit.internal.support.Threads;
 
 /** Holds the {@link ExitState}, makes every transition, and lets threads wait for one. */
 public final class ExitStateMachine {
@@ -18,6 +17,8 @@ public final class ExitStateMachine {
 	 */
 	private final Consumer<Thread> onWait;
 
+	private final Mutex lock = new Mutex();
+
 	private final Set<Thread> waiting = new HashSet<>();
 
 	private volatile ExitState state = ExitState.RUNNING;
@@ -27,44 +28,56 @@ public final class ExitStateMachine {
 	}
 
 	/** Takes a trigger that only closes the context, and returns the state before it. */
-	synchronized ExitState closeTriggered() {
-		ExitState before = this.state;
-		moveTo((before == ExitState.RUNNING) ? ExitState.CLOSING : before);
-		return before;
+	ExitState closeTriggered() {
+		try (Mutex held = this.lock.acquire()) {
+			ExitState before = this.state;
+			moveTo((before == ExitState.RUNNING) ? ExitState.CLOSING : before);
+			return before;
+		}
 	}
 
 	/** Takes a trigger that ends the process, and returns the state before it. */
-	synchronized ExitState exitTriggered() {
-		ExitState before = this.state;
-		moveTo(endsProcess() ? before : ExitState.EXITING);
-		return before;
+	ExitState exitTriggered() {
+		try (Mutex held = this.lock.acquire()) {
+			ExitState before = this.state;
+			moveTo(endsProcess() ? before : ExitState.EXITING);
+			return before;
+		}
 	}
 
 	/**
 	 * Notes that the close has been reported. Returns false if a trigger has asked for
 	 * the end of the process meanwhile.
 	 */
-	synchronized boolean closeReported() {
-		moveTo((this.state == ExitState.CLOSING) ? ExitState.CLOSED : this.state);
-		return this.state == ExitState.CLOSED;
+	boolean closeReported() {
+		try (Mutex held = this.lock.acquire()) {
+			moveTo((this.state == ExitState.CLOSING) ? ExitState.CLOSED : this.state);
+			return this.state == ExitState.CLOSED;
+		}
 	}
 
-	synchronized void contextClosed() {
-		moveTo(ExitState.FINISHING);
+	void contextClosed() {
+		try (Mutex held = this.lock.acquire()) {
+			moveTo(ExitState.FINISHING);
+		}
 	}
 
-	synchronized void exitReported() {
-		moveTo(ExitState.TERMINATING);
+	void exitReported() {
+		try (Mutex held = this.lock.acquire()) {
+			moveTo(ExitState.TERMINATING);
+		}
 	}
 
 	/** Takes back a trigger for which no thread could be started. */
-	synchronized void triggerFailed(ExitState before) {
-		moveTo(before);
+	void triggerFailed(ExitState before) {
+		try (Mutex held = this.lock.acquire()) {
+			moveTo(before);
+		}
 	}
 
 	private void moveTo(ExitState next) {
 		this.state = next;
-		notifyAll();
+		this.lock.signalAll();
 	}
 
 	public boolean is(ExitState state) {
@@ -84,16 +97,20 @@ public final class ExitStateMachine {
 		await(() -> is(ExitState.TERMINATING), Nanos.NEVER);
 	}
 
-	private synchronized boolean await(BooleanSupplier condition, long until) {
-		this.onWait.accept(Thread.currentThread());
-		this.waiting.add(Thread.currentThread());
-		boolean reached = Threads.await(until, condition, (nanos) -> TimeUnit.NANOSECONDS.timedWait(this, nanos));
-		this.waiting.remove(Thread.currentThread());
-		return reached;
+	private boolean await(BooleanSupplier condition, long until) {
+		try (Mutex held = this.lock.acquire()) {
+			this.onWait.accept(Thread.currentThread());
+			this.waiting.add(Thread.currentThread());
+			boolean reached = this.lock.await(condition, until);
+			this.waiting.remove(Thread.currentThread());
+			return reached;
+		}
 	}
 
-	synchronized boolean isWaiting(Thread thread) {
-		return this.waiting.contains(thread);
+	boolean isWaiting(Thread thread) {
+		try (Mutex held = this.lock.acquire()) {
+			return this.waiting.contains(thread);
+		}
 	}
 
 }

@@ -21,9 +21,8 @@ record ExitSteps(HookSteps hooks, ContextSteps context, ChildExits children, Clo
 			takeSteps(exit);
 		}
 		catch (Throwable ex) {
-			this.facts.table().work().cut("the rest of the exit, which broke off with " + ex, "");
-			this.facts.listener()
-				.failed("The exit broke off in the step '" + this.facts.timeline().current().label() + "'", ex);
+			this.facts.books().brokeOff("the rest of the exit, which broke off with " + ex, "");
+			this.facts.listener().failed("The exit broke off in the step '" + this.facts.step().label() + "'", ex);
 			this.close.closeWithoutPauses(exit.budget());
 		}
 	}
@@ -32,9 +31,8 @@ record ExitSteps(HookSteps hooks, ContextSteps context, ChildExits children, Clo
 	 * Falls back on Boot's own way, which takes one thread: it only closes the context.
 	 */
 	void runWithFewThreads(OngoingExit exit) {
-		this.facts.table()
-			.work()
-			.notFinished("any work in flight, since too few threads could be started to wait for it or to run hooks");
+		this.facts.books()
+			.goesOnWithout("any work in flight, since too few threads could be started to wait for it or to run hooks");
 		this.hooks.freeze();
 		this.close.closeWithoutPauses(exit.budget());
 	}
@@ -68,7 +66,7 @@ record ExitSteps(HookSteps hooks, ContextSteps context, ChildExits children, Clo
 		this.close.waitFor(Stage.DESTROYED, Step.DESTROY, budget);
 		this.hooks.run(exit, ExitPhase.AFTER_CLOSE);
 		this.close.finish(budget);
-		this.work.reportLeftovers(exit);
+		this.work.closeIsOver(exit);
 	}
 
 	/**

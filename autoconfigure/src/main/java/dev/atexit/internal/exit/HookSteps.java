@@ -32,7 +32,7 @@ record HookSteps(HookRegistry registry, ExitFacts facts) {
 	}
 
 	void run(OngoingExit exit, ExitPhase phase) throws InterruptedException {
-		this.facts.timeline().begin(Step.of(phase));
+		this.facts.begin(Step.of(phase));
 		if (phase == ExitPhase.AFTER_DRAIN) {
 			this.registry.awaitClosingScopes();
 		}

@@ -6,10 +6,9 @@ import java.util.function.BooleanSupplier;
 import dev.atexit.ExitCause;
 import dev.atexit.internal.outcome.ExitFacts;
 import dev.atexit.internal.outcome.Step;
-import dev.atexit.internal.outcome.Timeline;
 import dev.atexit.internal.outcome.Trigger;
 import dev.atexit.internal.support.Nanos;
-import dev.atexit.internal.support.Threads;
+import dev.atexit.internal.support.Polling;
 import dev.atexit.internal.support.Waits;
 
 /**
@@ -48,15 +47,15 @@ final class JvmHooks {
 	/** Starts the JVM hooks, and waits until they have ended, for two seconds at most. */
 	void runBeforeDestroy(BooleanSupplier outOfTime) {
 		if (this.order == JvmHookOrder.BEFORE_DESTROY && mayStartOn(ExitCause.SIGNAL)) {
-			this.facts.timeline().begin(Step.EARLY_JVM_HOOKS);
+			this.facts.begin(Step.EARLY_JVM_HOOKS);
 			if (!this.process.startJvmHooksOnceAllAsk(this.facts.table().status().code())) {
 				return;
 			}
-			Threads.await(() -> {
+			Polling.until(() -> {
 				List<Thread> hooks = this.process.startedJvmHooks();
 				List<String> running = (hooks != null)
 						? hooks.stream().filter(Thread::isAlive).map(Thread::getName).toList() : List.of();
-				this.facts.timeline().track(running, Timeline.NOTICEABLE);
+				this.facts.timeline().track(running, Waits.NOTICEABLE);
 				return outOfTime.getAsBoolean() || (hooks != null && running.isEmpty());
 			}, Nanos.in(Waits.LAST_JOB_WAIT));
 		}

@@ -2,7 +2,6 @@ package dev.atexit.internal.exit;
 
 import java.util.List;
 import java.util.Objects;
-import java.util.function.Supplier;
 
 import dev.atexit.ExitCause;
 import dev.atexit.ExitCodes;
@@ -12,6 +11,7 @@ import dev.atexit.internal.outcome.Status;
 import dev.atexit.internal.outcome.Step;
 import dev.atexit.internal.outcome.Trigger;
 import dev.atexit.internal.support.Nanos;
+import dev.atexit.internal.support.Polling;
 import dev.atexit.internal.support.Text;
 import dev.atexit.internal.support.ThreadStack;
 import dev.atexit.internal.support.Threads;
@@ -48,7 +48,7 @@ record ProcessEnding(ProcessState process, SpringClose close, WorkSteps work, Ex
 		// An exit code may have been requested since the report, so the report is
 		// repeated if anything has changed.
 		Status status = this.reporter.report(exit).status();
-		this.facts.timeline().begin(Step.JVM_SHUTDOWN);
+		this.facts.begin(Step.JVM_SHUTDOWN);
 		this.process.aborter().blockIfHalting();
 		this.process.exit().exitReported();
 		return this.process.control().exit(trigger, status);
@@ -57,39 +57,18 @@ record ProcessEnding(ProcessState process, SpringClose close, WorkSteps work, Ex
 	/** Boot alone lets non-daemon threads finish, unless a signal ends the process. */
 	private List<ThreadStack> awaitThreads(long endOfGrace, Budget budget) {
 		if (this.process.leftoverThreads().isEmpty()
-				|| awaitNone(() -> this.process.busyThreads(true), Nanos.now()).isEmpty()) {
+				|| Polling.untilNone(() -> this.process.busyThreads(true), Nanos.now()).isEmpty()) {
 			return List.of();
 		}
-		this.facts.timeline().begin(Step.THREADS);
+		this.facts.begin(Step.THREADS);
 		// A named loop that a destroy method has told to stop may be finishing its last
 		// item.
-		long endForLoops = Nanos.in(Waits.SHORT_WAIT.multipliedBy(2));
-		awaitNone(() -> this.process.busyThreads(Nanos.now() < endForLoops), endOfGrace);
-		List<Thread> leftovers = awaitNone(this.process::threadsInApplication,
+		long endForLoops = Nanos.in(Waits.LAST_WORD_WAIT);
+		Polling.untilNone(() -> this.process.busyThreads(Nanos.now() < endForLoops), endOfGrace);
+		List<Thread> leftovers = Polling.untilNone(this.process::threadsInApplication,
 				budget.boundedWait(Waits.THREAD_END_WAIT));
-		this.facts.table().work().stillRunning(leftovers);
+		this.facts.books().endWithTheProcess(leftovers);
 		return leftovers.stream().limit(Text.MAX_LISTED).map(ThreadStack::of).toList();
-	}
-
-	/**
-	 * Waits until the supplier finds no more threads, and returns those that are left at
-	 * the limit. The longer a check takes, the longer the pause before the next. It takes
-	 * two empty checks in a row, since one can miss work that is being handed from one
-	 * thread to another.
-	 */
-	static List<Thread> awaitNone(Supplier<List<Thread>> threads, long until) {
-		boolean foundNoneBefore = false;
-		while (true) {
-			long before = Nanos.now();
-			List<Thread> found = threads.get();
-			long now = Nanos.now();
-			if (found.isEmpty() ? foundNoneBefore : now >= until) {
-				return found;
-			}
-			foundNoneBefore = found.isEmpty();
-			Threads.sleep(foundNoneBefore ? Nanos.in(Waits.THREAD_WAKE_UP)
-					: Math.min(until, Nanos.plus(now + (now - before), Waits.THREAD_WAKE_UP)));
-		}
 	}
 
 	void awaitEnd() {
@@ -106,7 +85,7 @@ record ProcessEnding(ProcessState process, SpringClose close, WorkSteps work, Ex
 		try {
 			this.facts.deadlinePassed();
 			this.process.control().awaitOtherApplications();
-			Threads.runUntil(Nanos.in(Waits.SHORT_WAIT.multipliedBy(2)), "atexit-deadline",
+			Threads.runUntil(Nanos.in(Waits.LAST_WORD_WAIT), "atexit-deadline",
 					() -> this.reporter.reportOverrun(exit));
 		}
 		finally {

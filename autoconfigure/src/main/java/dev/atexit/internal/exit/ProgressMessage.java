@@ -6,7 +6,7 @@ import java.util.NavigableMap;
 import java.util.TreeMap;
 
 import dev.atexit.ExitCause;
-import dev.atexit.internal.outcome.LostWork;
+import dev.atexit.internal.outcome.Unfinished;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Text;
 import dev.atexit.internal.support.Waits;
@@ -46,7 +46,7 @@ record ProgressMessage(ExitSettings settings, HookSteps hooks, SpringClose close
 	private String adviceOnLoops(Budget budget, long now) {
 		List<String> entries = (now > Nanos.plus(budget.start(), Waits.PROCESS_END_WAIT)) ? this.work.loopEntries()
 				: List.of();
-		return entries.isEmpty() ? "" : ". " + LostWork.adviceOnLoops(entries);
+		return entries.isEmpty() ? "" : ". " + Unfinished.adviceOnLoops(entries);
 	}
 
 }

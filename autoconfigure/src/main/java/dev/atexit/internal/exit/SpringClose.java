@@ -5,6 +5,7 @@ import java.util.List;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
+import java.util.function.Consumer;
 
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.work.WorkItem;
@@ -70,6 +71,20 @@ public interface SpringClose {
 
 	/** Tells whether other code than the exit has called {@code close()}. */
 	default boolean isCalledByOtherCode() {
+		return false;
+	}
+
+	/**
+	 * Lets the caller interrupt the closing thread, if that is still at this work. The
+	 * interrupt is cleared at the next pause.
+	 */
+	default void ifStillAt(Work work, Consumer<Thread> interrupt) {
+	}
+
+	/**
+	 * Tells whether the close can never end, because its thread has called System.exit.
+	 */
+	default boolean isLostInSystemExit() {
 		return false;
 	}
 

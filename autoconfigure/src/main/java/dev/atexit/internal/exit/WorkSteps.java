@@ -123,13 +123,18 @@ final class WorkSteps implements WaitListener, Watchdog.PeriodicCheck {
 		return this.end;
 	}
 
+	void closeIsOver(OngoingExit exit) {
+		this.work.noteEndings();
+		reportLeftovers(exit);
+	}
+
 	/** Reports what is left now: open holds, tasks that never ran, and loops. */
 	void reportLeftovers(OngoingExit exit) {
 		if (!isAborted()) {
-			gaveUp(this.work.giveUpOnHolds(), "");
+			gaveUp(this.work.giveUpOnHolds());
 			boolean processEnds = this.facts.table().ending() != null || exit.trigger().precedesSystemExit();
-			this.facts.table().work().setTasksThatNeverRan(this.work.lostTasks().count(this.settings, processEnds));
-			this.facts.table().work().leftRunning(this.work.loopsLeftRunning());
+			this.work.lostTasks().count(this.settings, processEnds);
+			this.work.listLoops();
 		}
 	}
 
@@ -144,32 +149,28 @@ final class WorkSteps implements WaitListener, Watchdog.PeriodicCheck {
 		this.end = until;
 		Timeline timeline = this.facts.timeline();
 		Step step = inBackground ? Step.BACKGROUND : Step.WORK;
-		if (!items.isEmpty() && timeline.current() != step) {
+		if (!items.isEmpty() && this.facts.step() != step) {
 			timeline.track(List.of(), Duration.ZERO);
-			timeline.begin(step);
+			this.facts.begin(step);
 		}
 		timeline.track(names(items), Duration.ZERO);
 	}
 
 	@Override
-	public void gaveUp(AbandonedWork leftovers, String setting) {
-		this.facts.table().work().gaveUpOn(leftovers, setting);
+	public void gaveUp(AbandonedWork leftovers) {
 		if (!leftovers.cutOff().isEmpty()) {
-			this.facts.timeline().cutShort(Step.WORK, names(leftovers.cutOff()));
+			this.facts.begin(Step.WORK);
+			this.facts.timeline().cutShort(names(leftovers.cutOff()));
 			this.facts.stuck("The exit stops waiting", leftovers.cutOff());
 		}
 		else if (!leftovers.notFinished().isEmpty()) {
-			this.facts.timeline().cutShort(Step.BACKGROUND, names(leftovers.notFinished()));
+			this.facts.begin(Step.BACKGROUND);
+			this.facts.timeline().cutShort(names(leftovers.notFinished()));
 		}
 	}
 
 	private static List<String> names(List<WorkItem> items) {
 		return items.stream().map(WorkItem::name).distinct().toList();
-	}
-
-	@Override
-	public void passedOver(List<WorkItem> work) {
-		this.facts.table().work().notFinished(work, "");
 	}
 
 	@Override
@@ -184,7 +185,7 @@ final class WorkSteps implements WaitListener, Watchdog.PeriodicCheck {
 	}
 
 	@Override
-	public boolean runShutdownCode(Set<String> executors, AbandonedWork tasks) {
+	public boolean runShutdownCode(Set<String> executors, String tasks) {
 		return this.earlyStop.runShutdownCode(executors, tasks, this.outOfTime);
 	}
 

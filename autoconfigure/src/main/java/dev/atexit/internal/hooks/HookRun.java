@@ -14,8 +14,7 @@ import dev.atexit.ExitPhase;
 import dev.atexit.internal.hooks.HookResult.Outcome;
 import dev.atexit.internal.support.Mutex;
 import dev.atexit.internal.support.Nanos;
-import dev.atexit.internal.support.Threads;
-import dev.atexit.internal.support.Waits;
+import dev.atexit.internal.support.Polling;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -174,7 +173,7 @@ public final class HookRun {
 						throw ex;
 					}
 				}
-				Threads.sleep(Nanos.in(Waits.POLL_INTERVAL));
+				Polling.letThreadsWakeUp();
 				return;
 			}
 		}

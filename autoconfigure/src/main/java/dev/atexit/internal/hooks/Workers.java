@@ -1,10 +1,8 @@
 package dev.atexit.internal.hooks;
 
 import java.util.concurrent.ExecutorService;
-import java.util.concurrent.SynchronousQueue;
-import java.util.concurrent.ThreadPoolExecutor;
-import java.util.concurrent.TimeUnit;
 
+import dev.atexit.internal.support.Machine;
 import org.jspecify.annotations.Nullable;
 
 /** The threads that run hooks. */
@@ -13,8 +11,7 @@ final class Workers {
 	/** Long enough to serve a stream of scopes, each closed by its request. */
 	private static final long IDLE_MILLIS = 200;
 
-	private final ExecutorService pool = new ThreadPoolExecutor(0, Integer.MAX_VALUE, IDLE_MILLIS,
-			TimeUnit.MILLISECONDS, new SynchronousQueue<>(), Worker::new);
+	private final ExecutorService pool = Machine.current().newPool(Worker::new, IDLE_MILLIS);
 
 	/** Returns the run whose hook is calling, if any. */
 	static @Nullable HookRun runOfCaller() {

@@ -1,7 +1,6 @@
 package dev.atexit.internal.jvm;
 
 import java.util.List;
-import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 
 import dev.atexit.internal.support.Nanos;
@@ -19,7 +18,7 @@ final class EarlyShutdown {
 
 	private final CompletableFuture<Integer> finalCode = new CompletableFuture<>();
 
-	private volatile @Nullable List<Thread> hooks;
+	private final CompletableFuture<List<Thread>> hooks = new CompletableFuture<>();
 
 	EarlyShutdown(int code) {
 		this.code = code;
@@ -30,15 +29,15 @@ final class EarlyShutdown {
 			Runtime.getRuntime().addShutdownHook(Threads.create("atexit-status", this::correctStatus));
 		}
 		catch (IllegalStateException ex) {
-			this.hooks = List.of(); // Other code has just begun the shutdown.
+			this.hooks.complete(List.of()); // Other code has just begun the shutdown.
 			return;
 		}
-		this.hooks = JdkInternals.startShutdownHooks(this.code);
+		this.hooks.complete(JdkInternals.startShutdownHooks(this.code));
 	}
 
 	/** Returns the hooks of other code that were running just after their start. */
 	@Nullable List<Thread> hooks() {
-		return this.hooks;
+		return this.hooks.getNow(null);
 	}
 
 	void end(int code) {
@@ -49,8 +48,7 @@ final class EarlyShutdown {
 	private void correctStatus() {
 		int status = this.finalCode.join();
 		if (status != this.code) {
-			Threads.await(() -> this.hooks != null, Nanos.NEVER);
-			Objects.requireNonNull(this.hooks).forEach((hook) -> Threads.join(hook, Nanos.NEVER));
+			this.hooks.join().forEach((hook) -> Threads.join(hook, Nanos.NEVER));
 			Runtime.getRuntime().halt(status);
 		}
 	}

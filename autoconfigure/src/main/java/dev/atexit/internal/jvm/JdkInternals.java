@@ -11,12 +11,14 @@ import java.util.Set;
 import java.util.concurrent.Executor;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.FutureTask;
+import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.locks.LockSupport;
 import java.util.stream.Stream;
 
 import dev.atexit.internal.support.Fallbacks;
 import dev.atexit.internal.support.Nanos;
+import dev.atexit.internal.support.Polling;
 import dev.atexit.internal.support.ThreadStack;
 import dev.atexit.internal.support.Threads;
 import dev.atexit.internal.support.Waits;
@@ -125,7 +127,7 @@ public final class JdkInternals {
 	public static List<Thread> startShutdownHooks(int status) {
 		Set<Thread> before = new HashSet<>(Threads.all());
 		Thread caller = Threads.startDaemon("atexit-shutdown", () -> System.exit(status));
-		Threads.await(() -> caller.getState() == Thread.State.WAITING, Nanos.in(Waits.CLEANUP_WAIT));
+		Polling.until(() -> caller.getState() == Thread.State.WAITING, Nanos.in(Waits.CLEANUP_WAIT));
 		return Threads.all()
 			.stream()
 			.filter((thread) -> !before.contains(thread) && thread.getId() < caller.getId() && !Threads.isOwn(thread))
@@ -140,6 +142,43 @@ public final class JdkInternals {
 	public static boolean awaitsTask(List<StackTraceElement> frames) {
 		return isParked(frames) && frames.stream()
 			.anyMatch((frame) -> WAITING_FOR_A_TASK.contains(frame.getClassName() + "." + frame.getMethodName()));
+	}
+
+	/**
+	 * Tells whether a thread of a {@link ThreadPoolExecutor} is outside any task: it has
+	 * yet to begin its work, is in the pool's own code, or is ending. For any other
+	 * thread, the answer means nothing. If a later version breaks this, a task that never
+	 * ran may go uncounted.
+	 */
+	public static boolean isBetweenTasks(List<StackTraceElement> frames) {
+		String pool = ThreadPoolExecutor.class.getName();
+		for (int i = frames.size() - 1; i >= 0; i--) {
+			if (frames.get(i).getMethodName().equals("runWorker") && frames.get(i).getClassName().equals(pool)) {
+				return i == 0 || frames.get(i - 1).getClassName().startsWith(pool);
+			}
+		}
+		return !mayBeShortened(frames);
+	}
+
+	/**
+	 * Tells whether the caller is inside a task of a JDK scheduler. If a later version
+	 * breaks this, a timer's next run counts as a refused task.
+	 */
+	public static boolean isCalledByAScheduler() {
+		String task = ScheduledThreadPoolExecutor.class.getName() + "$";
+		return StackWalker.getInstance()
+			.walk((frames) -> frames.anyMatch((frame) -> frame.getClassName().startsWith(task)));
+	}
+
+	/**
+	 * Returns the class of the innermost {@code main} method on the caller's stack. If
+	 * there is none, the jar of the main class does not count as the application's.
+	 */
+	public static Optional<String> callersMainClass() {
+		return StackWalker.getInstance()
+			.walk((frames) -> frames.filter((frame) -> frame.getMethodName().equals("main"))
+				.map(StackWalker.StackFrame::getClassName)
+				.findFirst());
 	}
 
 	/**

@@ -14,6 +14,7 @@ import dev.atexit.internal.exit.ProcessControl;
 import dev.atexit.internal.outcome.Status;
 import dev.atexit.internal.outcome.Trigger;
 import dev.atexit.internal.support.Causes;
+import dev.atexit.internal.support.Polling;
 import dev.atexit.internal.support.Text;
 import dev.atexit.internal.support.ThreadStack;
 import dev.atexit.internal.support.Threads;
@@ -136,10 +137,10 @@ public final class JvmProcess implements ProcessControl {
 	@Override
 	public void awaitStartingThread(Predicate<Thread> waitingForTheExit, long until, long untilIfBusy) {
 		Thread main = this.startingThread;
-		Threads.await(() -> !main.isAlive() || main.isDaemon() || waitingForTheExit.test(main) || isShuttingDown(),
+		Polling.until(() -> !main.isAlive() || main.isDaemon() || waitingForTheExit.test(main) || isShuttingDown(),
 				until);
 		Set<Thread.State> busy = EnumSet.of(Thread.State.RUNNABLE, Thread.State.BLOCKED);
-		Threads.await(() -> !busy.contains(main.getState()), untilIfBusy);
+		Polling.until(() -> !busy.contains(main.getState()), untilIfBusy);
 	}
 
 	@Override

@@ -1,10 +1,9 @@
 package dev.atexit.internal.jvm;
 
 import java.util.List;
-import java.util.concurrent.TimeUnit;
 
-import dev.atexit.internal.support.Nanos;
-import dev.atexit.internal.support.Waits;
+import dev.atexit.internal.support.Polling;
+import dev.atexit.internal.support.Threads;
 
 /**
  * Notices the end of the last non-daemon thread while there is still time to choose the
@@ -23,8 +22,7 @@ final class LastThreadWatcher {
 	private volatile boolean stopped;
 
 	LastThreadWatcher(ThreadGroup group, Runnable onLastEnded) {
-		this.thread = new Thread(group, () -> watch(group, onLastEnded), JdkInternals.LAUNCHER_THREAD, 0, false);
-		this.thread.setDaemon(false);
+		this.thread = Threads.create(group, JdkInternals.LAUNCHER_THREAD, () -> watch(group, onLastEnded));
 		this.thread.start();
 	}
 
@@ -36,7 +34,8 @@ final class LastThreadWatcher {
 				List<Thread> alive = JvmThreads.keepingAlive(group);
 				emptyLooks = alive.isEmpty() ? emptyLooks + 1 : 0;
 				if (!alive.isEmpty()) {
-					awaitEnd(alive.get(0));
+					Thread first = alive.get(0);
+					Polling.whileRunning(() -> !first.isAlive());
 				}
 			}
 			catch (InterruptedException | OutOfMemoryError ex) {
@@ -45,15 +44,6 @@ final class LastThreadWatcher {
 		}
 		if (!this.stopped) {
 			onLastEnded.run();
-		}
-	}
-
-	/** The longer a thread has lived, the less a late notice of its end matters. */
-	private static void awaitEnd(Thread other) throws InterruptedException {
-		long since = Nanos.now();
-		while (other.isAlive()) {
-			TimeUnit.NANOSECONDS.sleep(Math.min(Waits.THREAD_WAKE_UP.toNanos() + (Nanos.now() - since) / 200,
-					Waits.SLOW_POLL_INTERVAL.toNanos()));
 		}
 	}
 

@@ -1,6 +1,5 @@
 package dev.atexit.internal.jvm;
 
-import java.time.Duration;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -14,7 +13,9 @@ import dev.atexit.internal.exit.ProcessControl;
 import dev.atexit.internal.outcome.Status;
 import dev.atexit.internal.outcome.Trigger;
 import dev.atexit.internal.support.Nanos;
+import dev.atexit.internal.support.Polling;
 import dev.atexit.internal.support.Threads;
+import dev.atexit.internal.support.Waits;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -25,12 +26,6 @@ import org.jspecify.annotations.Nullable;
 final class SharedProcess {
 
 	static final SharedProcess INSTANCE = new SharedProcess();
-
-	/**
-	 * Two SIGINTs within this time count as one Ctrl-C, since a wrapper such as {@code
-	 * npm run} forwards the terminal's Ctrl-C a second time.
-	 */
-	private static final Duration SAME_CTRL_C = Duration.ofSeconds(1);
 
 	/**
 	 * How many threads must be available before the JVM hooks are started. The starter,
@@ -111,7 +106,7 @@ final class SharedProcess {
 
 	private synchronized boolean isSecondCtrlC() {
 		this.firstSigint = Math.min(this.firstSigint, Nanos.now());
-		return Nanos.now() > Nanos.plus(this.firstSigint, SAME_CTRL_C);
+		return Nanos.now() > Nanos.plus(this.firstSigint, Waits.SAME_CTRL_C);
 	}
 
 	/** Passes the first trigger that ends the process on to every other owner. */
@@ -171,7 +166,7 @@ final class SharedProcess {
 		synchronized (this) {
 			this.overdue.add(application);
 		}
-		Threads.await(this::noneIsBusy, Nanos.NEVER);
+		Polling.until(this::noneIsBusy, Nanos.NEVER);
 	}
 
 	private synchronized boolean noneIsBusy() {

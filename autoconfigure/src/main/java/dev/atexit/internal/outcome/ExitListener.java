@@ -5,6 +5,7 @@ import java.util.Set;
 
 import dev.atexit.internal.hooks.HookListener;
 import dev.atexit.internal.support.ThreadStack;
+import dev.atexit.internal.work.WorkItem;
 
 /** Hears how an exit goes. No method may throw, or block for long. */
 public interface ExitListener extends HookListener {
@@ -36,7 +37,7 @@ public interface ExitListener extends HookListener {
 	}
 
 	/** Called when other JVM shutdown hooks are started because the close is held up. */
-	default void jvmHooksStartEarly(String awaited) {
+	default void jvmHooksStartEarly(List<WorkItem> awaited) {
 	}
 
 	/**
@@ -44,10 +45,6 @@ public interface ExitListener extends HookListener {
 	 * left.
 	 */
 	default void shutdownCodeRunsEarly(String tasks) {
-	}
-
-	/** Called when the awaited work has ended right after the JVM hooks were started. */
-	default void jvmHookEndedWork(String work) {
 	}
 
 	/** Called a second after a plain close, if the process is still there. */

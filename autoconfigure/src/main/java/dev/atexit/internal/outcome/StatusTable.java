@@ -1,11 +1,16 @@
 package dev.atexit.internal.outcome;
 
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Objects;
 import java.util.function.IntSupplier;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
 
 import dev.atexit.ExitCause;
 import dev.atexit.ExitCodes;
 import dev.atexit.internal.outcome.Status.Rule;
+import dev.atexit.internal.work.Ledger;
 import org.jspecify.annotations.Nullable;
 
 /** Collects the facts of an exit, and turns them into its exit code. */
@@ -27,24 +32,40 @@ public final class StatusTable {
 
 	private int generated;
 
-	private final LostWork work = new LostWork();
+	private final Supplier<Ledger> ledger;
+
+	private final List<Ledger> ledgersOfChildren = new ArrayList<>();
+
+	private @Nullable String heldUpBy;
 
 	private @Nullable Status ofChild;
 
 	/** The first trigger that asked for the end of the process. */
 	private @Nullable Trigger ending;
 
-	public StatusTable(@Nullable Integer signalCode, IntSupplier failedHooks) {
+	public StatusTable(@Nullable Integer signalCode, IntSupplier failedHooks, Supplier<Ledger> ledger) {
+		this.ledger = ledger;
 		this.failedHooks = failedHooks;
 		this.signalCode = signalCode;
 	}
 
 	/** Returns the exit code so far, with the reason for it. */
 	public Status status() {
-		return status(this.failedHooks.getAsInt());
+		return standing().status();
 	}
 
-	private synchronized Status status(int failedHooks) {
+	/** Freezes the facts so far. Every report is made from one such value. */
+	public Standing standing() {
+		int failed = this.failedHooks.getAsInt();
+		synchronized (this) {
+			List<Ledger> ledgers = Stream.concat(Stream.of(this.ledger.get()), this.ledgersOfChildren.stream())
+				.toList();
+			return new Standing(status(failed, Standing.has(ledgers, Ledger.Fate.CUT_OFF),
+					Standing.has(ledgers, Ledger.Fate.NOT_FINISHED)), failed, ledgers, this.heldUpBy);
+		}
+	}
+
+	private Status status(int failedHooks, boolean cutOff, boolean notFinished) {
 		if (this.halted != null) {
 			return this.halted;
 		}
@@ -59,19 +80,17 @@ public final class StatusTable {
 		else if (this.generated != 0) {
 			own = new Status(Rule.GENERATOR, this.generated, "from an ExitCodeGenerator");
 		}
-		else if (failedHooks > 0 || this.work.hasCutOff()) {
+		else if (failedHooks > 0 || cutOff) {
 			own = new Status(Rule.INCOMPLETE, ExitCodes.HOOK_FAILED,
-					this.work.hasCutOff() ? "work was cut off" : "a hook failed, timed out or was skipped");
+					cutOff ? "work was cut off" : "a hook failed, timed out or was skipped");
 		}
 		else if (this.ending != null && this.ending.cause() == ExitCause.SIGNAL) {
 			own = new Status(Rule.SIGNAL,
 					Objects.requireNonNullElse(this.signalCode, ExitCodes.SIGNAL_BASE + this.ending.code()),
-					(this.work.hasNotFinished() ? "not everything had ended on " : "a clean exit on ")
-							+ this.ending.reason());
+					(notFinished ? "not everything had ended on " : "a clean exit on ") + this.ending.reason());
 		}
 		else {
-			own = new Status(Rule.CLEAN, ExitCodes.SUCCESS,
-					this.work.hasNotFinished() ? "not everything had ended" : "a clean exit");
+			own = new Status(Rule.CLEAN, ExitCodes.SUCCESS, notFinished ? "not everything had ended" : "a clean exit");
 		}
 		own = (this.ofChild != null) ? own.or(this.ofChild) : own;
 		return (this.systemExit != null) ? new Status(Rule.SYSTEM_EXIT, own.code(), this.systemExit.reason()) : own;
@@ -95,20 +114,13 @@ public final class StatusTable {
 		this.generated = (this.generated != 0) ? this.generated : Status.inRange(code);
 	}
 
-	/**
-	 * Returns the record of the work that did not end, which decides whether the exit
-	 * code is 70.
-	 */
-	public LostWork work() {
-		return this.work;
+	public synchronized void heldUpBy(String place) {
+		this.heldUpBy = place;
 	}
 
-	public Unfinished unfinished() {
-		return this.work.summary();
-	}
-
-	public synchronized void childEnded(Status status, Unfinished unfinished) {
-		this.work.childEnded(unfinished);
+	public synchronized void childEnded(Standing child) {
+		Status status = child.status();
+		this.ledgersOfChildren.addAll(child.ledgers());
 		this.deadlinePassed |= status.rule() == Rule.DEADLINE;
 		if (status.rule() == Rule.GENERATOR || status.rule() == Rule.INCOMPLETE) {
 			this.ofChild = (this.ofChild != null) ? this.ofChild.or(status) : status;

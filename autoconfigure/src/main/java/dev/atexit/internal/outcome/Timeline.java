@@ -16,11 +16,11 @@ import java.util.Set;
 import dev.atexit.internal.support.Nanos;
 import org.jspecify.annotations.Nullable;
 
-/** Records when each step began and how it went, and what took its time. */
+/**
+ * Records when each step began and how it went, and what took its time. It is only a
+ * report.
+ */
 public final class Timeline {
-
-	/** Anything that takes less time than this is not worth listing in the timeline. */
-	public static final Duration NOTICEABLE = Duration.ofMillis(100);
 
 	private static final int MAX_DETAILS = 20;
 
@@ -35,21 +35,21 @@ public final class Timeline {
 
 	private long since;
 
-	private Outcome outcome = Outcome.DONE;
+	private Mark mark = Mark.DONE;
 
-	public synchronized void begin(Step step) {
+	synchronized void begin(Step step) {
 		if (step != this.current) {
 			currentEntry().ifPresent(this.ended::add);
 			this.details.clear();
 			this.tracked.clear();
 			this.current = step;
 			this.since = Nanos.now();
-			this.outcome = Outcome.DONE;
+			this.mark = Mark.DONE;
 		}
 	}
 
-	public synchronized void mark(Outcome outcome) {
-		this.outcome = outcome;
+	public synchronized void mark(Mark mark) {
+		this.mark = mark;
 	}
 
 	/** Notes what the step is waiting for now. Whatever is no longer named has ended. */
@@ -62,28 +62,23 @@ public final class Timeline {
 		for (String name : gone) {
 			long start = Objects.requireNonNull(this.tracked.remove(name));
 			if (Nanos.now() >= Nanos.plus(start, least)) {
-				add(name, start, Outcome.DONE);
+				add(name, start, Mark.DONE);
 			}
 		}
 	}
 
-	public synchronized void cutShort(Step step, List<String> names) {
-		begin(step);
-		mark(Outcome.OVERRAN);
-		new LinkedHashSet<>(names).forEach((name) -> add(name,
-				Objects.requireNonNullElse(this.tracked.remove(name), Nanos.now()), Outcome.OVERRAN));
+	public synchronized void cutShort(List<String> names) {
+		mark(Mark.OVERRAN);
+		new LinkedHashSet<>(names).forEach(
+				(name) -> add(name, Objects.requireNonNullElse(this.tracked.remove(name), Nanos.now()), Mark.OVERRAN));
 	}
 
 	/** Lists something that ends now under the present step. The slowest are kept. */
-	public synchronized void add(String name, long start, Outcome outcome) {
-		this.details.add(new Detail(name, start, Nanos.now() - start, outcome));
+	public synchronized void add(String name, long start, Mark mark) {
+		this.details.add(new Detail(name, start, Nanos.now() - start, mark));
 		if (this.details.size() > MAX_DETAILS) {
 			this.details.remove(Collections.min(this.details, Comparator.comparingLong(Detail::nanos)));
 		}
-	}
-
-	public synchronized Step current() {
-		return Objects.requireNonNullElse(this.current, Step.REFUSE_TRAFFIC);
 	}
 
 	public synchronized List<Entry> entries() {
@@ -101,23 +96,23 @@ public final class Timeline {
 		this.tracked.entrySet()
 			.stream()
 			.limit(MAX_DETAILS)
-			.forEach((open) -> all
-				.add(new Detail(open.getKey(), open.getValue(), now - open.getValue(), Outcome.RUNNING)));
-		return Optional.of(new Entry(this.current, this.since, now - this.since, this.outcome, all));
+			.forEach(
+					(open) -> all.add(new Detail(open.getKey(), open.getValue(), now - open.getValue(), Mark.RUNNING)));
+		return Optional.of(new Entry(this.current, this.since, now - this.since, this.mark, all));
 	}
 
 	/** One step, with its start in {@link Nanos}. */
-	public record Entry(Step step, long start, long nanos, Outcome outcome, List<Detail> details) {
+	public record Entry(Step step, long start, long nanos, Mark mark, List<Detail> details) {
 
 	}
 
 	/** A bean, a task, a hold or a thread that a step waited for. */
-	public record Detail(String name, long start, long nanos, Outcome outcome) {
+	public record Detail(String name, long start, long nanos, Mark mark) {
 
 	}
 
 	/** How it went. Spring's steps are skipped if the closing thread is stuck. */
-	public enum Outcome {
+	public enum Mark {
 
 		DONE, OVERRAN, SKIPPED, RUNNING
 

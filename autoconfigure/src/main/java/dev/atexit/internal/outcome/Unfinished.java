@@ -1,11 +1,19 @@
 package dev.atexit.internal.outcome;
 
+import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.Stream;
 
+import dev.atexit.internal.support.Text;
+import dev.atexit.internal.work.Ledger;
+import dev.atexit.internal.work.Ledger.Entry;
+import dev.atexit.internal.work.Ledger.Fate;
+import dev.atexit.internal.work.NamedLoops;
+import dev.atexit.internal.work.WaitSettings;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What an exit has not seen the end of.
+ * What an exit has not seen the end of, in words.
  *
  * @param cutOff the work that it gave up on, which gives the exit code 70
  * @param notFinished work that does not change the exit code: a runner or a thread may do
@@ -15,15 +23,82 @@ import org.jspecify.annotations.Nullable;
  * @param tasksDropped how many tasks never ran, because they were still queued or a
  * stopped executor refused them
  * @param streamsEnded how many event streams and WebSockets the exit ended
+ * @param inferred how many of the first two lists' entries the starter has worked out,
+ * and has not seen
  * @param advice whole sentences that say what to set
  */
 public record Unfinished(List<String> cutOff, List<String> notFinished, @Nullable String heldUpBy, List<String> loops,
-		long tasksDropped, long streamsEnded, List<String> advice) {
+		long tasksDropped, long streamsEnded, long inferred, List<String> advice) {
 
 	public static final Unfinished NOTHING = new Unfinished(List.of(), List.of(), null);
 
 	public Unfinished(List<String> cutOff, List<String> notFinished, @Nullable String heldUpBy) {
-		this(cutOff, notFinished, heldUpBy, List.of(), 0, 0, List.of());
+		this(cutOff, notFinished, heldUpBy, List.of(), 0, 0, 0, List.of());
+	}
+
+	/** Puts the ledgers of an application and of its children into words. */
+	static Unfinished of(List<Ledger> ledgers, @Nullable String heldUpBy) {
+		List<Entry> all = ledgers.stream().flatMap(Ledger::entries).filter((entry) -> entry.count() > 0).toList();
+		return new Unfinished(words(all, Fate.NEVER_RAN, Fate.CUT_OFF),
+				words(all, Fate.REFUSED, Fate.NOT_FINISHED, Fate.TOLD_TO_STOP), heldUpBy, words(all, Fate.LEFT_RUNNING),
+				only(all, Fate.NEVER_RAN, Fate.REFUSED).mapToLong(Entry::count).sum(),
+				only(all, Fate.STREAM_ENDED).mapToLong(Entry::count).sum(),
+				all.stream().filter(Entry::inferred).count(), advice(all));
+	}
+
+	public Unfinished heldUpBy(String place) {
+		return new Unfinished(this.cutOff, this.notFinished, place, this.loops, this.tasksDropped, this.streamsEnded,
+				this.inferred, this.advice);
+	}
+
+	private static Stream<Entry> only(List<Entry> all, Fate... fates) {
+		return Stream.of(fates).flatMap((fate) -> all.stream().filter((entry) -> entry.fate() == fate));
+	}
+
+	private static List<String> words(List<Entry> all, Fate... fates) {
+		return only(all, fates).map(Unfinished::words).toList();
+	}
+
+	private static String words(Entry entry) {
+		return Text.line(switch (entry.fate()) {
+			case NEVER_RAN -> Text.count(entry.count(), "queued task") + " of '" + entry.text() + "', which never ran"
+					+ remedy(entry, "the queue");
+			case REFUSED ->
+				Text.count(entry.count(), "task") + " that '" + entry.text() + "' refused, since it had stopped";
+			case TOLD_TO_STOP -> entry.text() + ", which was still running when the application's shutdown code began";
+			case NOT_FINISHED ->
+				entry.text() + (entry.hasEndedLate() ? ", which ended during the close" : "") + remedy(entry, "it");
+			default -> entry.text() + remedy(entry, "it");
+		});
+	}
+
+	private static String remedy(Entry entry, String work) {
+		String setting = entry.setting();
+		return setting.isEmpty() ? ""
+				: " (" + (setting.contains("=") ? "set " : "raise ") + setting + " to give " + work + " longer)";
+	}
+
+	private static List<String> advice(List<Entry> all) {
+		List<String> sentences = new ArrayList<>();
+		only(all, Fate.STREAM_ENDED).filter((streams) -> !streams.setting().isEmpty())
+			.limit(1)
+			.forEach((streams) -> sentences
+				.add("Event streams or WebSockets were still open when the web server stopped. Set " + streams.setting()
+						+ " to end them early, as complete replies"));
+		List<String> loops = all.stream().map(Entry::loopEntry).filter((entry) -> !entry.isEmpty()).distinct().toList();
+		if (!loops.isEmpty()) {
+			sentences.add(adviceOnLoops(loops));
+		}
+		if (only(all, Fate.TOLD_TO_STOP).findAny().isPresent()) {
+			sentences.add("If it is a job and not a loop, raise " + WaitSettings.BACKGROUND_WAIT
+					+ " so that it ends before the shutdown code begins");
+		}
+		return sentences;
+	}
+
+	public static String adviceOnLoops(List<String> entries) {
+		return Text.line("If that work is a loop, the exit need not wait for it. Add this line: " + NamedLoops.PROPERTY
+				+ "=" + String.join(",", entries));
 	}
 
 }

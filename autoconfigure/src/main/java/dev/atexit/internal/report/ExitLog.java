@@ -20,6 +20,7 @@ import dev.atexit.internal.outcome.Step;
 import dev.atexit.internal.outcome.Trigger;
 import dev.atexit.internal.support.Text;
 import dev.atexit.internal.support.ThreadStack;
+import dev.atexit.internal.work.WorkItem;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.boot.logging.LoggingSystem;
@@ -124,23 +125,21 @@ public final class ExitLog implements ExitListener {
 		return new Verdict(report).line() + System.lineSeparator() + new TimelineText(report);
 	}
 
+	/**
+	 * Work that has no thread, such as the stop of a listener container, gets no advice.
+	 */
 	@Override
-	public void jvmHooksStartEarly(String awaited) {
-		info(() -> "The close is still waiting" + (awaited.isEmpty() ? "" : " for " + awaited)
-				+ ", so the JVM's other shutdown hooks start now");
+	public void jvmHooksStartEarly(List<WorkItem> awaited) {
+		String line = "The close is still waiting" + (awaited.isEmpty() ? "" : " for " + Text.list(awaited))
+				+ ", so the JVM's other shutdown hooks start now";
+		info(() -> line + (awaited.stream().allMatch((item) -> item.thread() == null) ? ""
+				: ". If one of them is what ends that work, make it a BEFORE_DRAIN exit hook to avoid this wait"));
 	}
 
 	@Override
 	public void shutdownCodeRunsEarly(String tasks) {
 		info(() -> "Only tasks from the start are left, and they may be loops, so the application's own stops and destroy methods run now: "
 				+ tasks);
-	}
-
-	@Override
-	public void jvmHookEndedWork(String work) {
-		warn(() -> "The wait for " + work
-				+ " ended as the JVM's shutdown hooks started. If one of them is what ends that work, make it a BEFORE_DRAIN exit hook to avoid this wait",
-				null);
 	}
 
 	@Override

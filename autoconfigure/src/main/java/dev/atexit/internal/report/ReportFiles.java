@@ -29,7 +29,7 @@ public record ReportFiles(Outputs outputs, @Nullable LastExit lastExit) {
 			Journal journal = new Journal(journalFile, Text.line(application));
 			outputs.add(journal);
 			new Outputs(List.of(journal), log).use((output) -> journal.open().ifPresent(last::set),
-					Nanos.in(Waits.OUTPUT_TIMEOUT.multipliedBy(3)));
+					Nanos.in(Waits.JOURNAL_TIMEOUT));
 		}
 		LastExit found = last.get();
 		if (found != null) {

@@ -12,6 +12,7 @@ import dev.atexit.internal.outcome.ExitReport;
 import dev.atexit.internal.outcome.Step;
 import dev.atexit.internal.outcome.Timeline;
 import dev.atexit.internal.support.Text;
+import dev.atexit.internal.support.Waits;
 
 /** A row with a bar for each step and hook of an exit, and then what it left. */
 final class TimelineText {
@@ -37,12 +38,12 @@ final class TimelineText {
 		Set<Step> stepsLeft = EnumSet.allOf(Step.class);
 		for (Timeline.Entry entry : report.steps()) {
 			if (isWorthARow(entry)) {
-				row("  " + entry.step().label(), label(entry.outcome()), entry.start(), entry.nanos());
+				row("  " + entry.step().label(), label(entry.mark()), entry.start(), entry.nanos());
 			}
 			entry.details()
 				.stream()
 				.sorted(Comparator.comparingLong(Timeline.Detail::start))
-				.forEach((detail) -> row("    " + Text.line(detail.name()), label(detail.outcome()), detail.start(),
+				.forEach((detail) -> row("    " + Text.line(detail.name()), label(detail.mark()), detail.start(),
 						detail.nanos()));
 			if (stepsLeft.remove(entry.step())) {
 				hooks(shown, entry.step());
@@ -63,8 +64,8 @@ final class TimelineText {
 	 * Spring has nothing left to do in its last step, unless hooks overtook its close.
 	 */
 	private static boolean isWorthARow(Timeline.Entry entry) {
-		return entry.step() != Step.FINISH || entry.outcome() != Timeline.Outcome.DONE || !entry.details().isEmpty()
-				|| entry.nanos() >= Timeline.NOTICEABLE.toNanos();
+		return entry.step() != Step.FINISH || entry.mark() != Timeline.Mark.DONE || !entry.details().isEmpty()
+				|| entry.nanos() >= Waits.NOTICEABLE.toNanos();
 	}
 
 	private void lines(String label, List<String> items) {
@@ -94,8 +95,8 @@ final class TimelineText {
 		this.text.append(System.lineSeparator()).append(line);
 	}
 
-	private static String label(Timeline.Outcome outcome) {
-		return outcome.name().toLowerCase(Locale.ROOT);
+	private static String label(Timeline.Mark mark) {
+		return mark.name().toLowerCase(Locale.ROOT);
 	}
 
 	private int column(long point) {

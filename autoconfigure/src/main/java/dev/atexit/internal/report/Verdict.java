@@ -64,6 +64,7 @@ record Verdict(ExitReport report) {
 		fields.put("atexit.not_finished", unfinished.notFinished().size());
 		fields.put("atexit.tasks_dropped", unfinished.tasksDropped());
 		fields.put("atexit.streams_ended", unfinished.streamsEnded());
+		fields.put("atexit.inferred", unfinished.inferred());
 		return fields;
 	}
 

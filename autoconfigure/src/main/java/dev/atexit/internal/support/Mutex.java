@@ -2,7 +2,8 @@ package dev.atexit.internal.support;
 
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.Condition;
-import java.util.concurrent.locks.ReentrantLock;
+import java.util.concurrent.locks.Lock;
+import java.util.function.BooleanSupplier;
 
 /**
  * A lock for try-with-resources. It is cheaper than a monitor, far cheaper under
@@ -10,7 +11,7 @@ import java.util.concurrent.locks.ReentrantLock;
  */
 public final class Mutex implements AutoCloseable {
 
-	private final ReentrantLock lock = new ReentrantLock();
+	private final Lock lock = Machine.current().newLock();
 
 	private final Condition changed = this.lock.newCondition();
 
@@ -24,6 +25,13 @@ public final class Mutex implements AutoCloseable {
 	@SuppressWarnings("WaitNotInLoop")
 	public void awaitSignal() throws InterruptedException {
 		this.changed.await(Waits.POLL_INTERVAL.toMillis(), TimeUnit.MILLISECONDS);
+	}
+
+	/**
+	 * Lets go of the lock until a signal finds the condition true. False on a timeout.
+	 */
+	public boolean await(BooleanSupplier condition, long until) {
+		return Threads.await(until, condition, this.changed::awaitNanos);
 	}
 
 	public void signalAll() {

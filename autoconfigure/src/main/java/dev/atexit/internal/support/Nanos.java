@@ -8,13 +8,11 @@ public final class Nanos {
 
 	public static final long NEVER = Long.MAX_VALUE;
 
-	private static final long ORIGIN = System.nanoTime();
-
 	private Nanos() {
 	}
 
 	public static long now() {
-		return System.nanoTime() - ORIGIN;
+		return Machine.current().now();
 	}
 
 	/** Returns the point that lies the given time from now. */

@@ -3,11 +3,15 @@ package dev.atexit.internal.support;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
+
+import org.jspecify.annotations.Nullable;
 
 /**
  * Starts and waits for the threads on which the starter runs anything that might block.
@@ -19,7 +23,11 @@ public final class Threads {
 
 	/** Creates a thread that keeps the JVM alive. */
 	public static Thread create(String name, Runnable task) {
-		Thread thread = new OwnThread(task, name);
+		return create(null, name, task);
+	}
+
+	public static Thread create(@Nullable ThreadGroup group, String name, Runnable task) {
+		Thread thread = Machine.current().newThread(group, name, task);
 		thread.setDaemon(false);
 		thread.setContextClassLoader(Threads.class.getClassLoader());
 		return thread;
@@ -77,7 +85,7 @@ public final class Threads {
 				if (Nanos.now() >= until) {
 					throw ex;
 				}
-				sleep(Nanos.in(Waits.POLL_INTERVAL));
+				Polling.letThreadsWakeUp();
 			}
 		}
 	}
@@ -88,18 +96,14 @@ public final class Threads {
 	 * that is not the starter's own is polled.
 	 */
 	public static boolean join(Thread thread, long until) {
-		return isOwn(thread)
-				? await(until, () -> !thread.isAlive(), (nanos) -> TimeUnit.NANOSECONDS.timedJoin(thread, nanos))
-				: await(() -> !thread.isAlive(), until);
+		BooleanSupplier ended = () -> !thread.isAlive();
+		return isOwn(thread) ? park(until, ended, (nanos) -> TimeUnit.NANOSECONDS.timedJoin(thread, nanos))
+				: Polling.until(ended, until);
 	}
 
 	/** Lists the JVM's platform threads, which stops none of them. */
 	public static List<Thread> all() {
-		return in(rootGroup());
-	}
-
-	public static int count() {
-		return rootGroup().activeCount();
+		return Machine.current().threads();
 	}
 
 	public static ThreadGroup rootGroup() {
@@ -120,18 +124,35 @@ public final class Threads {
 		}
 	}
 
-	public static boolean await(CountDownLatch latch, long until) {
-		return await(until, () -> latch.getCount() == 0, (nanos) -> latch.await(nanos, TimeUnit.NANOSECONDS));
+	/** Waits for a latch on behalf of the application, whose interrupt ends the wait. */
+	public static boolean awaitInterruptibly(CountDownLatch latch, long nanos) throws InterruptedException {
+		Machine.current().park(nanos, () -> latch.getCount() == 0, (left) -> latch.await(left, TimeUnit.NANOSECONDS));
+		return latch.getCount() == 0;
 	}
 
-	/** Polls until the condition holds. Returns false on a timeout. */
-	public static boolean await(BooleanSupplier condition, long until) {
-		return await(until, condition,
-				(nanos) -> TimeUnit.NANOSECONDS.sleep(Math.min(nanos, Waits.THREAD_WAKE_UP.toNanos())));
+	public static boolean await(CountDownLatch latch, long until) {
+		return park(until, () -> latch.getCount() == 0, (nanos) -> latch.await(nanos, TimeUnit.NANOSECONDS));
+	}
+
+	/** Waits until a future is done. Returns false on a timeout. */
+	@SuppressWarnings("FutureReturnValueIgnored")
+	public static boolean await(CompletableFuture<?> future, long until) {
+		CountDownLatch done = new CountDownLatch(1);
+		future.whenComplete((result, failure) -> done.countDown());
+		return await(done, until);
 	}
 
 	public static void sleep(long until) {
-		await(until, () -> false, TimeUnit.NANOSECONDS::sleep);
+		park(until, () -> false, TimeUnit.NANOSECONDS::sleep);
+	}
+
+	/** Pauses one of the starter's threads, also for less than a millisecond. */
+	public static void pause(long nanos) {
+		park(Nanos.now() + nanos, () -> false, LockSupport::parkNanos);
+	}
+
+	private static boolean park(long until, BooleanSupplier signalled, Machine.Pause pause) {
+		return await(until, signalled, (nanos) -> Machine.current().park(nanos, signalled, pause));
 	}
 
 	/**
@@ -140,7 +161,7 @@ public final class Threads {
 	 * always a timed one, because Spring takes a closing thread in an untimed wait for a
 	 * stuck one.
 	 */
-	public static boolean await(long until, BooleanSupplier condition, Pause pause) {
+	public static boolean await(long until, BooleanSupplier condition, Machine.Pause pause) {
 		boolean interrupted = false;
 		try {
 			while (!condition.getAsBoolean()) {
@@ -166,22 +187,7 @@ public final class Threads {
 
 	/** Tells whether this class has created the thread. */
 	public static boolean isOwn(Thread thread) {
-		return thread instanceof OwnThread;
-	}
-
-	private static final class OwnThread extends Thread {
-
-		OwnThread(Runnable task, String name) {
-			super(null, task, name, 0, false);
-		}
-
-	}
-
-	/** One stretch of a wait. */
-	public interface Pause {
-
-		void atMost(long nanos) throws InterruptedException;
-
+		return thread instanceof Machine.OwnThread;
 	}
 
 }

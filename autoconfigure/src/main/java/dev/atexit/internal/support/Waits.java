@@ -3,8 +3,8 @@ package dev.atexit.internal.support;
 import java.time.Duration;
 
 /**
- * Every fixed wait of an exit, with its reason. Each ends as soon as what it waits for
- * has happened, so a healthy exit does not wait the full time of any of them.
+ * Every fixed time of the starter, with its reason. Each wait ends as soon as what it
+ * waits for has happened, so a healthy exit does not wait the full time of any of them.
  * <p>
  * Beside known work, tasks, hooks and a set delay, an exit can add to Boot's time, in
  * this order:
@@ -43,8 +43,17 @@ public final class Waits {
 	 */
 	public static final Duration THREAD_END_WAIT = Duration.ofMillis(150);
 
+	/**
+	 * From readiness to the dummy exit that loads the exit's code. A job that ends sooner
+	 * gains nothing.
+	 */
+	public static final Duration WARM_UP_DELAY = Duration.ofMillis(300);
+
 	/** For something that is about to happen, even when no time is left. */
 	public static final Duration SHORT_WAIT = Duration.ofMillis(250);
+
+	/** For a last line before a halt, and for the last item of a named loop. */
+	public static final Duration LAST_WORD_WAIT = Duration.ofMillis(500);
 
 	/**
 	 * For code that has been told to end, or has ended and is handing over its result.
@@ -59,6 +68,9 @@ public final class Waits {
 
 	/** For code that has a last short job to do, and that nothing else waits for. */
 	public static final Duration LAST_JOB_WAIT = Duration.ofSeconds(2);
+
+	/** At the start, for the journal, which has to be read and trimmed. */
+	public static final Duration JOURNAL_TIMEOUT = Duration.ofSeconds(3);
 
 	/** How long after the signal the pause in the requests is waited for. */
 	public static final Duration MAX_DRAIN_DELAY = Duration.ofSeconds(5);
@@ -85,6 +97,39 @@ public final class Waits {
 
 	/** The time from the default deadline to the halt. systemd kills after 90 s. */
 	public static final Duration DEADLINE_TO_HALT = Duration.ofSeconds(60);
+
+	/** The start lasts this long past readiness, since that is when loops are begun. */
+	public static final Duration END_OF_START = Duration.ofSeconds(1);
+
+	/** A task from the start that is older than this is more likely a loop than a job. */
+	public static final Duration AGE_OF_A_LOOP = Duration.ofMinutes(1);
+
+	/**
+	 * The longest time that one snapshot may spend reading stacks while the application
+	 * runs.
+	 */
+	public static final Duration READING_TIME = Duration.ofSeconds(1);
+
+	/**
+	 * An application that has had no request for this long gets no automatic delay, since
+	 * no traffic has to be routed away from it.
+	 */
+	public static final Duration RECENT_TRAFFIC = Duration.ofMinutes(1);
+
+	/** Anything that takes less time than this is not worth listing in the timeline. */
+	public static final Duration NOTICEABLE = Duration.ofMillis(100);
+
+	/** How often a long exit logs what it is waiting for. */
+	public static final Duration PROGRESS_INTERVAL = Duration.ofSeconds(3);
+
+	/**
+	 * Two SIGINTs within this time count as one Ctrl-C, since a wrapper such as {@code
+	 * npm run} forwards the terminal's Ctrl-C a second time.
+	 */
+	public static final Duration SAME_CTRL_C = Duration.ofSeconds(1);
+
+	/** What an unset deadline leaves beyond the waits that the user has configured. */
+	public static final Duration DEADLINE_MARGIN = Duration.ofSeconds(10);
 
 	private Waits() {
 	}

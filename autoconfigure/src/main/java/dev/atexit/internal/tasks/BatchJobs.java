@@ -7,7 +7,6 @@ import java.util.Set;
 import java.util.WeakHashMap;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.FutureTask;
-import java.util.function.Consumer;
 import java.util.stream.Stream;
 
 import javax.sql.DataSource;
@@ -63,8 +62,6 @@ public final class BatchJobs implements WorkSource, BeanPostProcessor, PriorityO
 
 	private final WorkInFlight work;
 
-	private final Consumer<String> notFinished;
-
 	private final boolean enabled;
 
 	private volatile boolean resourceless;
@@ -77,10 +74,10 @@ public final class BatchJobs implements WorkSource, BeanPostProcessor, PriorityO
 
 	private long workerExited = Nanos.NEVER;
 
-	public BatchJobs(WorkInFlight work, Consumer<String> notFinished, boolean enabled) {
+	public BatchJobs(WorkInFlight work, boolean enabled) {
 		this.lastJobs.put(Thread.currentThread(), new LastJob("the launch of a Batch job", Nanos.now()));
 		this.work = work;
-		this.notFinished = notFinished;
+
 		this.enabled = enabled;
 		if (enabled) {
 			work.add("atExitBatchJobs", this);
@@ -164,7 +161,7 @@ public final class BatchJobs implements WorkSource, BeanPostProcessor, PriorityO
 	private synchronized void ended(JobExecution execution) {
 		this.running.stream()
 			.filter((run) -> run.execution == execution)
-			.forEach((run) -> run.describeIfStopped().ifPresent(this.notFinished));
+			.forEach((run) -> run.describeIfStopped().ifPresent(this.work.books()::goesOnWithout));
 		this.running.removeIf((run) -> run.execution == execution);
 	}
 
@@ -198,13 +195,13 @@ public final class BatchJobs implements WorkSource, BeanPostProcessor, PriorityO
 					&& ThreadStack.of(run.thread).isIn(List.of(FutureTask.class.getName()))
 					&& run.thread.getState() == Thread.State.WAITING) {
 				this.work.markWaitingForTheExit(run.thread);
-				this.notFinished.accept(run.name() + ", whose worker called System.exit");
+				this.work.books().goesOnWithout(run.name() + ", whose worker called System.exit");
 			}
 		}
 	}
 
 	@Override
-	public synchronized void markAccepted() {
+	public synchronized void markAccepted(WorkSnapshot snapshot) {
 		this.waitBegan = Nanos.now();
 	}
 
@@ -221,7 +218,7 @@ public final class BatchJobs implements WorkSource, BeanPostProcessor, PriorityO
 					&& this.work.policyOf(job.getKey(), snapshot)
 						.filter((task) -> task.waitsByItself() || job.getValue().began() > this.waitBegan)
 						.isEmpty())
-			.map((job) -> new WorkItem(job.getValue().name(), job.getKey()))
+			.map((job) -> new WorkItem(job.getValue(), job.getValue().name(), job.getKey()))
 			.toList();
 	}
 

@@ -8,7 +8,6 @@ import java.util.Set;
 import java.util.function.Predicate;
 
 import dev.atexit.internal.context.SpringTaskInternals;
-import dev.atexit.internal.support.ThreadStack;
 import dev.atexit.internal.support.Waits;
 import dev.atexit.internal.work.ExitNotice;
 import org.jspecify.annotations.Nullable;
@@ -38,7 +37,7 @@ final class BatchRun {
 	private final StartLimits startLimits;
 
 	/** A listener container waits for its listener as a pool does for its task. */
-	private final boolean inListener = SpringTaskInternals.isInListenerContainer(ThreadStack.of(this.thread));
+	private final boolean inListener = SpringTaskInternals.isCalledByListenerContainer();
 
 	private @Nullable Boolean awaitedBySpring;
 

@@ -65,7 +65,7 @@ public final class QuartzTracking implements BeanPostProcessor, PriorityOrdered 
 
 	private static final class Jobs extends JobListenerSupport implements WorkSource {
 
-		private final Map<Thread, JobKey> lastJobs = new WeakHashMap<>();
+		private final Map<Thread, Firing> lastJobs = new WeakHashMap<>();
 
 		/** The running jobs that can be interrupted, and have not been. */
 		private final Map<Thread, InterruptableJob> interruptible = new WeakHashMap<>();
@@ -91,7 +91,8 @@ public final class QuartzTracking implements BeanPostProcessor, PriorityOrdered 
 
 		@Override
 		public synchronized void jobToBeExecuted(JobExecutionContext context) {
-			this.lastJobs.put(Thread.currentThread(), context.getJobDetail().getKey());
+			this.lastJobs.put(Thread.currentThread(),
+					new Firing(context.getJobDetail().getKey(), context.getFireInstanceId()));
 			this.executing.add(Thread.currentThread());
 			if (context.getJobInstance() instanceof InterruptableJob job) {
 				this.interruptible.put(Thread.currentThread(), job);
@@ -113,7 +114,8 @@ public final class QuartzTracking implements BeanPostProcessor, PriorityOrdered 
 			return this.lastJobs.entrySet()
 				.stream()
 				.filter((job) -> isInAJob(job.getKey(), snapshot.stackOf(job.getKey())))
-				.map((job) -> new WorkItem("the Quartz job '" + job.getValue() + "'", job.getKey()))
+				.map((job) -> new WorkItem(job.getValue(), "the Quartz job '" + job.getValue().job() + "'",
+						job.getKey()))
 				.toList();
 		}
 
@@ -167,6 +169,9 @@ public final class QuartzTracking implements BeanPostProcessor, PriorityOrdered 
 			return SpringTaskInternals.policyOf(this.factory);
 		}
 
+	}
+
+	private record Firing(JobKey job, String id) {
 	}
 
 }

@@ -96,7 +96,7 @@ public final class ReactiveSchedules implements WorkSource, ObservationHandler<S
 	}
 
 	@Override
-	public void markAccepted() {
+	public void markAccepted(WorkSnapshot snapshot) {
 		this.waitHasBegun = true;
 	}
 
@@ -108,8 +108,9 @@ public final class ReactiveSchedules implements WorkSource, ObservationHandler<S
 	@Override
 	public List<WorkItem> items(WorkSnapshot snapshot) {
 		return this.running.stream()
-			.map((run) -> new WorkItem("the scheduled method " + ClassUtils.getQualifiedMethodName(run.getMethod()),
-					null, WorkItem.Role.TASK, Nanos.NEVER, true))
+			.map((run) -> new WorkItem(run,
+					"the scheduled method " + ClassUtils.getQualifiedMethodName(run.getMethod()), null,
+					WorkItem.Role.TASK, Nanos.NEVER, true))
 			.toList();
 	}
 

@@ -7,12 +7,11 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Delayed;
 import java.util.concurrent.RejectedExecutionHandler;
-import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 
 import dev.atexit.internal.context.SpringTaskInternals;
-import dev.atexit.internal.support.ThreadStack;
+import dev.atexit.internal.jvm.JdkInternals;
 import dev.atexit.internal.work.ExitNotice;
 import dev.atexit.internal.work.NoticeReceiver;
 import dev.atexit.internal.work.WorkInFlight;
@@ -65,8 +64,7 @@ final class Refusals implements NoticeReceiver {
 	 */
 	private static boolean isNextRunOfASchedule(Runnable task) {
 		return SpringTaskInternals.isCalledToScheduleNextRun() || (task instanceof Delayed delayed
-				&& delayed.getDelay(TimeUnit.NANOSECONDS) > 0 && ThreadStack.of(Thread.currentThread())
-					.isIn(List.of(ScheduledThreadPoolExecutor.class.getName() + "$")));
+				&& delayed.getDelay(TimeUnit.NANOSECONDS) > 0 && JdkInternals.isCalledByAScheduler());
 	}
 
 }

@@ -52,7 +52,7 @@ final class SimpleTasks extends TaskThreads {
 			.stream()
 			.filter((thread) -> pool.getActiveCount() > 0 && items.stream().noneMatch((item) -> item.thread() == thread)
 					&& snapshot.activityOf(thread).isInApplication())
-			.forEach((thread) -> items.add(new WorkItem("a task of '" + this.name + "'", thread,
+			.forEach((thread) -> items.add(new WorkItem(thread, "a task of '" + this.name + "'", thread,
 					WorkItem.Role.SCHEDULER_TASK, Nanos.NEVER, false))));
 		return items;
 	}

@@ -31,7 +31,7 @@ public final class StackReader implements Function<List<StackTraceElement>, Thre
 		List<StackTraceElement> own = frames.stream().filter(this.application::includes).toList();
 		int calls = own.stream().map(StackReader::nameOf).toList().hashCode();
 		return new ThreadActivity(stateOf(frames, !own.isEmpty()), outermostMethod(frames, own), calls,
-				originOf(frames), frames.stream().anyMatch(this.loops::includes));
+				originOf(frames), frames.stream().anyMatch(this.loops::includes), JdkInternals.isBetweenTasks(stack));
 	}
 
 	private static String nameOf(StackTraceElement frame) {
@@ -72,6 +72,7 @@ public final class StackReader implements Function<List<StackTraceElement>, Thre
 		if (JdkInternals.awaitsTask(jdks)) {
 			return ThreadActivity.State.IDLE;
 		}
+
 		if (jdks.isEmpty() || jdks.size() == frames.size()) {
 			return ThreadActivity.State.BUSY;
 		}

@@ -4,13 +4,12 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.concurrent.atomic.AtomicInteger;
-import java.util.function.Consumer;
 import java.util.regex.Pattern;
 
 import dev.atexit.internal.context.SpringInternals;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Threads;
+import dev.atexit.internal.work.Bookkeeper;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.context.ConfigurableApplicationContext;
@@ -32,12 +31,10 @@ final class Http2Drain {
 
 	private final ConfigurableApplicationContext context;
 
-	private final Consumer<String> notFinished;
+	private final Bookkeeper books;
 
 	/** The requests that their clients had given up before the drain. */
 	private final Set<Request> abandoned = ConcurrentHashMap.newKeySet();
-
-	private final AtomicInteger lost = new AtomicInteger();
 
 	private final AtomicBoolean goneAway = new AtomicBoolean();
 
@@ -45,9 +42,9 @@ final class Http2Drain {
 
 	private volatile long start = Nanos.NEVER;
 
-	Http2Drain(ConfigurableApplicationContext context, Consumer<String> notFinished) {
+	Http2Drain(ConfigurableApplicationContext context, Bookkeeper books) {
 		this.context = context;
-		this.notFinished = notFinished;
+		this.books = books;
 	}
 
 	void begins(Set<Request> open) {
@@ -87,8 +84,7 @@ final class Http2Drain {
 
 	/**
 	 * Reports a reply that was lost. A client that has left for reasons of its own looks
-	 * the same, so the exit code does not change. The number keeps similar requests
-	 * apart.
+	 * the same, so the exit code does not change.
 	 */
 	void ended(Request ended) {
 		if (this.start == Nanos.NEVER || serverHasStopped()) {
@@ -97,8 +93,7 @@ final class Http2Drain {
 		Request.forEach(Set.of(ended), (request) -> {
 			if (request.isHttp2() && request.isBrokenOff() && !this.abandoned.contains(request)
 					&& !request.isEndless()) {
-				this.notFinished.accept(request.describe().name()
-						+ ", whose HTTP/2 stream was closed before its reply (#" + this.lost.incrementAndGet() + ")");
+				this.books.replyWasLost(request.describe(), "whose HTTP/2 stream was closed before its reply");
 			}
 		});
 	}

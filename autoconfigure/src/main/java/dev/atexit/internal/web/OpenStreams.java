@@ -4,10 +4,11 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
+import java.util.concurrent.atomic.LongAdder;
 
-import dev.atexit.internal.outcome.LostWork;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Threads;
+import dev.atexit.internal.work.Bookkeeper;
 import dev.atexit.internal.work.WaitSettings;
 import org.jspecify.annotations.Nullable;
 
@@ -22,7 +23,7 @@ public final class OpenStreams {
 
 	private final Duration extraForReplies;
 
-	private final LostWork lost;
+	private final Bookkeeper books;
 
 	private volatile long end = Nanos.NEVER;
 
@@ -30,10 +31,10 @@ public final class OpenStreams {
 	 * Creates the instance for one server.
 	 * @param endAfter how far into the drain they are ended; null for never
 	 */
-	public OpenStreams(@Nullable Duration endAfter, Duration extraForReplies, LostWork lost) {
+	public OpenStreams(@Nullable Duration endAfter, Duration extraForReplies, Bookkeeper books) {
 		this.endAfter = endAfter;
 		this.extraForReplies = extraForReplies;
-		this.lost = lost;
+		this.books = books;
 	}
 
 	boolean isEndingEnabled() {
@@ -55,27 +56,23 @@ public final class OpenStreams {
 			if ((repliesToo || request.isEndless()) && request.claimEnd()) {
 				streams.add(request);
 				if (!request.isEndless()) {
-					this.lost.notFinished(List.of(request.describe()), WaitSettings.BACKGROUND_WAIT);
+					this.books.goesOnWithout(List.of(request.describe()), WaitSettings.BACKGROUND_WAIT);
 				}
 			}
 		});
 		if (!streams.isEmpty()) {
-			this.lost.streamsEnded(streams.size());
+			this.books.streamsEnded(streams.size(), "");
 			Threads.startDaemon("atexit-streams", () -> Request.forEach(streams, Request::endStream));
 		}
 	}
 
 	/** Counts those that the server's stop breaks off. */
 	void countTheRest(Set<Request> open) {
-		Request.forEach(open, (request) -> {
-			if (request.isEndless() && request.claimEnd()) {
-				this.lost.streamsEnded(1);
-				if (this.end == Nanos.NEVER) {
-					this.lost.advise("Event streams or WebSockets were still open when the web server stopped. "
-							+ "Set atexit.streams.end-after=500ms to end them early, as complete replies");
-				}
-			}
-		});
+		LongAdder count = new LongAdder();
+		Request.forEach(open, (request) -> count.add((request.isEndless() && request.claimEnd()) ? 1 : 0));
+		if (count.sum() > 0) {
+			this.books.streamsEnded(count.sum(), (this.end == Nanos.NEVER) ? "atexit.streams.end-after=500ms" : "");
+		}
 	}
 
 }

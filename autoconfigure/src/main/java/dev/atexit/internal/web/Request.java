@@ -67,7 +67,7 @@ abstract class Request {
 	/** A path may carry a session's id after a semicolon. */
 	WorkItem describe() {
 		String stream = stream();
-		return new WorkItem(
+		return new WorkItem(this,
 				((stream != null) ? stream : "the request") + " " + Text.cut(method(), 20) + " "
 						+ Text.cut(route().split(";", 2)[0], MAX_PATH) + " ("
 						+ Text.time(Duration.ofNanos(Nanos.now() - this.start)) + " old"

@@ -4,12 +4,12 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.function.Consumer;
 
 import dev.atexit.ExitGate;
 import dev.atexit.internal.context.SpringInternals;
 import dev.atexit.internal.context.WebServerWork;
 import dev.atexit.internal.exit.DrainDelay;
+import dev.atexit.internal.work.Bookkeeper;
 import dev.atexit.internal.work.ExitNotice;
 import dev.atexit.internal.work.WorkItem;
 import dev.atexit.internal.work.WorkSnapshot;
@@ -45,8 +45,8 @@ public final class Requests implements WebServerWork {
 	private final OpenStreams streams;
 
 	public Requests(ConfigurableApplicationContext context, ExitGate gate, DrainDelay delay, OpenStreams streams,
-			Consumer<String> notFinished) {
-		this.http2 = new Http2Drain(context, notFinished);
+			Bookkeeper books) {
+		this.http2 = new Http2Drain(context, books);
 		this.delay = delay;
 		this.probes = delay.followsTraffic() ? new Probes(context.getEnvironment()) : null;
 		this.context = context;

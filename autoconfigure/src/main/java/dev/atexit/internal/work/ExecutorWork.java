@@ -33,8 +33,13 @@ public interface ExecutorWork extends WorkSource {
 	 * Returns a number that grows whenever a task of its backlog ends. Only an executor
 	 * whose tasks share the background wait has one.
 	 */
-	default long backlogProgress() {
+	default long backlogProgress(WorkSnapshot snapshot) {
 		return 0;
+	}
+
+	/** Tells whether it has a thread that could take a queued task. */
+	default boolean hasIdleThread(WorkSnapshot snapshot) {
+		return false;
 	}
 
 	/**

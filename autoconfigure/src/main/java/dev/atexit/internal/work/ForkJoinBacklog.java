@@ -3,8 +3,6 @@ package dev.atexit.internal.work;
 import java.util.List;
 import java.util.concurrent.ForkJoinPool;
 
-import dev.atexit.internal.support.Nanos;
-
 /**
  * The backlog of a {@link ForkJoinPool} bean. Such a pool does not count the tasks that
  * end, so progress is counted whenever its queue is shorter than at any earlier time in
@@ -36,13 +34,13 @@ public final class ForkJoinBacklog implements ExecutorWork {
 	}
 
 	@Override
-	public synchronized void markAccepted() {
+	public synchronized void markAccepted(WorkSnapshot snapshot) {
 		this.shortest = queued();
 	}
 
 	@Override
 	public synchronized void update(WorkSnapshot snapshot) {
-		long queued = queued();
+		long queued = snapshot.once(this, this::queued);
 		if (queued < this.shortest) {
 			this.progress += this.shortest - queued;
 			this.shortest = queued;
@@ -50,7 +48,7 @@ public final class ForkJoinBacklog implements ExecutorWork {
 	}
 
 	@Override
-	public long backlogProgress() {
+	public long backlogProgress(WorkSnapshot snapshot) {
 		return this.progress;
 	}
 
@@ -61,8 +59,7 @@ public final class ForkJoinBacklog implements ExecutorWork {
 
 	@Override
 	public List<WorkItem> items(WorkSnapshot snapshot) {
-		return (queued() == 0) ? List.of() : List.of(new WorkItem("queued tasks of '" + this.name + "'", null,
-				WorkItem.Role.QUEUED_TASKS, Nanos.NEVER, true));
+		return (snapshot.once(this, this::queued) == 0) ? List.of() : List.of(WorkItem.queueOf(this, this.name, true));
 	}
 
 }

@@ -19,6 +19,7 @@ import dev.atexit.ExitHold;
 import dev.atexit.ExitRequestedException;
 import dev.atexit.internal.hooks.HookRegistry;
 import dev.atexit.internal.support.Mutex;
+import dev.atexit.internal.support.Threads;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -54,7 +55,7 @@ public final class Gate implements ExitGate, WorkSource {
 
 	@Override
 	public boolean sleep(Duration time) throws InterruptedException {
-		return !noteCaller(this.exiting.await(TimeUnit.NANOSECONDS.convert(time), TimeUnit.NANOSECONDS));
+		return !noteCaller(Threads.awaitInterruptibly(this.exiting, TimeUnit.NANOSECONDS.convert(time)));
 	}
 
 	@Override
@@ -97,7 +98,7 @@ public final class Gate implements ExitGate, WorkSource {
 
 	@Override
 	public List<WorkItem> items(WorkSnapshot snapshot) {
-		return holds().stream().map((hold) -> new WorkItem("the hold '" + hold.name() + "'", hold.thread())).toList();
+		return holds().stream().map((hold) -> hold.named("the hold '" + hold.name() + "'")).toList();
 	}
 
 	@Override
@@ -110,7 +111,7 @@ public final class Gate implements ExitGate, WorkSource {
 		List<WorkItem> holds = new ArrayList<>();
 		try (Mutex held = this.lock.acquire()) {
 			for (Hold hold = this.newest; hold != null; hold = hold.older) {
-				holds.add(new WorkItem(hold.name, hold.thread));
+				holds.add(new WorkItem(hold, hold.name, hold.thread));
 			}
 		}
 		return holds;

@@ -1,6 +1,5 @@
 package dev.atexit.internal.work;
 
-import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
@@ -36,36 +35,25 @@ public final class LostTaskCounter {
 
 	/** Called before each stop and destroy method, since any may empty a queue. */
 	public void rememberQueues() {
-		this.work.beans().forEach((bean) -> bean.queue().ifPresent(TaskQueue::remember));
+		this.work.beans().forEach((bean) -> bean.queue().ifPresent((queue) -> queue.remember(this.work::snapshot)));
 	}
 
 	/**
-	 * Counts the tasks that never ran.
+	 * Has the tasks that never ran written into the ledger.
 	 * @param processEnds whether that includes those that are still in a queue
 	 */
-	public List<LostTasks> count(WaitSettings settings, boolean processEnds) {
-		List<LostTasks> lost = new ArrayList<>();
+	public void count(WaitSettings settings, boolean processEnds) {
+		Bookkeeper books = this.work.books();
 		for (TrackedSource bean : settings.awaitTasks() ? this.work.beans() : List.<TrackedSource>of()) {
-			long count = bean.queue()
+			long seen = bean.queue()
 				.map((queue) -> queue.neverRan(processEnds))
 				.orElseGet(() -> processEnds ? bean.askExecutor(ExecutorWork::queued, 0L) : 0L);
-			if (count > 0) {
-				lost.add(new LostTasks(bean.name(), count, false, bean.setting()));
-			}
+			long vanished = bean.queue().map((queue) -> queue.vanished(this.work::snapshot)).orElse(0L);
+			books.tasksLost(bean.name(), Ledger.Fate.NEVER_RAN, seen + vanished, vanished > 0,
+					books.ledger().limitOf(bean).orElse(bean.policy().setting()));
 		}
-		this.refused.forEach((executor, count) -> lost.add(new LostTasks(executor, count.sum(), true, "")));
-		return lost;
-	}
-
-	/**
-	 * The tasks of one executor that never ran.
-	 *
-	 * @param refused whether their senders got an exception; if not, the tasks were left
-	 * in the queue
-	 * @param setting what would have given them longer, if anything
-	 */
-	public record LostTasks(String executor, long count, boolean refused, String setting) {
-
+		this.refused
+			.forEach((executor, count) -> books.tasksLost(executor, Ledger.Fate.REFUSED, count.sum(), false, ""));
 	}
 
 }

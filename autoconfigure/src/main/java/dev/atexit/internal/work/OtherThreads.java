@@ -137,8 +137,8 @@ public final class OtherThreads implements WorkSource {
 			ThreadActivity activity = snapshot.activityOf(thread);
 			if (activity.isInApplication() && (!activity.isScheduledRun() || this.inScheduledRun == null
 					|| this.inScheduledRun.contains(thread))) {
-				items.add(new WorkItem("a background thread", thread, WorkItem.Role.BACKGROUND_THREAD,
-						isFromStart(thread, snapshot) ? snapshot.start.end() : Nanos.NEVER, false));
+				items.add(WorkItem.inBackground("a background thread", thread,
+						isFromStart(thread, snapshot) ? snapshot.start.end() : Nanos.NEVER));
 			}
 		}
 		return items;

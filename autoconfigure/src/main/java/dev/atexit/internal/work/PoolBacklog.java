@@ -31,7 +31,7 @@ public final class PoolBacklog implements ExecutorWork {
 		this.name = name;
 		this.pool = pool;
 		this.threads = threads;
-		this.queue = new TaskQueue(pool);
+		this.queue = new TaskQueue(pool, threads);
 	}
 
 	@Override
@@ -46,21 +46,25 @@ public final class PoolBacklog implements ExecutorWork {
 	}
 
 	@Override
-	public void markAccepted() {
-		this.accepted = this.queue.acceptedSoFar();
+	public void markAccepted(WorkSnapshot snapshot) {
+		this.accepted = this.queue.acceptedSoFar(snapshot);
 	}
 
 	@Override
 	public void update(WorkSnapshot snapshot) {
-		long completed = this.pool.getCompletedTaskCount();
-		if (this.queue.hasNext()) {
-			this.completedWhenQueued = Math.min(this.completedWhenQueued, completed);
+		PoolReading now = read(snapshot);
+		if (now.hasNext()) {
+			this.completedWhenQueued = Math.min(this.completedWhenQueued, now.completed());
 		}
 	}
 
 	@Override
-	public long backlogProgress() {
-		return Math.min(this.pool.getCompletedTaskCount(), this.accepted);
+	public long backlogProgress(WorkSnapshot snapshot) {
+		return Math.min(read(snapshot).completed(), this.accepted);
+	}
+
+	private PoolReading read(WorkSnapshot snapshot) {
+		return snapshot.once(this, () -> PoolReading.of(this.pool, this.threads));
 	}
 
 	@Override
@@ -75,20 +79,19 @@ public final class PoolBacklog implements ExecutorWork {
 	 */
 	@Override
 	public List<WorkItem> items(WorkSnapshot snapshot) {
-		boolean queued = this.queue.hasNext();
+		PoolReading now = read(snapshot);
 		List<WorkItem> items = new ArrayList<>();
-		if (this.pool.getCompletedTaskCount() > this.completedWhenQueued) {
-			this.threads.busy(this.pool, snapshot)
+		if (now.completed() > this.completedWhenQueued) {
+			now.busy(snapshot)
 				.stream()
 				.filter((thread) -> snapshot.activityOf(thread).isInApplication()
 						&& !snapshot.activityOf(thread).isScheduledRun()
 						&& snapshot.activityOf(thread).state() != ThreadActivity.State.AWAITS_INPUT)
-				.forEach((thread) -> items.add(new WorkItem("a task of '" + this.name + "'", thread,
-						WorkItem.Role.BACKGROUND_THREAD, Nanos.NEVER, false)));
+				.forEach((thread) -> items
+					.add(WorkItem.inBackground("a task of '" + this.name + "'", thread, Nanos.NEVER)));
 		}
-		if (queued) {
-			items.add(new WorkItem("queued tasks of '" + this.name + "'", null, WorkItem.Role.QUEUED_TASKS, Nanos.NEVER,
-					true));
+		if (now.hasNext()) {
+			items.add(WorkItem.queueOf(this, this.name, true));
 		}
 		return items;
 	}

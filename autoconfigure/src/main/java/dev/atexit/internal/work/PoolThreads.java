@@ -43,22 +43,17 @@ public final class PoolThreads implements ThreadFactory {
 		return thread;
 	}
 
+	/** Counts the threads that are alive, or about to start. */
+	int notEnded() {
+		return (int) Stream.of(this.threads.toArray(Thread[]::new))
+			.filter((thread) -> thread != null && thread.getState() != Thread.State.TERMINATED)
+			.count();
+	}
+
 	public List<Thread> alive() {
 		return Stream.of(this.threads.toArray(Thread[]::new))
 			.filter((thread) -> thread != null && thread.isAlive())
 			.toList();
-	}
-
-	/** Returns the pool's threads that are running a task. */
-	public List<Thread> busy(ThreadPoolExecutor pool, WorkSnapshot snapshot) {
-		int active = pool.getActiveCount();
-		List<Thread> all = alive();
-		// One that has just taken a task is not counted as active yet.
-		return (active >= all.size()) ? all
-				: all.stream()
-					.filter((thread) -> (active > 0 || thread.getState() == Thread.State.RUNNABLE)
-							&& snapshot.activityOf(thread).state() != ThreadActivity.State.IDLE)
-					.toList();
 	}
 
 }

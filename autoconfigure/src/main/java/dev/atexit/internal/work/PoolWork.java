@@ -11,6 +11,7 @@ import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.ThreadPoolExecutor;
 
 import dev.atexit.internal.support.Nanos;
+import dev.atexit.internal.support.Waits;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -62,7 +63,7 @@ public class PoolWork implements ExecutorWork {
 		this.name = name;
 		this.pool = pool;
 		this.threads = PoolThreads.of(pool, existing);
-		this.queue = new TaskQueue(pool);
+		this.queue = new TaskQueue(pool, this.threads);
 	}
 
 	@Override
@@ -71,8 +72,8 @@ public class PoolWork implements ExecutorWork {
 	}
 
 	@Override
-	public synchronized void markAccepted() {
-		this.accepted = this.queue.acceptedSoFar();
+	public synchronized void markAccepted(WorkSnapshot snapshot) {
+		this.accepted = this.queue.acceptedSoFar(snapshot);
 		this.queuedAtMark = !this.pool.getQueue().isEmpty();
 		this.surelyLater.clear();
 		this.earlierTasksAreQueued = true;
@@ -81,12 +82,13 @@ public class PoolWork implements ExecutorWork {
 	@Override
 	public synchronized boolean noteStart(WorkSnapshot snapshot) {
 		if (this.completedAtStart < 0) {
-			this.completedAtStart = this.pool.getCompletedTaskCount();
-			this.queuedAtStart = this.queue.hasNext() && this.pool.getActiveCount() >= this.pool.getPoolSize();
-			List<Thread> busy = snapshot.start.wasCutShort() ? List.of() : this.threads.busy(this.pool, snapshot);
+			PoolReading now = read(snapshot);
+			this.completedAtStart = now.completed();
+			this.queuedAtStart = now.hasNext() && now.active() >= now.size();
+			List<Thread> busy = snapshot.start.wasCutShort() ? List.of() : now.busy(snapshot);
 			// A thread whose stack there was no time to read is busy if the count says
 			// so.
-			boolean allAreBusy = this.pool.getActiveCount() >= busy.size();
+			boolean allAreBusy = now.active() >= busy.size();
 			busy.stream()
 				.filter((thread) -> allAreBusy || !isUnread(snapshot.activityOf(thread)))
 				.forEach((thread) -> this.fromStart.put(thread, snapshot.activityOf(thread).method()));
@@ -105,8 +107,8 @@ public class PoolWork implements ExecutorWork {
 		this.fromStart.keySet().forEach((thread) -> snapshot.start.noteActivity(thread, snapshot.activityOf(thread)));
 		// If tasks have ended and the pool never had other threads than these, any of
 		// these threads may be running a new task by now.
-		if (this.pool.getLargestPoolSize() <= this.fromStart.size()
-				&& this.pool.getCompletedTaskCount() > this.completedAtStart) {
+		if (read(snapshot).largestSize() <= this.fromStart.size()
+				&& read(snapshot).completed() > this.completedAtStart) {
 			this.fromStart.keySet().removeIf((thread) -> !snapshot.start.hasWaitedForInput(thread));
 		}
 	}
@@ -119,18 +121,18 @@ public class PoolWork implements ExecutorWork {
 		ThreadActivity activity = snapshot.activityOf(thread);
 		// While no task has ended, no thread can have gone on to another.
 		return activity.state() != ThreadActivity.State.IDLE && (activity.method().equals(method) || isUnread(activity)
-				|| this.pool.getCompletedTaskCount() == this.completedAtStart);
+				|| read(snapshot).completed() == this.completedAtStart);
 	}
 
 	@Override
 	public synchronized void update(WorkSnapshot snapshot) {
 		forgetWhatHasMovedOn(snapshot);
-		Reading now = read(snapshot);
+		List<Thread> busy = busy(snapshot);
 		Map<Thread, Boolean> later = new HashMap<>();
-		now.busy().forEach((thread) -> later.put(thread, isSurelyLater(thread)));
+		busy.forEach((thread) -> later.put(thread, isSurelyLater(thread)));
 		this.surelyLater = later;
-		this.earlierTasksAreQueued = hasEarlierTasksQueued(now);
-		for (Thread thread : now.busy()) {
+		this.earlierTasksAreQueued = hasEarlierTasksQueued(read(snapshot), busy);
+		for (Thread thread : busy) {
 			ThreadActivity activity = isSurelyLater(thread) ? snapshot.activityOf(thread) : ThreadActivity.UNKNOWN;
 			if (activity.isInApplication()) {
 				this.laterCalls.add(activity.calls());
@@ -143,84 +145,94 @@ public class PoolWork implements ExecutorWork {
 		return this.surelyLater.getOrDefault(thread, !this.earlierTasksAreQueued);
 	}
 
-	private boolean hasEarlierTasksQueued(Reading now) {
-		return this.accepted == Long.MAX_VALUE || (TaskQueue.isDue(now.next()) && now.unfinished() > now.busy().size());
+	private boolean hasEarlierTasksQueued(PoolReading now, List<Thread> busy) {
+		return this.accepted == Long.MAX_VALUE || (now.next() != null && unfinished(now) > busy.size());
 	}
 
-	private Reading read(WorkSnapshot snapshot) {
-		// The queue first, so that a task that moves to a thread meanwhile is seen.
-		Runnable next = this.pool.getQueue().peek();
-		long unfinished = this.accepted - this.pool.getCompletedTaskCount();
-		List<Thread> all = this.threads.alive();
-		return new Reading(next, unfinished,
-				(TaskQueue.isDue(next) && unfinished > all.size()) ? all : this.threads.busy(this.pool, snapshot));
+	private PoolReading read(WorkSnapshot snapshot) {
+		return snapshot.once(this, () -> {
+			// The stacks come first, since a count that is older could not explain them.
+			this.fromStart.keySet().forEach(snapshot::activityOf);
+			return PoolReading.of(this.pool, this.threads);
+		});
+	}
+
+	/**
+	 * Returns how many more tasks must end until as many have ended as had been accepted
+	 * when the wait began.
+	 */
+	private long unfinished(PoolReading now) {
+		return this.accepted - now.completed();
+	}
+
+	/** With more tasks left than threads, no stack has to be read. */
+	private List<Thread> busy(WorkSnapshot snapshot) {
+		PoolReading now = read(snapshot);
+		return (now.next() != null && unfinished(now) > now.threads().size()) ? now.threads() : now.busy(snapshot);
+	}
+
+	@Override
+	public synchronized boolean hasIdleThread(WorkSnapshot snapshot) {
+		return busy(snapshot).size() < read(snapshot).threads().size();
 	}
 
 	@Override
 	public synchronized List<WorkItem> items(WorkSnapshot snapshot) {
-		Reading now = read(snapshot);
-		List<WorkItem> items = running(now, snapshot);
-		if (items.isEmpty() && this.pool.getActiveCount() > 0
-				&& this.pool.getPoolSize() > this.threads.alive().size()) {
+		PoolReading now = read(snapshot);
+		List<Thread> busy = busy(snapshot);
+		List<WorkItem> items = running(busy, snapshot);
+		if (items.isEmpty() && now.active() > 0 && now.size() > now.threads().size()) {
 			// Other code has replaced the thread factory.
-			items.add(task(null, now.unfinished() <= 0, snapshot));
+			items.add(task(null, unfinished(now) <= 0, snapshot));
 		}
-		if (TaskQueue.isDue(now.next()) && (hasEarlierTasksQueued(now) || !TaskQueue.isPeriodic(now.next()))) {
+		boolean earlier = hasEarlierTasksQueued(now, busy);
+		if (now.hasNext() || (now.next() != null && earlier)) {
 			// If all running tasks may be loops, a queued task may never get a thread.
 			boolean stuck = !items.isEmpty() && !snapshot.hasAny(items, WorkKind::isAwaitedInFull);
-			items.add(new WorkItem("queued tasks of '" + this.name + "'", null, WorkItem.Role.QUEUED_TASKS, Nanos.NEVER,
-					!hasEarlierTasksQueued(now) || stuck));
+			items.add(WorkItem.queueOf(this, this.name, !earlier || stuck));
 		}
 		return items;
 	}
 
-	private List<WorkItem> running(Reading now, WorkSnapshot snapshot) {
+	private List<WorkItem> running(List<Thread> busy, WorkSnapshot snapshot) {
+		PoolReading now = read(snapshot);
 		List<WorkItem> items = new ArrayList<>();
-		now.busy().forEach((thread) -> items.add(task(thread, isSurelyLater(thread), snapshot)));
-		if (now.unfinished() >= items.size() && items.stream().noneMatch(WorkItem::backgroundWaitOnly)) {
+		busy.forEach((thread) -> items.add(task(thread, isSurelyLater(thread), snapshot)));
+		if (unfinished(now) >= items.size() && items.stream().noneMatch(WorkItem::backgroundWaitOnly)) {
 			return items;
 		}
 		long notAwaited = items.stream()
 			.filter((item) -> !item.backgroundWaitOnly()
 					&& (snapshot.waitsForTheExit(item) || !snapshot.kindOf(item).isAwaitedInFull()))
 			.count();
-		if (now.unfinished() <= notAwaited) {
+		if (unfinished(now) <= notAwaited) {
 			// Enough tasks have ended, but some of them may have been later tasks on
 			// other threads: tasks that were seen running, or runs of a scheduler's other
 			// schedules. In that case, a running task counts as later only if it is in
 			// the same methods as a later task that was seen.
 			boolean othersRan = !this.laterCalls.isEmpty() || (this.pool instanceof ScheduledThreadPoolExecutor
-					&& this.queuedAtMark && this.pool.getPoolSize() > items.size());
+					&& this.queuedAtMark && now.size() > items.size());
 			items.replaceAll(
 					(item) -> (othersRan && !this.laterCalls.contains(snapshot.activityOf(item.thread()).calls()))
-							? item : new WorkItem(item.name(), item.thread(), item.role(), item.began(), true));
+							? item
+							: new WorkItem(item.id(), item.name(), item.thread(), item.role(), item.began(), true));
 		}
 		return items;
 	}
 
 	/** A task that was still queued as the start ended has not begun during the start. */
 	private boolean mayComeFromTheQueue(@Nullable Thread thread, WorkSnapshot snapshot) {
-		return this.queuedAtStart && this.pool.getCompletedTaskCount() > this.completedAtStart
+		return this.queuedAtStart && read(snapshot).completed() > this.completedAtStart
 				&& snapshot.activityOf(thread).state() != ThreadActivity.State.AWAITS_INPUT;
 	}
 
 	private WorkItem task(@Nullable Thread thread, boolean later, WorkSnapshot snapshot) {
 		StartPhase start = snapshot.start;
-		long began = isStillFromStart(thread, snapshot) ? start.end() - StartPhase.AFTER_READY.toNanos()
+		long began = isStillFromStart(thread, snapshot) ? start.end() - Waits.END_OF_START.toNanos()
 				: (start.wasCutShort() && !later && !mayComeFromTheQueue(thread, snapshot)) ? start.end() : Nanos.NEVER;
-		return new WorkItem("a task of '" + this.name + "'", thread,
+		return new WorkItem((thread != null) ? thread : this.pool, "a task of '" + this.name + "'", thread,
 				(this.pool instanceof ScheduledThreadPoolExecutor) ? WorkItem.Role.SCHEDULER_TASK : WorkItem.Role.TASK,
 				began, later);
-	}
-
-	/**
-	 * The pool at one moment.
-	 *
-	 * @param unfinished how many more tasks must end until as many have ended as had been
-	 * accepted when the wait began
-	 */
-	private record Reading(@Nullable Runnable next, long unfinished, List<Thread> busy) {
-
 	}
 
 }

@@ -10,6 +10,7 @@ import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
 import java.util.function.Function;
 
+import dev.atexit.internal.support.Machine;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Threads;
 import org.jspecify.annotations.Nullable;
@@ -51,7 +52,10 @@ final class Stacks {
 	 */
 	private final IdentityHashMap<Object, ThreadActivity> byBlocker = new IdentityHashMap<>();
 
-	private @Nullable Map<Thread, StackTraceElement[]> all;
+	/** The frames that an exit has read. While the application runs, none are kept. */
+	private final Map<Thread, StackTraceElement[]> frames = new HashMap<>();
+
+	private boolean hasReadAll;
 
 	private int readings;
 
@@ -86,8 +90,9 @@ final class Stacks {
 		if (this.mayGoOn != null && !this.mayGoOn.getAsBoolean()) {
 			return ThreadActivity.UNKNOWN;
 		}
+		readAllIfCheaper();
+		boolean isFresh = !this.frames.containsKey(thread);
 		ThreadActivity activity = this.reader.apply(framesOf(thread));
-		boolean isFresh = this.all == null || !this.all.containsKey(thread);
 		// Any thread may wait for a queue's lock, but only its takers wait for its items.
 		if (isFresh && blocker != null && blocker == LockSupport.getBlocker(thread)
 				&& !(blocker instanceof AbstractOwnableSynchronizer) && (activity.state() == ThreadActivity.State.IDLE
@@ -97,23 +102,26 @@ final class Stacks {
 		return activity;
 	}
 
-	List<StackTraceElement> framesOf(Thread thread) {
+	void readAllIfCheaper() {
 		this.readings++;
+		if (this.mayGoOn == null && !this.hasReadAll && (this.readings > SINGLE_READINGS_IN_A_CROWD
+				|| (this.readings == SINGLE_READINGS + 1 && Threads.all().size() < CROWD))) {
+			this.hasReadAll = true;
+			Machine.current().stacks().forEach(this.frames::putIfAbsent);
+		}
+	}
+
+	List<StackTraceElement> framesOf(Thread thread) {
 		if (this.mayGoOn != null) {
 			return this.mayGoOn.getAsBoolean() ? readAndPause(thread) : List.of();
 		}
-		if (this.all == null && (this.readings > SINGLE_READINGS_IN_A_CROWD
-				|| (this.readings == SINGLE_READINGS + 1 && Threads.count() < CROWD))) {
-			this.all = Thread.getAllStackTraces();
-		}
-		StackTraceElement[] known = (this.all != null) ? this.all.get(thread) : null;
-		return Arrays.asList((known != null) ? known : thread.getStackTrace());
+		return Arrays.asList(this.frames.computeIfAbsent(thread, Thread::getStackTrace));
 	}
 
 	private static List<StackTraceElement> readAndPause(Thread thread) {
 		long before = Nanos.now();
 		StackTraceElement[] frames = thread.getStackTrace();
-		LockSupport.parkNanos((Nanos.now() - before) * PAUSE_FACTOR);
+		Threads.pause((Nanos.now() - before) * PAUSE_FACTOR);
 		return Arrays.asList(frames);
 	}
 

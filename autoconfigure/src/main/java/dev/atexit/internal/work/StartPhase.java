@@ -1,6 +1,5 @@
 package dev.atexit.internal.work;
 
-import java.time.Duration;
 import java.util.Arrays;
 import java.util.Collection;
 import java.util.Collections;
@@ -8,6 +7,7 @@ import java.util.Set;
 import java.util.WeakHashMap;
 
 import dev.atexit.internal.support.Nanos;
+import dev.atexit.internal.support.Waits;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -15,12 +15,6 @@ import org.jspecify.annotations.Nullable;
  * be a loop.
  */
 final class StartPhase {
-
-	/** The start lasts this long past readiness, since that is when loops are begun. */
-	static final Duration AFTER_READY = Duration.ofSeconds(1);
-
-	/** A task from the start that is older than this is more likely a loop than a job. */
-	private static final Duration OLD = Duration.ofMinutes(1);
 
 	/** The threads on which a task from the start has been seen to wait for input. */
 	private final Set<Thread> waitedForInput = Collections
@@ -99,7 +93,7 @@ final class StartPhase {
 	}
 
 	boolean isOld(WorkItem item) {
-		return Nanos.plus(item.began(), OLD) < Math.min(this.exitBegan, Nanos.now());
+		return Nanos.plus(item.began(), Waits.AGE_OF_A_LOOP) < Math.min(this.exitBegan, Nanos.now());
 	}
 
 }

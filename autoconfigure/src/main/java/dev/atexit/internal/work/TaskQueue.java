@@ -1,14 +1,17 @@
 package dev.atexit.internal.work;
 
+import java.util.List;
 import java.util.concurrent.Delayed;
 import java.util.concurrent.Future;
 import java.util.concurrent.RunnableScheduledFuture;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
 
+import dev.atexit.internal.support.Mutex;
 import dev.atexit.internal.support.Nanos;
-import dev.atexit.internal.support.Threads;
+import dev.atexit.internal.support.Polling;
 import dev.atexit.internal.support.Waits;
 import org.jspecify.annotations.Nullable;
 
@@ -22,19 +25,22 @@ public final class TaskQueue {
 
 	private final ThreadPoolExecutor pool;
 
+	private final PoolThreads threads;
+
+	private final Mutex lock = new Mutex();
+
 	/** The most tasks, begun or due, that the pool has been seen to have accepted. */
 	private long accepted;
 
 	/** How many the exit itself has taken out of the queue. */
 	private long dropped;
 
-	/** How many threads the pool had when its queue was last remembered. */
-	private int threads = Integer.MAX_VALUE;
+	/** What is left of the time for which the exit waits for exact counts. */
+	private long patience = Waits.SHORT_WAIT.toNanos();
 
-	private boolean awaitedNewThreads;
-
-	public TaskQueue(ThreadPoolExecutor pool) {
+	TaskQueue(ThreadPoolExecutor pool, PoolThreads threads) {
 		this.pool = pool;
+		this.threads = threads;
 	}
 
 	/** Counts the tasks that wait for a thread. */
@@ -46,23 +52,16 @@ public final class TaskQueue {
 		return this.pool.getActiveCount();
 	}
 
-	/** Tells whether the next task is due, and no periodic run. */
-	boolean hasNext() {
-		Runnable next = this.pool.getQueue().peek();
-		return isDue(next) && !isPeriodic(next);
-	}
-
-	/** Returns how many tasks the pool has accepted since it began, if they are due. */
-	long acceptedSoFar() {
-		// The count is read twice, since it misses a task that is on its way from the
-		// queue to a thread.
-		return Math.max(dueTaskCount(), dueTaskCount());
-	}
-
-	private long dueTaskCount() {
-		long notDue = (this.pool instanceof ScheduledThreadPoolExecutor)
-				? this.pool.getQueue().stream().filter((task) -> !isDue(task)).count() : 0;
-		return this.pool.getTaskCount() - notDue;
+	/**
+	 * Returns how many tasks the pool has accepted since it began, if they are due. It
+	 * errs on the high side, since a task that is missed would get less time.
+	 */
+	long acceptedSoFar(WorkSnapshot snapshot) {
+		boolean scheduler = this.pool instanceof ScheduledThreadPoolExecutor;
+		long queued = scheduler ? this.pool.getQueue().stream().filter(TaskQueue::isDue).count()
+				: this.pool.getQueue().size();
+		PoolReading now = PoolReading.of(this.pool, this.threads);
+		return queued + Math.max(now.active(), now.busy(snapshot).size()) + now.completed();
 	}
 
 	static boolean isDue(@Nullable Runnable task) {
@@ -78,69 +77,98 @@ public final class TaskQueue {
 	}
 
 	/** Remembers what is queued now, since a {@code shutdownNow} may be about to come. */
-	synchronized void remember() {
-		letNewThreadsTakeTheirTasks();
-		// Until a pool is shut down, a task leaves its queue only to run, or if it is
-		// cancelled.
-		long before = this.pool.isShutdown() ? this.accepted : 0;
-		int length = this.pool.getQueue().size();
-		if (length == 0) {
-			this.accepted = before;
-			return;
+	void remember(Supplier<WorkSnapshot> snapshots) {
+		try (Mutex held = this.lock.acquire()) {
+			// Until a pool is shut down, a task leaves its queue only to run, or if it is
+			// cancelled.
+			long before = this.pool.isShutdown() ? this.accepted : 0;
+			Count now = (quickSize() > 0) ? count(snapshots) : Count.NONE;
+			this.accepted = Math.max(before, (now.queued() > 0) ? now.leastBegun() + now.queued() : 0);
 		}
-		long begun = Math.min(begun(), begun());
-		// Going through a long queue before every destroy method would take too long.
-		boolean quick = length > LONG_QUEUE && !(this.pool instanceof ScheduledThreadPoolExecutor);
-		this.accepted = Math.max(before, begun + (quick ? this.pool.getQueue().size() : size()));
+	}
+
+	/** Going through a long queue before every destroy method would take too long. */
+	private long quickSize() {
+		int length = this.pool.getQueue().size();
+		return (length > LONG_QUEUE && !(this.pool instanceof ScheduledThreadPoolExecutor)) ? length : size();
+	}
+
+	private Count count(Supplier<WorkSnapshot> snapshots) {
+		long began = Nanos.now();
+		Count count = Polling.look(() -> countOnce(snapshots.get()), Count::isExact, began + this.patience);
+		this.patience = Math.max(0, this.patience - (Nanos.now() - began));
+		return count;
 	}
 
 	/**
-	 * A scheduler, or a pool with no core threads, queues a task and then starts a thread
-	 * for it. The pool calls that thread active before it has taken the task, which would
-	 * count the task twice. This waits once at most, so a growing pool cannot slow the
-	 * close down.
+	 * The pool's own count of active threads includes one that is still starting, and
+	 * misses one that has just taken a task. So this goes by the threads' stacks.
 	 */
-	private void letNewThreadsTakeTheirTasks() {
-		int before = this.threads;
-		this.threads = this.pool.getPoolSize();
-		if (this.threads > before && !this.awaitedNewThreads && isDue(this.pool.getQueue().peek())
-				&& (this.pool instanceof ScheduledThreadPoolExecutor || this.pool.getCorePoolSize() == 0)) {
-			this.awaitedNewThreads = true;
-			Threads.await(() -> !isDue(this.pool.getQueue().peek()), Nanos.in(Waits.SHORT_WAIT));
-		}
-	}
-
-	/** A task that ends between the two readings is counted twice, and never missed. */
-	private long begun() {
-		return this.pool.getActiveCount() + this.pool.getCompletedTaskCount();
+	private Count countOnce(WorkSnapshot snapshot) {
+		long queuedBefore = quickSize();
+		PoolReading before = PoolReading.of(this.pool, this.threads);
+		int unknown = Math.min(before.active(), Math.max(0, before.size() - this.threads.notEnded()));
+		List<ThreadActivity> busy = before.threads()
+			.stream()
+			.map(snapshot::activityOf)
+			.filter((activity) -> activity.state() != ThreadActivity.State.IDLE)
+			.toList();
+		long inTasks = busy.stream().filter((activity) -> !activity.betweenTasks()).count();
+		long queued = quickSize();
+		return new Count(before.completed() + unknown + inTasks,
+				this.pool.getCompletedTaskCount() + unknown + busy.size() + Math.max(0, queuedBefore - queued), queued);
 	}
 
 	/** Takes the queued tasks out, and cancels their futures so that nobody waits. */
-	public synchronized void drop() {
-		for (Runnable task : this.pool.getQueue().toArray(Runnable[]::new)) {
-			boolean counts = counts(task);
-			if (isDue(task) && this.pool.remove(task)) {
-				this.dropped += counts ? 1 : 0;
-				if (task instanceof Future<?> future) {
-					future.cancel(false);
+	public void drop() {
+		try (Mutex held = this.lock.acquire()) {
+			for (Runnable task : this.pool.getQueue().toArray(Runnable[]::new)) {
+				boolean counts = counts(task);
+				if (isDue(task) && this.pool.remove(task)) {
+					this.dropped += counts ? 1 : 0;
+					if (task instanceof Future<?> future) {
+						future.cancel(false);
+					}
 				}
 			}
+			this.accepted = 0;
 		}
-		this.accepted = 0;
 	}
 
 	/**
-	 * Counts the tasks that never ran.
-	 * @param processEnds whether that includes those that are still in the queue
+	 * Counts the tasks that the exit has dropped, or sees in the queue.
+	 * @param processEnds whether those in the queue will never run
 	 */
-	synchronized long neverRan(boolean processEnds) {
-		remember();
-		long mayStillRun = processEnds ? 0 : size();
-		if (this.accepted - mayStillRun > begun()) {
-			// One of them may be on its way from the queue to a thread.
-			Threads.sleep(Nanos.in(Waits.POLL_INTERVAL));
+	long neverRan(boolean processEnds) {
+		try (Mutex held = this.lock.acquire()) {
+			return this.dropped + (processEnds ? size() : 0);
 		}
-		return this.dropped + Math.max(0, this.accepted - mayStillRun - begun());
+	}
+
+	/**
+	 * Works out how many tasks a {@code shutdownNow} has taken out of the queue. If the
+	 * counts are not exact, the result is too low rather than too high.
+	 */
+	long vanished(Supplier<WorkSnapshot> snapshots) {
+		try (Mutex held = this.lock.acquire()) {
+			if (this.accepted == 0 || !this.pool.isShutdown()) {
+				return 0;
+			}
+			this.patience = Waits.SHORT_WAIT.toNanos();
+			Count now = count(snapshots);
+			return Math.max(0, this.accepted - now.mostBegun() - now.queued());
+		}
+	}
+
+	/** Bounds on how many tasks the pool has begun, and how many it has queued. */
+	private record Count(long leastBegun, long mostBegun, long queued) {
+
+		static final Count NONE = new Count(0, 0, 0);
+
+		boolean isExact() {
+			return this.leastBegun == this.mostBegun;
+		}
+
 	}
 
 }

@@ -61,7 +61,7 @@ public class TaskThreads implements ExecutorWork {
 	}
 
 	@Override
-	public void markAccepted() {
+	public void markAccepted(WorkSnapshot snapshot) {
 		this.waitHasBegun = true;
 	}
 
@@ -126,7 +126,7 @@ public class TaskThreads implements ExecutorWork {
 		}
 
 		WorkItem describe() {
-			return new WorkItem(TaskThreads.this.taskName, this.thread, this.role, this.began, this.later);
+			return new WorkItem(this, TaskThreads.this.taskName, this.thread, this.role, this.began, this.later);
 		}
 
 	}

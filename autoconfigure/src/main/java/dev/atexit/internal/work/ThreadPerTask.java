@@ -46,8 +46,8 @@ public final class ThreadPerTask implements WorkSource {
 	public List<WorkItem> items(WorkSnapshot snapshot) {
 		long[] ids = this.fromStart;
 		return this.threads.stream()
-			.map((thread) -> new WorkItem(this.name, thread, WorkItem.Role.BACKGROUND_THREAD,
-					(ids != null && StartPhase.isAmong(thread, ids)) ? snapshot.start.end() : Nanos.NEVER, false))
+			.map((thread) -> WorkItem.inBackground(this.name, thread,
+					(ids != null && StartPhase.isAmong(thread, ids)) ? snapshot.start.end() : Nanos.NEVER))
 			.toList();
 	}
 

@@ -3,20 +3,15 @@ package dev.atexit.internal.work;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
-import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
-import java.util.Set;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
 import java.util.function.Function;
-import java.util.stream.Collectors;
 
 import org.jspecify.annotations.Nullable;
 
 /**
- * One source, with what the exit has given up on and how long it has waited for it. If
- * the source throws, a warning is logged and the source is not asked again.
+ * One source, with how long the exit has waited for it. If the source throws, a warning
+ * is logged and the source is not asked again.
  */
 public final class TrackedSource {
 
@@ -26,20 +21,11 @@ public final class TrackedSource {
 
 	private final Consumer<Throwable> onFailure;
 
-	/** The work that has been given up on, for as long as it is there. */
-	private final Set<Object> givenUp = ConcurrentHashMap.newKeySet();
-
 	private volatile boolean broken;
 
 	private volatile @Nullable ShutdownPolicy policy;
 
 	private volatile Duration waited = Duration.ZERO;
-
-	/**
-	 * The setting that would have given the work more time. It is null until the exit
-	 * gives up on some of the work.
-	 */
-	private volatile @Nullable String setting;
 
 	TrackedSource(String name, WorkSource source, Consumer<Throwable> onFailure) {
 		this.name = name;
@@ -86,18 +72,13 @@ public final class TrackedSource {
 	 * Notes which work the source has accepted so far. Work that it accepts from now on
 	 * is marked as {@link WorkItem#backgroundWaitOnly}.
 	 */
-	public void markAccepted() {
-		tell(WorkSource::markAccepted);
+	public void markAccepted(WorkSnapshot snapshot) {
+		tell((source) -> source.markAccepted(snapshot));
 	}
 
-	/** Notes what has changed. Called by a thread that is waiting for this source. */
-	public void update(WorkSnapshot snapshot) {
+	void update(WorkSnapshot snapshot) {
 		tell((source) -> source.update(snapshot));
-		if (!this.givenUp.isEmpty()) {
-			this.givenUp.retainAll(ask((source) -> source.items(snapshot), List.<WorkItem>of()).stream()
-				.map(WorkItem::identity)
-				.collect(Collectors.toSet()));
-		}
+
 	}
 
 	/**
@@ -113,19 +94,21 @@ public final class TrackedSource {
 		return known;
 	}
 
-	long backlogProgress() {
-		return askExecutor(ExecutorWork::backlogProgress, 0L);
+	long backlogProgress(WorkSnapshot snapshot) {
+		return askExecutor((executor) -> executor.backlogProgress(snapshot), 0L);
 	}
 
 	public List<WorkItem> items(WorkSnapshot snapshot) {
-		List<WorkItem> items = ask((source) -> source.items(snapshot), List.of());
-		items.forEach(snapshot::claim);
-		return items;
+		return snapshot.once(this, () -> {
+			List<WorkItem> items = ask((source) -> source.items(snapshot), List.of());
+			items.forEach(snapshot::claim);
+			return items;
+		});
 	}
 
 	/** Returns the work that has not been given up on. */
 	List<WorkItem> notGivenUp(WorkSnapshot snapshot) {
-		return items(snapshot).stream().filter((item) -> !this.givenUp.contains(item.identity())).toList();
+		return items(snapshot).stream().filter((item) -> !snapshot.ledger.isGivenUp(this, item)).toList();
 	}
 
 	/** Returns the work that may still be waited for. */
@@ -141,44 +124,14 @@ public final class TrackedSource {
 	/** Tells whether none of its work can end, because its threads wait for the exit. */
 	public boolean isBlocked(WorkSnapshot snapshot) {
 		List<WorkItem> items = items(snapshot);
-		return items.stream().anyMatch(snapshot::waitsForTheExit) && items.stream()
-			.allMatch((item) -> snapshot.waitsForTheExit(item) || snapshot.cannotEndByItself(item));
+		return items.stream().anyMatch(snapshot::waitsForTheExit)
+				&& items.stream().allMatch((item) -> snapshot.waitsForTheExit(item) || snapshot.cannotEndByItself(item))
+				&& !(items.stream().anyMatch(WorkItem::isQueue)
+						&& askExecutor((executor) -> executor.hasIdleThread(snapshot), false));
 	}
 
-	/**
-	 * Stops waiting for this work, and sorts it for the report. Queued tasks are left
-	 * out, since they may yet run, and are counted at the end if they have not.
-	 * @param setting what would have given it longer
-	 */
-	public AbandonedWork giveUp(List<WorkItem> items, WorkSnapshot snapshot, String setting) {
-		List<WorkItem> lost = passOver(items, snapshot);
-		if (lost.isEmpty()) {
-			return AbandonedWork.NONE;
-		}
-		this.setting = Objects.requireNonNullElse(this.setting, setting);
-		Map<Boolean, List<WorkItem>> cutOff = lost.stream()
-			.collect(Collectors.partitioningBy((item) -> snapshot.kindBeforeStackCheck(item).isAwaitedInFull()));
-		// If more tasks are queued, the running ones have probably just run out of time,
-		// so they are not suggested as loops.
-		boolean hasQueue = lost.stream().anyMatch((item) -> item.role() == WorkItem.Role.QUEUED_TASKS);
-		return new AbandonedWork(Objects.requireNonNull(cutOff.get(true)), Objects.requireNonNull(cutOff.get(false)),
-				hasQueue ? List.of() : snapshot.loopEntries(lost));
-	}
-
-	/** Stops waiting for this work, and returns the items that are not loops. */
-	List<WorkItem> passOver(List<WorkItem> items, WorkSnapshot snapshot) {
-		List<WorkItem> lost = snapshot.only(items, (kind) -> kind != WorkKind.LOOP);
-		lost.forEach((item) -> this.givenUp.add(item.identity()));
-		return lost;
-	}
-
-	/** Returns the setting that would have given its work longer, if there is one. */
-	String setting() {
-		return Objects.requireNonNullElse(this.setting, policy().setting());
-	}
-
-	public boolean wasCutByDeadline() {
-		return WaitSettings.DEADLINE.equals(this.setting);
+	public boolean wasCutByDeadline(WorkSnapshot snapshot) {
+		return snapshot.ledger.limitOf(this).equals(Optional.of(WaitSettings.DEADLINE));
 	}
 
 	/** Tells whether it has work, and all of that is loops that the user has named. */
@@ -191,8 +144,8 @@ public final class TrackedSource {
 
 	/** Returns the work that has been given up on, and is still there. */
 	public List<WorkItem> abandoned(WorkSnapshot snapshot) {
-		return this.givenUp.isEmpty() ? List.of()
-				: items(snapshot).stream().filter((item) -> this.givenUp.contains(item.identity())).toList();
+		return snapshot.ledger.entries().noneMatch((entry) -> entry.isOpenIn(this)) ? List.of()
+				: items(snapshot).stream().filter((item) -> snapshot.ledger.isGivenUp(this, item)).toList();
 	}
 
 	/**

@@ -13,55 +13,55 @@ import dev.atexit.internal.support.Waits;
  * of its arguments alone: it reads no clock and asks no source.
  *
  * @param until when the decision changes by itself, in {@link Nanos}
- * @param verdicts one for each source, in the order of the facts
+ * @param rulings one for each source, in the order of the facts
  */
-record WaitDecision(Action action, long until, List<Verdict> verdicts) {
+record WaitDecision(Action action, long until, List<Ruling> rulings) {
 
 	/**
 	 * The order is: known work and tasks; the holds, once new ones are refused; the
 	 * shutdown code, if only tasks from the start are left; and background work.
 	 */
 	static WaitDecision of(WaitFacts facts, WaitLimits limits) {
-		List<Verdict> verdicts = facts.sources().stream().map((source) -> inFull(source, facts, limits)).toList();
-		long until = earliestEnd(verdicts);
+		List<Ruling> rulings = facts.sources().stream().map((source) -> inFull(source, facts, limits)).toList();
+		long until = earliestEnd(rulings);
 		boolean holdsAreRefused = facts.holdsRefusedAt() != Nanos.NEVER;
-		if (verdicts.stream().anyMatch(Verdict::waits)) {
-			long due = shutdownCodeDue(verdicts, facts, limits);
-			return (facts.now() < due) ? new WaitDecision(Action.WAIT_IN_FULL, until, verdicts) : new WaitDecision(
-					holdsAreRefused ? Action.RUN_SHUTDOWN_CODE : Action.REFUSE_HOLDS, until, verdicts);
+		if (rulings.stream().anyMatch(Ruling::waits)) {
+			long due = shutdownCodeDue(rulings, facts, limits);
+			return (facts.now() < due) ? new WaitDecision(Action.WAIT_IN_FULL, until, rulings) : new WaitDecision(
+					holdsAreRefused ? Action.RUN_SHUTDOWN_CODE : Action.REFUSE_HOLDS, until, rulings);
 		}
 		if (!holdsAreRefused) {
-			return new WaitDecision(Action.REFUSE_HOLDS, until, verdicts);
+			return new WaitDecision(Action.REFUSE_HOLDS, until, rulings);
 		}
-		List<Verdict> all = IntStream.range(0, verdicts.size())
-			.mapToObj((i) -> (verdicts.get(i).outcome() != Outcome.NOTHING) ? verdicts.get(i)
+		List<Ruling> all = IntStream.range(0, rulings.size())
+			.mapToObj((i) -> (rulings.get(i).treatment() != Treatment.NOTHING) ? rulings.get(i)
 					: inBackground(facts.sources().get(i), facts, limits))
 			.toList();
-		return new WaitDecision(all.stream().anyMatch(Verdict::waits) ? Action.WAIT_FOR_BACKGROUND : Action.GO_ON,
+		return new WaitDecision(all.stream().anyMatch(Ruling::waits) ? Action.WAIT_FOR_BACKGROUND : Action.GO_ON,
 				earliestEnd(all), all);
 	}
 
-	private static long earliestEnd(List<Verdict> verdicts) {
-		return verdicts.stream().mapToLong(Verdict::until).min().orElse(Nanos.NEVER);
+	private static long earliestEnd(List<Ruling> rulings) {
+		return rulings.stream().mapToLong(Ruling::until).min().orElse(Nanos.NEVER);
 	}
 
 	/** Judges a source's known work and tasks. */
-	private static Verdict inFull(WaitFacts.Source source, WaitFacts facts, WaitLimits limits) {
+	private static Ruling inFull(WaitFacts.Source source, WaitFacts facts, WaitLimits limits) {
 		if (source.kinds().stream().noneMatch(WorkKind::isAwaitedInFull)
 				|| (source.isGate() && facts.holdsRefusedAt() == Nanos.NEVER)) {
-			return Verdict.NOTHING;
+			return Ruling.NOTHING;
 		}
 		if (source.blocked() || facts.outOfTime()) {
-			return Verdict.stop(Outcome.CUT_OFF, source.blocked() ? "" : WaitSettings.DEADLINE);
+			return Ruling.stop(Treatment.CUT_OFF, source.blocked() ? "" : WaitSettings.DEADLINE);
 		}
 		long end = endOfWait(source, facts, limits);
 		if (facts.now() < end) {
-			return new Verdict(Outcome.WAIT, end, "");
+			return new Ruling(Treatment.WAIT, end, "");
 		}
 		if (beanWaitsOnDestroy(source, limits)) {
-			return Verdict.NOTHING;
+			return Ruling.NOTHING;
 		}
-		return Verdict.stop(Outcome.CUT_OFF, (end == endOfPeriod(source, facts, limits)) ? source.policy().setting()
+		return Ruling.stop(Treatment.CUT_OFF, (end == endOfPeriod(source, facts, limits)) ? source.policy().setting()
 				: (end == limits.deadline()) ? WaitSettings.DEADLINE : WaitSettings.PHASE_TIMEOUT);
 	}
 
@@ -113,11 +113,11 @@ record WaitDecision(Action action, long until, List<Verdict> verdicts) {
 	 * Returns when the shutdown code runs: once only tasks from the start are left, and
 	 * the background wait has passed.
 	 */
-	private static long shutdownCodeDue(List<Verdict> verdicts, WaitFacts facts, WaitLimits limits) {
+	private static long shutdownCodeDue(List<Ruling> rulings, WaitFacts facts, WaitLimits limits) {
 		// An open hold delays the shutdown code only once new holds are refused. Before
 		// that, a loop that keeps taking holds could delay it for ever.
-		boolean otherWork = IntStream.range(0, verdicts.size())
-			.filter((i) -> verdicts.get(i).outcome() != Outcome.CUT_OFF)
+		boolean otherWork = IntStream.range(0, rulings.size())
+			.filter((i) -> rulings.get(i).treatment() != Treatment.CUT_OFF)
 			.mapToObj(facts.sources()::get)
 			.anyMatch((source) -> source.hasKnownWorkOrTasks()
 					&& (!source.isGate() || facts.holdsRefusedAt() != Nanos.NEVER));
@@ -131,20 +131,20 @@ record WaitDecision(Action action, long until, List<Verdict> verdicts) {
 	}
 
 	/** Judges a source's background work. */
-	private static Verdict inBackground(WaitFacts.Source source, WaitFacts facts, WaitLimits limits) {
+	private static Ruling inBackground(WaitFacts.Source source, WaitFacts facts, WaitLimits limits) {
 		if (!source.kinds().contains(WorkKind.BACKGROUND)) {
-			return Verdict.NOTHING;
+			return Ruling.NOTHING;
 		}
 		long latest = !facts.backlogShrinks() ? limits.reserveStart()
 				: facts.outOfTime() ? facts.now() : limits.deadline();
 		long ownEnd = Math.min(Nanos.plus(facts.now(), facts.backgroundLeft()), endOfPeriod(source, facts, limits));
 		if (facts.now() < Math.min(ownEnd, latest)) {
-			return new Verdict(Outcome.WAIT, Math.min(ownEnd, latest), "");
+			return new Ruling(Treatment.WAIT, Math.min(ownEnd, latest), "");
 		}
 		if (beanWaitsOnDestroy(source, limits)) {
-			return Verdict.NOTHING;
+			return Ruling.NOTHING;
 		}
-		return Verdict.stop(Outcome.NOT_FINISHED,
+		return Ruling.stop(Treatment.NOT_FINISHED,
 				(facts.now() < ownEnd) ? WaitSettings.DEADLINE : WaitSettings.BACKGROUND_WAIT);
 	}
 
@@ -169,7 +169,7 @@ record WaitDecision(Action action, long until, List<Verdict> verdicts) {
 	}
 
 	/** What becomes of one source's work. */
-	enum Outcome {
+	enum Treatment {
 
 		/** It has none, or its bean is going to wait for it. */
 		NOTHING,
@@ -189,16 +189,16 @@ record WaitDecision(Action action, long until, List<Verdict> verdicts) {
 	 *
 	 * @param setting what would have given the work longer, if anything
 	 */
-	record Verdict(Outcome outcome, long until, String setting) {
+	record Ruling(Treatment treatment, long until, String setting) {
 
-		static final Verdict NOTHING = stop(Outcome.NOTHING, "");
+		static final Ruling NOTHING = stop(Treatment.NOTHING, "");
 
-		static Verdict stop(Outcome outcome, String setting) {
-			return new Verdict(outcome, Nanos.NEVER, setting);
+		static Ruling stop(Treatment treatment, String setting) {
+			return new Ruling(treatment, Nanos.NEVER, setting);
 		}
 
 		boolean waits() {
-			return this.outcome == Outcome.WAIT;
+			return this.treatment == Treatment.WAIT;
 		}
 
 	}

@@ -11,11 +11,8 @@ public interface WaitListener {
 	/** Called after each snapshot. With no items, the wait has nothing to wait for. */
 	void waiting(boolean inBackground, List<WorkItem> items, long until);
 
-	/** Called with what is given up on, and the setting, if any, that gives it longer. */
-	void gaveUp(AbandonedWork leftovers, String setting);
-
-	/** Called for work that is not awaited at all, and does not change the exit code. */
-	void passedOver(List<WorkItem> work);
+	/** Called with what has just been given up on. */
+	void gaveUp(AbandonedWork work);
 
 	/** Returns what the gate throws once it is too late for a hold. */
 	ExitRequestedException refusal();
@@ -30,7 +27,7 @@ public interface WaitListener {
 	boolean mayRunShutdownCodeNow();
 
 	/** Runs that code, and waits for it. Returns false if none has run after all. */
-	boolean runShutdownCode(Set<String> executors, AbandonedWork tasks);
+	boolean runShutdownCode(Set<String> executors, String tasks);
 
 	/** Tells whether an abort has made the wait pointless. */
 	boolean isAborted();

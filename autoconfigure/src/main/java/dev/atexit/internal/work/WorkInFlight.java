@@ -16,15 +16,10 @@ import java.util.stream.Stream;
 
 import dev.atexit.internal.hooks.HookRegistry;
 import dev.atexit.internal.support.Nanos;
+import dev.atexit.internal.support.Waits;
 
 /** All the work that an exit knows of, and the threads that it must not wait for. */
 public final class WorkInFlight {
-
-	/**
-	 * The longest time that one snapshot may spend reading stacks while the application
-	 * runs.
-	 */
-	private static final Duration READING_TIME = Duration.ofSeconds(1);
 
 	private final Map<String, TrackedSource> sources = new ConcurrentSkipListMap<>();
 
@@ -37,6 +32,8 @@ public final class WorkInFlight {
 	private final StartPhase start = new StartPhase();
 
 	private final Gate gate = new Gate((thread) -> waitsForTheExit(thread) || runsKnownWorkOrTask(thread));
+
+	private final Bookkeeper books = new Bookkeeper();
 
 	private final OtherThreads otherThreads = new OtherThreads();
 
@@ -75,6 +72,10 @@ public final class WorkInFlight {
 						failure));
 	}
 
+	public Bookkeeper books() {
+		return this.books;
+	}
+
 	public Gate gate() {
 		return this.gate;
 	}
@@ -105,8 +106,8 @@ public final class WorkInFlight {
 	}
 
 	/** Returns a bean's work that may still be waited for. */
-	public List<WorkItem> openWorkOf(String bean) {
-		return sourceOf(bean).map((source) -> source.open(snapshot())).orElse(List.of());
+	public List<WorkItem> openWorkOf(String bean, WorkSnapshot snapshot) {
+		return sourceOf(bean).map((source) -> source.open(snapshot)).orElse(List.of());
 	}
 
 	public Collection<TrackedSource> beans() {
@@ -117,7 +118,7 @@ public final class WorkInFlight {
 	 * Returns a snapshot for an exit, which may stop all threads to read their stacks.
 	 */
 	public WorkSnapshot snapshot() {
-		return new WorkSnapshot(this.start, Stacks.forExit(this.reader), this::waitsForTheExit,
+		return new WorkSnapshot(this.start, this.books.ledger(), Stacks.forExit(this.reader), this::waitsForTheExit,
 				this.lostTasks::hadTaskRefused);
 	}
 
@@ -126,8 +127,8 @@ public final class WorkInFlight {
 	 * running application. It may run out of time, and leave some threads unread.
 	 */
 	public WorkSnapshot snapshotWhileRunning() {
-		long until = Nanos.in(READING_TIME);
-		return new WorkSnapshot(this.start,
+		long until = Nanos.in(Waits.READING_TIME);
+		return new WorkSnapshot(this.start, this.books.ledger(),
 				Stacks.whileRunning(this.reader, () -> Nanos.now() < until && !this.start.exitHasBegun()),
 				(thread) -> false, (thread) -> false);
 	}
@@ -193,7 +194,7 @@ public final class WorkInFlight {
 	/** Gives up on the holds that destroy methods and the last hooks have left open. */
 	public AbandonedWork giveUpOnHolds() {
 		WorkSnapshot snapshot = snapshot();
-		return this.holds.giveUp(this.holds.notGivenUp(snapshot), snapshot, "");
+		return this.books.giveUp(this.holds, this.holds.notGivenUp(snapshot), snapshot, "");
 	}
 
 	/** Remembers the loops that the wait has passed over, for the report. */
@@ -206,10 +207,28 @@ public final class WorkInFlight {
 			.toList();
 	}
 
-	/** Returns the remembered loops that are still running the application's code. */
-	public List<WorkItem> loopsLeftRunning() {
+	/** Has the remembered loops listed that are still running the application's code. */
+	public void listLoops() {
 		WorkSnapshot snapshot = snapshot();
-		return this.loops.stream().filter((loop) -> snapshot.activityOf(loop.thread()).isInApplication()).toList();
+		this.books.leftRunning(
+				this.loops.stream().filter((loop) -> snapshot.activityOf(loop.thread()).isInApplication()).toList());
+	}
+
+	/** Notes what has changed in a source. Called by a thread that is waiting for it. */
+	public void update(TrackedSource source, WorkSnapshot snapshot) {
+		source.update(snapshot);
+		this.books.noteEndings(source, snapshot);
+	}
+
+	/** Notes which of the work that was given up on has ended since. */
+	public void noteEndings() {
+		WorkSnapshot snapshot = snapshot();
+		if (snapshot.ledger.entries().anyMatch((entry) -> entry.isOpenIn(this.background))) {
+			// A pool may have claimed such a thread by now.
+			beans().forEach((bean) -> bean.items(snapshot));
+			this.books.noteEndings(this.background, snapshot);
+		}
+		beans().forEach((bean) -> this.books.noteEndings(bean, snapshot));
 	}
 
 	/**
@@ -259,7 +278,7 @@ public final class WorkInFlight {
 	 * @param afterTheStart what to call after the first check
 	 */
 	public void noteWorkOfTheStart(Runnable afterTheStart) throws InterruptedException {
-		Duration pause = StartPhase.AFTER_READY;
+		Duration pause = Waits.END_OF_START;
 		if (!this.gate.sleep(pause)) {
 			return;
 		}

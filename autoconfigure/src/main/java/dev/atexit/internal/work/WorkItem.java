@@ -11,23 +11,44 @@ import org.jspecify.annotations.Nullable;
 /**
  * The facts about one thing that an exit may wait for.
  *
+ * @param id what stays the same from one snapshot to the next. It is the request, the
+ * hold or the job itself. A pool does not mark its tasks, so there it is the thread,
+ * until that is seen without work.
+ * @param name what a report calls it, which may change and decides nothing
  * @param thread the thread that works on it, if one is known
  * @param began when it began, in {@link Nanos}. A source that knows only that the work is
  * from the start gives the end of the start. {@code NEVER} means later, or unknown.
  * @param backgroundWaitOnly whether it gets only the background wait, usually because it
  * was accepted after the wait began
  */
-public record WorkItem(String name, @Nullable Thread thread, Role role, long began, boolean backgroundWaitOnly) {
+public record WorkItem(Object id, String name, @Nullable Thread thread, Role role, long began,
+		boolean backgroundWaitOnly) {
 
-	/** Creates known work, or a mere name for a report. */
-	public WorkItem(String name, @Nullable Thread thread) {
-		this(name, thread, Role.KNOWN_WORK, Nanos.NEVER, false);
+	/** Creates known work. */
+	public WorkItem(Object id, String name, @Nullable Thread thread) {
+		this(id, name, thread, Role.KNOWN_WORK, Nanos.NEVER, false);
 	}
 
-	/** Returns what stays the same from one snapshot to the next. */
-	public Object identity() {
-		return (this.thread != null && this.role != Role.KNOWN_WORK) ? this.thread
-				: new WorkItem(this.name, this.thread);
+	/** Creates known work of which no more is known than a name, and perhaps a thread. */
+	public WorkItem(String name, @Nullable Thread thread) {
+		this((thread != null) ? thread : new Object(), name, thread);
+	}
+
+	static WorkItem inBackground(String name, Thread thread, long began) {
+		return new WorkItem(thread, name, thread, Role.BACKGROUND_THREAD, began, false);
+	}
+
+	static WorkItem queueOf(ExecutorWork executor, String bean, boolean backgroundWaitOnly) {
+		return new WorkItem(executor, "queued tasks of '" + bean + "'", null, Role.QUEUED_TASKS, Nanos.NEVER,
+				backgroundWaitOnly);
+	}
+
+	WorkItem named(String name) {
+		return new WorkItem(this.id, name, this.thread, this.role, this.began, this.backgroundWaitOnly);
+	}
+
+	public boolean isQueue() {
+		return this.role == Role.QUEUED_TASKS;
 	}
 
 	/** Tells whether an executor bean of Spring's is running it. */

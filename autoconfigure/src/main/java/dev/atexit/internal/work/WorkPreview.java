@@ -32,10 +32,7 @@ public record WorkPreview(WorkInFlight work, WaitSettings settings, Duration dea
 
 	private Source describe(String name, WorkSource source, WorkSnapshot snapshot) {
 		try {
-			List<WorkItem> items = source.items(snapshot)
-				.stream()
-				.filter((item) -> item.role() != WorkItem.Role.QUEUED_TASKS)
-				.toList();
+			List<WorkItem> items = source.items(snapshot).stream().filter((item) -> !item.isQueue()).toList();
 			items.forEach(snapshot::claim);
 			// The caller's own request is no work that an exit would wait for.
 			long running = items.stream().filter((item) -> item.thread() != Thread.currentThread()).count();

@@ -1,33 +1,37 @@
 package dev.atexit.internal.work;
 
-import java.time.Duration;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.HashSet;
+import java.util.IdentityHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.function.Predicate;
+import java.util.function.Supplier;
 
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Text;
 import dev.atexit.internal.support.ThreadStack;
-import dev.atexit.internal.support.Waits;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A view of the work at one point in time, for use by one thread. It reads a thread's
- * stack only when a question needs it, and remembers what the thread was doing.
+ * One observation of the work, on which one decision of one thread rests. It reads each
+ * fact once, and never changes its answer: a source's items, a pool's counters, a
+ * thread's stack, and the ledger. A fact is read when it is first needed, since reading
+ * every stack for each decision would stall the application.
  */
 public final class WorkSnapshot {
-
-	/** The pause after a snapshot is this many times its length. */
-	private static final int PAUSE_FACTOR = 20;
 
 	/** Reading the stacks of a hundred thousand tasks would take seconds. */
 	static final int MOST_CHECKED = 200;
 
 	final StartPhase start;
 
-	private final long began = Nanos.now();
+	public final long began = Nanos.now();
+
+	/** What had become of the work before any source was read. */
+	public final Ledger ledger;
 
 	private final Stacks stacks;
 
@@ -37,12 +41,35 @@ public final class WorkSnapshot {
 
 	private final Set<Thread> claimed = new HashSet<>();
 
-	WorkSnapshot(StartPhase start, Stacks stacks, Predicate<Thread> waitingForTheExit,
+	private final IdentityHashMap<Object, Object> readings = new IdentityHashMap<>();
+
+	WorkSnapshot(StartPhase start, Ledger ledger, Stacks stacks, Predicate<Thread> waitingForTheExit,
 			Predicate<Thread> hadTaskRefused) {
 		this.start = start;
 		this.stacks = stacks;
-		this.waitingForTheExit = waitingForTheExit;
-		this.hadTaskRefused = hadTaskRefused;
+		this.ledger = ledger;
+		this.waitingForTheExit = remembering(waitingForTheExit);
+		this.hadTaskRefused = remembering(hadTaskRefused);
+	}
+
+	private static Predicate<Thread> remembering(Predicate<Thread> question) {
+		Map<Thread, Boolean> answers = new HashMap<>();
+		return (thread) -> answers.computeIfAbsent(thread, question::test);
+	}
+
+	/** Takes the one reading that belongs to a key, or returns it again. */
+	@SuppressWarnings("unchecked")
+	<T> T once(Object key, Supplier<T> reading) {
+		T known = (T) this.readings.get(key);
+		if (known == null) {
+			known = reading.get();
+			this.readings.put(key, known);
+		}
+		return known;
+	}
+
+	boolean isRunnable(Thread thread) {
+		return once(thread, thread::getState) == Thread.State.RUNNABLE;
 	}
 
 	/** Decides what kind of work an item is. */
@@ -137,17 +164,22 @@ public final class WorkSnapshot {
 	}
 
 	public ThreadStack stackOf(Thread thread) {
+		this.stacks.readAllIfCheaper();
 		return new ThreadStack(thread.getName(), thread.getState(), this.stacks.framesOf(thread));
 	}
 
 	/** Tells whether its thread closes the context, or itself waits for the exit. */
 	public boolean waitsForTheExit(WorkItem item) {
-		return item.thread() != null && this.waitingForTheExit.test(item.thread());
+		return item.thread() != null && waitsForTheExit(item.thread());
+	}
+
+	public boolean waitsForTheExit(Thread thread) {
+		return this.waitingForTheExit.test(thread);
 	}
 
 	/** Tells whether it is a loop, or tasks that need another task to end first. */
 	boolean cannotEndByItself(WorkItem item) {
-		return item.role() == WorkItem.Role.QUEUED_TASKS || kindOf(item) == WorkKind.LOOP;
+		return item.isQueue() || kindOf(item) == WorkKind.LOOP;
 	}
 
 	void claim(WorkItem item) {
@@ -159,16 +191,6 @@ public final class WorkSnapshot {
 	/** Tells whether a source that was asked earlier in this snapshot has the thread. */
 	boolean isClaimed(Thread thread) {
 		return this.claimed.contains(thread);
-	}
-
-	/**
-	 * Returns when to take the next snapshot. A slow snapshot is followed by a longer
-	 * pause, so that snapshots hardly slow the work down.
-	 */
-	public long next(Duration leastPause) {
-		long now = Nanos.now();
-		long pause = Math.min((now - this.began) * PAUSE_FACTOR, Waits.SHORT_WAIT.toNanos());
-		return now + Math.max(pause, leastPause.toNanos());
 	}
 
 }

@@ -40,7 +40,7 @@ public interface WorkSource {
 	 * Notes which work the source has accepted so far. Work that it accepts from now on
 	 * is marked as {@link WorkItem#backgroundWaitOnly}.
 	 */
-	default void markAccepted() {
+	default void markAccepted(WorkSnapshot snapshot) {
 	}
 
 	/**

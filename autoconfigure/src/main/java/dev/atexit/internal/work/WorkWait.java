@@ -14,8 +14,8 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 import dev.atexit.internal.support.Nanos;
+import dev.atexit.internal.support.Polling;
 import dev.atexit.internal.support.Threads;
-import dev.atexit.internal.support.Waits;
 
 /**
  * The wait for work. Over and over, it collects the facts from the sources, lets
@@ -63,7 +63,7 @@ public final class WorkWait {
 			empty = (decision.action() == WaitDecision.Action.GO_ON) ? empty + 1 : 0;
 			round.carryOut(decision);
 			if (empty == 1) {
-				Threads.sleep(Nanos.in(Waits.THREAD_WAKE_UP));
+				Polling.letThreadsWakeUp();
 			}
 		}
 		this.work.beans().forEach(TrackedSource::shortenPeriod);
@@ -90,12 +90,17 @@ public final class WorkWait {
 
 	private void markAccepted() {
 		this.holdsClosed = this.work.gate().closedDuringExit();
-		this.work.beans().forEach(TrackedSource::markAccepted);
-		this.backlogProgress = progressOfBacklogs();
+		WorkSnapshot snapshot = this.work.snapshot();
+		this.work.beans().forEach((bean) -> bean.markAccepted(snapshot));
+		this.backlogProgress = progressOfBacklogs(snapshot);
 	}
 
-	private long progressOfBacklogs() {
-		return this.work.beans().stream().mapToLong(TrackedSource::backlogProgress).sum();
+	private long progressOfBacklogs(WorkSnapshot snapshot) {
+		return this.work.beans().stream().mapToLong((bean) -> bean.backlogProgress(snapshot)).sum();
+	}
+
+	private Bookkeeper books() {
+		return this.work.books();
 	}
 
 	/** One snapshot, and the decision that follows from it. */
@@ -123,18 +128,21 @@ public final class WorkWait {
 			if (WorkWait.this.holdsRefusedAt != Nanos.NEVER) {
 				followHolds(!holds.isEmpty());
 			}
+			// One source may ask for the items of another, so all are updated first.
+			work.beans().forEach((bean) -> bean.update(this.snapshot));
 			work.beans().forEach(this::collect);
 			this.open.put(work.holds, holds);
 			followBacklogs();
 			WaitDecision decision = WaitDecision.of(facts(false), this.limits);
 			boolean onlyRefusesHolds = decision.action() == WaitDecision.Action.REFUSE_HOLDS
-					&& decision.verdicts().stream().noneMatch(WaitDecision.Verdict::waits);
+					&& decision.rulings().stream().noneMatch(WaitDecision.Ruling::waits);
 			if (decision.action() == WaitDecision.Action.WAIT_IN_FULL || onlyRefusesHolds) {
 				return decision;
 			}
 			// Finding background threads takes every stack, so it is put off until now.
+			work.background.update(this.snapshot);
 			collect(work.background);
-			if (decision.verdicts().stream().anyMatch(WaitDecision.Verdict::waits)
+			if (decision.rulings().stream().anyMatch(WaitDecision.Ruling::waits)
 					&& !WorkWait.this.listener.hasShutdownCode(busyExecutors())) {
 				WorkWait.this.shutdownCode = WaitFacts.ShutdownCode.NONE;
 			}
@@ -148,24 +156,20 @@ public final class WorkWait {
 			if (anyIsOpen || WorkWait.this.work.gate().closedDuringExit() != WorkWait.this.holdsClosed) {
 				markAccepted();
 			}
-			holds.update(this.snapshot);
-			List<WorkItem> waitingForTheExit = holds.notGivenUp(this.snapshot)
+			books().passOver(holds, holds.notGivenUp(this.snapshot)
 				.stream()
 				.filter(this.snapshot::waitsForTheExit)
-				.toList();
-			WorkWait.this.listener.passedOver(holds.passOver(waitingForTheExit, this.snapshot)
-				.stream()
-				.map((hold) -> new WorkItem(hold.name() + ", whose thread ended the application", null))
-				.toList());
+				.map((hold) -> new WorkItem(hold.id(), hold.name() + ", whose thread ended the application", null))
+				.toList(), this.snapshot);
 		}
 
 		private void collect(TrackedSource source) {
 			ShutdownPolicy policy = source.policy();
-			source.update(this.snapshot);
+			books().noteEndings(source, this.snapshot);
 			List<WorkItem> items = source.open(this.snapshot);
 			if (policy.ending() == ShutdownPolicy.Ending.CANCELS
 					|| (!this.limits.settings().awaitTasks() && policy.followsAwaitTasks())) {
-				WorkWait.this.listener.passedOver(source.passOver(items, this.snapshot));
+				books().passOver(source, items, this.snapshot);
 			}
 			else if (policy.ending() != ShutdownPolicy.Ending.DRAINS) {
 				// A scheduled run that began after the wait did is not awaited, since an
@@ -178,7 +182,7 @@ public final class WorkWait {
 		}
 
 		private void followBacklogs() {
-			long progress = progressOfBacklogs();
+			long progress = progressOfBacklogs(this.snapshot);
 			if (progress > WorkWait.this.backlogProgress && this.limits.settings().awaitTasks()) {
 				WorkWait.this.backlogProgress = progress;
 				WorkWait.this.backlogShrinks = true;
@@ -196,7 +200,7 @@ public final class WorkWait {
 							&& this.snapshot.hasAny(items, kind::equals))
 					.forEach(kinds::add);
 				sources.add(new WaitFacts.Source(source.policy(), source == WorkWait.this.work.holds, kinds,
-						!kinds.isEmpty() && isBlocked(source, items), source.waited()));
+						!kinds.isEmpty() && source.isBlocked(this.snapshot), source.waited()));
 			});
 			if (sources.stream()
 				.anyMatch((source) -> source.hasKnownWorkOrTasks()
@@ -208,29 +212,20 @@ public final class WorkWait {
 					this.outOfTime, WorkWait.this.shutdownCode, sources);
 		}
 
-		/**
-		 * The source may have changed since it listed these items. A task among them that
-		 * has ended meanwhile must not be given up on, so the items have to agree.
-		 */
-		private boolean isBlocked(TrackedSource source, List<WorkItem> items) {
-			return items.stream().allMatch(this.snapshot::cannotEndByItself) && source.isBlocked(this.snapshot);
-		}
-
 		void carryOut(WaitDecision decision) {
 			boolean inBackground = decision.action() == WaitDecision.Action.WAIT_FOR_BACKGROUND;
 			Predicate<WorkKind> awaitedKinds = inBackground ? WorkKind.BACKGROUND::equals : WorkKind::isAwaitedInFull;
 			List<TrackedSource> awaited = new ArrayList<>();
 			List<WorkItem> awaitedItems = new ArrayList<>();
-			Iterator<WaitDecision.Verdict> verdicts = decision.verdicts().iterator();
+			Iterator<WaitDecision.Ruling> rulings = decision.rulings().iterator();
 			this.open.forEach((source, items) -> {
-				WaitDecision.Verdict verdict = verdicts.next();
-				if (verdict.waits()) {
+				WaitDecision.Ruling ruling = rulings.next();
+				if (ruling.waits()) {
 					awaited.add(source);
 					awaitedItems.addAll(this.snapshot.only(items, awaitedKinds));
 				}
-				else if (verdict.outcome() != WaitDecision.Outcome.NOTHING) {
-					WorkWait.this.listener.gaveUp(source.giveUp(items, this.snapshot, verdict.setting()),
-							verdict.setting());
+				else if (ruling.treatment() != WaitDecision.Treatment.NOTHING) {
+					WorkWait.this.listener.gaveUp(books().giveUp(source, items, this.snapshot, ruling.setting()));
 				}
 			});
 			WorkWait.this.listener.waiting(inBackground, awaitedItems, decision.until());
@@ -244,7 +239,7 @@ public final class WorkWait {
 			switch (decision.action()) {
 				case REFUSE_HOLDS -> refuseHolds();
 				case GO_ON -> WorkWait.this.work.noteLoops(this.open, this.snapshot);
-				default -> Threads.sleep(Math.min(this.snapshot.next(Waits.POLL_INTERVAL), decision.until()));
+				default -> Threads.sleep(Math.min(Polling.nextLook(this.snapshot.began), decision.until()));
 			}
 			Duration time = Duration.ofNanos(Nanos.now() - this.now);
 			awaited.forEach((source) -> source.addWait(time));
@@ -265,10 +260,10 @@ public final class WorkWait {
 			List<WorkItem> tasks = this.open.values()
 				.stream()
 				.flatMap((items) -> this.snapshot.only(items, (kind) -> kind != WorkKind.LOOP).stream())
-				.filter((item) -> item.role() != WorkItem.Role.QUEUED_TASKS)
+				.filter((item) -> !item.isQueue())
 				.toList();
-			boolean hasRun = WorkWait.this.listener.runShutdownCode(busyExecutors(),
-					new AbandonedWork(List.of(), tasks, this.snapshot.loopEntries(tasks)));
+			boolean hasRun = books().aroundShutdownCode(tasks, this.snapshot,
+					(names) -> WorkWait.this.listener.runShutdownCode(busyExecutors(), names));
 			WorkWait.this.shutdownCode = hasRun ? WaitFacts.ShutdownCode.HAS_RUN : WaitFacts.ShutdownCode.NONE;
 			if (hasRun) {
 				// The background wait has already passed while the exit waited for these

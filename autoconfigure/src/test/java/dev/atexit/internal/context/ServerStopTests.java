@@ -1,9 +1,11 @@
 package dev.atexit.internal.context;
 
 import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 
-import dev.atexit.internal.outcome.StatusTable;
+import dev.atexit.internal.work.Ledger;
 import dev.atexit.internal.work.ThreadActivity;
 import dev.atexit.internal.work.WorkInFlight;
 import dev.atexit.internal.work.WorkItem;
@@ -17,46 +19,43 @@ class ServerStopTests {
 
 	private static final List<WorkItem> REPLY = List.of(new WorkItem("a reply", new Thread("writer")));
 
-	private final StatusTable table = new StatusTable(null, () -> 0);
+	private final WorkInFlight work = new WorkInFlight((frames) -> ThreadActivity.UNKNOWN, (thread) -> false,
+			(what, failure) -> fail(what, failure));
 
-	private final ServerStop work = new ServerStop(new WorkInFlight((frames) -> ThreadActivity.UNKNOWN,
-			(thread) -> false, (what, failure) -> fail(what, failure)), this.table.work());
+	private final ServerStop stop = new ServerStop(this.work);
+
+	private final AtomicInteger looks = new AtomicInteger();
 
 	@Test
-	void anInterruptEndsTheWaitForFinishingWorkAndIsKept() {
-		int[] looks = { 0 };
-		add(List::of, () -> {
-			if (isInTheLongerWait()) {
-				looks[0]++;
-			}
-			return REPLY;
-		});
+	void anInterruptIsKept() {
+		add(List::of, () -> REPLY);
 		Thread.currentThread().interrupt();
-		this.work.reportOpenRequests();
+		this.stop.reportOpenRequests();
 		assertThat(Thread.interrupted()).isTrue();
-		assertThat(this.table.unfinished().notFinished()).containsExactly("a reply at thread 'writer'");
-		assertThat(looks[0]).isOne();
+		assertThat(listed()).containsExactly("a reply at thread 'writer'");
 	}
 
 	@Test
 	void workThatArrivesDuringTheWaitIsNamed() {
-		List<WorkItem> request = List.of(new WorkItem("a request", null));
-		boolean[] arrived = { false };
-		add(() -> arrived[0] ? request : List.of(), () -> {
-			arrived[0] |= isInTheLongerWait();
-			return arrived[0] ? List.of() : REPLY;
-		});
-		this.work.reportOpenRequests();
-		assertThat(this.table.unfinished().notFinished()).containsExactly("a request");
+		add(() -> (this.looks.incrementAndGet() > 1) ? List.of(new WorkItem("a request", null)) : List.of(),
+				() -> (this.looks.get() > 1) ? List.of() : REPLY);
+		this.stop.reportOpenRequests();
+		assertThat(listed()).containsExactly("a request");
 	}
 
-	private static boolean isInTheLongerWait() {
-		return StackWalker.getInstance()
-			.walk((frames) -> frames.anyMatch((frame) -> frame.getMethodName().equals("awaitFinishing")));
+	@Test
+	void aReplyThatWasSeenToEndIsNotNamedWhateverItsThreadDoesNext() {
+		add(List::of, () -> (this.looks.incrementAndGet() == 2) ? List.of() : REPLY);
+		this.stop.reportOpenRequests();
+		assertThat(listed()).isEmpty();
+	}
+
+	private Stream<String> listed() {
+		return this.work.books().ledger().entries().map(Ledger.Entry::text);
 	}
 
 	private void add(Supplier<List<WorkItem>> items, Supplier<List<WorkItem>> finishing) {
-		this.work.addServer(new WebServerWork() {
+		this.stop.addServer(new WebServerWork() {
 
 			@Override
 			public void drainBegins() {

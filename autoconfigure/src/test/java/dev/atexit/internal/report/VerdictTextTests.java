@@ -21,7 +21,7 @@ class VerdictTextTests {
 
 	private static final ExitReport LOSSY = report(ExitCause.SIGNAL,
 			new Status(Status.Rule.INCOMPLETE, 70, "work was cut off"), new Unfinished(List.of("a", "b"), List.of("c"),
-					null, List.of("the\npoller"), 40, 3, List.of("Raise this.", "Set that.", "Raise this.")));
+					null, List.of("the\npoller"), 40, 3, 1, List.of("Raise this.", "Set that.", "Raise this.")));
 
 	private static ExitReport report(ExitCause cause, Status status, Unfinished unfinished) {
 		return new ExitReport(cause, "why", status, 0, 240_000_000, List.of(), List.of(), 0, unfinished,
@@ -38,7 +38,8 @@ class VerdictTextTests {
 		assertThat(verdict.fields()).containsEntry("atexit.cut_off", 2)
 			.containsEntry("atexit.not_finished", 1)
 			.containsEntry("atexit.tasks_dropped", 40L)
-			.containsEntry("atexit.streams_ended", 3L);
+			.containsEntry("atexit.streams_ended", 3L)
+			.containsEntry("atexit.inferred", 1L);
 	}
 
 	@Test
@@ -57,7 +58,8 @@ class VerdictTextTests {
 
 	@Test
 	void loopsAndEndedStreamsAreCleanButUnfinishedWorkIsNot() {
-		Unfinished harmless = new Unfinished(List.of(), List.of(), null, List.of("poller"), 0, 3, List.of("Set it."));
+		Unfinished harmless = new Unfinished(List.of(), List.of(), null, List.of("poller"), 0, 3, 0,
+				List.of("Set it."));
 		assertThat(report(ExitCause.SIGNAL, SIGTERM, harmless).isClean()).isTrue();
 		assertThat(report(ExitCause.SIGNAL, SIGTERM, new Unfinished(List.of(), List.of("c"), null)).isClean())
 			.isFalse();

@@ -1,39 +1,67 @@
 package dev.atexit.internal.work;
 
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
+import java.util.stream.IntStream;
 
+import dev.atexit.internal.context.ApplicationCode;
+import dev.atexit.internal.tasks.StackReader;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
+import org.springframework.beans.factory.support.DefaultListableBeanFactory;
+
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.fail;
 
 /** The count of the tasks that never ran, on the JDK's pools. */
 class TaskQueueTests {
 
+	private final WorkInFlight work = new WorkInFlight(
+			new StackReader(new ApplicationCode(new DefaultListableBeanFactory()), NamedLoops.NONE), (thread) -> false,
+			(what, failure) -> fail(what, failure));
+
+	private final CompletableFuture<Boolean> goOn = new CompletableFuture<>();
+
+	private final ThreadFactory slowToStart = (worker) -> new Thread(() -> {
+		this.goOn.join();
+		worker.run();
+	});
+
 	@ParameterizedTest
-	@ValueSource(booleans = { false, true })
-	void aTaskWhoseThreadIsStillStartingIsNotCountedTwice(boolean scheduler) throws InterruptedException {
-		Thread closer = Thread.currentThread();
-		ThreadFactory slowToStart = (worker) -> new Thread(() -> {
-			while (closer.getState() != Thread.State.TIMED_WAITING) {
-				Thread.yield();
-			}
-			worker.run();
-		});
-		ThreadPoolExecutor pool = scheduler ? new ScheduledThreadPoolExecutor(1, slowToStart)
-				: new ThreadPoolExecutor(0, 1, 1, TimeUnit.MINUTES, new LinkedBlockingQueue<>(), slowToStart);
-		TaskQueue queue = new TaskQueue(pool);
-		queue.remember();
+	@ValueSource(ints = { 0, 1, 2 })
+	void aTaskWhoseThreadIsStillStartingIsNotCountedTwice(int threadsOfAScheduler) throws InterruptedException {
+		ThreadPoolExecutor pool = (threadsOfAScheduler > 0)
+				? new ScheduledThreadPoolExecutor(threadsOfAScheduler, this.slowToStart)
+				: new ThreadPoolExecutor(0, 1, 1, TimeUnit.MINUTES, new LinkedBlockingQueue<>(), this.slowToStart);
+		TaskQueue queue = new TaskQueue(pool, PoolThreads.of(pool, List.of()));
 		pool.execute(Thread::yield);
+		pool.prestartAllCoreThreads();
+		queue.remember(this.work::snapshot);
 		pool.shutdown();
-		queue.remember();
+		this.goOn.complete(true);
 		assertThat(pool.awaitTermination(1, TimeUnit.MINUTES)).isTrue();
 		assertThat(pool.getCompletedTaskCount()).isOne();
-		assertThat(queue.neverRan(true)).isZero();
+		assertThat(queue.neverRan(true) + queue.vanished(this.work::snapshot)).isZero();
+	}
+
+	@Test
+	void whatAShutdownTakesFromThatQueueIsCounted() throws InterruptedException {
+		ThreadPoolExecutor pool = new ScheduledThreadPoolExecutor(2, this.slowToStart);
+		TaskQueue queue = new TaskQueue(pool, PoolThreads.of(pool, List.of()));
+		IntStream.range(0, 3).forEach((i) -> pool.execute(Thread::yield));
+		queue.remember(this.work::snapshot);
+		assertThat(queue.neverRan(true)).isEqualTo(3);
+		pool.shutdownNow();
+		this.goOn.complete(true);
+		assertThat(pool.awaitTermination(1, TimeUnit.MINUTES)).isTrue();
+		assertThat(queue.vanished(this.work::snapshot)).isEqualTo(3);
 	}
 
 }

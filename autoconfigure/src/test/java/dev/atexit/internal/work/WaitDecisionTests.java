@@ -100,10 +100,10 @@ class WaitDecisionTests {
 		WaitDecision decision = situation.decide();
 		assertThat(decision.action()
 				+ ((decision.until() != Nanos.NEVER) ? " until " + Duration.ofNanos(decision.until()).toSeconds() : "")
-				+ decision.verdicts()
+				+ decision.rulings()
 					.stream()
-					.filter((verdict) -> !verdict.waits() && verdict.outcome() != WaitDecision.Outcome.NOTHING)
-					.map((verdict) -> (", " + verdict.outcome() + " " + verdict.setting()).stripTrailing())
+					.filter((ruling) -> !ruling.waits() && ruling.treatment() != WaitDecision.Treatment.NOTHING)
+					.map((ruling) -> (", " + ruling.treatment() + " " + ruling.setting()).stripTrailing())
 					.collect(Collectors.joining()))
 			.isEqualTo(expected);
 	}

@@ -60,7 +60,7 @@ class WorkWaitTests {
 
 			/** The holder submits its task just after the first mark under its hold. */
 			@Override
-			public void markAccepted() {
+			public void markAccepted(WorkSnapshot snapshot) {
 				this.accepted = this.submitted;
 				if (WorkWaitTests.this.questions.get() > 0) {
 					this.submitted = true;
@@ -71,8 +71,8 @@ class WorkWaitTests {
 			@Override
 			public List<WorkItem> items(WorkSnapshot snapshot) {
 				return (WorkWaitTests.this.questions.incrementAndGet() < 10 && this.submitted)
-						? List.of(new WorkItem("a task", WorkWaitTests.this.other, WorkItem.Role.TASK, Nanos.NEVER,
-								!this.accepted))
+						? List.of(new WorkItem("task", "a task", WorkWaitTests.this.other, WorkItem.Role.TASK,
+								Nanos.NEVER, !this.accepted))
 						: List.of();
 			}
 
@@ -84,11 +84,11 @@ class WorkWaitTests {
 	private void awaitWithoutGivingUp(WaitSettings settings) {
 		new WorkWait(this.work, settings, this.listener)
 			.await(new WaitLimits(settings, Nanos.NEVER, Nanos.NEVER, Nanos.NEVER, true), () -> false);
-		then(this.listener).should(never()).gaveUp(any(), any());
+		then(this.listener).should(never()).gaveUp(any());
 	}
 
 	private static WorkItem taskOn(Thread thread) {
-		return new WorkItem("a task", thread, WorkItem.Role.TASK, Nanos.NEVER, false);
+		return new WorkItem(thread, "a task", thread, WorkItem.Role.TASK, Nanos.NEVER, false);
 	}
 
 }

@@ -1,0 +1,5 @@
+/** Spring Batch jobs. */
+@NullMarked
+package dev.atexit.process.batch;
+
+import org.jspecify.annotations.NullMarked;

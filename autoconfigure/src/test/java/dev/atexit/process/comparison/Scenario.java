@@ -1,0 +1,131 @@
+package dev.atexit.process.comparison;
+
+import java.io.Serializable;
+import java.util.List;
+import java.util.Locale;
+import java.util.SplittableRandom;
+import java.util.function.Predicate;
+import java.util.random.RandomGenerator;
+import java.util.stream.Collectors;
+
+import dev.atexit.process.comparison.ScenarioWork.Ending;
+import dev.atexit.process.comparison.ScenarioWork.Place;
+import dev.atexit.process.comparison.ScenarioWork.Policy;
+import dev.atexit.process.comparison.ScenarioWork.Shape;
+
+/**
+ * A generated application whose code knows nothing of the starter, and the way in which
+ * it is ended.
+ *
+ * @param works one kind of work, or two at once
+ * @param decorated whether Spring's executors have a {@code TaskDecorator}
+ * @param namesLoops whether {@code atexit.loops} names its endless methods
+ * @param endsWhileStarting whether the exit begins within a second of readiness
+ */
+record Scenario(long seed, List<ScenarioWork> works, Way way, boolean decorated, boolean namesLoops,
+		boolean endsWhileStarting) implements Serializable {
+
+	private static final List<Place> PLACES = List.of(Place.values());
+
+	private static final List<Shape> SHAPES = List.of(Shape.values());
+
+	/** Most applications use Boot's own executors, so those are drawn more often. */
+	private static final List<Place> USUAL_PLACES = List.of(Place.POOL, Place.VIRTUAL, Place.SCHEDULER);
+
+	/** So is the work for which a wrong guess costs most. */
+	private static final List<Shape> HARD_SHAPES = List.of(Shape.SLEEPING_LOOP, Shape.SLEEPING_LOOP,
+			Shape.SLEEPING_LOOP, Shape.LONG, Shape.LONG, Shape.PERIODIC, Shape.FED_BY_A_THREAD, Shape.FED_BY_A_TASK);
+
+	static Scenario of(long seed) {
+		RandomGenerator random = new SplittableRandom(seed);
+		Way way = pick(random,
+				List.of(Way.SIGTERM, Way.SIGTERM, Way.SIGTERM, Way.ENDPOINT, Way.EXIT, Way.EXIT, Way.FAILED_START));
+		ScenarioWork first = draw(random, "a", way, random.nextBoolean() ? USUAL_PLACES : PLACES, (work) -> true);
+		List<ScenarioWork> works = (random.nextInt(5) < 2) ? List.of(first, drawSecond(random, way, first))
+				: List.of(first);
+		boolean hasLoops = works.stream().anyMatch((work) -> work.shape().isEndless() || work.shape().hasASender());
+		return new Scenario(seed, works, way, random.nextInt(3) == 0, hasLoops && random.nextInt(3) == 0,
+				way == Way.FAILED_START || (works.stream().allMatch(ScenarioWork::early) && random.nextInt(3) == 0));
+	}
+
+	private static ScenarioWork drawSecond(RandomGenerator random, Way way, ScenarioWork first) {
+		Place place = first.place();
+		if (random.nextBoolean() && !place.runsKnownWork() && place != Place.COMMON_POOL
+				&& !first.shape().fillsAPool()) {
+			return draw(random, "b", way, List.of(place), (second) -> canShareAnExecutor(first, second));
+		}
+		return draw(random, "b", way, PLACES, (second) -> canStandSideBySide(place, second.place()));
+	}
+
+	/** Both must get a thread before the trigger, and an executor has one policy. */
+	private static boolean canShareAnExecutor(ScenarioWork first, ScenarioWork second) {
+		boolean keepsTheFirstOut = (first.shape() == Shape.PERIODIC)
+				? second.shape().fillsAPool() || second.shape() == Shape.PERIODIC
+				: second.shape().fillsAPool() && second.early() && !first.early();
+		return first.policy() == second.policy() && !keepsTheFirstOut;
+	}
+
+	/**
+	 * Only the first may need a library, since each set of jars costs a class archive.
+	 * Boot's executors are either all pools or all virtual.
+	 */
+	private static boolean canStandSideBySide(Place first, Place second) {
+		return first != second && !second.runsKnownWork() && second != Place.REACTOR
+				&& !(first == Place.BATCH && second == Place.POOL) && !(first == Place.JMS && second == Place.SIMPLE)
+				&& !(first.needsBootsPools() && second.needsVirtualThreads())
+				&& !(first.needsVirtualThreads() && second.needsBootsPools());
+	}
+
+	private static ScenarioWork draw(RandomGenerator random, String name, Way way, List<Place> places,
+			Predicate<ScenarioWork> fits) {
+		while (true) {
+			Place place = pick(random, places);
+			Shape shape = pick(random, (USUAL_PLACES.contains(place) && random.nextInt(3) > 0) ? HARD_SHAPES : SHAPES);
+			Policy policy = pick(random, place.policies());
+			// A @Scheduled method does not run before the refresh has succeeded.
+			boolean canBeAnnotated = place == Place.POOL || place == Place.VIRTUAL || (shape == Shape.PERIODIC
+					&& place.isAScheduler() && place.runsSpringTasks() && way != Way.FAILED_START);
+			ScenarioWork work = new ScenarioWork(name, place, shape, pick(random, List.of(Ending.values())), policy,
+					random.nextInt(5) < 3 || way == Way.FAILED_START, random.nextBoolean(),
+					canBeAnnotated && random.nextInt(3) > 0, random.nextBoolean());
+			// What a broker or a job store is sent during the exit is not lost.
+			if (!(place.runsKnownWork() && shape.hasASender()) && fits.test(work)) {
+				return work;
+			}
+		}
+	}
+
+	private static <T> T pick(RandomGenerator random, List<T> choices) {
+		return choices.get(random.nextInt(choices.size()));
+	}
+
+	boolean has(Predicate<ScenarioWork> kind) {
+		return this.works.stream().anyMatch(kind);
+	}
+
+	/** Tells whether it is the refresh that fails, and not a runner after it. */
+	boolean failsRefresh() {
+		return this.way == Way.FAILED_START && !has((work) -> work.place().runsKnownWork());
+	}
+
+	@Override
+	public String toString() {
+		return this.way.name().toLowerCase(Locale.ROOT) + (this.decorated ? "/decorated" : "")
+				+ (this.namesLoops ? "/names-loops" : "") + (this.endsWhileStarting ? "/while-starting" : "") + " "
+				+ this.works.stream().map(ScenarioWork::toString).collect(Collectors.joining(" "));
+	}
+
+	/** The trigger, and the status of an exit that cuts nothing off. */
+	enum Way {
+
+		SIGTERM(143), ENDPOINT(0), EXIT(0), FAILED_START(1);
+
+		final int status;
+
+		Way(int status) {
+			this.status = status;
+		}
+
+	}
+
+}

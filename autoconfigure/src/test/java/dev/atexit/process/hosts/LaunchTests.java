@@ -1,0 +1,204 @@
+package dev.atexit.process.hosts;
+
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.net.URI;
+import java.net.URL;
+import java.net.URLClassLoader;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Set;
+import java.util.function.Predicate;
+
+import dev.atexit.ExitCause;
+import dev.atexit.process.ChildJvm;
+import dev.atexit.process.ChildJvmSupport;
+import dev.atexit.process.Part;
+import dev.atexit.test.ExitOutcome;
+import dev.atexit.test.ExitTester;
+import dev.atexit.test.LaunchedApplication;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
+import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
+import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
+import static org.awaitility.Awaitility.await;
+
+/** {@link ExitTester#launch}, as a user's test calls it. */
+@Tag("slow")
+class LaunchTests extends ChildJvmSupport {
+
+	private static final Duration GRACE = Duration.ofSeconds(60);
+
+	@Test
+	void aHealthyApplicationEndsCleanly() throws Exception {
+		LaunchedApplication app = ExitTester.launch(shop(), "saves", "@a \"b\"");
+		try (app) {
+			assertThatIllegalStateException().isThrownBy(app::port).withMessageContaining("no web server");
+			assertThatIllegalArgumentException().isThrownBy(() -> app.terminate(Duration.ofSeconds(-1)));
+			ExitOutcome outcome = app.terminate(GRACE);
+			assertThat(outcome.clean()).as(outcome.toString()).isTrue();
+			assertThat(outcome.status()).isEqualTo(143);
+			assertThat(outcome.cause()).isEqualTo(ExitCause.SIGNAL);
+			assertThat(outcome.hooksRun()).containsExactly("save");
+			assertThat(outcome.duration()).isPositive().isLessThan(GRACE);
+			assertThat(app.terminate(GRACE)).isSameAs(outcome);
+			app.awaitOutput("Saved für später");
+			assertThatExceptionOfType(AssertionError.class).isThrownBy(() -> app.awaitOutput("never"))
+				.withMessageContainingAll("ended with exit code 143", "did not print 'never'", "Saved");
+		}
+		assertThat(app.output()).contains("[saves, @a \"b\"]");
+	}
+
+	@Test
+	void lostWorkAndAFailedHookAreNamed() throws Exception {
+		try (LaunchedApplication app = ExitTester.launch(shop(), "loses work",
+				"--spring.lifecycle.timeout-per-shutdown-phase=100ms")) {
+			ExitOutcome outcome = app.terminate(GRACE);
+			assertThat(outcome.clean()).isFalse();
+			assertThat(outcome.status()).isEqualTo(70);
+			assertThat(outcome.cutOff()).singleElement().asString().contains("the import");
+			assertThat(outcome.hooksFailed()).containsExactly("save");
+			assertThat(outcome.failures().get(0)).hasMessageContaining("Unsaved: not saved")
+				.hasStackTraceContaining("LaunchedShop.lambda")
+				.hasRootCauseMessage("java.lang.IllegalStateException: disk full");
+		}
+	}
+
+	@Test
+	void afterTheGracePeriodItIsKilledAndTheOutcomeSaysWhatWasAwaited() throws Exception {
+		isKilled("holds", 3, "the import");
+	}
+
+	@Test
+	@Tag("long")
+	void aJvmHookThatHangsAfterACleanVerdictIsNotClean() throws Exception {
+		assertThat(isKilled("has a stuck JVM hook", 6, "own-jvm-hook")).contains("a clean exit");
+	}
+
+	private String isKilled(String part, int seconds, String awaited) throws Exception {
+		try (LaunchedApplication app = ExitTester.launch(shop(), part)) {
+			ExitOutcome outcome = app.terminate(Duration.ofSeconds(seconds));
+			assertThat(outcome.status()).isEqualTo(137);
+			assertThat(outcome.clean()).isFalse();
+			assertThat(outcome.duration()).isGreaterThanOrEqualTo(Duration.ofSeconds(seconds));
+			assertThat(outcome.notFinished()).singleElement().asString().contains(awaited);
+			assertThat(outcome.toString()).contains("killed after the grace period", "was waiting for");
+			assertThat(isRunning(app.output())).isFalse();
+			return app.output();
+		}
+	}
+
+	@ParameterizedTest
+	@Tag("long")
+	@CsvSource({ "aborts,3,false,true", "halts,0,false,true", "ends,0,true,false" })
+	void otherEndsAreToldApart(String part, int status, boolean clean, boolean aborted) throws Exception {
+		try (LaunchedApplication app = ExitTester.launch(shop(), part)) {
+			if (part.equals("ends")) {
+				app.awaitOutput("and ends with");
+			}
+			assertThat(app.terminate(GRACE)).returns(status, ExitOutcome::status)
+				.returns(clean, ExitOutcome::clean)
+				.returns(aborted, ExitOutcome::aborted);
+		}
+	}
+
+	@Test
+	@Tag("long")
+	void configuredPortsGiveWayToFreeOnesAndCloseKillsIt() throws Exception {
+		try (ServerSocket taken = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
+			Path file = Files.writeString(this.directory.resolve("ports.properties"),
+					"server.port=" + taken.getLocalPort() + "\nmanagement.server.port=" + taken.getLocalPort());
+			LaunchedApplication app = ExitTester.launch(shop((entry) -> true, Part.SERVLET, Part.ACTUATOR), "runs",
+					"--spring.config.location=" + file);
+			try (app) {
+				assertThat(URI.create("http://127.0.0.1:" + app.port()).toURL().openConnection().getHeaderField(0))
+					.contains("404");
+			}
+			assertThat(isRunning(app.output())).isFalse();
+			assertThatIllegalStateException().isThrownBy(() -> app.terminate(GRACE)).withMessageContaining("closed");
+		}
+	}
+
+	@Test
+	void aFailedStartIsAnErrorWithTheOutput() throws Exception {
+		assertThat(refusal(GRACE, "fails")).contains("ended with exit code 1, and did not become ready", "it broke");
+	}
+
+	@Test
+	void aStartThatTakesTooLongIsKilled() throws Exception {
+		assertThat(refusal(Duration.ofSeconds(3), "hangs")).contains("did not become ready within 3.0 s");
+	}
+
+	@ParameterizedTest
+	@Tag("long")
+	@CsvSource({ "atexit.enabled,without the atexit starter", "atexit.owns-process,not let the starter handle" })
+	void anApplicationWhoseExitIsNotTheStartersIsRefused(String setting, String message) throws Exception {
+		assertThat(refusal(GRACE, "runs", "--" + setting + "=false")).contains(message, "Started LaunchedShop");
+	}
+
+	@Test
+	void aClassPathWithoutTheStarterIsRefused() throws Exception {
+		Class<?> shop = shop((entry) -> !entry.endsWith("classes"));
+		assertThatExceptionOfType(AssertionError.class).isThrownBy(() -> ExitTester.launch(shop, "runs"))
+			.withMessageContaining("lacks atexit-spring-boot-starter");
+	}
+
+	@Test
+	void theApplicationDoesNotOutliveATestJvmThatIsKilled() throws Exception {
+		ChildJvm test = run((app) -> ExitTester.launch(LaunchedShop.class, "hangs"));
+		ProcessHandle jvm = ProcessHandle.of(test.pid()).orElseThrow();
+		test.awaitThat("it has launched", () -> jvm.children().anyMatch(LaunchTests::isShop));
+		ProcessHandle shop = jvm.children().findFirst().orElseThrow();
+		try {
+			test.signal("KILL").endsWith(137);
+			await().atMost(GRACE).until(() -> !isShop(shop));
+		}
+		finally {
+			shop.destroyForcibly();
+		}
+	}
+
+	/** A process that has ended has no command line, even if nobody has reaped it. */
+	private static boolean isShop(ProcessHandle process) {
+		return process.info().commandLine().orElse("").contains("LaunchedShop");
+	}
+
+	private static String refusal(Duration limit, String... arguments) throws Exception {
+		Class<?> shop = shop();
+		String message = assertThatExceptionOfType(AssertionError.class)
+			.isThrownBy(() -> ExitTester.launch(limit, shop, arguments))
+			.actual()
+			.getMessage();
+		assertThat(isRunning(message)).isFalse();
+		return message;
+	}
+
+	private static boolean isRunning(String output) {
+		return ProcessHandle.of(Long.parseLong(output.replaceFirst("(?s).*?Process (\\d+) has.*", "$1"))).isPresent();
+	}
+
+	private static Class<?> shop() throws Exception {
+		return shop((entry) -> true);
+	}
+
+	/** Loads it as a test runner with a class loader does, with only those libraries. */
+	private static Class<?> shop(Predicate<Path> wanted, Part... parts) throws IOException, ClassNotFoundException {
+		List<URL> urls = new ArrayList<>();
+		for (Path entry : Part.classPath(Set.of(parts)).stream().filter(wanted).toList()) {
+			urls.add(entry.toUri().toURL());
+		}
+		try (URLClassLoader loader = new URLClassLoader(urls.toArray(URL[]::new), null)) {
+			return loader.loadClass(LaunchedShop.class.getName());
+		}
+	}
+
+}

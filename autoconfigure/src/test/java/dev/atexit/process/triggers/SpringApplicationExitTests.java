@@ -1,0 +1,94 @@
+package dev.atexit.process.triggers;
+
+import java.util.concurrent.CountDownLatch;
+
+import dev.atexit.autoconfigure.AtExitAutoConfiguration;
+import dev.atexit.process.App;
+import dev.atexit.process.ChildJvmSupport;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+
+import org.springframework.beans.factory.DisposableBean;
+import org.springframework.boot.ExitCodeGenerator;
+import org.springframework.boot.SpringApplication;
+import org.springframework.boot.autoconfigure.AutoConfiguration;
+import org.springframework.boot.autoconfigure.ImportAutoConfiguration;
+import org.springframework.context.event.ContextRefreshedEvent;
+
+import static dev.atexit.process.App.say;
+
+/** Boot's own way to end a job, where it meets an exit. */
+@Tag("slow")
+class SpringApplicationExitTests extends ChildJvmSupport {
+
+	@Test
+	void aRequestedCodeSurvivesAMainThatWorksOnForAMoment() throws Exception {
+		run((app) -> {
+			app.start();
+			app.exit().requestExit(3, "asked");
+			app.outlastTheDrain();
+			System.exit(SpringApplication.exit(app.context()));
+		}).endsWith(3);
+	}
+
+	@Test
+	void mainGoesOnAfterItDuringARequestedExit() throws Exception {
+		run((app) -> {
+			app.hook("slow", (exit) -> app.outlastTheDrain()).start();
+			app.exit().requestExit(0, "asked");
+			int code = SpringApplication.exit(app.context());
+			app.outlastTheDrain();
+			say("result " + code);
+		}).endsWith(0, "result 0");
+	}
+
+	@Test
+	void aWorkerThatADestroyMethodJoinsMayCallIt() throws Exception {
+		run((app) -> {
+			CountDownLatch stop = new CountDownLatch(1);
+			Thread worker = App.thread("worker", false, () -> {
+				stop.await();
+				SpringApplication.exit(app.context());
+			});
+			app.onDestroy(() -> {
+				stop.countDown();
+				worker.join();
+			}).serve();
+		}).awaitReady().signal("TERM").endsWith(143);
+	}
+
+	@Test
+	void aListenerOfTheRefreshGetsTheStatusOfAFailedHook() throws Exception {
+		run((app) -> app.hook("fails", (exit) -> App.fail())
+			.on(ContextRefreshedEvent.class, () -> System.exit(SpringApplication.exit(app.context())))
+			.start()).endsWith(70);
+	}
+
+	@Test
+	void theGeneratorOfALaterAutoConfigurationIsNotAskedAfterItsDestruction() throws Exception {
+		run((app) -> System.exit(SpringApplication.exit(app.source(WithLateGenerator.class).start()))).endsWith(0);
+	}
+
+	@ImportAutoConfiguration(LateGenerator.class)
+	static class WithLateGenerator {
+
+	}
+
+	@AutoConfiguration(after = AtExitAutoConfiguration.class)
+	static class LateGenerator implements ExitCodeGenerator, DisposableBean {
+
+		private volatile boolean destroyed;
+
+		@Override
+		public int getExitCode() {
+			return this.destroyed ? 9 : 0;
+		}
+
+		@Override
+		public void destroy() {
+			this.destroyed = true;
+		}
+
+	}
+
+}

@@ -1,0 +1,167 @@
+package dev.atexit.process.triggers;
+
+import java.nio.file.Files;
+import java.util.OptionalInt;
+import java.util.concurrent.CountDownLatch;
+
+import dev.atexit.ApplicationExit;
+import dev.atexit.ExitPhase;
+import dev.atexit.HookOptions;
+import dev.atexit.process.App;
+import dev.atexit.process.ChildJvm;
+import dev.atexit.process.ChildJvmSupport;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+import org.springframework.boot.ExitCodeEvent;
+import org.springframework.boot.ExitCodeGenerator;
+import org.springframework.boot.SpringApplication;
+import org.springframework.context.ApplicationListener;
+
+import static dev.atexit.process.App.say;
+import static org.assertj.core.api.Assertions.assertThat;
+
+/** Each row of the status table, against the row below it. */
+class StatusTests extends ChildJvmSupport {
+
+	@Test
+	void haltEndsAtOnceWithItsOwnCode() throws Exception {
+		run((app) -> {
+			Runtime.getRuntime().addShutdownHook(new Thread(() -> say("JVM hook")));
+			app.hook("hook")
+				.abortHandler("handler", (abort) -> OptionalInt.of(9))
+				.onDestroy(() -> say("destroyed"))
+				.start();
+			app.exit().halt(17);
+		}).endsWith(17);
+	}
+
+	@Test
+	void theDeadlineOutranksSystemExit() throws Exception {
+		set("atexit.deadline=3s");
+		run((app) -> {
+			app.hook("hook").onDestroy(App::block).start();
+			System.exit(9);
+		}).endsWith(124, "hook");
+	}
+
+	@Test
+	void systemExitOutranksARequestedCode() throws Exception {
+		run((app) -> {
+			app.hook("hook", (exit) -> System.exit(9)).start();
+			app.exit().requestExit(7, "asked");
+		}).endsWith(9);
+	}
+
+	@Test
+	void aRequestedCodeOutranksAGenerator() throws Exception {
+		run((app) -> {
+			app.generator(42).start();
+			app.exit().requestExit(7, "asked");
+		}).endsWith(7);
+	}
+
+	@ParameterizedTest
+	@ValueSource(booleans = { false, true })
+	void aCodeThatMainRequestsAfterTheLastHookStillCounts(boolean byBootsIdiom) throws Exception {
+		set("atexit.report.termination-log=message");
+		ChildJvm child = run((app) -> {
+			app.hook("last", HookOptions.defaults().phase(ExitPhase.AFTER_CLOSE),
+					(exit) -> Files.createFile(App.file("done")))
+				.start();
+			ApplicationExit exit = app.exit();
+			exit.requestExit(0, "done");
+			while (!Files.exists(App.file("done"))) {
+				Thread.onSpinWait();
+			}
+			exit.requestExit(5, "not quite");
+			if (byBootsIdiom) {
+				System.exit(SpringApplication.exit(app.context()));
+			}
+		}).endsWith(5);
+		assertThat(child.read("message")).containsAnyOf("status 5", "given to System.exit");
+	}
+
+	@Test
+	void aGeneratorOutranksAFailedHook() throws Exception {
+		run((app) -> app.generator(42).hook("hook", (exit) -> App.fail()).start()).endsWith(42);
+	}
+
+	@Test
+	void aGeneratorThatThrowsCountsAsOne() throws Exception {
+		ChildJvm child = run(
+				(app) -> app.bean("generator", ExitCodeGenerator.class, () -> () -> Integer.parseInt("no number"))
+					.start())
+			.endsWith(1);
+		assertThat(child.output()).contains("NumberFormatException");
+	}
+
+	@Test
+	void aFailedHookOutranksASignal() throws Exception {
+		set("atexit.signal.exit-code=0");
+		ChildJvm child = run((app) -> app.hook("other").hook("broken", (exit) -> App.fail()).serve()).awaitReady()
+			.signal("TERM")
+			.endsWith(70, "other");
+		assertThat(child.output()).contains("Exit hook 'broken' failed", "it broke");
+	}
+
+	@Test
+	void aCleanExitOnASignalCanBeZero() throws Exception {
+		set("atexit.signal.exit-code=0");
+		run((app) -> app.hook("hook").serve()).awaitReady().signal("TERM").endsWith(0, "hook");
+	}
+
+	@ParameterizedTest
+	@ValueSource(strings = { "request", "generator", "halt", "failure" })
+	void aCodeThatDoesNotFitBecomes255(String source) throws Exception {
+		ChildJvm child = run((app) -> {
+			app.generator(source.equals("generator") ? 256 : 0).runner(() -> {
+				switch (source) {
+					case "request" -> app.exit().requestExit(256, "too big");
+					case "halt" -> app.exit().halt(256);
+					case "failure" -> throw new StartUpTests.CodedException(256);
+					default -> app.ready();
+				}
+			}).start();
+		}).endsWith(255);
+		assertThat(child.output()).contains("The exit code 256 is outside 0 to 255");
+	}
+
+	@Test
+	void springApplicationExitSeesARequestedCode() throws Exception {
+		run((app) -> {
+			CountDownLatch read = new CountDownLatch(1);
+			app.hook("wait", HookOptions.defaults().phase(ExitPhase.BEFORE_DRAIN), (exit) -> read.await())
+				.bean("listener", CodeListener.class, () -> new CodeListener(read))
+				.start();
+			app.exit().requestExit(7, "asked");
+			SpringApplication.exit(app.context());
+		}).endsWith(7, "Boot read 7");
+	}
+
+	@Test
+	void springApplicationExitSeesASignal() throws Exception {
+		run((app) -> {
+			CountDownLatch stop = new CountDownLatch(1);
+			app.hook("stop job", HookOptions.defaults().phase(ExitPhase.BEFORE_DRAIN), (exit) -> stop.countDown())
+				.bean("listener", CodeListener.class, () -> new CodeListener(new CountDownLatch(1)))
+				.runner(() -> {
+					app.ready();
+					stop.await();
+				});
+			System.exit(SpringApplication.exit(app.start()));
+		}).awaitReady().signal("TERM").endsWith(143, "Boot read 143");
+	}
+
+	record CodeListener(CountDownLatch read) implements ApplicationListener<ExitCodeEvent> {
+
+		@Override
+		public void onApplicationEvent(ExitCodeEvent event) {
+			say("Boot read " + event.getExitCode());
+			this.read.countDown();
+		}
+
+	}
+
+}
