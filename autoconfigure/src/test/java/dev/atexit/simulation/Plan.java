@@ -1,0 +1,158 @@
+package dev.atexit.simulation;
+
+import java.time.Duration;
+import java.util.List;
+import java.util.SplittableRandom;
+import java.util.random.RandomGenerator;
+import java.util.stream.Stream;
+
+import dev.atexit.ExitPhase;
+import dev.atexit.internal.exit.ExitSettings;
+import dev.atexit.internal.exit.JvmHookOrder;
+import dev.atexit.internal.work.WaitSettings;
+
+/**
+ * An application for the simulator, and the way in which it is ended. Times are in
+ * milliseconds.
+ *
+ * @param seed decides the interleaving
+ * @param age how long the application has run before the trigger
+ * @param secondTrigger how long after the first trigger a SIGTERM follows, if positive
+ * @param destroyMethod how long the application's own destroy method takes
+ */
+record Plan(long seed, Settings settings, List<Work> works, List<Hook> hooks, Way way, int age, int secondTrigger,
+		int destroyMethod) {
+
+	/** The length of what never ends, and ignores interrupts. */
+	static final int HANGS = Integer.MAX_VALUE;
+
+	private static final List<Integer> LENGTHS = List.of(0, 3, 40, 300, 300, 1500, 1500, 4000, 9000, 22_000, 45_000);
+
+	static Plan of(long seed) {
+		RandomGenerator random = new SplittableRandom(seed);
+		Settings settings = random.nextBoolean() ? Settings.DEFAULTS
+				: new Settings(pick(random, List.of(0, 0, 6000, 9000, 40_000)),
+						pick(random, List.of(5000, 5000, 0, 1000, 12_000)), random.nextInt(8) > 0,
+						pick(random, List.of(JvmHookOrder.values())));
+		Way way = pick(random,
+				List.of(Way.SIGTERM, Way.SIGTERM, Way.SIGTERM, Way.REQUEST, Way.CLOSE, Way.SYSTEM_EXIT_IN_A_TASK));
+		// A plain close is never halted, so nothing may hang in it.
+		boolean mayHang = way != Way.CLOSE;
+		List<Work> works = Stream.generate(() -> work(random)).limit(random.nextInt(4)).toList();
+		List<Hook> hooks = Stream
+			.generate(() -> new Hook(pick(random, List.of(ExitPhase.values())),
+					pick(random, List.of(0, 0, 5, 5, 80, 80, 2000, 12_000, HANGS)), random.nextInt(12) == 0))
+			.limit(random.nextBoolean() ? 0 : 1 + random.nextInt(3))
+			.toList();
+		return new Plan(seed, settings, works, hooks, way, pick(random, List.of(2000, 2000, 2000, 70_000)),
+				(random.nextInt(5) == 0) ? 1 + pick(random, LENGTHS) : 0,
+				(mayHang && random.nextInt(25) == 0) ? HANGS : pick(random, List.of(0, 0, 20, 700)));
+	}
+
+	private static Work work(RandomGenerator random) {
+		Place place = pick(random, List.of(Place.values()));
+		Shape shape = (place.isKnownWork() || random.nextInt(4) > 0) ? Shape.JOB
+				: pick(random, List.of(Shape.values()));
+		if (shape == Shape.JOB && place.period > 0 && place.isAPool() && random.nextInt(3) == 0) {
+			return new Work(place, Shape.LAST_TASK, random.nextInt(20), 1 + random.nextInt(2), false);
+		}
+		return new Work(place, (shape == Shape.LAST_TASK) ? Shape.JOB : shape, pick(random, LENGTHS),
+				(shape == Shape.JOB) ? pick(random, List.of(1, 1, 2, 5)) : 1,
+				!place.isKnownWork() && random.nextInt(3) == 0);
+	}
+
+	private static <T> T pick(RandomGenerator random, List<T> choices) {
+		return choices.get(random.nextInt(choices.size()));
+	}
+
+	/**
+	 * The starter's settings.
+	 *
+	 * @param deadline zero if it is not set
+	 */
+	record Settings(int deadline, int backgroundWait, boolean awaitTasks, JvmHookOrder jvmHooks) {
+
+		static final Settings DEFAULTS = new Settings(0, 5000, true, JvmHookOrder.BEFORE_DESTROY);
+
+		ExitSettings forTheExit() {
+			ExitSettings defaults = ExitSettings.DEFAULTS;
+			return new ExitSettings((this.deadline > 0) ? Duration.ofMillis(this.deadline) : defaults.deadline(),
+					(this.deadline > 0) ? Duration.ZERO : defaults.overtime(), Duration.ZERO, false, null,
+					this.jvmHooks, new WaitSettings(this.awaitTasks, defaults.work().phaseTimeout(),
+							Duration.ofMillis(this.backgroundWait)),
+					defaults.abort(), null);
+		}
+
+	}
+
+	/**
+	 * Some pieces of work that are alike.
+	 *
+	 * @param length how long each takes once the exit has begun
+	 * @param early whether they begin during the start
+	 */
+	record Work(Place place, Shape shape, int length, int count, boolean early) {
+	}
+
+	/** An exit hook, which throws at its end if it fails. */
+	record Hook(ExitPhase phase, int length, boolean fails) {
+	}
+
+	/** Where work runs. */
+	enum Place {
+
+		/** Boot's default pool, for which Spring's stop waits. */
+		DEFAULT_POOL(0),
+
+		/** A pool with {@code await-termination}, and no period. */
+		WAITING_POOL(0),
+
+		POOL_WITH_A_PERIOD(12_000), SCHEDULER_WITH_A_PERIOD(12_000), JDK_POOL(0), VIRTUAL_THREADS(0), OWN_THREAD(0),
+		HOLD(0), REQUEST(0);
+
+		final int period;
+
+		Place(int period) {
+			this.period = period;
+		}
+
+		boolean isAPool() {
+			return compareTo(JDK_POOL) <= 0;
+		}
+
+		boolean isKnownWork() {
+			return this == HOLD || this == REQUEST;
+		}
+
+	}
+
+	/** What work looks like. The application's destroy method ends most of the loops. */
+	enum Shape {
+
+		JOB,
+
+		/** A job that the application's destroy method hands to a pool. */
+		LAST_TASK,
+
+		LOOP, NAMED_LOOP, QUEUE_LOOP, LOOP_THAT_A_JVM_HOOK_ENDS, LOOP_THAT_NOTHING_ENDS;
+
+		boolean isALoop() {
+			return this != JOB && this != LAST_TASK;
+		}
+
+	}
+
+	/** The first trigger, and the exit code if nothing is lost. */
+	enum Way {
+
+		SIGTERM(143), REQUEST(0), CLOSE(0), SYSTEM_EXIT_IN_A_TASK(0);
+
+		final int status;
+
+		Way(int status) {
+			this.status = status;
+		}
+
+	}
+
+}

@@ -1,0 +1,162 @@
+package dev.atexit.simulation;
+
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.List;
+import java.util.stream.LongStream;
+import java.util.stream.Stream;
+
+import dev.atexit.ExitCodes;
+import dev.atexit.ExitPhase;
+import dev.atexit.internal.outcome.ExitReport;
+import dev.atexit.simulation.Plan.Place;
+import dev.atexit.simulation.Plan.Shape;
+import dev.atexit.simulation.Plan.Way;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+/**
+ * Holds one simulated exit to the four promises. What is expected follows from the plan
+ * and from what the application really did, and never from the starter's own records.
+ */
+record Promises(SimulatedExit exit, Plan plan) {
+
+	/** The milliseconds that slow threads, late polls and the short waits may add. */
+	private static final int SLACK = 1500;
+
+	static void check(SimulatedExit exit) {
+		Promises promises = new Promises(exit, exit.plan);
+		assertThat(exit.failures).as("failures of the starter's own").isEmpty();
+		promises.theProcessEnds();
+		promises.itDoesNoHarm();
+		promises.lostWorkIsNeverClean();
+		promises.aHealthyExitIsNoFailure();
+		promises.everyHookGetsItsTurn();
+	}
+
+	private void theProcessEnds() {
+		int halt = (this.plan.settings().deadline() > 0) ? this.plan.settings().deadline() : 85_000;
+		if (this.plan.way() != Way.CLOSE) {
+			assertThat(this.exit.sinceTrigger(this.exit.process.endedAt)).as("the end").isLessThan(halt + 550);
+		}
+		assertThat(report().kind()).isNotEqualTo(ExitReport.Kind.PROVISIONAL);
+		assertThat(this.exit.process.status).as("the exit code").isEqualTo(report().status().code());
+	}
+
+	private void itDoesNoHarm() {
+		assertThat(this.exit.destroyMethod.runs).as("runs of the destroy method").isLessThan(2);
+		if (!this.plan.hooks().isEmpty() || !this.plan.settings().equals(Plan.Settings.DEFAULTS)) {
+			return;
+		}
+		assertThat(jobs().filter((job) -> bootAloneFinishes(planOf(job).place()))).as("what Boot alone finishes")
+			.allMatch((job) -> job.finished);
+		if (this.plan.destroyMethod() != Plan.HANGS && report().status().code() != ExitCodes.DEADLINE_PASSED) {
+			assertThat(List.of(this.exit.destroyMethod, this.exit.database)).allMatch((method) -> method.finished);
+		}
+	}
+
+	private boolean bootAloneFinishes(Place place) {
+		int bootsWait = (place == Place.REQUEST || place == Place.DEFAULT_POOL) ? 30_000 : place.period;
+		return this.plan.destroyMethod() != Plan.HANGS && timeNeededIn(place) + SLACK < bootsWait;
+	}
+
+	/** Returns how long the work in one place takes at most. */
+	private long timeNeededIn(Place place) {
+		List<Plan.Work> works = this.plan.works().stream().filter((work) -> work.place() == place).toList();
+		LongStream lengths = works.stream()
+			.mapToLong((work) -> work.shape().isALoop() ? Plan.HANGS
+					: (long) work.length() * (place.isAPool() ? work.count() : 1));
+		return place.isAPool() ? lengths.sum() : lengths.max().orElse(0);
+	}
+
+	private void lostWorkIsNeverClean() {
+		if (report().isClean()) {
+			assertThat(jobs().filter(this::isCovered)).as("the jobs of a clean exit").allMatch((job) -> job.finished);
+			assertThat(this.exit.hooks).as("the hooks of a clean exit")
+				.allMatch((hook) -> hook.finished && !((Plan.Hook) hook.planned).fails());
+		}
+		long neverBegun = this.exit.works.stream().filter((unit) -> unit.runs == 0).count();
+		assertThat(report().unfinished().tasksDropped()).as("tasks that never ran")
+			.isLessThanOrEqualTo(neverBegun + mayHaveBegunSince());
+	}
+
+	/** A task that is counted in its queue may begin before the process is gone. */
+	private long mayHaveBegunSince() {
+		return this.exit.works.stream()
+			.filter((unit) -> unit.runs > 0 && unit.began >= this.exit.database.ended)
+			.count();
+	}
+
+	/**
+	 * The verdict does not cover a background thread from the start, which passes for a
+	 * loop, nor a queue if the user has turned the wait for tasks off.
+	 */
+	private boolean isCovered(Unit job) {
+		Plan.Work work = planOf(job);
+		boolean passesForALoop = work.early() && (work.place() == Place.OWN_THREAD || work.place() == Place.JDK_POOL);
+		return !passesForALoop && (job.runs > 0 || (this.plan.settings().awaitTasks() && !contextOnly()));
+	}
+
+	private boolean contextOnly() {
+		return this.plan.way() == Way.CLOSE;
+	}
+
+	private void aHealthyExitIsNoFailure() {
+		Plan.Settings settings = this.plan.settings();
+		long work = Stream.of(Place.values()).mapToLong(this::timeNeededIn).max().orElseThrow()
+				+ SimulatedPool.SLOW_START;
+		long hooks = this.plan.hooks().stream().mapToLong((hook) -> hook.fails() ? Plan.HANGS : hook.length()).sum();
+		long room = (settings.deadline() > 0) ? settings.deadline() * 2L / 3 : 20_000;
+		boolean healthy = (this.plan.works().isEmpty()
+				|| (settings.awaitTasks() && work + 100 < Math.min(settings.backgroundWait(), 5000))) && hooks < 10_000
+				&& work + hooks + this.plan.destroyMethod() + SLACK < room;
+		if (healthy) {
+			assertThat(report().isClean()).as("a healthy exit is clean").isTrue();
+			assertThat(this.exit.warnings).as("the warnings of a healthy exit").isEmpty();
+			assertThat(this.exit.process.status).isIn(this.plan.way().status,
+					(contextOnly() && this.plan.secondTrigger() > 0) ? 143 : -1);
+		}
+	}
+
+	private void everyHookGetsItsTurn() {
+		assertThat(report().hooks()).as("the hooks in the report").hasSameSizeAs(this.exit.hooks);
+		assertThat(this.exit.hooks).as("the hooks").allMatch((hook) -> hook.runs == 1);
+		List<Unit> expected = new ArrayList<>(this.exit.hooks);
+		Collections.reverse(expected);
+		expected.sort(Comparator.comparing(Promises::phaseOf));
+		assertThat(expected.stream().map((hook) -> hook.began).toList()).as("the order of the hooks").isSorted();
+		for (Unit hook : this.exit.hooks) {
+			if (phaseOf(hook) != ExitPhase.AFTER_CLOSE) {
+				assertThat(hook.began).as("a hook, before what it needs is closed")
+					.isLessThanOrEqualTo(this.exit.destroyMethod.began);
+			}
+			if (phaseOf(hook) == ExitPhase.AFTER_DRAIN && report().isClean() && this.plan.settings().awaitTasks()) {
+				assertThat(jobs().filter((job) -> isCovered(job) && planOf(job).shape() == Shape.JOB))
+					.as("the work before a default hook")
+					.allMatch((job) -> job.ended <= hook.began);
+			}
+			if (phaseOf(hook) == ExitPhase.AFTER_CLOSE && report().isClean()) {
+				assertThat(hook.began).as("a hook after the close").isGreaterThanOrEqualTo(this.exit.database.ended);
+			}
+		}
+	}
+
+	private ExitReport report() {
+		assertThat(this.exit.report).as("the report").isNotNull();
+		return this.exit.report;
+	}
+
+	private Stream<Unit> jobs() {
+		return this.exit.works.stream().filter((unit) -> !planOf(unit).shape().isALoop());
+	}
+
+	private static Plan.Work planOf(Unit unit) {
+		return (Plan.Work) unit.planned;
+	}
+
+	private static ExitPhase phaseOf(Unit hook) {
+		return ((Plan.Hook) hook.planned).phase();
+	}
+
+}

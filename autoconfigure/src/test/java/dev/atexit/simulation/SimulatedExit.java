@@ -1,0 +1,262 @@
+package dev.atexit.simulation;
+
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Objects;
+import java.util.Set;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Predicate;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+import dev.atexit.ExitCause;
+import dev.atexit.HookOptions;
+import dev.atexit.internal.context.BeanCalls;
+import dev.atexit.internal.context.Cancellation;
+import dev.atexit.internal.context.ServerStop;
+import dev.atexit.internal.context.SimulatedClose;
+import dev.atexit.internal.exit.Application;
+import dev.atexit.internal.exit.ContextAccess;
+import dev.atexit.internal.exit.ExitCoordinator;
+import dev.atexit.internal.exit.ExitParts;
+import dev.atexit.internal.exit.ExitSettings;
+import dev.atexit.internal.hooks.HookRegistry;
+import dev.atexit.internal.hooks.HookSettings;
+import dev.atexit.internal.outcome.ExitFacts;
+import dev.atexit.internal.outcome.ExitListener;
+import dev.atexit.internal.outcome.ExitReport;
+import dev.atexit.internal.outcome.Outputs;
+import dev.atexit.internal.outcome.StatusTable;
+import dev.atexit.internal.outcome.Timeline;
+import dev.atexit.internal.outcome.Trigger;
+import dev.atexit.internal.report.ExitLog;
+import dev.atexit.internal.support.Nanos;
+import dev.atexit.internal.support.ThreadStack;
+import dev.atexit.internal.support.Threads;
+import dev.atexit.internal.work.WorkInFlight;
+import dev.atexit.internal.work.WorkSource;
+import dev.atexit.simulation.Plan.Place;
+import dev.atexit.simulation.Plan.Shape;
+import dev.atexit.simulation.Plan.Way;
+import dev.atexit.simulation.SimulatedThread.Doing;
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.util.Assert;
+
+/**
+ * Plays one {@link Plan}: the real coordinator, steps, hooks, waits and ledger, around
+ * stand-ins for the application, for Spring's close and for the process.
+ */
+final class SimulatedExit implements ExitListener {
+
+	final Plan plan;
+
+	final List<Unit> works = new ArrayList<>();
+
+	final List<Unit> hooks = new ArrayList<>();
+
+	final Unit destroyMethod = new Unit("the application's destroy method");
+
+	final Unit database = new Unit("the close of the database");
+
+	final List<Throwable> failures = new ArrayList<>();
+
+	final List<String> warnings = new ArrayList<>();
+
+	@Nullable ExitReport report;
+
+	SimulatedProcess process;
+
+	long triggeredAt = Nanos.NEVER;
+
+	private SimulatedMachine machine;
+
+	private SimulatedPlaces places;
+
+	private SimulatedClose close;
+
+	private WorkInFlight work;
+
+	private ExitCoordinator coordinator;
+
+	private SimulatedExit(Plan plan) {
+		this.plan = plan;
+	}
+
+	/**
+	 * Plays a plan to its end.
+	 * @param sources further sources of work
+	 */
+	static SimulatedExit play(Plan plan, Duration longestPoll, WorkSource... sources) {
+		SimulatedExit exit = new SimulatedExit(plan);
+		SimulatedMachine.run(plan.seed(), longestPoll, (machine) -> {
+			exit.assemble(machine);
+			Stream.of(sources).forEach((source) -> exit.work.add("another source", source));
+			((SimulatedMachine.Action) exit::runAndEnd).runQuietly();
+		});
+		return exit;
+	}
+
+	private void assemble(SimulatedMachine machine) {
+		this.machine = machine;
+		this.process = new SimulatedProcess(machine);
+		this.work = new WorkInFlight(SimulatedThread::read, SimulatedThread::isInSystemExit, this::failed);
+		this.work.otherThreads().includeIf(() -> true);
+		ExitSettings settings = this.plan.settings().forTheExit();
+		HookRegistry registry = new HookRegistry(HookSettings.DEFAULTS, this, null, SimulatedThread::isInSystemExit);
+		ExitFacts facts = new ExitFacts(new StatusTable(null, registry::exitFailures, this.work.books()::ledger),
+				this.work.books(), new Timeline(), this);
+		ServerStop server = new ServerStop(this.work);
+		BeanCalls calls = new BeanCalls(this.work, server, facts.timeline());
+		this.close = new SimulatedClose(machine, calls, this.work::markWaitingForTheExit,
+				settings.work().phaseTimeout());
+		Cancellation cancellation = new Cancellation(this.work, this.close, calls, server, facts);
+		calls.setListener(cancellation);
+		Set<Place> used = EnumSet.noneOf(Place.class);
+		this.plan.works().forEach((work) -> used.add(work.place()));
+		if (this.plan.way() == Way.SYSTEM_EXIT_IN_A_TASK) {
+			used.add(Place.DEFAULT_POOL);
+		}
+		this.places = new SimulatedPlaces(machine, this.work, server, this.close, used);
+		this.close.addDestroyMethod("shop", true, () -> this.destroyMethod.run(this::destroy));
+		this.close.addDestroyMethod("database", false, () -> this.database.run(() -> machine.sleep(1)));
+		this.coordinator = new ExitParts(settings,
+				new Application(registry, this.work, this.close, cancellation, new ContextAccess() {
+					@Override
+					public boolean isWebServerRunning() {
+						return SimulatedExit.this.places.isWebServerRunning();
+					}
+				}, this.process), facts, new Outputs(List.of(), this)).coordinator;
+		this.plan.hooks().forEach((hook) -> register(registry, hook));
+	}
+
+	private void register(HookRegistry registry, Plan.Hook hook) {
+		Unit unit = new Unit(hook);
+		this.hooks.add(unit);
+		registry.register("hook-" + this.hooks.size(), HookOptions.defaults().phase(hook.phase()), (exit) -> {
+			unit.run(() -> take(hook.length()));
+			Assert.state(!hook.fails(), "it broke");
+		});
+	}
+
+	private void runAndEnd() throws InterruptedException {
+		if (this.plan.way() == Way.SYSTEM_EXIT_IN_A_TASK) {
+			this.places.execute(Place.DEFAULT_POOL, ((SimulatedMachine.Action) this::callSystemExit)::runQuietly);
+		}
+		begin((work) -> work.early());
+		Threads.startDaemon("atexit-start",
+				((SimulatedMachine.Action) () -> this.work.noteWorkOfTheStart(Thread::yield))::runQuietly);
+		this.machine.sleep(this.plan.age());
+		begin((work) -> !work.early() && work.shape() != Shape.LAST_TASK);
+		this.machine.sleep(2 + this.machine.pick(30));
+		this.triggeredAt = Nanos.now();
+		if (this.plan.secondTrigger() > 0) {
+			this.machine.start("signal", false, () -> {
+				this.machine.sleep(this.plan.secondTrigger());
+				this.coordinator.trigger(Trigger.signal("SIGTERM", 15));
+			});
+		}
+		switch (this.plan.way()) {
+			case SIGTERM -> this.coordinator.trigger(Trigger.signal("SIGTERM", 15));
+			case REQUEST -> this.coordinator.trigger(new Trigger(ExitCause.REQUESTED, "done", 0, true));
+			case CLOSE -> closeTheContext();
+			case SYSTEM_EXIT_IN_A_TASK -> this.coordinator.trigger(Trigger.systemExit("a task"));
+		}
+	}
+
+	private void callSystemExit() throws InterruptedException {
+		SimulatedThread.does(Doing.JOB);
+		this.machine.await(() -> this.triggeredAt != Nanos.NEVER, Long.MAX_VALUE);
+		SimulatedThread.does(Doing.SYSTEM_EXIT);
+		take(Plan.HANGS);
+	}
+
+	private void closeTheContext() {
+		this.close.closeAfter(() -> this.coordinator.trigger(Trigger.contextClosed()));
+		if (this.plan.secondTrigger() == 0) {
+			Threads.await(this.coordinator.outcome(), Nanos.NEVER);
+			this.process.halt(Objects.requireNonNull(this.report).status().code());
+		}
+	}
+
+	private void begin(Predicate<Plan.Work> due) {
+		for (Plan.Work planned : this.plan.works()) {
+			for (int i = 0; due.test(planned) && i < planned.count(); i++) {
+				Unit unit = new Unit(planned);
+				this.works.add(unit);
+				this.places.execute(planned.place(),
+						((SimulatedMachine.Action) () -> unit.run(() -> work(planned)))::runQuietly);
+			}
+		}
+	}
+
+	private void work(Plan.Work planned) throws InterruptedException {
+		SimulatedThread.does(switch (planned.shape()) {
+			case JOB, LAST_TASK -> Doing.JOB;
+			case NAMED_LOOP -> Doing.NAMED_LOOP;
+			case QUEUE_LOOP -> Doing.QUEUE_LOOP;
+			default -> Doing.LOOP;
+		});
+		this.machine.await(switch (planned.shape()) {
+			case JOB, LAST_TASK -> () -> this.triggeredAt != Nanos.NEVER;
+			case LOOP_THAT_A_JVM_HOOK_ENDS -> this.process::isShuttingDown;
+			case LOOP_THAT_NOTHING_ENDS -> () -> false;
+			default -> () -> this.destroyMethod.runs > 0;
+		}, Long.MAX_VALUE);
+		take(planned.shape().isALoop() ? 1 : planned.length());
+	}
+
+	private void destroy() throws InterruptedException {
+		begin((work) -> work.shape() == Shape.LAST_TASK);
+		take(this.plan.destroyMethod());
+	}
+
+	private void take(int millis) throws InterruptedException {
+		if (millis == Plan.HANGS) {
+			this.machine.awaitUninterruptibly(() -> false, Long.MAX_VALUE);
+		}
+		this.machine.sleep(millis);
+	}
+
+	@Override
+	public void ended(ExitReport report) {
+		if (!this.machine.hasHalted()) {
+			this.report = report;
+		}
+	}
+
+	@Override
+	public void stuck(String situation, String where, List<ThreadStack> culprits) {
+		if (!this.machine.hasHalted()) {
+			this.warnings.add(situation + ": " + where);
+		}
+	}
+
+	@Override
+	public void failed(String what, Throwable failure) {
+		if (!this.machine.hasHalted()) {
+			this.failures.add(failure);
+		}
+	}
+
+	/** Returns the milliseconds from the trigger to a time of the machine. */
+	long sinceTrigger(long time) {
+		return TimeUnit.NANOSECONDS.toMillis(time - this.triggeredAt);
+	}
+
+	@Override
+	public String toString() {
+		return Stream
+			.of(List.of(this.plan, "triggered at " + TimeUnit.NANOSECONDS.toMillis(this.triggeredAt)), this.works,
+					this.hooks,
+					List.of(this.destroyMethod, this.database,
+							"status " + this.process.status + " after " + sinceTrigger(this.process.endedAt),
+							(this.report != null) ? ExitLog.format(this.report) : "no report"))
+			.flatMap(List::stream)
+			.map(String::valueOf)
+			.collect(Collectors.joining("\n"));
+	}
+
+}

@@ -1,0 +1,124 @@
+package dev.atexit.simulation;
+
+import java.util.List;
+import java.util.function.Predicate;
+
+import dev.atexit.internal.exit.ProcessControl;
+import dev.atexit.internal.outcome.Status;
+import dev.atexit.internal.outcome.Trigger;
+import dev.atexit.internal.support.Nanos;
+import dev.atexit.internal.support.ThreadStack;
+import org.jspecify.annotations.Nullable;
+
+/** Stands in for a JVM that the application owns, and that has one shutdown hook. */
+final class SimulatedProcess implements ProcessControl {
+
+	private final SimulatedMachine machine;
+
+	@Nullable Integer status;
+
+	long endedAt = Nanos.NEVER;
+
+	boolean jvmHooksHaveStarted;
+
+	SimulatedProcess(SimulatedMachine machine) {
+		this.machine = machine;
+	}
+
+	@Override
+	public boolean exit(Trigger trigger, Status status) {
+		halt(status.code());
+		return true;
+	}
+
+	@Override
+	public void halt(int status) {
+		if (!this.machine.hasHalted()) {
+			this.status = status;
+			this.endedAt = Nanos.now();
+		}
+		this.machine.halt();
+	}
+
+	@Override
+	public boolean startJvmHooks(int status) {
+		this.jvmHooksHaveStarted = true;
+		return true;
+	}
+
+	@Override
+	public boolean startJvmHooksOnceAllAsk(int status) {
+		return startJvmHooks(status);
+	}
+
+	@Override
+	public @Nullable List<Thread> startedJvmHooks() {
+		return this.jvmHooksHaveStarted ? List.of() : null;
+	}
+
+	@Override
+	public boolean isShuttingDown() {
+		return this.jvmHooksHaveStarted;
+	}
+
+	@Override
+	public boolean isInSystemExit(Thread thread) {
+		return SimulatedThread.isInSystemExit(thread);
+	}
+
+	@Override
+	public boolean isOwned() {
+		return true;
+	}
+
+	@Override
+	public boolean endsWithItsThreads() {
+		return false;
+	}
+
+	@Override
+	public List<Thread> leftoverThreads() {
+		return List.of();
+	}
+
+	@Override
+	public boolean endsByItself(ThreadStack thread) {
+		return false;
+	}
+
+	@Override
+	public List<Thread> shutdownBlockers() {
+		return List.of();
+	}
+
+	@Override
+	public void awaitStartingThread(Predicate<Thread> waitingForTheExit, long until, long untilIfBusy) {
+		// All its threads are daemons.
+	}
+
+	@Override
+	public void silenceExitException(Thread thread) {
+		// It has no console.
+	}
+
+	@Override
+	public void announce(Trigger trigger) {
+		// It has one application.
+	}
+
+	@Override
+	public void awaitOtherApplications() {
+		// It has one application.
+	}
+
+	@Override
+	public void freezeAll() {
+		// No plan aborts.
+	}
+
+	@Override
+	public void release() {
+		// Nothing was installed.
+	}
+
+}
