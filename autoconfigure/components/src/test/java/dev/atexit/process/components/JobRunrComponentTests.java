@@ -52,9 +52,9 @@ class JobRunrComponentTests extends ChildJvmSupport {
 			assertThat(stateOfTheJob(url)).as(child::output).isEqualTo(state);
 			assertThat(ended).as(child::output).isEqualTo(!state.equals("PROCESSING"));
 			if (starter && ended) {
-				// A job of 6 s outlasts the background wait, and ends in JobRunr's own.
+				// A job of 6 s outlasts the background wait, and so stays listed.
 				assertThat(child.output().contains("a clean exit")).as(child::output)
-					.isEqualTo(state.equals("SUCCEEDED"));
+					.isEqualTo(seconds < 5);
 			}
 		}
 	}
