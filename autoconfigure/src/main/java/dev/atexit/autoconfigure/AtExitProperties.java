@@ -33,6 +33,8 @@ import org.springframework.boot.context.properties.bind.DefaultValue;
  * kills within 10s.
  * @param loops Packages, classes and methods whose tasks and threads are endless loops,
  * such as com.example.Poller.poll. An exit does not wait for them.
+ * @param guessLoops Whether the starter guesses which other work is a loop. When false,
+ * an exit waits for the tasks of every executor bean up to its limit.
  * @param exitOn Further triggers that end the process.
  * @param jvmHooks When other JVM shutdown hooks start on a signal.
  * @param drainDelay Time for which requests are still served after readiness has turned
@@ -47,9 +49,10 @@ record AtExitProperties(@DefaultValue("true") boolean enabled, @DefaultValue("" 
 		@DefaultValue(HookSettings.TIMEOUT_SECONDS + "s") Duration hookTimeout, @DefaultValue Map<String, String> hooks,
 		@Nullable Duration deadline, @Nullable Duration drainDelay, @Nullable Boolean ownsProcess,
 		@DefaultValue("before-destroy") JvmHookOrder jvmHooks, @DefaultValue("true") boolean awaitTasks,
-		@Nullable Duration backgroundWait, @DefaultValue List<String> loops, @DefaultValue List<ExitOn> exitOn,
-		@DefaultValue Batch batch, @DefaultValue Streams streams, @DefaultValue Metrics metrics,
-		@DefaultValue Signal signal, @DefaultValue Abort abort, @DefaultValue Report report) {
+		@Nullable Duration backgroundWait, @DefaultValue List<String> loops, @DefaultValue("true") boolean guessLoops,
+		@DefaultValue List<ExitOn> exitOn, @DefaultValue Batch batch, @DefaultValue Streams streams,
+		@DefaultValue Metrics metrics, @DefaultValue Signal signal, @DefaultValue Abort abort,
+		@DefaultValue Report report) {
 
 	/**
 	 * Spring Batch.

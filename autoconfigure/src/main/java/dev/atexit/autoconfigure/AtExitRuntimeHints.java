@@ -8,6 +8,7 @@ import org.springframework.aot.hint.MemberCategory;
 import org.springframework.aot.hint.RuntimeHints;
 import org.springframework.aot.hint.RuntimeHintsRegistrar;
 import org.springframework.aot.hint.TypeReference;
+import org.springframework.beans.factory.support.DefaultSingletonBeanRegistry;
 import org.springframework.core.task.SimpleAsyncTaskExecutor;
 import org.springframework.scheduling.concurrent.ExecutorConfigurationSupport;
 import org.springframework.scheduling.concurrent.SimpleAsyncTaskScheduler;
@@ -35,6 +36,10 @@ final class AtExitRuntimeHints implements RuntimeHintsRegistrar {
 					(type) -> type.withField("awaitTerminationMillis").withField("waitForTasksToCompleteOnShutdown"))
 			.registerType(TypeReference.of("org.springframework.scheduling.quartz.SchedulerFactoryBean"),
 					(type) -> type.withField("waitForJobsToCompleteOnShutdown"));
+		hints.reflection()
+			.registerType(DefaultSingletonBeanRegistry.class, (type) -> type.withField("disposableBeans"))
+			.registerType(TypeReference.of("org.springframework.beans.factory.support.DisposableBeanAdapter"),
+					(type) -> type.withField("bean").withField("beanPostProcessors"));
 		hints.proxies().registerJdkProxy(TypeReference.of(JdkInternals.SIGNAL_HANDLER));
 		if (ClassUtils.isPresent(SHUTDOWN_ENDPOINT, classLoader)) {
 			hints.reflection()

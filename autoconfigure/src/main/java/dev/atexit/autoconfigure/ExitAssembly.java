@@ -20,6 +20,7 @@ import dev.atexit.internal.context.RefreshGuard;
 import dev.atexit.internal.context.ServerStop;
 import dev.atexit.internal.context.ShutdownBeans;
 import dev.atexit.internal.context.ShutdownCode;
+import dev.atexit.internal.context.ShutdownPlanner;
 import dev.atexit.internal.context.SpringInternals;
 import dev.atexit.internal.context.StartFailure;
 import dev.atexit.internal.context.StartUp;
@@ -129,8 +130,8 @@ final class ExitAssembly {
 		Timeline timeline = new Timeline();
 
 		ApplicationCode application = new ApplicationCode(context.getBeanFactory());
-		this.work = new WorkInFlight(new StackReader(application, settings.loops()), JdkInternals::isInSystemExit,
-				this.log::failed);
+		this.work = new WorkInFlight(new StackReader(application, settings.loops()), settings.exit().work().guesses(),
+				JdkInternals::isInSystemExit, this.log::failed);
 		StatusTable table = new StatusTable(settings.exit().signalCode(), this.registry::exitFailures,
 				this.work.books()::ledger);
 		this.serverStop = new ServerStop(this.work);
@@ -138,8 +139,8 @@ final class ExitAssembly {
 		this.replies = (ancestor != null) ? ancestor.replies : new PendingReplies();
 		this.shutdownBeans = new ShutdownBeans(context.getBeanFactory());
 		this.close = new ContextClose(context, this.startUp, this.beanCalls, this.replies,
-				new ShutdownCode(context.getBeanFactory(), this.shutdownBeans, application, this.beanCalls, this.work,
-						settings.exit().work().phaseTimeout()),
+				new ShutdownCode(new ShutdownPlanner(context.getBeanFactory(), this.shutdownBeans, application,
+						this.beanCalls, this.work), settings.exit().work().phaseTimeout()),
 				this.work::markWaitingForTheExit);
 
 		ContextCalls calls = new ContextCalls(context, this.startUp, this.close, new AtomicBoolean());
@@ -174,7 +175,7 @@ final class ExitAssembly {
 		JvmProcess jvm = this.process;
 		ExitStateMachine state = this.exit.coordinator.state();
 		this.work.otherThreads().includeIf(() -> jvm.isOwned() && (!jvm.isShared() || !state.is(ExitState.CLOSING)));
-		this.triggers.install(this.settings.abortOnUncaught());
+		this.triggers.install(this.settings.abortOnUncaught(), !this.settings.exitOn().isEmpty());
 		if (this.settings.endStreamsAfter() != null
 				&& System.getProperty("reactor.netty.ioShutdownQuietPeriod") == null) {
 			// Reactor idles for 2 s after it has closed its connections. This property

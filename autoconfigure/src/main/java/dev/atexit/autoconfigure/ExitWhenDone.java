@@ -52,7 +52,7 @@ final class ExitWhenDone {
 	void start() {
 		if (this.afterRunners) {
 			// The end of the main thread may begin the exit before this trigger does.
-			this.work.awaitThreadsFromStart();
+			this.work.awaitWorkOfTheStart(true);
 		}
 		if (isSet()) {
 			Threads.startDaemon("atexit-exit-on", this::exitWhenDone);
@@ -67,7 +67,8 @@ final class ExitWhenDone {
 		if (this.afterRunners) {
 			begin("the runners are done (atexit.exit-on=runners-done)");
 		}
-		else if (this.input != null && awaitEnd(this.input)) {
+		else if (this.input != null && awaitEnd(this.input) && !this.work.gate().isExiting()) {
+			this.work.awaitWorkOfTheStart(false);
 			begin("standard input was closed (atexit.exit-on=stdin-closed)");
 		}
 	}
@@ -86,7 +87,6 @@ final class ExitWhenDone {
 
 	private void begin(String reason) {
 		if (!this.work.gate().isExiting()) {
-			this.work.awaitThreadsFromStart();
 			this.exit.trigger(new Trigger(ExitCause.COMPLETED, reason, 0, true));
 		}
 	}

@@ -23,6 +23,7 @@ import dev.atexit.internal.outcome.Status;
 import dev.atexit.internal.support.SetupException;
 import dev.atexit.internal.support.Text;
 import dev.atexit.internal.support.Waits;
+import dev.atexit.internal.work.Guesses;
 import dev.atexit.internal.work.NamedLoops;
 import dev.atexit.internal.work.WaitSettings;
 import org.jspecify.annotations.Nullable;
@@ -153,7 +154,8 @@ final class SettingsReader {
 		WaitSettings defaults = WaitSettings.DEFAULTS;
 		return new WaitSettings(flag("atexit.await-tasks").orElse(defaults.awaitTasks()),
 				this.binder.bind(WaitSettings.PHASE_TIMEOUT, Duration.class).orElse(defaults.phaseTimeout()),
-				time(WaitSettings.BACKGROUND_WAIT).orElse(backgroundWait));
+				time(WaitSettings.BACKGROUND_WAIT).orElse(backgroundWait),
+				flag("atexit.guess-loops").orElse(true) ? Guesses.ON : Guesses.OFF);
 	}
 
 	private Duration unsetDeadline(Duration delay) {

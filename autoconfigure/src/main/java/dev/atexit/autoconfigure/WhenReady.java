@@ -60,8 +60,9 @@ record WhenReady(ConfigurableApplicationContext context, ExitSettings settings, 
 	private void afterTheStart(Thread startingThread) {
 		JdkInternals.checkNames();
 		SpringInternals.checkNames();
-		if (!startingThread.isAlive() && this.process.isOwned() && !this.exitWhenDone.isSet()
-				&& SpringInternals.webServer(this.context.getBeanFactory()) == null && hasRunners()) {
+		if (this.work.guesses().looksAtRunningThreads() && !startingThread.isAlive() && this.process.isOwned()
+				&& !this.exitWhenDone.isSet() && SpringInternals.webServer(this.context.getBeanFactory()) == null
+				&& hasRunners()) {
 			WorkSnapshot snapshot = this.work.snapshotWhileRunning();
 			List<Thread> threads = this.process.leftoverThreads();
 			if (!threads.isEmpty() && threads.stream()

@@ -143,7 +143,7 @@ public abstract class ChildJvmSupport {
 			.filter((entry) -> !this.unwanted.test(entry.getFileName().toString()))
 			.toList();
 		command.addAll(ClassArchive.jvmOptions(classPath, this.starter));
-		command.add(App.class.getName());
+		command.add(AppLauncher.class.getName());
 		this.properties.forEach((key, value) -> command.add("--" + key + "=" + value));
 		return run(command, script);
 	}

@@ -9,6 +9,7 @@ import java.util.stream.Stream;
 import dev.atexit.ExitPhase;
 import dev.atexit.internal.exit.ExitSettings;
 import dev.atexit.internal.exit.JvmHookOrder;
+import dev.atexit.internal.work.Guesses;
 import dev.atexit.internal.work.WaitSettings;
 
 /**
@@ -28,12 +29,12 @@ record Plan(long seed, Settings settings, List<Work> works, List<Hook> hooks, Wa
 
 	private static final List<Integer> LENGTHS = List.of(0, 3, 40, 300, 300, 1500, 1500, 4000, 9000, 22_000, 45_000);
 
-	static Plan of(long seed) {
+	static Plan of(long seed, Guesses guesses) {
 		RandomGenerator random = new SplittableRandom(seed);
 		Settings settings = random.nextBoolean() ? Settings.DEFAULTS
 				: new Settings(pick(random, List.of(0, 0, 6000, 9000, 40_000)),
 						pick(random, List.of(5000, 5000, 0, 1000, 12_000)), random.nextInt(8) > 0,
-						pick(random, List.of(JvmHookOrder.values())));
+						pick(random, List.of(JvmHookOrder.values())), Guesses.ON);
 		Way way = pick(random,
 				List.of(Way.SIGTERM, Way.SIGTERM, Way.SIGTERM, Way.REQUEST, Way.CLOSE, Way.SYSTEM_EXIT_IN_A_TASK));
 		// A plain close is never halted, so nothing may hang in it.
@@ -44,7 +45,8 @@ record Plan(long seed, Settings settings, List<Work> works, List<Hook> hooks, Wa
 					pick(random, List.of(0, 0, 5, 5, 80, 80, 2000, 12_000, HANGS)), random.nextInt(12) == 0))
 			.limit(random.nextBoolean() ? 0 : 1 + random.nextInt(3))
 			.toList();
-		return new Plan(seed, settings, works, hooks, way, pick(random, List.of(2000, 2000, 2000, 70_000)),
+		return new Plan(seed, settings.with(guesses), works, hooks, way,
+				pick(random, List.of(2000, 2000, 2000, 70_000)),
 				(random.nextInt(5) == 0) ? 1 + pick(random, LENGTHS) : 0,
 				(mayHang && random.nextInt(25) == 0) ? HANGS : pick(random, List.of(0, 0, 20, 700)));
 	}
@@ -70,16 +72,20 @@ record Plan(long seed, Settings settings, List<Work> works, List<Hook> hooks, Wa
 	 *
 	 * @param deadline zero if it is not set
 	 */
-	record Settings(int deadline, int backgroundWait, boolean awaitTasks, JvmHookOrder jvmHooks) {
+	record Settings(int deadline, int backgroundWait, boolean awaitTasks, JvmHookOrder jvmHooks, Guesses guesses) {
 
-		static final Settings DEFAULTS = new Settings(0, 5000, true, JvmHookOrder.BEFORE_DESTROY);
+		static final Settings DEFAULTS = new Settings(0, 5000, true, JvmHookOrder.BEFORE_DESTROY, Guesses.ON);
+
+		Settings with(Guesses other) {
+			return new Settings(this.deadline, this.backgroundWait, this.awaitTasks, this.jvmHooks, other);
+		}
 
 		ExitSettings forTheExit() {
 			ExitSettings defaults = ExitSettings.DEFAULTS;
 			return new ExitSettings((this.deadline > 0) ? Duration.ofMillis(this.deadline) : defaults.deadline(),
 					(this.deadline > 0) ? Duration.ZERO : defaults.overtime(), Duration.ZERO, false, null,
 					this.jvmHooks, new WaitSettings(this.awaitTasks, defaults.work().phaseTimeout(),
-							Duration.ofMillis(this.backgroundWait)),
+							Duration.ofMillis(this.backgroundWait), this.guesses),
 					defaults.abort(), null);
 		}
 

@@ -9,7 +9,9 @@ import java.util.stream.Stream;
 
 import dev.atexit.ExitCodes;
 import dev.atexit.ExitPhase;
+import dev.atexit.internal.exit.JvmHookOrder;
 import dev.atexit.internal.outcome.ExitReport;
+import dev.atexit.internal.work.Guesses;
 import dev.atexit.simulation.Plan.Place;
 import dev.atexit.simulation.Plan.Shape;
 import dev.atexit.simulation.Plan.Way;
@@ -33,6 +35,7 @@ record Promises(SimulatedExit exit, Plan plan) {
 		promises.lostWorkIsNeverClean();
 		promises.aHealthyExitIsNoFailure();
 		promises.everyHookGetsItsTurn();
+		promises.withoutGuessesNothingEndsATaskEarly();
 	}
 
 	private void theProcessEnds() {
@@ -46,7 +49,7 @@ record Promises(SimulatedExit exit, Plan plan) {
 
 	private void itDoesNoHarm() {
 		assertThat(this.exit.destroyMethod.runs).as("runs of the destroy method").isLessThan(2);
-		if (!this.plan.hooks().isEmpty() || !this.plan.settings().equals(Plan.Settings.DEFAULTS)) {
+		if (!this.plan.hooks().isEmpty() || !this.plan.settings().with(Guesses.ON).equals(Plan.Settings.DEFAULTS)) {
 			return;
 		}
 		assertThat(jobs().filter((job) -> bootAloneFinishes(planOf(job).place()))).as("what Boot alone finishes")
@@ -90,12 +93,17 @@ record Promises(SimulatedExit exit, Plan plan) {
 
 	/**
 	 * The verdict does not cover a background thread from the start, which passes for a
-	 * loop, nor a queue if the user has turned the wait for tasks off.
+	 * loop, nor a queue that may yet run since the process goes on.
 	 */
 	private boolean isCovered(Unit job) {
 		Plan.Work work = planOf(job);
-		boolean passesForALoop = work.early() && (work.place() == Place.OWN_THREAD || work.place() == Place.JDK_POOL);
-		return !passesForALoop && (job.runs > 0 || (this.plan.settings().awaitTasks() && !contextOnly()));
+		boolean passesForALoop = guesses() && work.early()
+				&& (work.place() == Place.OWN_THREAD || work.place() == Place.JDK_POOL);
+		return !passesForALoop && (job.runs > 0 || !contextOnly());
+	}
+
+	private boolean guesses() {
+		return this.plan.settings().guesses() == Guesses.ON;
 	}
 
 	private boolean contextOnly() {
@@ -116,6 +124,26 @@ record Promises(SimulatedExit exit, Plan plan) {
 			assertThat(this.exit.warnings).as("the warnings of a healthy exit").isEmpty();
 			assertThat(this.exit.process.status).isIn(this.plan.way().status,
 					(contextOnly() && this.plan.secondTrigger() > 0) ? 143 : -1);
+		}
+	}
+
+	/**
+	 * A task has 25 s, or its executor's period, before any code runs that may end it.
+	 */
+	private void withoutGuessesNothingEndsATaskEarly() {
+		if (guesses() || !this.plan.settings().awaitTasks() || this.plan.settings().deadline() > 0
+				|| this.plan.settings().jvmHooks() == JvmHookOrder.FIRST) {
+			return;
+		}
+		long stop = Math.min(this.exit.destroyMethod.began, this.exit.process.jvmHooksStartedAt);
+		for (Unit task : this.exit.works) {
+			Plan.Work work = planOf(task);
+			boolean isATask = work.place().compareTo(Place.VIRTUAL_THREADS) <= 0 && work.shape() != Shape.LAST_TASK
+					&& work.shape() != Shape.NAMED_LOOP;
+			int limit = (work.place().period > 0) ? work.place().period : this.plan.hooks().isEmpty() ? 25_000 : 20_000;
+			if (isATask && this.exit.sinceTrigger(task.began) < 0 && task.ended > stop) {
+				assertThat(this.exit.sinceTrigger(stop)).as("the time of " + task).isGreaterThanOrEqualTo(limit - 1);
+			}
 		}
 	}
 

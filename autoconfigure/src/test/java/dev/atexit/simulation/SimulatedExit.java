@@ -102,7 +102,8 @@ final class SimulatedExit implements ExitListener {
 	private void assemble(SimulatedMachine machine) {
 		this.machine = machine;
 		this.process = new SimulatedProcess(machine);
-		this.work = new WorkInFlight(SimulatedThread::read, SimulatedThread::isInSystemExit, this::failed);
+		this.work = new WorkInFlight(SimulatedThread::read, this.plan.settings().guesses(),
+				SimulatedThread::isInSystemExit, this::failed);
 		this.work.otherThreads().includeIf(() -> true);
 		ExitSettings settings = this.plan.settings().forTheExit();
 		HookRegistry registry = new HookRegistry(HookSettings.DEFAULTS, this, null, SimulatedThread::isInSystemExit);

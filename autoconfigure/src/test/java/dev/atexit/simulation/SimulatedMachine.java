@@ -238,9 +238,12 @@ public final class SimulatedMachine extends ThreadGroup implements Machine {
 		return thread;
 	}
 
+	/** The caller must start it before it next waits. */
 	SimulatedThread create(String name, boolean takesNoLock, Runnable task) {
 		Turn turn = new Turn(task, takesNoLock);
-		return new SimulatedThread(this, name, ++this.threadsMade, turn, turn::enter);
+		SimulatedThread thread = new SimulatedThread(this, name, ++this.threadsMade, turn);
+		turn.enter(thread);
+		return thread;
 	}
 
 	@Override

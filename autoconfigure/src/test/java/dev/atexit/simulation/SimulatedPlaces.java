@@ -20,6 +20,7 @@ import dev.atexit.internal.work.ShutdownPolicy.Ending;
 import dev.atexit.internal.work.TaskThreads;
 import dev.atexit.internal.work.WorkInFlight;
 import dev.atexit.internal.work.WorkItem;
+import dev.atexit.internal.work.WorkKind;
 import dev.atexit.internal.work.WorkSource;
 import dev.atexit.simulation.Plan.Place;
 
@@ -74,6 +75,10 @@ final class SimulatedPlaces {
 			}
 			case JDK_POOL -> {
 				SimulatedPool pool = new SimulatedPool(this.machine, false);
+				if (this.work.guesses().kindOnOtherExecutors() == WorkKind.TASK) {
+					add(place, new PoolWork(place.name(), pool, List.of()), pool::shutdown);
+					yield pool;
+				}
 				PoolThreads threads = PoolThreads.of(pool, List.of());
 				this.work.otherThreads().include(place.name(), threads::alive);
 				add(place, new PoolBacklog(place.name(), pool, threads), pool::shutdown);

@@ -1,6 +1,7 @@
 package dev.atexit.simulation;
 
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Predicate;
 
 import dev.atexit.internal.exit.ProcessControl;
@@ -19,7 +20,7 @@ final class SimulatedProcess implements ProcessControl {
 
 	long endedAt = Nanos.NEVER;
 
-	boolean jvmHooksHaveStarted;
+	long jvmHooksStartedAt = Nanos.NEVER;
 
 	SimulatedProcess(SimulatedMachine machine) {
 		this.machine = machine;
@@ -42,7 +43,7 @@ final class SimulatedProcess implements ProcessControl {
 
 	@Override
 	public boolean startJvmHooks(int status) {
-		this.jvmHooksHaveStarted = true;
+		this.jvmHooksStartedAt = Math.min(this.jvmHooksStartedAt, Nanos.now());
 		return true;
 	}
 
@@ -53,17 +54,22 @@ final class SimulatedProcess implements ProcessControl {
 
 	@Override
 	public @Nullable List<Thread> startedJvmHooks() {
-		return this.jvmHooksHaveStarted ? List.of() : null;
+		return isShuttingDown() ? List.of() : null;
 	}
 
 	@Override
 	public boolean isShuttingDown() {
-		return this.jvmHooksHaveStarted;
+		return this.jvmHooksStartedAt != Nanos.NEVER;
 	}
 
 	@Override
 	public boolean isInSystemExit(Thread thread) {
 		return SimulatedThread.isInSystemExit(thread);
+	}
+
+	@Override
+	public Optional<Trigger> systemExit() {
+		return Optional.empty();
 	}
 
 	@Override

@@ -1,7 +1,6 @@
 package dev.atexit.simulation;
 
 import java.util.List;
-import java.util.function.Consumer;
 
 import dev.atexit.internal.work.ThreadActivity;
 import dev.atexit.internal.work.ThreadActivity.Origin;
@@ -11,14 +10,12 @@ public final class SimulatedThread extends Thread {
 
 	private final int number;
 
-	private final Consumer<Thread> onStart;
-
 	private volatile Doing doing = Doing.LIBRARY_CODE;
 
-	SimulatedThread(ThreadGroup group, String name, int number, Runnable task, Consumer<Thread> onStart) {
+	SimulatedThread(ThreadGroup group, String name, int number, Runnable task) {
 		super(group, task, name + "-" + number);
 		this.number = number;
-		this.onStart = onStart;
+
 		setDaemon(true);
 	}
 
@@ -32,12 +29,6 @@ public final class SimulatedThread extends Thread {
 
 	static ThreadActivity read(List<StackTraceElement> frames) {
 		return (frames.isEmpty() ? Doing.LIBRARY_CODE : Doing.valueOf(frames.get(0).getMethodName())).activity;
-	}
-
-	@Override
-	public void start() {
-		this.onStart.accept(this);
-		super.start();
 	}
 
 	@Override

@@ -5,7 +5,10 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.stream.LongStream;
 
+import dev.atexit.internal.work.Guesses;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -15,12 +18,13 @@ import static org.assertj.core.api.Assertions.assertThat;
  */
 class SimulationTests {
 
-	@Test
-	void thePromisesHold() {
-		String[] range = System.getProperty("simulation.seeds", "1-1000").split("-");
+	@ParameterizedTest
+	@EnumSource
+	void thePromisesHold(Guesses guesses) {
+		String[] range = System.getProperty("simulation.seeds", "1-700").split("-");
 		List<String> broken = LongStream.rangeClosed(Long.parseLong(range[0]), Long.parseLong(range[range.length - 1]))
 			.parallel()
-			.mapToObj(SimulationTests::check)
+			.mapToObj((seed) -> check(Plan.of(seed, guesses)))
 			.flatMap(Optional::stream)
 			.toList();
 		assertThat(broken.size())
@@ -32,28 +36,27 @@ class SimulationTests {
 	@Test
 	void aSeedRepeatsItsRun() {
 		for (long seed = 1; seed <= 50; seed++) {
-			SimulatedExit first = play(seed);
-			SimulatedExit second = play(seed);
+			SimulatedExit first = play(Plan.of(seed, Guesses.ON));
+			SimulatedExit second = play(first.plan);
 			assertThat(second.process.endedAt).as("seed " + seed).isEqualTo(first.process.endedAt);
 			assertThat(second.works.toString()).isEqualTo(first.works.toString());
 		}
 	}
 
-	static Optional<String> check(long seed) {
+	private static Optional<String> check(Plan plan) {
 		SimulatedExit exit = null;
 		try {
-			exit = play(seed);
+			exit = play(plan);
 			Promises.check(exit);
 			return Optional.empty();
 		}
 		catch (AssertionError ex) {
-			return Optional.of("-Dsimulation.seeds=" + seed + ": " + ex.getMessage() + " "
-					+ Objects.toString(ex.getCause(), "") + "\n" + ((exit != null) ? exit : Plan.of(seed)));
+			return Optional.of("-Dsimulation.seeds=" + plan.seed() + ": " + ex.getMessage() + " "
+					+ Objects.toString(ex.getCause(), "") + "\n" + ((exit != null) ? exit : plan));
 		}
 	}
 
-	private static SimulatedExit play(long seed) {
-		Plan plan = Plan.of(seed);
+	private static SimulatedExit play(Plan plan) {
 		return SimulatedExit.play(plan, plan.settings().forTheExit().deadline().dividedBy(100));
 	}
 

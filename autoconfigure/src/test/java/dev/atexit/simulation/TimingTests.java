@@ -8,6 +8,7 @@ import dev.atexit.ExitPhase;
 import dev.atexit.internal.exit.JvmHookOrder;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Threads;
+import dev.atexit.internal.work.Guesses;
 import dev.atexit.internal.work.NoticeReceiver;
 import dev.atexit.simulation.Plan.Hook;
 import dev.atexit.simulation.Plan.Place;
@@ -28,6 +29,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 class TimingTests {
 
 	private static final List<Hook> QUICK_HOOK = List.of(new Hook(ExitPhase.AFTER_DRAIN, 0, false));
+
+	private Guesses guesses = Guesses.ON;
 
 	@ParameterizedTest
 	@CsvSource(delimiter = '|', textBlock = """
@@ -94,6 +97,40 @@ class TimingTests {
 	}
 
 	@ParameterizedTest
+	@CsvSource(delimiter = '|', textBlock = """
+			# place            | work                      | tasks | each | ends | status | clean
+			JDK_POOL           | JOB                       | 6     | 6    | 18   | 143    | true
+			JDK_POOL           | JOB                       | 1     | 60   | 25   | 70     | false
+			JDK_POOL           | QUEUE_LOOP                | 1     | 0    | 25   | 70     | false
+			VIRTUAL_THREADS    | JOB                       | 1     | 9    | 9    | 143    | true
+			VIRTUAL_THREADS    | LOOP                      | 1     | 0    | 25   | 70     | false
+			VIRTUAL_THREADS    | LOOP_THAT_A_JVM_HOOK_ENDS | 1     | 0    | 25   | 70     | false
+			VIRTUAL_THREADS    | NAMED_LOOP                | 1     | 0    | 0    | 143    | true
+			DEFAULT_POOL       | LOOP_THAT_A_JVM_HOOK_ENDS | 1     | 0    | 30   | 70     | false
+			POOL_WITH_A_PERIOD | JOB                       | 1     | 11   | 11   | 143    | true
+			POOL_WITH_A_PERIOD | LOOP                      | 1     | 0    | 12   | 70     | false
+			OWN_THREAD         | JOB                       | 1     | 4    | 4    | 143    | true
+			OWN_THREAD         | LOOP                      | 1     | 0    | 5    | 143    | false
+			""")
+	void withoutGuessesTheAgeOfWorkMakesNoDifference(Place place, Shape shape, int tasks, int each, int ends,
+			int status, boolean clean) {
+		this.guesses = Guesses.OFF;
+		check(play(0, 2, List.of(), 0, new Work(place, shape, each * 1000, tasks, false)), ends, status, clean);
+		check(play(0, 2, List.of(), 0, new Work(place, shape, each * 1000, tasks, true)), ends, status, clean);
+		check(play(0, 70, List.of(), 0, new Work(place, shape, each * 1000, tasks, true)), ends, status, clean);
+	}
+
+	@ParameterizedTest
+	@CsvSource({ "2,0,5", "8,0,8", "60,0,20", "60,14,5" })
+	void laterWorkOnAnExecutorPutsTheShutdownCodeAndTheJvmHooksOff(int export, int deadline, int due) {
+		SimulatedExit exit = play(deadline, 2, List.of(), 0, new Work(Place.VIRTUAL_THREADS, Shape.LOOP, 0, 1, true),
+				new Work(Place.JDK_POOL, Shape.JOB, export * 1000, 1, false));
+		assertThat(List.of(exit.process.jvmHooksStartedAt, exit.destroyMethod.began)).as(exit::toString)
+			.allSatisfy((time) -> assertThat(exit.sinceTrigger(time)).isBetween(due * 1000L - 250, due * 1000L + 900));
+		assertThat(exit.works.get(0).finished).isTrue();
+	}
+
+	@ParameterizedTest
 	@CsvSource({ "0,85", "9,9", "40,40" })
 	void aDestroyMethodThatHangsMeetsTheHalt(int deadline, int ends) {
 		SimulatedExit exit = play(deadline, 2, List.of(new Hook(ExitPhase.AFTER_CLOSE, 0, false)), Plan.HANGS);
@@ -116,8 +153,8 @@ class TimingTests {
 		check(exit, 85, 124, false);
 	}
 
-	private static SimulatedExit play(int deadline, int age, List<Hook> hooks, int destroyMethod, Work... works) {
-		Settings settings = new Settings(deadline * 1000, 5000, true, JvmHookOrder.BEFORE_DESTROY);
+	private SimulatedExit play(int deadline, int age, List<Hook> hooks, int destroyMethod, Work... works) {
+		Settings settings = new Settings(deadline * 1000, 5000, true, JvmHookOrder.BEFORE_DESTROY, this.guesses);
 		return SimulatedExit.play(
 				new Plan(1, settings, List.of(works), hooks, Way.SIGTERM, age * 1000, 0, destroyMethod),
 				Duration.ofMillis(30));

@@ -14,6 +14,7 @@ import dev.atexit.internal.hooks.HookSettings;
 import dev.atexit.internal.hooks.PendingHook;
 import dev.atexit.internal.report.LastExit;
 import dev.atexit.internal.support.Text;
+import dev.atexit.internal.work.Guesses;
 import dev.atexit.internal.work.WorkInFlight;
 import dev.atexit.internal.work.WorkItem;
 import dev.atexit.internal.work.WorkKind;
@@ -54,7 +55,7 @@ public class AtExitEndpoint {
 				new TimeBudget(this.settings.deadline().toString(), this.settings.reserve().toString(),
 						this.settings.drainDelay().toString(), limits.defaultTimeout().toString(),
 						this.settings.overtime().isZero(), this.settings.haltAfter().toString()),
-				this.lastExit);
+				this.work.guesses() == Guesses.ON, this.lastExit);
 	}
 
 	private WorkPreview preview(boolean hasHooks) {
@@ -80,7 +81,7 @@ public class AtExitEndpoint {
 
 	/** The reply. Times are in ISO 8601. */
 	public record Description(List<Hook> hooks, List<Hold> holds, List<Map<String, Object>> work, Limit limit,
-			TimeBudget budget, @Nullable LastExit lastExit) implements OperationResponseBody {
+			TimeBudget budget, boolean guessLoops, @Nullable LastExit lastExit) implements OperationResponseBody {
 
 	}
 

@@ -135,6 +135,11 @@ public final class ContextClose implements SpringClose {
 	}
 
 	@Override
+	public void overtakeShutdownCode() {
+		this.shutdownCode.overtake();
+	}
+
+	@Override
 	public void proceedTo(Stage stage) {
 		this.replies.await();
 		synchronized (this) {

@@ -6,6 +6,7 @@ import java.util.IdentityHashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Stream;
 
 import org.jspecify.annotations.Nullable;
@@ -13,21 +14,29 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.DisposableBean;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.beans.factory.support.AbstractBeanDefinition;
+import org.springframework.beans.factory.support.MergedBeanDefinitionPostProcessor;
 import org.springframework.beans.factory.support.RootBeanDefinition;
 import org.springframework.context.Lifecycle;
+import org.springframework.core.PriorityOrdered;
 import org.springframework.util.ClassUtils;
 import org.springframework.util.ReflectionUtils;
 import org.springframework.util.StringUtils;
 
 /**
- * The singletons that have a stop or a destroy method, in the order of their creation.
- * They are kept without their proxies, as Spring keeps them to destroy them.
+ * The singletons that have a stop or a destroy method, including inner beans. They are
+ * kept without their proxies, as Spring keeps them to destroy them.
  */
-public final class ShutdownBeans {
+public final class ShutdownBeans implements MergedBeanDefinitionPostProcessor, PriorityOrdered {
 
 	private final Map<String, Entry> byName = new LinkedHashMap<>();
 
 	private final IdentityHashMap<Object, Entry> byInstance = new IdentityHashMap<>();
+
+	/**
+	 * The definitions of the inner beans that are being created, which the factory does
+	 * not keep.
+	 */
+	private final Map<String, RootBeanDefinition> inner = new ConcurrentHashMap<>();
 
 	private final ConfigurableListableBeanFactory beans;
 
@@ -35,10 +44,21 @@ public final class ShutdownBeans {
 		this.beans = beans;
 	}
 
+	@Override
+	public void postProcessMergedBeanDefinition(RootBeanDefinition definition, Class<?> type, String name) {
+		if (definition.isSingleton() && !this.beans.containsBeanDefinition(name)) {
+			this.inner.put(name, definition);
+		}
+	}
+
+	@Override
+	public int getOrder() {
+		return LOWEST_PRECEDENCE;
+	}
+
 	void add(Object bean, String name) {
-		if (this.beans.containsBeanDefinition(name)
-				&& this.beans.getMergedBeanDefinition(name) instanceof RootBeanDefinition definition
-				&& definition.isSingleton()) {
+		if ((this.beans.containsBeanDefinition(name) ? this.beans.getMergedBeanDefinition(name)
+				: this.inner.remove(name)) instanceof RootBeanDefinition definition && definition.isSingleton()) {
 			Entry entry = new Entry(name, bean, destroyMethodsOf(bean, definition));
 			if (!entry.destroyMethods().isEmpty() || bean instanceof Lifecycle) {
 				synchronized (this) {
@@ -98,7 +118,7 @@ public final class ShutdownBeans {
 		}
 	}
 
-	/** Returns them by name, the oldest first. */
+	/** Returns them by name. */
 	synchronized Map<String, Entry> all() {
 		return new LinkedHashMap<>(this.byName);
 	}

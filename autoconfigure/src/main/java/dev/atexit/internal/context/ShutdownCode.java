@@ -2,96 +2,56 @@ package dev.atexit.internal.context;
 
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.Collections;
-import java.util.HashSet;
 import java.util.List;
-import java.util.Map;
+import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.Set;
-import java.util.concurrent.Executor;
+import java.util.function.BiPredicate;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 
-import dev.atexit.internal.work.WorkInFlight;
+import dev.atexit.internal.context.ShutdownPlanner.Destruction;
+import dev.atexit.internal.context.ShutdownPlanner.Plan;
+import dev.atexit.internal.support.Nanos;
+import dev.atexit.internal.support.Threads;
 import org.apache.commons.logging.LogFactory;
+import org.jspecify.annotations.Nullable;
 
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
-import org.springframework.context.Lifecycle;
 import org.springframework.context.Phased;
-import org.springframework.scheduling.TaskScheduler;
 
 /**
- * The stops and destroy methods of the application's own classes, which an exit can run
- * ahead of the rest of Spring's close. It touches no library's bean, and every bean stays
- * in the context, so a task that runs on still has its clients and its listeners.
+ * Runs the stops and destroy methods of the application's own classes ahead of the rest
+ * of Spring's close. Every bean stays in the context, and until the wait ends no
+ * library's bean is touched, so a task that runs on still has its clients and its
+ * listeners.
  */
-public record ShutdownCode(ConfigurableListableBeanFactory beans, ShutdownBeans candidates, ApplicationCode application,
-		BeanCalls calls, WorkInFlight work, Duration phaseTimeout) {
+public final class ShutdownCode {
 
-	/**
-	 * Finds what may run. It calls no code of the application's.
-	 * @param executors the beans that are running tasks
-	 */
+	private final ShutdownPlanner planner;
+
+	private final ConfigurableListableBeanFactory beans;
+
+	private final BeanCalls calls;
+
+	private final Duration phaseTimeout;
+
+	/** The beans that Spring would have destroyed by now, and that were left open. */
+	private final List<Destruction> passedOver = new ArrayList<>();
+
+	private boolean inADestroyMethod;
+
+	private @Nullable Thread overtaker;
+
+	public ShutdownCode(ShutdownPlanner planner, Duration phaseTimeout) {
+		this.planner = planner;
+		this.beans = planner.beans();
+		this.calls = planner.calls();
+		this.phaseTimeout = phaseTimeout;
+	}
+
 	Plan plan(Set<String> executors) {
-		Map<String, ShutdownBeans.Entry> all = this.candidates.all();
-		Set<String> staying = new HashSet<>();
-		all.values()
-			.stream()
-			.filter((entry) -> !isOwn(entry))
-			.forEach((entry) -> addWithDependencies(entry.name(), staying));
-		List<ShutdownBeans.Entry> inOrder = orderOfDestruction(all);
-		return new Plan(
-				inOrder.stream()
-					.filter((entry) -> entry.bean() instanceof Lifecycle && !staying.contains(entry.name())
-							&& !this.calls.hasStopped(entry.name()))
-					.map(ShutdownBeans.Entry::name)
-					.collect(Collectors.toSet()),
-				inOrder.stream()
-					.takeWhile((entry) -> !(executors.contains(entry.name()) && waitsForItsTasks(entry.name())))
-					.filter((entry) -> !entry.destroyMethods().isEmpty() && !staying.contains(entry.name()))
-					.toList(),
-				inOrder.stream().filter((entry) -> executors.contains(entry.name())).toList());
-	}
-
-	/** A subclass that only inherits a library's destroy method is a library's bean. */
-	private boolean isOwn(ShutdownBeans.Entry entry) {
-		Object bean = entry.bean();
-		return !(bean instanceof Executor || bean instanceof TaskScheduler) && Stream
-			.concat(entry.destroyMethods().stream(), Stream.ofNullable((bean instanceof Lifecycle) ? "stop" : null))
-			.map((method) -> ShutdownBeans.declaringClass(bean, method))
-			.allMatch((type) -> type != null && this.application.includes(type));
-	}
-
-	private void addWithDependencies(String name, Set<String> found) {
-		if (found.add(name)) {
-			for (String dependency : this.beans.getDependenciesForBean(name)) {
-				addWithDependencies(dependency, found);
-			}
-		}
-	}
-
-	private boolean waitsForItsTasks(String executor) {
-		return this.work.sourceOf(executor).filter((source) -> !source.policy().period().isZero()).isPresent();
-	}
-
-	/** Spring destroys the newest bean first, but a bean's dependents before it. */
-	private List<ShutdownBeans.Entry> orderOfDestruction(Map<String, ShutdownBeans.Entry> all) {
-		List<String> newestFirst = new ArrayList<>(all.keySet());
-		Collections.reverse(newestFirst);
-		List<String> order = new ArrayList<>();
-		Set<String> seen = new HashSet<>();
-		newestFirst.forEach((name) -> addAfterDependents(name, seen, order));
-		return order.stream().flatMap((name) -> Stream.ofNullable(all.get(name))).toList();
-	}
-
-	private void addAfterDependents(String name, Set<String> seen, List<String> order) {
-		if (seen.add(name)) {
-			for (String dependent : this.beans.getDependentBeans(name)) {
-				addAfterDependents(dependent, seen, order);
-			}
-			order.add(name);
-		}
+		return this.planner.plan(executors);
 	}
 
 	/**
@@ -107,16 +67,55 @@ public record ShutdownCode(ConfigurableListableBeanFactory beans, ShutdownBeans 
 					: IntStream.empty())
 			.filter((phase) -> phase <= TimedLifecycleProcessor.END_OF_DRAIN)
 			.max();
+		stop((name, phase) -> plan.stops().contains(name)
+				&& (waitingPhase.isEmpty() || phase > waitingPhase.getAsInt()));
+		List<Destruction> destructions = waitingPhase.isEmpty() ? plan.destructions() : List.of();
+		for (Destruction destruction : destructions) {
+			if (reach(destruction)) {
+				destroy(destruction);
+				leave().ifPresent((thread) -> Threads.join(thread, Nanos.NEVER));
+			}
+		}
+		this.calls.endDestruction();
+		return !destructions.isEmpty() || plan.stops().stream().anyMatch(this.calls::hasStopped);
+	}
+
+	private synchronized boolean reach(Destruction destruction) {
+		this.inADestroyMethod = destruction.early();
+		if (!destruction.early()) {
+			this.passedOver.add(destruction);
+		}
+		return destruction.early();
+	}
+
+	private synchronized Optional<Thread> leave() {
+		this.inADestroyMethod = false;
+		return Optional.ofNullable(this.overtaker);
+	}
+
+	/**
+	 * Destroys the beans that were passed over, on another thread. The destroy method
+	 * that is running may be waiting for a loop that one of them ends.
+	 */
+	synchronized void overtake() {
+		if (this.inADestroyMethod && !this.passedOver.isEmpty()) {
+			List<Destruction> due = List.copyOf(this.passedOver);
+			Set<String> names = due.stream().map(Destruction::bean).collect(Collectors.toSet());
+			this.overtaker = Threads.startDaemon("atexit-close", () -> {
+				Thread.currentThread().setContextClassLoader(this.beans.getBeanClassLoader());
+				stop((name, phase) -> names.contains(name));
+				due.forEach(this::destroy);
+			});
+			this.passedOver.clear();
+		}
+	}
+
+	private void stop(BiPredicate<String, Integer> included) {
 		TimedLifecycleProcessor processor = new TimedLifecycleProcessor(this.calls,
-				(name, phase) -> plan.stops().contains(name) && phase <= TimedLifecycleProcessor.END_OF_DRAIN
-						&& (waitingPhase.isEmpty() || phase > waitingPhase.getAsInt()));
+				included.and((name, phase) -> phase <= TimedLifecycleProcessor.END_OF_DRAIN));
 		processor.setBeanFactory(this.beans);
 		processor.setTimeoutPerShutdownPhase(this.phaseTimeout.toMillis());
 		processor.onClose();
-		List<ShutdownBeans.Entry> destroyed = waitingPhase.isEmpty() ? plan.destructions() : List.of();
-		destroyed.forEach(this::destroy);
-		this.calls.endDestruction();
-		return !destroyed.isEmpty() || plan.stops().stream().anyMatch(this.calls::hasStopped);
 	}
 
 	/**
@@ -124,28 +123,15 @@ public record ShutdownCode(ConfigurableListableBeanFactory beans, ShutdownBeans 
 	 * {@code destroySingleton}, which would also destroy the libraries' beans that the
 	 * bean's class declares, and would let an event create the bean again.
 	 */
-	private void destroy(ShutdownBeans.Entry entry) {
-		SpringInternals.destroyWith(this.beans, entry.name(), () -> {
+	private void destroy(Destruction destruction) {
+		SpringInternals.destroyWith(this.beans, destruction.bean(), () -> {
 		});
 		try {
-			this.beans.destroyBean(entry.name(), entry.bean());
+			destruction.code().destroy();
 		}
-		catch (RuntimeException | Error ex) {
-			LogFactory.getLog("dev.atexit").warn("The destruction of the bean '" + entry.name() + "' failed", ex);
+		catch (Exception | Error ex) {
+			LogFactory.getLog("dev.atexit").warn("The destruction of the bean '" + destruction.bean() + "' failed", ex);
 		}
-	}
-
-	/**
-	 * The beans whose shutdown code may run now.
-	 *
-	 * @param executors the executors that are running tasks
-	 */
-	record Plan(Set<String> stops, List<ShutdownBeans.Entry> destructions, List<ShutdownBeans.Entry> executors) {
-
-		boolean isEmpty() {
-			return this.stops.isEmpty() && this.destructions.isEmpty();
-		}
-
 	}
 
 }

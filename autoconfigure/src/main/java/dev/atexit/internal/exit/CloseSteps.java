@@ -12,7 +12,7 @@ import dev.atexit.internal.support.Polling;
 import dev.atexit.internal.work.WorkItem;
 
 /** The steps that wait for Spring's close, and the times at which it is cut short. */
-record CloseSteps(SpringClose close, Canceller canceller, HookSteps hooks, JvmHooks jvmHooks,
+record CloseSteps(SpringClose close, Canceller canceller, HookSteps hooks, WorkSteps work, JvmHooks jvmHooks,
 		ExitFacts facts) implements Watchdog.PeriodicCheck {
 
 	void waitFor(Stage stage, Step step, Budget budget) {
@@ -78,7 +78,11 @@ record CloseSteps(SpringClose close, Canceller canceller, HookSteps hooks, JvmHo
 	 * waiting for work that one of them ends.
 	 */
 	private void cutShort(SpringClose.Work work, Budget budget) {
-		this.canceller.interruptClose(work, budget.slice(), () -> this.jvmHooks.startNowOn(ExitCause.SIGNAL));
+		this.canceller.interruptClose(work, budget.slice(), () -> {
+			if (!this.work.keepsJvmHooksBack()) {
+				this.jvmHooks.startNowOn(ExitCause.SIGNAL);
+			}
+		});
 	}
 
 	void freeze() {

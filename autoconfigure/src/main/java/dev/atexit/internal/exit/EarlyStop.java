@@ -31,9 +31,13 @@ final class EarlyStop implements Watchdog.PeriodicCheck {
 
 	private final BooleanSupplier workNeedsNoJvmHook;
 
+	private final BooleanSupplier keptBack;
+
 	private final Supplier<List<WorkItem>> awaited;
 
 	private final ExitFacts facts;
+
+	private volatile boolean putOff;
 
 	private long heldUpSince = Nanos.NEVER;
 
@@ -43,12 +47,15 @@ final class EarlyStop implements Watchdog.PeriodicCheck {
 	 * Creates the instance for one application.
 	 * @param workNeedsNoJvmHook whether the exit is waiting for work that needs no JVM
 	 * hook
+	 * @param keptBack whether it is waiting for work for whose sake none may start, even
+	 * at the deadline
 	 */
-	EarlyStop(JvmHooks jvmHooks, SpringClose close, BooleanSupplier workNeedsNoJvmHook,
+	EarlyStop(JvmHooks jvmHooks, SpringClose close, BooleanSupplier workNeedsNoJvmHook, BooleanSupplier keptBack,
 			Supplier<List<WorkItem>> awaited, ExitFacts facts) {
 		this.jvmHooks = jvmHooks;
 		this.close = close;
 		this.workNeedsNoJvmHook = workNeedsNoJvmHook;
+		this.keptBack = keptBack;
 		this.awaited = awaited;
 		this.facts = facts;
 	}
@@ -60,18 +67,25 @@ final class EarlyStop implements Watchdog.PeriodicCheck {
 	@Override
 	public void tick(Budget budget, long now) {
 		Step step = this.facts.step();
-		boolean heldUp = (step == Step.DRAIN || step == Step.WORK || step == Step.SHUTDOWN_CODE || step == Step.DESTROY)
+		boolean mayStart = !this.keptBack.getAsBoolean();
+		boolean heldUp = mayStart
+				&& (step == Step.DRAIN || step == Step.WORK || step == Step.SHUTDOWN_CODE || step == Step.DESTROY)
 				&& !this.workNeedsNoJvmHook.getAsBoolean();
 		synchronized (this) {
 			this.heldUpSince = heldUp ? Math.min(this.heldUpSince, now) : Nanos.NEVER;
 			startJvmHooksIfDue(now);
-			if (now >= budget.deadline()) {
+			if (now >= budget.deadline() && mayStart && !this.putOff) {
 				// Boot alone starts them at once on a signal, and when the last thread
 				// has ended.
 				startJvmHooks(ExitCause.SIGNAL);
 				startJvmHooks(ExitCause.COMPLETED);
 			}
 		}
+	}
+
+	/** A loop must not go on for long with a client that a JVM hook has closed. */
+	void putOff(boolean putOff) {
+		this.putOff = putOff;
 	}
 
 	boolean hasShutdownCode(Set<String> executors) {
@@ -90,12 +104,18 @@ final class EarlyStop implements Watchdog.PeriodicCheck {
 	}
 
 	/** Runs the shutdown code, and tells whether there was any. */
-	boolean runShutdownCode(Set<String> executors, String tasks, BooleanSupplier outOfTime) {
+	boolean runShutdownCode(Set<String> executors, String tasks, long endOfWait, BooleanSupplier outOfTime) {
 		this.facts.begin(Step.SHUTDOWN_CODE);
 		this.facts.listener().shutdownCodeRunsEarly(tasks);
 		Future<Boolean> code = this.close.runShutdownCode(executors);
-		Polling.until(() -> code.isDone() || outOfTime.getAsBoolean() || this.close.await(Stage.DESTROYED, 0)
-				|| this.facts.table().isAborted(), Nanos.NEVER);
+		Polling.until(() -> {
+			boolean isOver = code.isDone() || outOfTime.getAsBoolean() || this.close.await(Stage.DESTROYED, 0)
+					|| this.facts.table().isAborted();
+			if (Nanos.now() >= endOfWait && !this.facts.table().isAborted()) {
+				this.close.overtakeShutdownCode();
+			}
+			return isOver;
+		}, Nanos.NEVER);
 		return !code.isDone() || resultOf(code);
 	}
 
@@ -110,7 +130,7 @@ final class EarlyStop implements Watchdog.PeriodicCheck {
 	}
 
 	private synchronized void startJvmHooksIfDue(long now) {
-		if (now >= Nanos.plus(this.heldUpSince, Waits.PROCESS_END_WAIT)) {
+		if (!this.putOff && now >= Nanos.plus(this.heldUpSince, Waits.PROCESS_END_WAIT)) {
 			startJvmHooks(ExitCause.SIGNAL);
 		}
 	}

@@ -12,6 +12,7 @@ import dev.atexit.internal.outcome.ExitListener;
 import dev.atexit.internal.outcome.Outputs;
 import dev.atexit.internal.outcome.StatusTable;
 import dev.atexit.internal.outcome.Timeline;
+import dev.atexit.internal.work.Guesses;
 import dev.atexit.internal.work.ThreadActivity;
 import dev.atexit.internal.work.WorkInFlight;
 import org.jspecify.annotations.Nullable;
@@ -42,7 +43,7 @@ public final class ExitParts {
 		this.jvmHooks = new JvmHooks(settings.jvmHooks(), control, facts);
 		WorkSteps work = new WorkSteps(settings.work(), application, hooks, this.jvmHooks, facts);
 		CurrentWait awaited = new CurrentWait(close, work, control, facts);
-		CloseSteps closeSteps = new CloseSteps(close, application.canceller(), hooks, this.jvmHooks, facts);
+		CloseSteps closeSteps = new CloseSteps(close, application.canceller(), hooks, work, this.jvmHooks, facts);
 		ExitSteps steps = new ExitSteps(hooks,
 				new ContextSteps(application.context(), this.drainDelay, hooks, inFlight, facts),
 				new ChildExits(this.children, hooks, facts), closeSteps, work, this.jvmHooks, facts);
@@ -65,7 +66,7 @@ public final class ExitParts {
 		ExitListener silent = new ExitListener() {
 		};
 		HookRegistry registry = new HookRegistry(HookSettings.DEFAULTS, silent, classLoader, process::isInSystemExit);
-		WorkInFlight work = new WorkInFlight((frames) -> ThreadActivity.UNKNOWN, process::isInSystemExit,
+		WorkInFlight work = new WorkInFlight((frames) -> ThreadActivity.UNKNOWN, Guesses.ON, process::isInSystemExit,
 				silent::failed);
 		return new ExitParts(ExitSettings.DEFAULTS, new Application(registry, work, new SpringClose() {
 		}, new Canceller() {

@@ -61,7 +61,7 @@ final class ExitReporter {
 			boolean same = before != null && before.status().equals(status) && before.unfinished().equals(unfinished)
 					&& before.kind() == kind;
 			return (before != null && same) ? before
-					: write(exit, create(exit, status, hooks, standing.failedHooks(), unfinished, kind));
+					: write(exit, create(exit, status, hooks, standing, unfinished, kind));
 		}
 	}
 
@@ -92,16 +92,16 @@ final class ExitReporter {
 	}
 
 	private ExitReport provisional(OngoingExit exit, Standing standing, Status status) {
-		return create(exit, status, exit.hooks().results(), standing.failedHooks(),
+		return create(exit, status, exit.hooks().results(), standing,
 				standing.unfinished().heldUpBy(this.awaited.describe(exit)), ExitReport.Kind.PROVISIONAL);
 	}
 
-	private ExitReport create(OngoingExit exit, Status status, List<HookResult> hooks, int failedHooks,
+	private ExitReport create(OngoingExit exit, Status status, List<HookResult> hooks, Standing standing,
 			Unfinished unfinished, ExitReport.Kind kind) {
 		long start = exit.budget().start();
 		boolean jvmHooksFollow = kind == ExitReport.Kind.FINAL && status.rule() != Status.Rule.DEADLINE;
 		return new ExitReport(exit.trigger().cause(), exit.trigger().reason(), status, start, Nanos.now() - start,
-				this.facts.timeline().entries(), hooks, failedHooks, unfinished, kind,
+				this.facts.timeline().entries(), hooks, standing.failedHooks(), standing.failed(), unfinished, kind,
 				jvmHooksFollow ? jvmHooksLeft() : null);
 	}
 

@@ -1,6 +1,7 @@
 package dev.atexit.internal.exit;
 
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Predicate;
 
 import dev.atexit.ExitRequestedException;
@@ -20,6 +21,9 @@ public interface ProcessControl extends Halting {
 	boolean endsWithItsThreads();
 
 	boolean isShuttingDown();
+
+	/** Returns the trigger for a {@code System.exit} that other code has called. */
+	Optional<Trigger> systemExit();
 
 	boolean isInSystemExit(Thread thread);
 

@@ -38,6 +38,8 @@ record ProcessEnding(ProcessState process, SpringClose close, WorkSteps work, Ex
 		this.process.exit().contextClosed();
 		List<ThreadStack> leftovers = awaitThreads(endOfGrace, budget);
 		this.work.reportLeftovers(exit);
+		// The JVM hook that brings this trigger may not have got to it yet.
+		this.process.control().systemExit().ifPresent(this.facts.table()::add);
 		this.reporter.report(exit);
 		Threads.runUntil(budget.boundedWait(Waits.OUTPUT_TIMEOUT), "atexit-flush", () -> {
 			this.facts.listener().leftRunning(leftovers);

@@ -9,7 +9,6 @@ import dev.atexit.ExitCause;
 import dev.atexit.internal.outcome.Unfinished;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Text;
-import dev.atexit.internal.support.Waits;
 
 /** Says what will happen next to an exit that is waiting, and when. */
 record ProgressMessage(ExitSettings settings, HookSteps hooks, SpringClose close, DrainDelay delay, WorkSteps work) {
@@ -44,9 +43,11 @@ record ProgressMessage(ExitSettings settings, HookSteps hooks, SpringClose close
 	 * The process may be killed before its report, so a long wait gives the advice too.
 	 */
 	private String adviceOnLoops(Budget budget, long now) {
-		List<String> entries = (now > Nanos.plus(budget.start(), Waits.PROCESS_END_WAIT)) ? this.work.loopEntries()
-				: List.of();
-		return entries.isEmpty() ? "" : ". " + Unfinished.adviceOnLoops(entries);
+		List<String> entries = (now >= Nanos.plus(budget.start(), this.settings.work().backgroundWait()))
+				? this.work.loopEntries() : List.of();
+		return entries.isEmpty() ? ""
+				: ". If that work is a job, let it finish, or stop it in a BEFORE_DRAIN exit hook. "
+						+ Unfinished.adviceOnLoops(entries);
 	}
 
 }

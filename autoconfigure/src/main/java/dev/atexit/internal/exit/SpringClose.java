@@ -54,6 +54,13 @@ public interface SpringClose {
 		return CompletableFuture.completedFuture(false);
 	}
 
+	/**
+	 * If that code is in a destroy method, has another thread destroy the beans that
+	 * Spring would have destroyed before it. It does not wait for that.
+	 */
+	default void overtakeShutdownCode() {
+	}
+
 	/** Returns what the close is busy with; null if it pauses or is over. */
 	default @Nullable Work work() {
 		return null;

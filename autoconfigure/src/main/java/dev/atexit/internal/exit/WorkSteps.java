@@ -4,6 +4,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Set;
 import java.util.function.BooleanSupplier;
+import java.util.function.LongSupplier;
 import java.util.stream.Stream;
 
 import dev.atexit.ExitPhase;
@@ -38,6 +39,8 @@ final class WorkSteps implements WaitListener, Watchdog.PeriodicCheck {
 
 	private final EarlyStop earlyStop;
 
+	private final SpringClose close;
+
 	private final Canceller canceller;
 
 	private final ProcessControl process;
@@ -52,14 +55,17 @@ final class WorkSteps implements WaitListener, Watchdog.PeriodicCheck {
 
 	private BooleanSupplier outOfTime = () -> false;
 
+	private LongSupplier endOfTime = () -> Nanos.NEVER;
+
 	WorkSteps(WaitSettings settings, Application application, HookSteps hooks, JvmHooks jvmHooks, ExitFacts facts) {
 		this.settings = settings;
 		this.work = application.work();
 		this.wait = new WorkWait(this.work, settings, this);
 		this.hooks = hooks;
-		this.earlyStop = new EarlyStop(jvmHooks, application.close(),
+		this.close = application.close();
+		this.earlyStop = new EarlyStop(jvmHooks, this.close,
 				() -> application.context().isWebServerRunning() || application.work().isStopping(),
-				() -> Stream.concat(application.close().awaited().stream(), this.awaited.stream()).toList(), facts);
+				this::keepsJvmHooksBack, this::allAwaited, facts);
 		this.canceller = application.canceller();
 		this.process = application.process();
 		this.facts = facts;
@@ -100,6 +106,7 @@ final class WorkSteps implements WaitListener, Watchdog.PeriodicCheck {
 		BooleanSupplier makeRoom = this.hooks.outOfTime(budget);
 		this.reason = exit.trigger().reason();
 		this.outOfTime = () -> makeRoom.getAsBoolean() || Nanos.now() >= budget.halt();
+		this.endOfTime = () -> this.hooks.needReserve(budget) ? budget.reserveStart(Nanos.now()) : Nanos.NEVER;
 		WaitLimits limits = new WaitLimits(this.settings, budget.deadline() - budget.reserve(), budget.deadline(),
 				budget.endOfHooks(), this.hooks.arePendingIn(ExitPhase.AFTER_DRAIN));
 		this.wait.await(limits, makeRoom);
@@ -113,9 +120,24 @@ final class WorkSteps implements WaitListener, Watchdog.PeriodicCheck {
 		return this.awaited;
 	}
 
-	/** Returns the {@code atexit.loops} entries that would end that wait. */
+	/** Returns that work, and what Spring's close is waiting for. */
+	private List<WorkItem> allAwaited() {
+		return Stream.concat(this.close.awaited().stream(), this.awaited.stream()).toList();
+	}
+
+	/** Tells whether work is awaited for whose sake no JVM hook may start. */
+	boolean keepsJvmHooksBack() {
+		return !this.settings.guesses().stopsTasksEarly() && (!this.awaited.isEmpty()
+				|| this.close.awaited().stream().anyMatch((item) -> item.isRunningTask() || item.isQueue()));
+	}
+
+	/**
+	 * Returns the {@code atexit.loops} entries that would end the wait, unless there is a
+	 * backlog.
+	 */
 	List<String> loopEntries() {
-		return this.work.snapshot().loopEntries(this.awaited);
+		List<WorkItem> items = allAwaited();
+		return items.stream().anyMatch(WorkItem::isQueue) ? List.of() : this.work.snapshot().loopEntries(items);
 	}
 
 	/** Returns the time at which the exit stops waiting for this work. */
@@ -185,8 +207,18 @@ final class WorkSteps implements WaitListener, Watchdog.PeriodicCheck {
 	}
 
 	@Override
-	public boolean runShutdownCode(Set<String> executors, String tasks) {
-		return this.earlyStop.runShutdownCode(executors, tasks, this.outOfTime);
+	public boolean runShutdownCode(Set<String> executors, String tasks, long endOfWait) {
+		return this.earlyStop.runShutdownCode(executors, tasks, endOfWait, this.outOfTime);
+	}
+
+	@Override
+	public void putOffEarlyStop(boolean putOff) {
+		this.earlyStop.putOff(putOff);
+	}
+
+	@Override
+	public long endOfTime() {
+		return this.endOfTime.getAsLong();
 	}
 
 	@Override

@@ -4,6 +4,7 @@ import java.util.Deque;
 import java.util.EnumSet;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentLinkedDeque;
 import java.util.function.Predicate;
@@ -26,8 +27,13 @@ import org.jspecify.annotations.Nullable;
  */
 public final class JvmProcess implements ProcessControl {
 
-	private static final UncaughtFilter.Action SILENCE = (thread, failure, next) -> Causes.has(failure,
-			ExitRequestedException.class);
+	private static final UncaughtFilter.Action SILENCE = (thread, failure, next) -> {
+		boolean requested = Causes.has(failure, ExitRequestedException.class);
+		if (requested) {
+			SharedProcess.INSTANCE.threadEndedOnRequest();
+		}
+		return requested;
+	};
 
 	final Ownership ownership;
 
@@ -95,6 +101,12 @@ public final class JvmProcess implements ProcessControl {
 	@Override
 	public boolean isShuttingDown() {
 		return JvmThreads.isShuttingDown();
+	}
+
+	@Override
+	public Optional<Trigger> systemExit() {
+		return (isShuttingDown() && !SharedProcess.INSTANCE.isCallingExit())
+				? Optional.of(Trigger.systemExit(JdkInternals.shutdownCaller())) : Optional.empty();
 	}
 
 	@Override

@@ -5,7 +5,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicReference;
 
-import dev.atexit.ExitCodes;
+import dev.atexit.ExitRequestedException;
 import dev.atexit.internal.abort.Aborter;
 import dev.atexit.internal.exit.ExitCoordinator;
 import dev.atexit.internal.outcome.Trigger;
@@ -26,8 +26,12 @@ public record JvmTriggers(JvmProcess process, ExitCoordinator coordinator, Abort
 	 */
 	private static final ThreadLocal<UncaughtFilter> FAILED_START = new ThreadLocal<>();
 
-	/** Starts listening. Called on the thread that starts the application. */
-	public void install(AbortOnUncaught abortOn) {
+	/**
+	 * Starts listening. Called on the thread that starts the application.
+	 * @param mainCanFailIt whether an exception from {@code main} also fails an exit that
+	 * something else begins
+	 */
+	public void install(AbortOnUncaught abortOn, boolean mainCanFailIt) {
 		if (this.process.ownership == Ownership.MAVEN_GUEST) {
 			watchThreads(Objects.requireNonNull(Thread.currentThread().getThreadGroup()), new AtomicReference<>());
 		}
@@ -44,6 +48,9 @@ public record JvmTriggers(JvmProcess process, ExitCoordinator coordinator, Abort
 			AtomicReference<Throwable> mainFailure = new AtomicReference<>();
 			this.process.onRelease(UncaughtFilter.on(Thread.currentThread(), (thread, failure, next) -> {
 				mainFailure.set(failure);
+				if (mainCanFailIt && !Causes.has(failure, ExitRequestedException.class)) {
+					this.coordinator.table().mainThrew(Trigger.mainThrew(failure));
+				}
 				return false;
 			})::remove);
 			watchThreads(Threads.rootGroup(), mainFailure);
@@ -54,8 +61,7 @@ public record JvmTriggers(JvmProcess process, ExitCoordinator coordinator, Abort
 	private void watchThreads(ThreadGroup group, AtomicReference<Throwable> mainFailure) {
 		this.process.onRelease(new LastThreadWatcher(group, () -> {
 			Throwable failure = mainFailure.get();
-			this.coordinator.trigger((failure != null)
-					? Trigger.failed("main threw " + failure, ExitCodes.FAILURE, true) : Trigger.completed());
+			this.coordinator.trigger((failure != null) ? Trigger.mainThrew(failure) : Trigger.completed());
 		})::stop);
 	}
 

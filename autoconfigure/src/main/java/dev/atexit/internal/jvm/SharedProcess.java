@@ -55,6 +55,8 @@ final class SharedProcess {
 
 	private volatile boolean callingExit;
 
+	private volatile boolean threadEndedOnRequest;
+
 	private SharedProcess() {
 	}
 
@@ -162,6 +164,13 @@ final class SharedProcess {
 		return this.callingExit;
 	}
 
+	/**
+	 * Notes an exception that is no failure, though the launcher would take it for one.
+	 */
+	void threadEndedOnRequest() {
+		this.threadEndedOnRequest = true;
+	}
+
 	void awaitOthers(ProcessControl application) {
 		synchronized (this) {
 			this.overdue.add(application);
@@ -189,7 +198,7 @@ final class SharedProcess {
 		// If the exit code is 0, the JVM is left to end by itself. The launcher then
 		// still returns 1 if main threw an exception that the starter did not see.
 		boolean endsByItself = trigger.cause() == ExitCause.COMPLETED && combined.code() == ExitCodes.SUCCESS
-				&& JvmThreads.keepingAlive(Threads.rootGroup()).isEmpty();
+				&& !this.threadEndedOnRequest && JvmThreads.keepingAlive(Threads.rootGroup()).isEmpty();
 		if (!endsByItself && !JvmThreads.isShuttingDown()) {
 			System.exit(combined.code());
 		}

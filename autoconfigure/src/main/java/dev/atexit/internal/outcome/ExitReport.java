@@ -16,17 +16,20 @@ import org.jspecify.annotations.Nullable;
  *
  * @param start when the exit began, in {@link Nanos}
  * @param hooks the results, in the order in which the hooks ended
+ * @param failed whether the application has failed, also after another trigger began the
+ * exit
  * @param kind whether the process ends, and whether this is the last word on it
  * @param notCovered what may still run after this report, if anything
  */
 public record ExitReport(ExitCause cause, String reason, Status status, long start, long nanos,
-		List<Timeline.Entry> steps, List<HookResult> hooks, int failedHooks, Unfinished unfinished, Kind kind,
-		@Nullable String notCovered) {
+		List<Timeline.Entry> steps, List<HookResult> hooks, int failedHooks, boolean failed, Unfinished unfinished,
+		Kind kind, @Nullable String notCovered) {
 
 	/** Creates a report after which nothing more runs. */
 	public ExitReport(ExitCause cause, String reason, Status status, long start, long nanos, List<Timeline.Entry> steps,
 			List<HookResult> hooks, int failedHooks, Unfinished unfinished, Kind kind) {
-		this(cause, reason, status, start, nanos, steps, hooks, failedHooks, unfinished, kind, null);
+		this(cause, reason, status, start, nanos, steps, hooks, failedHooks, cause == ExitCause.FAILED, unfinished,
+				kind, null);
 	}
 
 	/**
@@ -38,12 +41,7 @@ public record ExitReport(ExitCause cause, String reason, Status status, long sta
 		Status.Rule rule = this.status.rule();
 		return this.failedHooks == 0 && this.unfinished.cutOff().isEmpty() && this.unfinished.notFinished().isEmpty()
 				&& rule != Status.Rule.ABORT && rule != Status.Rule.DEADLINE && rule != Status.Rule.INCOMPLETE
-				&& !hasFailed();
-	}
-
-	/** A start can also fail after another trigger has begun the exit. */
-	private boolean hasFailed() {
-		return this.cause == ExitCause.FAILED || this.status.why().startsWith(Trigger.START_FAILING.reason());
+				&& !this.failed;
 	}
 
 	/** Returns the cause as the outputs show it: its name, or {@code ABORT}. */

@@ -9,9 +9,11 @@ import org.jspecify.annotations.Nullable;
  * How an exit stands at one moment. Its exit code follows from the same facts as its
  * lists, so the two cannot disagree.
  *
+ * @param failed whether the application has failed, whichever trigger came first
  * @param ledgers the application's own, and those of its children
  */
-public record Standing(Status status, int failedHooks, List<Ledger> ledgers, @Nullable String heldUpBy) {
+public record Standing(Status status, int failedHooks, boolean failed, List<Ledger> ledgers,
+		@Nullable String heldUpBy) {
 
 	public Unfinished unfinished() {
 		return Unfinished.of(this.ledgers, this.heldUpBy);

@@ -30,6 +30,12 @@ public final class StatusTable {
 
 	private @Nullable Trigger requested;
 
+	private @Nullable Trigger first;
+
+	private @Nullable Trigger mainThrew;
+
+	private boolean failed;
+
 	private int generated;
 
 	private final Supplier<Ledger> ledger;
@@ -56,12 +62,14 @@ public final class StatusTable {
 
 	/** Freezes the facts so far. Every report is made from one such value. */
 	public Standing standing() {
-		int failed = this.failedHooks.getAsInt();
+		int hooks = this.failedHooks.getAsInt();
 		synchronized (this) {
 			List<Ledger> ledgers = Stream.concat(Stream.of(this.ledger.get()), this.ledgersOfChildren.stream())
 				.toList();
-			return new Standing(status(failed, Standing.has(ledgers, Ledger.Fate.CUT_OFF),
-					Standing.has(ledgers, Ledger.Fate.NOT_FINISHED)), failed, ledgers, this.heldUpBy);
+			return new Standing(
+					status(hooks, Standing.has(ledgers, Ledger.Fate.CUT_OFF),
+							Standing.has(ledgers, Ledger.Fate.NOT_FINISHED)),
+					hooks, this.failed, ledgers, this.heldUpBy);
 		}
 	}
 
@@ -96,7 +104,25 @@ public final class StatusTable {
 		return (this.systemExit != null) ? new Status(Rule.SYSTEM_EXIT, own.code(), this.systemExit.reason()) : own;
 	}
 
+	/**
+	 * Fails the exit that is under way or still to come, unless a signal begins it. On a
+	 * signal, {@code main} may throw only because the context has closed.
+	 */
+	public synchronized void mainThrew(Trigger failure) {
+		this.mainThrew = failure;
+		failIfMainThrew();
+	}
+
+	private void failIfMainThrew() {
+		if (this.mainThrew != null && this.first != null && this.first.cause() != ExitCause.SIGNAL) {
+			this.requested = Objects.requireNonNullElse(this.requested, this.mainThrew);
+			this.failed = true;
+		}
+	}
+
 	public synchronized void add(Trigger trigger) {
+		this.first = Objects.requireNonNullElse(this.first, trigger);
+		this.failed |= trigger.cause() == ExitCause.FAILED;
 		if (this.ending == null && trigger.endsProcess()) {
 			this.ending = trigger;
 		}
@@ -108,6 +134,7 @@ public final class StatusTable {
 		if (open && trigger.cause() != ExitCause.SIGNAL && trigger.code() != 0) {
 			this.requested = trigger;
 		}
+		failIfMainThrew();
 	}
 
 	public synchronized void generated(int code) {

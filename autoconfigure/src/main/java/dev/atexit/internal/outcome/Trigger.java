@@ -53,4 +53,8 @@ public record Trigger(ExitCause cause, String reason, int code, boolean endsProc
 		return new Trigger(ExitCause.FAILED, reason, code, endsProcess);
 	}
 
+	public static Trigger mainThrew(Throwable failure) {
+		return failed("main threw " + failure, ExitCodes.FAILURE, true);
+	}
+
 }

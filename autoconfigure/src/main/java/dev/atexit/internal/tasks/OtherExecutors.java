@@ -17,8 +17,10 @@ import dev.atexit.internal.support.Threads;
 import dev.atexit.internal.work.ExecutorWork;
 import dev.atexit.internal.work.ExitNotice;
 import dev.atexit.internal.work.ForkJoinBacklog;
+import dev.atexit.internal.work.ForkJoinTasks;
 import dev.atexit.internal.work.PoolBacklog;
 import dev.atexit.internal.work.PoolThreads;
+import dev.atexit.internal.work.PoolWork;
 import dev.atexit.internal.work.ThreadPerTask;
 import dev.atexit.internal.work.WorkInFlight;
 import dev.atexit.internal.work.WorkItem;
@@ -28,6 +30,7 @@ import dev.atexit.internal.work.WorkSnapshot;
 import org.springframework.aop.framework.AopProxyUtils;
 import org.springframework.aop.scope.ScopedObject;
 import org.springframework.core.task.SimpleAsyncTaskExecutor;
+import org.springframework.scheduling.concurrent.ExecutorConfigurationSupport;
 import org.springframework.scheduling.concurrent.ThreadPoolTaskExecutor;
 import org.springframework.scheduling.concurrent.ThreadPoolTaskScheduler;
 import org.springframework.util.ReflectionUtils;
@@ -51,9 +54,12 @@ final class OtherExecutors {
 
 	private final Refusals refusals;
 
+	private final WorkKind kind;
+
 	OtherExecutors(WorkInFlight work, Refusals refusals) {
 		this.work = work;
 		this.refusals = refusals;
+		this.kind = work.guesses().kindOnOtherExecutors();
 	}
 
 	/** Notes that an executor is tracked already. */
@@ -71,7 +77,7 @@ final class OtherExecutors {
 		if (bean instanceof ExecutorService executor && JdkInternals.startsAThreadPerTask(executor)
 				&& JdkInternals.threadsOf(executor) == null) {
 			ThreadListingExecutor wrapper = new ThreadListingExecutor(executor);
-			this.work.add(name, new ThreadPerTask(name, wrapper.threads));
+			this.work.add(name, new ThreadPerTask(name, wrapper.threads, this.kind));
 			markTracked(wrapper);
 			return wrapper;
 		}
@@ -87,7 +93,7 @@ final class OtherExecutors {
 		if (isKnown(pool)) {
 			return true;
 		}
-		if (addSource(name, pool)) {
+		if (addSource(name, executor)) {
 			markTracked(pool);
 			return true;
 		}
@@ -96,12 +102,16 @@ final class OtherExecutors {
 	}
 
 	private boolean addSource(String name, Object executor) {
-		if (executor instanceof ThreadPoolExecutor pool) {
-			addBacklog(name, pool, List.of());
+		if (poolOf(executor) instanceof ThreadPoolExecutor pool) {
+			boolean findsItsThreads = this.kind == WorkKind.TASK && pool.getPoolSize() > 0
+					&& JdkInternals.readsHiddenPoolsQuietly();
+			addPool(name, executor, pool, findsItsThreads ? JdkInternals.workersOf(pool) : List.of());
 			return true;
 		}
 		if (executor instanceof ForkJoinPool forkJoin) {
-			this.work.add(name, new ForkJoinBacklog(name, forkJoin));
+			this.work.add(name, (this.kind == WorkKind.TASK) ? new ForkJoinTasks(name, forkJoin)
+					: new ForkJoinBacklog(name, forkJoin));
+			this.work.otherThreads().include(forkJoin);
 			return true;
 		}
 		if (executor instanceof ExecutorService service && JdkInternals.hidesAPool(service)) {
@@ -114,7 +124,7 @@ final class OtherExecutors {
 		}
 		Set<Thread> threads = (executor instanceof ExecutorService service) ? JdkInternals.threadsOf(service) : null;
 		if (threads != null) {
-			this.work.add(name, new ThreadPerTask(name, threads));
+			this.work.add(name, new ThreadPerTask(name, threads, this.kind));
 		}
 		return threads != null;
 	}
@@ -137,11 +147,17 @@ final class OtherExecutors {
 		return delegates;
 	}
 
-	private void addBacklog(String name, ThreadPoolExecutor pool, List<Thread> existing) {
-		PoolThreads threads = PoolThreads.of(pool, existing);
-		this.work.add(name, new PoolBacklog(name, pool, threads));
-		this.work.otherThreads().include(name, threads::alive);
+	private void addPool(String name, Object executor, ThreadPoolExecutor pool, List<Thread> existing) {
 		this.refusals.watch(name, List.of(pool));
+		if (this.kind == WorkKind.TASK) {
+			this.work.add(name, (executor instanceof ExecutorConfigurationSupport spring)
+					? new PoolTasks(name, spring, pool) : new PoolWork(name, pool, existing));
+		}
+		else {
+			PoolThreads threads = PoolThreads.of(pool, existing);
+			this.work.add(name, new PoolBacklog(name, pool, threads));
+			this.work.otherThreads().include(name, threads::alive);
+		}
 	}
 
 	/**
@@ -164,7 +180,7 @@ final class OtherExecutors {
 
 		@Override
 		public WorkKind kind() {
-			return WorkKind.BACKGROUND;
+			return OtherExecutors.this.kind;
 		}
 
 		@Override
@@ -194,7 +210,7 @@ final class OtherExecutors {
 			}
 			else if (!isKnown(pool)) {
 				markTracked(pool);
-				addBacklog(this.name, pool, JdkInternals.workersOf(pool));
+				addPool(this.name, pool, pool, JdkInternals.workersOf(pool));
 			}
 		}
 

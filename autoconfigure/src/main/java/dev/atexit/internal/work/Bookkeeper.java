@@ -180,8 +180,8 @@ public final class Bookkeeper {
 
 	/**
 	 * Only the first few entries say where their thread is, and how to name it as a loop,
-	 * since that takes the reading of a stack. A queue's tasks may yet run, and are
-	 * counted at the end if they have not.
+	 * since that takes the reading of a stack. The tasks of a queue that was awaited may
+	 * yet run, and are counted at the end if they have not.
 	 * @param loops null if the work is not to be suggested as a loop
 	 */
 	private static List<Entry> entries(List<WorkItem> items, Fate fate, String setting, @Nullable WorkSnapshot loops,
@@ -190,7 +190,8 @@ public final class Bookkeeper {
 		for (WorkItem item : items) {
 			boolean inFull = entries.size() < Text.MAX_LISTED;
 			entries.add(new Entry(item, Text.reason(inFull ? item.toString() : item.name()),
-					item.isQueue() ? Fate.LISTED_ELSEWHERE : fate, false, 1, setting,
+					(item.isQueue() && givenUp != null && givenUp.limit() != null) ? Fate.LISTED_ELSEWHERE : fate,
+					false, 1, setting,
 					(inFull && loops != null) ? String.join("", loops.loopEntries(List.of(item))) : "", givenUp));
 		}
 		return entries;

@@ -2,6 +2,7 @@ package dev.atexit.internal.work;
 
 import java.time.Duration;
 
+import dev.atexit.internal.support.Nanos;
 import org.jspecify.annotations.Nullable;
 
 /** The work of an executor or a scheduler, which an exit may have to cut short. */
@@ -35,6 +36,11 @@ public interface ExecutorWork extends WorkSource {
 	 */
 	default long backlogProgress(WorkSnapshot snapshot) {
 		return 0;
+	}
+
+	/** Returns when one of Spring's schedulers is next going to run a task by itself. */
+	default long nextScheduledRun(WorkSnapshot snapshot) {
+		return Nanos.NEVER;
 	}
 
 	/** Tells whether it has a thread that could take a queued task. */

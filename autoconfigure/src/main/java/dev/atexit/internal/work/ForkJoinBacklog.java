@@ -2,6 +2,9 @@ package dev.atexit.internal.work;
 
 import java.util.List;
 import java.util.concurrent.ForkJoinPool;
+import java.util.concurrent.ForkJoinWorkerThread;
+
+import dev.atexit.internal.support.Threads;
 
 /**
  * The backlog of a {@link ForkJoinPool} bean. Such a pool does not count the tasks that
@@ -21,6 +24,13 @@ public final class ForkJoinBacklog implements ExecutorWork {
 	public ForkJoinBacklog(String name, ForkJoinPool pool) {
 		this.name = name;
 		this.pool = pool;
+	}
+
+	static List<Thread> threadsOf(ForkJoinPool pool) {
+		return Threads.all()
+			.stream()
+			.filter((thread) -> thread instanceof ForkJoinWorkerThread worker && worker.getPool() == pool)
+			.toList();
 	}
 
 	@Override

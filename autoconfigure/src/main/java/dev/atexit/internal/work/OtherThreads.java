@@ -8,9 +8,11 @@ import java.util.Map;
 import java.util.Set;
 import java.util.WeakHashMap;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ForkJoinPool;
 import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 import dev.atexit.internal.hooks.HookRegistry;
 import dev.atexit.internal.support.Nanos;
@@ -30,8 +32,9 @@ public final class OtherThreads implements WorkSource {
 	private static final String ANY_METHOD = "";
 
 	/**
-	 * The thread that starts the application. It is never a background thread, since it
-	 * calls the runners and then returns to {@code main}.
+	 * The thread that starts the application. It calls the runners and then returns to
+	 * {@code main}, so it is a background thread only in a program that ends when it is
+	 * done.
 	 */
 	private final Thread startingThread = Thread.currentThread();
 
@@ -46,6 +49,8 @@ public final class OtherThreads implements WorkSource {
 
 	/** The threads whose scheduled run was under way when the wait began. */
 	private @Nullable Set<Thread> inScheduledRun;
+
+	private final Set<ForkJoinPool> forkJoinPools = ConcurrentHashMap.newKeySet();
 
 	private volatile BooleanSupplier areTheApplications = () -> false;
 
@@ -64,6 +69,20 @@ public final class OtherThreads implements WorkSource {
 		this.pools.put(bean, threads);
 	}
 
+	public void include(ForkJoinPool bean) {
+		this.forkJoinPools.add(bean);
+	}
+
+	/** A JDK scheduler's runs do not count, since they would go on for ever. */
+	synchronized boolean hasLaterWorkOnAPoolBean(WorkSnapshot snapshot) {
+		return Stream
+			.concat(this.pools.values().stream().map(Supplier::get),
+					this.forkJoinPools.stream().map(ForkJoinBacklog::threadsOf))
+			.flatMap(List::stream)
+			.filter((thread) -> !snapshot.activityOf(thread).isScheduledRun() && !snapshot.waitsForTheExit(thread))
+			.anyMatch((thread) -> snapshot.isLaterWork(itemOn(thread, snapshot)));
+	}
+
 	public boolean belongsToAPoolBean(Thread thread) {
 		return this.pools.values().stream().anyMatch((pool) -> pool.get().contains(thread));
 	}
@@ -72,9 +91,14 @@ public final class OtherThreads implements WorkSource {
 		Set<Thread> threads = new LinkedHashSet<>(this.areTheApplications.getAsBoolean() ? Threads.all() : List.of());
 		this.pools.values().forEach((pool) -> threads.addAll(pool.get()));
 		return threads.stream()
-			.filter((thread) -> thread != this.startingThread && !Threads.isOwn(thread)
+			.filter((thread) -> (thread != this.startingThread || isMainAtWork(snapshot)) && !Threads.isOwn(thread)
 					&& !HookRegistry.isHookThread(thread) && !snapshot.isClaimed(thread))
 			.toList();
+	}
+
+	private boolean isMainAtWork(WorkSnapshot snapshot) {
+		return !snapshot.start.threadsAreLoops()
+				&& snapshot.activityOf(this.startingThread).state() != ThreadActivity.State.PARKED;
 	}
 
 	@Override
@@ -137,11 +161,16 @@ public final class OtherThreads implements WorkSource {
 			ThreadActivity activity = snapshot.activityOf(thread);
 			if (activity.isInApplication() && (!activity.isScheduledRun() || this.inScheduledRun == null
 					|| this.inScheduledRun.contains(thread))) {
-				items.add(WorkItem.inBackground("a background thread", thread,
-						isFromStart(thread, snapshot) ? snapshot.start.end() : Nanos.NEVER));
+				items.add(itemOn(thread, snapshot));
 			}
 		}
 		return items;
+	}
+
+	private WorkItem itemOn(Thread thread, WorkSnapshot snapshot) {
+		return (thread == this.startingThread) ? WorkItem.inBackground("main", thread, Nanos.NEVER)
+				: WorkItem.inBackground("a background thread", thread,
+						isFromStart(thread, snapshot) ? snapshot.start.end() : Nanos.NEVER);
 	}
 
 }

@@ -52,6 +52,7 @@ public final class PoolBacklog implements ExecutorWork {
 
 	@Override
 	public void update(WorkSnapshot snapshot) {
+		this.queue.noteTimers();
 		PoolReading now = read(snapshot);
 		if (now.hasNext()) {
 			this.completedWhenQueued = Math.min(this.completedWhenQueued, now.completed());

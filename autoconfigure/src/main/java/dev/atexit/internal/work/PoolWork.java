@@ -15,10 +15,10 @@ import dev.atexit.internal.support.Waits;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The tasks of one of Spring's thread pools. It wraps no task, since an application may
- * sort, cast or save what is in the queue. So it cannot tell two tasks of one thread
- * apart, and counts instead: the tasks that were accepted before the wait are over when
- * as many have ended as had been accepted.
+ * The tasks of a thread pool that are awaited in full. It wraps no task, since an
+ * application may sort, cast or save what is in the queue. So it cannot tell two tasks of
+ * one thread apart, and counts instead: the tasks that were accepted before the wait are
+ * over when as many have ended as had been accepted.
  */
 public class PoolWork implements ExecutorWork {
 
@@ -126,6 +126,7 @@ public class PoolWork implements ExecutorWork {
 
 	@Override
 	public synchronized void update(WorkSnapshot snapshot) {
+		this.queue.noteTimers();
 		forgetWhatHasMovedOn(snapshot);
 		List<Thread> busy = busy(snapshot);
 		Map<Thread, Boolean> later = new HashMap<>();
@@ -169,6 +170,22 @@ public class PoolWork implements ExecutorWork {
 	private List<Thread> busy(WorkSnapshot snapshot) {
 		PoolReading now = read(snapshot);
 		return (now.next() != null && unfinished(now) > now.threads().size()) ? now.threads() : now.busy(snapshot);
+	}
+
+	/** A schedule is in the queue, or is running, or has just run. */
+	@Override
+	public synchronized long nextScheduledRun(WorkSnapshot snapshot) {
+		long others = busy(snapshot).stream()
+			.filter((thread) -> snapshot.activityOf(thread).isInApplication()
+					&& !snapshot.activityOf(thread).isScheduledRun())
+			.count();
+		if (!(this.pool instanceof ScheduledThreadPoolExecutor) || this.pool.isShutdown()
+				|| others >= Math.max(1, this.pool.getCorePoolSize())) {
+			return Nanos.NEVER;
+		}
+		long next = this.queue.nextDueTime();
+		return (this.pool.getActiveCount() > others || this.pool.getCompletedTaskCount() > read(snapshot).completed())
+				? snapshot.began : next;
 	}
 
 	@Override

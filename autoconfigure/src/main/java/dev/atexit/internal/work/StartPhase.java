@@ -28,8 +28,15 @@ final class StartPhase {
 
 	private volatile boolean threadsAreLoops = true;
 
-	void awaitItsThreads() {
+	private volatile boolean tasksAreJobs;
+
+	void awaitItsWork(boolean tasksToo) {
 		this.threadsAreLoops = false;
+		this.tasksAreJobs = tasksToo;
+	}
+
+	boolean tasksAreJobs() {
+		return this.tasksAreJobs;
 	}
 
 	boolean threadsAreLoops() {

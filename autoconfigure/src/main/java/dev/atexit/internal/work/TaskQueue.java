@@ -1,9 +1,11 @@
 package dev.atexit.internal.work;
 
+import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.Delayed;
 import java.util.concurrent.Future;
 import java.util.concurrent.RunnableScheduledFuture;
+import java.util.concurrent.ScheduledFuture;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
@@ -17,7 +19,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The queue of a thread pool, and the count of the tasks that never got out of it. A
- * schedule that is not due, a periodic run and a cancelled task are not counted.
+ * schedule that was not due when the wait began, a periodic run and a cancelled task are
+ * not counted.
  */
 public final class TaskQueue {
 
@@ -26,6 +29,8 @@ public final class TaskQueue {
 	private final ThreadPoolExecutor pool;
 
 	private final PoolThreads threads;
+
+	private final Timers timers = new Timers();
 
 	private final Mutex lock = new Mutex();
 
@@ -45,7 +50,7 @@ public final class TaskQueue {
 
 	/** Counts the tasks that wait for a thread. */
 	public long size() {
-		return this.pool.getQueue().isEmpty() ? 0 : this.pool.getQueue().stream().filter(TaskQueue::counts).count();
+		return this.pool.getQueue().isEmpty() ? 0 : this.pool.getQueue().stream().filter(this::counts).count();
 	}
 
 	long active() {
@@ -57,11 +62,30 @@ public final class TaskQueue {
 	 * errs on the high side, since a task that is missed would get less time.
 	 */
 	long acceptedSoFar(WorkSnapshot snapshot) {
+		this.timers.waitBegins();
+		noteTimers();
 		boolean scheduler = this.pool instanceof ScheduledThreadPoolExecutor;
 		long queued = scheduler ? this.pool.getQueue().stream().filter(TaskQueue::isDue).count()
 				: this.pool.getQueue().size();
 		PoolReading now = PoolReading.of(this.pool, this.threads);
 		return queued + Math.max(now.active(), now.busy(snapshot).size()) + now.completed();
+	}
+
+	void noteTimers() {
+		if (this.pool instanceof ScheduledThreadPoolExecutor) {
+			this.timers.lookAt(this.pool.getQueue());
+		}
+	}
+
+	/** Returns when the first of a scheduler's tasks is due. */
+	long nextDueTime() {
+		long now = Nanos.now();
+		return this.pool.getQueue()
+			.stream()
+			.mapToLong((task) -> (task instanceof ScheduledFuture<?> future && !future.isDone())
+					? Nanos.plus(now, Duration.ofNanos(future.getDelay(TimeUnit.NANOSECONDS))) : Nanos.NEVER)
+			.min()
+			.orElse(Nanos.NEVER);
 	}
 
 	static boolean isDue(@Nullable Runnable task) {
@@ -72,8 +96,9 @@ public final class TaskQueue {
 		return task instanceof RunnableScheduledFuture<?> future && future.isPeriodic();
 	}
 
-	private static boolean counts(Runnable task) {
-		return isDue(task) && !isPeriodic(task) && !(task instanceof Future<?> future && future.isDone());
+	private boolean counts(Runnable task) {
+		return isDue(task) && !this.timers.include(task) && !isPeriodic(task)
+				&& !(task instanceof Future<?> future && future.isDone());
 	}
 
 	/** Remembers what is queued now, since a {@code shutdownNow} may be about to come. */

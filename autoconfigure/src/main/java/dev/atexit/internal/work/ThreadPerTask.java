@@ -7,15 +7,19 @@ import dev.atexit.internal.support.Nanos;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The threads of the JDK's thread-per-task executor. They are background threads, which
- * the JVM does not list if they are virtual. There may be a great many, so this reads no
- * stack.
+ * The threads of the JDK's thread-per-task executor. The JVM does not list them if they
+ * are virtual. There may be a great many, so this reads no stack.
  */
 public final class ThreadPerTask implements WorkSource {
 
 	private final String name;
 
 	private final Set<Thread> threads;
+
+	private final WorkKind kind;
+
+	/** The sorted ids of the threads that were there when the wait began. */
+	private volatile long @Nullable [] earlier;
 
 	/** The sorted ids of the threads that were there as the start ended. */
 	private volatile long @Nullable [] fromStart;
@@ -24,7 +28,8 @@ public final class ThreadPerTask implements WorkSource {
 	 * Follows an executor.
 	 * @param threads a concurrent set, which holds each thread while it runs its task
 	 */
-	public ThreadPerTask(String name, Set<Thread> threads) {
+	public ThreadPerTask(String name, Set<Thread> threads, WorkKind kind) {
+		this.kind = kind;
 		this.name = "a task of '" + name + "'";
 		this.threads = threads;
 	}
@@ -39,11 +44,23 @@ public final class ThreadPerTask implements WorkSource {
 
 	@Override
 	public WorkKind kind() {
-		return WorkKind.BACKGROUND;
+		return this.kind;
+	}
+
+	@Override
+	public void markAccepted(WorkSnapshot snapshot) {
+		this.earlier = (this.kind == WorkKind.TASK) ? StartPhase.idsOf(this.threads) : null;
 	}
 
 	@Override
 	public List<WorkItem> items(WorkSnapshot snapshot) {
+		if (this.kind == WorkKind.TASK) {
+			long[] accepted = this.earlier;
+			return this.threads.stream()
+				.map((thread) -> new WorkItem(thread, this.name, thread, WorkItem.Role.TASK, Nanos.NEVER,
+						accepted != null && !StartPhase.isAmong(thread, accepted)))
+				.toList();
+		}
 		long[] ids = this.fromStart;
 		return this.threads.stream()
 			.map((thread) -> WorkItem.inBackground(this.name, thread,

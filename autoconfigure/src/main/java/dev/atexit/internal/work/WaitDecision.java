@@ -26,7 +26,7 @@ record WaitDecision(Action action, long until, List<Ruling> rulings) {
 		long until = earliestEnd(rulings);
 		boolean holdsAreRefused = facts.holdsRefusedAt() != Nanos.NEVER;
 		if (rulings.stream().anyMatch(Ruling::waits)) {
-			long due = shutdownCodeDue(rulings, facts, limits);
+			long due = isEarlyStopPutOff(facts, limits) ? Nanos.NEVER : shutdownCodeDue(rulings, facts, limits);
 			return (facts.now() < due) ? new WaitDecision(Action.WAIT_IN_FULL, until, rulings) : new WaitDecision(
 					holdsAreRefused ? Action.RUN_SHUTDOWN_CODE : Action.REFUSE_HOLDS, until, rulings);
 		}
@@ -54,14 +54,16 @@ record WaitDecision(Action action, long until, List<Ruling> rulings) {
 		if (source.blocked() || facts.outOfTime()) {
 			return Ruling.stop(Treatment.CUT_OFF, source.blocked() ? "" : WaitSettings.DEADLINE);
 		}
-		long end = endOfWait(source, facts, limits);
+
+		long endOfPeriod = endOfShare(source, facts, limits);
+		long end = endOfWait(source, endOfPeriod, facts, limits);
 		if (facts.now() < end) {
 			return new Ruling(Treatment.WAIT, end, "");
 		}
-		if (beanWaitsOnDestroy(source, limits)) {
+		if (mayBeLeftToItsBean(source, limits)) {
 			return Ruling.NOTHING;
 		}
-		return Ruling.stop(Treatment.CUT_OFF, (end == endOfPeriod(source, facts, limits)) ? source.policy().setting()
+		return Ruling.stop(Treatment.CUT_OFF, (end == endOfPeriod) ? source.policy().setting()
 				: (end == limits.deadline()) ? WaitSettings.DEADLINE : WaitSettings.PHASE_TIMEOUT);
 	}
 
@@ -70,9 +72,9 @@ record WaitDecision(Action action, long until, List<Ruling> rulings) {
 	 * loop that only a destroy method ends, and without the starter Boot would call that
 	 * method at once. So the wait normally ends by the deadline, before Kubernetes kills
 	 * the process. It may last longer if hooks have to run after the tasks and the user
-	 * has given the executor a longer period.
+	 * has given the executor a longer period, or if nothing is guessed.
 	 */
-	private static long endOfWait(WaitFacts.Source source, WaitFacts facts, WaitLimits limits) {
+	private static long endOfWait(WaitFacts.Source source, long endOfPeriod, WaitFacts facts, WaitLimits limits) {
 		// For holds, and the tasks that their threads submit, the timeout runs from the
 		// time at which the gate began to refuse new holds.
 		long since = (facts.holdsRefusedAt() != Nanos.NEVER && !source.kinds().contains(WorkKind.TASK_FROM_START))
@@ -82,8 +84,8 @@ record WaitDecision(Action action, long until, List<Ruling> rulings) {
 			end = Math.min(end, Math.max(limits.deadline(), Nanos.plus(since, Waits.SHORT_WAIT)));
 		}
 		if (!source.policy().period().isZero()) {
-			long endOfPeriod = endOfPeriod(source, facts, limits);
-			end = limits.hooksFollow() ? endOfPeriod : Math.min(end, endOfPeriod);
+			end = (limits.hooksFollow() || !limits.settings().guesses().stopsTasksEarly()) ? endOfPeriod
+					: Math.min(end, endOfPeriod);
 		}
 		return Math.min(end, limits.endOfAllWaits());
 	}
@@ -94,11 +96,14 @@ record WaitDecision(Action action, long until, List<Ruling> rulings) {
 	 * itself and the shutdown code has not run yet, at least half of the period is kept
 	 * for afterwards, since that code may be what ends the work.
 	 */
-	private static long endOfPeriod(WaitFacts.Source source, WaitFacts facts, WaitLimits limits) {
+	private static long endOfShare(WaitFacts.Source source, WaitFacts facts, WaitLimits limits) {
 		Duration period = source.policy().period();
-		Duration share = (beanWaitsOnDestroy(source, limits) && facts.shutdownCode() != WaitFacts.ShutdownCode.HAS_RUN)
-				? Collections.min(List.of(period.dividedBy(2), Waits.DEADLINE)) : period;
-		return period.isZero() ? Nanos.NEVER : Nanos.plus(facts.now(), share.minus(source.waited()));
+		return endOf((mayBeLeftToItsBean(source, limits) && facts.shutdownCode() != WaitFacts.ShutdownCode.HAS_RUN)
+				? Collections.min(List.of(period.dividedBy(2), Waits.DEADLINE)) : period, source, facts);
+	}
+
+	private static long endOf(Duration share, WaitFacts.Source source, WaitFacts facts) {
+		return source.policy().period().isZero() ? Nanos.NEVER : Nanos.plus(facts.now(), share.minus(source.waited()));
 	}
 
 	/**
@@ -107,6 +112,34 @@ record WaitDecision(Action action, long until, List<Ruling> rulings) {
 	 */
 	private static boolean beanWaitsOnDestroy(WaitFacts.Source source, WaitLimits limits) {
 		return !limits.hooksFollow() && source.policy().waitsByItself();
+	}
+
+	/**
+	 * Tells whether a part of the wait is kept for after the application's destroy
+	 * methods.
+	 */
+	private static boolean mayBeLeftToItsBean(WaitFacts.Source source, WaitLimits limits) {
+		return beanWaitsOnDestroy(source, limits) && limits.settings().guesses().stopsTasksEarly();
+	}
+
+	/**
+	 * Tells whether the shutdown code and the JVM hooks wait for other work, although the
+	 * tasks from the start may be loops. Those loops then get the last 5 s of their wait.
+	 */
+	static boolean isEarlyStopPutOff(WaitFacts facts, WaitLimits limits) {
+		long end = endOfWaitForTheStart(facts, limits);
+		return facts.nextWrite() < end && facts.now() < end - Waits.PROCESS_END_WAIT.toNanos();
+	}
+
+	/**
+	 * Returns when the first task from the start is cut off, if the shutdown code runs.
+	 */
+	static long endOfWaitForTheStart(WaitFacts facts, WaitLimits limits) {
+		return facts.sources()
+			.stream()
+			.filter((source) -> source.kinds().contains(WorkKind.TASK_FROM_START))
+			.mapToLong((source) -> endOfWait(source, endOf(source.policy().period(), source, facts), facts, limits))
+			.reduce(facts.endOfTime(), Math::min);
 	}
 
 	/**
@@ -137,7 +170,7 @@ record WaitDecision(Action action, long until, List<Ruling> rulings) {
 		}
 		long latest = !facts.backlogShrinks() ? limits.reserveStart()
 				: facts.outOfTime() ? facts.now() : limits.deadline();
-		long ownEnd = Math.min(Nanos.plus(facts.now(), facts.backgroundLeft()), endOfPeriod(source, facts, limits));
+		long ownEnd = Math.min(Nanos.plus(facts.now(), facts.backgroundLeft()), endOfShare(source, facts, limits));
 		if (facts.now() < Math.min(ownEnd, latest)) {
 			return new Ruling(Treatment.WAIT, Math.min(ownEnd, latest), "");
 		}

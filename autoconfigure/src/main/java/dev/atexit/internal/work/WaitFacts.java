@@ -16,9 +16,13 @@ import dev.atexit.internal.support.Nanos;
  * @param backgroundLeft what is left of {@code atexit.background-wait}
  * @param backlogShrinks whether a backlog has made that wait start anew
  * @param outOfTime whether the wait has to make room for the hooks now
+ * @param endOfTime when that will be so, as far as is known
+ * @param nextWrite when work that is no loop may next write into a bean that the shutdown
+ * code would flush
  */
 record WaitFacts(long now, long began, long holdsRefusedAt, long otherWorkEndedAt, Duration backgroundLeft,
-		boolean backlogShrinks, boolean outOfTime, ShutdownCode shutdownCode, List<Source> sources) {
+		boolean backlogShrinks, boolean outOfTime, long endOfTime, long nextWrite, ShutdownCode shutdownCode,
+		List<Source> sources) {
 
 	/**
 	 * What one source has left.

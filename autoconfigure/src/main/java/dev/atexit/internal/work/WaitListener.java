@@ -23,11 +23,20 @@ public interface WaitListener {
 	 */
 	boolean hasShutdownCode(Set<String> executors);
 
+	/** Says whether the JVM shutdown hooks have to wait with the shutdown code. */
+	void putOffEarlyStop(boolean putOff);
+
 	/** Returns false for a short time after the JVM shutdown hooks have been started. */
 	boolean mayRunShutdownCodeNow();
 
-	/** Runs that code, and waits for it. Returns false if none has run after all. */
-	boolean runShutdownCode(Set<String> executors, String tasks);
+	/**
+	 * Runs that code, and waits for it. Returns false if none has run after all.
+	 * @param endOfWait when the wait for those tasks ends
+	 */
+	boolean runShutdownCode(Set<String> executors, String tasks, long endOfWait);
+
+	/** Returns when the wait has to make room for the hooks, as far as is known now. */
+	long endOfTime();
 
 	/** Tells whether an abort has made the wait pointless. */
 	boolean isAborted();

@@ -12,7 +12,7 @@ import dev.atexit.internal.support.Waits;
  * @param backgroundWait the time for all background work of an exit. It starts anew as a
  * backlog shrinks, and is also the delay before the shutdown code runs early.
  */
-public record WaitSettings(boolean awaitTasks, Duration phaseTimeout, Duration backgroundWait) {
+public record WaitSettings(boolean awaitTasks, Duration phaseTimeout, Duration backgroundWait, Guesses guesses) {
 
 	public static final String DEADLINE = "atexit.deadline";
 
@@ -20,6 +20,7 @@ public record WaitSettings(boolean awaitTasks, Duration phaseTimeout, Duration b
 
 	public static final String BACKGROUND_WAIT = "atexit.background-wait";
 
-	public static final WaitSettings DEFAULTS = new WaitSettings(true, Duration.ofSeconds(30), Waits.BACKGROUND_WAIT);
+	public static final WaitSettings DEFAULTS = new WaitSettings(true, Duration.ofSeconds(30), Waits.BACKGROUND_WAIT,
+			Guesses.ON);
 
 }

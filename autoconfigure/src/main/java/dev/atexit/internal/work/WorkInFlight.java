@@ -41,6 +41,8 @@ public final class WorkInFlight {
 
 	private final Function<List<StackTraceElement>, ThreadActivity> reader;
 
+	private final Guesses guesses;
+
 	private final Predicate<Thread> inSystemExit;
 
 	private final BiConsumer<String, Throwable> warnings;
@@ -56,9 +58,10 @@ public final class WorkInFlight {
 	 * Created on the thread that starts the application.
 	 * @param reader tells from a stack what its thread is doing
 	 */
-	public WorkInFlight(Function<List<StackTraceElement>, ThreadActivity> reader, Predicate<Thread> inSystemExit,
-			BiConsumer<String, Throwable> warnings) {
+	public WorkInFlight(Function<List<StackTraceElement>, ThreadActivity> reader, Guesses guesses,
+			Predicate<Thread> inSystemExit, BiConsumer<String, Throwable> warnings) {
 		this.reader = reader;
+		this.guesses = guesses;
 		this.inSystemExit = inSystemExit;
 		this.warnings = warnings;
 		this.holds = track("ExitGate", this.gate);
@@ -70,6 +73,10 @@ public final class WorkInFlight {
 				(failure) -> this.warnings.accept("'" + name
 						+ "' threw an exception when it was asked for its work, so the exit does not wait for it",
 						failure));
+	}
+
+	public Guesses guesses() {
+		return this.guesses;
 	}
 
 	public Bookkeeper books() {
@@ -118,8 +125,8 @@ public final class WorkInFlight {
 	 * Returns a snapshot for an exit, which may stop all threads to read their stacks.
 	 */
 	public WorkSnapshot snapshot() {
-		return new WorkSnapshot(this.start, this.books.ledger(), Stacks.forExit(this.reader), this::waitsForTheExit,
-				this.lostTasks::hadTaskRefused);
+		return new WorkSnapshot(this.start, this.guesses, this.books.ledger(), Stacks.forExit(this.reader),
+				this::waitsForTheExit, this.lostTasks::hadTaskRefused);
 	}
 
 	/**
@@ -128,7 +135,7 @@ public final class WorkInFlight {
 	 */
 	public WorkSnapshot snapshotWhileRunning() {
 		long until = Nanos.in(Waits.READING_TIME);
-		return new WorkSnapshot(this.start, this.books.ledger(),
+		return new WorkSnapshot(this.start, this.guesses, this.books.ledger(),
 				Stacks.whileRunning(this.reader, () -> Nanos.now() < until && !this.start.exitHasBegun()),
 				(thread) -> false, (thread) -> false);
 	}
@@ -255,7 +262,7 @@ public final class WorkInFlight {
 
 	/** Ends the start, unless it has ended. Called by the exit. */
 	public synchronized void endStart() {
-		if (this.start.end() == Nanos.NEVER) {
+		if (this.start.end() == Nanos.NEVER && this.guesses.looksAtRunningThreads()) {
 			noteStart(snapshot());
 		}
 	}
@@ -282,7 +289,7 @@ public final class WorkInFlight {
 		if (!this.gate.sleep(pause)) {
 			return;
 		}
-		boolean noted = noteStart(snapshotWhileRunning());
+		boolean noted = this.guesses.looksAtRunningThreads() && noteStart(snapshotWhileRunning());
 		afterTheStart.run();
 		while (noted) {
 			pause = pause.multipliedBy(2);
@@ -291,11 +298,27 @@ public final class WorkInFlight {
 	}
 
 	/**
-	 * Gives the threads from the start the background wait too, instead of taking them
-	 * for loops. In a program that ends right after its start, they are likely its work.
+	 * Gives {@code main} and the threads from the start the background wait. In a program
+	 * that ends right after its start, they are likely its work.
+	 * @param tasksToo whether the tasks from the start are likely its work as well
 	 */
-	public void awaitThreadsFromStart() {
-		this.start.awaitItsThreads();
+	public void awaitWorkOfTheStart(boolean tasksToo) {
+		this.start.awaitItsWork(tasksToo);
+	}
+
+	/**
+	 * Returns when work that is no loop may next write into one of the application's
+	 * beans, where it would be lost if the shutdown code had flushed that bean.
+	 */
+	long nextWrite(WorkSnapshot snapshot) {
+		if (this.start.tasksAreJobs() || this.otherThreads.hasLaterWorkOnAPoolBean(snapshot)
+				|| beans().stream().flatMap((bean) -> bean.open(snapshot).stream()).anyMatch(snapshot::isLaterWork)) {
+			return snapshot.began;
+		}
+		return beans().stream()
+			.mapToLong((bean) -> bean.askExecutor((executor) -> executor.nextScheduledRun(snapshot), Nanos.NEVER))
+			.min()
+			.orElse(Nanos.NEVER);
 	}
 
 }

@@ -51,8 +51,8 @@ public record WorkItem(Object id, String name, @Nullable Thread thread, Role rol
 		return this.role == Role.QUEUED_TASKS;
 	}
 
-	/** Tells whether an executor bean of Spring's is running it. */
-	boolean isRunningTask() {
+	/** Tells whether it is a task that an executor bean is running. */
+	public boolean isRunningTask() {
 		return this.role == Role.TASK || this.role == Role.SCHEDULER_TASK || this.role == Role.SCHEDULED_RUN;
 	}
 

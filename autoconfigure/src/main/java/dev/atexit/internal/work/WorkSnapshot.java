@@ -28,6 +28,8 @@ public final class WorkSnapshot {
 
 	final StartPhase start;
 
+	private final Guesses guesses;
+
 	public final long began = Nanos.now();
 
 	/** What had become of the work before any source was read. */
@@ -43,9 +45,10 @@ public final class WorkSnapshot {
 
 	private final IdentityHashMap<Object, Object> readings = new IdentityHashMap<>();
 
-	WorkSnapshot(StartPhase start, Ledger ledger, Stacks stacks, Predicate<Thread> waitingForTheExit,
+	WorkSnapshot(StartPhase start, Guesses guesses, Ledger ledger, Stacks stacks, Predicate<Thread> waitingForTheExit,
 			Predicate<Thread> hadTaskRefused) {
 		this.start = start;
+		this.guesses = guesses;
 		this.stacks = stacks;
 		this.ledger = ledger;
 		this.waitingForTheExit = remembering(waitingForTheExit);
@@ -108,18 +111,11 @@ public final class WorkSnapshot {
 		if (item.role() == WorkItem.Role.KNOWN_WORK || item.role() == WorkItem.Role.STREAM) {
 			return (item.role() == WorkItem.Role.STREAM) ? WorkKind.LOOP : WorkKind.KNOWN_WORK;
 		}
-		boolean fromStart = this.start.includes(item);
 		if (item.role() == WorkItem.Role.BACKGROUND_THREAD) {
-			return (fromStart && this.start.threadsAreLoops()) ? WorkKind.LOOP : WorkKind.BACKGROUND;
+			return this.guesses.kindOfThread(item, this.start);
 		}
-		if (item.backgroundWaitOnly() || this.start.hasFailed()
-				|| (fromStart && this.start.hasWaitedForInput(item.thread()))) {
-			return WorkKind.BACKGROUND;
-		}
-		if (isScheduledRun(item)) {
-			return WorkKind.KNOWN_WORK;
-		}
-		return !fromStart ? WorkKind.TASK : this.start.isOld(item) ? WorkKind.BACKGROUND : WorkKind.TASK_FROM_START;
+		return (item.backgroundWaitOnly() || this.start.hasFailed()) ? WorkKind.BACKGROUND
+				: this.guesses.kindOfTask(item, isScheduledRun(item), this.start);
 	}
 
 	private boolean isLoop(WorkItem item, WorkKind kind) {
@@ -128,23 +124,26 @@ public final class WorkSnapshot {
 			return false;
 		}
 		ThreadActivity activity = activityOf(thread);
-		boolean fromStart = this.start.includes(item);
+
 		if (item.role() == WorkItem.Role.BACKGROUND_THREAD && !activity.isInApplication()) {
 			return true;
 		}
-		if (activity.state() == ThreadActivity.State.PARKED
-				|| (fromStart && activity.state() == ThreadActivity.State.AWAITS_INPUT)) {
+		if (activity.state() == ThreadActivity.State.PARKED || this.guesses.isALoop(item, activity, this.start)) {
 			return true;
 		}
 		// Waiting for a sender whose tasks are refused would only lose more of them.
-		boolean losesTasks = (fromStart || item.role() == WorkItem.Role.BACKGROUND_THREAD)
-				&& this.hadTaskRefused.test(thread);
+		boolean losesTasks = this.guesses.mayBeASender(item, this.start) && this.hadTaskRefused.test(thread);
 		return !isScheduledRun(item) && (activity.namedLoop() || losesTasks);
 	}
 
 	boolean isScheduledRun(WorkItem item) {
 		return item.role() == WorkItem.Role.SCHEDULED_RUN
 				|| (item.role() == WorkItem.Role.SCHEDULER_TASK && activityOf(item.thread()).isScheduledRun());
+	}
+
+	/** Tells whether it is running, began after the start, and is no loop. */
+	boolean isLaterWork(WorkItem item) {
+		return !item.isQueue() && !this.start.includes(item) && kindOf(item) != WorkKind.LOOP;
 	}
 
 	/** Returns the {@code atexit.loops} entries for the first few of these items. */

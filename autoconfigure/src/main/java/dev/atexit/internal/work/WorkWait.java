@@ -44,6 +44,8 @@ public final class WorkWait {
 
 	private boolean backlogShrinks;
 
+	private long lastNextWrite = Nanos.NEVER;
+
 	public WorkWait(WorkInFlight work, WaitSettings settings, WaitListener listener) {
 		this.work = work;
 		this.listener = listener;
@@ -66,6 +68,7 @@ public final class WorkWait {
 				Polling.letThreadsWakeUp();
 			}
 		}
+		this.listener.putOffEarlyStop(false);
 		this.work.beans().forEach(TrackedSource::shortenPeriod);
 
 	}
@@ -116,6 +119,10 @@ public final class WorkWait {
 
 		private final Map<TrackedSource, List<WorkItem>> open = new LinkedHashMap<>();
 
+		private long nextWrite = Nanos.NEVER;
+
+		private long endOfWaitForTheStart;
+
 		Round(WaitLimits limits, boolean outOfTime) {
 			this.limits = limits;
 			this.outOfTime = outOfTime;
@@ -133,7 +140,11 @@ public final class WorkWait {
 			work.beans().forEach(this::collect);
 			this.open.put(work.holds, holds);
 			followBacklogs();
-			WaitDecision decision = WaitDecision.of(facts(false), this.limits);
+			followWrites();
+			WaitFacts facts = facts(false);
+			this.endOfWaitForTheStart = WaitDecision.endOfWaitForTheStart(facts, this.limits);
+			WorkWait.this.listener.putOffEarlyStop(WaitDecision.isEarlyStopPutOff(facts, this.limits));
+			WaitDecision decision = WaitDecision.of(facts, this.limits);
 			boolean onlyRefusesHolds = decision.action() == WaitDecision.Action.REFUSE_HOLDS
 					&& decision.rulings().stream().noneMatch(WaitDecision.Ruling::waits);
 			if (decision.action() == WaitDecision.Action.WAIT_IN_FULL || onlyRefusesHolds) {
@@ -191,6 +202,22 @@ public final class WorkWait {
 			}
 		}
 
+		/**
+		 * One snapshot can miss a task that is on its way to a thread, so the last one
+		 * counts too.
+		 */
+		private void followWrites() {
+			boolean mayStopEarly = WorkWait.this.shutdownCode == WaitFacts.ShutdownCode.MAY_RUN && this.open.values()
+				.stream()
+				.anyMatch((items) -> this.snapshot.hasAny(items, WorkKind.TASK_FROM_START::equals));
+			long next = mayStopEarly ? WorkWait.this.work.nextWrite(this.snapshot) : Nanos.NEVER;
+			if (next != Nanos.NEVER && !WorkWait.this.listener.hasShutdownCode(busyExecutors())) {
+				next = Nanos.NEVER;
+			}
+			this.nextWrite = Math.min(next, WorkWait.this.lastNextWrite);
+			WorkWait.this.lastNextWrite = next;
+		}
+
 		private WaitFacts facts(boolean withBackground) {
 			List<WaitFacts.Source> sources = new ArrayList<>();
 			this.open.forEach((source, items) -> {
@@ -209,7 +236,8 @@ public final class WorkWait {
 			}
 			return new WaitFacts(this.now, WorkWait.this.began, WorkWait.this.holdsRefusedAt,
 					WorkWait.this.otherWorkEndedAt, WorkWait.this.backgroundLeft, WorkWait.this.backlogShrinks,
-					this.outOfTime, WorkWait.this.shutdownCode, sources);
+					this.outOfTime, WorkWait.this.listener.endOfTime(), this.nextWrite, WorkWait.this.shutdownCode,
+					sources);
 		}
 
 		void carryOut(WaitDecision decision) {
@@ -262,8 +290,8 @@ public final class WorkWait {
 				.flatMap((items) -> this.snapshot.only(items, (kind) -> kind != WorkKind.LOOP).stream())
 				.filter((item) -> !item.isQueue())
 				.toList();
-			boolean hasRun = books().aroundShutdownCode(tasks, this.snapshot,
-					(names) -> WorkWait.this.listener.runShutdownCode(busyExecutors(), names));
+			boolean hasRun = books().aroundShutdownCode(tasks, this.snapshot, (names) -> WorkWait.this.listener
+				.runShutdownCode(busyExecutors(), names, this.endOfWaitForTheStart));
 			WorkWait.this.shutdownCode = hasRun ? WaitFacts.ShutdownCode.HAS_RUN : WaitFacts.ShutdownCode.NONE;
 			if (hasRun) {
 				// The background wait has already passed while the exit waited for these

@@ -5,6 +5,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 
+import dev.atexit.internal.work.Guesses;
 import dev.atexit.internal.work.Ledger;
 import dev.atexit.internal.work.ThreadActivity;
 import dev.atexit.internal.work.WorkInFlight;
@@ -19,8 +20,8 @@ class ServerStopTests {
 
 	private static final List<WorkItem> REPLY = List.of(new WorkItem("a reply", new Thread("writer")));
 
-	private final WorkInFlight work = new WorkInFlight((frames) -> ThreadActivity.UNKNOWN, (thread) -> false,
-			(what, failure) -> fail(what, failure));
+	private final WorkInFlight work = new WorkInFlight((frames) -> ThreadActivity.UNKNOWN, Guesses.ON,
+			(thread) -> false, (what, failure) -> fail(what, failure));
 
 	private final ServerStop stop = new ServerStop(this.work);
 

@@ -15,6 +15,7 @@ import org.junit.jupiter.api.parallel.Isolated;
 /** Concurrent calls on a registry with three places look as if they came one by one. */
 @Tag("slow")
 @Isolated("Beside child JVMs, Lincheck's threads wait for a core at every switch")
+@Tag("long")
 public class RegistryLincheckTests {
 
 	private final HookRegistry registry = new HookRegistry(new HookSettings(3, 1, Duration.ZERO, Map.of()),

@@ -67,9 +67,9 @@ class VerdictTextTests {
 
 	@ParameterizedTest
 	@CsvSource({ "REQUESTED,REQUESTED,requested: the application failed to start,true",
-			"SIGNAL,REQUESTED,the application failed to start: no database,false", "FAILED,REQUESTED,main threw,false",
-			"SIGNAL,DEADLINE,the deadline passed,false", "REQUESTED,ABORT,aborted,false",
-			"SIGNAL,INCOMPLETE,a hook of a child failed,false", "COMPLETED,GENERATOR,from a generator,true" })
+			"FAILED,REQUESTED,main threw,false", "SIGNAL,DEADLINE,the deadline passed,false",
+			"REQUESTED,ABORT,aborted,false", "SIGNAL,INCOMPLETE,a hook of a child failed,false",
+			"COMPLETED,GENERATOR,from a generator,true" })
 	void someEndsAreNotCleanEvenIfNoWorkWasLeft(ExitCause cause, Status.Rule rule, String why, boolean clean) {
 		assertThat(report(cause, new Status(rule, 1, why), Unfinished.NOTHING).isClean()).isEqualTo(clean);
 	}

@@ -24,8 +24,8 @@ import static org.assertj.core.api.Assertions.fail;
 class TaskQueueTests {
 
 	private final WorkInFlight work = new WorkInFlight(
-			new StackReader(new ApplicationCode(new DefaultListableBeanFactory()), NamedLoops.NONE), (thread) -> false,
-			(what, failure) -> fail(what, failure));
+			new StackReader(new ApplicationCode(new DefaultListableBeanFactory()), NamedLoops.NONE), Guesses.ON,
+			(thread) -> false, (what, failure) -> fail(what, failure));
 
 	private final CompletableFuture<Boolean> goOn = new CompletableFuture<>();
 

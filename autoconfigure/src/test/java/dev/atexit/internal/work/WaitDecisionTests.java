@@ -199,8 +199,10 @@ class WaitDecisionTests {
 		}
 
 		WaitDecision decide() {
-			return WaitDecision.of(new WaitFacts(nanos(this.now), 0, this.holdsRefusedAt, nanos(this.otherWorkEndedAt),
-					Duration.ofSeconds(this.backgroundLeft), this.shrinking, this.outOfTime, this.code, this.sources),
+			return WaitDecision.of(
+					new WaitFacts(nanos(this.now), 0, this.holdsRefusedAt, nanos(this.otherWorkEndedAt),
+							Duration.ofSeconds(this.backgroundLeft), this.shrinking, this.outOfTime, Nanos.NEVER,
+							Nanos.NEVER, this.code, this.sources),
 					new WaitLimits(WaitSettings.DEFAULTS, nanos(20), nanos(25), nanos(84), this.hooks));
 		}
 

@@ -28,8 +28,8 @@ class WorkWaitTests {
 
 	private final WaitListener listener = mock();
 
-	private final WorkInFlight work = new WorkInFlight((frames) -> ThreadActivity.UNKNOWN, this.inSystemExit::equals,
-			(warning, failure) -> {
+	private final WorkInFlight work = new WorkInFlight((frames) -> ThreadActivity.UNKNOWN, Guesses.ON,
+			this.inSystemExit::equals, (warning, failure) -> {
 				throw new AssertionError(warning, failure);
 			});
 
@@ -49,7 +49,7 @@ class WorkWaitTests {
 
 	@Test
 	void theLastTaskOfAHolderIsAwaitedInFull() {
-		WaitSettings settings = new WaitSettings(true, Duration.ofMinutes(1), Duration.ZERO);
+		WaitSettings settings = new WaitSettings(true, Duration.ofMinutes(1), Duration.ZERO, Guesses.ON);
 		ExitHold hold = this.work.gate().hold("a batch");
 		this.work.exitBegins();
 		this.work.add("pool", new WorkSource() {

@@ -102,6 +102,7 @@ class BatchTests extends ChildJvmSupport {
 
 	@ParameterizedTest
 	@ValueSource(strings = { "prevent-restart=true", "start-limit=1" })
+	@Tag("long")
 	void aJobThatCannotBeRestartedRunsToItsEnd(String option) throws Exception {
 		set("pause-at=25", "after-step-millis=300", option);
 		endWhilePaused(run(JOB)).endsWith(143, "paused");
@@ -110,6 +111,7 @@ class BatchTests extends ChildJvmSupport {
 	}
 
 	@Test
+	@Tag("long")
 	void aJobThatAHookLaunchesRunsToItsEnd() throws Exception {
 		set("spring.batch.job.enabled=false");
 		run((app) -> app.source(ImportJob.class)
@@ -123,6 +125,7 @@ class BatchTests extends ChildJvmSupport {
 	}
 
 	@Test
+	@Tag("long")
 	void theApplicationsOwnEndWaitsForAJobOnThePool() throws Exception {
 		set("spring.batch.job.enabled=false", "spring.task.execution.shutdown.await-termination=true", "pause-at=25");
 		run((app) -> System
@@ -260,6 +263,7 @@ class BatchTests extends ChildJvmSupport {
 	}
 
 	@Test
+	@Tag("long")
 	void aJobIsNotAwaitedOnceItsWorkerHasCalledSystemExit() throws Exception {
 		set("spring.lifecycle.timeout-per-shutdown-phase=1h", "spring.batch.job.name=partitioned");
 		ChildJvm child = run((app) -> app.source(OuterJob.class).start()).endsWith(3);

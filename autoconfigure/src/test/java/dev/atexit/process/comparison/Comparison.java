@@ -39,13 +39,14 @@ record Comparison(Scenario scenario, ComparisonMode mode, ComparisonRun judge, C
 	}
 
 	ComparisonLimits limits() {
-		return new ComparisonLimits(this.scenario);
+		return new ComparisonLimits(this.scenario, this.mode != ComparisonMode.NO_GUESSES);
 	}
 
 	private List<Difference> differences() {
 		List<Difference> found = new ArrayList<>();
 		for (ScenarioWork work : this.scenario.works()) {
 			findLostWork(work, found);
+			findWhatMissedTheFlush(work, found);
 			this.judged.repeatedShutdownCode(work)
 				.forEach((unit) -> found.add(new Difference(Kind.RAN_TWICE, work, unit)));
 		}
@@ -58,6 +59,20 @@ record Comparison(Scenario scenario, ComparisonMode mode, ComparisonRun judge, C
 			}
 		}
 		return found;
+	}
+
+	/** A schedule, whose runs take 100 ms, may go on for a moment after any flush. */
+	private void findWhatMissedTheFlush(ScenarioWork work, List<Difference> found) {
+		this.judge.untilTheFlush().finished(work).forEach((unit, time) -> {
+			if (this.mode != ComparisonMode.RELEASED && time < ComparisonRun.KILL && !unit.equals("last")
+					&& this.judged.finished(work).containsKey(unit)
+					&& !this.judged.untilTheFlush().finished(work).containsKey(unit)) {
+				found.add(new Difference(Kind.MISSED_THE_FLUSH, work, unit));
+			}
+		});
+		if (this.judged.runsAfterTheFlush(work) > this.judge.runsAfterTheFlush(work) + SLACK / 100) {
+			found.add(new Difference(Kind.MISSED_THE_FLUSH, work, this.judged.runsAfterTheFlush(work) + " runs"));
+		}
 	}
 
 	private void findLostWork(ScenarioWork work, List<Difference> found) {
@@ -143,7 +158,7 @@ record Comparison(Scenario scenario, ComparisonMode mode, ComparisonRun judge, C
 	/** The ways in which a run can be worse than its judge. */
 	enum Kind {
 
-		LOST_WORK, LOST_RUNS, LOST_SHUTDOWN_CODE, RAN_TWICE, LATE, STATUS
+		LOST_WORK, LOST_RUNS, LOST_SHUTDOWN_CODE, MISSED_THE_FLUSH, RAN_TWICE, LATE, STATUS
 
 	}
 

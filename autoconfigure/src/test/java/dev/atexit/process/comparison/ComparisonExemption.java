@@ -31,6 +31,41 @@ enum ComparisonExemption {
 		}
 	},
 
+	/** A loop from the start waits with the shutdown code, for 20 s at most. */
+	THE_SHUTDOWN_CODE_IS_PUT_OFF {
+		@Override
+		boolean covers(Comparison comparison, Difference difference) {
+			return endsByTheDeadline(comparison, difference)
+					&& comparison.scenario().has(comparison.limits()::putsOffTheShutdownCode);
+		}
+	},
+
+	/**
+	 * The early flush waits only for Spring's schedules, for as long as a loop can spare
+	 * the time, and for later work on an executor bean.
+	 */
+	OTHER_WORK_WRITES_AFTER_AN_EARLY_FLUSH {
+		@Override
+		boolean covers(Comparison comparison, Difference difference) {
+			ScenarioWork work = difference.work();
+			boolean isAwaited = work.hasASchedule()
+					? work.place().runsSpringTasks() && !comparison.scenario().has((other) -> other.shape().isEndless())
+					: !work.early() && work.shape().endsByItself() && !work.place().runsBackgroundThreads();
+			return difference.kind() == Kind.MISSED_THE_FLUSH && comparison.limits().guesses() && !isAwaited
+					&& !difference.detail().equals("index");
+		}
+	},
+
+	/** Without guesses, a loop that only late code ends has had its time by then. */
+	AN_UNNAMED_LOOP_IS_CUT_OFF {
+		@Override
+		boolean covers(Comparison comparison, Difference difference) {
+			return !comparison.limits().guesses() && difference.kind() == Kind.LOST_WORK
+					&& difference.detail().equals("last") && comparison.limits().passesForAJob(difference.work())
+					&& !comparison.limits().isToldInTime(difference.work());
+		}
+	},
+
 	/** A job, a message or a request is awaited until the deadline, whatever it does. */
 	KNOWN_WORK_THAT_NEVER_ENDS {
 		@Override
@@ -106,7 +141,8 @@ enum ComparisonExemption {
 	};
 
 	boolean excuses(Comparison comparison, Difference difference) {
-		return comparison.mode() == ComparisonMode.BOOT && covers(comparison, difference);
+		return (comparison.mode() == ComparisonMode.BOOT || comparison.mode() == ComparisonMode.NO_GUESSES)
+				&& covers(comparison, difference);
 	}
 
 	abstract boolean covers(Comparison comparison, Difference difference);

@@ -5,10 +5,10 @@ import dev.atexit.process.comparison.ScenarioWork.Ending;
 import dev.atexit.process.comparison.ScenarioWork.Policy;
 
 /**
- * How long the starter, with its defaults, may wait for the work of a {@link Scenario}.
- * This follows from the scenario alone. Times are milliseconds since the trigger.
+ * How long the starter may wait for the work of a {@link Scenario}. This follows from the
+ * scenario alone. Times are milliseconds since the trigger.
  */
-record ComparisonLimits(Scenario scenario) {
+record ComparisonLimits(Scenario scenario, boolean guesses) {
 
 	/** When the wait for tasks and jobs ends. */
 	static final int DEADLINE = 25_000;
@@ -46,10 +46,26 @@ record ComparisonLimits(Scenario scenario) {
 		return !(work.shape().endsByItself() && isAwaitedToItsEnd(work));
 	}
 
-	/** Tells whether it is known work or a task of Spring's that nobody cancels. */
+	/** Tells whether it is known work or a task that nobody cancels. */
 	boolean isAwaitedToItsEnd(ScenarioWork work) {
 		return work.place().runsKnownWork()
-				|| (work.place().runsSpringTasks() && work.policy() != Policy.CANCEL && !this.scenario.failsRefresh());
+				|| (runsTasks(work) && work.policy() != Policy.CANCEL && !this.scenario.failsRefresh());
+	}
+
+	private boolean runsTasks(ScenarioWork work) {
+		return work.place().runsSpringTasks() || (!this.guesses && work.place().isAnotherExecutorBean());
+	}
+
+	/**
+	 * Tells whether the shutdown code waits for this work, beside a loop from the start.
+	 */
+	boolean putsOffTheShutdownCode(ScenarioWork work) {
+		boolean keepsRunning = work.hasASchedule()
+				? work.place() == ScenarioWork.Place.SCHEDULER && work.policy().awaits()
+				: work.place().compareTo(ScenarioWork.Place.PRIVATE_POOL) < 0
+						&& (!work.early() || !work.shape().isEndless());
+		return this.guesses && keepsRunning
+				&& this.scenario.has((loop) -> loop != work && loop.early() && passesForAJob(loop));
 	}
 
 	private boolean isABacklog(ScenarioWork work) {
@@ -58,15 +74,15 @@ record ComparisonLimits(Scenario scenario) {
 
 	/** Tells whether the exit does not wait for it at all. */
 	boolean isALoop(ScenarioWork work) {
-		return work.isEvidentLoop() || (this.scenario.namesLoops() && !work.place().runsKnownWork()
+		return (this.guesses && work.isEvidentLoop()) || (this.scenario.namesLoops() && !work.place().runsKnownWork()
 				&& (work.shape().isEndless() || work.shape().hasASender()));
 	}
 
 	/** Tells whether it is an endless task that the starter has to take for a job. */
 	boolean passesForAJob(ScenarioWork work) {
 		// A sender has an executor of its own, which is never set to cancel.
-		return work.isEndlessTask() && !isALoop(work) && !this.scenario.failsRefresh()
-				&& (work.policy() != Policy.CANCEL || work.shape().hasASender());
+		return (work.isEndlessTask() || (work.shape().isEndless() && runsTasks(work))) && !isALoop(work)
+				&& !this.scenario.failsRefresh() && (work.policy() != Policy.CANCEL || work.shape().hasASender());
 	}
 
 	/**
@@ -74,8 +90,8 @@ record ComparisonLimits(Scenario scenario) {
 	 * On a signal that is when the JVM's hooks start.
 	 */
 	boolean isToldInTime(ScenarioWork work) {
-		return work.ending() == Ending.FIRST_STOP || (work.early() && work.ending().isShutdownCode())
-				|| (work.ending() == Ending.JVM_HOOK && this.scenario.way() == Way.SIGTERM);
+		return work.ending() == Ending.FIRST_STOP || (this.guesses && ((work.early() && work.ending().isShutdownCode())
+				|| (work.ending() == Ending.JVM_HOOK && this.scenario.way() == Way.SIGTERM)));
 	}
 
 }

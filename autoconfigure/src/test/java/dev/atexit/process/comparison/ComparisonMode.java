@@ -16,6 +16,9 @@ enum ComparisonMode {
 	/** Boot alone judges the starter with the settings that give Boot's own timing. */
 	CAUTIOUS(Jvm.BOOT_ALONE, Jvm.CAUTIOUS_STARTER),
 
+	/** Boot alone judges the starter with {@code atexit.guess-loops=false}. */
+	NO_GUESSES(Jvm.BOOT_ALONE, Jvm.STARTER_WITHOUT_GUESSES),
+
 	/** The released jar judges which work the starter finishes. */
 	RELEASED(Jvm.RELEASED_STARTER, Jvm.STARTER);
 
@@ -40,7 +43,7 @@ enum ComparisonMode {
 	/** The ways to run a scenario. Modes that need the same one share its run. */
 	enum Jvm {
 
-		BOOT_ALONE, RELEASED_STARTER, STARTER, CAUTIOUS_STARTER;
+		BOOT_ALONE, RELEASED_STARTER, STARTER, STARTER_WITHOUT_GUESSES, CAUTIOUS_STARTER;
 
 		void setUp(ChildJvmSupport jvms, Scenario scenario) {
 			if (scenario.namesLoops() && this != BOOT_ALONE) {
@@ -57,6 +60,9 @@ enum ComparisonMode {
 
 		private void setUpTheJudged(ChildJvmSupport jvms, Scenario scenario) {
 
+			if (this == STARTER_WITHOUT_GUESSES) {
+				jvms.set("atexit.guess-loops=false");
+			}
 			if (this == CAUTIOUS_STARTER) {
 				jvms.set("atexit.await-tasks=false", "atexit.batch.enabled=false", "atexit.drain-delay=0s",
 						"atexit.jvm-hooks=first");

@@ -42,6 +42,17 @@ record ComparisonRun(List<String> said, @Nullable Integer status, int end, Strin
 						&& work.ending() != ScenarioWork.Ending.NOTHING && !finished.containsKey("last"));
 	}
 
+	/** Returns the part of the run up to the flush of the buffer. */
+	ComparisonRun untilTheFlush() {
+		return new ComparisonRun(this.said.stream().takeWhile((line) -> !line.startsWith("flushed ")).toList(),
+				this.status, this.end, this.output);
+	}
+
+	long runsAfterTheFlush(ScenarioWork work) {
+		return lines("finished", work).filter((line) -> isARun(line[0])).count()
+				- untilTheFlush().lines("finished", work).filter((line) -> isARun(line[0])).count();
+	}
+
 	long lostRuns(ScenarioWork work) {
 		return unfinished(work).stream().filter(ComparisonRun::isARun).count();
 	}

@@ -7,6 +7,7 @@ import java.util.SplittableRandom;
 import java.util.function.Predicate;
 import java.util.random.RandomGenerator;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 import dev.atexit.process.comparison.ScenarioWork.Ending;
 import dev.atexit.process.comparison.ScenarioWork.Place;
@@ -21,9 +22,10 @@ import dev.atexit.process.comparison.ScenarioWork.Shape;
  * @param decorated whether Spring's executors have a {@code TaskDecorator}
  * @param namesLoops whether {@code atexit.loops} names its endless methods
  * @param endsWhileStarting whether the exit begins within a second of readiness
+ * @param buffer whether the work writes into a bean that a destroy method flushes
  */
 record Scenario(long seed, List<ScenarioWork> works, Way way, boolean decorated, boolean namesLoops,
-		boolean endsWhileStarting) implements Serializable {
+		boolean endsWhileStarting, Buffer buffer) implements Serializable {
 
 	private static final List<Place> PLACES = List.of(Place.values());
 
@@ -36,8 +38,18 @@ record Scenario(long seed, List<ScenarioWork> works, Way way, boolean decorated,
 	private static final List<Shape> HARD_SHAPES = List.of(Shape.SLEEPING_LOOP, Shape.SLEEPING_LOOP,
 			Shape.SLEEPING_LOOP, Shape.LONG, Shape.LONG, Shape.PERIODIC, Shape.FED_BY_A_THREAD, Shape.FED_BY_A_TASK);
 
+	private static final List<Ending> ENDINGS = Stream.of(Ending.values())
+		.filter((ending) -> ending != Ending.SOCKET)
+		.toList();
+
+	/** From this seed on, the shutdown code may run early, and flushes a buffer. */
+	private static final long FIRST_WITH_A_BUFFER = 5000;
+
 	static Scenario of(long seed) {
 		RandomGenerator random = new SplittableRandom(seed);
+		if (seed >= FIRST_WITH_A_BUFFER) {
+			return besideATaskFromTheStart(seed, random);
+		}
 		Way way = pick(random,
 				List.of(Way.SIGTERM, Way.SIGTERM, Way.SIGTERM, Way.ENDPOINT, Way.EXIT, Way.EXIT, Way.FAILED_START));
 		ScenarioWork first = draw(random, "a", way, random.nextBoolean() ? USUAL_PLACES : PLACES, (work) -> true);
@@ -45,7 +57,28 @@ record Scenario(long seed, List<ScenarioWork> works, Way way, boolean decorated,
 				: List.of(first);
 		boolean hasLoops = works.stream().anyMatch((work) -> work.shape().isEndless() || work.shape().hasASender());
 		return new Scenario(seed, works, way, random.nextInt(3) == 0, hasLoops && random.nextInt(3) == 0,
-				way == Way.FAILED_START || (works.stream().allMatch(ScenarioWork::early) && random.nextInt(3) == 0));
+				way == Way.FAILED_START || (works.stream().allMatch(ScenarioWork::early) && random.nextInt(3) == 0),
+				Buffer.NONE);
+	}
+
+	private static Scenario besideATaskFromTheStart(long seed, RandomGenerator random) {
+		Way way = pick(random, List.of(Way.SIGTERM, Way.SIGTERM, Way.EXIT));
+		Place place = pick(random, List.of(Place.VIRTUAL, Place.SIMPLE, Place.POOL));
+		Shape shape = pick(random, List.of(Shape.LONG, Shape.SLEEPING_LOOP));
+		Ending ending = pick(random,
+				shape.isEndless() ? List.of(Ending.PRE_DESTROY, Ending.PRE_DESTROY, Ending.LATE_STOP, Ending.SOCKET)
+						: List.of(Ending.NOTHING));
+		ScenarioWork first = new ScenarioWork("a", place, shape, ending,
+				(place == Place.POOL) ? Policy.AWAIT : Policy.NONE, true, random.nextBoolean(), false,
+				random.nextBoolean());
+		ScenarioWork second = draw(random, "b", way,
+				List.of(Place.SCHEDULER, Place.WRAPPED_POOL, Place.WRAPPED_POOL, Place.JDK_POOL, Place.JDK_SCHEDULER,
+						Place.PRIVATE_POOL),
+				(work) -> canStandSideBySide(place, work.place()) && work.policy().awaits()
+						&& work.ending() == Ending.NOTHING
+						&& List.of(Shape.LONG, Shape.BACKLOG, Shape.PERIODIC).contains(work.shape()));
+		return new Scenario(seed, List.of(first, second), way, false, false, false,
+				pick(random, List.of(Buffer.PLAIN, Buffer.PLAIN, Buffer.LOOKED_UP)));
 	}
 
 	private static ScenarioWork drawSecond(RandomGenerator random, Way way, ScenarioWork first) {
@@ -85,7 +118,7 @@ record Scenario(long seed, List<ScenarioWork> works, Way way, boolean decorated,
 			// A @Scheduled method does not run before the refresh has succeeded.
 			boolean canBeAnnotated = place == Place.POOL || place == Place.VIRTUAL || (shape == Shape.PERIODIC
 					&& place.isAScheduler() && place.runsSpringTasks() && way != Way.FAILED_START);
-			ScenarioWork work = new ScenarioWork(name, place, shape, pick(random, List.of(Ending.values())), policy,
+			ScenarioWork work = new ScenarioWork(name, place, shape, pick(random, ENDINGS), policy,
 					random.nextInt(5) < 3 || way == Way.FAILED_START, random.nextBoolean(),
 					canBeAnnotated && random.nextInt(3) > 0, random.nextBoolean());
 			// What a broker or a job store is sent during the exit is not lost.
@@ -111,8 +144,22 @@ record Scenario(long seed, List<ScenarioWork> works, Way way, boolean decorated,
 	@Override
 	public String toString() {
 		return this.way.name().toLowerCase(Locale.ROOT) + (this.decorated ? "/decorated" : "")
-				+ (this.namesLoops ? "/names-loops" : "") + (this.endsWhileStarting ? "/while-starting" : "") + " "
+				+ (this.namesLoops ? "/names-loops" : "") + (this.endsWhileStarting ? "/while-starting" : "")
+				+ ((this.buffer != Buffer.NONE) ? "/buffer:" + this.buffer : "") + " "
 				+ this.works.stream().map(ScenarioWork::toString).collect(Collectors.joining(" "));
+	}
+
+	/** The oldest of the application's beans, if it has one that is flushed. */
+	enum Buffer {
+
+		NONE, PLAIN,
+
+		/**
+		 * Another bean looks it up as it is initialised, and writes to it as it is
+		 * destroyed.
+		 */
+		LOOKED_UP
+
 	}
 
 	/** The trigger, and the status of an exit that cuts nothing off. */

@@ -9,7 +9,10 @@ import java.util.concurrent.Executor;
 import dev.atexit.process.App;
 import dev.atexit.process.comparison.Scenario.Way;
 import dev.atexit.process.comparison.ScenarioWork.Place;
+import jakarta.annotation.PostConstruct;
+import jakarta.annotation.PreDestroy;
 
+import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.beans.factory.SmartInitializingSingleton;
 import org.springframework.boot.SpringApplication;
 import org.springframework.boot.actuate.context.ShutdownEndpoint;
@@ -29,6 +32,7 @@ final class ScenarioApplication {
 	ScenarioApplication(Scenario scenario, App app) {
 		this.scenario = scenario;
 		this.app = app;
+		addBuffer();
 		ScenarioExecutors executors = new ScenarioExecutors(app, scenario);
 		Map<Place, Executor> places = new EnumMap<>(Place.class);
 		for (ScenarioWork work : scenario.works()) {
@@ -37,6 +41,16 @@ final class ScenarioApplication {
 			ScenarioWorker worker = new ScenarioWorker(work, beans, this.clock);
 			beans.addFor(worker);
 			this.workers.add(worker);
+		}
+	}
+
+	private void addBuffer() {
+		if (this.scenario.buffer() == Scenario.Buffer.LOOKED_UP) {
+			this.app.bean("index", Index.class,
+					() -> new Index(this.app.context().getBeanProvider(Buffer.class), this.clock));
+		}
+		if (this.scenario.buffer() != Scenario.Buffer.NONE) {
+			this.app.bean("buffer", Buffer.class, () -> new Buffer(this.clock));
 		}
 	}
 
@@ -91,6 +105,30 @@ final class ScenarioApplication {
 		for (ScenarioWorker worker : this.workers) {
 			worker.awaitARunUnderWay();
 		}
+	}
+
+	/** What is finished after its flush is lost. */
+	record Buffer(ScenarioClock clock) {
+
+		@PreDestroy
+		void flush() {
+			this.clock.say("flushed", "buffer");
+		}
+
+	}
+
+	record Index(ObjectProvider<Buffer> buffer, ScenarioClock clock) {
+
+		@PostConstruct
+		void lookUp() {
+			this.buffer.getObject();
+		}
+
+		@PreDestroy
+		void handOver() {
+			this.clock.say("finished", "a.index");
+		}
+
 	}
 
 }

@@ -1,5 +1,6 @@
 package dev.atexit.process.comparison;
 
+import java.net.DatagramSocket;
 import java.time.Duration;
 import java.util.Objects;
 import java.util.Optional;
@@ -64,6 +65,9 @@ final class ScenarioBeans {
 		}
 		if (!this.work.sameBean()) {
 			addWithExecutors(name("Owner"), () -> new Service(worker));
+		}
+		if (this.work.ending() == Ending.SOCKET) {
+			this.app.bean(name("Socket"), DatagramSocket.class, worker::openSocket);
 		}
 		if (this.work.ending() == Ending.JVM_HOOK) {
 			Runtime.getRuntime().addShutdownHook(new Thread(((App.Action) worker::tell)::runUnchecked, "own-jvm-hook"));

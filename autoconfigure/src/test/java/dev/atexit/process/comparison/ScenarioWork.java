@@ -145,10 +145,13 @@ record ScenarioWork(String name, Place place, Shape shape, Ending ending, Policy
 		PRE_DESTROY,
 
 		/** A {@code @PreDestroy} method that also interrupts the work's threads. */
-		INTERRUPT;
+		INTERRUPT,
+
+		/** The close of a socket bean, which a {@code @PreDestroy} method waits for. */
+		SOCKET;
 
 		boolean isShutdownCode() {
-			return this != NOTHING && this != JVM_HOOK;
+			return this != NOTHING && this != JVM_HOOK && this != SOCKET;
 		}
 
 		boolean isAStop() {

@@ -1,5 +1,8 @@
 package dev.atexit.process.comparison;
 
+import java.net.DatagramSocket;
+import java.net.InetAddress;
+import java.net.SocketException;
 import java.util.Set;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CompletableFuture;
@@ -14,6 +17,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 import dev.atexit.process.App;
 import dev.atexit.process.comparison.ScenarioWork.Ending;
 import dev.atexit.process.comparison.ScenarioWork.Shape;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Does one {@link ScenarioWork} in the child. It says when each unit began and was
@@ -52,6 +56,8 @@ final class ScenarioWorker {
 
 	private volatile boolean told;
 
+	private volatile @Nullable DatagramSocket socket;
+
 	ScenarioWorker(ScenarioWork work, ScenarioBeans beans, ScenarioClock clock) {
 		this.work = work;
 		this.beans = beans;
@@ -89,6 +95,11 @@ final class ScenarioWorker {
 		}
 	}
 
+	DatagramSocket openSocket() throws SocketException {
+		this.socket = new DatagramSocket(0, InetAddress.getLoopbackAddress());
+		return this.socket;
+	}
+
 	void stop() throws InterruptedException {
 		say("began", "stop");
 		tell();
@@ -99,6 +110,9 @@ final class ScenarioWorker {
 		say("began", "destroy");
 		if (this.work.ending() == Ending.PRE_DESTROY || this.work.ending() == Ending.INTERRUPT) {
 			tell();
+		}
+		while (this.socket != null && !this.working.isEmpty()) {
+			Thread.sleep(20);
 		}
 		say("finished", "destroy");
 	}
@@ -200,7 +214,7 @@ final class ScenarioWorker {
 	}
 
 	private void loop() throws InterruptedException {
-		while (!this.told) {
+		while (!this.told && (this.socket == null || !this.socket.isClosed())) {
 			if (this.work.shape() == Shape.QUEUE_LOOP) {
 				this.inbox.take();
 			}

@@ -74,6 +74,7 @@ class LaunchTests extends ChildJvmSupport {
 	}
 
 	@Test
+	@Tag("long")
 	void afterTheGracePeriodItIsKilledAndTheOutcomeSaysWhatWasAwaited() throws Exception {
 		isKilled("holds", 3, "the import");
 	}
@@ -129,6 +130,7 @@ class LaunchTests extends ChildJvmSupport {
 	}
 
 	@Test
+	@Tag("long")
 	void aFailedStartIsAnErrorWithTheOutput() throws Exception {
 		assertThat(refusal(GRACE, "fails")).contains("ended with exit code 1, and did not become ready", "it broke");
 	}

@@ -117,6 +117,7 @@ class NoSurpriseTests extends ChildJvmSupport {
 	}
 
 	@Test
+	@Tag("long")
 	void devToolsRestartsRunTheHooksOnceEachAndKeepTheJvm() throws Exception {
 		use(Part.DEVTOOLS, Part.SERVLET);
 		set("atexit.exit-on=context-closed");

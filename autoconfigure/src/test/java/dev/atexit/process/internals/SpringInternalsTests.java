@@ -39,8 +39,11 @@ import org.junit.jupiter.api.TestFactory;
 
 import org.springframework.aop.framework.ProxyFactory;
 import org.springframework.aop.interceptor.AsyncExecutionInterceptor;
+import org.springframework.beans.factory.DisposableBean;
 import org.springframework.beans.factory.config.BeanPostProcessor;
+import org.springframework.beans.factory.config.DestructionAwareBeanPostProcessor;
 import org.springframework.beans.factory.support.DefaultListableBeanFactory;
+import org.springframework.beans.factory.support.RootBeanDefinition;
 import org.springframework.boot.SpringApplication;
 import org.springframework.boot.actuate.context.ShutdownEndpoint;
 import org.springframework.context.ApplicationListener;
@@ -152,8 +155,18 @@ class SpringInternalsTests extends InternalsSupport {
 		beans.registerDependentBean("newest", "dependent");
 		SpringInternals.destroyNow(beans, "now");
 		check("destroyNow", order.equals(List.of("now")));
+		check("destructionsOf", List.copyOf(SpringInternals.destructionsOf(beans).keySet())
+			.equals(List.of("last", "dependent", "newest")));
 		beans.destroySingletons();
 		check("destroyWith", order.equals(List.of("now", "dependent", "newest", "last")));
+		beans.addBeanPostProcessor((DestructionAwareBeanPostProcessor) (bean, name) -> order.add(name));
+		beans.registerBeanDefinition("plain", new RootBeanDefinition(Object.class));
+		beans.preInstantiateSingletons();
+		DisposableBean destruction = SpringInternals.destructionsOf(beans).get("plain");
+		((App.Action) SpringInternals.postProcessingOf("plain", destruction, (bean) -> true).orElseThrow()::destroy)
+			.runUnchecked();
+		check("postProcessingOf", order.contains("plain")
+				&& SpringInternals.postProcessingOf("plain", destruction, (bean) -> false).isEmpty());
 	}
 
 	private static void checkEnd(App app) {

@@ -29,6 +29,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 /** What reaches an OTLP receiver from the last moments of an application. */
 @Tag("slow")
+@Tag("long")
 class LastMetricsTests extends ChildJvmSupport {
 
 	private final Map<String, Metric> received = new ConcurrentHashMap<>();
@@ -70,7 +71,6 @@ class LastMetricsTests extends ChildJvmSupport {
 	}
 
 	@Test
-	@Tag("long")
 	void withoutTheSettingBootClosesTheRegistriesFirst() throws Exception {
 		orderDuringTheDrain();
 		assertThat(this.received).containsKey("atexit.hooks.pending")
@@ -78,7 +78,6 @@ class LastMetricsTests extends ChildJvmSupport {
 	}
 
 	@Test
-	@Tag("long")
 	void aStopClosesNothingAndAFailedHookShowsInTheTimer() throws Exception {
 		set("atexit.metrics.flush-last=on", "spring.main.lazy-initialization=true");
 		run((app) -> {

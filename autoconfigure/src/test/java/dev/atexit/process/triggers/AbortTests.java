@@ -119,6 +119,7 @@ class AbortTests extends ChildJvmSupport {
 	}
 
 	@Test
+	@Tag("long")
 	void theDebuggerWaitNamesTheProcessAndHoldsIt() throws Exception {
 		set("atexit.abort.debugger-wait=2s");
 		ChildJvm child = run((app) -> app.runner(() -> app.exit().abort("look")).start());
@@ -128,6 +129,7 @@ class AbortTests extends ChildJvmSupport {
 
 	@ParameterizedTest
 	@CsvSource({ "none,true,0", "errors,false,0", "errors,true,3", "all,false,3" })
+	@Tag("long")
 	void anUncaughtThrowableAbortsOnlyWhereAskedAndTheEarlierHandlerHearsOfIt(String mode, boolean error, int status)
 			throws Exception {
 		set("atexit.abort.on-uncaught=" + mode);
@@ -168,6 +170,7 @@ class AbortTests extends ChildJvmSupport {
 	}
 
 	@Test
+	@Tag("long")
 	void aFullHeapThatTheApplicationSurvivesIsNoAbortAndSpoilsNoExit() throws Exception {
 		jvmOptions("-Xmx48m", "-XX:+UseSerialGC");
 		set("atexit.abort.on-uncaught=errors");

@@ -89,6 +89,7 @@ class DeadlineTests extends ChildJvmSupport {
 
 	@ParameterizedTest
 	@ValueSource(strings = { "drain", "client", "destroy", "listener", "JVM hook" })
+	@Tag("long")
 	void whateverBlocksIsNamedAndEveryHookRuns(String place) throws Exception {
 		ChildJvm child = terminate(run((app) -> {
 			switch (place) {

@@ -112,6 +112,7 @@ class StartUpTests extends ChildJvmSupport {
 
 	@ParameterizedTest
 	@ValueSource(strings = { "init", "refreshed", "runner", "ready" })
+	@Tag("long")
 	void systemExitDuringTheStartRunsTheHooks(String place) throws Exception {
 		ChildJvm child = run((app) -> at(place, app.hookInEachPhase(), () -> System.exit(3)).start()).endsWith(3,
 				EACH_PHASE);
@@ -123,6 +124,7 @@ class StartUpTests extends ChildJvmSupport {
 
 	@ParameterizedTest
 	@ValueSource(strings = { "init", "refreshed", "runner", "ready" })
+	@Tag("long")
 	void exitDuringTheStartRunsTheHooksAndIsNoFailure(String place) throws Exception {
 		ChildJvm child = run((app) -> at(place, withBeans(app), () -> app.exit().exit(3, "enough")).start());
 		child.endsWith(3, "BEFORE_DRAIN", "AFTER_DRAIN", "destroyed", "AFTER_CLOSE");

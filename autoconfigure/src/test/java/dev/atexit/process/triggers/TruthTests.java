@@ -55,6 +55,7 @@ class TruthTests extends ChildJvmSupport {
 	}
 
 	@Test
+	@Tag("long")
 	void theLifecycleTimeoutCountsForEachPhase() throws Exception {
 		use(Part.SERVLET);
 		set("spring.lifecycle.timeout-per-shutdown-phase=1s");
@@ -76,6 +77,7 @@ class TruthTests extends ChildJvmSupport {
 
 	@ParameterizedTest
 	@ValueSource(booleans = { false, true })
+	@Tag("long")
 	void springApplicationExitHasTheDeadline(boolean inJvmHook) throws Exception {
 		set("atexit.deadline=3s");
 		run((app) -> {
@@ -101,6 +103,7 @@ class TruthTests extends ChildJvmSupport {
 
 	@ParameterizedTest
 	@CsvSource({ "return,42", "idiom,42", "failed hook,70", "request,7", "clean,0" })
+	@Tag("long")
 	void aStatusOtherThanZeroIsPublishedOnce(String way, int status) throws Exception {
 		run((app) -> {
 			app.generator((status == 42) ? 42 : 0)
@@ -167,6 +170,7 @@ class TruthTests extends ChildJvmSupport {
 	}
 
 	@Test
+	@Tag("long")
 	void aRuntimeWithoutSignalsGetsOneWarning() throws Exception {
 		jvmOptions("--limit-modules=java.se");
 		assertThat(run((app) -> app.hook("hook").serve()).awaitReady().signal("TERM").endsWith(143, "hook").output())

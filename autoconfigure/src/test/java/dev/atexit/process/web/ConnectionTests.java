@@ -57,6 +57,7 @@ class ConnectionTests extends ChildJvmSupport {
 
 	@ParameterizedTest
 	@EnumSource
+	@Tag("long")
 	void duringTheDelayAReplyEndsAnHttp1ConnectionAndHttp2GetsNoIllegalHeader(WebStack stack) throws Exception {
 		set("atexit.drain-delay=10m", "server.http2.enabled=true");
 		stack.applyTo(this);

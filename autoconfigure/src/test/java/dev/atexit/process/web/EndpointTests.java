@@ -135,6 +135,7 @@ class EndpointTests extends ChildJvmSupport {
 	}
 
 	@Test
+	@Tag("long")
 	void aLeakedThreadIsNamedAndTheExitIsNotCalledClean() throws Exception {
 		useWeb(Part.SERVLET);
 		ChildJvm child = run((app) -> {
@@ -181,6 +182,7 @@ class EndpointTests extends ChildJvmSupport {
 	}
 
 	@Test
+	@Tag("long")
 	void theStarterAloneOpensNeitherEndpoint() throws Exception {
 		use(Part.ACTUATOR, Part.SERVLET);
 		ChildJvm child = run(SERVICE);
@@ -191,6 +193,7 @@ class EndpointTests extends ChildJvmSupport {
 	}
 
 	@Test
+	@Tag("long")
 	void anExcludedShutdownEndpointStaysOut() throws Exception {
 		useWeb(Part.SERVLET);
 		set("spring.autoconfigure.exclude=" + ShutdownEndpointAutoConfiguration.class.getName());

@@ -61,6 +61,7 @@ class PlatformTests extends ChildJvmSupport {
 			"Kubernetes,/shop/admin/users,management.endpoints.web.base-path=/admin,true",
 			"Kubernetes,/actuator/health,other=,false", "Kubernetes,/ping,atexit.drain-delay=0s,false",
 			"none,/ping,other=,false" })
+	@Tag("long")
 	void onlyAPodWithRecentTrafficAndNoSetDelayWaits(String platform, String path, String setting, boolean waits)
 			throws Exception {
 		runOn(platform);

@@ -76,6 +76,7 @@ class ReplyEndTests extends ChildJvmSupport {
 	}
 
 	@Test
+	@Tag("long")
 	void aReplyThatIsNeverWrittenIsNamedAndTheHooksRun() throws Exception {
 		ChildJvm child = run((app) -> withRoutes(app, App::block).hook("hook").serve());
 		child.get("/empty?late");
@@ -111,6 +112,7 @@ class ReplyEndTests extends ChildJvmSupport {
 	}
 
 	@Test
+	@Tag("long")
 	void aDeliveredReplyIsNotNamedWhileItsUploadIsBeingDiscarded() throws Exception {
 		ChildJvm child = run((app) -> app.source(Unwritten.class).serve());
 		URI uri = child.request("/").build().uri();

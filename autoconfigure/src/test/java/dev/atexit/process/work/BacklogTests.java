@@ -4,10 +4,12 @@ import java.time.Instant;
 import java.util.Collections;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
+import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
 import java.util.stream.IntStream;
 
 import dev.atexit.process.App;
@@ -22,6 +24,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
 import org.slf4j.MDC;
 
 import org.springframework.beans.factory.DisposableBean;
@@ -112,6 +115,40 @@ class BacklogTests extends ChildJvmSupport {
 			.serveAndThen(() -> queueMails(app, 60_000))).awaitReady().signal("TERM").endsWith(143);
 	}
 
+	@ParameterizedTest
+	@ValueSource(booleans = { true, false })
+	void timersThatSetThemselvesAnewAreNotLost(boolean guesses) throws Exception {
+		set("atexit.background-wait=200ms", "atexit.guess-loops=" + guesses);
+		ChildJvm child = run((app) -> {
+			ScheduledExecutorService timers = Executors.newScheduledThreadPool(1);
+			app.bean("timers", ScheduledExecutorService.class, () -> timers)
+				.serveAndThen(() -> IntStream.range(0, 200).forEach((i) -> tick(timers)));
+		}).awaitReady().signal("TERM").endsWith(143);
+		assertThat(child.output()).doesNotContain("never ran (");
+	}
+
+	private static void tick(ScheduledExecutorService timers) {
+		timers.schedule(() -> {
+			LockSupport.parkNanos(100_000);
+			tick(timers);
+		}, 20, TimeUnit.MILLISECONDS);
+	}
+
+	@ParameterizedTest
+	@ValueSource(booleans = { true, false })
+	void theRowsOfAFanOutDuringTheWaitAreLost(boolean scheduler) throws Exception {
+		set("atexit.background-wait=3s");
+		ChildJvm child = run((app) -> {
+			ExecutorService pool = scheduler ? Executors.newScheduledThreadPool(1) : Executors.newFixedThreadPool(1);
+			app.bean("rows", ExecutorService.class, () -> pool).serveAndThen(() -> pool.submit(() -> {
+				app.outlastTheDrain();
+				IntStream.range(0, 4).forEach((i) -> pool.execute(App::block));
+				return null;
+			}));
+		}).awaitReady().signal("TERM").endsWith(70);
+		assertThat(child.output()).contains("3 queued tasks of 'rows', which never ran");
+	}
+
 	@Test
 	void schedulesThatAreNotDueAreNotLost() throws Exception {
 		ChildJvm child = run((app) -> app.source(WithScheduling.class)
@@ -126,6 +163,7 @@ class BacklogTests extends ChildJvmSupport {
 
 	@ParameterizedTest
 	@CsvSource({ "SPRINGS,30s", "WAITING,30s", "WAITING,1s", "FIXED,30s" })
+	@Tag("long")
 	void atTheCutNoTaskCommitsAfterTheHookHasBegunButTheHooksOwnDoes(Pool pool, String timeout) throws Exception {
 		set("atexit.deadline=4s", "spring.lifecycle.timeout-per-shutdown-phase=" + timeout);
 		ChildJvm child = run((app) -> app.bean("mails", Executor.class, pool::create).hook("lease", (exit) -> {

@@ -84,6 +84,7 @@ class CrowdTests extends ChildJvmSupport {
 
 	@ParameterizedTest
 	@CsvSource({ "3,false", "5,false", "4,true", "9,false" })
+	@Tag("long")
 	void withFewThreadsLeftTheDestroyMethodsStillRun(int spare, boolean hook) throws Exception {
 		// Each thread takes so much of a limited address space that only a few fit.
 		launchWith("prlimit");

@@ -71,6 +71,7 @@ class LoopTests extends ChildJvmSupport {
 	@ParameterizedTest
 	@ValueSource(strings = { "simple", "virtual" })
 	@Tag("java25")
+	@Tag("long")
 	void anIdleJmsListenerIsNotAwaited(String executor) throws Exception {
 		use(Part.JMS);
 		useExecutor(executor);

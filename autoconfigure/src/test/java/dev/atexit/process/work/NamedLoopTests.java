@@ -52,6 +52,7 @@ class NamedLoopTests extends ChildJvmSupport {
 
 	@ParameterizedTest
 	@CsvSource({ "poll,false", "poll,true", "listen,false" })
+	@Tag("long")
 	void theLineThatTheLogGivesMakesTheExitClean(String loop, boolean hook) throws Exception {
 		Script script = (app) -> (hook ? app.hook("hook", ExitHooks.flush(System.out)) : app).source(Decorated.class)
 			.source(Poller.class)

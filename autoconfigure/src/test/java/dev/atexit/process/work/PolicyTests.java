@@ -176,6 +176,7 @@ class PolicyTests extends ChildJvmSupport {
 
 	@ParameterizedTest
 	@CsvSource({ "pool,fixed delay,true", "pool,task,true", "simple,fixed delay,true", "simple,fixed rate,false" })
+	@Tag("long")
 	void aTaskThatIsGivenUpOnIsInterruptedWhileTheClientsStillRunIfItsExecutorWould(String scheduler, String work,
 			boolean interrupted) throws Exception {
 		set("spring.lifecycle.timeout-per-shutdown-phase=500ms", "scheduler=" + scheduler,

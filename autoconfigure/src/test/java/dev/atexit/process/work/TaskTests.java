@@ -122,6 +122,7 @@ class TaskTests extends ChildJvmSupport {
 
 	@ParameterizedTest
 	@CsvSource({ "0s,70", "1m,143" })
+	@Tag("long")
 	void aTaskHasTheLifecycleTimeoutOrItsExecutorsOwnPeriod(String period, int status) throws Exception {
 		awaitTermination(true);
 		set("spring.lifecycle.timeout-per-shutdown-phase=100ms",
@@ -187,6 +188,7 @@ class TaskTests extends ChildJvmSupport {
 
 	@ParameterizedTest
 	@CsvSource({ "false,30s", "true,30s", "true,100ms" })
+	@Tag("long")
 	void aQuartzJobFinishesAndItsOwnSettingOutranksTheLifecycleTimeout(boolean waitForJobs, String timeout)
 			throws Exception {
 		use(Part.QUARTZ);
@@ -231,6 +233,7 @@ class TaskTests extends ChildJvmSupport {
 
 	@ParameterizedTest
 	@EnumSource(names = { "SERVLET", "JETTY", "REACTIVE" })
+	@Tag("long")
 	void aRequestInSystemExitIsNotAwaitedButTheOthersAre(Part server) throws Exception {
 		use(server);
 		set("spring.lifecycle.timeout-per-shutdown-phase=1h");

@@ -53,8 +53,7 @@ class JobRunrComponentTests extends ChildJvmSupport {
 			assertThat(ended).as(child::output).isEqualTo(!state.equals("PROCESSING"));
 			if (starter && ended) {
 				// A job of 6 s outlasts the background wait, and so stays listed.
-				assertThat(child.output().contains("a clean exit")).as(child::output)
-					.isEqualTo(seconds < 5);
+				assertThat(child.output().contains("a clean exit")).as(child::output).isEqualTo(seconds < 5);
 			}
 		}
 	}
