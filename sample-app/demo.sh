@@ -4,7 +4,8 @@
 source "$(dirname "$0")/common.sh"
 
 # No scheduled flush comes in time, so only the exit hook can write the orders.
-options=(--server.port=0 --orders.directory="$work" --orders.flush-every=1h --logging.level.dev.atexit.sample.Packer=debug)
+options=(--server.port=0 --orders.directory="$work" --orders.flush-every=1h --orders.packing-time=1s
+	--logging.level.dev.atexit.sample.Packer=debug)
 case "${1-}" in
 "")
 	build
@@ -29,9 +30,8 @@ for item in book lamp kettle; do
 	http "$url/orders" --data "item=$item"
 done >"$work/accepted"
 printf 'chair\ntable\n' | http "$url/imports" --header 'Content-Type: text/plain' --data-binary @- >>"$work/accepted"
-echo "Accepted $(wc -l <"$work/accepted") orders. They are only in memory."
+echo "Accepted $(wc -l <"$work/accepted") orders. They are only in memory, and a worker is packing them."
 
-await $pid "$work/log" grep "Packing parcel" "$work/log"
 printf '\nGET /actuator/atexit\n'
 http "$url/actuator/atexit"
 printf '\n\nPOST /actuator/shutdown\n'
@@ -39,14 +39,14 @@ http "$url/actuator/shutdown" --header 'Content-Type: application/json' --data '
 status=0
 wait $pid || status=$?
 printf '\n\n'
-sed -n 's/.*: \(Pack.* parcel .*\|Exit begins.*\)/\1/p' "$work/log"
+sed -n 's/.*: \(Packed .*\|Exit begins.*\)/\1/p' "$work/log"
 sed -n '/Exit (/,$p' "$work/log" | sed '1s/.*Exit (/Exit (/'
 printf '\nThe process ended with status %s.\n' $status
 
 ((status == 0)) || fail "the status is not 0"
 [ "$(awk '$2 == "ok" { printf "%s ", $1 }' "$work/log")" = "orderBuffer.flush lease " ] || fail "the hooks did not run in order"
-[ "$(grep -c 'Packing parcel' "$work/log")" = "$(grep -c 'Packed parcel' "$work/log")" ] || fail "a parcel was left half packed"
+query "$work" "select id from parcels" | sort | diff - <(sort "$work/accepted") || fail "the worker did not pack each order"
 query "$work" "select id from orders" | sort >"$work/stored"
 sort "$work/accepted" | diff - "$work/stored" || fail "the database does not hold the accepted orders"
 [ "$(query "$work" "select count(*) from lease")" = 0 ] || fail "the lease was not released"
-echo "The reopened database holds all $(wc -l <"$work/stored") orders, and the lease is released."
+echo "The reopened database holds all $(wc -l <"$work/stored") orders and their parcels, and the lease is released."

@@ -18,7 +18,10 @@ public enum ExitCause {
 	 */
 	COMPLETED,
 
-	/** The start failed, or the last non-daemon thread ended after {@code main} threw. */
+	/**
+	 * The start failed, a {@link Worker} threw, or the last non-daemon thread ended after
+	 * {@code main} threw.
+	 */
 	FAILED,
 
 	/** Other code called {@link System#exit}. */

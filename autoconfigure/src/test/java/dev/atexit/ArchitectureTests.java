@@ -41,9 +41,9 @@ class ArchitectureTests {
 	 */
 	private static final List<List<String>> LAYERS = List.of(List.of("dev.atexit", "java..", "org.jspecify.."),
 			List.of("dev.atexit.internal.support"), List.of("dev.atexit.internal.hooks"),
-			List.of("dev.atexit.internal.work"), List.of("dev.atexit.internal.outcome"),
-			List.of("dev.atexit.internal.abort"), List.of("dev.atexit.internal.exit"),
-			List.of("dev.atexit.internal.jvm"),
+			List.of("dev.atexit.internal.work"), List.of("dev.atexit.internal.workers"),
+			List.of("dev.atexit.internal.outcome"), List.of("dev.atexit.internal.abort"),
+			List.of("dev.atexit.internal.exit"), List.of("dev.atexit.internal.jvm"),
 			List.of("dev.atexit.internal.report", "org.springframework.boot.json", "org.springframework.boot.logging",
 					"org.springframework.boot.logging.java", "org.apache.commons.logging", "org.slf4j..",
 					"org.apache.logging.log4j"),

@@ -29,6 +29,7 @@ import dev.atexit.internal.exit.ExitCoordinator;
 import dev.atexit.internal.exit.ExitParts;
 import dev.atexit.internal.exit.ExitState;
 import dev.atexit.internal.exit.ExitStateMachine;
+import dev.atexit.internal.exit.WorkerFailures;
 import dev.atexit.internal.hooks.HookRegistry;
 import dev.atexit.internal.jvm.JdkInternals;
 import dev.atexit.internal.jvm.JvmProcess;
@@ -102,6 +103,8 @@ final class ExitAssembly {
 
 	final ShutdownBeans shutdownBeans;
 
+	final WorkerFailures workerFailures;
+
 	/** It is kept here, since {@link Fallbacks} refers to it only weakly. */
 	private final Consumer<String> warnings;
 
@@ -156,13 +159,14 @@ final class ExitAssembly {
 		this.closeTrigger = new CloseTrigger(context, this.startUp, this.close, own, this.registry, this.work,
 				this.owner.process.isOwned() || leavesProcess,
 				this.process.isOwned() && settings.exitOn().contains(ExitOn.CONTEXT_CLOSED));
+		this.workerFailures = new WorkerFailures(own, owners, calls::codeOf, this.log);
 		this.refresh = new RefreshGuard(context, this.startUp, this.closeTrigger, owners);
 		this.statusSoFar = new LastExitCodeGenerator(context, this.startUp, this.close, own, owners);
 		ContextEvents events = new ContextEvents(context, this.startUp, this.refresh, this.closeTrigger,
 				new StartFailure(context, this.startUp, this.close, calls, this.closeTrigger, own, this.owner.triggers,
 						this.owner.startUp, this.log),
 				calls, this.statusSoFar, new WhenReady(context, settings.exit(), this.registry, this.work, this.process,
-						this.log, new ExitWhenDone(settings.exitOn(), this.process, this.work, own)));
+						this.log, new ExitWhenDone(settings.exitOn(), this.process, this.work, own), this.exit.crew));
 		context.addApplicationListener(new EventRelay(Ordered.HIGHEST_PRECEDENCE, events));
 		install(context);
 	}

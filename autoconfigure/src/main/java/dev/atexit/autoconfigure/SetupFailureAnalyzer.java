@@ -44,7 +44,10 @@ record SetupFailureAnalyzer(@Nullable Environment environment) implements Failur
 		return new FailureAnalysis(
 				"The application needs a bean of type " + type.getName()
 						+ ", but there is none because atexit.enabled is false.",
-				"Remove the property atexit.enabled, or make the injection optional with an ObjectProvider.", failure);
+				"Remove the property atexit.enabled, or make the injection optional with an ObjectProvider. "
+						+ "To keep the beans and add no wait, use Boot's own timing instead: atexit.await-tasks=false, "
+						+ "atexit.batch.enabled=false, atexit.drain-delay=0s and atexit.jvm-hooks=first.",
+				failure);
 	}
 
 }

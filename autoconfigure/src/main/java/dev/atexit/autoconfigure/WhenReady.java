@@ -3,6 +3,7 @@ package dev.atexit.autoconfigure;
 import java.util.List;
 import java.util.stream.Stream;
 
+import dev.atexit.ExitPhase;
 import dev.atexit.internal.context.SpringInternals;
 import dev.atexit.internal.exit.ExitSettings;
 import dev.atexit.internal.hooks.HookRegistry;
@@ -13,6 +14,7 @@ import dev.atexit.internal.support.Threads;
 import dev.atexit.internal.work.ThreadActivity;
 import dev.atexit.internal.work.WorkInFlight;
 import dev.atexit.internal.work.WorkSnapshot;
+import dev.atexit.internal.workers.Crew;
 import org.apache.commons.logging.LogFactory;
 
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
@@ -23,7 +25,7 @@ import org.springframework.util.ClassUtils;
 
 /** Once the application is ready, prepares the exit and warns of what may spoil it. */
 record WhenReady(ConfigurableApplicationContext context, ExitSettings settings, HookRegistry registry,
-		WorkInFlight work, JvmProcess process, ExitLog log, ExitWhenDone exitWhenDone) implements Runnable {
+		WorkInFlight work, JvmProcess process, ExitLog log, ExitWhenDone exitWhenDone, Crew crew) implements Runnable {
 
 	@Override
 	public void run() {
@@ -61,8 +63,9 @@ record WhenReady(ConfigurableApplicationContext context, ExitSettings settings, 
 		JdkInternals.checkNames();
 		SpringInternals.checkNames();
 		if (this.work.guesses().looksAtRunningThreads() && !startingThread.isAlive() && this.process.isOwned()
-				&& !this.exitWhenDone.isSet() && SpringInternals.webServer(this.context.getBeanFactory()) == null
-				&& hasRunners()) {
+				&& !this.exitWhenDone.isSet()
+				&& Stream.of(ExitPhase.values()).map(this.crew::running).allMatch(List::isEmpty)
+				&& SpringInternals.webServer(this.context.getBeanFactory()) == null && hasRunners()) {
 			WorkSnapshot snapshot = this.work.snapshotWhileRunning();
 			List<Thread> threads = this.process.leftoverThreads();
 			if (!threads.isEmpty() && threads.stream()

@@ -77,9 +77,9 @@ public final class ExitOutcome {
 	}
 
 	/**
-	 * Returns what those hooks threw; for one that timed out, its stack at that moment.
-	 * From a launched application come copies, with the text and the stack of the
-	 * original, but not its type.
+	 * Returns what workers threw, and then what those hooks threw; for a hook that timed
+	 * out, its stack at that moment. From a launched application come copies, with the
+	 * text and the stack of the original, but not its type.
 	 */
 	public List<Throwable> failures() {
 		return this.data.failures();

@@ -2,18 +2,24 @@ package dev.atexit.test;
 
 import java.time.Duration;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 
 import dev.atexit.AbortHandler;
 import dev.atexit.ApplicationExit;
+import dev.atexit.ExitCodes;
 import dev.atexit.ExitGate;
 import dev.atexit.ExitRegistry;
 import dev.atexit.ExitRequestedException;
+import dev.atexit.Worker;
+import dev.atexit.internal.exit.ExitCoordinator;
 import dev.atexit.internal.exit.ExitParts;
 import dev.atexit.internal.exit.ExitTestAccess;
+import dev.atexit.internal.exit.WorkerFailures;
 import dev.atexit.internal.jvm.JvmProcess;
+import dev.atexit.internal.outcome.ExitListener;
 
 /**
  * Ends an application in a test, on the real engine, and tells how it went. The test's
@@ -113,6 +119,21 @@ public final class ExitTester {
 	/** Adds an abort handler, after those that are there. */
 	public ExitTester withAbortHandler(AbortHandler handler) {
 		this.access.aborter().addHandler(handler.getClass().getName(), Integer.MAX_VALUE, handler);
+		return this;
+	}
+
+	/**
+	 * Starts a worker, which the exit tells to stop and waits for. If it throws, that
+	 * begins the exit, with the exit code 1.
+	 * @throws IllegalArgumentException if a worker has that name already
+	 */
+	public ExitTester withWorker(String name, Worker worker) {
+		ExitCoordinator coordinator = this.access.coordinator();
+		this.access.crew()
+			.add(name, worker, Set.of(),
+					new WorkerFailures(coordinator, coordinator, (failure) -> ExitCodes.FAILURE, new ExitListener() {
+					}));
+		this.access.crew().start();
 		return this;
 	}
 

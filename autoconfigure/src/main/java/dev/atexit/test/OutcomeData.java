@@ -24,7 +24,11 @@ record OutcomeData(int status, boolean decidesStatus, String why, boolean clean,
 		List<String> hooksRun, List<String> hooksFailed, List<Throwable> failures) implements Serializable {
 
 	static OutcomeData of(ExitReport report) {
-		return of(report, started(report).flatMap((hook) -> Stream.ofNullable(hook.failure())).toList());
+		return of(report,
+				Stream
+					.concat(report.workerFailures().stream(),
+							started(report).flatMap((hook) -> Stream.ofNullable(hook.failure())))
+					.toList());
 	}
 
 	/** An exception of the application's may hold what cannot be serialized. */

@@ -1,9 +1,12 @@
 package dev.atexit.autoconfigure;
 
+import java.time.Duration;
 import java.util.concurrent.atomic.AtomicInteger;
 
 import dev.atexit.ApplicationExit;
 import dev.atexit.AtExit;
+import dev.atexit.StopSignal;
+import dev.atexit.Worker;
 import dev.atexit.test.ExitTester;
 import org.junit.jupiter.api.RepeatedTest;
 import org.junit.jupiter.api.Test;
@@ -21,8 +24,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 /**
  * The starter under Spring's test framework, which caches, pauses and reuses contexts.
  */
-@SpringBootTest(classes = { AtExitAutoConfiguration.class, TestContextTests.Counter.class },
-		webEnvironment = SpringBootTest.WebEnvironment.NONE)
+@SpringBootTest(classes = { AtExitAutoConfiguration.class, AtExitWorkerAutoConfiguration.class,
+		TestContextTests.Counter.class }, webEnvironment = SpringBootTest.WebEnvironment.NONE)
 class TestContextTests {
 
 	@RepeatedTest(2)
@@ -32,16 +35,21 @@ class TestContextTests {
 	}
 
 	@Test
-	void aContextThatTheFrameworkPausesRunsNoHook(@Autowired ConfigurableApplicationContext context,
+	void aContextThatTheFrameworkPausesRunsNoHookAndStopsItsWorkers(@Autowired ConfigurableApplicationContext context,
 			@Autowired Counter counter) {
 		TestContext test = new TestContextManager(TestContextTests.class).getTestContext();
 		test.getApplicationContext();
 		test.markApplicationContextUnused();
 		new TestContextManager(Other.class).getTestContext().getApplicationContext();
 		assertThat(context.isRunning()).isFalse();
+		int stops = counter.stops.get();
+		assertThat(stops).isPositive();
 		assertThat(test.getApplicationContext()).isSameAs(context);
 		assertThat(context.isRunning()).isTrue();
 		assertThat(counter.runs).hasValue(0);
+		context.pause();
+		assertThat(counter.stops).hasValue(stops + 1);
+		context.restart();
 	}
 
 	@Test
@@ -67,7 +75,15 @@ class TestContextTests {
 
 	}
 
-	static class Counter {
+	static class Counter implements Worker {
+
+		final AtomicInteger stops = new AtomicInteger();
+
+		@Override
+		public void run(StopSignal stop) throws InterruptedException {
+			stop.sleep(Duration.ofHours(1));
+			this.stops.incrementAndGet();
+		}
 
 		final AtomicInteger runs = new AtomicInteger();
 

@@ -24,6 +24,8 @@ import dev.atexit.ExitHook;
 import dev.atexit.ExitPhase;
 import dev.atexit.ExitRegistry;
 import dev.atexit.HookOptions;
+import dev.atexit.StopSignal;
+import dev.atexit.Worker;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.beans.factory.DisposableBean;
@@ -94,6 +96,14 @@ public final class App {
 			hook(phase.name(), HookOptions.defaults().phase(phase), (exit) -> say(phase));
 		}
 		return this;
+	}
+
+	public App worker(String name, Worker worker) {
+		return bean(name, Worker.class, () -> worker);
+	}
+
+	public App worker(String name, ExitPhase phase, Worker worker) {
+		return worker(name, new PhasedWorker(worker, phase));
 	}
 
 	public App onInit(String name, Action action) {
@@ -330,6 +340,15 @@ public final class App {
 		@Override
 		public int getPhase() {
 			return this.phase;
+		}
+
+	}
+
+	private record PhasedWorker(Worker worker, ExitPhase stopPhase) implements Worker {
+
+		@Override
+		public void run(StopSignal stop) throws Exception {
+			this.worker.run(stop);
 		}
 
 	}

@@ -32,6 +32,8 @@ public enum Part {
 	INTEGRATION("spring-integration|spring-messaging|spring-tx|reactor-core|reactive-streams"),
 	GRPC("grpc(?!-netty-shaded|-inprocess)|^netty"),
 	REDIS("redis|lettuce|shedlock|spring-data|spring-tx|^netty|reactor-core|reactive-streams"),
+	REDISSON("redisson|kryo|reflectasm|minlog|objenesis|jodd|rxjava|cache-api|^netty|reactor-core|reactive-streams"),
+	DEBEZIUM("debezium|^connect-|kafka-clients|jackson|classgraph"),
 	KOTLIN("kotlin-(stdlib|reflect)|kotlinx-coroutines|reactor-core|reactive-streams"), JOBRUNR("jobrunr|jackson"),
 	CAMEL("^camel|spring-tx"),
 	TEMPORAL("temporal|^grpc-(?!netty-\\d)|nexus|tally|opentracing|opentelemetry|cron-utils|jackson|micrometer-core"),

@@ -22,7 +22,7 @@ import dev.atexit.internal.work.WaitSettings;
  * @param destroyMethod how long the application's own destroy method takes
  */
 record Plan(long seed, Settings settings, List<Work> works, List<Hook> hooks, Way way, int age, int secondTrigger,
-		int destroyMethod) {
+		int destroyMethod, List<Worker> workers) {
 
 	/** The length of what never ends, and ignores interrupts. */
 	static final int HANGS = Integer.MAX_VALUE;
@@ -48,7 +48,12 @@ record Plan(long seed, Settings settings, List<Work> works, List<Hook> hooks, Wa
 		return new Plan(seed, settings.with(guesses), works, hooks, way,
 				pick(random, List.of(2000, 2000, 2000, 70_000)),
 				(random.nextInt(5) == 0) ? 1 + pick(random, LENGTHS) : 0,
-				(mayHang && random.nextInt(25) == 0) ? HANGS : pick(random, List.of(0, 0, 20, 700)));
+				(mayHang && random.nextInt(25) == 0) ? HANGS : pick(random, List.of(0, 0, 20, 700)),
+				Stream
+					.generate(() -> new Worker(random.nextBoolean() ? ExitPhase.BEFORE_DRAIN : ExitPhase.AFTER_DRAIN,
+							pick(random, List.of(0, 0, 5, 80, 700, 9000, HANGS))))
+					.limit((random.nextInt(4) == 0) ? 1 + random.nextInt(2) : 0)
+					.toList());
 	}
 
 	private static Work work(RandomGenerator random) {
@@ -102,6 +107,12 @@ record Plan(long seed, Settings settings, List<Work> works, List<Hook> hooks, Wa
 
 	/** An exit hook, which throws at its end if it fails. */
 	record Hook(ExitPhase phase, int length, boolean fails) {
+	}
+
+	/**
+	 * A worker, which depends on those before it, and takes that long after its signal.
+	 */
+	record Worker(ExitPhase phase, int length) {
 	}
 
 	/** Where work runs. */

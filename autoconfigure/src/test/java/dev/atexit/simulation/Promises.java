@@ -35,6 +35,7 @@ record Promises(SimulatedExit exit, Plan plan) {
 		promises.lostWorkIsNeverClean();
 		promises.aHealthyExitIsNoFailure();
 		promises.everyHookGetsItsTurn();
+		promises.workersStopInTheirTurn();
 		promises.withoutGuessesNothingEndsATaskEarly();
 	}
 
@@ -49,7 +50,8 @@ record Promises(SimulatedExit exit, Plan plan) {
 
 	private void itDoesNoHarm() {
 		assertThat(this.exit.destroyMethod.runs).as("runs of the destroy method").isLessThan(2);
-		if (!this.plan.hooks().isEmpty() || !this.plan.settings().with(Guesses.ON).equals(Plan.Settings.DEFAULTS)) {
+		if (!this.plan.hooks().isEmpty() || !this.plan.workers().isEmpty()
+				|| !this.plan.settings().with(Guesses.ON).equals(Plan.Settings.DEFAULTS)) {
 			return;
 		}
 		assertThat(jobs().filter((job) -> bootAloneFinishes(planOf(job).place()))).as("what Boot alone finishes")
@@ -114,7 +116,8 @@ record Promises(SimulatedExit exit, Plan plan) {
 		Plan.Settings settings = this.plan.settings();
 		long work = Stream.of(Place.values()).mapToLong(this::timeNeededIn).max().orElseThrow()
 				+ SimulatedPool.SLOW_START;
-		long hooks = this.plan.hooks().stream().mapToLong((hook) -> hook.fails() ? Plan.HANGS : hook.length()).sum();
+		long hooks = this.plan.hooks().stream().mapToLong((hook) -> hook.fails() ? Plan.HANGS : hook.length()).sum()
+				+ this.plan.workers().stream().mapToLong(Plan.Worker::length).sum();
 		long room = (settings.deadline() > 0) ? settings.deadline() * 2L / 3 : 20_000;
 		boolean healthy = (this.plan.works().isEmpty()
 				|| (settings.awaitTasks() && work + 100 < Math.min(settings.backgroundWait(), 5000))) && hooks < 10_000
@@ -166,6 +169,31 @@ record Promises(SimulatedExit exit, Plan plan) {
 			}
 			if (phaseOf(hook) == ExitPhase.AFTER_CLOSE && report().isClean()) {
 				assertThat(hook.began).as("a hook after the close").isGreaterThanOrEqualTo(this.exit.database.ended);
+			}
+		}
+	}
+
+	private void workersStopInTheirTurn() {
+		assertThat(this.exit.workers).as("the workers")
+			.allMatch((worker) -> worker.runs == 1 && worker.began <= this.exit.destroyMethod.began);
+		if (!report().isClean()) {
+			return;
+		}
+		long defaultHook = this.exit.hooks.stream()
+			.filter((hook) -> phaseOf(hook) == ExitPhase.AFTER_DRAIN)
+			.mapToLong((hook) -> hook.began)
+			.reduce(this.exit.destroyMethod.began, Math::min);
+		for (Unit worker : this.exit.workers) {
+			ExitPhase phase = ((Plan.Worker) worker.planned).phase();
+			assertThat(worker.ended).as("the end of a worker").isLessThanOrEqualTo(defaultHook);
+			assertThat(this.exit.workers.subList(this.exit.workers.indexOf(worker) + 1, this.exit.workers.size()))
+				.as("the workers that depend on " + worker)
+				.allMatch((other) -> ((Plan.Worker) other.planned).phase() != phase || other.ended <= worker.began);
+			if (phase == ExitPhase.AFTER_DRAIN) {
+				assertThat(jobs().filter((job) -> planOf(job).shape() == Shape.JOB && this.plan.settings().awaitTasks()
+						&& isCovered(job)))
+					.as("the work that feeds a worker")
+					.allMatch((job) -> job.ended <= worker.began);
 			}
 		}
 	}

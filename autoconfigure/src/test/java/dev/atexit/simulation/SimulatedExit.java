@@ -9,10 +9,14 @@ import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 import dev.atexit.ExitCause;
+import dev.atexit.ExitPhase;
 import dev.atexit.HookOptions;
+import dev.atexit.StopSignal;
+import dev.atexit.Worker;
 import dev.atexit.internal.context.BeanCalls;
 import dev.atexit.internal.context.Cancellation;
 import dev.atexit.internal.context.ServerStop;
@@ -37,6 +41,7 @@ import dev.atexit.internal.support.ThreadStack;
 import dev.atexit.internal.support.Threads;
 import dev.atexit.internal.work.WorkInFlight;
 import dev.atexit.internal.work.WorkSource;
+import dev.atexit.internal.workers.Crew;
 import dev.atexit.simulation.Plan.Place;
 import dev.atexit.simulation.Plan.Shape;
 import dev.atexit.simulation.Plan.Way;
@@ -56,6 +61,9 @@ final class SimulatedExit implements ExitListener {
 	final List<Unit> works = new ArrayList<>();
 
 	final List<Unit> hooks = new ArrayList<>();
+
+	/** Each begins with its signal. */
+	final List<Unit> workers = new ArrayList<>();
 
 	final Unit destroyMethod = new Unit("the application's destroy method");
 
@@ -123,14 +131,37 @@ final class SimulatedExit implements ExitListener {
 		this.places = new SimulatedPlaces(machine, this.work, server, this.close, used);
 		this.close.addDestroyMethod("shop", true, () -> this.destroyMethod.run(this::destroy));
 		this.close.addDestroyMethod("database", false, () -> this.database.run(() -> machine.sleep(1)));
-		this.coordinator = new ExitParts(settings,
+		ExitParts parts = new ExitParts(settings,
 				new Application(registry, this.work, this.close, cancellation, new ContextAccess() {
 					@Override
 					public boolean isWebServerRunning() {
 						return SimulatedExit.this.places.isWebServerRunning();
 					}
-				}, this.process), facts, new Outputs(List.of(), this)).coordinator;
+				}, this.process), facts, new Outputs(List.of(), this));
+		this.coordinator = parts.coordinator;
 		this.plan.hooks().forEach((hook) -> register(registry, hook));
+		this.plan.workers().forEach((worker) -> add(parts.crew, worker));
+		parts.crew.start();
+	}
+
+	private void add(Crew crew, Plan.Worker planned) {
+		Set<String> dependencies = IntStream.range(0, this.workers.size())
+			.mapToObj(String::valueOf)
+			.collect(Collectors.toSet());
+		Unit unit = new Unit(planned);
+		this.workers.add(unit);
+		crew.add(String.valueOf(dependencies.size()), new Worker() {
+			@Override
+			public void run(StopSignal stop) throws InterruptedException {
+				stop.sleep(Duration.ofDays(1));
+				unit.run(() -> take(planned.length()));
+			}
+
+			@Override
+			public ExitPhase stopPhase() {
+				return planned.phase();
+			}
+		}, dependencies, (worker, failure, wasGivenUp) -> failed("a worker", failure));
 	}
 
 	private void register(HookRegistry registry, Plan.Hook hook) {
@@ -251,7 +282,7 @@ final class SimulatedExit implements ExitListener {
 	public String toString() {
 		return Stream
 			.of(List.of(this.plan, "triggered at " + TimeUnit.NANOSECONDS.toMillis(this.triggeredAt)), this.works,
-					this.hooks,
+					this.workers, this.hooks,
 					List.of(this.destroyMethod, this.database,
 							"status " + this.process.status + " after " + sinceTrigger(this.process.endedAt),
 							(this.report != null) ? ExitLog.format(this.report) : "no report"))

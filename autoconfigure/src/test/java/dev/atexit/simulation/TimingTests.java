@@ -32,6 +32,8 @@ class TimingTests {
 
 	private Guesses guesses = Guesses.ON;
 
+	private List<Plan.Worker> workers = List.of();
+
 	@ParameterizedTest
 	@CsvSource(delimiter = '|', textBlock = """
 			# place            | tasks | each | hook  | deadline | ends | status | clean
@@ -131,6 +133,24 @@ class TimingTests {
 	}
 
 	@ParameterizedTest
+	@CsvSource(delimiter = '|', textBlock = """
+			# phase      | worker | task | hook  | ends | status | clean
+			AFTER_DRAIN  | 24     | 0    | false | 24   | 143    | true
+			AFTER_DRAIN  | 1      | 23   | false | 24   | 143    | true
+			AFTER_DRAIN  | 60     | 0    | false | 25   | 70     | false
+			AFTER_DRAIN  | 60     | 0    | true  | 20   | 70     | false
+			AFTER_DRAIN  | 1      | 60   | false | 26   | 70     | false
+			BEFORE_DRAIN | 3      | 4    | false | 4    | 143    | true
+			BEFORE_DRAIN | 60     | 0    | false | 25   | 70     | false
+			""")
+	void aWorkerAloneDoesNotMoveTheLimits(ExitPhase phase, int worker, int task, boolean hook, int ends, int status,
+			boolean clean) {
+		this.workers = List.of(new Plan.Worker(phase, worker * 1000));
+		check(play(0, 2, hook ? QUICK_HOOK : List.of(), 0,
+				new Work(Place.VIRTUAL_THREADS, Shape.JOB, task * 1000, 1, true)), ends, status, clean);
+	}
+
+	@ParameterizedTest
 	@CsvSource({ "0,85", "9,9", "40,40" })
 	void aDestroyMethodThatHangsMeetsTheHalt(int deadline, int ends) {
 		SimulatedExit exit = play(deadline, 2, List.of(new Hook(ExitPhase.AFTER_CLOSE, 0, false)), Plan.HANGS);
@@ -148,15 +168,16 @@ class TimingTests {
 	@Test
 	void aSourceThatBlocksCannotKeepTheProcessFromHalting() {
 		NoticeReceiver blocks = (notices) -> Threads.sleep(Nanos.NEVER);
-		SimulatedExit exit = SimulatedExit
-			.play(new Plan(1, Settings.DEFAULTS, List.of(), List.of(), Way.SIGTERM, 2000, 0, 0), Duration.ZERO, blocks);
+		SimulatedExit exit = SimulatedExit.play(
+				new Plan(1, Settings.DEFAULTS, List.of(), List.of(), Way.SIGTERM, 2000, 0, 0, List.of()), Duration.ZERO,
+				blocks);
 		check(exit, 85, 124, false);
 	}
 
 	private SimulatedExit play(int deadline, int age, List<Hook> hooks, int destroyMethod, Work... works) {
 		Settings settings = new Settings(deadline * 1000, 5000, true, JvmHookOrder.BEFORE_DESTROY, this.guesses);
 		return SimulatedExit.play(
-				new Plan(1, settings, List.of(works), hooks, Way.SIGTERM, age * 1000, 0, destroyMethod),
+				new Plan(1, settings, List.of(works), hooks, Way.SIGTERM, age * 1000, 0, destroyMethod, this.workers),
 				Duration.ofMillis(30));
 	}
 

@@ -5,7 +5,6 @@ import java.util.Optional;
 import java.util.Queue;
 import java.util.UUID;
 import java.util.concurrent.ConcurrentLinkedQueue;
-import java.util.concurrent.atomic.AtomicInteger;
 
 import dev.atexit.AtExit;
 
@@ -23,11 +22,12 @@ class OrderBuffer {
 
 	private final Queue<Object[]> rows = new ConcurrentLinkedQueue<>();
 
-	private final AtomicInteger accepted = new AtomicInteger();
-
 	private final JdbcTemplate jdbc;
 
-	OrderBuffer(JdbcTemplate jdbc) {
+	private final Packer packer;
+
+	OrderBuffer(JdbcTemplate jdbc, Packer packer) {
+		this.packer = packer;
 		this.jdbc = jdbc;
 	}
 
@@ -38,8 +38,8 @@ class OrderBuffer {
 			return Optional.empty();
 		}
 		UUID id = UUID.randomUUID();
+		this.packer.add(id);
 		this.rows.add(new Object[] { id, item });
-		this.accepted.incrementAndGet();
 		return Optional.of(id);
 	}
 
@@ -54,10 +54,6 @@ class OrderBuffer {
 
 	int unwritten() {
 		return this.rows.size();
-	}
-
-	int accepted() {
-		return this.accepted.get();
 	}
 
 }

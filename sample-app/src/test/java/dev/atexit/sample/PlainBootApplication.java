@@ -12,7 +12,7 @@ import org.springframework.scheduling.annotation.EnableScheduling;
 @EnableAutoConfiguration
 @EnableScheduling
 
-@Import({ OrderBuffer.class, OrderController.class })
+@Import({ OrderBuffer.class, OrderController.class, Packer.class })
 class PlainBootApplication {
 
 	public static void main(String[] args) {

@@ -67,6 +67,7 @@ class ShutdownUnderLoadTests {
 		JdbcTemplate database = new JdbcTemplate(
 				new DriverManagerDataSource("jdbc:h2:file:" + data.resolve("orders"), "sa", ""));
 		assertThat(database.queryForList("select id from orders", String.class)).containsAll(this.accepted);
+		assertThat(database.queryForList("select id from parcels", String.class)).containsAll(this.accepted);
 		assertThat(database.queryForList("select * from lease")).isEmpty();
 	}
 

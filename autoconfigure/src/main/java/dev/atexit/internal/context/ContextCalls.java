@@ -85,8 +85,8 @@ public record ContextCalls(ConfigurableApplicationContext context, StartUp start
 		this.codePublished.set(true);
 	}
 
-	/** Returns Boot's mapping of a failed start, or 1 where it has none. */
-	int codeOf(Throwable failure) {
+	/** Returns Boot's mapping of a failure, or 1 where it has none. */
+	public int codeOf(Throwable failure) {
 		try {
 			int code = this.context.isActive()
 					? firstCode(this.context.getBeansOfType(ExitCodeExceptionMapper.class).values(),

@@ -26,7 +26,11 @@ public final class StartUp {
 	private volatile State state = State.REFRESHING;
 
 	public StartUp(ConfigurableListableBeanFactory beans) {
-		this.bySpringApplication = Stream.of(beans.getSingletonNames())
+		this.bySpringApplication = isBySpringApplication(beans);
+	}
+
+	public static boolean isBySpringApplication(ConfigurableListableBeanFactory beans) {
+		return Stream.of(beans.getSingletonNames())
 			.anyMatch((name) -> beans.getSingleton(name) instanceof ApplicationArguments);
 	}
 

@@ -15,6 +15,7 @@ import dev.atexit.internal.outcome.Timeline;
 import dev.atexit.internal.work.Guesses;
 import dev.atexit.internal.work.ThreadActivity;
 import dev.atexit.internal.work.WorkInFlight;
+import dev.atexit.internal.workers.Crew;
 import org.jspecify.annotations.Nullable;
 
 /** Puts this package's parts together, for one application. */
@@ -27,6 +28,8 @@ public final class ExitParts {
 	public final ApplicationExit applicationExit;
 
 	public final DrainDelay drainDelay;
+
+	public final Crew crew;
 
 	private final List<ExitCoordinator> children = new CopyOnWriteArrayList<>();
 
@@ -44,20 +47,22 @@ public final class ExitParts {
 		WorkSteps work = new WorkSteps(settings.work(), application, hooks, this.jvmHooks, facts);
 		CurrentWait awaited = new CurrentWait(close, work, control, facts);
 		CloseSteps closeSteps = new CloseSteps(close, application.canceller(), hooks, work, this.jvmHooks, facts);
+		this.crew = new Crew((worker) -> inFlight.add(worker.toString(), worker), application.registry().classLoader);
 		ExitSteps steps = new ExitSteps(hooks,
 				new ContextSteps(application.context(), this.drainDelay, hooks, inFlight, facts),
-				new ChildExits(this.children, hooks, facts), closeSteps, work, this.jvmHooks, facts);
+				new ChildExits(this.children, hooks, facts), closeSteps, work,
+				new WorkerSteps(this.crew, inFlight, work, hooks, settings.work(), facts), this.jvmHooks, facts);
 
 		ExitReporter reporter = new ExitReporter(awaited, outputs, facts);
 		ProcessState process = new ProcessState(control, new ExitStateMachine(inFlight::markWaitingForTheExit),
 				this.aborter, inFlight);
 		ProcessEnding ending = new ProcessEnding(process, close, work, reporter, facts);
 		Watchdog watchdog = new Watchdog(List.of(work, closeSteps),
-				new ProgressMessage(settings, hooks, close, this.drainDelay, work), reporter, ending);
+				new ProgressMessage(settings, hooks, close, this.drainDelay, work, this.crew), reporter, ending);
 		this.coordinator = new ExitCoordinator(settings, process, steps,
 				new CloseEnding(process, close, reporter, facts), ending, watchdog);
 		this.applicationExit = new DefaultApplicationExit(new ExitTestAccess(this.coordinator, this.aborter,
-				application.registry(), inFlight.gate(), settings.haltAfter(), control.isOwned()), control,
+				application.registry(), inFlight.gate(), this.crew, settings.haltAfter(), control.isOwned()), control,
 				facts.listener());
 	}
 

@@ -101,8 +101,8 @@ final class ExitReporter {
 		long start = exit.budget().start();
 		boolean jvmHooksFollow = kind == ExitReport.Kind.FINAL && status.rule() != Status.Rule.DEADLINE;
 		return new ExitReport(exit.trigger().cause(), exit.trigger().reason(), status, start, Nanos.now() - start,
-				this.facts.timeline().entries(), hooks, standing.failedHooks(), standing.failed(), unfinished, kind,
-				jvmHooksFollow ? jvmHooksLeft() : null);
+				this.facts.timeline().entries(), hooks, standing.failedHooks(), standing.failed(),
+				standing.workerFailures(), unfinished, kind, jvmHooksFollow ? jvmHooksLeft() : null);
 	}
 
 	/**

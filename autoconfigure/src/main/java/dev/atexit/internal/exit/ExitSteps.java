@@ -11,7 +11,7 @@ import dev.atexit.internal.outcome.Trigger;
  * time with a limit: hooks, Spring and the application's beans all run on other threads.
  */
 record ExitSteps(HookSteps hooks, ContextSteps context, ChildExits children, CloseSteps close, WorkSteps work,
-		JvmHooks jvmHooks, ExitFacts facts) {
+		WorkerSteps workers, JvmHooks jvmHooks, ExitFacts facts) {
 
 	void run(OngoingExit exit) {
 		try {
@@ -45,20 +45,27 @@ record ExitSteps(HookSteps hooks, ContextSteps context, ChildExits children, Clo
 		// A web context turns readiness off by itself when it closes. Doing that here too
 		// would run a slow listener twice, so it is done only where needed.
 		if (delays || !this.children.isEmpty() || this.hooks.arePendingIn(ExitPhase.BEFORE_DRAIN)
-				|| !this.context.closeRefusesTraffic()) {
+				|| this.workers.areRunningIn(ExitPhase.BEFORE_DRAIN) || !this.context.closeRefusesTraffic()) {
 			this.context.refuseTraffic(budget);
 		}
 		this.hooks.run(exit, ExitPhase.BEFORE_DRAIN);
+		this.workers.stop(ExitPhase.BEFORE_DRAIN, budget);
 		if (delays) {
 			this.context.delayTheDrain(budget);
 		}
 		this.children.exit(exit);
 		this.close.waitFor(Stage.DRAINED, Step.DRAIN, budget);
-		this.work.await(exit); // It may run the application's shutdown code early.
+		boolean workersFollow = this.workers.areRunningIn(ExitPhase.AFTER_DRAIN);
+		this.work.await(exit, workersFollow); // It may run the application's shutdown
+												// code early.
+		if (workersFollow) {
+			this.workers.stop(ExitPhase.AFTER_DRAIN, budget);
+			this.work.await(exit, false); // The workers' tasks.
+		}
 		boolean hooksFollow = this.hooks.arePendingIn(ExitPhase.AFTER_DRAIN);
 		this.hooks.run(exit, ExitPhase.AFTER_DRAIN);
 		if (hooksFollow) {
-			this.work.await(exit); // The hooks' tasks.
+			this.work.await(exit, false); // The hooks' tasks.
 		}
 		this.context.letRunnerReturn(budget, this.hooks.outOfTime(budget));
 		this.context.readGenerators(budget);
@@ -75,6 +82,7 @@ record ExitSteps(HookSteps hooks, ContextSteps context, ChildExits children, Clo
 	 */
 	void announce(Trigger trigger) {
 		this.work.announce(trigger);
+		this.workers.exitBegins();
 		if (trigger.endsProcess()) {
 			this.children.announce(trigger);
 		}

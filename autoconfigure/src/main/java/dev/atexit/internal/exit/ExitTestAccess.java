@@ -6,11 +6,12 @@ import dev.atexit.ApplicationExit;
 import dev.atexit.ExitGate;
 import dev.atexit.internal.abort.Aborter;
 import dev.atexit.internal.hooks.HookRegistry;
+import dev.atexit.internal.workers.Crew;
 import org.jspecify.annotations.Nullable;
 
 /** What a test needs of the exit behind an {@link ApplicationExit} bean. */
 public record ExitTestAccess(ExitCoordinator coordinator, Aborter aborter, HookRegistry registry, ExitGate gate,
-		Duration haltAfter, boolean ownsProcess) {
+		Crew crew, Duration haltAfter, boolean ownsProcess) {
 
 	/** Returns null unless it is the starter's own bean. */
 	public static @Nullable ExitTestAccess of(ApplicationExit exit) {

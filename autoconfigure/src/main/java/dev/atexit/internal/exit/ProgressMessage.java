@@ -6,12 +6,16 @@ import java.util.NavigableMap;
 import java.util.TreeMap;
 
 import dev.atexit.ExitCause;
+import dev.atexit.ExitPhase;
 import dev.atexit.internal.outcome.Unfinished;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Text;
+import dev.atexit.internal.workers.Crew;
+import dev.atexit.internal.workers.Member;
 
 /** Says what will happen next to an exit that is waiting, and when. */
-record ProgressMessage(ExitSettings settings, HookSteps hooks, SpringClose close, DrainDelay delay, WorkSteps work) {
+record ProgressMessage(ExitSettings settings, HookSteps hooks, SpringClose close, DrainDelay delay, WorkSteps work,
+		Crew crew) {
 
 	/**
 	 * Returns a phrase for the log.
@@ -36,7 +40,14 @@ record ProgressMessage(ExitSettings settings, HookSteps hooks, SpringClose close
 		events.put(exit.hooks().nextTimeout(), "a hook times out");
 		Map.Entry<Long, String> next = events.headMap(Nanos.NEVER, false).ceilingEntry(now);
 		return ((next != null) ? "in " + Text.time(Nanos.until(next.getKey())) + " " + next.getValue()
-				: "there is no limit") + adviceOnLoops(budget, now);
+				: "there is no limit") + adviceOnWorkers() + adviceOnLoops(budget, now);
+	}
+
+	private String adviceOnWorkers() {
+		List<Member> workers = this.crew.running(ExitPhase.AFTER_DRAIN);
+		return (workers.isEmpty() || !this.work.tasksKeepComing()) ? ""
+				: ". The tasks have to end before the exit tells " + Text.list(workers)
+						+ " to stop. A worker that submits these tasks needs the stop phase BEFORE_DRAIN";
 	}
 
 	/**
@@ -45,9 +56,7 @@ record ProgressMessage(ExitSettings settings, HookSteps hooks, SpringClose close
 	private String adviceOnLoops(Budget budget, long now) {
 		List<String> entries = (now >= Nanos.plus(budget.start(), this.settings.work().backgroundWait()))
 				? this.work.loopEntries() : List.of();
-		return entries.isEmpty() ? ""
-				: ". If that work is a job, let it finish, or stop it in a BEFORE_DRAIN exit hook. "
-						+ Unfinished.adviceOnLoops(entries);
+		return entries.isEmpty() ? "" : ". If that work is a job, let it finish. " + Unfinished.adviceOnLoops(entries);
 	}
 
 }

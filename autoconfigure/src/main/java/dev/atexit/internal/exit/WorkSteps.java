@@ -101,14 +101,18 @@ final class WorkSteps implements WaitListener, Watchdog.PeriodicCheck {
 		this.earlyStop.tick(budget, now);
 	}
 
-	void await(OngoingExit exit) {
+	/**
+	 * Waits for the requests, holds and tasks.
+	 * @param workersFollow whether workers are told to stop afterwards
+	 */
+	void await(OngoingExit exit, boolean workersFollow) {
 		Budget budget = exit.budget();
 		BooleanSupplier makeRoom = this.hooks.outOfTime(budget);
 		this.reason = exit.trigger().reason();
 		this.outOfTime = () -> makeRoom.getAsBoolean() || Nanos.now() >= budget.halt();
 		this.endOfTime = () -> this.hooks.needReserve(budget) ? budget.reserveStart(Nanos.now()) : Nanos.NEVER;
 		WaitLimits limits = new WaitLimits(this.settings, budget.deadline() - budget.reserve(), budget.deadline(),
-				budget.endOfHooks(), this.hooks.arePendingIn(ExitPhase.AFTER_DRAIN));
+				budget.endOfHooks(), this.hooks.arePendingIn(ExitPhase.AFTER_DRAIN), workersFollow);
 		this.wait.await(limits, makeRoom);
 		if (this.settings.awaitTasks() && !isAborted()) {
 			this.canceller.cancelTasks(limits);
@@ -140,6 +144,16 @@ final class WorkSteps implements WaitListener, Watchdog.PeriodicCheck {
 		return items.stream().anyMatch(WorkItem::isQueue) ? List.of() : this.work.snapshot().loopEntries(items);
 	}
 
+	/**
+	 * Tells whether the exit is waiting for an executor's work that may have come during
+	 * the wait.
+	 */
+	boolean tasksKeepComing() {
+		return allAwaited().stream()
+			.anyMatch((item) -> this.work.isOnAnExecutor(item)
+					&& (item.backgroundWaitOnly() || item.role() == WorkItem.Role.BACKGROUND_THREAD));
+	}
+
 	/** Returns the time at which the exit stops waiting for this work. */
 	long end() {
 		return this.end;
@@ -167,10 +181,14 @@ final class WorkSteps implements WaitListener, Watchdog.PeriodicCheck {
 	/** The step shows in the timeline only if there is something to wait for. */
 	@Override
 	public void waiting(boolean inBackground, List<WorkItem> items, long until) {
+		waiting(inBackground ? Step.BACKGROUND : Step.WORK, items, until);
+	}
+
+	void waiting(Step step, List<WorkItem> items, long until) {
 		this.awaited = items;
 		this.end = until;
 		Timeline timeline = this.facts.timeline();
-		Step step = inBackground ? Step.BACKGROUND : Step.WORK;
+
 		if (!items.isEmpty() && this.facts.step() != step) {
 			timeline.track(List.of(), Duration.ZERO);
 			this.facts.begin(step);
@@ -180,8 +198,12 @@ final class WorkSteps implements WaitListener, Watchdog.PeriodicCheck {
 
 	@Override
 	public void gaveUp(AbandonedWork leftovers) {
+		gaveUp(Step.WORK, leftovers);
+	}
+
+	void gaveUp(Step step, AbandonedWork leftovers) {
 		if (!leftovers.cutOff().isEmpty()) {
-			this.facts.begin(Step.WORK);
+			this.facts.begin(step);
 			this.facts.timeline().cutShort(names(leftovers.cutOff()));
 			this.facts.stuck("The exit stops waiting", leftovers.cutOff());
 		}

@@ -22,14 +22,14 @@ import org.jspecify.annotations.Nullable;
  * @param notCovered what may still run after this report, if anything
  */
 public record ExitReport(ExitCause cause, String reason, Status status, long start, long nanos,
-		List<Timeline.Entry> steps, List<HookResult> hooks, int failedHooks, boolean failed, Unfinished unfinished,
-		Kind kind, @Nullable String notCovered) {
+		List<Timeline.Entry> steps, List<HookResult> hooks, int failedHooks, boolean failed,
+		List<Throwable> workerFailures, Unfinished unfinished, Kind kind, @Nullable String notCovered) {
 
 	/** Creates a report after which nothing more runs. */
 	public ExitReport(ExitCause cause, String reason, Status status, long start, long nanos, List<Timeline.Entry> steps,
 			List<HookResult> hooks, int failedHooks, Unfinished unfinished, Kind kind) {
-		this(cause, reason, status, start, nanos, steps, hooks, failedHooks, cause == ExitCause.FAILED, unfinished,
-				kind, null);
+		this(cause, reason, status, start, nanos, steps, hooks, failedHooks, cause == ExitCause.FAILED, List.of(),
+				unfinished, kind, null);
 	}
 
 	/**

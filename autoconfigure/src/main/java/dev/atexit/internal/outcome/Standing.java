@@ -12,8 +12,8 @@ import org.jspecify.annotations.Nullable;
  * @param failed whether the application has failed, whichever trigger came first
  * @param ledgers the application's own, and those of its children
  */
-public record Standing(Status status, int failedHooks, boolean failed, List<Ledger> ledgers,
-		@Nullable String heldUpBy) {
+public record Standing(Status status, int failedHooks, boolean failed, List<Throwable> workerFailures,
+		List<Ledger> ledgers, @Nullable String heldUpBy) {
 
 	public Unfinished unfinished() {
 		return Unfinished.of(this.ledgers, this.heldUpBy);

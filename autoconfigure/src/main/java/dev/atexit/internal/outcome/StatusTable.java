@@ -36,6 +36,8 @@ public final class StatusTable {
 
 	private boolean failed;
 
+	private final List<Throwable> ofWorkers = new ArrayList<>();
+
 	private int generated;
 
 	private final Supplier<Ledger> ledger;
@@ -69,7 +71,7 @@ public final class StatusTable {
 			return new Standing(
 					status(hooks, Standing.has(ledgers, Ledger.Fate.CUT_OFF),
 							Standing.has(ledgers, Ledger.Fate.NOT_FINISHED)),
-					hooks, this.failed, ledgers, this.heldUpBy);
+					hooks, this.failed, List.copyOf(this.ofWorkers), ledgers, this.heldUpBy);
 		}
 	}
 
@@ -111,6 +113,10 @@ public final class StatusTable {
 	public synchronized void mainThrew(Trigger failure) {
 		this.mainThrew = failure;
 		failIfMainThrew();
+	}
+
+	public synchronized void workerThrew(Throwable failure) {
+		this.ofWorkers.add(failure);
 	}
 
 	private void failIfMainThrew() {

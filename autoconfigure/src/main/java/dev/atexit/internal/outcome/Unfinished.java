@@ -10,6 +10,7 @@ import dev.atexit.internal.work.Ledger.Entry;
 import dev.atexit.internal.work.Ledger.Fate;
 import dev.atexit.internal.work.NamedLoops;
 import dev.atexit.internal.work.WaitSettings;
+import dev.atexit.internal.work.WorkItem;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -25,15 +26,16 @@ import org.jspecify.annotations.Nullable;
  * @param streamsEnded how many event streams and WebSockets the exit ended
  * @param inferred how many of the first two lists' entries the starter has worked out,
  * and has not seen
+ * @param workers the workers among the work that was cut off
  * @param advice whole sentences that say what to set
  */
 public record Unfinished(List<String> cutOff, List<String> notFinished, @Nullable String heldUpBy, List<String> loops,
-		long tasksDropped, long streamsEnded, long inferred, List<String> advice) {
+		long tasksDropped, long streamsEnded, long inferred, List<String> workers, List<String> advice) {
 
 	public static final Unfinished NOTHING = new Unfinished(List.of(), List.of(), null);
 
 	public Unfinished(List<String> cutOff, List<String> notFinished, @Nullable String heldUpBy) {
-		this(cutOff, notFinished, heldUpBy, List.of(), 0, 0, 0, List.of());
+		this(cutOff, notFinished, heldUpBy, List.of(), 0, 0, 0, List.of(), List.of());
 	}
 
 	/** Puts the ledgers of an application and of its children into words. */
@@ -43,12 +45,17 @@ public record Unfinished(List<String> cutOff, List<String> notFinished, @Nullabl
 				words(all, Fate.REFUSED, Fate.NOT_FINISHED, Fate.TOLD_TO_STOP), heldUpBy, words(all, Fate.LEFT_RUNNING),
 				only(all, Fate.NEVER_RAN, Fate.REFUSED).mapToLong(Entry::count).sum(),
 				only(all, Fate.STREAM_ENDED).mapToLong(Entry::count).sum(),
-				all.stream().filter(Entry::inferred).count(), advice(all));
+				all.stream().filter(Entry::inferred).count(),
+				only(all, Fate.CUT_OFF).map(Entry::item)
+					.filter((item) -> item.role() == WorkItem.Role.WORKER)
+					.map(WorkItem::name)
+					.toList(),
+				advice(all));
 	}
 
 	public Unfinished heldUpBy(String place) {
 		return new Unfinished(this.cutOff, this.notFinished, place, this.loops, this.tasksDropped, this.streamsEnded,
-				this.inferred, this.advice);
+				this.inferred, this.workers, this.advice);
 	}
 
 	private static Stream<Entry> only(List<Entry> all, Fate... fates) {
@@ -97,8 +104,9 @@ public record Unfinished(List<String> cutOff, List<String> notFinished, @Nullabl
 	}
 
 	public static String adviceOnLoops(List<String> entries) {
-		return Text.line("If that work is a loop, the exit need not wait for it. Add this line: " + NamedLoops.PROPERTY
-				+ "=" + String.join(",", entries));
+		return Text.line(
+				"If that work is a loop, make it a Worker bean, or add this line so that the exit does not wait for it: "
+						+ NamedLoops.PROPERTY + "=" + String.join(",", entries));
 	}
 
 }

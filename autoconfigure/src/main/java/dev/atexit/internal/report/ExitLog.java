@@ -133,7 +133,7 @@ public final class ExitLog implements ExitListener {
 		String line = "The close is still waiting" + (awaited.isEmpty() ? "" : " for " + Text.list(awaited))
 				+ ", so the JVM's other shutdown hooks start now";
 		info(() -> line + (awaited.stream().allMatch((item) -> item.thread() == null) ? ""
-				: ". If one of them is what ends that work, make it a BEFORE_DRAIN exit hook to avoid this wait"));
+				: ". If one of them is what ends that work, avoid this wait: make that work a Worker bean, or make the hook a BEFORE_DRAIN exit hook"));
 	}
 
 	@Override
@@ -154,7 +154,7 @@ public final class ExitLog implements ExitListener {
 	@Override
 	public void runnerIsNotAwaited(String place) {
 		info(() -> "A runner is still running at " + place
-				+ ", and the beans are destroyed while it runs. To let its work finish, take a hold from the ExitGate bean for each item");
+				+ ", and the beans are destroyed while it runs. A loop belongs in a Worker bean. To let a runner's work finish, take a hold from the ExitGate bean for each item");
 	}
 
 	@Override

@@ -28,6 +28,9 @@ record Verdict(ExitReport report) {
 		Unfinished unfinished = this.report.unfinished();
 		count(sentences, this.report.failedHooks(), "hook did not end well", "hooks did not end well");
 		count(sentences, unfinished.cutOff().size(), "piece of work was cut off", "pieces of work were cut off");
+		if (!unfinished.workers().isEmpty()) {
+			sentences.add("That includes " + Text.list(unfinished.workers()));
+		}
 		count(sentences, unfinished.notFinished().size(), "piece of work had not finished",
 				"pieces of work had not finished");
 		count(sentences, unfinished.tasksDropped(), "task never ran", "tasks never ran");

@@ -15,7 +15,10 @@ public enum ExitNotice {
 	/** The wait for tasks has begun. */
 	WAITING,
 
-	/** Hooks follow that wait, so no periodic run is to start. */
-	HOOKS_FOLLOW
+	/** Hooks or the stop of workers follow that wait, so no periodic run is to start. */
+	HOOKS_FOLLOW,
+
+	/** The wait before the workers is over, so the next one is for their last tasks. */
+	WORKERS_ARE_TOLD
 
 }

@@ -2,6 +2,7 @@ package dev.atexit.internal.work;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.ThreadPoolExecutor;
 
 import dev.atexit.internal.support.Nanos;
@@ -27,6 +28,11 @@ public final class PoolBacklog implements ExecutorWork {
 	/** How many tasks had ended when the pool was first seen with a queue. */
 	private volatile long completedWhenQueued = Long.MAX_VALUE;
 
+	private volatile boolean workersAreTold;
+
+	/** Whether it has accepted tasks while the workers were stopping. */
+	private volatile boolean mayHaveAWorkersTask;
+
 	public PoolBacklog(String name, ThreadPoolExecutor pool, PoolThreads threads) {
 		this.name = name;
 		this.pool = pool;
@@ -47,7 +53,14 @@ public final class PoolBacklog implements ExecutorWork {
 
 	@Override
 	public void markAccepted(WorkSnapshot snapshot) {
+		long before = this.accepted;
 		this.accepted = this.queue.acceptedSoFar(snapshot);
+		this.mayHaveAWorkersTask |= this.workersAreTold && this.accepted > before;
+	}
+
+	@Override
+	public void exiting(Set<ExitNotice> notices) {
+		this.workersAreTold = notices.contains(ExitNotice.WORKERS_ARE_TOLD);
 	}
 
 	@Override
@@ -75,14 +88,14 @@ public final class PoolBacklog implements ExecutorWork {
 
 	/**
 	 * Its threads are left to {@link OtherThreads}, unless they have been working through
-	 * a queue. In that case they are not loops, even if they are in the same method as
-	 * during the start.
+	 * a queue or may have the last task of a worker. In that case they are not loops,
+	 * even if they are in the same method as during the start.
 	 */
 	@Override
 	public List<WorkItem> items(WorkSnapshot snapshot) {
 		PoolReading now = read(snapshot);
 		List<WorkItem> items = new ArrayList<>();
-		if (now.completed() > this.completedWhenQueued) {
+		if (now.completed() > this.completedWhenQueued || this.mayHaveAWorkersTask) {
 			now.busy(snapshot)
 				.stream()
 				.filter((thread) -> snapshot.activityOf(thread).isInApplication()

@@ -23,10 +23,14 @@ public record ShutdownPolicy(Ending ending, Duration period, String setting) {
 
 	/**
 	 * Tells whether {@code atexit.await-tasks=false} turns off the wait for this work.
-	 * That holds for all but requests, holds and Batch jobs.
+	 * That holds for all but requests, holds, workers and Batch jobs.
 	 */
 	public boolean followsAwaitTasks() {
-		return this.ending != Ending.ENDS_WITH_THE_EXIT && this.ending != Ending.DRAINS;
+		return !knowsOfTheExit() && this.ending != Ending.DRAINS;
+	}
+
+	boolean knowsOfTheExit() {
+		return this.ending == Ending.ENDS_WITH_THE_EXIT || this.ending == Ending.WORKS_UNTIL_TOLD;
 	}
 
 	/** What happens to the work when its bean is destroyed. */
@@ -46,6 +50,9 @@ public record ShutdownPolicy(Ending ending, Duration period, String setting) {
 
 		/** It knows of the exit, so it is awaited even if tasks are not. */
 		ENDS_WITH_THE_EXIT,
+
+		/** It is a worker, which has a step of its own in the exit. */
+		WORKS_UNTIL_TOLD,
 
 		/** The web server drains it, so the exit needs only its names. */
 		DRAINS

@@ -3,6 +3,7 @@ package dev.atexit.internal.work;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
 
 import dev.atexit.internal.support.Nanos;
@@ -30,7 +31,8 @@ public class TaskThreads implements ExecutorWork {
 
 	private final WorkInFlight work;
 
-	private volatile boolean waitHasBegun;
+	/** How often {@link #markAccepted} has been called. */
+	private final AtomicInteger marks = new AtomicInteger();
 
 	private volatile int purgeAt = LEAST_BEFORE_PURGE;
 
@@ -43,7 +45,10 @@ public class TaskThreads implements ExecutorWork {
 
 	/** Called by the thread that hands the task over. */
 	public Runnable track(Runnable task, WorkItem.Role role) {
-		Note note = new Note(role, this.waitHasBegun && !this.work.isCalledByHookOrHolder());
+		int marks = this.marks.get();
+		boolean later = marks > 0 && !this.work.isCalledByHookOrHolder();
+		// A worker's task is awaited in full by the wait that follows the worker's end.
+		Note note = new Note(role, !later ? -1 : this.work.isCalledByAWorker() ? marks : Integer.MAX_VALUE);
 		this.open.add(note);
 		if (this.open.size() > this.purgeAt) {
 			this.open.stream().filter(Note::isOverdue).forEach(this::purge);
@@ -62,7 +67,7 @@ public class TaskThreads implements ExecutorWork {
 
 	@Override
 	public void markAccepted(WorkSnapshot snapshot) {
-		this.waitHasBegun = true;
+		this.marks.incrementAndGet();
 	}
 
 	@Override
@@ -90,15 +95,16 @@ public class TaskThreads implements ExecutorWork {
 
 		private final WorkItem.Role role;
 
-		private final boolean later;
+		/** Up to this many marks, it counts as accepted after the wait began. */
+		private final int laterUntil;
 
 		private volatile long began = Nanos.now();
 
 		private volatile @Nullable Thread thread;
 
-		Note(WorkItem.Role role, boolean later) {
+		Note(WorkItem.Role role, int laterUntil) {
 			this.role = role;
-			this.later = later;
+			this.laterUntil = laterUntil;
 		}
 
 		/** A task with a fixed delay is wrapped once, and runs many times. */
@@ -126,7 +132,8 @@ public class TaskThreads implements ExecutorWork {
 		}
 
 		WorkItem describe() {
-			return new WorkItem(this, TaskThreads.this.taskName, this.thread, this.role, this.began, this.later);
+			return new WorkItem(this, TaskThreads.this.taskName, this.thread, this.role, this.began,
+					TaskThreads.this.marks.get() <= this.laterUntil);
 		}
 
 	}

@@ -71,8 +71,8 @@ record WaitDecision(Action action, long until, List<Ruling> rulings) {
 	 * Returns when the wait for a source's known work and tasks ends. A task may be a
 	 * loop that only a destroy method ends, and without the starter Boot would call that
 	 * method at once. So the wait normally ends by the deadline, before Kubernetes kills
-	 * the process. It may last longer if hooks have to run after the tasks and the user
-	 * has given the executor a longer period, or if nothing is guessed.
+	 * the process. It may last longer if hooks or workers come after the tasks and the
+	 * user has given the executor a longer period, or if nothing is guessed.
 	 */
 	private static long endOfWait(WaitFacts.Source source, long endOfPeriod, WaitFacts facts, WaitLimits limits) {
 		// For holds, and the tasks that their threads submit, the timeout runs from the
@@ -84,7 +84,7 @@ record WaitDecision(Action action, long until, List<Ruling> rulings) {
 			end = Math.min(end, Math.max(limits.deadline(), Nanos.plus(since, Waits.SHORT_WAIT)));
 		}
 		if (!source.policy().period().isZero()) {
-			end = (limits.hooksFollow() || !limits.settings().guesses().stopsTasksEarly()) ? endOfPeriod
+			end = (limits.isFollowed() || !limits.settings().guesses().stopsTasksEarly()) ? endOfPeriod
 					: Math.min(end, endOfPeriod);
 		}
 		return Math.min(end, limits.endOfAllWaits());
@@ -111,7 +111,7 @@ record WaitDecision(Action action, long until, List<Ruling> rulings) {
 	 * destroyed, as it does without the starter. If so, nothing is cut off yet.
 	 */
 	private static boolean beanWaitsOnDestroy(WaitFacts.Source source, WaitLimits limits) {
-		return !limits.hooksFollow() && source.policy().waitsByItself();
+		return !limits.isFollowed() && source.policy().waitsByItself();
 	}
 
 	/**
@@ -154,7 +154,7 @@ record WaitDecision(Action action, long until, List<Ruling> rulings) {
 			.mapToObj(facts.sources()::get)
 			.anyMatch((source) -> source.hasKnownWorkOrTasks()
 					&& (!source.isGate() || facts.holdsRefusedAt() != Nanos.NEVER));
-		if (otherWork || limits.hooksFollow() || facts.shutdownCode() != WaitFacts.ShutdownCode.MAY_RUN) {
+		if (otherWork || limits.isFollowed() || facts.shutdownCode() != WaitFacts.ShutdownCode.MAY_RUN) {
 			return Nanos.NEVER;
 		}
 		boolean background = facts.sources()

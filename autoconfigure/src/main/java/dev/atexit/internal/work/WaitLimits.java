@@ -9,10 +9,19 @@ import dev.atexit.internal.support.Nanos;
  * hooks
  * @param deadline the limit for those waits that Boot would not make without the starter
  * @param endOfAllWaits when every wait ends
- * @param hooksFollow whether hooks are to run as soon as the work has ended (in which
- * case the shutdown code does not run early, and no wait is left to a bean)
+ * @param hooksFollow whether hooks are to run as soon as the work has ended
+ * @param workersFollow whether workers are to be told to stop then
  */
 public record WaitLimits(WaitSettings settings, long reserveStart, long deadline, long endOfAllWaits,
-		boolean hooksFollow) {
+		boolean hooksFollow, boolean workersFollow) {
+
+	/**
+	 * Tells whether code follows that needs the work to be over and its beans to be
+	 * whole. In that case the shutdown code does not run early, and no wait is left to a
+	 * bean.
+	 */
+	boolean isFollowed() {
+		return this.hooksFollow || this.workersFollow;
+	}
 
 }

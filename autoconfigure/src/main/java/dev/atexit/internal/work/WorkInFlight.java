@@ -161,6 +161,20 @@ public final class WorkInFlight {
 		return HookRegistry.isCalledByHook() || this.gate.isHeldBy(Thread.currentThread());
 	}
 
+	boolean isCalledByAWorker() {
+		WorkSnapshot snapshot = snapshot();
+		return beans().stream()
+			.anyMatch((source) -> source.policy().ending() == ShutdownPolicy.Ending.WORKS_UNTIL_TOLD
+					&& has(source.items(snapshot), Thread.currentThread()));
+	}
+
+	/** Tells whether an executor bean is running it, or has it in its queue. */
+	public boolean isOnAnExecutor(WorkItem item) {
+		Thread thread = item.thread();
+		return item.isRunningTask() || item.isQueue()
+				|| (thread != null && this.otherThreads.belongsToAPoolBean(thread));
+	}
+
 	private boolean runsKnownWorkOrTask(Thread thread) {
 		WorkSnapshot snapshot = snapshot();
 		return beans().stream().anyMatch((source) -> has(source.notGivenUp(snapshot), thread));
@@ -194,8 +208,7 @@ public final class WorkInFlight {
 	public boolean isStopping() {
 		WorkSnapshot snapshot = snapshot();
 		return Stream.concat(Stream.of(this.holds), beans().stream())
-			.anyMatch((source) -> source.policy().ending() == ShutdownPolicy.Ending.ENDS_WITH_THE_EXIT
-					&& !source.open(snapshot).isEmpty());
+			.anyMatch((source) -> source.policy().knowsOfTheExit() && !source.open(snapshot).isEmpty());
 	}
 
 	/** Gives up on the holds that destroy methods and the last hooks have left open. */

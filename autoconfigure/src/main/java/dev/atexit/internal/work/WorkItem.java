@@ -47,6 +47,10 @@ public record WorkItem(Object id, String name, @Nullable Thread thread, Role rol
 		return new WorkItem(this.id, name, this.thread, this.role, this.began, this.backgroundWaitOnly);
 	}
 
+	boolean isKnownWork() {
+		return this.role == Role.KNOWN_WORK || this.role == Role.WORKER;
+	}
+
 	public boolean isQueue() {
 		return this.role == Role.QUEUED_TASKS;
 	}
@@ -76,6 +80,9 @@ public record WorkItem(Object id, String name, @Nullable Thread thread, Role rol
 
 		/** A request, a hold, or a job of Quartz or Batch: something with an end. */
 		KNOWN_WORK,
+
+		/** A worker, which is known work that ends when it is told to. */
+		WORKER,
 
 		/**
 		 * A WebSocket, or an event stream that answers a GET. It has no end of its own.

@@ -108,7 +108,7 @@ public final class WorkSnapshot {
 	 * except for a scheduler's task.
 	 */
 	WorkKind kindBeforeStackCheck(WorkItem item) {
-		if (item.role() == WorkItem.Role.KNOWN_WORK || item.role() == WorkItem.Role.STREAM) {
+		if (item.isKnownWork() || item.role() == WorkItem.Role.STREAM) {
 			return (item.role() == WorkItem.Role.STREAM) ? WorkKind.LOOP : WorkKind.KNOWN_WORK;
 		}
 		if (item.role() == WorkItem.Role.BACKGROUND_THREAD) {
@@ -120,7 +120,7 @@ public final class WorkSnapshot {
 
 	private boolean isLoop(WorkItem item, WorkKind kind) {
 		Thread thread = item.thread();
-		if (thread == null || kind == WorkKind.LOOP || item.role() == WorkItem.Role.KNOWN_WORK) {
+		if (thread == null || kind == WorkKind.LOOP || item.isKnownWork()) {
 			return false;
 		}
 		ThreadActivity activity = activityOf(thread);

@@ -27,7 +27,7 @@ public final class WorkWait {
 
 	private final WaitListener listener;
 
-	/** It is shared by all the waits of an exit. */
+	/** It is shared by the waits of an exit, and starts anew after the workers. */
 	private Duration backgroundLeft;
 
 	private WaitFacts.ShutdownCode shutdownCode = WaitFacts.ShutdownCode.MAY_RUN;
@@ -69,6 +69,11 @@ public final class WorkWait {
 			}
 		}
 		this.listener.putOffEarlyStop(false);
+		if (limits.workersFollow() && limits.settings().awaitTasks()) {
+			this.work.announce(ExitNotice.WORKERS_ARE_TOLD);
+			// The workers' last tasks may need it.
+			this.backgroundLeft = limits.settings().backgroundWait();
+		}
 		this.work.beans().forEach(TrackedSource::shortenPeriod);
 
 	}
@@ -77,12 +82,12 @@ public final class WorkWait {
 		this.work.announce(ExitNotice.CLOSING);
 		if (limits.settings().awaitTasks()) {
 			this.work.announce(ExitNotice.WAITING);
-			if (limits.hooksFollow()) {
+			if (limits.isFollowed()) {
 				this.work.announce(ExitNotice.HOOKS_FOLLOW);
 			}
 			this.work.tick();
 		}
-		if (limits.hooksFollow()) {
+		if (limits.isFollowed()) {
 			this.shutdownCode = WaitFacts.ShutdownCode.NONE;
 		}
 		this.began = Nanos.now();
@@ -182,7 +187,8 @@ public final class WorkWait {
 					|| (!this.limits.settings().awaitTasks() && policy.followsAwaitTasks())) {
 				books().passOver(source, items, this.snapshot);
 			}
-			else if (policy.ending() != ShutdownPolicy.Ending.DRAINS) {
+			else if (policy.ending() != ShutdownPolicy.Ending.DRAINS
+					&& policy.ending() != ShutdownPolicy.Ending.WORKS_UNTIL_TOLD) {
 				// A scheduled run that began after the wait did is not awaited, since an
 				// active schedule would keep starting new ones.
 				this.open.put(source,
@@ -253,7 +259,8 @@ public final class WorkWait {
 					awaitedItems.addAll(this.snapshot.only(items, awaitedKinds));
 				}
 				else if (ruling.treatment() != WaitDecision.Treatment.NOTHING) {
-					WorkWait.this.listener.gaveUp(books().giveUp(source, items, this.snapshot, ruling.setting()));
+					WorkWait.this.listener.gaveUp(
+							books().giveUp(source, toGiveUpOn(source, items, ruling), this.snapshot, ruling.setting()));
 				}
 			});
 			WorkWait.this.listener.waiting(inBackground, awaitedItems, decision.until());
@@ -274,6 +281,16 @@ public final class WorkWait {
 			if (inBackground) {
 				WorkWait.this.backgroundLeft = WorkWait.this.backgroundLeft.minus(time);
 			}
+		}
+
+		/**
+		 * A worker may be what keeps an executor busy, so that work has the next wait
+		 * too.
+		 */
+		private List<WorkItem> toGiveUpOn(TrackedSource source, List<WorkItem> items, WaitDecision.Ruling ruling) {
+			WorkInFlight work = WorkWait.this.work;
+			return (!this.limits.workersFollow() || ruling.treatment() == WaitDecision.Treatment.CUT_OFF) ? items
+					: items.stream().filter((item) -> source == work.background && !work.isOnAnExecutor(item)).toList();
 		}
 
 		private void refuseHolds() {

@@ -20,8 +20,9 @@ class VerdictTextTests {
 	private static final Status SIGTERM = new Status(Status.Rule.SIGNAL, 143, "a clean exit on SIGTERM");
 
 	private static final ExitReport LOSSY = report(ExitCause.SIGNAL,
-			new Status(Status.Rule.INCOMPLETE, 70, "work was cut off"), new Unfinished(List.of("a", "b"), List.of("c"),
-					null, List.of("the\npoller"), 40, 3, 1, List.of("Raise this.", "Set that.", "Raise this.")));
+			new Status(Status.Rule.INCOMPLETE, 70, "work was cut off"),
+			new Unfinished(List.of("a", "b"), List.of("c"), null, List.of("the\npoller"), 40, 3, 1, List.of(),
+					List.of("Raise this.", "Set that.", "Raise this.")));
 
 	private static ExitReport report(ExitCause cause, Status status, Unfinished unfinished) {
 		return new ExitReport(cause, "why", status, 0, 240_000_000, List.of(), List.of(), 0, unfinished,
@@ -58,7 +59,7 @@ class VerdictTextTests {
 
 	@Test
 	void loopsAndEndedStreamsAreCleanButUnfinishedWorkIsNot() {
-		Unfinished harmless = new Unfinished(List.of(), List.of(), null, List.of("poller"), 0, 3, 0,
+		Unfinished harmless = new Unfinished(List.of(), List.of(), null, List.of("poller"), 0, 3, 0, List.of(),
 				List.of("Set it."));
 		assertThat(report(ExitCause.SIGNAL, SIGTERM, harmless).isClean()).isTrue();
 		assertThat(report(ExitCause.SIGNAL, SIGTERM, new Unfinished(List.of(), List.of("c"), null)).isClean())

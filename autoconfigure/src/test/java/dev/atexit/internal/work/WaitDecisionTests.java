@@ -203,7 +203,7 @@ class WaitDecisionTests {
 					new WaitFacts(nanos(this.now), 0, this.holdsRefusedAt, nanos(this.otherWorkEndedAt),
 							Duration.ofSeconds(this.backgroundLeft), this.shrinking, this.outOfTime, Nanos.NEVER,
 							Nanos.NEVER, this.code, this.sources),
-					new WaitLimits(WaitSettings.DEFAULTS, nanos(20), nanos(25), nanos(84), this.hooks));
+					new WaitLimits(WaitSettings.DEFAULTS, nanos(20), nanos(25), nanos(84), this.hooks, false));
 		}
 
 	}

@@ -83,7 +83,7 @@ class WorkWaitTests {
 
 	private void awaitWithoutGivingUp(WaitSettings settings) {
 		new WorkWait(this.work, settings, this.listener)
-			.await(new WaitLimits(settings, Nanos.NEVER, Nanos.NEVER, Nanos.NEVER, true), () -> false);
+			.await(new WaitLimits(settings, Nanos.NEVER, Nanos.NEVER, Nanos.NEVER, true, false), () -> false);
 		then(this.listener).should(never()).gaveUp(any());
 	}
 

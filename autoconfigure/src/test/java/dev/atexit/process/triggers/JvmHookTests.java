@@ -93,7 +93,7 @@ class JvmHookTests extends ChildJvmSupport {
 		ChildJvm child = run((app) -> app.hook("hook")
 			.runner(() -> OrdinaryApplication.execute(app, OrdinaryApplication.untilJvmHook()))
 			.serve()).awaitReady().awaitSaid("began").signal("TERM").endsWith(143, "began", "finished", "hook");
-		assertThat(child.output()).contains("make it a BEFORE_DRAIN exit hook").doesNotContain("so far");
+		assertThat(child.output()).contains("make the hook a BEFORE_DRAIN exit hook").doesNotContain("so far");
 		System.out.println("a task that waits for a JVM hook:" + child.exitTime());
 	}
 

@@ -104,6 +104,7 @@ class MainTests extends ChildJvmSupport {
 	}
 
 	@Test
+	@Tag("long")
 	void aMainThatBlocksForEverDoesNotHoldTheProcess() throws Exception {
 		set("atexit.exit-on=runners-done", "atexit.background-wait=100ms");
 		ChildJvm child = run((app) -> {

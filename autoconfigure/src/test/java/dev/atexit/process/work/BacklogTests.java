@@ -136,6 +136,7 @@ class BacklogTests extends ChildJvmSupport {
 
 	@ParameterizedTest
 	@ValueSource(booleans = { true, false })
+	@Tag("long")
 	void theRowsOfAFanOutDuringTheWaitAreLost(boolean scheduler) throws Exception {
 		set("atexit.background-wait=3s");
 		ChildJvm child = run((app) -> {

@@ -113,6 +113,7 @@ class EarlyFlushTests extends ChildJvmSupport {
 	}
 
 	@Test
+	@Tag("long")
 	void aLoopBesideAScheduleGetsTheLastFiveSeconds() throws Exception {
 		set("spring.lifecycle.timeout-per-shutdown-phase=8500ms");
 		ChildJvm child = run((app) -> withLoopAndBuffer(app).source(Schedules.class).serve()).awaitReady()
@@ -169,6 +170,7 @@ class EarlyFlushTests extends ChildJvmSupport {
 
 	@ParameterizedTest
 	@CsvSource({ "true,'flush,job'", "false,'job,flush'" })
+	@Tag("long")
 	void besideAJdkSchedulerOnlyTurningTheGuessesOffHelps(boolean guesses, String said) throws Exception {
 		set("atexit.guess-loops=" + guesses);
 		run((app) -> {
@@ -190,6 +192,7 @@ class EarlyFlushTests extends ChildJvmSupport {
 	}
 
 	@Test
+	@Tag("long")
 	void aQueueThatAHookStoresBeforeTheDrainIsStoredWhole() throws Exception {
 		run((app) -> {
 			ExecutorService pool = Executors.newFixedThreadPool(1);

@@ -99,6 +99,7 @@ class NoGuessesTests extends ChildJvmSupport {
 
 	@Test
 	@Tag("java25")
+	@Tag("long")
 	void anIdleServerAnIdleListenerAndACalmScheduleCostNoWait() throws Exception {
 		useWeb(Part.SERVLET);
 		use(Part.JMS);
@@ -113,6 +114,7 @@ class NoGuessesTests extends ChildJvmSupport {
 	/** On Boot's default pool it is Spring that waits. */
 	@ParameterizedTest
 	@CsvSource({ "false,simple", "false,default", "true,default" })
+	@Tag("long")
 	void anUnnamedLoopIsNamedWithItsRemediesAndThenCutOff(boolean guesses, String executor) throws Exception {
 		set("atexit.guess-loops=" + guesses, "executor=" + executor, "atexit.background-wait=1s",
 				"spring.lifecycle.timeout-per-shutdown-phase=4500ms");
@@ -120,7 +122,7 @@ class NoGuessesTests extends ChildJvmSupport {
 			.runner(() -> OrdinaryApplication.execute(app, App::block))
 			.serve()).awaitReady().signal("TERM").endsWith(70);
 		assertThat(child.output()).contains("Cut off: a task")
-			.containsPattern("The exit is waiting .*a task of .*BEFORE_DRAIN.*atexit.loops=");
+			.containsPattern("The exit is waiting .*a task of .*Worker.*atexit.loops=");
 	}
 
 	@ParameterizedTest

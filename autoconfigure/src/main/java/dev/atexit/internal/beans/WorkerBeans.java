@@ -1,0 +1,185 @@
+package dev.atexit.internal.beans;
+
+import java.lang.reflect.AnnotatedElement;
+import java.lang.reflect.Method;
+import java.time.Duration;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Stream;
+
+import dev.atexit.ExitPhase;
+import dev.atexit.StopSignal;
+import dev.atexit.Worker;
+import dev.atexit.internal.context.StartUp;
+import dev.atexit.internal.support.SetupException;
+import dev.atexit.internal.support.Text;
+import dev.atexit.internal.support.Threads;
+import dev.atexit.internal.work.WaitSettings;
+import dev.atexit.internal.workers.Crew;
+import org.apache.commons.logging.Log;
+import org.apache.commons.logging.LogFactory;
+
+import org.springframework.aop.framework.AopProxyUtils;
+import org.springframework.aop.scope.ScopedProxyUtils;
+import org.springframework.beans.factory.BeanFactoryUtils;
+import org.springframework.beans.factory.SmartInitializingSingleton;
+import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
+import org.springframework.boot.context.event.ApplicationStartedEvent;
+import org.springframework.boot.context.properties.bind.Binder;
+import org.springframework.context.ApplicationEvent;
+import org.springframework.context.ConfigurableApplicationContext;
+import org.springframework.context.event.ContextClosedEvent;
+import org.springframework.context.event.ContextRefreshedEvent;
+import org.springframework.context.event.SmartApplicationListener;
+import org.springframework.core.annotation.MergedAnnotations;
+import org.springframework.scheduling.annotation.Async;
+import org.springframework.util.ClassUtils;
+
+/**
+ * Finds and checks the {@link Worker} beans, and follows the context's start and close.
+ */
+public final class WorkerBeans implements SmartInitializingSingleton, SmartApplicationListener {
+
+	private static final Log logger = LogFactory.getLog("dev.atexit");
+
+	/** The annotations that {@code run} cannot have, and the reason for each. */
+	private static final Map<String, String> FORBIDDEN = Map.of(Async.class.getName(),
+			"it would return at once, and nothing would wait for the loop",
+			"org.springframework.transaction.annotation.Transactional", "all its items would share one transaction",
+			"jakarta.transaction.Transactional", "all its items would share one transaction");
+
+	private final ConfigurableApplicationContext context;
+
+	private final ConfigurableListableBeanFactory beans;
+
+	private final Crew crew;
+
+	private final Crew.Listener failures;
+
+	private volatile boolean refreshed;
+
+	public WorkerBeans(ConfigurableApplicationContext context, Crew crew, Crew.Listener failures) {
+		this.context = context;
+		this.beans = context.getBeanFactory();
+		this.crew = crew;
+		this.failures = failures;
+	}
+
+	/**
+	 * Returns the instance for a context without an exit, which a worker's failure
+	 * closes.
+	 */
+	public static WorkerBeans withoutAnExit(ConfigurableApplicationContext context) {
+		return new WorkerBeans(context, new Crew((worker) -> {
+		}, context.getClassLoader()), (worker, failure, wasGivenUp) -> {
+			logger.warn(Text.line("An exception has ended " + worker), failure);
+			if (!wasGivenUp && !context.isClosed()) {
+				// The close waits for the workers, so it cannot run on the thread of one.
+				Thread closer = Threads.create("atexit-close", context::close);
+				closer.setContextClassLoader(context.getClassLoader());
+				closer.start();
+			}
+		});
+	}
+
+	@Override
+	public void afterSingletonsInstantiated() {
+		Map<String, Worker> workers = new LinkedHashMap<>();
+		for (String name : this.beans.getBeanNamesForType(Worker.class, true, false)) {
+			if (this.beans.isSingleton(name)
+					&& !this.beans.containsBeanDefinition(ScopedProxyUtils.getTargetBeanName(name))) {
+				workers.put(name, this.beans.getBean(name, Worker.class));
+			}
+			else if (!ScopedProxyUtils.isScopedTarget(name)) {
+				logger.warn(Text.line("The worker '" + name + "' is not a singleton, so it does not run"));
+			}
+		}
+		workers.forEach((name, worker) -> {
+			check(name, worker);
+			Set<String> dependencies = new HashSet<>();
+			addDependencies(BeanFactoryUtils.transformedBeanName(name), dependencies);
+			this.crew.add(name, worker, dependencies, this.failures);
+		});
+	}
+
+	private static void check(String name, Worker worker) {
+		Class<?> type = AopProxyUtils.ultimateTargetClass(worker);
+		Method run = ClassUtils.getMostSpecificMethod(ClassUtils.getMethod(Worker.class, "run", StopSignal.class),
+				type);
+		FORBIDDEN.forEach((annotation, reason) -> {
+			if (Stream.<AnnotatedElement>of(run, run.getDeclaringClass())
+				.anyMatch((element) -> MergedAnnotations.from(element, MergedAnnotations.SearchStrategy.TYPE_HIERARCHY)
+					.isPresent(annotation))) {
+				throw new SetupException(
+						"The method run of the worker '" + name + "' is @" + ClassUtils.getShortName(annotation)
+								+ ", so " + reason + ".",
+						"Move the annotation to a method of another bean, and call that for each item.");
+			}
+		});
+	}
+
+	private void addDependencies(String name, Set<String> found) {
+		for (String dependency : this.beans.getDependenciesForBean(name)) {
+			if (found.add(dependency)) {
+				addDependencies(dependency, found);
+			}
+		}
+	}
+
+	@Override
+	public void onApplicationEvent(ApplicationEvent event) {
+		// Only Boot tells when all the listeners of the refresh have succeeded.
+		if ((event instanceof ApplicationStartedEvent started && started.getApplicationContext() == this.context)
+				|| (event instanceof ContextRefreshedEvent && event.getSource() == this.context
+						&& !StartUp.isBySpringApplication(this.beans))) {
+			this.refreshed = true;
+			start();
+		}
+		else if (event instanceof ContextClosedEvent && event.getSource() == this.context) {
+			this.crew.close();
+			stop(ExitPhase.BEFORE_DRAIN);
+		}
+	}
+
+	@Override
+	public boolean supportsEventType(Class<? extends ApplicationEvent> type) {
+		return type == ApplicationStartedEvent.class || type == ContextRefreshedEvent.class
+				|| type == ContextClosedEvent.class;
+	}
+
+	@Override
+	public boolean supportsAsyncExecution() {
+		return false;
+	}
+
+	/** It comes right after the exit's own listener, and before any scheduler stops. */
+	@Override
+	public int getOrder() {
+		return HIGHEST_PRECEDENCE + 1;
+	}
+
+	void start() {
+		if (this.refreshed) {
+			this.crew.start();
+		}
+	}
+
+	boolean areRunningIn(ExitPhase phase) {
+		return !this.crew.running(phase).isEmpty();
+	}
+
+	/** In an exit there is nothing left to do here, since it has stopped the workers. */
+	void stop(ExitPhase phase) {
+		if (areRunningIn(phase)) {
+			Duration timeout = Binder.get(this.context.getEnvironment())
+				.bind(WaitSettings.PHASE_TIMEOUT, Duration.class)
+				.orElse(WaitSettings.DEFAULTS.phaseTimeout());
+			this.crew.stop(phase, timeout)
+				.forEach((worker) -> logger.warn(Text.line("The context stops without " + worker
+						+ ", which has not returned within " + WaitSettings.PHASE_TIMEOUT)));
+		}
+	}
+
+}
