@@ -13,6 +13,7 @@ import dev.atexit.ExitPhase;
 import dev.atexit.StopSignal;
 import dev.atexit.Worker;
 import dev.atexit.internal.context.StartUp;
+import dev.atexit.internal.jvm.JdkInternals;
 import dev.atexit.internal.support.SetupException;
 import dev.atexit.internal.support.Text;
 import dev.atexit.internal.support.Threads;
@@ -176,7 +177,7 @@ public final class WorkerBeans implements SmartInitializingSingleton, SmartAppli
 			Duration timeout = Binder.get(this.context.getEnvironment())
 				.bind(WaitSettings.PHASE_TIMEOUT, Duration.class)
 				.orElse(WaitSettings.DEFAULTS.phaseTimeout());
-			this.crew.stop(phase, timeout)
+			this.crew.stop(phase, timeout, JdkInternals::isInSystemExit)
 				.forEach((worker) -> logger.warn(Text.line("The context stops without " + worker
 						+ ", which has not returned within " + WaitSettings.PHASE_TIMEOUT)));
 		}

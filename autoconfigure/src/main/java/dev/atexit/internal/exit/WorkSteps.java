@@ -131,8 +131,8 @@ final class WorkSteps implements WaitListener, Watchdog.PeriodicCheck {
 
 	/** Tells whether work is awaited for whose sake no JVM hook may start. */
 	boolean keepsJvmHooksBack() {
-		return !this.settings.guesses().stopsTasksEarly() && (!this.awaited.isEmpty()
-				|| this.close.awaited().stream().anyMatch((item) -> item.isRunningTask() || item.isQueue()));
+		return this.work.hasAWorker() || (!this.settings.guesses().stopsTasksEarly() && (!this.awaited.isEmpty()
+				|| this.close.awaited().stream().anyMatch((item) -> item.isRunningTask() || item.isQueue())));
 	}
 
 	/**

@@ -4,6 +4,7 @@ import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.function.BooleanSupplier;
 
 import dev.atexit.ExitPhase;
@@ -11,6 +12,7 @@ import dev.atexit.internal.outcome.ExitFacts;
 import dev.atexit.internal.outcome.Step;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Polling;
+import dev.atexit.internal.support.ThreadStack;
 import dev.atexit.internal.support.Waits;
 import dev.atexit.internal.work.ThreadActivity;
 import dev.atexit.internal.work.TrackedSource;
@@ -29,13 +31,12 @@ record WorkerSteps(Crew crew, WorkInFlight inFlight, WorkSteps work, HookSteps h
 	}
 
 	void exitBegins() {
-		this.crew.close();
+		this.crew.exitBegins();
 	}
 
 	/**
 	 * Workers have as long as other known work. If other work has used that time up, they
-	 * still get a moment, and so does each one that had to wait for a worker that is cut
-	 * off.
+	 * still get a moment, and so does each one that had to wait for another worker.
 	 */
 	void stop(ExitPhase phase, Budget budget) {
 		Step step = (phase == ExitPhase.BEFORE_DRAIN) ? Step.EARLY_WORKERS : Step.WORKERS;
@@ -47,9 +48,13 @@ record WorkerSteps(Crew crew, WorkInFlight inFlight, WorkSteps work, HookSteps h
 					Math.max(limit,
 							Nanos.in(Collections.min(List.of(Waits.LAST_JOB_WAIT, this.settings.phaseTimeout())))),
 					budget.endOfHooks());
+			List<Member> first = this.crew.tell(phase);
 			Look last = Polling.look(() -> tell(phase, step, until, outOfTime),
-					(look) -> look.told().isEmpty() || look.outOfTime(), until,
+					(look) -> look.told().isEmpty() || look.outOfTime() || look.hasMoreThan(first), until,
 					(next) -> this.crew.tell(phase).stream().limit(1).forEach((worker) -> worker.awaitEnd(next)));
+			if (last.hasMoreThan(first)) {
+				continue;
+			}
 			last.told().forEach((worker, source) -> {
 				worker.abandon();
 				this.work.gaveUp(step,
@@ -71,7 +76,7 @@ record WorkerSteps(Crew crew, WorkInFlight inFlight, WorkSteps work, HookSteps h
 			// the exit.
 			if (source.open(snapshot)
 				.stream()
-				.allMatch((run) -> snapshot.activityOf(run.thread()).state() == ThreadActivity.State.PARKED)) {
+				.allMatch((run) -> closesTheContext(Objects.requireNonNull(run.thread()), snapshot))) {
 				worker.abandon();
 			}
 			else {
@@ -83,7 +88,24 @@ record WorkerSteps(Crew crew, WorkInFlight inFlight, WorkSteps work, HookSteps h
 		return new Look(told, snapshot, outOfTime.getAsBoolean() || this.facts.table().isAborted());
 	}
 
+	/**
+	 * A worker that is parked in a listener container is only waiting for that to stop.
+	 */
+	private static boolean closesTheContext(Thread thread, WorkSnapshot snapshot) {
+		return snapshot.activityOf(thread).state() == ThreadActivity.State.PARKED && snapshot.stackOf(thread)
+			.frames()
+			.stream()
+			.dropWhile(ThreadStack::isJdks)
+			.limit(1)
+			.anyMatch((frame) -> frame.getClassName().startsWith("org.springframework.context."));
+	}
+
 	private record Look(Map<Member, TrackedSource> told, WorkSnapshot snapshot, boolean outOfTime) {
+
+		boolean hasMoreThan(List<Member> workers) {
+			return !workers.containsAll(this.told.keySet());
+		}
+
 	}
 
 }

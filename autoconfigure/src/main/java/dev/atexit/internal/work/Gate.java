@@ -147,7 +147,8 @@ public final class Gate implements ExitGate, WorkSource {
 
 		@Override
 		public void close() {
-			if (noteCaller(Gate.this.exiting.getCount() == 0)) {
+			// What a worker submits is awaited after it has returned.
+			if (noteCaller(Gate.this.exiting.getCount() == 0) && !Threads.isOwn(Thread.currentThread())) {
 				Gate.this.closedDuringExit.incrementAndGet();
 			}
 			try (Mutex held = Gate.this.lock.acquire()) {

@@ -103,6 +103,7 @@ public final class TaskQueue {
 
 	/** Remembers what is queued now, since a {@code shutdownNow} may be about to come. */
 	void remember(Supplier<WorkSnapshot> snapshots) {
+		noteTimers();
 		try (Mutex held = this.lock.acquire()) {
 			// Until a pool is shut down, a task leaves its queue only to run, or if it is
 			// cancelled.

@@ -19,6 +19,8 @@ final class Timers {
 	/** The tasks that the wait has seen waiting for their time. */
 	private final Set<Runnable> seen = Collections.synchronizedSet(Collections.newSetFromMap(new WeakHashMap<>()));
 
+	private volatile boolean hasSeenOne;
+
 	private volatile long waitBegan = Nanos.NEVER;
 
 	void waitBegins() {
@@ -27,13 +29,17 @@ final class Timers {
 
 	void lookAt(Collection<Runnable> queue) {
 		if (this.waitBegan != Nanos.NEVER) {
-			queue.stream().filter((task) -> !TaskQueue.isDue(task)).forEach(this.seen::add);
+			queue.stream().filter((task) -> !TaskQueue.isDue(task) && !TaskQueue.isPeriodic(task)).forEach((timer) -> {
+				this.seen.add(timer);
+				this.hasSeenOne = true;
+			});
 		}
 	}
 
 	/**
 	 * A timer that is set during the wait may come due unseen. A task that is handed over
-	 * to run at once looks the same, until it has been stuck in the queue for a while.
+	 * to run at once looks the same, until it has been stuck in the queue for a while. So
+	 * on a scheduler that has had timers, it passes for one until then.
 	 */
 	boolean include(Runnable task) {
 		if (!(task instanceof Delayed delayed)) {
@@ -41,7 +47,7 @@ final class Timers {
 		}
 		long overdue = -delayed.getDelay(TimeUnit.NANOSECONDS);
 		return Nanos.now() - overdue > this.waitBegan
-				&& (overdue < Waits.CLEANUP_WAIT.toNanos() || this.seen.contains(task));
+				&& ((this.hasSeenOne && overdue < Waits.CLEANUP_WAIT.toNanos()) || this.seen.contains(task));
 	}
 
 }

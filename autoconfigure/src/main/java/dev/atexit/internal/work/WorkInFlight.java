@@ -17,6 +17,7 @@ import java.util.stream.Stream;
 import dev.atexit.internal.hooks.HookRegistry;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Waits;
+import org.jspecify.annotations.Nullable;
 
 /** All the work that an exit knows of, and the threads that it must not wait for. */
 public final class WorkInFlight {
@@ -162,10 +163,21 @@ public final class WorkInFlight {
 	}
 
 	boolean isCalledByAWorker() {
+		return isAWorkers(Thread.currentThread(), snapshot());
+	}
+
+	boolean isAWorkers(@Nullable Thread thread, WorkSnapshot snapshot) {
+		return thread != null && workers().anyMatch((worker) -> has(worker.items(snapshot), thread));
+	}
+
+	/** Tells whether a worker is running that has not been given up on. */
+	public boolean hasAWorker() {
 		WorkSnapshot snapshot = snapshot();
-		return beans().stream()
-			.anyMatch((source) -> source.policy().ending() == ShutdownPolicy.Ending.WORKS_UNTIL_TOLD
-					&& has(source.items(snapshot), Thread.currentThread()));
+		return workers().anyMatch((worker) -> !worker.open(snapshot).isEmpty());
+	}
+
+	private Stream<TrackedSource> workers() {
+		return beans().stream().filter((source) -> source.policy().ending() == ShutdownPolicy.Ending.WORKS_UNTIL_TOLD);
 	}
 
 	/** Tells whether an executor bean is running it, or has it in its queue. */

@@ -136,7 +136,11 @@ public final class WorkWait {
 		WaitDecision decide() {
 			WorkInFlight work = WorkWait.this.work;
 			// The holds come first, so a holder's last task is seen if its hold is not.
-			List<WorkItem> holds = work.holds.open(this.snapshot);
+			// A worker goes on taking holds until it is told to stop.
+			List<WorkItem> holds = work.holds.open(this.snapshot)
+				.stream()
+				.filter((hold) -> !(this.limits.workersFollow() && work.isAWorkers(hold.thread(), this.snapshot)))
+				.toList();
 			if (WorkWait.this.holdsRefusedAt != Nanos.NEVER) {
 				followHolds(!holds.isEmpty());
 			}
@@ -277,7 +281,11 @@ public final class WorkWait {
 				default -> Threads.sleep(Math.min(Polling.nextLook(this.snapshot.began), decision.until()));
 			}
 			Duration time = Duration.ofNanos(Nanos.now() - this.now);
-			awaited.forEach((source) -> source.addWait(time));
+			if (!(inBackground && this.limits.workersFollow())) {
+				// Otherwise the workers' last tasks would find their executor's period
+				// used up.
+				awaited.forEach((source) -> source.addWait(time));
+			}
 			if (inBackground) {
 				WorkWait.this.backgroundLeft = WorkWait.this.backgroundLeft.minus(time);
 			}

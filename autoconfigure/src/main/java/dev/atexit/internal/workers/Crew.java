@@ -6,10 +6,12 @@ import java.util.List;
 import java.util.Set;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
 
 import dev.atexit.ExitPhase;
 import dev.atexit.Worker;
 import dev.atexit.internal.support.Nanos;
+import dev.atexit.internal.support.Polling;
 import dev.atexit.internal.support.Waits;
 import org.jspecify.annotations.Nullable;
 
@@ -22,7 +24,7 @@ public final class Crew {
 
 	private final @Nullable ClassLoader classLoader;
 
-	private boolean closed;
+	private volatile boolean closed;
 
 	public Crew(Consumer<Member> onAdd, @Nullable ClassLoader classLoader) {
 		this.onAdd = onAdd;
@@ -56,6 +58,17 @@ public final class Crew {
 		this.closed = true;
 	}
 
+	/**
+	 * Closes the crew, and awaits again the runs that a stop of the context has left
+	 * behind.
+	 */
+	public synchronized void exitBegins() {
+		if (!this.closed) {
+			this.members.forEach(Member::awaitAgain);
+		}
+		close();
+	}
+
 	/** Returns the workers of a phase that are running, and have not been given up on. */
 	public List<Member> running(ExitPhase phase) {
 		return this.members.stream().filter((member) -> member.phase == phase && member.awaited().isPresent()).toList();
@@ -76,20 +89,27 @@ public final class Crew {
 		return due;
 	}
 
-	/**
-	 * Tells and awaits the workers of a phase where no exit does. Returns those that did
-	 * not return in time. A worker that calls this does not wait for itself.
-	 */
-	public List<Member> stop(ExitPhase phase, Duration timeout) {
+	public List<Member> stop(ExitPhase phase, Duration timeout, Predicate<Thread> isBlocked) {
+		boolean wasClosed = this.closed;
 		long until = Nanos.in(timeout);
 		List<Member> late = new ArrayList<>();
 		for (List<Member> told = tell(phase); !told.isEmpty(); told = tell(phase)) {
 			for (Member member : told) {
-				if (member.awaited().filter((run) -> run.thread != Thread.currentThread()).isPresent()) {
-					member.awaitEnd(Math.max(until, Nanos.in(Waits.SHORT_WAIT)));
-					member.awaited().ifPresent((run) -> late.add(member));
+				boolean isDone = Polling.look(
+						() -> member.awaited()
+							.filter((run) -> run.thread != Thread.currentThread() && !isBlocked.test(run.thread))
+							.isEmpty(),
+						Boolean::booleanValue, Math.max(until, Nanos.in(Waits.SHORT_WAIT)), member::awaitEnd);
+				synchronized (this) {
+					if (this.closed != wasClosed) {
+						return late; // The application is ending, and that has its own
+										// wait.
+					}
+					member.abandon();
 				}
-				member.abandon();
+				if (!isDone) {
+					late.add(member);
+				}
 			}
 		}
 		return late;

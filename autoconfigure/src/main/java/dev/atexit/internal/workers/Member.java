@@ -64,7 +64,11 @@ public final class Member implements WorkSource {
 
 	/** Stops waiting for it. */
 	public void abandon() {
-		awaited().ifPresent(WorkerRun::abandon);
+		awaited().ifPresent((found) -> found.setAbandoned(true));
+	}
+
+	void awaitAgain() {
+		Optional.ofNullable(this.run).ifPresent((found) -> found.setAbandoned(false));
 	}
 
 	/** Waits for its run to end, until the given time at most. */

@@ -142,8 +142,8 @@ final class WorkerRun implements StopSignal {
 		Threads.await(this.over, until);
 	}
 
-	void abandon() {
-		this.abandoned = true;
+	void setAbandoned(boolean abandoned) {
+		this.abandoned = abandoned;
 	}
 
 	boolean isAbandoned() {
