@@ -103,7 +103,8 @@ public final class App {
 	}
 
 	public App worker(String name, ExitPhase phase, Worker worker) {
-		return worker(name, new PhasedWorker(worker, phase));
+		// A conversion to Worker would keep this class from loading without the starter.
+		return bean(name, PhasedWorker.class, () -> new PhasedWorker(worker, phase));
 	}
 
 	public App onInit(String name, Action action) {

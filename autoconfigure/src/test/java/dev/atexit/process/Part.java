@@ -24,7 +24,7 @@ public enum Part {
 	JDBC("jdbc|Hikari|h2-|spring-tx|boot-(sql|transaction|persistence)"), SECURITY("security"), DEVTOOLS("devtools"),
 	CLOUD("spring-cloud|security-crypto"), LOG4J2("log4j-core"), ASPECTJ("aspectj"), LIQUIBASE("liquibase|opencsv"),
 	JMS("jms|activemq|hawtbuf|spring-messaging|spring-tx"), WEBSOCKET("(spring|boot)-websocket|spring-messaging"),
-	OTLP("otlp|opentelemetry"),
+	OTLP("otlp|opentelemetry"), JCL_BRIDGE("jcl-over-slf4j"),
 
 	// These are there only in the profile "components".
 	KAFKA("kafka|scala|rocksdb|spring-messaging|spring-tx|boot-transaction"),

@@ -81,7 +81,7 @@ final class SimulatedPlaces {
 				}
 				PoolThreads threads = PoolThreads.of(pool, List.of());
 				this.work.otherThreads().include(place.name(), threads::alive);
-				add(place, new PoolBacklog(place.name(), pool, threads), pool::shutdown);
+				add(place, new PoolBacklog(place.name(), pool, threads, () -> Duration.ZERO), pool::shutdown);
 				yield pool;
 			}
 			default -> springsPool(place);

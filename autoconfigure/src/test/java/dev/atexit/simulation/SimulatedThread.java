@@ -64,7 +64,7 @@ public final class SimulatedThread extends Thread {
 		private final ThreadActivity activity;
 
 		Doing(ThreadActivity.State state, String method) {
-			this.activity = new ThreadActivity(state, method, method.hashCode(), Origin.POOL_OR_LIBRARY,
+			this.activity = new ThreadActivity(state, method, method, method.hashCode(), Origin.POOL_OR_LIBRARY,
 					method.equals("Shop.named"), method.isEmpty());
 		}
 

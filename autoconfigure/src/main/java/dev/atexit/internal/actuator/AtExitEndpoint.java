@@ -5,6 +5,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 
 import dev.atexit.ExitPhase;
 import dev.atexit.HookOptions;
@@ -74,7 +75,7 @@ public class AtExitEndpoint {
 				: (kind == WorkKind.BACKGROUND) ? "background thread" : "task");
 		fields.put("running", source.running());
 		fields.put("queued", source.queued());
-		fields.put("wait", source.longestWait().toString());
+		Optional.ofNullable(source.longestWait()).ifPresent((wait) -> fields.put("wait", wait.toString()));
 		fields.put("mayBeLoops", source.loopEntries().stream().map(Text::line).toList());
 		return fields;
 	}

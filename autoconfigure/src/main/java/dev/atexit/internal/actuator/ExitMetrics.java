@@ -34,6 +34,11 @@ public record ExitMetrics(HookRegistry hooks, Gate gate, @Nullable LastExit last
 		Gauge.builder("atexit.last.exit.status", () -> last(LastExit::status))
 			.description("The status of the previous run, from the journal")
 			.register(meters);
+		Gauge
+			.builder("atexit.last.exit.clean",
+					() -> last((exit) -> (exit.clean() == null) ? null : exit.clean() ? 1L : 0L))
+			.description("1 if the previous run's exit was clean, and 0 if it was not or the run was killed")
+			.register(meters);
 		TimeGauge.builder("atexit.last.exit.duration", () -> last(LastExit::durationMillis), TimeUnit.MILLISECONDS)
 			.description("How long the previous run took to exit, from the journal")
 			.register(meters);

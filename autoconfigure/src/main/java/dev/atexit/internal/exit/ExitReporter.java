@@ -70,12 +70,14 @@ final class ExitReporter {
 		try (Mutex held = this.lock.acquire()) {
 			if (this.facts.step() == Step.JVM_SHUTDOWN) {
 				// The process may end at any moment, with no later report.
-				this.facts.books().goesOnWithout(this.awaited.describe(exit));
+				this.facts.books().goesOnWithout(awaitedOrTheStep(exit));
 				report(exit);
 			}
 			else if (this.last == null) {
-				write(exit, provisional(exit, this.facts.table().standing(),
-						new Status(Status.Rule.DEADLINE, ExitCodes.DEADLINE_PASSED, "the exit had not ended")));
+				write(exit,
+						provisional(exit, this.facts.table().standing(),
+								new Status(Status.Rule.DEADLINE, ExitCodes.DEADLINE_PASSED, "the exit had not ended"),
+								awaitedOrTheStep(exit)));
 			}
 		}
 	}
@@ -83,7 +85,7 @@ final class ExitReporter {
 	/** Returns how the exit stands at this moment, and tells nobody else. */
 	ExitReport soFar(OngoingExit exit) {
 		Standing standing = this.facts.table().standing();
-		return provisional(exit, standing, standing.status());
+		return provisional(exit, standing, standing.status(), this.awaited.describe(exit));
 	}
 
 	/** Adds an output, which also gets the report of an abort. */
@@ -91,9 +93,14 @@ final class ExitReporter {
 		this.outputs.all().add(output);
 	}
 
-	private ExitReport provisional(OngoingExit exit, Standing standing, Status status) {
-		return create(exit, status, exit.hooks().results(), standing,
-				standing.unfinished().heldUpBy(this.awaited.describe(exit)), ExitReport.Kind.PROVISIONAL);
+	private String awaitedOrTheStep(OngoingExit exit) {
+		String work = this.awaited.describe(exit);
+		return work.isEmpty() ? "the step '" + this.facts.step().label() + "'" : work;
+	}
+
+	private ExitReport provisional(OngoingExit exit, Standing standing, Status status, String awaited) {
+		return create(exit, status, exit.hooks().results(), standing, standing.unfinished().heldUpBy(awaited),
+				ExitReport.Kind.PROVISIONAL);
 	}
 
 	private ExitReport create(OngoingExit exit, Status status, List<HookResult> hooks, Standing standing,

@@ -18,4 +18,14 @@ public record ExitTestAccess(ExitCoordinator coordinator, Aborter aborter, HookR
 		return (exit instanceof DefaultApplicationExit bean) ? bean.testAccess : null;
 	}
 
+	/**
+	 * The starter's first bean, which exists before the {@link ApplicationExit} bean
+	 * does.
+	 */
+	public interface Source {
+
+		ApplicationExit ownersExit();
+
+	}
+
 }

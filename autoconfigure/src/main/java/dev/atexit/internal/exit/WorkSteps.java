@@ -2,6 +2,7 @@ package dev.atexit.internal.exit;
 
 import java.time.Duration;
 import java.util.List;
+import java.util.Objects;
 import java.util.Set;
 import java.util.function.BooleanSupplier;
 import java.util.function.LongSupplier;
@@ -82,6 +83,9 @@ final class WorkSteps implements WaitListener, Watchdog.PeriodicCheck {
 	 * Called before anything is stopped, so that the sources miss nothing of the exit.
 	 */
 	void begin() {
+		this.work.books()
+			.leaveOut(
+					(thread) -> Objects.requireNonNullElse(this.process.startedJvmHooks(), List.of()).contains(thread));
 		this.work.endStart();
 		this.work.tick();
 	}
@@ -136,12 +140,10 @@ final class WorkSteps implements WaitListener, Watchdog.PeriodicCheck {
 	}
 
 	/**
-	 * Returns the {@code atexit.loops} entries that would end the wait, unless there is a
-	 * backlog.
+	 * Returns the {@code atexit.loops} entries that would end the wait.
 	 */
 	List<String> loopEntries() {
-		List<WorkItem> items = allAwaited();
-		return items.stream().anyMatch(WorkItem::isQueue) ? List.of() : this.work.snapshot().loopEntries(items);
+		return this.work.snapshot().loopEntries(allAwaited());
 	}
 
 	/**

@@ -72,7 +72,9 @@ public record Unfinished(List<String> cutOff, List<String> notFinished, @Nullabl
 					+ remedy(entry, "the queue");
 			case REFUSED ->
 				Text.count(entry.count(), "task") + " that '" + entry.text() + "' refused, since it had stopped";
-			case TOLD_TO_STOP -> entry.text() + ", which was still running when the application's shutdown code began";
+			case TOLD_TO_STOP -> entry.text()
+					+ ", which was still running when the application's shutdown code began (if it is a job, raise "
+					+ WaitSettings.BACKGROUND_WAIT + ")";
 			case NOT_FINISHED ->
 				entry.text() + (entry.hasEndedLate() ? ", which ended during the close" : "") + remedy(entry, "it");
 			default -> entry.text() + remedy(entry, "it");
@@ -96,10 +98,7 @@ public record Unfinished(List<String> cutOff, List<String> notFinished, @Nullabl
 		if (!loops.isEmpty()) {
 			sentences.add(adviceOnLoops(loops));
 		}
-		if (only(all, Fate.TOLD_TO_STOP).findAny().isPresent()) {
-			sentences.add("If it is a job and not a loop, raise " + WaitSettings.BACKGROUND_WAIT
-					+ " so that it ends before the shutdown code begins");
-		}
+
 		return sentences;
 	}
 

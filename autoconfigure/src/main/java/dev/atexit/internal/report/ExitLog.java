@@ -180,7 +180,7 @@ public final class ExitLog implements ExitListener {
 	}
 
 	void lastExit(LastExit last) {
-		if (last.cause() != null) {
+		if (!Boolean.FALSE.equals(last.clean())) {
 			info(last::describe);
 		}
 		else {

@@ -98,10 +98,20 @@ final class Journal implements Outputs.Output {
 
 	private static LastExit toLastExit(Run run, Map<String, Object> record) {
 		if (String.valueOf(record.get("provisional")).equals("true")) {
-			return new LastExit(run.pid(), run.start(), null, text(record.get("heldUpBy")), null, null, null);
+			return new LastExit(run.pid(), run.start(), null, text(record.get("heldUpBy")), null, null, null, false);
 		}
 		return new LastExit(run.pid(), run.start(), text(record.get("cause")), text(record.get("reason")),
-				number(record.get("status")), number(record.get("durationMillis")), number(record.get("failedHooks")));
+				number(record.get("status")), number(record.get("durationMillis")), number(record.get("failedHooks")),
+				clean(record));
+	}
+
+	/** A run that left no record of its exit was killed. An older record does not say. */
+	private static @Nullable Boolean clean(Map<String, Object> record) {
+		return switch ((text(record.get("cause")) != null) ? String.valueOf(record.get("clean")) : "false") {
+			case "true" -> Boolean.TRUE;
+			case "false" -> Boolean.FALSE;
+			default -> null;
+		};
 	}
 
 	private static @Nullable String text(@Nullable Object value) {
@@ -139,6 +149,7 @@ final class Journal implements Outputs.Output {
 		record.put("cause", report.causeName());
 		record.put("reason", report.reason());
 		report.status().known().ifPresent((status) -> record.put("status", status));
+		record.put("clean", report.isClean());
 		record.put("why", report.status().why());
 		record.put("durationMillis", millis(report.nanos()));
 		Unfinished unfinished = report.unfinished();

@@ -1,5 +1,6 @@
 package dev.atexit.internal.report;
 
+import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.logging.LogManager;
 import java.util.logging.Logger;
@@ -28,6 +29,10 @@ final class LogTarget {
 
 	private final boolean usesJavaLogging;
 
+	private final boolean usesLog4j;
+
+	private final Appenders appenders;
+
 	/** The levels of {@code java.util.logging} are gone once it has stopped. */
 	private final boolean showedInfo = logger.isInfoEnabled();
 
@@ -36,6 +41,8 @@ final class LogTarget {
 	private volatile boolean stopped;
 
 	LogTarget(@Nullable Object loggingSystem) {
+		this.appenders = new Appenders(loggingSystem, NAME);
+		this.usesLog4j = loggingSystem != null && loggingSystem.getClass().getName().contains("Log4J2");
 		this.usesJavaLogging = loggingSystem instanceof JavaLoggingSystem
 				&& LogManager.getLogManager().getLogger(NAME) != null;
 	}
@@ -45,18 +52,23 @@ final class LogTarget {
 	}
 
 	void write(boolean warns, String message, @Nullable Throwable failure, Map<String, Object> fields) {
-		if (this.stopped || javaLoggingHasStopped()) {
-			if (warns ? this.showedWarnings : this.showedInfo) {
-				System.err.println("atexit: " + message);
-				if (failure != null) {
-					failure.printStackTrace(System.err);
-				}
+		if (!hasStopped()) {
+			log(warns, message, failure, usesGelf() ? withoutBooleans(fields) : fields);
+		}
+		// It may have stopped just now, and a line that comes twice is better than none.
+		if ((hasStopped() || this.appenders.mayDropLines()) && (warns ? this.showedWarnings : this.showedInfo)) {
+			System.err.println("atexit: " + message);
+			if (failure != null) {
+				failure.printStackTrace(System.err);
 			}
 		}
-		else if (!fields.isEmpty() && goesTo("Slf4j") && Slf4j.keepsFieldsApart()) {
+	}
+
+	private void log(boolean warns, String message, @Nullable Throwable failure, Map<String, Object> fields) {
+		if (!fields.isEmpty() && (goesTo("Slf4j") || goesTo("SLF4J")) && Slf4j.keepsFieldsApart()) {
 			Slf4j.write(warns, message, fields);
 		}
-		else if (!fields.isEmpty() && goesTo("Log4j")) {
+		else if (!fields.isEmpty() && (goesTo("Log4j") || this.usesLog4j)) {
 			Log4j.write(warns, message, fields);
 		}
 		else {
@@ -64,12 +76,29 @@ final class LogTarget {
 		}
 	}
 
+	/** Boot puts the formats that it has chosen into these properties. */
+	private static boolean usesGelf() {
+		return "gelf".equalsIgnoreCase(System.getProperty("CONSOLE_LOG_STRUCTURED_FORMAT"))
+				|| "gelf".equalsIgnoreCase(System.getProperty("FILE_LOG_STRUCTURED_FORMAT"));
+	}
+
+	/** A field of GELF is a string or a number, and Graylog drops any other. */
+	private static Map<String, Object> withoutBooleans(Map<String, Object> fields) {
+		Map<String, Object> allowed = new LinkedHashMap<>(fields);
+		allowed.replaceAll((key, value) -> (value instanceof Boolean) ? value.toString() : value);
+		return allowed;
+	}
+
+	private boolean hasStopped() {
+		return this.stopped || javaLoggingHasStopped() || this.appenders.areGone();
+	}
+
 	/** It drops its handlers in a JVM shutdown hook of its own. */
 	private boolean javaLoggingHasStopped() {
 		return this.usesJavaLogging && JvmThreads.isShuttingDown() && Logger.getLogger("").getHandlers().length == 0;
 	}
 
-	/** Commons Logging names its adapter after the library that it has found. */
+	/** Commons Logging and its replacements name their adapter after its library. */
 	private static boolean goesTo(String library) {
 		return logger.getClass().getName().contains(library);
 	}

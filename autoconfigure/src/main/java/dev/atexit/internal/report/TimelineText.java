@@ -11,6 +11,7 @@ import dev.atexit.internal.hooks.HookResult;
 import dev.atexit.internal.outcome.ExitReport;
 import dev.atexit.internal.outcome.Step;
 import dev.atexit.internal.outcome.Timeline;
+import dev.atexit.internal.support.Repeats;
 import dev.atexit.internal.support.Text;
 import dev.atexit.internal.support.Waits;
 
@@ -68,7 +69,8 @@ final class TimelineText {
 				|| entry.nanos() >= Waits.NOTICEABLE.toNanos();
 	}
 
-	private void lines(String label, List<String> items) {
+	private void lines(String label, List<String> entries) {
+		List<String> items = Repeats.fold(entries);
 		items.stream().limit(Text.MAX_LISTED).forEach((item) -> line("  " + label + Text.line(item)));
 		if (items.size() > Text.MAX_LISTED) {
 			this.text.append(" and ").append(items.size() - Text.MAX_LISTED).append(" more");

@@ -11,6 +11,7 @@ import java.util.concurrent.TimeUnit;
 import dev.atexit.internal.outcome.ExitReport;
 import dev.atexit.internal.outcome.Status;
 import dev.atexit.internal.outcome.Unfinished;
+import dev.atexit.internal.support.Repeats;
 import dev.atexit.internal.support.Text;
 
 /** How an exit went: as one line for a person, and as fields for a machine. */
@@ -35,6 +36,10 @@ record Verdict(ExitReport report) {
 				"pieces of work had not finished");
 		count(sentences, unfinished.tasksDropped(), "task never ran", "tasks never ran");
 		count(sentences, unfinished.streamsEnded(), "open stream was ended", "open streams were ended");
+		Repeats.fold(unfinished.cutOff().isEmpty() ? unfinished.notFinished() : unfinished.cutOff())
+			.stream()
+			.limit(1)
+			.forEach((first) -> sentences.add("The first that was left: " + first));
 		if (this.report.notCovered() != null) {
 			sentences.add("This does not cover " + this.report.notCovered());
 		}

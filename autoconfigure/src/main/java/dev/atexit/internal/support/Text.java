@@ -3,7 +3,6 @@ package dev.atexit.internal.support;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
-import java.util.stream.Collectors;
 
 import org.jspecify.annotations.Nullable;
 
@@ -11,6 +10,12 @@ import org.jspecify.annotations.Nullable;
 public final class Text {
 
 	public static final int MAX_LISTED = 10;
+
+	/**
+	 * How many pieces of work are described in full, which takes the reading of a stack
+	 * for each.
+	 */
+	public static final int MAX_DESCRIBED = 32;
 
 	private static final int MAX_REASON = 1000;
 
@@ -31,10 +36,19 @@ public final class Text {
 		return line.toString();
 	}
 
-	/** Lists the first items on one line, and counts the rest. */
+	/** Lists the first items on one line, equal ones once, and counts the rest. */
 	public static String list(List<?> items) {
-		return line(items.stream().limit(MAX_LISTED).map(String::valueOf).collect(Collectors.joining(", "))
-				+ ((items.size() > MAX_LISTED) ? " and " + (items.size() - MAX_LISTED) + " more" : ""));
+		Repeats repeats = new Repeats();
+		int listed = 0;
+		for (Object item : items) {
+			if ((listed >= MAX_DESCRIBED && !(item instanceof String))
+					|| !repeats.add(String.valueOf(item), MAX_LISTED)) {
+				break;
+			}
+			listed++;
+		}
+		return line(String.join(", ", repeats.entries())
+				+ ((listed < items.size()) ? " and " + (items.size() - listed) + " more" : ""));
 	}
 
 	/** Returns a clean line of at most 1000 characters. A missing reason is empty. */

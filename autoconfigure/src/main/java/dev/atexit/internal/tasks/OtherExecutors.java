@@ -2,6 +2,7 @@ package dev.atexit.internal.tasks;
 
 import java.lang.ref.WeakReference;
 import java.lang.reflect.Modifier;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
@@ -12,6 +13,7 @@ import java.util.concurrent.ForkJoinPool;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.stream.Collectors;
 
+import dev.atexit.internal.context.SpringTaskInternals;
 import dev.atexit.internal.jvm.JdkInternals;
 import dev.atexit.internal.support.Threads;
 import dev.atexit.internal.work.ExecutorWork;
@@ -111,7 +113,7 @@ final class OtherExecutors {
 		if (executor instanceof ForkJoinPool forkJoin) {
 			this.work.add(name, (this.kind == WorkKind.TASK) ? new ForkJoinTasks(name, forkJoin)
 					: new ForkJoinBacklog(name, forkJoin));
-			this.work.otherThreads().include(forkJoin);
+			this.work.otherThreads().include(name, forkJoin);
 			return true;
 		}
 		if (executor instanceof ExecutorService service && JdkInternals.hidesAPool(service)) {
@@ -155,7 +157,9 @@ final class OtherExecutors {
 		}
 		else {
 			PoolThreads threads = PoolThreads.of(pool, existing);
-			this.work.add(name, new PoolBacklog(name, pool, threads));
+			this.work.add(name,
+					new PoolBacklog(name, pool, threads, () -> (executor instanceof ExecutorConfigurationSupport)
+							? SpringTaskInternals.policyOf(executor).period() : Duration.ZERO));
 			this.work.otherThreads().include(name, threads::alive);
 		}
 	}

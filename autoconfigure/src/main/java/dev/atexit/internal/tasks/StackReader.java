@@ -30,8 +30,11 @@ public final class StackReader implements Function<List<StackTraceElement>, Thre
 			.toList();
 		List<StackTraceElement> own = frames.stream().filter(this.application::includes).toList();
 		int calls = own.stream().map(StackReader::nameOf).toList().hashCode();
-		return new ThreadActivity(stateOf(frames, !own.isEmpty()), outermostMethod(frames, own), calls,
-				originOf(frames), frames.stream().anyMatch(this.loops::includes), JdkInternals.isBetweenTasks(stack));
+		String task = own.isEmpty() ? "" : outermostMethod(frames);
+		return new ThreadActivity(stateOf(frames, !own.isEmpty()),
+				(task.isEmpty() && !own.isEmpty()) ? nameOf(own.get(own.size() - 1)) : task,
+				LoopEntries.of(frames, task), calls, originOf(frames), frames.stream().anyMatch(this.loops::includes),
+				JdkInternals.isBetweenTasks(stack));
 	}
 
 	private static String nameOf(StackTraceElement frame) {
@@ -43,9 +46,9 @@ public final class StackReader implements Function<List<StackTraceElement>, Thre
 	 * skipped, since they surround every task of their executor and so do not identify
 	 * this one.
 	 */
-	private String outermostMethod(List<StackTraceElement> frames, List<StackTraceElement> own) {
-		String method = own.isEmpty() ? "" : nameOf(own.get(own.size() - 1));
-		for (StackTraceElement frame : own.isEmpty() ? own : SpringTaskInternals.insideAdvice(frames)) {
+	private String outermostMethod(List<StackTraceElement> frames) {
+		String method = "";
+		for (StackTraceElement frame : SpringTaskInternals.insideAdvice(frames)) {
 			if (this.application.includes(frame) && !this.application.wrapsTasks(frame)) {
 				method = nameOf(frame);
 			}

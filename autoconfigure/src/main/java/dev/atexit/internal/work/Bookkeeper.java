@@ -25,7 +25,17 @@ public final class Bookkeeper {
 
 	private volatile Ledger ledger = Ledger.EMPTY;
 
+	private volatile Predicate<Thread> isAJvmHook = (thread) -> false;
+
 	Bookkeeper() {
+	}
+
+	/**
+	 * Says which threads are JVM shutdown hooks. They lose nothing when the exit goes on,
+	 * since the JVM waits for them.
+	 */
+	public void leaveOut(Predicate<Thread> isAJvmHook) {
+		this.isAJvmHook = isAJvmHook;
 	}
 
 	public Ledger ledger() {
@@ -55,16 +65,14 @@ public final class Bookkeeper {
 			.collect(Collectors.partitioningBy((item) -> snapshot.kindBeforeStackCheck(item).isAwaitedInFull()));
 		AbandonedWork work = new AbandonedWork(Objects.requireNonNull(inFull.get(true)),
 				Objects.requireNonNull(inFull.get(false)));
-		// If more tasks are queued, the running ones have probably just run out of time,
-		// so they are not suggested as loops.
-		WorkSnapshot loops = lost.stream().anyMatch(WorkItem::isQueue) ? null : snapshot;
+
 		GivenUp givenUp = new GivenUp(source, limit, false);
-		List<Entry> entries = new ArrayList<>(entries(work.cutOff(), Fate.CUT_OFF, limit, loops, givenUp));
+		List<Entry> entries = new ArrayList<>(entries(work.cutOff(), Fate.CUT_OFF, limit, snapshot, givenUp));
 		// Background work that is given up on together with other work gets the advice to
 		// raise the background wait, since that is its own limit.
 		entries.addAll(entries(work.notFinished(), Fate.NOT_FINISHED,
 				(work.cutOff().isEmpty() && limit.equals(WaitSettings.DEADLINE)) ? limit : WaitSettings.BACKGROUND_WAIT,
-				loops, givenUp));
+				snapshot, givenUp));
 		write(inferred ? entries.stream().map(Entry::asInferred).toList() : entries);
 		return work;
 	}
@@ -188,7 +196,7 @@ public final class Bookkeeper {
 			@Nullable GivenUp givenUp) {
 		List<Entry> entries = new ArrayList<>();
 		for (WorkItem item : items) {
-			boolean inFull = entries.size() < Text.MAX_LISTED;
+			boolean inFull = entries.size() < Text.MAX_DESCRIBED;
 			entries.add(new Entry(item, Text.reason(inFull ? item.toString() : item.name()),
 					(item.isQueue() && givenUp != null && givenUp.limit() != null) ? Fate.LISTED_ELSEWHERE : fate,
 					false, 1, setting,
@@ -197,9 +205,16 @@ public final class Bookkeeper {
 		return entries;
 	}
 
-	private synchronized void write(List<Entry> entries) {
-		if (!entries.isEmpty()) {
-			this.ledger = this.ledger.with(entries);
+	private void write(List<Entry> entries) {
+		List<Entry> counted = entries.stream()
+			.map((entry) -> (entry.item().role() == WorkItem.Role.BACKGROUND_THREAD
+					&& this.isAJvmHook.test(Objects.requireNonNull(entry.item().thread())))
+							? new Entry(entry.item(), "", entry.fate(), false, 0, "", "", entry.givenUp()) : entry)
+			.toList();
+		if (!counted.isEmpty()) {
+			synchronized (this) {
+				this.ledger = this.ledger.with(counted);
+			}
 		}
 	}
 

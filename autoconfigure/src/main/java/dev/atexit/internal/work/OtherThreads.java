@@ -5,6 +5,7 @@ import java.util.Collection;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.WeakHashMap;
 import java.util.concurrent.ConcurrentHashMap;
@@ -50,7 +51,7 @@ public final class OtherThreads implements WorkSource {
 	/** The threads whose scheduled run was under way when the wait began. */
 	private @Nullable Set<Thread> inScheduledRun;
 
-	private final Set<ForkJoinPool> forkJoinPools = ConcurrentHashMap.newKeySet();
+	private final Map<String, Supplier<List<Thread>>> forkJoinPools = new ConcurrentHashMap<>();
 
 	private volatile BooleanSupplier areTheApplications = () -> false;
 
@@ -69,18 +70,31 @@ public final class OtherThreads implements WorkSource {
 		this.pools.put(bean, threads);
 	}
 
-	public void include(ForkJoinPool bean) {
-		this.forkJoinPools.add(bean);
+	public void include(String bean, ForkJoinPool pool) {
+		this.forkJoinPools.put(bean, () -> ForkJoinBacklog.threadsOf(pool));
 	}
 
 	/** A JDK scheduler's runs do not count, since they would go on for ever. */
 	synchronized boolean hasLaterWorkOnAPoolBean(WorkSnapshot snapshot) {
 		return Stream
 			.concat(this.pools.values().stream().map(Supplier::get),
-					this.forkJoinPools.stream().map(ForkJoinBacklog::threadsOf))
+					this.forkJoinPools.values().stream().map(Supplier::get))
 			.flatMap(List::stream)
 			.filter((thread) -> !snapshot.activityOf(thread).isScheduledRun() && !snapshot.waitsForTheExit(thread))
 			.anyMatch((thread) -> snapshot.isLaterWork(itemOn(thread, snapshot)));
+	}
+
+	/** Returns the name of the pool bean that has this thread. */
+	Optional<String> poolOf(Thread thread) {
+		return Stream.concat(this.pools.entrySet().stream(), this.forkJoinPools.entrySet().stream())
+			.filter((pool) -> pool.getValue().get().contains(thread))
+			.map(Map.Entry::getKey)
+			.findFirst();
+	}
+
+	/** Returns the threads of one pool bean. */
+	List<Thread> threadsOf(String bean) {
+		return this.pools.getOrDefault(bean, this.forkJoinPools.getOrDefault(bean, List::of)).get();
 	}
 
 	public boolean belongsToAPoolBean(Thread thread) {

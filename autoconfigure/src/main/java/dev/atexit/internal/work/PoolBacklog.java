@@ -1,9 +1,11 @@
 package dev.atexit.internal.work;
 
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ThreadPoolExecutor;
+import java.util.function.Supplier;
 
 import dev.atexit.internal.support.Nanos;
 
@@ -22,6 +24,9 @@ public final class PoolBacklog implements ExecutorWork {
 
 	private final TaskQueue queue;
 
+	/** How long the pool itself waits for its tasks when it is destroyed. */
+	final Supplier<Duration> ownWait;
+
 	/** How many tasks the pool had accepted, since it began, when the wait began. */
 	private volatile long accepted;
 
@@ -33,7 +38,8 @@ public final class PoolBacklog implements ExecutorWork {
 	/** Whether it has accepted tasks while the workers were stopping. */
 	private volatile boolean mayHaveAWorkersTask;
 
-	public PoolBacklog(String name, ThreadPoolExecutor pool, PoolThreads threads) {
+	public PoolBacklog(String name, ThreadPoolExecutor pool, PoolThreads threads, Supplier<Duration> ownWait) {
+		this.ownWait = ownWait;
 		this.name = name;
 		this.pool = pool;
 		this.threads = threads;

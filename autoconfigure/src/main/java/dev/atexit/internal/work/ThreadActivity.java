@@ -5,17 +5,19 @@ package dev.atexit.internal.work;
  *
  * @param method the outermost method of the application's that is not a task decorator's,
  * or else an empty string
+ * @param loopEntry the entry of {@code atexit.loops} that would name its work and no
+ * other, or else an empty string
  * @param calls a hash of all the application's methods on the stack
  * @param origin what has called that method
  * @param namedLoop whether a frame matches an entry of {@code atexit.loops}
  * @param betweenTasks whether it is outside any task, if it is a thread of a pool
  */
-public record ThreadActivity(State state, String method, int calls, Origin origin, boolean namedLoop,
+public record ThreadActivity(State state, String method, String loopEntry, int calls, Origin origin, boolean namedLoop,
 		boolean betweenTasks) {
 
 	/** For work that is on no thread, and for a stack that there was no time to read. */
-	public static final ThreadActivity UNKNOWN = new ThreadActivity(State.BUSY, "", 0, Origin.POOL_OR_LIBRARY, false,
-			false);
+	public static final ThreadActivity UNKNOWN = new ThreadActivity(State.BUSY, "", "", 0, Origin.POOL_OR_LIBRARY,
+			false, false);
 
 	/** Tells whether the thread is running the application's code. */
 	public boolean isInApplication() {

@@ -23,6 +23,8 @@ public final class TrackedSource {
 
 	private volatile boolean broken;
 
+	private volatile boolean hadABacklog;
+
 	private volatile @Nullable ShutdownPolicy policy;
 
 	private volatile Duration waited = Duration.ZERO;
@@ -113,7 +115,13 @@ public final class TrackedSource {
 
 	/** Returns the work that may still be waited for. */
 	public List<WorkItem> open(WorkSnapshot snapshot) {
+		this.hadABacklog = hasHadABacklog(snapshot);
 		return notGivenUp(snapshot).stream().filter((item) -> !snapshot.waitsForTheExit(item)).toList();
+	}
+
+	/** Tells whether tasks wait for a thread now, or have done so during the exit. */
+	boolean hasHadABacklog(WorkSnapshot snapshot) {
+		return this.hadABacklog || items(snapshot).stream().anyMatch(WorkItem::isQueue);
 	}
 
 	/** Returns that work without its loops. */

@@ -127,7 +127,7 @@ public final class WorkInFlight {
 	 */
 	public WorkSnapshot snapshot() {
 		return new WorkSnapshot(this.start, this.guesses, this.books.ledger(), Stacks.forExit(this.reader),
-				this::waitsForTheExit, this.lostTasks::hadTaskRefused);
+				this::waitsForTheExit, this.lostTasks::hadTaskRefused, this::hasBacklog);
 	}
 
 	/**
@@ -138,7 +138,15 @@ public final class WorkInFlight {
 		long until = Nanos.in(Waits.READING_TIME);
 		return new WorkSnapshot(this.start, this.guesses, this.books.ledger(),
 				Stacks.whileRunning(this.reader, () -> Nanos.now() < until && !this.start.exitHasBegun()),
-				(thread) -> false, (thread) -> false);
+				(thread) -> false, (thread) -> false, this::hasBacklog);
+	}
+
+	private boolean hasBacklog(Thread thread, WorkSnapshot snapshot) {
+		Optional<TrackedSource> pool = this.otherThreads.poolOf(thread).flatMap(this::sourceOf);
+		return beans().stream()
+			.filter((bean) -> bean.hasHadABacklog(snapshot))
+			.anyMatch((bean) -> pool.equals(Optional.of(bean))
+					|| bean.items(snapshot).stream().anyMatch((item) -> item.thread() == thread));
 	}
 
 	/** Notes a thread that closes the context, or itself waits for the exit. */

@@ -7,8 +7,10 @@ import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.BiPredicate;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Text;
@@ -41,12 +43,15 @@ public final class WorkSnapshot {
 
 	private final Predicate<Thread> hadTaskRefused;
 
+	private final BiPredicate<Thread, WorkSnapshot> hasBacklog;
+
 	private final Set<Thread> claimed = new HashSet<>();
 
 	private final IdentityHashMap<Object, Object> readings = new IdentityHashMap<>();
 
 	WorkSnapshot(StartPhase start, Guesses guesses, Ledger ledger, Stacks stacks, Predicate<Thread> waitingForTheExit,
-			Predicate<Thread> hadTaskRefused) {
+			Predicate<Thread> hadTaskRefused, BiPredicate<Thread, WorkSnapshot> hasBacklog) {
+		this.hasBacklog = hasBacklog;
 		this.start = start;
 		this.guesses = guesses;
 		this.stacks = stacks;
@@ -146,14 +151,21 @@ public final class WorkSnapshot {
 		return !item.isQueue() && !this.start.includes(item) && kindOf(item) != WorkKind.LOOP;
 	}
 
-	/** Returns the {@code atexit.loops} entries for the first few of these items. */
+	/**
+	 * Returns the {@code atexit.loops} entries for the first few of these items. An
+	 * executor with a backlog has none: its tasks are jobs, and an entry would lose them
+	 * all.
+	 */
 	public List<String> loopEntries(List<WorkItem> items) {
 		return items.stream()
 			.filter((item) -> item.thread() != null && kindBeforeStackCheck(item) != WorkKind.KNOWN_WORK)
 			.limit(Text.MAX_LISTED)
-			.map((item) -> activityOf(item.thread()))
-			.filter((activity) -> activity.isInApplication() && !activity.isScheduledRun())
-			.map((activity) -> NamedLoops.entryFor(activity.method()))
+			.flatMap((item) -> Stream.ofNullable(item.thread()))
+			.filter((thread) -> !this.hasBacklog.test(thread, this))
+			.map(this::activityOf)
+			.filter((activity) -> activity.state() != ThreadActivity.State.IDLE && !activity.isScheduledRun())
+			.map(ThreadActivity::loopEntry)
+			.filter((entry) -> !entry.isEmpty())
 			.distinct()
 			.toList();
 	}

@@ -6,13 +6,24 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.PosixFilePermissions;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.IntStream;
 
+import dev.atexit.ExitCause;
 import dev.atexit.ExitPhase;
+import dev.atexit.internal.actuator.ExitMetrics;
+import dev.atexit.internal.exit.ExitTestAccess;
 import dev.atexit.internal.hooks.HookResult;
+import dev.atexit.internal.outcome.ExitReport;
+import dev.atexit.internal.outcome.Status;
+import dev.atexit.internal.outcome.Unfinished;
+import dev.atexit.internal.work.Gate;
+import dev.atexit.test.ExitTester;
+import io.micrometer.core.instrument.MeterRegistry;
+import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -28,7 +39,7 @@ class JournalTests {
 	private static final Path SAMPLE = Path.of("src/test/resources/journal-v1.jsonl");
 
 	private static final LastExit SAMPLE_EXIT = new LastExit(4711, "2020-03-01T10:15:30.123456Z", "ENDPOINT",
-			"redeploy \"blue\"", 75L, 240L, 1L);
+			"redeploy \"blue\"", 75L, 240L, 1L, null);
 
 	private Path file;
 
@@ -59,9 +70,37 @@ class JournalTests {
 						new HookResult("lease", ExitPhase.AFTER_DRAIN, HookResult.Outcome.TIMED_OUT, 0, 0, null))));
 		List<String> lines = Files.readAllLines(this.file)
 			.stream()
-			.map((line) -> line.replaceAll("[0-9][0-9.]*", "0").replace("ENDPOINT", "REQUESTED"))
+			.map((line) -> line.replaceAll("[0-9][0-9.]*", "0")
+				.replace("ENDPOINT", "REQUESTED")
+				.replace("\"clean\":false,", ""))
 			.toList();
 		assertThat(lines.subList(lines.size() - 2, lines.size())).isEqualTo(lines.subList(0, 2));
+	}
+
+	@Test
+	void theNextStartLearnsWhetherTheExitWasClean() throws IOException {
+		assertThat(open("billing").orElseThrow().clean()).isFalse();
+		for (HookResult.Outcome outcome : List.of(HookResult.Outcome.OK, HookResult.Outcome.FAILED)) {
+			boolean clean = outcome == HookResult.Outcome.OK;
+			new Journal(this.file, outcome.name())
+				.write(new ExitReport(ExitCause.SIGNAL, "SIGTERM", new Status(Status.Rule.SIGNAL, 143, "SIGTERM"), 0, 0,
+						List.of(), List.of(), clean ? 0 : 1, Unfinished.NOTHING, ExitReport.Kind.FINAL));
+			LastExit last = open(outcome.name()).orElseThrow();
+			assertThat(last.clean()).isEqualTo(clean);
+			assertThat(last.describe()).contains(clean ? "and was clean" : "and was not clean");
+		}
+	}
+
+	@Test
+	void theGaugeTellsAKillFromAFirstStartAndFromAnOlderRecord() throws IOException {
+		List<Double> values = new ArrayList<>();
+		for (String application : List.of("billing", "orders", "new")) {
+			MeterRegistry meters = new SimpleMeterRegistry();
+			ExitTestAccess exit = ExitTestAccess.of(ExitTester.create().applicationExit());
+			new ExitMetrics(exit.registry(), (Gate) exit.gate(), open(application).orElse(null)).bindTo(meters);
+			values.add(meters.get("atexit.last.exit.clean").gauge().value());
+		}
+		assertThat(values).map(String::valueOf).containsExactly("0.0", "NaN", "NaN");
 	}
 
 	@Test

@@ -1,9 +1,12 @@
 package dev.atexit.process.reports;
 
+import java.nio.file.Files;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 
+import dev.atexit.ExitPhase;
+import dev.atexit.HookOptions;
 import dev.atexit.process.App;
 import dev.atexit.process.ChildJvm;
 import dev.atexit.process.ChildJvmSupport;
@@ -13,6 +16,7 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 import org.springframework.boot.SpringApplication;
 import org.springframework.boot.json.JsonParserFactory;
@@ -87,7 +91,8 @@ class VerdictTests extends ChildJvmSupport {
 	void anExitThatIsKilledBeforeItsVerdictCanStillBeFound() throws Exception {
 		set("logging.structured.format.console=logstash");
 		ChildJvm child = run((app) -> app.lifecycle(2000, App::block).serve()).awaitReady().signal("TERM");
-		assertThat(child.awaitOutput("\"atexit.overdue\":true").output()).doesNotContain("atexit.clean");
+		assertThat(child.awaitOutput("\"atexit.overdue\":true").output()).doesNotContain("atexit.clean",
+				"waiting for .");
 	}
 
 	@Test
@@ -114,6 +119,50 @@ class VerdictTests extends ChildJvmSupport {
 	@Tag("long")
 	void theLevelOfJavasLoggingStillCounts() throws Exception {
 		assertThat(withJavaLogging("warn")).doesNotContain("Exit (");
+	}
+
+	@Test
+	void theFieldsSurviveTheBridgeForCommonsLoggingAndAreNoBooleansInGelf() throws Exception {
+		use(Part.JCL_BRIDGE);
+		leaveOutJars("commons-logging|spring-jcl");
+		set("logging.structured.format.console=gelf");
+		assertThat(run(App::start).endsWith(0).output()).contains("\"_atexit.clean\":\"true\"", "\"_atexit.status\":0");
+	}
+
+	@ParameterizedTest
+	@Tag("long")
+	@ValueSource(strings = { "Logback", "Log4j2", "OpenTelemetry" })
+	void itGoesToStandardErrorOnceAJvmHookHasStoppedTheLog(String library) throws Exception {
+		String configuration = switch (library) {
+			case "Logback" ->
+				"<configuration><shutdownHook/><include resource='org/springframework/boot/logging/logback/base.xml'/></configuration>";
+			case "Log4j2" ->
+				"<Configuration><Appenders><Console name='all'/></Appenders><Loggers><Root level='info'><AppenderRef ref='all'/></Root></Loggers></Configuration>";
+			default ->
+				"<configuration><appender name='all' class='io.opentelemetry.instrumentation.logback.appender.v1_0.OpenTelemetryAppender'/><root level='info'><appender-ref ref='all'/></root></configuration>";
+		};
+		use(library.equals("Log4j2") ? Part.LOG4J2 : Part.OTLP);
+		set("logging.config=" + Files.writeString(this.directory.resolve("log.xml"), configuration),
+				"logging.file.name=log");
+		ChildJvm child = run((app) -> {
+			if (library.equals("Log4j2")) {
+				OrdinaryApplication.jvmHook(org.apache.logging.log4j.LogManager::shutdown);
+			}
+			app.serve();
+		}).awaitReady().signal("TERM").endsWith(143);
+		assertThat(child.output()).containsOnlyOnce("Exit (").contains("atexit: Exit (SIGNAL");
+	}
+
+	@Test
+	void aSlowJvmHookThatStartedFirstIsNoUnfinishedWork() throws Exception {
+		set("atexit.jvm-hooks=first", "atexit.background-wait=100ms");
+		ChildJvm child = run((app) -> {
+			OrdinaryApplication.jvmHook(() -> App.awaitFile("go on"));
+			app.hook("early", HookOptions.defaults().phase(ExitPhase.BEFORE_DRAIN), (exit) -> Thread.sleep(300))
+				.serve();
+		}).awaitReady().signal("TERM").awaitOutput("The timeline").createFile("go on").endsWith(143);
+		assertThat(child.output()).contains("a clean exit", "still running: 'own-jvm-hook'")
+			.doesNotContain("Not finished");
 	}
 
 	private String withJavaLogging(String level) throws Exception {

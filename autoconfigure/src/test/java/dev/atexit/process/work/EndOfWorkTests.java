@@ -144,8 +144,9 @@ class EndOfWorkTests extends ChildJvmSupport {
 		child.get("/slow");
 		String reply = child.awaitSaid("request began").get("/actuator/atexit").join().body();
 		assertThat(reply).contains(
-				"{\"name\":\"applicationTaskExecutor\",\"kind\":\"task\",\"running\":2,\"queued\":38,\"wait\":\"PT30S\",\"mayBeLoops\":[\"dev.atexit.process.App$Action.runUnchecked\"]}",
-				"{\"name\":\"mails\",\"kind\":\"background thread\",\"running\":2,\"queued\":1,\"wait\":\"PT5S\"",
+				"{\"name\":\"applicationTaskExecutor\",\"kind\":\"task\",\"running\":2,\"queued\":38,\"wait\":\"PT30S\",\"mayBeLoops\":[]}",
+				"{\"name\":\"mails\",\"kind\":\"background thread\",\"running\":2,\"queued\":1,\"wait\":\"PT25S\",\"mayBeLoops\":[]}",
+				"{\"name\":\"background threads\",\"kind\":\"background thread\",\"running\":0,",
 				"{\"name\":\"webServerGracefulShutdown\",\"kind\":\"known work\",\"running\":1,",
 				"{\"name\":\"odd\",\"kind\":\"not watched\"", "\"deadline\":\"PT25S\"", "\"deadlineIsSet\":false",
 				"\"haltAfter\":\"PT1M25S\"");

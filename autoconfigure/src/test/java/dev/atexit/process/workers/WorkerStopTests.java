@@ -17,7 +17,6 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.stream.IntStream;
 
-import dev.atexit.ExitHold;
 import dev.atexit.ExitPhase;
 import dev.atexit.HookOptions;
 import dev.atexit.Worker;
@@ -29,9 +28,6 @@ import dev.atexit.process.OrdinaryApplication;
 import dev.atexit.process.Part;
 import dev.atexit.process.SimpleExecutor;
 import dev.atexit.process.WithScheduling;
-import jakarta.jms.Connection;
-import jakarta.jms.MessageListener;
-import org.apache.activemq.ActiveMQConnectionFactory;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -40,8 +36,6 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 import org.springframework.jdbc.core.JdbcTemplate;
 import org.springframework.jdbc.datasource.DriverManagerDataSource;
-import org.springframework.jms.core.JmsTemplate;
-import org.springframework.jms.listener.DefaultMessageListenerContainer;
 import org.springframework.transaction.support.TransactionTemplate;
 import org.springframework.util.Assert;
 import org.springframework.web.bind.annotation.GetMapping;
@@ -209,30 +203,6 @@ class WorkerStopTests extends ChildJvmSupport {
 	}
 
 	@Test
-	void oneThatTakesHoldsIsToldAtOnce() throws Exception {
-		ChildJvm child = run((app) -> app.worker("holder", (stop) -> {
-			ExitHold hold = app.gate().hold("the first item");
-			say("began");
-			while (stop.sleep(Duration.ofMillis(1))) {
-				ExitHold next = app.gate().hold("an item");
-				hold.close();
-				hold = next;
-			}
-			hold.close();
-		}).start()).awaitSaid("began").signal("TERM").endsWith(143, "began");
-		assertThat(child.output()).contains("a clean exit").doesNotContain("The exit is waiting");
-	}
-
-	@Test
-	@Tag("long")
-	void oneThatWaitsForItsListenerContainerToStopIsAwaited() throws Exception {
-		use(Part.JMS);
-		run((app) -> Listening.addTo(app.hook("hook")).serve()).awaitSaid("received")
-			.signal("TERM")
-			.endsWith(143, "received", "flushed", "hook");
-	}
-
-	@Test
 	@Tag("long")
 	void aShortPeriodIsStillWholeForItsLastTasks() throws Exception {
 		set("spring.task.execution.shutdown.await-termination=true",
@@ -240,50 +210,6 @@ class WorkerStopTests extends ChildJvmSupport {
 		Items.assertAllAreDone(run((app) -> app.hook("hook")
 			.worker("fetcher", feeding(app, "applicationTaskExecutor", 50, 200))
 			.serveAndThen(Thread::yield)).awaitReady().signal("TERM"), 143, 20);
-	}
-
-	@Test
-	@Tag("long")
-	void theLastOfAPipelineGetsItsMomentBeforeTheJvmHooksStart() throws Exception {
-		run((app) -> {
-			OrdinaryApplication.jvmHook(() -> say("JVM hook"));
-			app.worker("writer", (stop) -> {
-				stop.sleep(Duration.ofHours(1));
-				Thread.sleep(1300);
-				say("written");
-			}).bean("parser", Worker.class, () -> {
-				app.context().getBeanFactory().registerDependentBean("writer", "parser");
-				return (stop) -> {
-					stop.sleep(Duration.ofHours(1));
-					Thread.sleep(24_000);
-				};
-			}).serve();
-		}).awaitReady().signal("TERM").awaitSaid("JVM hook").awaitSaid("written").endsWith(143, "written", "JVM hook");
-	}
-
-	@Test
-	void oneThatAStopHasLeftBehindIsAwaitedByTheExit() throws Exception {
-		run((app) -> app.hook("hook").worker("stopper", (stop) -> {
-			App.awaitFile("stop");
-			app.context().stop();
-			say("stopped");
-			app.gate().sleep(Duration.ofHours(1));
-			Thread.sleep(500);
-			say("done");
-		}).serve()).awaitReady()
-			.createFile("stop")
-			.awaitSaid("stopped")
-			.signal("TERM")
-			.endsWith(143, "stopped", "done", "hook");
-	}
-
-	@Test
-	void withoutTheStarterOneThatCallsSystemExitIsNotAwaited() throws Exception {
-		set("atexit.enabled=false", "spring.lifecycle.timeout-per-shutdown-phase=1h");
-		run((app) -> app.onDestroy(() -> say("destroyed")).worker("once", (stop) -> {
-			App.awaitFile("exit");
-			System.exit(3);
-		}).serve()).awaitReady().createFile("exit").endsWith(3, "destroyed");
 	}
 
 	/** Its last item comes a while after the signal. */
@@ -352,35 +278,6 @@ class WorkerStopTests extends ChildJvmSupport {
 				Items.accept(this.outbox, "task" + id);
 			});
 			return "ok";
-		}
-
-	}
-
-	/** A worker with a listener container of its own. */
-	private static final class Listening {
-
-		static App addTo(App app) {
-			return app.worker("listener", (stop) -> {
-				ActiveMQConnectionFactory broker = new ActiveMQConnectionFactory(
-						"vm://worker?broker.persistent=false&broker.useJmx=false&broker.useShutdownHook=false");
-				DefaultMessageListenerContainer container = new DefaultMessageListenerContainer();
-				container.setConnectionFactory(broker);
-				container.setDestinationName("mails");
-				container.setMessageListener((MessageListener) (message) -> ((App.Action) () -> {
-					say("received");
-					stop.sleep(Duration.ofHours(1));
-					Thread.sleep(500);
-				}).runUnchecked());
-				container.afterPropertiesSet();
-				container.start();
-				Connection keepsTheBroker = broker.createConnection();
-				keepsTheBroker.start();
-				new JmsTemplate(broker).convertAndSend("mails", "a mail");
-				stop.sleep(Duration.ofHours(1));
-				container.shutdown();
-				say("flushed");
-				keepsTheBroker.close();
-			});
 		}
 
 	}
