@@ -59,6 +59,16 @@
 					</execution>
 				</executions>
 			</plugin>
+			<plugin>
+				<!-- A test launches the executable jar, so the tests come after it is packaged. -->
+				<artifactId>maven-surefire-plugin</artifactId>
+				<executions>
+					<execution>
+						<id>default-test</id>
+						<phase>integration-test</phase>
+					</execution>
+				</executions>
+			</plugin>
 		</plugins>
 	</build>
 

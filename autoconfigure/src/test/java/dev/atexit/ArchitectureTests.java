@@ -46,7 +46,7 @@ class ArchitectureTests {
 			List.of("dev.atexit.internal.exit"), List.of("dev.atexit.internal.jvm"),
 			List.of("dev.atexit.internal.report", "org.springframework.boot.json", "org.springframework.boot.logging",
 					"org.springframework.boot.logging.java", "org.apache.commons.logging", "org.slf4j..",
-					"org.apache.logging.log4j"),
+					"org.apache.logging.log4j..", "ch.qos.logback.."),
 			List.of("dev.atexit.internal.context", "org.springframework.."),
 			List.of("dev.atexit.internal.beans", "org.reactivestreams", "kotlin..", "kotlinx.."),
 			List.of("dev.atexit.internal.tasks", "org.quartz..", "javax.sql", "io.micrometer.observation"),
@@ -145,6 +145,8 @@ class ArchitectureTests {
 					// These wait on a monitor of their own, and have stand-ins in the
 					// simulator.
 					"ContextClose.waitUntil", "StandardInput.add", "StandardInput.read",
+					// The agent of a launched JVM can use the JDK alone.
+					"ParentWatch.premain", "ParentWatch.endWith",
 					// The API may use no other package.
 					"ProcessTree.awaitEnd", "ExitHooks.join");
 	}
@@ -206,7 +208,7 @@ class ArchitectureTests {
 					"HookSettings.<clinit>", "WaitSettings.<clinit>", "AbortSettings.<clinit>", "Platform.<init>",
 					"SpringTaskInternals.millis", "TrackedSource.periodLeft",
 					// These are a test's own limits.
-					"ExitTester.<clinit>", "LaunchedApplication.awaitOutput",
+					"ExitTester.<clinit>", "Launcher.<clinit>", "LaunchedApplication.<clinit>",
 					// This doubles the pause between two looks at a running application.
 					"WorkInFlight.noteWorkOfTheStart");
 	}
@@ -215,6 +217,8 @@ class ArchitectureTests {
 	void onlyTheJvmPackageCanEndTheProcess() {
 		noClasses().that()
 			.resideOutsideOfPackage("dev.atexit.internal.jvm")
+			.and()
+			.doNotHaveSimpleName("ParentWatch")
 			.should()
 			.callMethod(System.class, "exit", int.class)
 			.orShould()

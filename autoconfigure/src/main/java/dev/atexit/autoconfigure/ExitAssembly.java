@@ -6,6 +6,7 @@ import java.util.Map;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 
+import dev.atexit.ApplicationExit;
 import dev.atexit.internal.context.ApplicationCode;
 import dev.atexit.internal.context.BeanCalls;
 import dev.atexit.internal.context.Cancellation;
@@ -29,6 +30,7 @@ import dev.atexit.internal.exit.ExitCoordinator;
 import dev.atexit.internal.exit.ExitParts;
 import dev.atexit.internal.exit.ExitState;
 import dev.atexit.internal.exit.ExitStateMachine;
+import dev.atexit.internal.exit.ExitTestAccess;
 import dev.atexit.internal.exit.WorkerFailures;
 import dev.atexit.internal.hooks.HookRegistry;
 import dev.atexit.internal.jvm.JdkInternals;
@@ -61,7 +63,7 @@ import org.springframework.core.env.MapPropertySource;
  * Builds all that the starter keeps for one context, and hands each part what it uses. No
  * part refers to this class.
  */
-final class ExitAssembly {
+final class ExitAssembly implements ExitTestAccess.Source {
 
 	static final String BEAN_NAME = "atExitRuntime";
 
@@ -211,6 +213,11 @@ final class ExitAssembly {
 				return log.loggingStops();
 			}));
 		}
+	}
+
+	@Override
+	public ApplicationExit ownersExit() {
+		return this.owner.exit.applicationExit;
 	}
 
 	/** Returns what the shutdown endpoint hands its trigger to. */

@@ -1,17 +1,22 @@
 package dev.atexit.test;
 
 import java.util.Objects;
+import java.util.Optional;
 import java.util.concurrent.atomic.AtomicReference;
 
 import dev.atexit.ApplicationExit;
 import dev.atexit.internal.exit.ExitTestAccess;
+import dev.atexit.internal.support.Text;
 import org.jspecify.annotations.Nullable;
 
+import org.springframework.beans.factory.config.BeanPostProcessor;
+import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.boot.SpringApplication;
 import org.springframework.boot.availability.AvailabilityChangeEvent;
 import org.springframework.boot.availability.ReadinessState;
 import org.springframework.boot.context.event.ApplicationEnvironmentPreparedEvent;
 import org.springframework.boot.context.event.ApplicationFailedEvent;
+import org.springframework.boot.context.event.ApplicationPreparedEvent;
 import org.springframework.boot.context.event.ApplicationStartedEvent;
 import org.springframework.boot.context.event.ApplicationStartingEvent;
 import org.springframework.boot.context.event.SpringApplicationEvent;
@@ -26,7 +31,7 @@ final class ChildListener implements ApplicationListener<ApplicationEvent> {
 	/** Libraries such as Spring Cloud start further applications within the first. */
 	private static final AtomicReference<SpringApplication> FIRST = new AtomicReference<>();
 
-	private final ChildAgent agent = ChildAgent.get();
+	private final ChildAgent agent = ChildAgent.INSTANCE;
 
 	private volatile @Nullable ApplicationContext context;
 
@@ -39,14 +44,15 @@ final class ChildListener implements ApplicationListener<ApplicationEvent> {
 		else if (started != null && event.getSource() == started && event instanceof AvailabilityChangeEvent<?> change
 				&& change.getState() == ReadinessState.ACCEPTING_TRAFFIC) {
 			this.context = null;
-			this.agent.files.write(LaunchFiles.READY,
-					started.getEnvironment().getProperty("local.server.port", Integer.class, -1));
+			this.agent.files.write(LaunchFiles.READY, true);
 		}
 	}
 
 	private void follow(SpringApplicationEvent event) {
 		if (event instanceof ApplicationStartingEvent) {
-			FIRST.compareAndSet(null, event.getSpringApplication());
+			if (FIRST.compareAndSet(null, event.getSpringApplication())) {
+				this.agent.forgetOutcome();
+			}
 		}
 		else if (event.getSpringApplication() != FIRST.get()) {
 			return;
@@ -54,10 +60,14 @@ final class ChildListener implements ApplicationListener<ApplicationEvent> {
 		else if (event instanceof ApplicationEnvironmentPreparedEvent prepared) {
 			keepToItself(prepared.getEnvironment());
 		}
+		else if (event instanceof ApplicationPreparedEvent prepared) {
+			followAFailingRefresh(prepared.getApplicationContext().getBeanFactory());
+		}
 		else if (event instanceof ApplicationStartedEvent started) {
 			findExit(started.getApplicationContext());
 		}
-		else if (event instanceof ApplicationFailedEvent) {
+		else if (event instanceof ApplicationFailedEvent failed) {
+			this.agent.files.write(LaunchFiles.FAILURE, Text.reason(String.valueOf(failed.getException())));
 			FIRST.set(null); // The main method may try again.
 		}
 	}
@@ -72,6 +82,22 @@ final class ChildListener implements ApplicationListener<ApplicationEvent> {
 		if (!environment.containsProperty("atexit.report.termination-log")) {
 			System.setProperty("atexit.report.termination-log", "");
 		}
+	}
+
+	private void followAFailingRefresh(ConfigurableListableBeanFactory beans) {
+		beans.addBeanPostProcessor(new BeanPostProcessor() {
+
+			@Override
+			public Object postProcessAfterInitialization(Object bean, String name) {
+				if (bean instanceof ExitTestAccess.Source source && beans.containsBeanDefinition(name)
+						&& beans.isCurrentlyInCreation(name)) {
+					Optional.ofNullable(ExitTestAccess.of(source.ownersExit()))
+						.ifPresent((exit) -> ChildListener.this.agent.follow(exit.coordinator()));
+				}
+				return bean;
+			}
+
+		});
 	}
 
 	private void findExit(ApplicationContext started) {
@@ -92,6 +118,8 @@ final class ChildListener implements ApplicationListener<ApplicationEvent> {
 		else {
 			this.agent.follow(exit.coordinator());
 			this.context = started;
+			this.agent.files.write(LaunchFiles.PORT,
+					started.getEnvironment().getProperty("local.server.port", Integer.class, -1));
 		}
 	}
 

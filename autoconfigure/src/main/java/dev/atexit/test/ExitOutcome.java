@@ -4,6 +4,7 @@ import java.time.Duration;
 import java.util.List;
 
 import dev.atexit.ExitCause;
+import dev.atexit.internal.support.Repeats;
 
 /** How an exit in a test went. Immutable. */
 public final class ExitOutcome {
@@ -88,8 +89,8 @@ public final class ExitOutcome {
 	@Override
 	public String toString() {
 		return "status " + status() + " (" + this.data.why() + "), hooks " + hooksRun() + ", failures " + failures()
-				+ (cutOff().isEmpty() ? "" : ", cut off " + cutOff())
-				+ (notFinished().isEmpty() ? "" : ", not finished " + notFinished());
+				+ (cutOff().isEmpty() ? "" : ", cut off " + Repeats.fold(cutOff()))
+				+ (notFinished().isEmpty() ? "" : ", not finished " + Repeats.fold(notFinished()));
 	}
 
 }

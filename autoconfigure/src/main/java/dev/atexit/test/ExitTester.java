@@ -1,7 +1,9 @@
 package dev.atexit.test;
 
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
+import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
@@ -33,11 +35,6 @@ public final class ExitTester {
 
 	private static final Duration WAIT_LIMIT = Duration.ofMinutes(1);
 
-	private static final Duration START_LIMIT = Duration.ofMinutes(2);
-
-	/** Work that begins within a second of readiness counts as part of the start. */
-	private static final Duration END_OF_START = Duration.ofMillis(1250);
-
 	private final ApplicationExit exit;
 
 	private final ExitTestAccess access;
@@ -65,17 +62,30 @@ public final class ExitTester {
 	 * not active in the application; the message has the application's output
 	 */
 	public static LaunchedApplication launch(Class<?> mainClass, String... args) {
-		return launch(START_LIMIT, mainClass, args);
+		return new Launcher(new MainClass(mainClass), List.of(args)).launch(true);
 	}
 
 	/**
 	 * Does the same as {@link #launch(Class, String...)}, with that limit on the start.
 	 */
 	public static LaunchedApplication launch(Duration startTimeout, Class<?> mainClass, String... args) {
-		if (startTimeout.isNegative() || startTimeout.isZero()) {
-			throw new IllegalArgumentException("The start timeout must be positive, but is " + startTimeout);
-		}
-		return LaunchedApplication.start(new LaunchCommand(mainClass, List.of(args)), startTimeout, END_OF_START);
+		return new Launcher(new MainClass(mainClass), List.of(args)).startTimeout(startTimeout).launch(true);
+	}
+
+	/**
+	 * Returns a launcher that runs that class's {@code main} method on the test's class
+	 * path.
+	 */
+	public static Launcher launcher(Class<?> mainClass) {
+		return new Launcher(new MainClass(Objects.requireNonNull(mainClass, "mainClass")), List.of());
+	}
+
+	/**
+	 * Returns a launcher that runs an executable jar with {@code java -jar}. The jar
+	 * needs the same version of the starter as the test.
+	 */
+	public static Launcher launcher(Path jar) {
+		return new Launcher(new PackagedJar(Objects.requireNonNull(jar, "jar")), List.of());
 	}
 
 	/**

@@ -17,11 +17,20 @@ import org.springframework.util.FileSystemUtils;
  */
 record LaunchFiles(Path directory) {
 
-	/** The port, or -1 for none, once the application is ready. */
+	/** The port, or -1 for none, once the context has started. */
+	static final String PORT = "port";
+
+	/** It is there once the application is ready. */
 	static final String READY = "ready";
 
 	/** Why the application's exit cannot be tested. */
 	static final String PROBLEM = "problem";
+
+	/** What made the start fail, which may be too early for a report. */
+	static final String FAILURE = "failure";
+
+	/** What JaCoCo has recorded. */
+	static final String COVERAGE = "coverage";
 
 	/** The latest report of an exit that has ended. */
 	static final String OUTCOME = "outcome";
@@ -64,6 +73,10 @@ record LaunchFiles(Path directory) {
 		catch (IOException | ClassNotFoundException ex) {
 			throw new IllegalStateException("Cannot read what the launched application wrote to " + this.directory, ex);
 		}
+	}
+
+	void remove(String name) {
+		FileSystemUtils.deleteRecursively(this.directory.resolve(name).toFile());
 	}
 
 	void delete() {

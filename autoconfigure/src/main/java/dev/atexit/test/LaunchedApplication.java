@@ -4,6 +4,8 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.time.Duration;
+import java.util.Optional;
+import java.util.function.Consumer;
 
 import dev.atexit.ExitCause;
 import dev.atexit.internal.support.Nanos;
@@ -12,69 +14,108 @@ import dev.atexit.internal.support.Waits;
 import org.jspecify.annotations.Nullable;
 
 /**
- * An application that {@link ExitTester#launch} has started in a JVM of its own. Close it
- * at the end of the test. If the test's JVM ends first, for whatever reason, the
- * application's ends a moment later. It is thread-safe.
+ * An application that {@link ExitTester#launch} or a {@link Launcher} has started in a
+ * JVM of its own. Close it at the end of the test. If the test's JVM ends first, for
+ * whatever reason, the application's ends a moment later. It is thread-safe.
  */
 public final class LaunchedApplication implements AutoCloseable {
+
+	/** Work that begins within a second of readiness counts as part of the start. */
+	private static final Duration END_OF_START = Duration.ofMillis(1250);
+
+	private static final Duration WAIT_LIMIT = Duration.ofMinutes(1);
 
 	private final ChildProcess process;
 
 	private final LaunchFiles files;
 
-	private final int port;
+	private final @Nullable Coverage coverage;
+
+	private volatile @Nullable Integer port;
 
 	private @Nullable ExitOutcome outcome;
 
 	private volatile @Nullable String outputAtClose;
 
-	private LaunchedApplication(ChildProcess process, LaunchFiles files) {
+	private LaunchedApplication(ChildProcess process, LaunchFiles files, @Nullable Coverage coverage) {
 		this.process = process;
 		this.files = files;
-		this.port = files.read(LaunchFiles.READY, Integer.class).orElseThrow();
+		this.coverage = coverage;
 	}
 
-	static LaunchedApplication start(LaunchCommand command, Duration limit, Duration endOfStart) {
+	static LaunchedApplication start(LaunchCommand command, Consumer<LaunchedApplication> awaitReady) {
 		LaunchFiles files = null;
-		ChildProcess process = null;
 		LaunchedApplication launched = null;
 		try {
 			files = new LaunchFiles(Files.createTempDirectory("atexit-launch"));
-			process = new ChildProcess(new ProcessBuilder(command.prepare(files.directory())).redirectErrorStream(true)
+			Optional<Coverage> coverage = command.coverage();
+			Process process = command.prepare(files.directory(), coverage)
+				.redirectErrorStream(true)
 				.redirectOutput(files.output().toFile())
-				.start(), files.output());
-			awaitReady(process, files, limit);
-			process.endsWithin(endOfStart);
-			launched = new LaunchedApplication(process, files);
+				.start();
+			launched = new LaunchedApplication(new ChildProcess(process, files.output()), files, coverage.orElse(null));
+			awaitReady.accept(launched);
 			return launched;
 		}
 		catch (IOException ex) {
-			throw new UncheckedIOException("Cannot launch " + command.mainClass().getName(), ex);
+			discard(files, launched);
+			throw new UncheckedIOException("Cannot launch " + command.program(), ex);
 		}
-		finally {
-			if (launched == null && process != null) {
-				process.kill();
-			}
-			if (launched == null && files != null) {
-				files.delete();
-			}
+		catch (RuntimeException | Error ex) {
+			discard(files, launched);
+			throw ex;
 		}
 	}
 
-	private static void awaitReady(ChildProcess process, LaunchFiles files, Duration limit) {
-		process.expect("become ready", () -> files.has(LaunchFiles.READY) || files.has(LaunchFiles.PROBLEM), limit);
-		files.read(LaunchFiles.PROBLEM, String.class).ifPresent((problem) -> {
-			throw process.failure("The application " + problem);
+	private static void discard(@Nullable LaunchFiles files, @Nullable LaunchedApplication launched) {
+		if (launched != null) {
+			launched.close();
+		}
+		else if (files != null) {
+			files.delete();
+		}
+	}
+
+	/**
+	 * Waits for the text, or else for the application's own word.
+	 * @param mustBecomeReady whether an end before that is a failure
+	 */
+	void awaitReady(@Nullable String text, Duration limit, boolean mustBecomeReady) {
+		this.process.expect((text != null) ? "print '" + text + "'" : "become ready",
+				() -> this.files.has(LaunchFiles.PROBLEM) || (!mustBecomeReady && !this.process.isAlive())
+						|| ((text != null) ? output().contains(text) : this.files.has(LaunchFiles.READY)),
+				limit);
+		checkForAProblem();
+		if (text == null) {
+			this.process.endsWithin(END_OF_START);
+		}
+	}
+
+	private void checkForAProblem() {
+		this.files.read(LaunchFiles.PROBLEM, String.class).ifPresent((problem) -> {
+			throw this.process.failure("The application " + problem);
 		});
 	}
 
 	/**
-	 * Returns the port of the application's web server.
+	 * Returns the port of the application's web server, and waits up to a minute for that
+	 * to start.
 	 * @throws IllegalStateException if it has none
 	 */
 	public int port() {
-		if (this.port < 0) {
-			throw new IllegalStateException("The application has no web server, and so no port");
+		this.process.await(() -> knownPort() != null, WAIT_LIMIT);
+		Integer known = knownPort();
+		if (known == null || known < 0) {
+			throw new IllegalStateException((known != null) ? "The application has no web server, and so no port"
+					: "The application has not started, and so has no port. Its output:" + System.lineSeparator()
+							+ output());
+		}
+		return known;
+	}
+
+	private @Nullable Integer knownPort() {
+		if (this.port == null) {
+			this.files.read(LaunchFiles.PORT, Integer.class).ifPresent((found) -> this.port = found);
 		}
 		return this.port;
 	}
@@ -91,7 +132,7 @@ public final class LaunchedApplication implements AutoCloseable {
 	 * @throws AssertionError if it does not within a minute, or when the application ends
 	 */
 	public void awaitOutput(String text) {
-		this.process.expect("print '" + text + "'", () -> output().contains(text), Duration.ofMinutes(1));
+		this.process.expect("print '" + text + "'", () -> output().contains(text), WAIT_LIMIT);
 	}
 
 	/**
@@ -118,24 +159,50 @@ public final class LaunchedApplication implements AutoCloseable {
 		return this.outcome;
 	}
 
+	/**
+	 * Waits for an application that ends by itself, such as a job, and returns the
+	 * outcome.
+	 * @throws AssertionError if it is still running after that time; the message has its
+	 * output
+	 * @throws IllegalStateException if it was closed before
+	 */
+	public ExitOutcome awaitExit(Duration limit) {
+		if (limit.isNegative()) {
+			throw new IllegalArgumentException("The limit must not be negative, but is " + limit);
+		}
+		if (!this.process.endsWithin(limit)) {
+			throw this.process.failure("The application did not end within " + Text.time(limit));
+		}
+		// It has ended, so this sends no signal.
+		return terminate(Duration.ZERO);
+	}
+
 	private OutcomeData ended(long start) {
+		checkForAProblem();
 		int code = this.process.exitCode();
 		return this.files.read(LaunchFiles.OUTCOME, OutcomeData.class)
 			.map((reported) -> reported.endedWith(code))
+			.or(() -> this.files.read(LaunchFiles.FAILURE, String.class)
+				.map((failure) -> OutcomeData.unreported(code, "the application failed to start", ExitCause.FAILED,
+						failure, false, Duration.ZERO)))
 			.orElseGet(() -> OutcomeData.unreported(code, "the process was halted or killed, or it crashed",
 					ExitCause.REQUESTED, "the process ended without a report", true, since(start)));
 	}
 
 	/** An exit that ends while it is being asked has still missed its grace period. */
 	private OutcomeData kill(long start, Duration gracePeriod) {
-		this.files.write(LaunchFiles.QUESTION, true);
-		this.process.await(() -> this.files.has(LaunchFiles.ANSWER), Waits.LAST_JOB_WAIT);
+		ask();
 		this.process.kill();
 		return this.files.read(LaunchFiles.ANSWER, OutcomeData.class)
 			.or(() -> this.files.read(LaunchFiles.OUTCOME, OutcomeData.class))
 			.orElseGet(() -> OutcomeData.unreported(ChildProcess.KILLED, "", ExitCause.SIGNAL, "SIGTERM", false,
 					Duration.ZERO))
 			.killed(ChildProcess.KILLED, "killed after the grace period of " + Text.time(gracePeriod), since(start));
+	}
+
+	private void ask() {
+		this.files.write(LaunchFiles.QUESTION, true);
+		this.process.await(() -> this.files.has(LaunchFiles.ANSWER), Waits.LAST_JOB_WAIT);
 	}
 
 	private static Duration since(long start) {
@@ -148,9 +215,20 @@ public final class LaunchedApplication implements AutoCloseable {
 	 */
 	@Override
 	public void close() {
-		this.process.kill();
+		try {
+			if (this.coverage != null && this.process.isAlive()) {
+				ask(); // It hands over its coverage with the answer.
+			}
+		}
+		finally {
+			this.process.kill();
+		}
 		synchronized (this) {
 			this.outputAtClose = output();
+			knownPort();
+			if (this.coverage != null) {
+				this.coverage.collect(this.files);
+			}
 			this.files.delete();
 		}
 	}

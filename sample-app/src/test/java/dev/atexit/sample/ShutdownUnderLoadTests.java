@@ -49,8 +49,9 @@ class ShutdownUnderLoadTests {
 	@Test
 	void everyAcceptedOrderIsInTheDatabaseAfterSigterm(@TempDir Path data) throws Exception {
 		// No scheduled flush comes in time, so only the exit hook can write the orders.
-		try (LaunchedApplication app = ExitTester.launch(OrdersApplication.class, "--orders.directory=" + data,
-				"--orders.flush-every=1h")) {
+		try (LaunchedApplication app = ExitTester.launcher(Path.of("target/orders.jar"))
+			.args("--orders.directory=" + data, "--orders.flush-every=1h")
+			.launch()) {
 			List<Future<Void>> load = Stream.generate(() -> this.clients.submit(() -> placeOrders(app.port())))
 				.limit(4)
 				.toList();

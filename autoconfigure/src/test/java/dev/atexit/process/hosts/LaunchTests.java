@@ -11,8 +11,11 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import java.util.Set;
 import java.util.function.Predicate;
+import java.util.jar.JarOutputStream;
+import java.util.jar.Manifest;
 
 import dev.atexit.ExitCause;
 import dev.atexit.process.ChildJvm;
@@ -21,6 +24,7 @@ import dev.atexit.process.Part;
 import dev.atexit.test.ExitOutcome;
 import dev.atexit.test.ExitTester;
 import dev.atexit.test.LaunchedApplication;
+import dev.atexit.test.Launcher;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -201,6 +205,52 @@ class LaunchTests extends ChildJvmSupport {
 		try (URLClassLoader loader = new URLClassLoader(urls.toArray(URL[]::new), null)) {
 			return loader.loadClass(LaunchedShop.class.getName());
 		}
+	}
+
+	@Test
+	void aLauncherAddsOptionsAndVariablesAndIsReadyAtAText() throws Exception {
+		Launcher base = ExitTester.launcher(shop())
+			.args("never returns")
+			.jvmOptions("-Dshelf=low", "-Dshelf=top")
+			.readyWhen("Working");
+		base.environment("AISLE", "lost");
+		try (LaunchedApplication app = base.environment("OTHER", "1").environment("AISLE", "7").launch()) {
+			app.awaitOutput("Working with top and 7");
+			assertThatExceptionOfType(AssertionError.class).isThrownBy(() -> app.awaitExit(Duration.ZERO))
+				.withMessageContainingAll("did not end within 0 ms", "Working");
+			assertThat(app.terminate(GRACE)).returns(143, ExitOutcome::status)
+				.returns(ExitCause.SIGNAL, ExitOutcome::cause);
+		}
+	}
+
+	@ParameterizedTest
+	@Tag("long")
+	@CsvSource({ "ends,,0,COMPLETED", "throws,,1,FAILED", "fails,,1,FAILED",
+			"ends,--spring.main.banner-mode=loud,1,FAILED" })
+	void aLauncherWaitsForAJobHoweverItEnds(String part, String setting, int status, ExitCause cause) throws Exception {
+		try (LaunchedApplication app = ExitTester.launcher(shop())
+			.args(part)
+			.args(Objects.toString(setting, "plain"))
+			.launch()) {
+			assertThat(app.awaitExit(GRACE)).as(app::output)
+				.returns(status, ExitOutcome::status)
+				.returns(cause, ExitOutcome::cause)
+				.returns(status == 0, ExitOutcome::clean)
+				.returns(false, ExitOutcome::aborted);
+		}
+	}
+
+	@Test
+	void aLauncherRefusesWhatCannotWork() throws Exception {
+		Launcher launcher = ExitTester.launcher(this.directory.resolve("shop.jar"));
+		assertThatIllegalArgumentException().isThrownBy(() -> launcher.args("-Xmx256m"))
+			.withMessageContaining("jvmOptions");
+		assertThatIllegalArgumentException().isThrownBy(() -> launcher.readyWhen(""));
+		assertThatExceptionOfType(AssertionError.class).isThrownBy(launcher::launch)
+			.withMessageContaining("There is no jar at");
+		new JarOutputStream(Files.newOutputStream(this.directory.resolve("shop.jar")), new Manifest()).close();
+		assertThatExceptionOfType(AssertionError.class).isThrownBy(launcher::launch)
+			.withMessageContaining("lacks the test's version");
 	}
 
 }

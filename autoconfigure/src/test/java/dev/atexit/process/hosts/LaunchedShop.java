@@ -10,6 +10,7 @@ import dev.atexit.process.OrdinaryApplication;
 
 import org.springframework.boot.SpringApplication;
 import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
+import org.springframework.boot.context.event.ApplicationStartedEvent;
 import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.context.event.ContextRefreshedEvent;
 
@@ -23,13 +24,28 @@ class LaunchedShop {
 			App.block();
 		}
 		SpringApplication application = new SpringApplication(LaunchedShop.class);
-		application.setKeepAlive(!arguments[0].equals("ends"));
+		application.setKeepAlive(!arguments[0].equals("ends") && !arguments[0].equals("throws"));
 		application.addListeners((event) -> {
 			if (event instanceof ContextRefreshedEvent refreshed) {
 				prepare(arguments[0], (ConfigurableApplicationContext) refreshed.getApplicationContext());
 			}
 		});
+		application.addListeners((event) -> {
+			if (event instanceof ApplicationStartedEvent) {
+				runAs(arguments[0]);
+			}
+		});
 		application.run(arguments);
+	}
+
+	private static void runAs(String part) {
+		if (part.equals("throws")) {
+			App.fail();
+		}
+		if (part.equals("never returns")) {
+			System.out.println("Working with " + System.getProperty("shelf") + " and " + System.getenv("AISLE"));
+			App.block();
+		}
 	}
 
 	private static void prepare(String part, ConfigurableApplicationContext context) {
