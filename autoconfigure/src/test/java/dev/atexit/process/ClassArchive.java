@@ -66,7 +66,7 @@ public final class ClassArchive {
 		if (Files.exists(this.file)) {
 			return "-XX:SharedArchiveFile=" + this.file;
 		}
-		boolean lists = child == 1 || (child % (4 * WORTH_IT) == 0 && !this.dumping.get());
+		boolean lists = child == 1 || (child % WORTH_IT == 0 && !this.dumping.get());
 		return lists ? "-XX:DumpLoadedClassList=" + this.list : "-Xshare:auto";
 	}
 
