@@ -9,7 +9,7 @@ import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.context.annotation.Bean;
 
 /**
- * Runs the {@link Worker} beans. They are the application's own work, so they also run if
+ * Runs the {@code Worker} beans. They are the application's own work, so they also run if
  * {@code atexit.enabled} is false.
  */
 @AutoConfiguration(after = AtExitAutoConfiguration.class)

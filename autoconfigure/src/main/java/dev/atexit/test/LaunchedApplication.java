@@ -152,7 +152,9 @@ public final class LaunchedApplication implements AutoCloseable {
 				throw new IllegalStateException("The application was closed, which has killed it");
 			}
 			long start = Nanos.now();
-			this.process.terminate();
+			if (this.process.isAlive()) {
+				this.process.terminate();
+			}
 			this.outcome = new ExitOutcome(
 					this.process.endsWithin(gracePeriod) ? ended(start) : kill(start, gracePeriod));
 		}
@@ -215,21 +217,27 @@ public final class LaunchedApplication implements AutoCloseable {
 	 */
 	@Override
 	public void close() {
-		try {
-			if (this.coverage != null && this.process.isAlive()) {
+		if (this.coverage != null && this.process.isAlive() && !Thread.currentThread().isInterrupted()) {
+			try {
 				ask(); // It hands over its coverage with the answer.
 			}
+			catch (UncheckedIOException | AssertionError ex) {
+				// Nothing may keep the process from being killed.
+			}
 		}
-		finally {
-			this.process.kill();
-		}
+		this.process.kill();
 		synchronized (this) {
 			this.outputAtClose = output();
-			knownPort();
-			if (this.coverage != null) {
-				this.coverage.collect(this.files);
+			try {
+				knownPort();
+				// An interrupt, as after a test's timeout, would close the file.
+				if (this.coverage != null && !Thread.currentThread().isInterrupted()) {
+					this.coverage.collect(this.files);
+				}
 			}
-			this.files.delete();
+			finally {
+				this.files.delete();
+			}
 		}
 	}
 

@@ -7,7 +7,6 @@ import java.util.stream.Stream;
 
 import ch.qos.logback.classic.Logger;
 import ch.qos.logback.classic.LoggerContext;
-import dev.atexit.internal.jvm.JvmThreads;
 import org.apache.logging.log4j.LogManager;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
@@ -41,14 +40,13 @@ final class Appenders {
 	}
 
 	/**
-	 * OpenTelemetry's JVM hook stops the export, and its appender then drops each line
-	 * without a sign.
+	 * OpenTelemetry's JVM hook or its bean stops the export, and its appender then drops
+	 * each line without a sign.
 	 */
 	boolean mayDropLines() {
-		return this.hadAny && JvmThreads.isShuttingDown()
-				&& this.current.get()
-					.stream()
-					.allMatch((appender) -> appender.getClass().getName().startsWith("io.opentelemetry."));
+		return this.hadAny && this.current.get()
+			.stream()
+			.allMatch((appender) -> appender.getClass().getName().startsWith("io.opentelemetry."));
 	}
 
 	private static final class Logback {

@@ -101,7 +101,7 @@ public final class ExitLog implements ExitListener {
 
 	/**
 	 * The first report of an exit that has ended is its verdict. A later one is logged
-	 * only if it says something else, and then as a correction without those fields.
+	 * only if it says something else, and then as a correction with few fields.
 	 */
 	@Override
 	public void ended(ExitReport report) {
@@ -113,7 +113,7 @@ public final class ExitLog implements ExitListener {
 			write(warns, verdict::line, null, provisional ? verdict.overdueField() : verdict.fields());
 		}
 		else if (verdict.corrects(before)) {
-			write(warns, () -> "Correction: " + verdict.line(), null, verdict.overdueField());
+			write(warns, () -> "Correction: " + verdict.line(), null, verdict.fieldsThatCorrect(before));
 		}
 		if (!report.steps().isEmpty() && (before == null || verdict.leftOtherWorkThan(before))) {
 			write(warns, () -> new TimelineText(report).toString(), null, Map.of());

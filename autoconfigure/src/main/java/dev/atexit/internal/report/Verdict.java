@@ -90,6 +90,18 @@ record Verdict(ExitReport report) {
 				|| leftOtherWorkThan(earlier);
 	}
 
+	/**
+	 * An exit that is no longer clean must be found by a query, and none is to be counted
+	 * twice.
+	 */
+	Map<String, Object> fieldsThatCorrect(ExitReport earlier) {
+		Map<String, Object> fields = new LinkedHashMap<>(overdueField());
+		if (earlier.isClean() && !this.report.isClean()) {
+			fields.put("atexit.clean", false);
+		}
+		return fields;
+	}
+
 	boolean leftOtherWorkThan(ExitReport earlier) {
 		Unfinished now = this.report.unfinished();
 		Unfinished then = earlier.unfinished();

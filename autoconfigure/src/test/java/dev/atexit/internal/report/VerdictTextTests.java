@@ -123,6 +123,8 @@ class VerdictTextTests {
 		assertThat(new Verdict(report(ExitCause.SIGNAL, sameCode, Unfinished.NOTHING)).corrects(first)).isFalse();
 		assertThat(new Verdict(report(ExitCause.SIGNAL, otherCode, Unfinished.NOTHING)).corrects(first)).isTrue();
 		assertThat(new Verdict(LOSSY).corrects(first)).isTrue();
+		assertThat(new Verdict(LOSSY).fieldsThatCorrect(first)).isEqualTo(Map.of("atexit.clean", false));
+		assertThat(new Verdict(LOSSY).fieldsThatCorrect(LOSSY)).isEmpty();
 	}
 
 }
