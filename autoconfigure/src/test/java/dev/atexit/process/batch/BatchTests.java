@@ -80,6 +80,7 @@ class BatchTests extends ChildJvmSupport {
 
 	@ParameterizedTest
 	@CsvSource({ "other,false", "other,true", "batchs-hook,false" })
+	@Tag("long")
 	void aJobStopsAfterItsChunkAndCanBeRestarted(String option, boolean bootsIdiom) throws Exception {
 		set("pause-at=25", option + "=true");
 		ChildJvm child = endWhilePaused(run(bootsIdiom ? JOB_WITH_BOOTS_IDIOM : JOB)).endsWith(4, "paused");

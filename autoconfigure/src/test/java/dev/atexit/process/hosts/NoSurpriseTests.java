@@ -46,6 +46,7 @@ import static org.awaitility.Awaitility.await;
 class NoSurpriseTests extends ChildJvmSupport {
 
 	@Test
+	@Tag("long")
 	void stopStartPauseAndRestartAreNoExits() throws Exception {
 		useWeb(Part.SERVLET);
 		set("management.server.port=0", "management.server.address=127.0.0.1");

@@ -76,6 +76,7 @@ class SeveralApplicationsTests extends ChildJvmSupport {
 	}
 
 	@Test
+	@Tag("long")
 	void aParentWithoutTheStarterKeepsItsBeansForItsChildsHooks() throws Exception {
 		run((app) -> {
 			app.hookInEachPhase()
@@ -107,6 +108,7 @@ class SeveralApplicationsTests extends ChildJvmSupport {
 	}
 
 	@Test
+	@Tag("long")
 	void aChildThatIsStuckStillGetsItsHooksRunByItsParentsDeadline() throws Exception {
 		set("atexit.deadline=4s");
 		run((app) -> {
@@ -126,6 +128,7 @@ class SeveralApplicationsTests extends ChildJvmSupport {
 	}
 
 	@Test
+	@Tag("long")
 	void anAbortStopsAChildsExitToo() throws Exception {
 		run((app) -> {
 			CountDownLatch aborting = new CountDownLatch(1);
@@ -153,6 +156,7 @@ class SeveralApplicationsTests extends ChildJvmSupport {
 	}
 
 	@Test
+	@Tag("long")
 	void aChildThatItsParentsRefreshStartsCanExit() throws Exception {
 		run((app) -> app.hook("parent").onInit("starts child", () -> {
 			App child = app.another().hook("child");
@@ -164,6 +168,7 @@ class SeveralApplicationsTests extends ChildJvmSupport {
 	}
 
 	@Test
+	@Tag("long")
 	void aChildMayCloseItsParent() throws Exception {
 		run((app) -> {
 			app.onDestroy(() -> ((ConfigurableApplicationContext) app.context().getParent()).close())

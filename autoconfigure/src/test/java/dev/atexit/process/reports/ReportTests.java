@@ -75,6 +75,7 @@ class ReportTests extends ChildJvmSupport {
 	}
 
 	@Test
+	@Tag("long")
 	void aDeadlineThatPassesAfterTheReportCorrectsIt() throws Exception {
 		set("atexit.deadline=3s");
 		ChildJvm child = run((app) -> {
@@ -88,6 +89,7 @@ class ReportTests extends ChildJvmSupport {
 
 	@ParameterizedTest
 	@ValueSource(strings = { "full disk", "no directory", "blocked" })
+	@Tag("long")
 	void aFailingOutputCostsOneWarning(String fault) throws Exception {
 		Path file = switch (fault) {
 			case "full disk" -> Path.of("/dev/full");

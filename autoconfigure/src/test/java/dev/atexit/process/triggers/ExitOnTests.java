@@ -73,6 +73,7 @@ class ExitOnTests extends ChildJvmSupport {
 
 	@ParameterizedTest
 	@ValueSource(strings = { "close", "SpringApplication.exit", "JMX" })
+	@Tag("long")
 	void aClosedContextEndsAProcessWithALeakedThread(String way) throws Exception {
 		set("atexit.exit-on=context-closed", "spring.application.admin.enabled=true");
 		ChildJvm child = run((app) -> {

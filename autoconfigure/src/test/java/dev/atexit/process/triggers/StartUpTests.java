@@ -98,6 +98,7 @@ class StartUpTests extends ChildJvmSupport {
 
 	@ParameterizedTest
 	@ValueSource(strings = { "init", "runner" })
+	@Tag("long")
 	void codeThatCatchesAFailedStartKeepsItsProcess(String place) throws Exception {
 		run((app) -> {
 			try {
@@ -169,6 +170,7 @@ class StartUpTests extends ChildJvmSupport {
 
 	@ParameterizedTest
 	@ValueSource(classes = { ApplicationExit.class, ExitRegistry.class, ExitGate.class })
+	@Tag("long")
 	void aDisabledStarterExplainsTheMissingBean(Class<?> type) throws Exception {
 		set("atexit.enabled=false");
 		assertThat(

@@ -10,6 +10,7 @@ import dev.atexit.HookOptions;
 import dev.atexit.process.App;
 import dev.atexit.process.ChildJvm;
 import dev.atexit.process.ChildJvmSupport;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -114,6 +115,7 @@ class StatusTests extends ChildJvmSupport {
 
 	@ParameterizedTest
 	@ValueSource(strings = { "request", "generator", "halt", "failure" })
+	@Tag("long")
 	void aCodeThatDoesNotFitBecomes255(String source) throws Exception {
 		ChildJvm child = run((app) -> {
 			app.generator(source.equals("generator") ? 256 : 0).runner(() -> {

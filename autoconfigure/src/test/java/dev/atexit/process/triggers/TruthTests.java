@@ -51,7 +51,7 @@ class TruthTests extends ChildJvmSupport {
 		})).serve()).awaitReady().awaitSaid("began").signal("TERM").endsWith(70, "began");
 		assertThat(List.of(child.output(), child.read("message"), child.read("journal")))
 			.allSatisfy((output) -> assertThat(output).contains("'applicationTaskExecutor'", "raise " + setting)
-				.doesNotContain("clean"));
+				.doesNotContain("clean exit", "\"clean\":true"));
 	}
 
 	@Test

@@ -164,6 +164,7 @@ class EndpointTests extends ChildJvmSupport {
 	}
 
 	@Test
+	@Tag("long")
 	void aPlainCloseHasNoDrainDelay() throws Exception {
 		use(Part.SERVLET);
 		set("atexit.drain-delay=10m");
@@ -171,6 +172,7 @@ class EndpointTests extends ChildJvmSupport {
 	}
 
 	@Test
+	@Tag("long")
 	void theEndOfATestRunHasNoDrainDelay() throws Exception {
 		use(Part.SERVLET);
 		set("atexit.drain-delay=10m");

@@ -64,6 +64,7 @@ class BackgroundTests extends ChildJvmSupport {
 
 	@ParameterizedTest
 	@CsvSource({ "atexit.background-wait=300ms,OTHER", "atexit.background-wait=0s,OTHER", "other=,FLY_MACHINE_ID" })
+	@Tag("long")
 	void workThatOutlastsTheBackgroundWaitIsNamedAndNotClean(String setting, String variable) throws Exception {
 		set(setting);
 		setVariable(variable, "1");

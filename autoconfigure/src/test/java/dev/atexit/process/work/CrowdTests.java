@@ -119,6 +119,7 @@ class CrowdTests extends ChildJvmSupport {
 
 	@ParameterizedTest
 	@ValueSource(booleans = { false, true })
+	@Tag("long")
 	void aFullPipeThatOnlyTheStarterWritesToKeepsTheExitCode(boolean log4j2) throws Exception {
 		use(log4j2 ? new Part[] { Part.LOG4J2 } : new Part[0]);
 		leaveOutputUnread();

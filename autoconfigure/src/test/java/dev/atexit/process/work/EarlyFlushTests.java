@@ -124,6 +124,7 @@ class EarlyFlushTests extends ChildJvmSupport {
 
 	@ParameterizedTest
 	@EnumSource(names = { "WRAPPER", "FIXED", "FORK_JOIN" })
+	@Tag("long")
 	void anExportOnAnotherExecutorIsInTheFlush(BacklogTests.Pool pool) throws Exception {
 		run((app) -> withLoopAndBuffer(app).bean("exports", Executor.class, pool::create)
 			.serveAndThen(() -> app.context().getBean("exports", Executor.class).execute(((App.Action) () -> {

@@ -58,6 +58,7 @@ class GateTests extends ChildJvmSupport {
 
 	@Test
 	@Tag("slow")
+	@Tag("long")
 	void aHoldThatIsNeverClosedShowsEverywhereAndGives70() throws Exception {
 		useWeb(Part.SERVLET);
 		set("spring.lifecycle.timeout-per-shutdown-phase=4s");

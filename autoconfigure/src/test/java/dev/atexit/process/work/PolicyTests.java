@@ -95,6 +95,7 @@ class PolicyTests extends ChildJvmSupport {
 
 	@ParameterizedTest
 	@ValueSource(strings = { "pool", "simple" })
+	@Tag("long")
 	void aLoopThatADestroyMethodEndsStillHasPartOfThePeriod(String executor) throws Exception {
 		usePeriod(executor, "3s");
 		ChildJvm child = run((app) -> app.source(Simple.class).bean("owner", DisposableBean.class, () -> {

@@ -152,6 +152,7 @@ class ShutdownCodeTests extends ChildJvmSupport {
 
 	@ParameterizedTest
 	@ValueSource(strings = { "task", "hold", "scheduled run" })
+	@Tag("long")
 	void otherWorkEndsBeforeAnyOfItRuns(String work) throws Exception {
 		set("spring.task.scheduling.shutdown.await-termination=true");
 		run((app) -> withHeartbeat(app).source(WithScheduling.class).serveAndThen(() -> {

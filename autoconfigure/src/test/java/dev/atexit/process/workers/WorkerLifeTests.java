@@ -43,6 +43,7 @@ class WorkerLifeTests extends ChildJvmSupport {
 
 	@ParameterizedTest
 	@ValueSource(strings = { "other=", "spring.main.lazy-initialization=true", "atexit.enabled=false" })
+	@Tag("long")
 	void aRunnerCanFillItsBoundedQueue(String setting) throws Exception {
 		set(setting);
 		ChildJvm child = run((app) -> {
@@ -110,6 +111,7 @@ class WorkerLifeTests extends ChildJvmSupport {
 
 	@ParameterizedTest
 	@CsvSource({ "false,143", "true,1" })
+	@Tag("long")
 	void aChildsWorkerStopsBeforeItsParentsAndCanFailBoth(boolean crashes, int status) throws Exception {
 		ChildJvm child = run((app) -> app.worker("parent", saysItsEnd("parent"))
 			.serveAndThen(() -> app.another().worker("child", (stop) -> {
