@@ -187,11 +187,12 @@
 			<artifactId>debezium-embedded</artifactId>
 			<version>3.7.1.Final</version>
 			<scope>test</scope>
-		</dependency>
-		<dependency>
-			<groupId>org.apache.kafka</groupId>
-			<artifactId>connect-file</artifactId>
-			<scope>test</scope>
+			<exclusions>
+				<exclusion>
+					<groupId>org.apache.kafka</groupId>
+					<artifactId>connect-file</artifactId>
+				</exclusion>
+			</exclusions>
 		</dependency>
 	</dependencies>
 

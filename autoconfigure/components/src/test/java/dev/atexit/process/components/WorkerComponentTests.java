@@ -1,6 +1,5 @@
 package dev.atexit.process.components;
 
-import java.nio.file.Files;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -69,7 +68,7 @@ class WorkerComponentTests extends ChildJvmSupport {
 	@Test
 	void debeziumsEngineStoresItsOffsetAsItIsClosed() throws Exception {
 		use(Part.DEBEZIUM);
-		Files.write(this.directory.resolve("changes"), IntStream.range(0, ITEMS).mapToObj(String::valueOf).toList());
+
 		checkTwoRuns(DebeziumLoop.run(this.directory.toString()), DebeziumLoop.run(this.directory.toString()));
 	}
 
@@ -140,15 +139,13 @@ class WorkerComponentTests extends ChildJvmSupport {
 
 	}
 
-	/** The connector is Kafka's own for a file, which needs no database. */
 	private static final class DebeziumLoop {
 
 		static Script run(String directory) {
 			return (app) -> app.worker("engine", ExitPhase.BEFORE_DRAIN, (stop) -> {
 				Properties settings = new Properties();
-				settings.putAll(Map.of("name", "changes", "connector.class",
-						"org.apache.kafka.connect.file.FileStreamSourceConnector", "file", directory + "/changes",
-						"topic", "changes", "batch.size", "10", "offset.storage.file.filename", directory + "/offsets",
+				settings.putAll(Map.of("name", "changes", "connector.class", CountingConnector.class.getName(), "items",
+						String.valueOf(ITEMS), "offset.storage.file.filename", directory + "/offsets",
 						"offset.flush.interval.ms", "0"));
 				DebeziumEngine<RecordChangeEvent<SourceRecord>> engine = DebeziumEngine
 					.create(ChangeEventFormat.of(Connect.class))
