@@ -3,10 +3,12 @@ package dev.atexit.simulation;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.concurrent.TimeUnit;
 import java.util.stream.LongStream;
 
 import dev.atexit.internal.work.Guesses;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
@@ -20,6 +22,7 @@ class SimulationTests {
 
 	@ParameterizedTest
 	@EnumSource
+	@Timeout(value = 30, unit = TimeUnit.MINUTES)
 	void thePromisesHold(Guesses guesses) {
 		String[] range = System.getProperty("simulation.seeds", "1-700").split("-");
 		List<String> broken = LongStream.rangeClosed(Long.parseLong(range[0]), Long.parseLong(range[range.length - 1]))

@@ -16,9 +16,12 @@ public final class PendingReplies {
 	/** The serving threads, and until when each is awaited. */
 	private final Map<Thread, Long> threads = new ConcurrentHashMap<>();
 
-	/** Holds the drain back until the caller's request has been answered. */
+	/**
+	 * Holds the drain back until the caller's request has been answered. With little CPU,
+	 * a server's first reply can take seconds.
+	 */
 	public void addCaller() {
-		this.threads.put(Thread.currentThread(), Nanos.in(Waits.CLEANUP_WAIT));
+		this.threads.put(Thread.currentThread(), Nanos.in(Waits.PROCESS_END_WAIT));
 	}
 
 	void await() {

@@ -1,5 +1,6 @@
 package dev.atexit.process.web;
 
+import java.io.IOException;
 import java.lang.management.ManagementFactory;
 import java.net.InetAddress;
 import java.net.ServerSocket;
@@ -28,6 +29,10 @@ import dev.atexit.process.ChildJvmSupport;
 import dev.atexit.process.Part;
 import dev.atexit.process.Routes;
 import dev.atexit.process.Script;
+import jakarta.servlet.FilterChain;
+import jakarta.servlet.ServletException;
+import jakarta.servlet.http.HttpServletRequest;
+import jakarta.servlet.http.HttpServletResponse;
 import org.junit.jupiter.api.Assertions;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -45,6 +50,8 @@ import org.springframework.context.annotation.Bean;
 import org.springframework.security.config.Customizer;
 import org.springframework.security.config.annotation.web.builders.HttpSecurity;
 import org.springframework.security.web.SecurityFilterChain;
+import org.springframework.web.filter.OncePerRequestFilter;
+import org.springframework.web.util.ContentCachingResponseWrapper;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -71,6 +78,15 @@ class EndpointTests extends ChildJvmSupport {
 		ChildJvm child = run(SERVICE);
 		assertThat(child.post(SHUTDOWN).body()).isEqualTo(REPLY);
 		assertThat(child.endsWith(0, NO_REASON).output()).doesNotContain(" WARN ");
+	}
+
+	@Test
+	void aReplyThatIsSlowToBeWrittenArrivesToo() throws Exception {
+		useWeb(Part.SERVLET);
+		set("server.shutdown=immediate");
+		ChildJvm child = run((app) -> app.source(SlowReplies.class).serve());
+		assertThat(child.post(SHUTDOWN).body()).isEqualTo(REPLY);
+		child.endsWith(0);
 	}
 
 	@ParameterizedTest
@@ -256,6 +272,20 @@ class EndpointTests extends ChildJvmSupport {
 				.httpBasic(Customizer.withDefaults())
 				.csrf((csrf) -> csrf.disable())
 				.build();
+		}
+
+	}
+
+	/** Holds each reply back for two seconds. */
+	static class SlowReplies extends OncePerRequestFilter {
+
+		@Override
+		protected void doFilterInternal(HttpServletRequest request, HttpServletResponse response, FilterChain chain)
+				throws IOException, ServletException {
+			ContentCachingResponseWrapper held = new ContentCachingResponseWrapper(response);
+			chain.doFilter(request, held);
+			((App.Action) () -> Thread.sleep(2000)).runUnchecked();
+			held.copyBodyToResponse();
 		}
 
 	}
