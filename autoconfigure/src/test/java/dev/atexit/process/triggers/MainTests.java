@@ -35,6 +35,10 @@ class MainTests extends ChildJvmSupport {
 		set("atexit.exit-on=" + trigger);
 		ChildJvm child = run((app) -> {
 			try (ConfigurableApplicationContext context = app.source(Schedules.class).start()) {
+				if (trigger.equals("runners-done")) {
+					// A close that comes before the trigger is a plain one.
+					app.outlastTheDrain();
+				}
 				App.fail();
 			}
 		}).endsWith(1);
