@@ -173,6 +173,8 @@
 						<artifactId>maven-checkstyle-plugin</artifactId>
 						<version>3.6.0</version>
 						<configuration>
+							<!-- Checkstyle cannot parse it. -->
+							<excludes>**/module-info.java</excludes>
 							<configLocation>.ci/checkstyle.xml</configLocation>
 							<sourceDirectories>
 								<sourceDirectory>src</sourceDirectory>
