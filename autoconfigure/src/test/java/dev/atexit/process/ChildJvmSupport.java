@@ -45,7 +45,7 @@ public abstract class ChildJvmSupport {
 	private final List<String> launcher = new ArrayList<>(DEFAULT_SIGNALS);
 
 	private final List<String> jvmOptions = new ArrayList<>(
-			List.of("-XX:TieredStopAtLevel=1", "-XX:CompileThresholdScaling=12", "-XX:-UsePerfData", "-Xmx256m"));
+			List.of("-XX:TieredStopAtLevel=1", "-XX:-UsePerfData", "-Xmx256m"));
 
 	private final Map<String, String> properties = new LinkedHashMap<>(
 			Map.of("spring.main.banner-mode", "off", "server.address", "127.0.0.1", "server.port", "0"));

@@ -29,7 +29,7 @@ import static org.assertj.core.api.Assertions.assertThat;
  * Each seed and mode prints one line.
  */
 @Tag("slow")
-@Tag("java25")
+@Tag("comparison")
 class ComparisonTests {
 
 	/**

@@ -61,7 +61,7 @@ class ReplyEndTests extends ChildJvmSupport {
 			CompletableFuture<Thread> closer = new CompletableFuture<>();
 			withRoutes(app, () -> {
 				served.countDown();
-				App.awaitCall(closer.get(), "awaitFinishing");
+				App.awaitCall(closer.get(), "reportOpenRequests");
 			}).lifecycle(BEFORE_THE_STOP, () -> {
 				served.await();
 				closer.complete(Thread.currentThread());

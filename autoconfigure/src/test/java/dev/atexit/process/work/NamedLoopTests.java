@@ -102,7 +102,8 @@ class NamedLoopTests extends ChildJvmSupport {
 			App.awaitFile("end");
 			app.exit().requestExit(0, "done");
 		}).awaitSaid("looping").createFile("end").endsWith(0, "looping", "looping");
-		assertThat(child.output()).contains("a clean exit").doesNotContain("The exit is waiting");
+		// A wait for either loop would be a step of 5 s or more.
+		assertThat(child.output()).contains("a clean exit").doesNotContainPattern(" ([5-9]|\\d\\d)\\.\\d s \\|");
 	}
 
 	@Test
