@@ -118,9 +118,9 @@ class ArchitectureTests {
 	}
 
 	@Test
-	void oneClassInterruptsTasksAndTheClose() {
+	void oneClassInterruptsTasksAndOneTheClose() {
 		assertThat(methodsThatUse(".*\\.(interrupt|shutdownNow)"))
-			.filteredOn((method) -> !method.startsWith("Cancellation."))
+			.filteredOn((method) -> !method.matches("(Cancellation|CutOffTasks)\\..*"))
 			.containsExactlyInAnyOrder(
 					// These interrupt a hook, a call or a thread that the starter has
 					// started.
@@ -129,7 +129,7 @@ class ArchitectureTests {
 					"HookRun.run", "Threads.await", "ExitTester.awaitExit", "ChildProcess.endsWithin",
 					"ExitHooks.endsInTime",
 					// These pass on what the application has asked for.
-					"ExitHooks.stop", "QuartzTracking.interrupt", "QuartzTracking.exiting",
+					"ExitHooks.stop", "QuartzTracking.interrupt", "QuartzTracking.letWorkEnd",
 					"ThreadListingExecutor.shutdownNow");
 	}
 
@@ -156,7 +156,7 @@ class ArchitectureTests {
 		assertThat(methodsThatUse(".*\\.Waits.(THREAD_WAKE_UP|(SLOW_)?POLL_INTERVAL)"))
 			.filteredOn((method) -> !method.matches("(Polling|Waits)\\..*"))
 			// These wait for a signal, and also look at what sends none.
-			.containsExactlyInAnyOrder("Mutex.awaitSignal", "ContextClose.waitUntil");
+			.containsExactlyInAnyOrder("Mutex.awaitSignal", "ContextClose.waitUntil", "WorkSteps.await");
 	}
 
 	@Test
@@ -205,12 +205,11 @@ class ArchitectureTests {
 			.filteredOn((method) -> !method.startsWith("Waits."))
 			.containsExactlyInAnyOrder(
 					// These give the defaults of settings, or convert a setting.
-					"HookSettings.<clinit>", "WaitSettings.<clinit>", "AbortSettings.<clinit>", "Platform.<init>",
-					"SpringTaskInternals.millis", "TrackedSource.periodLeft",
+					"HookSettings.<clinit>", "AbortSettings.<clinit>", "Platform.<init>", "SpringTaskInternals.millis",
+					"TimedLifecycleProcessor.setTimeoutPerShutdownPhase",
+					"TimedLifecycleProcessor.setTimeoutOfThePhase", "ExitSettings.platformsLimit",
 					// These are a test's own limits.
-					"ExitTester.<clinit>", "Launcher.<clinit>", "LaunchedApplication.<clinit>",
-					// This doubles the pause between two looks at a running application.
-					"WorkInFlight.noteWorkOfTheStart");
+					"ExitTester.<clinit>", "Launcher.<clinit>", "LaunchedApplication.<clinit>");
 	}
 
 	@Test

@@ -44,7 +44,7 @@ public final class AtExitActuatorAutoConfiguration {
 		@ConditionalOnAvailableEndpoint
 		AtExitEndpoint atExitEndpoint(ExitAssembly atExitRuntime) {
 			return new AtExitEndpoint(atExitRuntime.registry, atExitRuntime.work, atExitRuntime.settings.exit(),
-					atExitRuntime.lastExit);
+					atExitRuntime.exit.coordinator::preview, atExitRuntime.lastExit);
 		}
 
 		/** Declared after any library's and ahead of Boot's, which then backs off. */

@@ -30,10 +30,9 @@ public final class AtExitLifecycleAutoConfiguration {
 			search = SearchStrategy.CURRENT)
 	static DefaultLifecycleProcessor atExitLifecycleProcessor(ExitAssembly atExitRuntime,
 			ObjectProvider<LifecycleProperties> boot) {
-		DefaultLifecycleProcessor processor = new TimedLifecycleProcessor(atExitRuntime.beanCalls);
-		processor.setTimeoutPerShutdownPhase(
-				boot.getIfAvailable(LifecycleProperties::new).getTimeoutPerShutdownPhase().toMillis());
-		return processor;
+		return new TimedLifecycleProcessor(atExitRuntime.beanCalls,
+				boot.getIfAvailable(LifecycleProperties::new).getTimeoutPerShutdownPhase(),
+				atExitRuntime.settings.exit());
 	}
 
 }

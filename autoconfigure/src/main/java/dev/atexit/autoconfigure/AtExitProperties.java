@@ -23,18 +23,14 @@ import org.springframework.boot.context.properties.bind.DefaultValue;
  * @param maxConcurrency Limit on the threads that run concurrent hooks.
  * @param hookTimeout Time that each hook may take. Zero for no limit.
  * @param hooks Timeouts of single hooks, each under the key "name.timeout".
- * @param deadline Time that the whole exit may take. Zero for no limit. When not set,
- * pending hooks get their turn by 25s and the process is halted at 85s; both grow with
- * the drain delay and the shutdown timeouts that are configured.
- * @param awaitTasks Whether the default hooks wait for the tasks of Spring's executors
- * and schedulers, and of Quartz.
+ * @param deadline Time that the whole exit may take. Zero for no limit. When not set, the
+ * wait for work ends at 20s and the process is halted at 85s; both grow with the drain
+ * delay and the shutdown timeouts that are configured.
+ * @param awaitTasks Whether an exit waits for tasks, Quartz jobs and background threads.
  * @param backgroundWait Time for all work that may be a loop, such as that on the
- * application's own threads. Zero for none. When not set, 5s, or 1s on a platform that
- * kills within 10s.
+ * application's own threads. Zero for none.
  * @param loops Packages, classes and methods whose tasks and threads are endless loops,
  * such as com.example.Poller.poll. An exit does not wait for them.
- * @param guessLoops Whether the starter guesses which other work is a loop. When false,
- * an exit waits for the tasks of every executor bean up to its limit.
  * @param exitOn Further triggers that end the process.
  * @param jvmHooks When other JVM shutdown hooks start on a signal.
  * @param drainDelay Time for which requests are still served after readiness has turned
@@ -49,7 +45,7 @@ record AtExitProperties(@DefaultValue("true") boolean enabled, @DefaultValue("" 
 		@DefaultValue(HookSettings.TIMEOUT_SECONDS + "s") Duration hookTimeout, @DefaultValue Map<String, String> hooks,
 		@Nullable Duration deadline, @Nullable Duration drainDelay, @Nullable Boolean ownsProcess,
 		@DefaultValue("before-destroy") JvmHookOrder jvmHooks, @DefaultValue("true") boolean awaitTasks,
-		@Nullable Duration backgroundWait, @DefaultValue List<String> loops, @DefaultValue("true") boolean guessLoops,
+		@DefaultValue("5s") Duration backgroundWait, @DefaultValue List<String> loops,
 		@DefaultValue List<ExitOn> exitOn, @DefaultValue Batch batch, @DefaultValue Streams streams,
 		@DefaultValue Metrics metrics, @DefaultValue Signal signal, @DefaultValue Abort abort,
 		@DefaultValue Report report) {
@@ -68,8 +64,8 @@ record AtExitProperties(@DefaultValue("true") boolean enabled, @DefaultValue("" 
 	 * Server-sent events.
 	 *
 	 * @param endAfter Time from the start of the web server's drain after which open
-	 * event streams, SockJS streams and WebFlux's WebSockets are ended. Never when not
-	 * set.
+	 * event streams, SockJS streams and WebFlux's WebSockets are ended. When not set,
+	 * just before Spring stops waiting for them.
 	 */
 	record Streams(@Nullable Duration endAfter) {
 

@@ -16,7 +16,6 @@ import org.springframework.aot.hint.ReflectionHints;
 import org.springframework.aot.hint.RuntimeHints;
 import org.springframework.aot.hint.RuntimeHintsRegistrar;
 import org.springframework.aot.hint.TypeReference;
-import org.springframework.beans.factory.support.DefaultSingletonBeanRegistry;
 import org.springframework.core.task.SimpleAsyncTaskExecutor;
 import org.springframework.scheduling.concurrent.ExecutorConfigurationSupport;
 import org.springframework.scheduling.concurrent.SimpleAsyncTaskScheduler;
@@ -74,9 +73,8 @@ final class AtExitRuntimeHints implements RuntimeHintsRegistrar {
 		members.method(SimpleAsyncTaskExecutor.class.getName(), "setCancelRemainingTasksOnClose", "boolean");
 		members.fields(SimpleAsyncTaskScheduler.class.getName(), "fixedDelayExecutor", "triggerExecutor");
 		members.fields(ExecutorConfigurationSupport.class.getName(), "awaitTerminationMillis",
-				"waitForTasksToCompleteOnShutdown");
-		members.fields(DefaultSingletonBeanRegistry.class.getName(), "disposableBeans");
-		members.fields("org.springframework.beans.factory.support.DisposableBeanAdapter", "bean", "beanPostProcessors");
+				"waitForTasksToCompleteOnShutdown", "acceptTasksAfterContextClose");
+
 	}
 
 	private static void quartzAndBatch(Members members) {

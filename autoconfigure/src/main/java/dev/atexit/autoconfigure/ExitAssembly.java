@@ -20,9 +20,6 @@ import dev.atexit.internal.context.LastExitCodeGenerator;
 import dev.atexit.internal.context.PendingReplies;
 import dev.atexit.internal.context.RefreshGuard;
 import dev.atexit.internal.context.ServerStop;
-import dev.atexit.internal.context.ShutdownBeans;
-import dev.atexit.internal.context.ShutdownCode;
-import dev.atexit.internal.context.ShutdownPlanner;
 import dev.atexit.internal.context.SpringInternals;
 import dev.atexit.internal.context.StartFailure;
 import dev.atexit.internal.context.StartUp;
@@ -104,8 +101,6 @@ final class ExitAssembly implements ExitTestAccess.Source {
 
 	final ContextClose close;
 
-	final ShutdownBeans shutdownBeans;
-
 	final WorkerFailures workerFailures;
 
 	/** It is kept here, since {@link Fallbacks} refers to it only weakly. */
@@ -135,24 +130,19 @@ final class ExitAssembly implements ExitTestAccess.Source {
 		this.startUp = new StartUp(context.getBeanFactory());
 		Timeline timeline = new Timeline();
 
-		ApplicationCode application = new ApplicationCode(context.getBeanFactory());
-		this.work = new WorkInFlight(new StackReader(application, settings.loops()), settings.exit().work().guesses(),
+		this.work = new WorkInFlight(new StackReader(new ApplicationCode(context.getBeanFactory()), settings.loops()),
 				JdkInternals::isInSystemExit, this.log::failed);
 		StatusTable table = new StatusTable(settings.exit().signalCode(), this.registry::exitFailures,
 				this.work.books()::ledger);
 		this.serverStop = new ServerStop(this.work);
 		this.beanCalls = new BeanCalls(this.work, this.serverStop, timeline);
 		this.replies = (ancestor != null) ? ancestor.replies : new PendingReplies();
-		this.shutdownBeans = new ShutdownBeans(context.getBeanFactory());
-		this.close = new ContextClose(context, this.startUp, this.beanCalls, this.replies,
-				new ShutdownCode(new ShutdownPlanner(context.getBeanFactory(), this.shutdownBeans, application,
-						this.beanCalls, this.work), settings.exit().work().phaseTimeout()),
-				this.work::markWaitingForTheExit);
+		this.close = new ContextClose(context, this.startUp, this.beanCalls, this.work::markWaitingForTheExit);
 
-		ContextCalls calls = new ContextCalls(context, this.startUp, this.close, new AtomicBoolean());
+		ContextCalls calls = new ContextCalls(context, this.startUp, this.close, this.replies, new AtomicBoolean());
 		ExitFacts facts = new ExitFacts(table, this.work.books(), timeline, this.log);
 		Cancellation cancellation = new Cancellation(this.work, this.close, this.beanCalls, this.serverStop, facts);
-		this.beanCalls.setListener(cancellation);
+
 		this.exit = new ExitParts(settings.exit(),
 				new Application(this.registry, this.work, this.close, cancellation, calls, this.process), facts,
 				files.outputs());
@@ -182,7 +172,8 @@ final class ExitAssembly implements ExitTestAccess.Source {
 		// that one, so the JVM's threads are not awaited then.
 		JvmProcess jvm = this.process;
 		ExitStateMachine state = this.exit.coordinator.state();
-		this.work.otherThreads().includeIf(() -> jvm.isOwned() && (!jvm.isShared() || !state.is(ExitState.CLOSING)));
+		this.work.backgroundThreads()
+			.includeIf(() -> jvm.isOwned() && (!jvm.isShared() || !state.is(ExitState.CLOSING)));
 		this.triggers.install(this.settings.abortOnUncaught(), !this.settings.exitOn().isEmpty());
 		if (this.settings.endStreamsAfter() != null
 				&& System.getProperty("reactor.netty.ioShutdownQuietPeriod") == null) {

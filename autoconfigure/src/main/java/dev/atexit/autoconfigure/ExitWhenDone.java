@@ -43,18 +43,13 @@ final class ExitWhenDone {
 		this.exit = exit;
 	}
 
-	/** Tells whether anything is going to end a program whose runners are done. */
-	boolean isSet() {
-		return this.afterRunners || this.input != null;
-	}
-
 	/** Called once the application is ready. */
 	void start() {
 		if (this.afterRunners) {
 			// The end of the main thread may begin the exit before this trigger does.
-			this.work.awaitWorkOfTheStart(true);
+			this.work.backgroundThreads().includeMain();
 		}
-		if (isSet()) {
+		if (this.afterRunners || this.input != null) {
 			Threads.startDaemon("atexit-exit-on", this::exitWhenDone);
 		}
 	}
@@ -68,7 +63,7 @@ final class ExitWhenDone {
 			begin("the runners are done (atexit.exit-on=runners-done)");
 		}
 		else if (this.input != null && awaitEnd(this.input) && !this.work.gate().isExiting()) {
-			this.work.awaitWorkOfTheStart(false);
+			this.work.backgroundThreads().includeMain();
 			begin("standard input was closed (atexit.exit-on=stdin-closed)");
 		}
 	}

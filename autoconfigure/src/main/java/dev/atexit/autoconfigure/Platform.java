@@ -27,9 +27,13 @@ enum Platform {
 
 	NOMAD("Nomad", 5, null, "NOMAD_ALLOC_ID"),
 
+	AZURE_APP_SERVICE("Azure App Service", 5, null),
+
 	CLOUD_RUN("Cloud Run", 10, null, "K_CONFIGURATION", "CLOUD_RUN_JOB", "CLOUD_RUN_WORKER_POOL"),
 
 	CLOUD_FOUNDRY("Cloud Foundry", 10, null, "VCAP_APPLICATION", "VCAP_SERVICES"),
+
+	SUPERVISORD("supervisord", 10, null, "SUPERVISOR_PROCESS_NAME"),
 
 	KUBERNETES("Kubernetes", 30, "terminationGracePeriodSeconds", "KUBERNETES_SERVICE_HOST"),
 
@@ -39,7 +43,12 @@ enum Platform {
 
 	FEDORA("systemd on Fedora", 45, "TimeoutStopSec"),
 
-	SYSTEMD("systemd", 90, "TimeoutStopSec", "INVOCATION_ID");
+	SYSTEMD("systemd", 90, "TimeoutStopSec", "INVOCATION_ID"),
+
+	/**
+	 * Docker or Podman alone. It comes last, since other platforms run containers too.
+	 */
+	CONTAINER("The container's runtime", 10, null);
 
 	final Supervisor supervisor;
 
@@ -58,11 +67,11 @@ enum Platform {
 	}
 
 	static Optional<Platform> detect(Environment environment) {
-		return detect(environment, Path.of("/etc/os-release"));
+		return detect(environment, Path.of("/"));
 	}
 
-	static Optional<Platform> detect(Environment environment, Path osRelease) {
-		return Stream.of(values()).filter((platform) -> platform.isActive(environment, osRelease)).findFirst();
+	static Optional<Platform> detect(Environment environment, Path root) {
+		return Stream.of(values()).filter((platform) -> platform.isActive(environment, root)).findFirst();
 	}
 
 	/**
@@ -70,7 +79,7 @@ enum Platform {
 	 * exceptions are Fly, Nomad and Cloud Run: nothing else sets their variables, and the
 	 * waits of Kubernetes would outlast their kill.
 	 */
-	private boolean isActive(Environment environment, Path osRelease) {
+	private boolean isActive(Environment environment, Path root) {
 		String named = environment.getProperty("spring.main.cloud-platform");
 		if (name().equalsIgnoreCase(named)) {
 			return true;
@@ -79,20 +88,24 @@ enum Platform {
 			case FLY, NOMAD -> hasVariable(environment);
 			// Knative sets Cloud Run's variables in a pod of Kubernetes.
 			case CLOUD_RUN -> hasVariable(environment) && !KUBERNETES.hasVariable(environment);
-			case CLOUD_FOUNDRY, HEROKU -> named == null && hasVariable(environment);
+			case CLOUD_FOUNDRY, HEROKU, SUPERVISORD -> named == null && hasVariable(environment);
+			case AZURE_APP_SERVICE -> CloudPlatform.AZURE_APP_SERVICE.isActive(environment);
+			case CONTAINER -> named == null && isAContainersProgram(root);
 			// Boot alone would take any pair of variables such as PAY_SERVICE_HOST and
 			// PAY_SERVICE_PORT for a sign of Kubernetes.
 			case KUBERNETES -> hasVariable(environment) && CloudPlatform.KUBERNETES.isActive(environment);
 			// Lambda sets this variable too.
 			case AWS_ECS -> named == null && environment.getProperty(this.variables.get(0), "").startsWith("AWS_ECS");
-			case FEDORA -> SYSTEMD.isActive(environment, osRelease) && isFedora(osRelease);
+			case FEDORA -> SYSTEMD.isActive(environment, root) && isFedora(root);
 			case SYSTEMD -> hasVariable(environment) && isStartedBySystemd(environment);
 		};
 	}
 
-	private static boolean isFedora(Path osRelease) {
+	private static boolean isFedora(Path root) {
 		try {
-			return Files.readAllLines(osRelease).stream().anyMatch((line) -> line.matches("ID=[\"']?fedora[\"']?"));
+			return Files.readAllLines(root.resolve("etc/os-release"))
+				.stream()
+				.anyMatch((line) -> line.matches("ID=[\"']?fedora[\"']?"));
 		}
 		catch (IOException ex) {
 			return false;
@@ -114,9 +127,21 @@ enum Platform {
 				: self.parent().filter((parent) -> parent.pid() == 1).isPresent();
 	}
 
-	/** Tells whether it kills within 10 s. */
-	boolean killsSoon() {
-		return this.supervisor.killsAfter().toSeconds() <= 10;
+	/**
+	 * A process that a shell or a build has started in a container is not stopped with
+	 * it.
+	 */
+	private static boolean isAContainersProgram(Path root) {
+		ProcessHandle self = ProcessHandle.current();
+		return (Files.exists(root.resolve(".dockerenv")) || Files.exists(root.resolve("run/.containerenv")))
+				&& (self.pid() == 1 || self.parent().filter((parent) -> parent.pid() == 1).isPresent());
+	}
+
+	/** Returns the line for a start on a platform whose kill shortens the limit. */
+	String assumption(Duration limit) {
+		return this.supervisor.name() + " is assumed to kill the process " + this.supervisor.killsAfter().toSeconds()
+				+ " s after asking it to stop, so an exit waits " + limit.toSeconds()
+				+ " s for work. If it gives another time, set atexit.deadline a little below that time";
 	}
 
 	/** Returns the warning for an application that has hooks and no deadline. */
@@ -124,10 +149,7 @@ enum Platform {
 		long kill = this.supervisor.killsAfter().toSeconds();
 		String kills = this.supervisor.name() + " kills a process " + kill
 				+ " s after asking it to stop, unless configured otherwise. ";
-		if (killsSoon()) {
-			return Optional
-				.of(kills + "Set atexit.deadline=" + (kill - 1) + "s, so that the exit hooks run before that");
-		}
+
 		long turn = settings.deadline().minus(settings.reserve()).toSeconds();
 		String remedy = (this.setting == null) ? "Set atexit.deadline=" + (kill - 1) + "s"
 				: "Set " + this.setting + " to " + settings.deadline().plus(settings.reserve()).toSeconds()

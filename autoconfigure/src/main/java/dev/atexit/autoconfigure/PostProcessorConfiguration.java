@@ -5,7 +5,6 @@ import dev.atexit.internal.abort.Aborter;
 import dev.atexit.internal.beans.HookBeanPostProcessor;
 import dev.atexit.internal.context.DestructionTimer;
 import dev.atexit.internal.context.RefreshGuard;
-import dev.atexit.internal.context.ShutdownBeans;
 import dev.atexit.internal.exit.ExitCoordinator;
 import dev.atexit.internal.jvm.JvmProcess;
 import dev.atexit.internal.tasks.BatchJobs;
@@ -98,13 +97,7 @@ class PostProcessorConfiguration extends ApplicationObjectSupport {
 	@Bean
 	@Role(BeanDefinition.ROLE_INFRASTRUCTURE)
 	DestructionTimer atExitDestructionTimer() {
-		return new DestructionTimer(assembly().shutdownBeans, assembly().beanCalls, assembly().close);
-	}
-
-	@Bean
-	@Role(BeanDefinition.ROLE_INFRASTRUCTURE)
-	ShutdownBeans atExitShutdownBeans() {
-		return assembly().shutdownBeans;
+		return new DestructionTimer(context().getBeanFactory(), assembly().beanCalls, assembly().close);
 	}
 
 	private ConfigurableApplicationContext context() {

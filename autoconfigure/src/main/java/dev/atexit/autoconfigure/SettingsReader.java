@@ -3,8 +3,8 @@ package dev.atexit.autoconfigure;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.Collections;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -22,8 +22,6 @@ import dev.atexit.internal.jvm.AbortOnUncaught;
 import dev.atexit.internal.outcome.Status;
 import dev.atexit.internal.support.SetupException;
 import dev.atexit.internal.support.Text;
-import dev.atexit.internal.support.Waits;
-import dev.atexit.internal.work.Guesses;
 import dev.atexit.internal.work.NamedLoops;
 import dev.atexit.internal.work.WaitSettings;
 import org.jspecify.annotations.Nullable;
@@ -143,33 +141,29 @@ final class SettingsReader {
 					"atexit.drain-delay (" + delay + ") takes all of atexit.deadline (" + deadline + ").",
 					"Shorten the delay, lengthen the deadline, or leave the deadline unset so that it grows.");
 		}
-		return new ExitSettings((deadline != null) ? deadline : unsetDeadline(delay),
-				(deadline != null) ? Duration.ZERO : defaults.overtime(), delay,
+		return new ExitSettings(deadline, periods(), delay,
 				setDelay.isEmpty() && platform.equals(Optional.of(Platform.KUBERNETES)),
 				code("atexit.signal.exit-code").orElse(null),
-				bind("atexit.jvm-hooks", JvmHookOrder.class, "Use first, before-destroy or last.")
-					.orElse(defaults.jvmHooks()),
-				work(platform.filter(Platform::killsSoon).isPresent() ? Waits.SHORT_BACKGROUND_WAIT
-						: defaults.work().backgroundWait()),
-				abort(), platform.map((known) -> known.supervisor).orElse(null));
+				bind("atexit.jvm-hooks", JvmHookOrder.class, "Use first, before-destroy or last.").orElse(
+						defaults.jvmHooks()),
+				work(), abort(), platform.map((known) -> known.supervisor).orElse(null));
 	}
 
-	private WaitSettings work(Duration backgroundWait) {
+	private WaitSettings work() {
 		WaitSettings defaults = WaitSettings.DEFAULTS;
 		return new WaitSettings(flag("atexit.await-tasks").orElse(defaults.awaitTasks()),
-				springsTime(WaitSettings.PHASE_TIMEOUT).orElse(defaults.phaseTimeout()),
-				time(WaitSettings.BACKGROUND_WAIT).orElse(backgroundWait),
-				flag("atexit.guess-loops").orElse(true) ? Guesses.ON : Guesses.OFF);
+				springsTime(WaitSettings.PHASE_TIMEOUT).orElse(null),
+				time(WaitSettings.BACKGROUND_WAIT).orElse(defaults.backgroundWait()));
 	}
 
-	private Duration unsetDeadline(Duration delay) {
-		Duration needed = delay.plus(Waits.DEADLINE_MARGIN);
-		for (String wait : List.of(WaitSettings.PHASE_TIMEOUT,
-				"spring.task.execution.shutdown.await-termination-period",
+	private Map<String, Duration> periods() {
+		Map<String, Duration> periods = new LinkedHashMap<>();
+		for (String property : List.of("spring.task.execution.shutdown.await-termination-period",
 				"spring.task.scheduling.shutdown.await-termination-period")) {
-			needed = needed.plus(springsTime(wait).orElse(Duration.ZERO));
+			springsTime(property).filter((period) -> !period.isZero())
+				.ifPresent((period) -> periods.put(property, period));
 		}
-		return Collections.max(List.of(ExitSettings.DEFAULTS.deadline(), needed));
+		return periods;
 	}
 
 	private Optional<Duration> springsTime(String property) {

@@ -1,8 +1,8 @@
 package dev.atexit.autoconfigure;
 
-import java.util.List;
-import java.util.stream.Stream;
+import java.time.Duration;
 
+import dev.atexit.ExitGate;
 import dev.atexit.ExitPhase;
 import dev.atexit.internal.context.SpringInternals;
 import dev.atexit.internal.exit.ExitSettings;
@@ -11,15 +11,11 @@ import dev.atexit.internal.jvm.JdkInternals;
 import dev.atexit.internal.jvm.JvmProcess;
 import dev.atexit.internal.report.ExitLog;
 import dev.atexit.internal.support.Threads;
-import dev.atexit.internal.work.ThreadActivity;
+import dev.atexit.internal.support.Waits;
 import dev.atexit.internal.work.WorkInFlight;
-import dev.atexit.internal.work.WorkSnapshot;
 import dev.atexit.internal.workers.Crew;
 import org.apache.commons.logging.LogFactory;
 
-import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
-import org.springframework.boot.ApplicationRunner;
-import org.springframework.boot.CommandLineRunner;
 import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.util.ClassUtils;
 
@@ -29,7 +25,7 @@ record WhenReady(ConfigurableApplicationContext context, ExitSettings settings, 
 
 	@Override
 	public void run() {
-		watchStart();
+		checkNamesSoon();
 		this.exitWhenDone.start();
 		SpringInternals.checkWebServer(this.context);
 		if (Boolean.getBoolean("reactor.schedulers.defaultBoundedElasticOnVirtualThreads")
@@ -50,48 +46,38 @@ record WhenReady(ConfigurableApplicationContext context, ExitSettings settings, 
 		if (this.registry.size() > 0) {
 			this.log.unmatchedNames(this.registry.unmatchedNames());
 			this.log.checkTimeouts(this.registry.pendingHooks(), this.settings);
-			if (this.process.isOwned() && !this.settings.overtime().isZero()) {
-				Platform.detect(this.context.getEnvironment())
-					.flatMap((platform) -> platform.warning(this.settings))
-					.ifPresent(this.log::warnOnce);
-			}
+		}
+		if (this.process.isOwned()) {
+			Platform.detect(this.context.getEnvironment()).ifPresent(this::tellOfTheKill);
 		}
 	}
 
-	/** Called a second after the start, off the thread that starts the application. */
-	private void afterTheStart(Thread startingThread) {
-		JdkInternals.checkNames();
-		SpringInternals.checkNames();
-		if (this.work.guesses().looksAtRunningThreads() && !startingThread.isAlive() && this.process.isOwned()
-				&& !this.exitWhenDone.isSet()
-				&& Stream.of(ExitPhase.values()).map(this.crew::running).allMatch(List::isEmpty)
-				&& SpringInternals.webServer(this.context.getBeanFactory()) == null && hasRunners()) {
-			WorkSnapshot snapshot = this.work.snapshotWhileRunning();
-			List<Thread> threads = this.process.leftoverThreads();
-			if (!threads.isEmpty() && threads.stream()
-				.allMatch((thread) -> snapshot.activityOf(thread).state() == ThreadActivity.State.IDLE)) {
-				this.log.runnersAreDone(threads);
-			}
+	private void tellOfTheKill(Platform platform) {
+		Duration limit = this.settings.platformsLimit(
+				this.registry.hasHooksIn(ExitPhase.AFTER_DRAIN) || !this.crew.running(ExitPhase.AFTER_DRAIN).isEmpty());
+		if (limit != null) {
+			this.log.assumes(platform.assumption(limit));
+		}
+		else if (this.registry.size() > 0 && this.settings.setDeadline() == null) {
+			platform.warning(this.settings).ifPresent(this.log::warnOnce);
 		}
 	}
 
-	private boolean hasRunners() {
-		ConfigurableListableBeanFactory beans = this.context.getBeanFactory();
-		return Stream.of(beans.getSingletonNames())
-			.map(beans::getSingleton)
-			.anyMatch((bean) -> bean instanceof CommandLineRunner || bean instanceof ApplicationRunner);
-	}
-
-	private void watchStart() {
-		Thread startingThread = Thread.currentThread();
+	/**
+	 * The check loads classes, so it is kept off the thread that starts the application.
+	 */
+	private void checkNamesSoon() {
+		ExitGate gate = this.work.gate();
 		try {
 			Threads.startDaemon("atexit-start", () -> {
 				try {
-					this.work.noteWorkOfTheStart(() -> afterTheStart(startingThread));
+					if (gate.sleep(Waits.WARM_UP_DELAY)) {
+						JdkInternals.checkNames();
+						SpringInternals.checkNames();
+					}
 				}
-				catch (InterruptedException | OutOfMemoryError | IllegalStateException ex) {
-					// The exit then notes the end of the start itself, and so takes more
-					// work for loops than it otherwise would.
+				catch (InterruptedException | OutOfMemoryError ex) {
+					// Only a warning is lost.
 				}
 			});
 		}

@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class LaunchedApplication implements AutoCloseable {
 
-	/** Work that begins within a second of readiness counts as part of the start. */
+	/** For the work that an application sets off as it becomes ready to get under way. */
 	private static final Duration END_OF_START = Duration.ofMillis(1250);
 
 	private static final Duration WAIT_LIMIT = Duration.ofMinutes(1);

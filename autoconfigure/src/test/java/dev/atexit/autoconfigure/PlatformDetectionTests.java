@@ -44,7 +44,12 @@ class PlatformDetectionTests {
 			SPRING_MAIN_CLOUD_PLATFORM=none VCAP_SERVICES DYNO,
 			SPRING_MAIN_CLOUD_PLATFORM=cloud_foundry,                                        CLOUD_FOUNDRY
 			SPRING_MAIN_CLOUD_PLATFORM=nomad,                                                NOMAD
-			DYNO,                                                                            HEROKU
+			DYNO, HEROKU
+			SUPERVISOR_PROCESS_NAME, SUPERVISORD
+			SUPERVISOR_PROCESS_NAME KUBERNETES_SERVICE_HOST KUBERNETES_SERVICE_PORT, SUPERVISORD
+			SUPERVISOR_PROCESS_NAME SPRING_MAIN_CLOUD_PLATFORM=kubernetes, KUBERNETES
+			WEBSITE_SITE_NAME WEBSITE_INSTANCE_ID WEBSITE_RESOURCE_GROUP WEBSITE_SKU, AZURE_APP_SERVICE
+			WEBSITE_SITE_NAME,
 			AWS_EXECUTION_ENV=AWS_ECS_FARGATE,                                               AWS_ECS
 			AWS_EXECUTION_ENV=AWS_Lambda_java21,
 			""")
@@ -64,17 +69,17 @@ class PlatformDetectionTests {
 	@ParameterizedTest
 	@CsvSource({ "ID=fedora,45", "ID=\"rhel\" ID_LIKE=\"fedora\",90", "ID=debian,90" })
 	void fedorasSystemdKillsSooner(String lines, int seconds, @TempDir Path directory) throws IOException {
-		Path release = Files.write(directory.resolve("os-release"), List.of(lines.split(" ")));
+		Files.write(Files.createDirectory(directory.resolve("etc")).resolve("os-release"), List.of(lines.split(" ")));
 		MockEnvironment environment = new MockEnvironment().withProperty("INVOCATION_ID", "1")
 			.withProperty("SYSTEMD_EXEC_PID", Long.toString(ProcessHandle.current().pid()));
-		assertThat(Platform.detect(environment, release).orElseThrow().supervisor.killsAfter()).hasSeconds(seconds);
+		assertThat(Platform.detect(environment, directory).orElseThrow().supervisor.killsAfter()).hasSeconds(seconds);
 	}
 
 	@ParameterizedTest
 	@CsvSource({ "HEROKU,Set atexit.deadline=29s", "AWS_ECS,Set stopTimeout to 75", "FEDORA,Set TimeoutStopSec to 75" })
-	void aPlatformThatGivesTimeChangesNoWaitAndWarnsOfLateHooks(Platform platform, String remedy) {
+	void aPlatformThatGivesTimeWarnsOnlyOfLateHooks(Platform platform, String remedy) {
 		MockEnvironment slow = new MockEnvironment().withProperty("spring.lifecycle.timeout-per-shutdown-phase", "1m");
-		assertThat(platform.killsSoon()).isFalse();
+
 		assertThat(platform.warning(ExitSettings.DEFAULTS)).isEmpty();
 		assertThat(platform.warning(new SettingsReader(slow).read().exit()).orElseThrow()).contains(remedy);
 	}

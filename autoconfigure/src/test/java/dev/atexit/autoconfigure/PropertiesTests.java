@@ -37,7 +37,8 @@ class PropertiesTests extends ContextSupport {
 
 	private static Settings read(String... properties) {
 		StandardEnvironment environment = new StandardEnvironment();
-		TestPropertyValues.of(properties).applyTo(environment);
+		// The build itself may run in a container.
+		TestPropertyValues.of(properties).and("spring.main.cloud-platform=none").applyTo(environment);
 		return new SettingsReader(environment).read();
 	}
 

@@ -170,10 +170,9 @@ public final class App {
 		awaitClose();
 	}
 
-	/** Serves, and begins work once the start is over. */
+	/** Serves, and begins work once it has started. */
 	public void serveAndThen(Action work) throws Exception {
 		start();
-		outlastTheStart();
 		work.run();
 		ready();
 		awaitClose();
@@ -212,17 +211,6 @@ public final class App {
 	public void outlastTheDrain() throws InterruptedException {
 		awaitClose();
 		Thread.sleep(700);
-	}
-
-	/** Returns once the starter no longer takes new work for that of the start. */
-	public static void outlastTheStart() throws InterruptedException {
-		Thread.sleep(1200);
-		while (Stream.of(threads())
-			.anyMatch((thread) -> thread.getName().equals("atexit-start") && Stream.of(thread.getStackTrace())
-				.anyMatch((frame) -> frame.getMethodName().equals("noteStart")))) {
-			Thread.sleep(10);
-		}
-		Thread.sleep(100);
 	}
 
 	/** Unlike a dump of all stacks, this needs no heap to speak of. */

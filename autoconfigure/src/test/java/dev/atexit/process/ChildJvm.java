@@ -99,6 +99,16 @@ public final class ChildJvm {
 		return this;
 	}
 
+	/** Does what {@code docker stop} does to the program of a container. */
+	public ChildJvm stopContainer(Duration grace) {
+		ProcessHandle program = ProcessHandle.of(pid()).orElseThrow().children().findFirst().orElseThrow();
+		program.destroy();
+		if (!endsWithin(grace)) {
+			program.destroyForcibly();
+		}
+		return this;
+	}
+
 	/** Sends a signal as a terminal and a wrapper both do: twice, a moment apart. */
 	public ChildJvm signalTwice(String name) throws Exception {
 		String kill = "kill -s " + name + " " + pid();

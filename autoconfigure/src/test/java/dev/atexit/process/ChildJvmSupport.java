@@ -169,4 +169,10 @@ public abstract class ChildJvmSupport {
 		}
 	}
 
+	/** Makes the child process 1 of a container. It needs root, or user namespaces. */
+	public void inAContainer() {
+		this.launcher.addAll(List.of("unshare", "--map-root-user", "--pid", "--fork", "--kill-child", "--mount-proc",
+				"sh", "-c", "mount -t tmpfs tmpfs /run && touch /run/.containerenv && exec \"$@\"", "sh"));
+	}
+
 }

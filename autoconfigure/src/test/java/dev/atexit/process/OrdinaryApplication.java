@@ -22,8 +22,6 @@ import org.springframework.jdbc.datasource.DriverManagerDataSource;
 import org.springframework.scheduling.annotation.EnableScheduling;
 import org.springframework.scheduling.annotation.Scheduled;
 import org.springframework.util.function.ThrowingConsumer;
-import org.springframework.web.bind.annotation.GetMapping;
-import org.springframework.web.bind.annotation.RestController;
 
 import static dev.atexit.process.App.say;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -78,13 +76,8 @@ public record OrdinaryApplication(String name, int status, Consumer<ChildJvmSupp
 	}
 
 	private static List<OrdinaryApplication> jvmHooks() {
-		return List.of(new OrdinaryApplication("a JVM hook ends a long poll", 143, WEB, (child) -> {
-			child.get("/poll");
-			SIGTERM.accept(child);
-		}, (app) -> app.source(Poll.class).serve()),
-				new OrdinaryApplication("a JVM hook ends a daemon that a destroy method joins, as main returns", 0,
-						PLAIN, BY_ITSELF,
-						(app) -> app.onDestroy(App.thread("worker", true, untilJvmHook())::join).start()),
+		return List.of(new OrdinaryApplication("a JVM hook ends a daemon that a destroy method joins, as main returns",
+				0, PLAIN, BY_ITSELF, (app) -> app.onDestroy(App.thread("worker", true, untilJvmHook())::join).start()),
 
 				new OrdinaryApplication("a JVM hook writes a row through a bean", 143, (jvms) -> jvms.use(Part.JDBC),
 						SIGTERM_WHEN_READY,
@@ -176,18 +169,6 @@ public record OrdinaryApplication(String name, int status, Consumer<ChildJvmSupp
 		@Scheduled(fixedDelay = 1, timeUnit = TimeUnit.DAYS)
 		void run() throws InterruptedException {
 			work(22);
-		}
-
-	}
-
-	@RestController
-	static class Poll {
-
-		private final App.Action work = untilJvmHook();
-
-		@GetMapping("/poll")
-		void poll() throws Exception {
-			this.work.run();
 		}
 
 	}

@@ -2,15 +2,18 @@ package dev.atexit.simulation;
 
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import java.util.SplittableRandom;
 import java.util.random.RandomGenerator;
 import java.util.stream.Stream;
 
 import dev.atexit.ExitPhase;
+import dev.atexit.internal.abort.AbortSettings;
 import dev.atexit.internal.exit.ExitSettings;
 import dev.atexit.internal.exit.JvmHookOrder;
-import dev.atexit.internal.work.Guesses;
+import dev.atexit.internal.exit.Supervisor;
 import dev.atexit.internal.work.WaitSettings;
+import org.jspecify.annotations.Nullable;
 
 /**
  * An application for the simulator, and the way in which it is ended. Times are in
@@ -29,12 +32,13 @@ record Plan(long seed, Settings settings, List<Work> works, List<Hook> hooks, Wa
 
 	private static final List<Integer> LENGTHS = List.of(0, 3, 40, 300, 300, 1500, 1500, 4000, 9000, 22_000, 45_000);
 
-	static Plan of(long seed, Guesses guesses) {
+	static Plan of(long seed) {
 		RandomGenerator random = new SplittableRandom(seed);
 		Settings settings = random.nextBoolean() ? Settings.DEFAULTS
 				: new Settings(pick(random, List.of(0, 0, 6000, 9000, 40_000)),
 						pick(random, List.of(5000, 5000, 0, 1000, 12_000)), random.nextInt(8) > 0,
-						pick(random, List.of(JvmHookOrder.values())), Guesses.ON);
+						pick(random, List.of(JvmHookOrder.values())), pick(random, List.of(0, 0, 0, 3000, 40_000)),
+						random.nextBoolean(), pick(random, List.of(0, 0, 0, 5000, 10_000)));
 		Way way = pick(random,
 				List.of(Way.SIGTERM, Way.SIGTERM, Way.SIGTERM, Way.REQUEST, Way.CLOSE, Way.SYSTEM_EXIT_IN_A_TASK));
 		// A plain close is never halted, so nothing may hang in it.
@@ -45,8 +49,7 @@ record Plan(long seed, Settings settings, List<Work> works, List<Hook> hooks, Wa
 					pick(random, List.of(0, 0, 5, 5, 80, 80, 2000, 12_000, HANGS)), random.nextInt(12) == 0))
 			.limit(random.nextBoolean() ? 0 : 1 + random.nextInt(3))
 			.toList();
-		return new Plan(seed, settings.with(guesses), works, hooks, way,
-				pick(random, List.of(2000, 2000, 2000, 70_000)),
+		return new Plan(seed, settings, works, hooks, way, pick(random, List.of(0, 2000, 70_000)),
 				(random.nextInt(5) == 0) ? 1 + pick(random, LENGTHS) : 0,
 				(mayHang && random.nextInt(25) == 0) ? HANGS : pick(random, List.of(0, 0, 20, 700)),
 				Stream
@@ -61,11 +64,11 @@ record Plan(long seed, Settings settings, List<Work> works, List<Hook> hooks, Wa
 		Shape shape = (place.isKnownWork() || random.nextInt(4) > 0) ? Shape.JOB
 				: pick(random, List.of(Shape.values()));
 		if (shape == Shape.JOB && place.period > 0 && place.isAPool() && random.nextInt(3) == 0) {
-			return new Work(place, Shape.LAST_TASK, random.nextInt(20), 1 + random.nextInt(2), false);
+			return new Work(place, Shape.LAST_TASK, random.nextInt(20), 1 + random.nextInt(2));
 		}
-		return new Work(place, (shape == Shape.LAST_TASK) ? Shape.JOB : shape, pick(random, LENGTHS),
-				(shape == Shape.JOB) ? pick(random, List.of(1, 1, 2, 5)) : 1,
-				!place.isKnownWork() && random.nextInt(3) == 0);
+		return new Work(place,
+				(shape == Shape.LAST_TASK || (shape == Shape.FAN_OUT && !place.isAPool())) ? Shape.JOB : shape,
+				pick(random, LENGTHS), !shape.isALoop() ? pick(random, List.of(1, 1, 2, 5)) : 1);
 	}
 
 	private static <T> T pick(RandomGenerator random, List<T> choices) {
@@ -73,25 +76,36 @@ record Plan(long seed, Settings settings, List<Work> works, List<Hook> hooks, Wa
 	}
 
 	/**
-	 * The starter's settings.
+	 * The settings. Zero stands for a time that is not set.
 	 *
-	 * @param deadline zero if it is not set
+	 * @param timeout the lifecycle timeout
+	 * @param periodIsAProperty whether the pools' period is set as a property, not in
+	 * code
+	 * @param kill when the platform kills
 	 */
-	record Settings(int deadline, int backgroundWait, boolean awaitTasks, JvmHookOrder jvmHooks, Guesses guesses) {
+	record Settings(int deadline, int backgroundWait, boolean awaitTasks, JvmHookOrder jvmHooks, int timeout,
+			boolean periodIsAProperty, int kill) {
 
-		static final Settings DEFAULTS = new Settings(0, 5000, true, JvmHookOrder.BEFORE_DESTROY, Guesses.ON);
-
-		Settings with(Guesses other) {
-			return new Settings(this.deadline, this.backgroundWait, this.awaitTasks, this.jvmHooks, other);
-		}
+		static final Settings DEFAULTS = new Settings(0, 5000, true, JvmHookOrder.BEFORE_DESTROY, 0, false, 0);
 
 		ExitSettings forTheExit() {
-			ExitSettings defaults = ExitSettings.DEFAULTS;
-			return new ExitSettings((this.deadline > 0) ? Duration.ofMillis(this.deadline) : defaults.deadline(),
-					(this.deadline > 0) ? Duration.ZERO : defaults.overtime(), Duration.ZERO, false, null,
-					this.jvmHooks, new WaitSettings(this.awaitTasks, defaults.work().phaseTimeout(),
-							Duration.ofMillis(this.backgroundWait), this.guesses),
-					defaults.abort(), null);
+			return new ExitSettings(ifSet(this.deadline),
+					this.periodIsAProperty ? Map.of("period", Duration.ofMillis(Place.POOL_WITH_A_PERIOD.period))
+							: Map.of(),
+					Duration.ZERO, false, null, this.jvmHooks,
+					new WaitSettings(this.awaitTasks, ifSet(this.timeout), Duration.ofMillis(this.backgroundWait)),
+					AbortSettings.DEFAULTS,
+					(this.kill > 0) ? new Supervisor("platform", Duration.ofMillis(this.kill)) : null);
+		}
+
+		private static @Nullable Duration ifSet(int millis) {
+			return (millis > 0) ? Duration.ofMillis(millis) : null;
+		}
+
+		/** Returns when the process is halted, as the manual gives it. */
+		int halt() {
+			int waits = this.timeout + (this.periodIsAProperty ? Place.POOL_WITH_A_PERIOD.period : 0);
+			return (this.deadline > 0) ? this.deadline : 85_000 + Math.max(0, waits - 15_000);
 		}
 
 	}
@@ -100,9 +114,9 @@ record Plan(long seed, Settings settings, List<Work> works, List<Hook> hooks, Wa
 	 * Some pieces of work that are alike.
 	 *
 	 * @param length how long each takes once the exit has begun
-	 * @param early whether they begin during the start
+	 *
 	 */
-	record Work(Place place, Shape shape, int length, int count, boolean early) {
+	record Work(Place place, Shape shape, int length, int count) {
 	}
 
 	/** An exit hook, which throws at its end if it fails. */
@@ -148,13 +162,16 @@ record Plan(long seed, Settings settings, List<Work> works, List<Hook> hooks, Wa
 
 		JOB,
 
+		/** Jobs that a running task hands to its own executor during the wait. */
+		FAN_OUT,
+
 		/** A job that the application's destroy method hands to a pool. */
 		LAST_TASK,
 
 		LOOP, NAMED_LOOP, QUEUE_LOOP, LOOP_THAT_A_JVM_HOOK_ENDS, LOOP_THAT_NOTHING_ENDS;
 
 		boolean isALoop() {
-			return this != JOB && this != LAST_TASK;
+			return compareTo(LAST_TASK) > 0;
 		}
 
 	}

@@ -9,9 +9,8 @@ import java.util.stream.Stream;
 
 import dev.atexit.ExitCodes;
 import dev.atexit.ExitPhase;
-import dev.atexit.internal.exit.JvmHookOrder;
 import dev.atexit.internal.outcome.ExitReport;
-import dev.atexit.internal.work.Guesses;
+import dev.atexit.internal.support.Nanos;
 import dev.atexit.simulation.Plan.Place;
 import dev.atexit.simulation.Plan.Shape;
 import dev.atexit.simulation.Plan.Way;
@@ -36,11 +35,12 @@ record Promises(SimulatedExit exit, Plan plan) {
 		promises.aHealthyExitIsNoFailure();
 		promises.everyHookGetsItsTurn();
 		promises.workersStopInTheirTurn();
-		promises.withoutGuessesNothingEndsATaskEarly();
+		promises.nothingEndsATaskEarly();
+		promises.aJdkPoolIsLeftAlone();
 	}
 
 	private void theProcessEnds() {
-		int halt = (this.plan.settings().deadline() > 0) ? this.plan.settings().deadline() : 85_000;
+		int halt = this.plan.settings().halt();
 		if (this.plan.way() != Way.CLOSE) {
 			assertThat(this.exit.sinceTrigger(this.exit.process.endedAt)).as("the end").isLessThan(halt + 550);
 		}
@@ -51,7 +51,7 @@ record Promises(SimulatedExit exit, Plan plan) {
 	private void itDoesNoHarm() {
 		assertThat(this.exit.destroyMethod.runs).as("runs of the destroy method").isLessThan(2);
 		if (!this.plan.hooks().isEmpty() || !this.plan.workers().isEmpty()
-				|| !this.plan.settings().with(Guesses.ON).equals(Plan.Settings.DEFAULTS)) {
+				|| !this.plan.settings().equals(Plan.Settings.DEFAULTS)) {
 			return;
 		}
 		assertThat(jobs().filter((job) -> bootAloneFinishes(planOf(job).place()))).as("what Boot alone finishes")
@@ -71,7 +71,8 @@ record Promises(SimulatedExit exit, Plan plan) {
 		List<Plan.Work> works = this.plan.works().stream().filter((work) -> work.place() == place).toList();
 		LongStream lengths = works.stream()
 			.mapToLong((work) -> work.shape().isALoop() ? Plan.HANGS
-					: (long) work.length() * (place.isAPool() ? work.count() : 1));
+					: (long) work.length() * (place.isAPool() ? work.count() : 1)
+							+ ((work.shape() == Shape.FAN_OUT) ? SimulatedExit.FAN_OUT : 0));
 		return place.isAPool() ? lengths.sum() : lengths.max().orElse(0);
 	}
 
@@ -93,19 +94,9 @@ record Promises(SimulatedExit exit, Plan plan) {
 			.count();
 	}
 
-	/**
-	 * The verdict does not cover a background thread from the start, which passes for a
-	 * loop, nor a queue that may yet run since the process goes on.
-	 */
+	/** The verdict does not cover a queue that may yet run since the process goes on. */
 	private boolean isCovered(Unit job) {
-		Plan.Work work = planOf(job);
-		boolean passesForALoop = guesses() && work.early()
-				&& (work.place() == Place.OWN_THREAD || work.place() == Place.JDK_POOL);
-		return !passesForALoop && (job.runs > 0 || !contextOnly());
-	}
-
-	private boolean guesses() {
-		return this.plan.settings().guesses() == Guesses.ON;
+		return job.runs > 0 || !contextOnly();
 	}
 
 	private boolean contextOnly() {
@@ -118,7 +109,9 @@ record Promises(SimulatedExit exit, Plan plan) {
 				+ SimulatedPool.SLOW_START;
 		long hooks = this.plan.hooks().stream().mapToLong((hook) -> hook.fails() ? Plan.HANGS : hook.length()).sum()
 				+ this.plan.workers().stream().mapToLong(Plan.Worker::length).sum();
-		long room = (settings.deadline() > 0) ? settings.deadline() * 2L / 3 : 20_000;
+		long room = (settings.deadline() > 0) ? settings.deadline() * 2L / 3
+				: (settings.kill() > 0) ? settings.kill() / 1500 * 1000 : 20_000;
+		room = (settings.timeout() > 0) ? Math.min(room, settings.timeout()) : room;
 		boolean healthy = (this.plan.works().isEmpty()
 				|| (settings.awaitTasks() && work + 100 < Math.min(settings.backgroundWait(), 5000))) && hooks < 10_000
 				&& work + hooks + this.plan.destroyMethod() + SLACK < room;
@@ -131,23 +124,28 @@ record Promises(SimulatedExit exit, Plan plan) {
 	}
 
 	/**
-	 * A task has 25 s, or its executor's period, before any code runs that may end it.
+	 * A task has the limit, or its executor's period, before code runs that may end it.
 	 */
-	private void withoutGuessesNothingEndsATaskEarly() {
-		if (guesses() || !this.plan.settings().awaitTasks() || this.plan.settings().deadline() > 0
-				|| this.plan.settings().jvmHooks() == JvmHookOrder.FIRST) {
+	private void nothingEndsATaskEarly() {
+		if (!this.plan.settings().equals(Plan.Settings.DEFAULTS)) {
 			return;
 		}
 		long stop = Math.min(this.exit.destroyMethod.began, this.exit.process.jvmHooksStartedAt);
 		for (Unit task : this.exit.works) {
 			Plan.Work work = planOf(task);
-			boolean isATask = work.place().compareTo(Place.VIRTUAL_THREADS) <= 0 && work.shape() != Shape.LAST_TASK
-					&& work.shape() != Shape.NAMED_LOOP;
-			int limit = (work.place().period > 0) ? work.place().period : this.plan.hooks().isEmpty() ? 25_000 : 20_000;
+			boolean isATask = work.place().compareTo(Place.VIRTUAL_THREADS) <= 0
+					&& !List.of(Shape.LAST_TASK, Shape.NAMED_LOOP, Shape.QUEUE_LOOP).contains(work.shape());
+			int limit = (work.place().period > 0) ? work.place().period : 20_000;
 			if (isATask && this.exit.sinceTrigger(task.began) < 0 && task.ended > stop) {
 				assertThat(this.exit.sinceTrigger(stop)).as("the time of " + task).isGreaterThanOrEqualTo(limit - 1);
 			}
 		}
+	}
+
+	private void aJdkPoolIsLeftAlone() {
+		assertThat(this.exit.works).as("the tasks of a JDK pool")
+			.filteredOn((task) -> planOf(task).place() == Place.JDK_POOL)
+			.noneMatch((task) -> task.ended != Nanos.NEVER && !task.finished);
 	}
 
 	private void everyHookGetsItsTurn() {
@@ -163,7 +161,7 @@ record Promises(SimulatedExit exit, Plan plan) {
 					.isLessThanOrEqualTo(this.exit.destroyMethod.began);
 			}
 			if (phaseOf(hook) == ExitPhase.AFTER_DRAIN && report().isClean() && this.plan.settings().awaitTasks()) {
-				assertThat(jobs().filter((job) -> isCovered(job) && planOf(job).shape() == Shape.JOB))
+				assertThat(jobs().filter((job) -> isCovered(job) && planOf(job).shape() != Shape.LAST_TASK))
 					.as("the work before a default hook")
 					.allMatch((job) -> job.ended <= hook.began);
 			}

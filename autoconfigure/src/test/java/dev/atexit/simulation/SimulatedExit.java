@@ -6,6 +6,7 @@ import java.util.EnumSet;
 import java.util.List;
 import java.util.Objects;
 import java.util.Set;
+import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
@@ -40,6 +41,7 @@ import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.ThreadStack;
 import dev.atexit.internal.support.Threads;
 import dev.atexit.internal.work.WorkInFlight;
+import dev.atexit.internal.work.WorkKind;
 import dev.atexit.internal.work.WorkSource;
 import dev.atexit.internal.workers.Crew;
 import dev.atexit.simulation.Plan.Place;
@@ -55,6 +57,9 @@ import org.springframework.util.Assert;
  * stand-ins for the application, for Spring's close and for the process.
  */
 final class SimulatedExit implements ExitListener {
+
+	/** The milliseconds after the trigger at which a task fans out. */
+	static final int FAN_OUT = 100;
 
 	final Plan plan;
 
@@ -101,7 +106,7 @@ final class SimulatedExit implements ExitListener {
 		SimulatedExit exit = new SimulatedExit(plan);
 		SimulatedMachine.run(plan.seed(), longestPoll, (machine) -> {
 			exit.assemble(machine);
-			Stream.of(sources).forEach((source) -> exit.work.add("another source", source));
+			Stream.of(sources).forEach((source) -> exit.work.add("another source", WorkKind.TASK, source));
 			((SimulatedMachine.Action) exit::runAndEnd).runQuietly();
 		});
 		return exit;
@@ -110,27 +115,25 @@ final class SimulatedExit implements ExitListener {
 	private void assemble(SimulatedMachine machine) {
 		this.machine = machine;
 		this.process = new SimulatedProcess(machine);
-		this.work = new WorkInFlight(SimulatedThread::read, this.plan.settings().guesses(),
-				SimulatedThread::isInSystemExit, this::failed);
-		this.work.otherThreads().includeIf(() -> true);
+		this.work = new WorkInFlight(SimulatedThread::read, SimulatedThread::isInSystemExit, this::failed);
+		this.work.backgroundThreads().includeIf(() -> true);
 		ExitSettings settings = this.plan.settings().forTheExit();
 		HookRegistry registry = new HookRegistry(HookSettings.DEFAULTS, this, null, SimulatedThread::isInSystemExit);
 		ExitFacts facts = new ExitFacts(new StatusTable(null, registry::exitFailures, this.work.books()::ledger),
 				this.work.books(), new Timeline(), this);
 		ServerStop server = new ServerStop(this.work);
 		BeanCalls calls = new BeanCalls(this.work, server, facts.timeline());
-		this.close = new SimulatedClose(machine, calls, this.work::markWaitingForTheExit,
-				settings.work().phaseTimeout());
+		this.close = new SimulatedClose(machine, calls, this.work::markWaitingForTheExit, settings);
 		Cancellation cancellation = new Cancellation(this.work, this.close, calls, server, facts);
-		calls.setListener(cancellation);
+
 		Set<Place> used = EnumSet.noneOf(Place.class);
 		this.plan.works().forEach((work) -> used.add(work.place()));
 		if (this.plan.way() == Way.SYSTEM_EXIT_IN_A_TASK) {
 			used.add(Place.DEFAULT_POOL);
 		}
+		this.close.addDestroyMethod("shop", () -> this.destroyMethod.run(this::destroy));
 		this.places = new SimulatedPlaces(machine, this.work, server, this.close, used);
-		this.close.addDestroyMethod("shop", true, () -> this.destroyMethod.run(this::destroy));
-		this.close.addDestroyMethod("database", false, () -> this.database.run(() -> machine.sleep(1)));
+		this.close.addDestroyMethod("database", () -> this.database.run(() -> machine.sleep(1)));
 		ExitParts parts = new ExitParts(settings,
 				new Application(registry, this.work, this.close, cancellation, new ContextAccess() {
 					@Override
@@ -177,11 +180,9 @@ final class SimulatedExit implements ExitListener {
 		if (this.plan.way() == Way.SYSTEM_EXIT_IN_A_TASK) {
 			this.places.execute(Place.DEFAULT_POOL, ((SimulatedMachine.Action) this::callSystemExit)::runQuietly);
 		}
-		begin((work) -> work.early());
-		Threads.startDaemon("atexit-start",
-				((SimulatedMachine.Action) () -> this.work.noteWorkOfTheStart(Thread::yield))::runQuietly);
+		begin((work) -> work.shape() != Shape.LAST_TASK && work.shape() != Shape.FAN_OUT);
+		this.plan.works().stream().filter((work) -> work.shape() == Shape.FAN_OUT).forEach(this::fanOut);
 		this.machine.sleep(this.plan.age());
-		begin((work) -> !work.early() && work.shape() != Shape.LAST_TASK);
 		this.machine.sleep(2 + this.machine.pick(30));
 		this.triggeredAt = Nanos.now();
 		if (this.plan.secondTrigger() > 0) {
@@ -196,6 +197,19 @@ final class SimulatedExit implements ExitListener {
 			case CLOSE -> closeTheContext();
 			case SYSTEM_EXIT_IN_A_TASK -> this.coordinator.trigger(Trigger.systemExit("a task"));
 		}
+	}
+
+	@SuppressWarnings("ReferenceEquality")
+	private void fanOut(Plan.Work planned) {
+		this.places.execute(planned.place(), ((SimulatedMachine.Action) () -> {
+			work(new Plan.Work(planned.place(), Shape.JOB, FAN_OUT, 1));
+			try {
+				begin((work) -> work == planned);
+			}
+			catch (RejectedExecutionException ex) {
+				// The pool has been destroyed, so the job stays unfinished.
+			}
+		})::runQuietly);
 	}
 
 	private void callSystemExit() throws InterruptedException {
@@ -226,13 +240,13 @@ final class SimulatedExit implements ExitListener {
 
 	private void work(Plan.Work planned) throws InterruptedException {
 		SimulatedThread.does(switch (planned.shape()) {
-			case JOB, LAST_TASK -> Doing.JOB;
+			case JOB, FAN_OUT, LAST_TASK -> Doing.JOB;
 			case NAMED_LOOP -> Doing.NAMED_LOOP;
 			case QUEUE_LOOP -> Doing.QUEUE_LOOP;
 			default -> Doing.LOOP;
 		});
 		this.machine.await(switch (planned.shape()) {
-			case JOB, LAST_TASK -> () -> this.triggeredAt != Nanos.NEVER;
+			case JOB, FAN_OUT, LAST_TASK -> () -> this.triggeredAt != Nanos.NEVER;
 			case LOOP_THAT_A_JVM_HOOK_ENDS -> this.process::isShuttingDown;
 			case LOOP_THAT_NOTHING_ENDS -> () -> false;
 			default -> () -> this.destroyMethod.runs > 0;

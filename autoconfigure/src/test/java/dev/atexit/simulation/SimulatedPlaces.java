@@ -6,20 +6,16 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.Executor;
-import java.util.concurrent.atomic.AtomicLong;
 
 import dev.atexit.ExitHold;
 import dev.atexit.internal.context.ServerStop;
 import dev.atexit.internal.context.SimulatedClose;
 import dev.atexit.internal.context.SpringInternals;
-import dev.atexit.internal.work.PoolBacklog;
-import dev.atexit.internal.work.PoolThreads;
-import dev.atexit.internal.work.PoolWork;
+import dev.atexit.internal.tasks.PoolWork;
+import dev.atexit.internal.tasks.TaskThreads;
 import dev.atexit.internal.work.ShutdownPolicy;
 import dev.atexit.internal.work.ShutdownPolicy.Ending;
-import dev.atexit.internal.work.TaskThreads;
 import dev.atexit.internal.work.WorkInFlight;
-import dev.atexit.internal.work.WorkItem;
 import dev.atexit.internal.work.WorkKind;
 import dev.atexit.internal.work.WorkSource;
 import dev.atexit.simulation.Plan.Place;
@@ -68,20 +64,14 @@ final class SimulatedPlaces {
 				}
 			});
 			case VIRTUAL_THREADS -> {
-				TaskThreads tasks = new TaskThreads(place.name(), this.work);
+				TaskThreads tasks = new TaskThreads(place.name());
 				add(place, tasks, () -> {
 				});
-				yield (task) -> this.machine.start("virtual", true, tasks.track(task, WorkItem.Role.TASK)::run);
+				yield (task) -> this.machine.start("virtual", true, tasks.track(task, WorkKind.TASK)::run);
 			}
 			case JDK_POOL -> {
 				SimulatedPool pool = new SimulatedPool(this.machine, false);
-				if (this.work.guesses().kindOnOtherExecutors() == WorkKind.TASK) {
-					add(place, new PoolWork(place.name(), pool, List.of()), pool::shutdown);
-					yield pool;
-				}
-				PoolThreads threads = PoolThreads.of(pool, List.of());
-				this.work.otherThreads().include(place.name(), threads::alive);
-				add(place, new PoolBacklog(place.name(), pool, threads, () -> Duration.ZERO), pool::shutdown);
+				add(place, new PoolWork(place.name(), pool, List.of()), pool::shutdown);
 				yield pool;
 			}
 			default -> springsPool(place);
@@ -90,17 +80,12 @@ final class SimulatedPlaces {
 
 	private Executor springsPool(Place place) {
 		SimulatedPool pool = new SimulatedPool(this.machine, place == Place.SCHEDULER_WITH_A_PERIOD);
-		AtomicLong period = new AtomicLong(place.period);
+
 		PoolWork source = new PoolWork(place.name(), pool, List.of()) {
 			@Override
 			public ShutdownPolicy policy() {
 				return new ShutdownPolicy((place == Place.DEFAULT_POOL) ? Ending.INTERRUPTS_FIRST : Ending.LEAVES,
-						Duration.ofMillis(period.get()), "its period");
-			}
-
-			@Override
-			public void shortenPeriod(Duration left) {
-				period.set(left.toMillis());
+						Duration.ofMillis(place.period), "its period", place == Place.DEFAULT_POOL);
 			}
 		};
 		if (place == Place.DEFAULT_POOL) {
@@ -110,15 +95,15 @@ final class SimulatedPlaces {
 		else {
 			add(place, source, () -> {
 				pool.shutdown();
-				this.machine.await(pool::isTerminated, period.get());
+				this.machine.await(pool::isTerminated, place.period);
 			});
 		}
 		return pool;
 	}
 
 	private void add(Place place, WorkSource source, SimulatedMachine.Action destroyMethod) {
-		this.work.add(place.name(), source);
-		this.close.addDestroyMethod(place.name(), false, destroyMethod);
+		this.work.add(place.name(), WorkKind.TASK, source);
+		this.close.addDestroyMethod(place.name(), destroyMethod);
 	}
 
 }

@@ -66,7 +66,12 @@ final class SimulatedServer implements WebServerWork {
 	}
 
 	@Override
-	public void drainBegins() {
+	public void drainBegins(long endOfStreams) {
+		// It has no streams.
+	}
+
+	@Override
+	public void helpTheDrain() {
 		// It has no streams.
 	}
 

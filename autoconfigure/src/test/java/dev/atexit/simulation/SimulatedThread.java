@@ -3,7 +3,6 @@ package dev.atexit.simulation;
 import java.util.List;
 
 import dev.atexit.internal.work.ThreadActivity;
-import dev.atexit.internal.work.ThreadActivity.Origin;
 
 /** A thread of the simulated application. Its stack only says what it is doing. */
 public final class SimulatedThread extends Thread {
@@ -64,8 +63,8 @@ public final class SimulatedThread extends Thread {
 		private final ThreadActivity activity;
 
 		Doing(ThreadActivity.State state, String method) {
-			this.activity = new ThreadActivity(state, method, method, method.hashCode(), Origin.POOL_OR_LIBRARY,
-					method.equals("Shop.named"), method.isEmpty());
+			this.activity = new ThreadActivity(state, !method.isEmpty(), method, method.equals("Shop.named"), false,
+					!method.isEmpty());
 		}
 
 	}

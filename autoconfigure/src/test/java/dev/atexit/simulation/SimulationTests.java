@@ -6,12 +6,8 @@ import java.util.Optional;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.LongStream;
 
-import dev.atexit.internal.work.Guesses;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.EnumSource;
-import org.junit.jupiter.params.provider.ValueSource;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -21,14 +17,13 @@ import static org.assertj.core.api.Assertions.assertThat;
  */
 class SimulationTests {
 
-	@ParameterizedTest
-	@EnumSource
+	@Test
 	@Timeout(value = 30, unit = TimeUnit.MINUTES)
-	void thePromisesHold(Guesses guesses) {
-		String[] range = System.getProperty("simulation.seeds", "1-700").split("-");
+	void thePromisesHold() {
+		String[] range = System.getProperty("simulation.seeds", "1-1400").split("-");
 		List<String> broken = LongStream.rangeClosed(Long.parseLong(range[0]), Long.parseLong(range[range.length - 1]))
 			.parallel()
-			.mapToObj((seed) -> check(Plan.of(seed, guesses)))
+			.mapToObj((seed) -> check(Plan.of(seed)))
 			.flatMap(Optional::stream)
 			.toList();
 		assertThat(broken.size())
@@ -37,20 +32,10 @@ class SimulationTests {
 			.isZero();
 	}
 
-	/**
-	 * In each of these, a task outlasts its wait, and ends after the workers have
-	 * stopped.
-	 */
-	@ParameterizedTest
-	@ValueSource(longs = { 2623, 2986, 5656 })
-	void aTaskThatOutlastsTheWorkersIsListed(long seed) {
-		assertThat(check(Plan.of(seed, Guesses.ON))).isEmpty();
-	}
-
 	@Test
 	void aSeedRepeatsItsRun() {
 		for (long seed = 1; seed <= 50; seed++) {
-			SimulatedExit first = play(Plan.of(seed, Guesses.ON));
+			SimulatedExit first = play(Plan.of(seed));
 			SimulatedExit second = play(first.plan);
 			assertThat(second.process.endedAt).as("seed " + seed).isEqualTo(first.process.endedAt);
 			assertThat(second.works.toString()).isEqualTo(first.works.toString());

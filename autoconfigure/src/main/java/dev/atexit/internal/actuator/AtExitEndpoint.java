@@ -1,25 +1,21 @@
 package dev.atexit.internal.actuator;
 
-import java.time.Duration;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.Optional;
+import java.util.function.Supplier;
 
 import dev.atexit.ExitPhase;
 import dev.atexit.HookOptions;
+import dev.atexit.internal.exit.ExitPreview;
 import dev.atexit.internal.exit.ExitSettings;
 import dev.atexit.internal.hooks.HookRegistry;
 import dev.atexit.internal.hooks.HookSettings;
 import dev.atexit.internal.hooks.PendingHook;
 import dev.atexit.internal.report.LastExit;
 import dev.atexit.internal.support.Text;
-import dev.atexit.internal.work.Guesses;
 import dev.atexit.internal.work.WorkInFlight;
 import dev.atexit.internal.work.WorkItem;
-import dev.atexit.internal.work.WorkKind;
-import dev.atexit.internal.work.WorkPreview;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.boot.actuate.endpoint.OperationResponseBody;
@@ -36,10 +32,13 @@ public class AtExitEndpoint {
 
 	private final ExitSettings settings;
 
+	private final Supplier<ExitPreview> previews;
+
 	private final @Nullable LastExit lastExit;
 
 	public AtExitEndpoint(HookRegistry registry, WorkInFlight work, ExitSettings settings,
-			@Nullable LastExit lastExit) {
+			Supplier<ExitPreview> previews, @Nullable LastExit lastExit) {
+		this.previews = previews;
 		this.registry = registry;
 		this.work = work;
 		this.settings = settings;
@@ -50,39 +49,20 @@ public class AtExitEndpoint {
 	public Description describe() {
 		List<Hook> hooks = this.registry.pendingHooks().stream().map(Hook::of).toList();
 		HookSettings limits = this.registry.settings;
+		ExitPreview preview = this.previews.get();
 		return new Description(hooks, this.work.gate().holds().stream().map(Hold::of).toList(),
-				preview(!hooks.isEmpty()).sources().stream().map(AtExitEndpoint::describe).toList(),
+				new WorkPreview(this.work, preview).rows(),
 				new Limit(hooks.size(), limits.maxHooks(), this.registry.refusals()),
-				new TimeBudget(this.settings.deadline().toString(), this.settings.reserve().toString(),
-						this.settings.drainDelay().toString(), limits.defaultTimeout().toString(),
-						this.settings.overtime().isZero(), this.settings.haltAfter().toString()),
-				this.work.guesses() == Guesses.ON, this.lastExit);
-	}
-
-	private WorkPreview preview(boolean hasHooks) {
-		Duration deadline = this.settings.deadline();
-		return new WorkPreview(this.work, this.settings.work(), deadline,
-				(hasHooks || this.settings.overtime().isZero()) ? deadline.minus(this.settings.reserve())
-						: this.settings.haltAfter());
-	}
-
-	/** It is a map, since no record can have a component named "wait". */
-	private static Map<String, Object> describe(WorkPreview.Source source) {
-		WorkKind kind = source.kind();
-		Map<String, Object> fields = new LinkedHashMap<>();
-		fields.put("name", Text.line(source.name()));
-		fields.put("kind", (kind == null) ? "not watched" : (kind == WorkKind.KNOWN_WORK) ? "known work"
-				: (kind == WorkKind.BACKGROUND) ? "background thread" : "task");
-		fields.put("running", source.running());
-		fields.put("queued", source.queued());
-		Optional.ofNullable(source.longestWait()).ifPresent((wait) -> fields.put("wait", wait.toString()));
-		fields.put("mayBeLoops", source.loopEntries().stream().map(Text::line).toList());
-		return fields;
+				new TimeBudget(preview.limit().toString(), this.settings.deadline().toString(),
+						this.settings.reserve().toString(), this.settings.drainDelay().toString(),
+						limits.defaultTimeout().toString(), this.settings.setDeadline() != null,
+						this.settings.haltAfter().toString()),
+				this.lastExit);
 	}
 
 	/** The reply. Times are in ISO 8601. */
 	public record Description(List<Hook> hooks, List<Hold> holds, List<Map<String, Object>> work, Limit limit,
-			TimeBudget budget, boolean guessLoops, @Nullable LastExit lastExit) implements OperationResponseBody {
+			TimeBudget budget, @Nullable LastExit lastExit) implements OperationResponseBody {
 
 	}
 
@@ -117,12 +97,13 @@ public class AtExitEndpoint {
 	/**
 	 * The times that bound an exit.
 	 *
+	 * @param limit when the waits for work would end after SIGTERM
 	 * @param deadline when the hooks must have run, whether or not the user has set a
 	 * deadline
 	 * @param deadlineIsSet whether {@code atexit.deadline} is set
 	 * @param haltAfter when the process is halted
 	 */
-	public record TimeBudget(String deadline, String reserve, String drainDelay, String hookTimeout,
+	public record TimeBudget(String limit, String deadline, String reserve, String drainDelay, String hookTimeout,
 			boolean deadlineIsSet, String haltAfter) {
 
 	}

@@ -180,7 +180,7 @@ public final class WorkerBeans implements SmartInitializingSingleton, SmartAppli
 			Duration timeout = Binder.get(this.context.getEnvironment())
 				.bind(WaitSettings.PHASE_TIMEOUT, Duration.class)
 				.map((set) -> Collections.max(List.of(set, Waits.SHORT_WAIT)))
-				.orElse(WaitSettings.DEFAULTS.phaseTimeout());
+				.orElse(Waits.SPRINGS_TIMEOUT);
 			this.crew.stop(phase, timeout, JdkInternals::isInSystemExit)
 				.forEach((worker) -> logger.warn(Text.line("The context stops without " + worker
 						+ ", which has not returned within " + WaitSettings.PHASE_TIMEOUT)));

@@ -4,32 +4,35 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Supplier;
 
 import dev.atexit.internal.outcome.Timeline;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Waits;
-import dev.atexit.internal.work.ExitNotice;
+import dev.atexit.internal.work.Bookkeeper;
+import dev.atexit.internal.work.Limit;
+import dev.atexit.internal.work.TrackedSource;
 import dev.atexit.internal.work.WorkInFlight;
 import dev.atexit.internal.work.WorkItem;
+import dev.atexit.internal.work.WorkKind;
 import dev.atexit.internal.work.WorkSnapshot;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Follows each stop and destruction of a close, and puts the slow ones in the timeline.
+ * Follows each stop and destruction of a close. It puts the slow ones in the timeline,
+ * and reports the work that Spring stops waiting for.
  */
 public final class BeanCalls {
 
 	private final Set<BeanCall> open = new LinkedHashSet<>();
 
-	private final Set<String> stopped = ConcurrentHashMap.newKeySet();
-
-	/** What ends the destruction that is under way. */
-	private final AtomicReference<Runnable> destruction = new AtomicReference<>();
+	/**
+	 * The stops that Spring has hardly waited for. They have until the end of the close.
+	 */
+	private final Set<BeanCall> notAwaited = ConcurrentHashMap.newKeySet();
 
 	private final WorkInFlight work;
 
@@ -37,17 +40,47 @@ public final class BeanCalls {
 
 	private final Timeline timeline;
 
-	private volatile @Nullable Listener listener;
+	private volatile Supplier<Limit> limit = () -> Limit.NONE;
+
+	private volatile long endOfStreams = Nanos.NEVER;
+
+	/** When Spring's wait for the present phase ends. */
+	private volatile Limit endOfPhase = Limit.NONE;
+
+	private volatile boolean phaseIsAwaited;
+
+	private volatile @Nullable Destruction destruction;
 
 	public BeanCalls(WorkInFlight work, ServerStop server, Timeline timeline) {
 		this.work = work;
 		this.server = server;
-
 		this.timeline = timeline;
 	}
 
-	public void setListener(Listener listener) {
-		this.listener = listener;
+	void limitWaits(Supplier<Limit> limit, long endOfStreams) {
+		this.limit = limit;
+		this.endOfStreams = endOfStreams;
+	}
+
+	/**
+	 * Returns how long Spring may wait for a phase, if it begins to wait now. That is
+	 * always a moment, since a stop that is about to end must not count as cut off.
+	 * @param setting what sets Spring's own timeout
+	 * @param least what it gets of that timeout even after the exit's limit
+	 */
+	Duration timeoutOfPhase(Duration timeout, String setting, Duration least) {
+		long now = Nanos.now();
+		this.endOfPhase = Limit.after(now, timeout, setting)
+			.or(this.limit.get().notBefore(Nanos.plus(now, least)))
+			.notBefore(Nanos.plus(now, Waits.SHORT_WAIT));
+		Duration time = Duration.ofNanos(this.endOfPhase.time() - now);
+		this.phaseIsAwaited = time.compareTo(Waits.SHORT_WAIT) > 0;
+		return time;
+	}
+
+	/** Returns when Spring stops waiting for the asynchronous stops that are open. */
+	long endOfPhase() {
+		return open().stream().anyMatch(BeanCall::awaitsCallback) ? this.endOfPhase.time() : Nanos.NEVER;
 	}
 
 	/**
@@ -55,22 +88,59 @@ public final class BeanCalls {
 	 * @param callback what tells Spring that an asynchronous stop is over
 	 */
 	BeanCall beginStop(String bean, @Nullable Runnable callback) {
-		this.stopped.add(bean);
-		this.work.announce(ExitNotice.CLOSING);
-		this.server.stopBegins(bean);
-		// Spring's wait for a pool begins here, so tasks that the pool accepts from now
-		// on count as later tasks.
-		this.work.sourceOf(bean).ifPresent((source) -> source.markAccepted(this.work.snapshot()));
+		this.server.stopBegins(bean,
+				Math.min(this.endOfStreams, this.endOfPhase.time() - Waits.CLEANUP_WAIT.toNanos()));
+		if (this.work.sourcesOf(bean).stream().anyMatch((source) -> source.kind == WorkKind.TASK)) {
+			// Spring's wait for a pool begins here.
+			this.work.waitBegins();
+		}
 		return begin(new BeanCall(BeanCall.STOP, bean, callback, this::ended));
 	}
 
-	/** Tells whether this close has called the bean's stop. */
-	boolean hasStopped(String bean) {
-		return this.stopped.contains(bean);
+	/** Called on the closing thread, when Spring has stopped waiting for a phase. */
+	void phaseTimedOut() {
+		giveUpOnOpenCalls(this.endOfPhase.setting(), this.phaseIsAwaited);
 	}
 
-	void phaseTimedOut(Duration timeout) {
-		Objects.requireNonNull(this.listener).phaseTimedOut(timeout);
+	/** Called just before the closing thread is interrupted, which ends all its waits. */
+	void interrupting(String setting) {
+		WorkSnapshot snapshot = this.work.snapshot();
+		open().forEach((call) -> this.work.sourcesOf(call.bean)
+			.forEach((source) -> this.work.books().cutOffWhatWasLeftTo(source, snapshot, false)));
+		giveUpOnOpenCalls(setting, true);
+	}
+
+	/**
+	 * Reports a bean's tasks or requests where they are known, and else the bean.
+	 * @param wereAwaited false if Spring has hardly waited. Even an idle listener's stop
+	 * takes a while.
+	 */
+	private void giveUpOnOpenCalls(String setting, boolean wereAwaited) {
+		WorkSnapshot snapshot = this.work.snapshot();
+		Bookkeeper books = this.work.books();
+		for (BeanCall call : open()) {
+			this.server.drainedBy(call.bean).ifPresent(WebServerWork::countOpenStreams);
+			List<TrackedSource> sources = this.work.sourcesOf(call.bean);
+			sources.forEach((source) -> books.giveUp(source, snapshot.openWorkOf(source), snapshot, setting));
+			if (sources.stream().anyMatch((source) -> !snapshot.itemsOf(source).isEmpty())) {
+				books.listedElsewhere(call.describe());
+			}
+			else if (!wereAwaited) {
+				this.notAwaited.add(call);
+			}
+			else if (!snapshot.ledger.has(call.describe().id())) {
+				books.brokeOff(call.describe(), setting);
+			}
+			if (call.awaitsCallback()) {
+				call.end(Timeline.Mark.OVERRAN);
+			}
+		}
+	}
+
+	void reportOpenStops() {
+		this.notAwaited.stream()
+			.filter((call) -> !call.hasCalledBack())
+			.forEach((call) -> this.work.books().brokeOff(call.describe(), this.endOfPhase.setting()));
 	}
 
 	/**
@@ -79,22 +149,21 @@ public final class BeanCalls {
 	 */
 	void beginDestruction(String bean) {
 		endDestruction();
-		BeanCall call = begin(new BeanCall("the destruction", bean, null, this::ended));
-		Runnable afterwards = Objects.requireNonNull(this.listener).destructionBegins(bean);
-		this.destruction.set(() -> {
-			call.returned();
-			afterwards.run();
-		});
+		this.destruction = new Destruction(this.work, begin(new BeanCall("the destruction", bean, null, this::ended)));
 	}
 
 	void endDestruction() {
-		Optional.ofNullable(this.destruction.getAndSet(null)).ifPresent(Runnable::run);
+		Destruction last = this.destruction;
+		this.destruction = null;
+		Optional.ofNullable(last).ifPresent(Destruction::end);
+	}
+
+	void watchDestruction() {
+		Optional.ofNullable(this.destruction).ifPresent(Destruction::watch);
 	}
 
 	private BeanCall begin(BeanCall call) {
-
 		this.work.lostTasks().rememberQueues();
-
 		synchronized (this) {
 			this.open.add(call);
 		}
@@ -108,7 +177,6 @@ public final class BeanCalls {
 			}
 		}
 		if (Nanos.now() >= Nanos.plus(call.start, Waits.NOTICEABLE)) {
-
 			this.timeline.add(call.bean, call.start, mark);
 		}
 	}
@@ -122,29 +190,13 @@ public final class BeanCalls {
 		List<WorkItem> awaited = new ArrayList<>();
 		WorkSnapshot snapshot = this.work.snapshot();
 		for (BeanCall call : open()) {
-			List<WorkItem> items = this.work.openWorkOf(call.bean, snapshot);
+			List<WorkItem> items = this.work.openWorkOf(call.bean, snapshot)
+				.stream()
+				.filter((item) -> !snapshot.waitsForTheExit(item))
+				.toList();
 			awaited.addAll(!items.isEmpty() ? items : List.of(call.describe()));
 		}
 		return awaited;
-	}
-
-	/** Returns when Spring stops waiting for the asynchronous stops that are open. */
-	long endOfPhase(Duration timeout) {
-		return open().stream()
-			.filter(BeanCall::awaitsCallback)
-			.mapToLong((call) -> Nanos.plus(call.start, timeout))
-			.max()
-			.orElse(Nanos.NEVER);
-	}
-
-	/** Hears when Spring itself stops waiting for work. Called on the closing thread. */
-	public interface Listener {
-
-		void phaseTimedOut(Duration timeout);
-
-		/** Returns what to call when the destruction has ended. */
-		Runnable destructionBegins(String bean);
-
 	}
 
 }

@@ -25,7 +25,7 @@ import org.springframework.core.annotation.AnnotationAwareOrderComparator;
 
 /** Asks a context, its listeners and its generators, on behalf of the exit. */
 public record ContextCalls(ConfigurableApplicationContext context, StartUp startUp, ContextClose close,
-		AtomicBoolean codePublished) implements ContextAccess {
+		PendingReplies replies, AtomicBoolean codePublished) implements ContextAccess {
 
 	@Override
 	public void awaitEndOfStart() {
@@ -37,6 +37,11 @@ public record ContextCalls(ConfigurableApplicationContext context, StartUp start
 	@Override
 	public @Nullable Thread runner() {
 		return (this.startUp.state() == StartUp.State.CALLING_RUNNERS) ? this.startUp.thread : null;
+	}
+
+	@Override
+	public void awaitReplies(long until) {
+		this.replies.await(until);
 	}
 
 	@Override

@@ -1,10 +1,6 @@
 package dev.atexit.internal.context;
 
-import java.time.Duration;
 import java.util.List;
-import java.util.Set;
-import java.util.concurrent.Future;
-import java.util.concurrent.FutureTask;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
@@ -36,16 +32,6 @@ public final class ContextClose implements SpringClose {
 
 	private final Consumer<Thread> onCloser;
 
-	private final PendingReplies replies;
-
-	private final ShutdownCode shutdownCode;
-
-	/**
-	 * The code that the closing thread is to run during its pause; null once it has taken
-	 * it.
-	 */
-	private @Nullable FutureTask<Boolean> pendingCode;
-
 	private Stage allowed = Stage.BEGUN;
 
 	private @Nullable Stage reached;
@@ -69,9 +55,8 @@ public final class ContextClose implements SpringClose {
 	private boolean frozen;
 
 	public ContextClose(ConfigurableApplicationContext context, StartUp startUp, BeanCalls calls,
-			PendingReplies replies, ShutdownCode shutdownCode, Consumer<Thread> onCloser) {
-		this.shutdownCode = shutdownCode;
-		this.replies = replies;
+			Consumer<Thread> onCloser) {
+
 		this.onCloser = onCloser;
 		this.calls = calls;
 		this.context = context;
@@ -79,27 +64,13 @@ public final class ContextClose implements SpringClose {
 	}
 
 	/** Notes that the caller has finished a stage, and waits until it may go on. */
-	void pauseAfter(Stage stage) {
-		if (arriveAt(stage)) {
-			for (Runnable task = pause(stage); task != null; task = pause(stage)) {
-				task.run();
-			}
-		}
-	}
-
-	private synchronized boolean arriveAt(Stage stage) {
+	synchronized void pauseAfter(Stage stage) {
 		if (hasReached(stage)) {
-			return false;
+			return;
 		}
 		this.reached = stage;
 		this.closer = Thread.currentThread();
 		this.onCloser.accept(this.closer);
-		this.work = null;
-		return true;
-	}
-
-	/** Returns the code to run in the pause, or null once the close may go on. */
-	private synchronized @Nullable Runnable pause(Stage stage) {
 		this.work = null;
 		if (this.interrupted) {
 			// That interrupt was meant for the stage before, not for the next.
@@ -107,52 +78,21 @@ public final class ContextClose implements SpringClose {
 			Thread.interrupted();
 		}
 		notifyAll();
-		waitUntil(() -> !this.frozen && (this.pendingCode != null || this.allowed.compareTo(stage) > 0), Nanos.NEVER);
+		waitUntil(() -> !this.frozen && this.allowed.compareTo(stage) > 0, Nanos.NEVER);
 		this.work = new Work(Thread.currentThread(), stage.next(), Nanos.now());
-		Runnable task = this.pendingCode;
-		this.pendingCode = null;
-		return task;
 	}
 
 	@Override
-	public boolean hasShutdownCode(Set<String> executors) {
-		return isPausedAfterDrain() && !this.shutdownCode.plan(executors).isEmpty();
-	}
-
-	private synchronized boolean isPausedAfterDrain() {
-		return this.reached == Stage.DRAINED && this.allowed == Stage.DRAINED && this.context.isClosed()
-				&& !isAbandoned();
-	}
-
-	@Override
-	public Future<Boolean> runShutdownCode(Set<String> executors) {
-		FutureTask<Boolean> task = new FutureTask<>(() -> this.shutdownCode.run(this.shutdownCode.plan(executors)));
-		synchronized (this) {
-			this.pendingCode = task;
-			notifyAll();
-		}
-		return task;
-	}
-
-	@Override
-	public void overtakeShutdownCode() {
-		this.shutdownCode.overtake();
-	}
-
-	@Override
-	public void proceedTo(Stage stage) {
-		this.replies.await();
-		synchronized (this) {
-			this.allowed = stage;
-			notifyAll();
-			if (stage == Stage.DRAINED && this.closer == null && !this.frozen && !isAbandoned()) {
-				this.ownCloser = Threads.create("atexit-close", this.context::close);
-				this.ownCloser.setDaemon(true);
-				this.ownCloser.setContextClassLoader(this.context.getClassLoader());
-				this.work = new Work(this.startUp.isRefreshing() ? this.startUp.thread : this.ownCloser, stage,
-						Nanos.now());
-				this.ownCloser.start();
-			}
+	public synchronized void proceedTo(Stage stage) {
+		this.allowed = stage;
+		notifyAll();
+		if (stage == Stage.DRAINED && this.closer == null && !this.frozen && !isAbandoned()) {
+			this.ownCloser = Threads.create("atexit-close", this.context::close);
+			this.ownCloser.setDaemon(true);
+			this.ownCloser.setContextClassLoader(this.context.getClassLoader());
+			this.work = new Work(this.startUp.isRefreshing() ? this.startUp.thread : this.ownCloser, stage,
+					Nanos.now());
+			this.ownCloser.start();
 		}
 	}
 
@@ -240,8 +180,8 @@ public final class ContextClose implements SpringClose {
 	}
 
 	@Override
-	public long endOfPhase(Duration timeout) {
-		return this.calls.endOfPhase(timeout);
+	public long endOfPhase() {
+		return this.calls.endOfPhase();
 	}
 
 	@Override

@@ -1,18 +1,34 @@
 package dev.atexit.internal.context;
 
+import java.util.Collections;
+import java.util.IdentityHashMap;
+import java.util.Set;
+import java.util.concurrent.ExecutorService;
+import java.util.stream.Stream;
+
+import org.springframework.beans.factory.DisposableBean;
+import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.beans.factory.config.DestructionAwareBeanPostProcessor;
+import org.springframework.beans.factory.support.AbstractBeanDefinition;
+import org.springframework.beans.factory.support.RootBeanDefinition;
 import org.springframework.core.PriorityOrdered;
+import org.springframework.util.ClassUtils;
+import org.springframework.util.StringUtils;
 
 /** Tells which bean Spring is destroying. */
 public final class DestructionTimer implements DestructionAwareBeanPostProcessor, PriorityOrdered {
 
-	private final ShutdownBeans beans;
+	/** The singletons that have a destroy method, without their proxies. */
+	private final Set<Object> destroyable = Collections
+		.synchronizedSet(Collections.newSetFromMap(new IdentityHashMap<>()));
+
+	private final ConfigurableListableBeanFactory beans;
 
 	private final BeanCalls calls;
 
 	private final ContextClose close;
 
-	public DestructionTimer(ShutdownBeans beans, BeanCalls calls, ContextClose close) {
+	public DestructionTimer(ConfigurableListableBeanFactory beans, BeanCalls calls, ContextClose close) {
 		this.beans = beans;
 		this.calls = calls;
 		this.close = close;
@@ -20,8 +36,26 @@ public final class DestructionTimer implements DestructionAwareBeanPostProcessor
 
 	@Override
 	public Object postProcessBeforeInitialization(Object bean, String name) {
-		this.beans.add(bean, name);
+		if (this.beans.containsBeanDefinition(name)
+				&& this.beans.getMergedBeanDefinition(name) instanceof RootBeanDefinition definition
+				&& definition.isSingleton() && hasDestroyMethod(bean, definition)) {
+			this.destroyable.add(bean);
+		}
 		return bean;
+	}
+
+	private static boolean hasDestroyMethod(Object bean, RootBeanDefinition definition) {
+		String[] named = definition.getDestroyMethodNames();
+		if (bean instanceof DisposableBean || !definition.getExternallyManagedDestroyMethods().isEmpty()) {
+			return true;
+		}
+		return (named == null) ? bean instanceof AutoCloseable || bean instanceof ExecutorService
+				: Stream.of(named)
+					.anyMatch(
+							(name) -> AbstractBeanDefinition.INFER_METHOD.equals(name)
+									? ClassUtils.hasMethod(bean.getClass(), "close")
+											|| ClassUtils.hasMethod(bean.getClass(), "shutdown")
+									: StringUtils.hasText(name));
 	}
 
 	/**
@@ -30,12 +64,12 @@ public final class DestructionTimer implements DestructionAwareBeanPostProcessor
 	 */
 	@Override
 	public boolean requiresDestruction(Object bean) {
-		return this.beans.hasDestroyMethod(bean);
+		return this.destroyable.contains(bean);
 	}
 
 	@Override
 	public void postProcessBeforeDestruction(Object bean, String name) {
-		this.beans.remove(bean);
+		this.destroyable.remove(bean);
 		if (this.close.isCloser(Thread.currentThread())) {
 			this.calls.beginDestruction(name);
 		}

@@ -24,9 +24,9 @@ public final class PendingReplies {
 		this.threads.put(Thread.currentThread(), Nanos.in(Waits.PROCESS_END_WAIT));
 	}
 
-	void await() {
+	void await(long limit) {
 		this.threads.forEach((thread, until) -> {
-			Polling.until(() -> !SpringInternals.isServing(thread), until);
+			Polling.until(() -> !SpringInternals.isServing(thread), Math.min(until, limit));
 			this.threads.remove(thread, until);
 		});
 	}

@@ -9,6 +9,7 @@ import dev.atexit.internal.support.Polling;
 import dev.atexit.internal.support.Waits;
 import dev.atexit.internal.work.WorkInFlight;
 import dev.atexit.internal.work.WorkItem;
+import dev.atexit.internal.work.WorkKind;
 import dev.atexit.internal.work.WorkSnapshot;
 import org.jspecify.annotations.Nullable;
 
@@ -26,7 +27,7 @@ public final class ServerStop {
 
 	public void addServer(WebServerWork server) {
 		this.server = server;
-		this.work.add(SpringInternals.WEB_SERVER_DRAIN, server);
+		this.work.add(SpringInternals.WEB_SERVER_DRAIN, WorkKind.KNOWN_WORK, server);
 	}
 
 	/** Returns the server's requests, if this is the bean that waits for them. */
@@ -34,12 +35,16 @@ public final class ServerStop {
 		return Optional.ofNullable(bean.equals(SpringInternals.WEB_SERVER_DRAIN) ? this.server : null);
 	}
 
+	void helpTheDrain() {
+		Optional.ofNullable(this.server).ifPresent(WebServerWork::helpTheDrain);
+	}
+
 	/** Called before the stop of any bean. */
-	void stopBegins(String bean) {
+	void stopBegins(String bean, long endOfStreams) {
 		if (bean.equals(SpringInternals.WEB_SERVER)) {
 			reportOpenRequests();
 		}
-		drainedBy(bean).ifPresent(WebServerWork::drainBegins);
+		drainedBy(bean).ifPresent((requests) -> requests.drainBegins(endOfStreams));
 	}
 
 	/**
@@ -65,10 +70,10 @@ public final class ServerStop {
 	private Look look(WebServerWork requests) {
 		WorkSnapshot snapshot = this.work.snapshot();
 		List<WorkItem> all = new ArrayList<>(this.work.openWorkOf(SpringInternals.WEB_SERVER_DRAIN, snapshot));
-		all.removeIf((request) -> request.role() == WorkItem.Role.STREAM);
+		all.removeIf(WorkItem::isLoop);
 		boolean hasReplies = all
 			.addAll(requests.finishing().stream().filter((reply) -> !snapshot.waitsForTheExit(reply)).toList());
-		return new Look(snapshot.began, all, hasReplies);
+		return new Look(snapshot.time, all, hasReplies);
 	}
 
 	private record Look(long time, List<WorkItem> all, boolean hasReplies) {

@@ -1,11 +1,8 @@
 package dev.atexit.internal.context;
 
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.function.BooleanSupplier;
-import java.util.function.Predicate;
 import java.util.stream.Stream;
 
 import dev.atexit.internal.support.Fallbacks;
@@ -15,10 +12,8 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.beans.BeanUtils;
 import org.springframework.beans.BeanWrapperImpl;
 import org.springframework.beans.BeansException;
-import org.springframework.beans.DirectFieldAccessor;
 import org.springframework.beans.factory.DisposableBean;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
-import org.springframework.beans.factory.config.DestructionAwareBeanPostProcessor;
 import org.springframework.beans.factory.support.DefaultSingletonBeanRegistry;
 import org.springframework.boot.SpringApplication;
 import org.springframework.context.ApplicationContext;
@@ -58,8 +53,6 @@ public final class SpringInternals {
 	 * version renames it, {@code atexit.metrics.flush-last} cannot put that off.
 	 */
 	public static final String METER_REGISTRY_CLOSER = "meterRegistryCloser";
-
-	private static final String ADAPTER = "org.springframework.beans.factory.support.DisposableBeanAdapter";
 
 	private static final String BOOTS_HOOK = "SpringApplicationShutdownHook";
 
@@ -152,10 +145,9 @@ public final class SpringInternals {
 	}
 
 	/**
-	 * Puts code in the place of a bean's destruction, or adds it under a new name. Spring
-	 * destroys the newest first, and a bean's dependents before it. If a later version
-	 * breaks this, an exit does not learn where the destruction of the beans begins and
-	 * ends.
+	 * Adds code to the destruction of the beans, under a new name. Spring destroys the
+	 * newest first, and a bean's dependents before it. If a later version breaks this, an
+	 * exit does not learn where the destruction of the beans begins and ends.
 	 */
 	public static void destroyWith(ConfigurableListableBeanFactory beans, String name, DisposableBean code) {
 		registryOf(beans).ifPresent((registry) -> registry.registerDisposableBean(name, code));
@@ -167,51 +159,6 @@ public final class SpringInternals {
 	 */
 	public static void destroyNow(ConfigurableListableBeanFactory beans, String name) {
 		registryOf(beans).ifPresent((registry) -> registry.destroySingleton(name));
-	}
-
-	/**
-	 * Returns what Spring is going to call to destroy each singleton, the oldest first.
-	 * If a later version breaks this, no destroy method runs early.
-	 */
-	@SuppressWarnings("unchecked")
-	public static Map<String, DisposableBean> destructionsOf(ConfigurableListableBeanFactory beans) {
-		if (fieldOf(beans, "disposableBeans") instanceof Map<?, ?> destructions) {
-			synchronized (destructions) {
-				return new LinkedHashMap<>((Map<String, DisposableBean>) destructions);
-			}
-		}
-		return Map.of();
-	}
-
-	/**
-	 * Returns the post-processors' part of one such destruction, apart from the removal
-	 * of an event listener. If a later version breaks this, that part never runs early.
-	 * @param wanted chooses by the bean
-	 */
-	public static Optional<DisposableBean> postProcessingOf(String name, DisposableBean destruction,
-			Predicate<Object> wanted) {
-		Object bean = destruction.getClass().getName().equals(ADAPTER) ? fieldOf(destruction, "bean") : null;
-		if (bean == null || !wanted.test(bean)
-				|| !(fieldOf(destruction, "beanPostProcessors") instanceof List<?> all)) {
-			return Optional.empty();
-		}
-		List<DestructionAwareBeanPostProcessor> processors = all.stream()
-			.filter((processor) -> !processor.getClass().getName().endsWith(".ApplicationListenerDetector"))
-			.map(DestructionAwareBeanPostProcessor.class::cast)
-			.toList();
-		return processors.isEmpty() ? Optional.empty() : Optional
-			.of(() -> processors.forEach((processor) -> processor.postProcessBeforeDestruction(bean, name)));
-	}
-
-	private static @Nullable Object fieldOf(Object object, String name) {
-		try {
-			return new DirectFieldAccessor(object).getPropertyValue(name);
-		}
-		catch (RuntimeException ex) {
-			Fallbacks.report("the field '" + name + "' of Spring's bean factory",
-					"a loop that a destroy method ends may be cut off");
-			return null;
-		}
 	}
 
 	private static Optional<DefaultSingletonBeanRegistry> registryOf(ConfigurableListableBeanFactory beans) {

@@ -14,14 +14,12 @@ import java.util.stream.Stream;
 import dev.atexit.internal.jvm.JdkInternals;
 import dev.atexit.internal.support.Fallbacks;
 import dev.atexit.internal.work.ShutdownPolicy;
-import dev.atexit.internal.work.WaitSettings;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.beans.DirectFieldAccessor;
 import org.springframework.context.support.AbstractApplicationContext;
 import org.springframework.core.task.SimpleAsyncTaskExecutor;
 import org.springframework.core.task.TaskDecorator;
-import org.springframework.scheduling.TaskScheduler;
 import org.springframework.scheduling.concurrent.ExecutorConfigurationSupport;
 import org.springframework.scheduling.concurrent.SimpleAsyncTaskScheduler;
 import org.springframework.util.ClassUtils;
@@ -45,8 +43,6 @@ public final class SpringTaskInternals {
 
 	private static final String PERIOD_SETTING = "its await-termination-period";
 
-	private static final String SIMPLE_PERIOD = "taskTerminationTimeout";
-
 	private static final String WAITS_FOR_JOBS = "waitForJobsToCompleteOnShutdown";
 
 	private static final String MISSES_A_START_LIMIT = "a Batch job may be stopped although a step's startLimit forbids a restart";
@@ -69,29 +65,28 @@ public final class SpringTaskInternals {
 	/**
 	 * Returns what an executor or Quartz is set to do when it is destroyed, which has no
 	 * getters. If the fields cannot be read, the bean is taken to have the default
-	 * settings, and its own wait comes on top of the exit's.
+	 * settings.
 	 */
 	public static ShutdownPolicy policyOf(Object bean) {
 		if (bean instanceof ExecutorConfigurationSupport) {
-			return new ShutdownPolicy(
-					isSet(bean, "waitForTasksToCompleteOnShutdown") ? ShutdownPolicy.Ending.LEAVES
-							: ShutdownPolicy.Ending.INTERRUPTS_FIRST,
-					millis(bean, "awaitTerminationMillis"), PERIOD_SETTING);
+			boolean leaves = isSet(bean, "waitForTasksToCompleteOnShutdown");
+			return new ShutdownPolicy(leaves ? ShutdownPolicy.Ending.LEAVES : ShutdownPolicy.Ending.INTERRUPTS_FIRST,
+					millis(bean, "awaitTerminationMillis"), PERIOD_SETTING,
+					!leaves && !isSet(bean, "acceptTasksAfterContextClose"));
 		}
 		if (!(bean instanceof SimpleAsyncTaskExecutor)) {
-			boolean waits = isSet(bean, WAITS_FOR_JOBS);
-			return new ShutdownPolicy(ShutdownPolicy.Ending.LEAVES, Duration.ofNanos(waits ? Long.MAX_VALUE : 0),
-					waits ? WaitSettings.DEADLINE : "spring.quartz.wait-for-jobs-to-complete-on-shutdown=true");
+			return new ShutdownPolicy(ShutdownPolicy.Ending.NOT_SPRINGS,
+					Duration.ofNanos(isSet(bean, WAITS_FOR_JOBS) ? Long.MAX_VALUE : 0), "", false);
 		}
-		Duration period = millis(bean, SIMPLE_PERIOD);
-		// The scheduler has a pool inside, for the tasks with a fixed delay.
-		ShutdownPolicy.Ending plain = (bean instanceof TaskScheduler) ? ShutdownPolicy.Ending.INTERRUPTS_FIRST
-				: ShutdownPolicy.Ending.LEAVES;
+		Duration period = millis(bean, "taskTerminationTimeout");
+
 		// Spring 6.2 cannot cancel, and has no such field.
 		boolean cancels = ClassUtils.hasMethod(SimpleAsyncTaskExecutor.class, "setCancelRemainingTasksOnClose",
 				boolean.class) && isSet(bean, "cancelRemainingTasksOnClose");
-		return new ShutdownPolicy(cancels ? ShutdownPolicy.Ending.CANCELS
-				: period.isZero() ? plain : ShutdownPolicy.Ending.INTERRUPTS_LAST, period, PERIOD_SETTING);
+		return new ShutdownPolicy(
+				cancels ? ShutdownPolicy.Ending.CANCELS
+						: period.isZero() ? ShutdownPolicy.Ending.LEAVES : ShutdownPolicy.Ending.INTERRUPTS_LAST,
+				period, PERIOD_SETTING, false);
 	}
 
 	/**
@@ -195,13 +190,14 @@ public final class SpringTaskInternals {
 	}
 
 	/**
-	 * Sets an executor's period. Its setter would make it forget the running tasks. If
-	 * the field cannot be set, the executor waits its whole period on top of the exit's
-	 * wait.
+	 * Tells whether the caller is scheduling a task with a fixed delay, which is
+	 * decorated once for all its runs. If a later version breaks this, an exit waits for
+	 * such a task before its first run.
 	 */
-	public static void setPeriod(SimpleAsyncTaskExecutor executor, Duration period) {
-		fieldOf(executor, SIMPLE_PERIOD)
-			.ifPresent((field) -> ReflectionUtils.setField(field, executor, period.toMillis()));
+	public static boolean isCalledForAFixedDelay() {
+		return StackWalker.getInstance()
+			.walk((frames) -> frames.anyMatch(
+					(frame) -> SpringInternals.isIn(frame, SimpleAsyncTaskScheduler.class, "scheduleWithFixedDelay")));
 	}
 
 	/**

@@ -1,11 +1,12 @@
 package dev.atexit.internal.context;
 
 import java.time.Duration;
+import java.util.HashMap;
 import java.util.Map;
-import java.util.concurrent.TimeUnit;
-import java.util.function.BiPredicate;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
 
+import dev.atexit.internal.exit.ExitSettings;
 import dev.atexit.internal.outcome.Timeline;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Waits;
@@ -18,47 +19,64 @@ import org.springframework.context.support.DefaultLifecycleProcessor;
 
 /**
  * Spring's lifecycle processor, which also tells what a close is waiting for and which
- * beans it gave up on. Spring offers no event for that. The beans in the context stay as
- * they are: only the list that the processor works through at the close holds timers.
+ * beans it gave up on, and keeps its waits within the exit's limit. Spring offers no
+ * event for that. The beans in the context stay as they are: only the list that the
+ * processor works through at the close holds timers.
  */
 public final class TimedLifecycleProcessor extends DefaultLifecycleProcessor {
 
 	/** The phase in which a close pauses. The phases above it are the drain. */
 	static final int END_OF_DRAIN = 1024;
 
+	private final Map<Integer, Long> timeoutsOfPhases = new ConcurrentHashMap<>();
+
+	/** The beans that the close has yet to come to, with their phases. */
+	private final Map<String, Integer> ahead = new HashMap<>();
+
 	private final BeanCalls calls;
 
-	private final BiPredicate<String, Integer> included;
+	private final String setting;
 
-	private long timeoutNanos = Nanos.NEVER;
+	private volatile Duration timeoutOfTheClose;
 
 	private volatile boolean closing;
 
-	private long lastCallEnded = Nanos.NEVER;
+	private int phase;
 
-	public TimedLifecycleProcessor(BeanCalls calls) {
-		this(calls, (name, phase) -> true);
-	}
+	/** When Spring's wait for that phase would end, if it began after the last call. */
+	private long endOfWait = Nanos.NEVER;
 
-	/** Creates one whose close stops only some beans, chosen by name and phase. */
-	TimedLifecycleProcessor(BeanCalls calls, BiPredicate<String, Integer> included) {
+	/**
+	 * Creates the processor.
+	 * @param timeout that of a stop or a pause of the context
+	 */
+	public TimedLifecycleProcessor(BeanCalls calls, Duration timeout, ExitSettings exit) {
+		super.setTimeoutPerShutdownPhase(timeout.toMillis());
 		this.calls = calls;
-		this.included = included;
+		this.timeoutOfTheClose = timeout.equals(Waits.SPRINGS_TIMEOUT) ? exit.springsTimeout() : timeout;
+		this.setting = exit.springsSetting();
 	}
 
 	@Override
 	public void setTimeoutPerShutdownPhase(long millis) {
 		super.setTimeoutPerShutdownPhase(millis);
-		this.timeoutNanos = TimeUnit.MILLISECONDS.toNanos(millis);
+		this.timeoutOfTheClose = Duration.ofMillis(millis);
+	}
+
+	@Override
+	public void setTimeoutForShutdownPhase(int phase, long millis) {
+		super.setTimeoutForShutdownPhase(phase, millis);
+		this.timeoutsOfPhases.put(phase, millis);
+	}
+
+	@Override
+	public void setTimeoutsForShutdownPhases(Map<Integer, Long> timeouts) {
+		timeouts.forEach(this::setTimeoutForShutdownPhase);
 	}
 
 	@Override
 	public void onClose() {
 		this.closing = true;
-		// With less, a stop that is about to end would count as cut off.
-		if (this.timeoutNanos < Waits.SHORT_WAIT.toNanos()) {
-			setTimeoutPerShutdownPhase(Waits.SHORT_WAIT.toMillis());
-		}
 		super.onClose();
 		noticeTimeout();
 	}
@@ -67,7 +85,7 @@ public final class TimedLifecycleProcessor extends DefaultLifecycleProcessor {
 	protected Map<String, Lifecycle> getLifecycleBeans() {
 		Map<String, Lifecycle> beans = super.getLifecycleBeans();
 		if (this.closing) {
-			beans.entrySet().removeIf((bean) -> !this.included.test(bean.getKey(), getPhase(bean.getValue())));
+			beans.forEach((name, bean) -> this.ahead.put(name, getPhase(bean)));
 			beans.replaceAll((name, bean) -> (bean instanceof SmartLifecycle smart) ? new SmartTimer(name, smart)
 					: new Timer(name, bean));
 		}
@@ -76,14 +94,24 @@ public final class TimedLifecycleProcessor extends DefaultLifecycleProcessor {
 
 	/**
 	 * Detects that a phase has timed out. Between two calls into beans, the only slow
-	 * thing that Spring does is to wait for a phase, so a gap as long as the timeout
-	 * means that it gave up.
+	 * thing that Spring does is to wait for a phase.
 	 */
 	private void noticeTimeout() {
-		if (Nanos.now() - this.timeoutNanos >= this.lastCallEnded && this.timeoutNanos != Nanos.NEVER) {
-			this.calls.phaseTimedOut(Duration.ofNanos(this.timeoutNanos));
+		if (Nanos.now() >= this.endOfWait) {
+			this.calls.phaseTimedOut();
 		}
-		this.lastCallEnded = Nanos.now();
+	}
+
+	/** Spring reads the timeout just before it waits, which may be after any call. */
+	private void setTimeoutOfThePhase() {
+		Long own = this.timeoutsOfPhases.get(this.phase);
+		long millis = this.calls
+			.timeoutOfPhase((own != null) ? Duration.ofMillis(own) : this.timeoutOfTheClose,
+					(own != null) ? "the timeout of the lifecycle phase " + this.phase : this.setting,
+					(this.phase > END_OF_DRAIN) ? Waits.SHORT_WAIT : Waits.CLEANUP_WAIT)
+			.toMillis();
+		super.setTimeoutForShutdownPhase(this.phase, millis);
+		this.endOfWait = Nanos.in(Duration.ofMillis(millis));
 	}
 
 	/** A bean whose stop only pauses the close, and so is not timed. */
@@ -107,10 +135,22 @@ public final class TimedLifecycleProcessor extends DefaultLifecycleProcessor {
 			return TimedLifecycleProcessor.this.getPhase(this.bean);
 		}
 
+		/**
+		 * Spring asks each bean once, just before its stop. A bean is stopped in the
+		 * phase of one that it depends on, if that is higher.
+		 */
 		@Override
 		public boolean isRunning() {
+			TimedLifecycleProcessor processor = TimedLifecycleProcessor.this;
 			noticeTimeout();
-			return !TimedLifecycleProcessor.this.calls.hasStopped(this.name) && this.bean.isRunning();
+			processor.phase = processor.ahead.values().stream().reduce(getPhase(), Math::max);
+			processor.ahead.remove(this.name);
+			try {
+				return this.bean.isRunning();
+			}
+			finally {
+				setTimeoutOfThePhase();
+			}
 		}
 
 		@Override
@@ -134,7 +174,7 @@ public final class TimedLifecycleProcessor extends DefaultLifecycleProcessor {
 			}
 			finally {
 				call.returned();
-				TimedLifecycleProcessor.this.lastCallEnded = Nanos.now();
+				setTimeoutOfThePhase();
 			}
 		}
 
@@ -153,6 +193,7 @@ public final class TimedLifecycleProcessor extends DefaultLifecycleProcessor {
 		public void stop(Runnable callback) {
 			if (this.bean instanceof Pause) {
 				this.bean.stop(callback);
+				setTimeoutOfThePhase();
 				return;
 			}
 			time(callback, (call) -> this.bean.stop(call::stopped));

@@ -12,8 +12,14 @@ public interface WebServerWork extends WorkSource {
 	/** Returns the requests that have ended, but whose reply is still on its way out. */
 	List<WorkItem> finishing();
 
-	/** Called when Spring begins the server's graceful shutdown. */
-	void drainBegins();
+	/**
+	 * Called when Spring begins the server's graceful shutdown.
+	 * @param endOfStreams when the open streams are to be ended at the latest
+	 */
+	void drainBegins(long endOfStreams);
+
+	/** Ends the streams and the connections that are due. Called over and over. */
+	void helpTheDrain();
 
 	/** Called when the streams that are still open are about to be broken off. */
 	void countOpenStreams();

@@ -1,37 +1,39 @@
 package dev.atexit.internal.exit;
 
-import dev.atexit.internal.work.WaitLimits;
+import java.util.function.Supplier;
+
+import dev.atexit.internal.work.Limit;
 
 /**
- * Ends the work that an exit no longer waits for. The defaults are those of an
- * application with no context, which has nothing to interrupt.
+ * Ends the waits of Spring's close. The defaults are those of an application with no
+ * context.
  */
 public interface Canceller {
 
 	/**
-	 * Interrupts the tasks that a wait has cut off, and gives them a second to unwind.
+	 * Has Spring's own waits end by a limit, which is asked for before each of them.
+	 * @param endOfStreams when the web server's streams are ended at the latest
 	 */
-	default void cancelTasks(WaitLimits limits) {
+	default void limitWaits(Supplier<Limit> limit, long endOfStreams) {
 	}
 
-	/** Ends Spring's waits for work that cannot end, because it waits for the exit. */
-	default void skipBlockedWaits() {
+	/**
+	 * Ends the streams that are due, and Spring's waits for work that cannot end. Called
+	 * over and over while the exit waits for the close.
+	 */
+	default void unblock() {
 	}
 
 	/**
 	 * Gives up on what Spring's close is busy with, and interrupts that.
+	 * @param situation what the log says of it
 	 * @param pause the least time between two interrupts of the destroy methods
-	 * @param beforeFirst what to do before the first interrupt of this stage
 	 */
-	default void interruptClose(SpringClose.Work work, long pause, Runnable beforeFirst) {
+	default void interruptClose(SpringClose.Work work, String situation, long pause) {
 	}
 
 	/** Reports the stops that Spring was set not to wait for, if they have not ended. */
 	default void reportOpenStops() {
-	}
-
-	default boolean hasInterrupted(SpringClose.Work work) {
-		return false;
 	}
 
 }

@@ -23,15 +23,15 @@ record ChildExits(List<ExitCoordinator> children, HookSteps hooks, ExitFacts fac
 			return;
 		}
 		this.facts.begin(Step.CHILDREN);
-		Budget budget = parent.budget().ofChildren(Nanos.now());
-		all.forEach((child) -> child.follow(parent.trigger(), budget));
+		ExitTimes times = parent.times().ofAChild(Nanos.now(), false);
+		all.forEach((child) -> child.follow(parent.trigger(), parent.times()));
 		for (ExitCoordinator child : all) {
-			if (!child.state().awaitSteps(budget.deadline()) && !budget.isDeadlineSet() && this.hooks.arePending()) {
+			if (!child.state().awaitSteps(times.deadline()) && !times.isDeadlineSet() && this.hooks.arePending()) {
 				this.facts.books()
 					.brokeOff(new WorkItem(ChildExits.class, "the exit of a child application", null),
 							WaitSettings.DEADLINE);
 			}
-			else if (!child.state().awaitSteps(budget.halt())) {
+			else if (!child.state().awaitSteps(times.halt())) {
 				this.facts.table().deadlinePassed();
 			}
 			this.facts.table().childEnded(child.table().standing());

@@ -12,7 +12,7 @@ import dev.atexit.internal.support.Threads;
 import dev.atexit.internal.support.Waits;
 
 /** What follows the steps of an exit that only closes the context. */
-record CloseEnding(ProcessState process, SpringClose close, ExitReporter reporter, ExitFacts facts) {
+record CloseEnding(ProcessState process, SpringClose close, CloseSteps steps, ExitReporter reporter, ExitFacts facts) {
 
 	/**
 	 * Reports an exit that only closes the context. Returns false if the exit has to end
@@ -39,8 +39,7 @@ record CloseEnding(ProcessState process, SpringClose close, ExitReporter reporte
 	 */
 	boolean awaitEndOfClose(OngoingExit exit) {
 		boolean bounded = this.process.awaitsSystemExit(exit);
-		boolean ended = (this.close.isCalledByOtherCode() && !bounded)
-				|| this.close.await(Stage.CLOSED, exit.budget().halt());
+		boolean ended = (this.close.isCalledByOtherCode() && !bounded) || this.steps.awaitReturn(exit.times());
 		return !bounded || (ended && !this.facts.table().isPastDeadline());
 	}
 

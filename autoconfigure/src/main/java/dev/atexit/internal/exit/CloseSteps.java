@@ -1,36 +1,31 @@
 package dev.atexit.internal.exit;
 
-import java.util.Optional;
 import java.util.function.BooleanSupplier;
 
-import dev.atexit.ExitCause;
+import dev.atexit.ExitPhase;
 import dev.atexit.internal.exit.SpringClose.Stage;
 import dev.atexit.internal.outcome.ExitFacts;
 import dev.atexit.internal.outcome.Step;
 import dev.atexit.internal.outcome.Timeline;
+import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Polling;
+import dev.atexit.internal.support.Waits;
 import dev.atexit.internal.work.WorkItem;
 
-/** The steps that wait for Spring's close, and the times at which it is cut short. */
-record CloseSteps(SpringClose close, Canceller canceller, HookSteps hooks, WorkSteps work, JvmHooks jvmHooks,
-		ExitFacts facts) implements Watchdog.PeriodicCheck {
+/** The steps that let Spring's close go on, and wait for it. */
+record CloseSteps(SpringClose close, Canceller canceller, ContextAccess context, HookSteps hooks, WorkerSteps workers,
+		JvmHooks jvmHooks, ExitFacts facts) {
 
-	void waitFor(Stage stage, Step step, Budget budget) {
+	void limitSpringsWaits(ExitTimes times) {
+		this.canceller.limitWaits(() -> times.endOfSpringsWaits(this.hooks.arePending()), times.endOfStreams());
+	}
+
+	/** Lets the close reach a stage. If it is held up for too long, the exit goes on. */
+	void proceedTo(Stage stage, Step step, ExitTimes times) {
 		this.facts.begin(step);
 		this.close.proceedTo(stage);
-		BooleanSupplier outOfTime = this.hooks.outOfTime(budget);
-		Progress progress = Polling.look(
-				() -> this.close.await(stage, 0) ? Progress.OVER
-						: outOfTime.getAsBoolean() ? Progress.OUT_OF_TIME : Progress.UNDER_WAY,
-				(seen) -> seen != Progress.UNDER_WAY, budget.halt(), (until) -> this.close.await(stage, until));
-		if (progress == Progress.UNDER_WAY) {
-			this.facts.deadlinePassed();
-		}
-		else if (progress == Progress.OUT_OF_TIME) {
+		if (!await(stage, times, () -> stage == Stage.DRAINED || this.hooks.arePending())) {
 			this.facts.timeline().mark(Timeline.Mark.OVERRAN);
-			if (this.hooks.arePending() || stage == Stage.DRAINED) {
-				Optional.ofNullable(this.close.work()).ifPresent((work) -> cutShort(work, budget));
-			}
 		}
 		else if (!this.close.hasReached(stage)) {
 			this.facts.timeline().mark(Timeline.Mark.SKIPPED);
@@ -41,58 +36,71 @@ record CloseSteps(SpringClose close, Canceller canceller, HookSteps hooks, WorkS
 		}
 	}
 
+	/** Waits for the last bean, in case the exit went on to the hooks without it. */
+	void finish(ExitTimes times) {
+		this.facts.begin(Step.FINISH);
+		await(Stage.DESTROYED, times, () -> false);
+		this.canceller.reportOpenStops();
+	}
+
+	/** Waits until {@code close()} returns. Returns false if the halt comes first. */
+	boolean awaitReturn(ExitTimes times) {
+		this.close.proceedTo(Stage.CLOSED);
+		boolean returned = await(Stage.CLOSED, times, () -> false);
+		this.canceller.unblock();
+		return returned;
+	}
+
 	/** Lets the close run to its end, on the caller's thread if no other has begun it. */
-	void closeWithoutPauses(Budget budget) {
+	void closeWithoutPauses(ExitTimes times) {
 		this.facts.begin(Step.DESTROY);
 		this.close.closeWithoutPauses();
-		this.close.await(Stage.DESTROYED, budget.halt());
+		this.close.await(Stage.DESTROYED, times.halt());
 	}
 
 	/**
-	 * Waits for the destruction of the beans to end, in case the exit went on to the
-	 * hooks without waiting for it.
+	 * Waits for a stage, and interrupts a close that is held up.
+	 * @param goOn whether to stop waiting once that has been done
 	 */
-	void finish(Budget budget) {
-		this.facts.begin(Step.FINISH);
-		if (!this.close.await(Stage.DESTROYED, budget.halt())) {
-			this.facts.deadlinePassed();
-		}
-	}
-
-	/**
-	 * Interrupts Spring's close again and again during the reserve, since one interrupt
-	 * ends only one of the many waits in a drain.
-	 */
-	@Override
-	public void tick(Budget budget, long now) {
-		this.canceller.skipBlockedWaits();
-		SpringClose.Work work = (now >= budget.reserveStart(now)) ? this.close.work() : null;
-		if (work != null && now >= work.since() + budget.slice()
-				&& (budget.isDeadlineSet() || this.canceller.hasInterrupted(work))) {
-			cutShort(work, budget);
-		}
-	}
-
-	/**
-	 * Interrupts Spring's close. The JVM hooks are started first, since Spring may be
-	 * waiting for work that one of them ends.
-	 */
-	private void cutShort(SpringClose.Work work, Budget budget) {
-		this.canceller.interruptClose(work, budget.slice(), () -> {
-			if (!this.work.keepsJvmHooksBack()) {
-				this.jvmHooks.startEarlyOn(ExitCause.SIGNAL, this.work::allAwaited);
+	private boolean await(Stage stage, ExitTimes times, BooleanSupplier goOn) {
+		long began = Nanos.now();
+		while (!this.close.await(stage, Math.min(Polling.nextLook(Nanos.now()), times.halt()))) {
+			long now = Nanos.now();
+			if (now >= times.halt()) {
+				this.facts.deadlinePassed();
+				return false;
 			}
-		});
+			this.canceller.unblock();
+			SpringClose.Work work = this.close.work();
+			long since = Math.max(began, (work != null) ? work.since() : began);
+			if (now >= Math.max(times.limit().time(), Nanos.plus(since, Waits.LAST_JOB_WAIT))) {
+				startJvmHooksUnlessNeeded();
+			}
+			if (now >= times.endOfStep(since, now, this.hooks.arePending())) {
+				if (work != null) {
+					this.canceller.interruptClose(work,
+							times.isDeadlineSet() ? "The deadline is near, so Spring's close is interrupted"
+									: "Spring's close is interrupted to let the hooks run",
+							times.slice());
+				}
+				if (goOn.getAsBoolean()) {
+					return false;
+				}
+			}
+		}
+		return true;
+	}
+
+	/** Spring may be waiting for work that only a JVM hook ends. */
+	private void startJvmHooksUnlessNeeded() {
+		if (!this.context.isWebServerRunning() && !this.hooks.arePendingIn(ExitPhase.AFTER_DRAIN)
+				&& !this.workers.areRunningIn(ExitPhase.AFTER_DRAIN)) {
+			this.jvmHooks.startEarly(this.close::awaited);
+		}
 	}
 
 	void freeze() {
 		this.close.freeze();
-	}
-
-	private enum Progress {
-
-		UNDER_WAY, OUT_OF_TIME, OVER
-
 	}
 
 }

@@ -18,6 +18,10 @@ public interface ContextAccess {
 		return null;
 	}
 
+	/** Waits until the requests for this exit have been answered. */
+	default void awaitReplies(long until) {
+	}
+
 	default boolean servesTraffic() {
 		return false;
 	}

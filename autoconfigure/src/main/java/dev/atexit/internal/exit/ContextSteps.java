@@ -3,7 +3,6 @@ package dev.atexit.internal.exit;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
-import java.util.function.BooleanSupplier;
 
 import dev.atexit.ExitCodes;
 import dev.atexit.internal.outcome.ExitFacts;
@@ -36,31 +35,36 @@ record ContextSteps(ContextAccess context, DrainDelay delay, HookSteps hooks, Wo
 		return this.delay.appliesTo(trigger) && this.context.servesTraffic();
 	}
 
-	void delayTheDrain(Budget budget) {
+	void delayTheDrain(ExitTimes times) {
 		this.facts.begin(Step.DRAIN_DELAY);
-		this.delay.await(budget);
+		this.delay.await(times);
+	}
+
+	/** With little CPU, a server's first reply can take seconds. */
+	void awaitEndpointsReply(ExitTimes times) {
+		this.context.awaitReplies(times.endOfWait(Nanos.now(), this.hooks.arePending()).time());
 	}
 
 	boolean closeRefusesTraffic() {
 		return this.context.refusesTrafficOnClose();
 	}
 
-	void refuseTraffic(Budget budget) {
-		call(Step.REFUSE_TRAFFIC, budget, this.context::refuseTraffic);
+	void refuseTraffic(ExitTimes times) {
+		call(Step.REFUSE_TRAFFIC, times, this.context::refuseTraffic);
 	}
 
-	void readGenerators(Budget budget) {
+	void readGenerators(ExitTimes times) {
 		StatusTable table = this.facts.table();
 		if (table.isAborted()) {
 			return;
 		}
 		AtomicInteger code = new AtomicInteger(ExitCodes.FAILURE);
-		call(Step.GENERATORS, budget, () -> code.set(this.context.generateCode()));
+		call(Step.GENERATORS, times, () -> code.set(this.context.generateCode()));
 		this.facts.listener().checkCode(code.get());
 		table.generated(code.get());
 		Status status = table.status();
 		if (status.known().orElse(ExitCodes.SUCCESS) != ExitCodes.SUCCESS && !table.isAborted()) {
-			call(Step.GENERATORS, budget, () -> this.context.publishCode(status.code()));
+			call(Step.GENERATORS, times, () -> this.context.publishCode(status.code()));
 		}
 	}
 
@@ -70,19 +74,18 @@ record ContextSteps(ContextAccess context, DrainDelay delay, HookSteps hooks, Wo
 	 * only because a destroyed bean made it fail. A runner that has used the {@code
 	 * ExitGate} during the exit gets longer.
 	 */
-	void letRunnerReturn(Budget budget, BooleanSupplier outOfTime) {
+	void letRunnerReturn(ExitTimes times) {
 		Thread runner = this.context.runner();
 		if (runner == null || !isRunning(runner)) {
 			return;
 		}
-		long endOfShortWait = budget.boundedWait(Waits.SHORT_WAIT);
+		long endOfShortWait = times.boundedWait(Waits.SHORT_WAIT);
 		Timeline timeline = this.facts.timeline();
 		this.facts.begin(Step.WORK);
 		timeline.track(List.of("a runner"), Duration.ZERO);
 		boolean running = Polling.look(() -> isRunning(runner),
-				(seen) -> !seen || outOfTime.getAsBoolean()
-						|| (Nanos.now() >= endOfShortWait && !this.work.gate().wasUsedDuringExitBy(runner)),
-				budget.boundedWait(Waits.LAST_JOB_WAIT));
+				(seen) -> !seen || (Nanos.now() >= endOfShortWait && !this.work.gate().wasUsedDuringExitBy(runner)),
+				times.endOfGrace(Waits.LAST_JOB_WAIT, this.hooks.arePending()));
 		if (running) {
 			String place = ThreadStack.of(runner).place();
 			this.facts.books().goesOnWithout("a runner at " + place);
@@ -97,9 +100,9 @@ record ContextSteps(ContextAccess context, DrainDelay delay, HookSteps hooks, Wo
 		return this.context.runner() != null && !this.work.waitsForTheExit(runner) && !this.facts.table().isAborted();
 	}
 
-	private void call(Step step, Budget budget, Runnable code) {
+	private void call(Step step, ExitTimes times, Runnable code) {
 		this.facts.begin(step);
-		long until = this.hooks.endOfCall(budget);
+		long until = this.hooks.endOfCall(times);
 		Thread thread = Threads.startDaemon("atexit-call", () -> {
 			try {
 				code.run();

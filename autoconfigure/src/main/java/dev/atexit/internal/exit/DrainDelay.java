@@ -41,18 +41,18 @@ public final class DrainDelay {
 				: trigger.endsProcess() && !this.settings.drainDelay().isZero();
 	}
 
-	void await(Budget budget) {
-		long last = Math.min(budget.reserveStart(Nanos.now()), followsTraffic()
-				? Nanos.plus(budget.start(), Waits.MAX_DRAIN_DELAY) : Nanos.in(this.settings.drainDelay()));
-		for (this.end = endOfTraffic(budget, last); Nanos.now() < this.end; this.end = endOfTraffic(budget, last)) {
+	void await(ExitTimes times) {
+		long last = Math.min(times.reserveStart(Nanos.now()), followsTraffic()
+				? Nanos.plus(times.start(), Waits.MAX_DRAIN_DELAY) : Nanos.in(this.settings.drainDelay()));
+		for (this.end = endOfTraffic(times, last); Nanos.now() < this.end; this.end = endOfTraffic(times, last)) {
 			Threads.sleep(this.end);
 		}
 		this.end = Nanos.NEVER;
 	}
 
-	private long endOfTraffic(Budget budget, long last) {
+	private long endOfTraffic(ExitTimes times, long last) {
 		return followsTraffic()
-				? Math.min(last, Nanos.plus(Math.max(budget.start(), this.lastRequest), Waits.QUIET_PERIOD)) : last;
+				? Math.min(last, Nanos.plus(Math.max(times.start(), this.lastRequest), Waits.QUIET_PERIOD)) : last;
 	}
 
 	/** Returns when the delay that is under way ends, as far as is known. */

@@ -5,6 +5,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.function.Consumer;
 
+import dev.atexit.ExitPhase;
 import dev.atexit.internal.outcome.ExitReport;
 import dev.atexit.internal.outcome.Outputs;
 import dev.atexit.internal.outcome.StatusTable;
@@ -22,7 +23,7 @@ import org.jspecify.annotations.Nullable;
 public final class ExitCoordinator {
 
 	/**
-	 * An exit needs one thread each for the steps, the watchdog, its checks, Spring's
+	 * An exit needs one thread each for the steps, the halt, the progress, Spring's
 	 * close, the log, a hook and a report.
 	 */
 	private static final int THREADS_NEEDED = 7;
@@ -67,22 +68,22 @@ public final class ExitCoordinator {
 
 	/** Begins the exit, or joins the one under way. It does not wait for it. */
 	public void trigger(Trigger trigger) {
-		trigger(trigger, Budget.of(Nanos.now(), this.settings));
+		trigger(trigger, ExitTimes.of(Nanos.now(), this.settings, trigger, this.steps.isWaitFollowed()));
 	}
 
 	/**
 	 * Begins the exit as a step of the parent application's exit, within the time that
 	 * the parent allows.
 	 */
-	void follow(Trigger trigger, Budget budget) {
+	void follow(Trigger trigger, ExitTimes parents) {
 		try (Mutex held = this.lock.acquire()) {
 			if (this.state.is(ExitState.RUNNING)) {
-				trigger(trigger, budget);
+				trigger(trigger, parents.ofAChild(Nanos.now(), this.steps.hooks().arePending()));
 			}
 		}
 	}
 
-	private void trigger(Trigger trigger, Budget budget) {
+	private void trigger(Trigger trigger, ExitTimes times) {
 		boolean endsProcess = trigger.endsProcess() && this.process.isOwned();
 		try (Mutex held = this.lock.acquire()) {
 			this.table.add(trigger);
@@ -90,10 +91,10 @@ public final class ExitCoordinator {
 			ExitState before = endsProcess ? this.state.exitTriggered() : this.state.closeTriggered();
 			try {
 				if (before == ExitState.RUNNING) {
-					begin(trigger, budget);
+					begin(trigger, times);
 				}
 				else if (endsProcess && before.compareTo(ExitState.EXITING) < 0) {
-					extendToProcess(Objects.requireNonNull(this.exit), before, budget);
+					extendToProcess(Objects.requireNonNull(this.exit), before, times);
 				}
 			}
 			catch (OutOfMemoryError ex) {
@@ -108,14 +109,14 @@ public final class ExitCoordinator {
 		}
 	}
 
-	private void begin(Trigger trigger, Budget budget) {
+	private void begin(Trigger trigger, ExitTimes times) {
 
-		OngoingExit exit = new OngoingExit(trigger, Thread.currentThread(), budget,
-				this.steps.hooks().begin(trigger, budget));
+		OngoingExit exit = new OngoingExit(trigger, Thread.currentThread(), times,
+				this.steps.hooks().begin(trigger, times));
 		this.exit = exit;
 		try {
 			if (!this.process.isOwned() || Threads.canStart(THREADS_NEEDED)) {
-				watch(exit, budget);
+				watch(exit, times);
 				start(() -> run(exit, this.steps::run));
 			}
 			else {
@@ -130,20 +131,20 @@ public final class ExitCoordinator {
 	}
 
 	/** An exit that only closed the context now has to end the process too. */
-	private void extendToProcess(OngoingExit exit, ExitState before, Budget fresh) {
+	private void extendToProcess(OngoingExit exit, ExitState before, ExitTimes fresh) {
 		boolean closedInTime = before == ExitState.CLOSED && !this.table.isPastDeadline();
-		watch(exit, closedInTime ? fresh : exit.budget());
+		watch(exit, closedInTime ? fresh : exit.times());
 		if (before == ExitState.CLOSED) {
 			start(() -> endProcess(exit));
 		}
 	}
 
 	/** Starts the watchdog, in place of an earlier one. */
-	private void watch(OngoingExit exit, Budget budget) {
+	private void watch(OngoingExit exit, ExitTimes times) {
 		try (Mutex held = this.lock.acquire()) {
 			this.dismissed.countDown();
 			this.dismissed = new CountDownLatch(1);
-			this.watchdog.watch(exit, budget, this.dismissed);
+			this.watchdog.watch(exit, times, this.dismissed);
 		}
 	}
 
@@ -182,7 +183,7 @@ public final class ExitCoordinator {
 			this.outcome.complete(this.closeEnding.release(exit));
 		}
 		if (this.closeEnding.awaitSystemExit(exit)) {
-			watch(exit, exit.budget());
+			watch(exit, exit.times());
 		}
 	}
 
@@ -221,6 +222,13 @@ public final class ExitCoordinator {
 	public void freeze() {
 		this.table.aborting();
 		this.steps.freeze();
+	}
+
+	/** Says what an exit on SIGTERM would wait for if it began now. */
+	public ExitPreview preview() {
+		return new ExitPreview(this.settings,
+				ExitTimes.of(0, this.settings, Trigger.signal("SIGTERM", 15), this.steps.isWaitFollowed()),
+				this.steps.hooks().arePending(), this.steps.hooks().arePendingIn(ExitPhase.AFTER_DRAIN));
 	}
 
 	/** Returns the trigger that began the exit, or null if there has been none. */

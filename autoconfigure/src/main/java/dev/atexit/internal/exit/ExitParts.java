@@ -12,9 +12,9 @@ import dev.atexit.internal.outcome.ExitListener;
 import dev.atexit.internal.outcome.Outputs;
 import dev.atexit.internal.outcome.StatusTable;
 import dev.atexit.internal.outcome.Timeline;
-import dev.atexit.internal.work.Guesses;
 import dev.atexit.internal.work.ThreadActivity;
 import dev.atexit.internal.work.WorkInFlight;
+import dev.atexit.internal.work.WorkKind;
 import dev.atexit.internal.workers.Crew;
 import org.jspecify.annotations.Nullable;
 
@@ -44,23 +44,25 @@ public final class ExitParts {
 
 		HookSteps hooks = new HookSteps(application.registry(), facts);
 		this.jvmHooks = new JvmHooks(settings.jvmHooks(), control, facts);
-		WorkSteps work = new WorkSteps(settings.work(), application, hooks, this.jvmHooks, facts);
+		WorkSteps work = new WorkSteps(settings.work(), inFlight, hooks, control, facts);
 		CurrentWait awaited = new CurrentWait(close, work, control, facts);
-		CloseSteps closeSteps = new CloseSteps(close, application.canceller(), hooks, work, this.jvmHooks, facts);
-		this.crew = new Crew((worker) -> inFlight.add(worker.toString(), worker), application.registry().classLoader);
+		this.crew = new Crew((worker) -> inFlight.add(worker.toString(), WorkKind.WORKER, worker),
+				application.registry().classLoader);
+		WorkerSteps workers = new WorkerSteps(this.crew, inFlight, work, hooks, settings.work(), facts);
+		CloseSteps closeSteps = new CloseSteps(close, application.canceller(), application.context(), hooks, workers,
+				this.jvmHooks, facts);
 		ExitSteps steps = new ExitSteps(hooks,
 				new ContextSteps(application.context(), this.drainDelay, hooks, inFlight, facts),
-				new ChildExits(this.children, hooks, facts), closeSteps, work,
-				new WorkerSteps(this.crew, inFlight, work, hooks, settings.work(), facts), this.jvmHooks, facts);
-
+				new ChildExits(this.children, hooks, facts), closeSteps, work, workers, this.jvmHooks, facts);
 		ExitReporter reporter = new ExitReporter(awaited, outputs, facts);
 		ProcessState process = new ProcessState(control, new ExitStateMachine(inFlight::markWaitingForTheExit),
 				this.aborter, inFlight);
-		ProcessEnding ending = new ProcessEnding(process, close, work, reporter, facts);
-		Watchdog watchdog = new Watchdog(List.of(work, closeSteps),
-				new ProgressMessage(settings, hooks, close, this.drainDelay, work, this.crew), reporter, ending);
+		ProcessEnding ending = new ProcessEnding(process, closeSteps, work, settings.work(), reporter, facts);
+		Watchdog watchdog = new Watchdog(
+				new ProgressMessage(settings, hooks, close, this.drainDelay, work, inFlight, this.crew), reporter,
+				ending, facts.listener());
 		this.coordinator = new ExitCoordinator(settings, process, steps,
-				new CloseEnding(process, close, reporter, facts), ending, watchdog);
+				new CloseEnding(process, close, closeSteps, reporter, facts), ending, watchdog);
 		this.applicationExit = new DefaultApplicationExit(new ExitTestAccess(this.coordinator, this.aborter,
 				application.registry(), inFlight.gate(), this.crew, settings.haltAfter(), control.isOwned()), control,
 				facts.listener());
@@ -71,7 +73,7 @@ public final class ExitParts {
 		ExitListener silent = new ExitListener() {
 		};
 		HookRegistry registry = new HookRegistry(HookSettings.DEFAULTS, silent, classLoader, process::isInSystemExit);
-		WorkInFlight work = new WorkInFlight((frames) -> ThreadActivity.UNKNOWN, Guesses.ON, process::isInSystemExit,
+		WorkInFlight work = new WorkInFlight((frames) -> ThreadActivity.UNKNOWN, process::isInSystemExit,
 				silent::failed);
 		return new ExitParts(ExitSettings.DEFAULTS, new Application(registry, work, new SpringClose() {
 		}, new Canceller() {

@@ -105,7 +105,7 @@ final class ExitReporter {
 
 	private ExitReport create(OngoingExit exit, Status status, List<HookResult> hooks, Standing standing,
 			Unfinished unfinished, ExitReport.Kind kind) {
-		long start = exit.budget().start();
+		long start = exit.times().start();
 		boolean jvmHooksFollow = kind == ExitReport.Kind.FINAL && status.rule() != Status.Rule.DEADLINE;
 		return new ExitReport(exit.trigger().cause(), exit.trigger().reason(), status, start, Nanos.now() - start,
 				this.facts.timeline().entries(), hooks, standing.failedHooks(), standing.failed(),
@@ -135,7 +135,7 @@ final class ExitReporter {
 	private ExitReport write(OngoingExit exit, ExitReport report) {
 		this.last = report;
 		this.facts.listener().ended(report);
-		this.outputs.write(report, exit.budget().boundedWait(Waits.OUTPUT_TIMEOUT));
+		this.outputs.write(report, exit.times().boundedWait(Waits.OUTPUT_TIMEOUT));
 		return report;
 	}
 

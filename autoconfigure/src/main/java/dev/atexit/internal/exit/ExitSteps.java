@@ -5,6 +5,8 @@ import dev.atexit.internal.exit.SpringClose.Stage;
 import dev.atexit.internal.outcome.ExitFacts;
 import dev.atexit.internal.outcome.Step;
 import dev.atexit.internal.outcome.Trigger;
+import dev.atexit.internal.support.Waits;
+import dev.atexit.internal.work.WorkItem;
 
 /**
  * The steps of an orderly exit, in order. The thread that takes them only waits, each
@@ -15,15 +17,15 @@ record ExitSteps(HookSteps hooks, ContextSteps context, ChildExits children, Clo
 
 	void run(OngoingExit exit) {
 		try {
-			this.work.begin();
+
 			this.facts.listener().began(exit.trigger());
 			this.hooks.warnOfUnmatchedNames();
 			takeSteps(exit);
 		}
 		catch (Throwable ex) {
-			this.facts.books().brokeOff("the rest of the exit, which broke off with " + ex, "");
+			this.facts.books().brokeOff(new WorkItem("the rest of the exit, which broke off with " + ex, null), "");
 			this.facts.listener().failed("The exit broke off in the step '" + this.facts.step().label() + "'", ex);
-			this.close.closeWithoutPauses(exit.budget());
+			this.close.closeWithoutPauses(exit.times());
 		}
 	}
 
@@ -34,46 +36,67 @@ record ExitSteps(HookSteps hooks, ContextSteps context, ChildExits children, Clo
 		this.facts.books()
 			.goesOnWithout("any work in flight, since too few threads could be started to wait for it or to run hooks");
 		this.hooks.freeze();
-		this.close.closeWithoutPauses(exit.budget());
+		this.close.closeWithoutPauses(exit.times());
 	}
 
 	private void takeSteps(OngoingExit exit) throws InterruptedException {
-		Budget budget = exit.budget();
+		ExitTimes times = exit.times();
 		boolean delays = this.context.delaysTheDrain(exit.trigger());
+		this.work.countRefusals();
+		this.work.stopBatchJobs(times);
 		this.jvmHooks.startIfFirst();
 		this.context.awaitEndOfStart();
+
 		// A web context turns readiness off by itself when it closes. Doing that here too
 		// would run a slow listener twice, so it is done only where needed.
 		if (delays || !this.children.isEmpty() || this.hooks.arePendingIn(ExitPhase.BEFORE_DRAIN)
 				|| this.workers.areRunningIn(ExitPhase.BEFORE_DRAIN) || !this.context.closeRefusesTraffic()) {
-			this.context.refuseTraffic(budget);
+			this.context.refuseTraffic(times);
 		}
 		this.hooks.run(exit, ExitPhase.BEFORE_DRAIN);
-		this.workers.stop(ExitPhase.BEFORE_DRAIN, budget);
+		this.workers.stop(ExitPhase.BEFORE_DRAIN, times);
 		if (delays) {
-			this.context.delayTheDrain(budget);
+			this.context.delayTheDrain(times);
 		}
 		this.children.exit(exit);
-		this.close.waitFor(Stage.DRAINED, Step.DRAIN, budget);
+		this.context.awaitEndpointsReply(times);
+		this.close.limitSpringsWaits(times);
+		this.close.proceedTo(Stage.DRAINED, Step.DRAIN, times);
+
+		// Spring's close pauses here, while the clients and the pools still work.
 		boolean workersFollow = this.workers.areRunningIn(ExitPhase.AFTER_DRAIN);
-		// This may run the application's shutdown code early.
+		this.work.letWorkEnd();
+		if (isWaitFollowed()) {
+			this.work.endSchedules();
+		}
 		this.work.await(exit, workersFollow);
 		if (workersFollow) {
-			this.workers.stop(ExitPhase.AFTER_DRAIN, budget);
+			this.workers.stop(ExitPhase.AFTER_DRAIN, times);
 			this.work.await(exit, false); // The workers' tasks.
 		}
 		boolean hooksFollow = this.hooks.arePendingIn(ExitPhase.AFTER_DRAIN);
+		if (hooksFollow) {
+			this.work.endSchedules(); // Those that began during the waits.
+		}
 		this.hooks.run(exit, ExitPhase.AFTER_DRAIN);
 		if (hooksFollow) {
 			this.work.await(exit, false); // The hooks' tasks.
 		}
-		this.context.letRunnerReturn(budget, this.hooks.outOfTime(budget));
-		this.context.readGenerators(budget);
-		this.jvmHooks.runBeforeDestroy(this.hooks.outOfTime(budget), this.work::leftToItsBean);
-		this.close.waitFor(Stage.DESTROYED, Step.DESTROY, budget);
+		this.context.letRunnerReturn(times);
+		this.context.readGenerators(times);
+		this.jvmHooks.runBeforeDestroy(times.endOfGrace(Waits.LAST_JOB_WAIT, this.hooks.arePending()),
+				this.work::leftToItsExecutor);
+
+		this.close.proceedTo(Stage.DESTROYED, Step.DESTROY, times);
 		this.hooks.run(exit, ExitPhase.AFTER_CLOSE);
-		this.close.finish(budget);
-		this.work.closeIsOver(exit);
+		this.close.finish(times);
+		this.work.noteEndings();
+		this.work.reportLeftovers(exit);
+	}
+
+	/** Tells whether a default hook or worker is going to follow the wait for work. */
+	boolean isWaitFollowed() {
+		return this.hooks.arePendingIn(ExitPhase.AFTER_DRAIN) || this.workers.areRunningIn(ExitPhase.AFTER_DRAIN);
 	}
 
 	/**

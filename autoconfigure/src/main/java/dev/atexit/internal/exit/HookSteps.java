@@ -1,7 +1,5 @@
 package dev.atexit.internal.exit;
 
-import java.util.function.BooleanSupplier;
-
 import dev.atexit.ExitPhase;
 import dev.atexit.internal.hooks.HookRegistry;
 import dev.atexit.internal.hooks.HookRun;
@@ -11,16 +9,14 @@ import dev.atexit.internal.outcome.ExitFacts;
 import dev.atexit.internal.outcome.Step;
 import dev.atexit.internal.outcome.Trigger;
 import dev.atexit.internal.support.Nanos;
+import dev.atexit.internal.support.Waits;
 
-/**
- * The steps that run hooks. It also tells the other steps when they have to stop waiting,
- * so that the pending hooks have time to run.
- */
+/** The steps that run hooks. */
 record HookSteps(HookRegistry registry, ExitFacts facts) {
 
-	HookRun begin(Trigger trigger, Budget budget) {
+	HookRun begin(Trigger trigger, ExitTimes times) {
 		return this.registry.beginExit(
-				new RunReason(trigger.cause(), trigger.reason(), () -> this.facts.table().status().code()), budget);
+				new RunReason(trigger.cause(), trigger.reason(), () -> this.facts.table().status().code()), times);
 	}
 
 	void undoBegin() {
@@ -51,30 +47,17 @@ record HookSteps(HookRegistry registry, ExitFacts facts) {
 	}
 
 	/**
-	 * Tells whether work is cut off when the reserve begins. If the user has set no
-	 * deadline, that happens only if a hook is pending.
-	 */
-	boolean needReserve(Budget budget) {
-		return budget.isDeadlineSet() || arePending();
-	}
-
-	/** Returns the test of whether a wait that begins now has to make room for hooks. */
-	BooleanSupplier outOfTime(Budget budget) {
-		long start = Nanos.now();
-		return () -> budget.mustMakeRoom(start, Nanos.now()) && needReserve(budget);
-	}
-
-	/**
 	 * Returns the time limit for a call of the application's event listeners or exit code
 	 * generators. The call gets as long as a hook would, but a hook timeout below the
-	 * default does not shorten it. Even if the reserve is used up, it gets a quarter of a
-	 * slice, 250 ms by default, since a generator that is cut off gives the exit code 1.
+	 * default does not shorten it. Even if the reserve is used up, it gets a moment,
+	 * since a generator that is cut off gives the exit code 1.
 	 */
-	long endOfCall(Budget budget) {
+	long endOfCall(ExitTimes times) {
 		long now = Nanos.now();
 		long timeout = Math.max(Nanos.expiry(now, this.registry.settings.defaultTimeout()),
 				Nanos.plus(now, HookSettings.DEFAULTS.defaultTimeout()));
-		return Math.min(timeout, Math.max(budget.endOfTurn(now, this.registry.size()), now + budget.slice() / 4));
+		return Math.min(timeout,
+				Math.max(times.endOfTurn(now, this.registry.size()), times.boundedWait(Waits.SHORT_WAIT)));
 	}
 
 	void freeze() {

@@ -2,21 +2,19 @@ package dev.atexit.internal.exit;
 
 import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 
 import dev.atexit.ExitCause;
 import dev.atexit.internal.outcome.ExitFacts;
 import dev.atexit.internal.outcome.Step;
 import dev.atexit.internal.outcome.Trigger;
-import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Polling;
 import dev.atexit.internal.support.Waits;
 import dev.atexit.internal.work.WorkItem;
 
 /**
  * Starts other JVM shutdown hooks on a signal. A library's hook closes what requests and
- * exit hooks need, so by default they start late. {@link EarlyStop} starts them sooner.
+ * exit hooks need, so by default they start late.
  */
 final class JvmHooks {
 
@@ -48,10 +46,10 @@ final class JvmHooks {
 	}
 
 	/**
-	 * Starts the JVM hooks, and waits until they have ended, for two seconds at most.
+	 * Starts the JVM hooks, and waits until they have ended.
 	 * @param leftToItsBean the work that is going to be awaited as its bean is destroyed
 	 */
-	void runBeforeDestroy(BooleanSupplier outOfTime, Supplier<List<WorkItem>> leftToItsBean) {
+	void runBeforeDestroy(long until, Supplier<List<WorkItem>> leftToItsBean) {
 		if (this.order == JvmHookOrder.BEFORE_DESTROY && mayStartOn(ExitCause.SIGNAL)) {
 			this.facts.begin(Step.EARLY_JVM_HOOKS);
 			List<WorkItem> awaited = this.process.isShuttingDown() ? List.of() : leftToItsBean.get();
@@ -67,8 +65,8 @@ final class JvmHooks {
 				List<String> running = (hooks != null)
 						? hooks.stream().filter(Thread::isAlive).map(Thread::getName).toList() : List.of();
 				this.facts.timeline().track(running, Waits.NOTICEABLE);
-				return outOfTime.getAsBoolean() || (hooks != null && running.isEmpty());
-			}, Nanos.in(Waits.LAST_JOB_WAIT));
+				return hooks != null && running.isEmpty();
+			}, until);
 		}
 	}
 
@@ -82,16 +80,14 @@ final class JvmHooks {
 
 	/**
 	 * Starts the JVM hooks ahead of their turn if they may, and logs what is still
-	 * awaited.
-	 * @return whether it has tried to start them
+	 * awaited. Boot alone starts them at once on a signal, and when the last thread has
+	 * ended.
 	 */
-	boolean startEarlyOn(ExitCause cause, Supplier<List<WorkItem>> awaited) {
-		boolean mayStart = mayStartNowOn(cause);
-		if (mayStart) {
+	void startEarly(Supplier<List<WorkItem>> awaited) {
+		if (mayStartNowOn(ExitCause.SIGNAL) || mayStartNowOn(ExitCause.COMPLETED)) {
 			this.facts.listener().jvmHooksStartEarly(awaited.get());
 			start();
 		}
-		return mayStart;
 	}
 
 	private void start() {

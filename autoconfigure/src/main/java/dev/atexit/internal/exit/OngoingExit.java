@@ -9,6 +9,6 @@ import dev.atexit.internal.outcome.Trigger;
  * @param trigger the first trigger
  * @param caller the thread on which it came
  */
-record OngoingExit(Trigger trigger, Thread caller, Budget budget, HookRun hooks) {
+record OngoingExit(Trigger trigger, Thread caller, ExitTimes times, HookRun hooks) {
 
 }

@@ -5,7 +5,6 @@ import java.util.Objects;
 
 import dev.atexit.ExitCause;
 import dev.atexit.ExitCodes;
-import dev.atexit.internal.exit.SpringClose.Stage;
 import dev.atexit.internal.outcome.ExitFacts;
 import dev.atexit.internal.outcome.Status;
 import dev.atexit.internal.outcome.Step;
@@ -16,32 +15,31 @@ import dev.atexit.internal.support.Text;
 import dev.atexit.internal.support.ThreadStack;
 import dev.atexit.internal.support.Threads;
 import dev.atexit.internal.support.Waits;
+import dev.atexit.internal.work.WaitSettings;
 
 /**
  * What follows the steps of an exit that ends the process, and the halt of a late one.
  */
-record ProcessEnding(ProcessState process, SpringClose close, WorkSteps work, ExitReporter reporter, ExitFacts facts) {
+record ProcessEnding(ProcessState process, CloseSteps close, WorkSteps work, WaitSettings settings,
+		ExitReporter reporter, ExitFacts facts) {
 
 	/** Returns false if the end is left to another application in the process. */
 	boolean endProcess(OngoingExit exit) {
-		Budget budget = exit.budget();
+		ExitTimes times = exit.times();
 		Trigger trigger = Objects.requireNonNull(this.facts.table().ending());
-		long now = Nanos.now();
-		long endOfGrace = (trigger.cause() == ExitCause.SIGNAL) ? now
-				: Math.min(Nanos.plus(now, Waits.PROCESS_END_WAIT), budget.reserveStart(now));
+		long endOfGrace = endOfGrace(trigger, times);
 		// The context is still active here, which main's SpringApplication.exit needs.
-		this.process.awaitStartingThread(endOfGrace, budget);
-		this.close.proceedTo(Stage.CLOSED);
-		if (!this.close.await(Stage.CLOSED, budget.halt()) || this.facts.table().isPastDeadline()) {
+		this.process.awaitStartingThread(endOfGrace, times);
+		if (!this.close.awaitReturn(times) || this.facts.table().isPastDeadline()) {
 			Threads.sleep(Nanos.NEVER); // The watchdog is going to halt.
 		}
 		this.process.exit().contextClosed();
-		List<ThreadStack> leftovers = awaitThreads(endOfGrace, budget);
+		List<ThreadStack> leftovers = awaitThreads(endOfGrace, times);
 		this.work.reportLeftovers(exit);
 		// The JVM hook that brings this trigger may not have got to it yet.
 		this.process.control().systemExit().ifPresent(this.facts.table()::add);
 		this.reporter.report(exit);
-		Threads.runUntil(budget.boundedWait(Waits.OUTPUT_TIMEOUT), "atexit-flush", () -> {
+		Threads.runUntil(times.boundedWait(Waits.OUTPUT_TIMEOUT), "atexit-flush", () -> {
 			this.facts.listener().leftRunning(leftovers);
 			this.facts.listener().flush();
 			System.out.flush();
@@ -57,7 +55,16 @@ record ProcessEnding(ProcessState process, SpringClose close, WorkSteps work, Ex
 	}
 
 	/** Boot alone lets non-daemon threads finish, unless a signal ends the process. */
-	private List<ThreadStack> awaitThreads(long endOfGrace, Budget budget) {
+	private long endOfGrace(Trigger trigger, ExitTimes times) {
+		long now = Nanos.now();
+		long wanted = times.limit()
+			.or(this.settings.timeoutOf(now))
+			.notBefore(Nanos.plus(now, Waits.PROCESS_END_WAIT))
+			.time();
+		return (trigger.cause() == ExitCause.SIGNAL) ? now : Math.min(wanted, times.halt() - times.reserve() / 2);
+	}
+
+	private List<ThreadStack> awaitThreads(long endOfGrace, ExitTimes times) {
 		if (this.process.leftoverThreads().isEmpty()
 				|| Polling.untilNone(() -> this.process.busyThreads(true), Nanos.now()).isEmpty()) {
 			return List.of();
@@ -68,7 +75,7 @@ record ProcessEnding(ProcessState process, SpringClose close, WorkSteps work, Ex
 		long endForLoops = Nanos.in(Waits.LAST_WORD_WAIT);
 		Polling.untilNone(() -> this.process.busyThreads(Nanos.now() < endForLoops), endOfGrace);
 		List<Thread> leftovers = Polling.untilNone(this.process::threadsInApplication,
-				budget.boundedWait(Waits.THREAD_END_WAIT));
+				times.boundedWait(Waits.THREAD_END_WAIT));
 		this.facts.books().endWithTheProcess(leftovers);
 		return leftovers.stream().limit(Text.MAX_LISTED).map(ThreadStack::of).toList();
 	}

@@ -4,7 +4,6 @@ import java.util.List;
 
 import dev.atexit.internal.abort.Aborter;
 import dev.atexit.internal.support.Waits;
-import dev.atexit.internal.work.ThreadActivity;
 import dev.atexit.internal.work.WorkInFlight;
 import dev.atexit.internal.work.WorkSnapshot;
 
@@ -27,7 +26,7 @@ record ProcessState(ProcessControl control, ExitStateMachine exit, Aborter abort
 	List<Thread> busyThreads(boolean withNamedLoops) {
 		WorkSnapshot snapshot = this.work.snapshot();
 		return leftoverThreads().stream()
-			.filter((thread) -> snapshot.activityOf(thread).state() != ThreadActivity.State.IDLE
+			.filter((thread) -> !snapshot.activityOf(thread).isIdle()
 					&& (withNamedLoops || !snapshot.activityOf(thread).namedLoop())
 					&& !this.control.endsByItself(snapshot.stackOf(thread)))
 			.toList();
@@ -40,8 +39,7 @@ record ProcessState(ProcessControl control, ExitStateMachine exit, Aborter abort
 	List<Thread> threadsInApplication() {
 		WorkSnapshot snapshot = this.work.snapshot();
 		return leftoverThreads().stream()
-			.filter((thread) -> snapshot.activityOf(thread).isInApplication()
-					&& !snapshot.activityOf(thread).namedLoop())
+			.filter((thread) -> snapshot.activityOf(thread).inApplication() && !snapshot.activityOf(thread).namedLoop())
 			.toList();
 	}
 
@@ -49,13 +47,13 @@ record ProcessState(ProcessControl control, ExitStateMachine exit, Aborter abort
 	 * Waits for {@code main} to end. If it is still busy at the limit, it gets a little
 	 * longer, since it may be about to print its result.
 	 */
-	void awaitStartingThread(long until, Budget budget) {
+	void awaitStartingThread(long until, ExitTimes times) {
 		this.control.awaitStartingThread((main) -> this.work.waitsForTheExit(main) || isIdle(main), until,
-				budget.boundedWait(Waits.SHORT_WAIT));
+				times.boundedWait(Waits.SHORT_WAIT));
 	}
 
 	private boolean isIdle(Thread thread) {
-		return this.work.snapshot().activityOf(thread).state() == ThreadActivity.State.IDLE;
+		return this.work.snapshot().activityOf(thread).isIdle();
 	}
 
 }

@@ -1,10 +1,6 @@
 package dev.atexit.internal.exit;
 
-import java.time.Duration;
 import java.util.List;
-import java.util.Set;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.Future;
 import java.util.function.Consumer;
 
 import dev.atexit.internal.support.Nanos;
@@ -37,30 +33,6 @@ public interface SpringClose {
 		return true;
 	}
 
-	/**
-	 * Tells whether the close is paused after the drain, and has shutdown code of the
-	 * application's that may run ahead of the rest.
-	 * @param executors the beans that are running tasks
-	 */
-	default boolean hasShutdownCode(Set<String> executors) {
-		return false;
-	}
-
-	/**
-	 * Makes the closing thread run the application's shutdown code. The result tells
-	 * whether any code has run.
-	 */
-	default Future<Boolean> runShutdownCode(Set<String> executors) {
-		return CompletableFuture.completedFuture(false);
-	}
-
-	/**
-	 * If that code is in a destroy method, has another thread destroy the beans that
-	 * Spring would have destroyed before it. It does not wait for that.
-	 */
-	default void overtakeShutdownCode() {
-	}
-
 	/** Returns what the close is busy with; null if it pauses or is over. */
 	default @Nullable Work work() {
 		return null;
@@ -72,7 +44,7 @@ public interface SpringClose {
 	}
 
 	/** Returns when Spring stops waiting for the present lifecycle phase. */
-	default long endOfPhase(Duration timeout) {
+	default long endOfPhase() {
 		return Nanos.NEVER;
 	}
 

@@ -1,64 +1,47 @@
 package dev.atexit.internal.exit;
 
-import java.util.List;
 import java.util.concurrent.CountDownLatch;
 
+import dev.atexit.internal.outcome.ExitListener;
 import dev.atexit.internal.support.Nanos;
-import dev.atexit.internal.support.Polling;
 import dev.atexit.internal.support.Threads;
 import dev.atexit.internal.support.Waits;
 
 /**
  * Watches the time during an exit, on two threads. One only sleeps until the halt, so
- * that nothing can keep it from that. The other runs the periodic checks, which call the
- * sources of work, and logs what a long exit is waiting for.
+ * that nothing can keep it from that. The other logs what a long exit is waiting for.
  */
-record Watchdog(List<Watchdog.PeriodicCheck> checks, ProgressMessage progress, ExitReporter reporter,
-		ProcessEnding ending) {
+record Watchdog(ProgressMessage progress, ExitReporter reporter, ProcessEnding ending, ExitListener log) {
 
 	/** Starts a watch, which ends when the latch is counted down. */
-	void watch(OngoingExit exit, Budget budget, CountDownLatch dismissed) {
+	void watch(OngoingExit exit, ExitTimes times, CountDownLatch dismissed) {
 		Threads.startDaemon("atexit-watchdog", () -> {
-			if (!Threads.await(dismissed, budget.halt()) && this.ending.mayHalt(exit)) {
+			if (!Threads.await(dismissed, times.halt()) && this.ending.mayHalt(exit)) {
 				this.ending.haltAtDeadline(exit);
 			}
 		});
-		Threads.startDaemon("atexit-checks", () -> check(exit, budget, dismissed));
+		Threads.startDaemon("atexit-progress", () -> report(exit, times, dismissed));
 	}
 
-	private void check(OngoingExit exit, Budget budget, CountDownLatch dismissed) {
-		long nextProgress = Nanos.plus(budget.start(), Waits.PROGRESS_INTERVAL);
-		long provisionalReport = budget.deadline();
-		while (!Threads.await(dismissed, Polling.nextLook(Nanos.now()))) {
-			long now = Nanos.now();
-			if (now >= budget.halt()) {
-				return;
-			}
+	private void report(OngoingExit exit, ExitTimes times, CountDownLatch dismissed) {
+		long nextLine = Nanos.plus(times.start(), Waits.PROGRESS_INTERVAL);
+		long overdue = times.deadline();
+		while (!Threads.await(dismissed, Math.min(nextLine, overdue)) && Nanos.now() < times.halt()) {
 			try {
-				for (PeriodicCheck check : this.checks) {
-					check.tick(budget, now);
-				}
-				if (now >= nextProgress) {
-					nextProgress = Nanos.plus(now, Waits.PROGRESS_INTERVAL);
-					this.reporter.progress(exit,
-							this.progress.next(exit, budget, this.ending.mayHalt(exit) ? budget.halt() : Nanos.NEVER));
-				}
-				if (now >= provisionalReport) {
-					provisionalReport = Nanos.NEVER;
+				if (Nanos.now() >= overdue) {
+					overdue = Nanos.NEVER;
 					this.reporter.reportProvisionally(exit);
+				}
+				else {
+					nextLine = Nanos.in(Waits.PROGRESS_INTERVAL);
+					this.reporter.progress(exit,
+							this.progress.next(exit, times, this.ending.mayHalt(exit) ? times.halt() : Nanos.NEVER));
 				}
 			}
 			catch (RuntimeException | Error ex) {
-				// A failure here, such as a full heap, must not end the checks.
+				this.log.failed("The exit cannot say what it is waiting for", ex);
 			}
 		}
-	}
-
-	/** What a part of the exit has to do while the steps are waiting. It never blocks. */
-	interface PeriodicCheck {
-
-		void tick(Budget budget, long now);
-
 	}
 
 }

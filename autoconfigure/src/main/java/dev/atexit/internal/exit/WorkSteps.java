@@ -3,10 +3,6 @@ package dev.atexit.internal.exit;
 import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
-import java.util.Set;
-import java.util.function.BooleanSupplier;
-import java.util.function.LongSupplier;
-import java.util.stream.Stream;
 
 import dev.atexit.ExitPhase;
 import dev.atexit.ExitRequestedException;
@@ -16,193 +12,118 @@ import dev.atexit.internal.outcome.Step;
 import dev.atexit.internal.outcome.Timeline;
 import dev.atexit.internal.outcome.Trigger;
 import dev.atexit.internal.support.Nanos;
-import dev.atexit.internal.work.AbandonedWork;
-import dev.atexit.internal.work.ExitNotice;
-import dev.atexit.internal.work.WaitLimits;
-import dev.atexit.internal.work.WaitListener;
+import dev.atexit.internal.support.Polling;
+import dev.atexit.internal.support.Threads;
+import dev.atexit.internal.support.Waits;
+import dev.atexit.internal.work.CutOffTasks;
 import dev.atexit.internal.work.WaitSettings;
+import dev.atexit.internal.work.WorkControl;
 import dev.atexit.internal.work.WorkInFlight;
 import dev.atexit.internal.work.WorkItem;
 import dev.atexit.internal.work.WorkSnapshot;
 import dev.atexit.internal.work.WorkWait;
 
-/**
- * The step that waits for work, the notices for that work, and the report of the wait.
- */
-final class WorkSteps implements WaitListener, Watchdog.PeriodicCheck {
+/** The steps that prepare the wait for work, take it, and report what it has left. */
+final class WorkSteps {
 
 	private final WaitSettings settings;
 
 	private final WorkInFlight work;
 
-	private final WorkWait wait;
-
 	private final HookSteps hooks;
-
-	private final EarlyStop earlyStop;
-
-	private final SpringClose close;
-
-	private final Canceller canceller;
 
 	private final ProcessControl process;
 
 	private final ExitFacts facts;
 
+	private Duration backgroundLeft;
+
+	private volatile List<WorkItem> loops = List.of();
+
 	private volatile List<WorkItem> awaited = List.of();
 
 	private volatile long end = Nanos.NEVER;
 
-	private volatile String reason = "";
+	private volatile boolean stoppedFromOutside;
 
-	private BooleanSupplier outOfTime = () -> false;
-
-	private LongSupplier endOfTime = () -> Nanos.NEVER;
-
-	WorkSteps(WaitSettings settings, Application application, HookSteps hooks, JvmHooks jvmHooks, ExitFacts facts) {
+	WorkSteps(WaitSettings settings, WorkInFlight work, HookSteps hooks, ProcessControl process, ExitFacts facts) {
 		this.settings = settings;
-		this.work = application.work();
-		this.wait = new WorkWait(this.work, settings, this);
+		this.work = work;
 		this.hooks = hooks;
-		this.close = application.close();
-		this.earlyStop = new EarlyStop(jvmHooks, this.close,
-				() -> application.context().isWebServerRunning() || application.work().isStopping(),
-				this::keepsJvmHooksBack, this::allAwaited, facts);
-		this.canceller = application.canceller();
-		this.process = application.process();
+		this.process = process;
 		this.facts = facts;
+		this.backgroundLeft = settings.backgroundWait();
+		work.books()
+			.leaveOut((thread) -> Objects.requireNonNullElse(process.startedJvmHooks(), List.of()).contains(thread));
 	}
 
 	void announce(Trigger trigger) {
-		this.work.exitBegins();
+		this.work.gate().exitBegins();
 		if (!trigger.isOwnEnd()) {
-			this.work.announce(ExitNotice.STOP);
+			this.stoppedFromOutside = true;
 		}
 	}
 
-	/**
-	 * Called before anything is stopped, so that the sources miss nothing of the exit.
-	 */
-	void begin() {
-		this.work.books()
-			.leaveOut(
-					(thread) -> Objects.requireNonNullElse(this.process.startedJvmHooks(), List.of()).contains(thread));
-		this.work.endStart();
-		this.work.tick();
+	void countRefusals() {
+		this.work.countRefusals();
 	}
 
-	/**
-	 * Tells work that can stop early, such as a Batch job, that time is short. If the
-	 * user has set a deadline, that happens at once. Otherwise it happens one reserve (5
-	 * s by default) before the work would be cut off to make room for the hooks.
-	 */
-	@Override
-	public void tick(Budget budget, long now) {
-		if (budget.deadline() != Nanos.NEVER
-				&& (budget.isDeadlineSet() || now >= budget.deadline() - 2 * budget.reserve())) {
-			this.work.announce(ExitNotice.TIME_IS_SHORT);
+	void stopBatchJobs(ExitTimes times) {
+		this.work.control((jobs) -> jobs.stopJobs(() -> this.stoppedFromOutside, times.stopOfJobs()));
+	}
+
+	/** Resumes paused pools, and interrupts Quartz's jobs if that is set to do so. */
+	void letWorkEnd() {
+		if (this.settings.awaitTasks()) {
+			this.work.control(WorkControl::letWorkEnd);
 		}
-		this.work.tick();
-		this.earlyStop.tick(budget, now);
 	}
 
-	/**
-	 * Waits for the requests, holds and tasks.
-	 * @param workersFollow whether workers are told to stop afterwards
-	 */
+	void endSchedules() {
+		if (this.settings.awaitTasks()) {
+			this.work.control(WorkControl::endSchedules);
+		}
+	}
+
+	/** Waits for tasks, holds and background work, and then ends what was cut off. */
 	void await(OngoingExit exit, boolean workersFollow) {
-		Budget budget = exit.budget();
-		BooleanSupplier makeRoom = this.hooks.outOfTime(budget);
-		this.reason = exit.trigger().reason();
-		this.outOfTime = () -> makeRoom.getAsBoolean() || Nanos.now() >= budget.halt();
-		this.endOfTime = () -> this.hooks.needReserve(budget) ? budget.reserveStart(Nanos.now()) : Nanos.NEVER;
-		WaitLimits limits = new WaitLimits(this.settings, budget.deadline() - budget.reserve(), budget.deadline(),
-				budget.endOfHooks(), this.hooks.arePendingIn(ExitPhase.AFTER_DRAIN), workersFollow);
-		this.wait.await(limits, makeRoom);
-		if (this.settings.awaitTasks() && !isAborted()) {
-			this.canceller.cancelTasks(limits);
+		ExitTimes times = exit.times();
+		boolean hooksFollow = this.hooks.arePendingIn(ExitPhase.AFTER_DRAIN);
+		WorkWait wait = new WorkWait(this.work, this.settings,
+				new WorkWait.Terms(times.endOfWait(Nanos.now(), this.hooks.arePending()),
+						Nanos.plus(times.start(), Waits.SHORT_WAIT), workersFollow, hooksFollow, () -> refusal(exit)),
+				this.backgroundLeft);
+		// One look can miss work that is being handed from one thread to another.
+		for (int empty = 0; empty < 2 && !this.facts.table().isAborted();) {
+			long began = Nanos.now();
+			WorkWait.Look look = wait.look();
+			this.loops = look.loops;
+			gaveUp(Step.WORK, look.givenUp);
+			waiting(look.awaited.stream().anyMatch(WorkItem::isAwaitedInFull) ? Step.WORK : Step.BACKGROUND,
+					look.awaited, look.until());
+			empty = look.isOver() ? empty + 1 : 0;
+			if (empty < 2) {
+				Threads.sleep(look.isOver() ? Nanos.in(Waits.THREAD_WAKE_UP)
+						: Math.min(Polling.nextLook(began), look.until()));
+			}
+		}
+		// The workers' last tasks may need the background wait.
+		this.backgroundLeft = workersFollow ? this.settings.backgroundWait() : wait.backgroundLeft();
+		if (this.settings.awaitTasks() && !times.limitIsAssumed() && !this.facts.table().isAborted()) {
+			new CutOffTasks(this.work).end(hooksFollow, times.endOfGrace(Waits.CLEANUP_WAIT, this.hooks.arePending()));
 		}
 	}
 
-	/** Returns the work that the wait is waiting for now. */
-	List<WorkItem> awaited() {
-		return this.awaited;
-	}
-
-	/** Returns that work, and what Spring's close is waiting for. */
-	List<WorkItem> allAwaited() {
-		return Stream.concat(this.close.awaited().stream(), this.awaited.stream()).toList();
-	}
-
-	/** Returns the work that its executor is going to wait for when it is destroyed. */
-	List<WorkItem> leftToItsBean() {
-		WorkSnapshot snapshot = this.work.snapshot();
-		return this.work.beans()
-			.stream()
-			.filter((bean) -> bean.policy().waitsByItself())
-			.flatMap((bean) -> bean.openWithoutLoops(snapshot).stream())
-			.toList();
-	}
-
-	/** Tells whether work is awaited for whose sake no JVM hook may start. */
-	boolean keepsJvmHooksBack() {
-		return this.work.hasAWorker() || (!this.settings.guesses().stopsTasksEarly() && (!this.awaited.isEmpty()
-				|| this.close.awaited().stream().anyMatch((item) -> item.isRunningTask() || item.isQueue())));
-	}
-
-	/**
-	 * Returns the {@code atexit.loops} entries that would end the wait.
-	 */
-	List<String> loopEntries() {
-		return this.work.snapshot().loopEntries(allAwaited());
-	}
-
-	/**
-	 * Tells whether the exit is waiting for an executor's work that may have come during
-	 * the wait.
-	 */
-	boolean tasksKeepComing() {
-		return allAwaited().stream()
-			.anyMatch((item) -> this.work.isOnAnExecutor(item)
-					&& (item.backgroundWaitOnly() || item.role() == WorkItem.Role.BACKGROUND_THREAD));
-	}
-
-	/** Returns the time at which the exit stops waiting for this work. */
-	long end() {
-		return this.end;
-	}
-
-	void closeIsOver(OngoingExit exit) {
-		this.work.noteEndings();
-		this.canceller.reportOpenStops();
-		reportLeftovers(exit);
-	}
-
-	/** Reports what is left now: open holds, tasks that never ran, and loops. */
-	void reportLeftovers(OngoingExit exit) {
-		if (!isAborted()) {
-			gaveUp(this.work.giveUpOnHolds());
-			boolean processEnds = this.facts.table().ending() != null || exit.trigger().precedesSystemExit();
-			this.work.lostTasks().count(this.settings, processEnds);
-			this.work.listLoops();
-		}
-	}
-
-	void freeze() {
-		this.work.exitBegins();
+	private ExitRequestedException refusal(OngoingExit exit) {
+		this.process.silenceExitException(Thread.currentThread());
+		return new HoldRefusedException(this.facts.table().requestedCode(), exit.trigger().reason());
 	}
 
 	/** The step shows in the timeline only if there is something to wait for. */
-	@Override
-	public void waiting(boolean inBackground, List<WorkItem> items, long until) {
-		waiting(inBackground ? Step.BACKGROUND : Step.WORK, items, until);
-	}
-
 	void waiting(Step step, List<WorkItem> items, long until) {
 		this.awaited = items;
-		this.end = until;
+		this.end = items.isEmpty() ? Nanos.NEVER : until;
 		Timeline timeline = this.facts.timeline();
-
 		if (!items.isEmpty() && this.facts.step() != step) {
 			timeline.track(List.of(), Duration.ZERO);
 			this.facts.begin(step);
@@ -210,20 +131,15 @@ final class WorkSteps implements WaitListener, Watchdog.PeriodicCheck {
 		timeline.track(names(items), Duration.ZERO);
 	}
 
-	@Override
-	public void gaveUp(AbandonedWork leftovers) {
-		gaveUp(Step.WORK, leftovers);
-	}
-
-	void gaveUp(Step step, AbandonedWork leftovers) {
-		if (!leftovers.cutOff().isEmpty()) {
-			this.facts.begin(step);
-			this.facts.timeline().cutShort(names(leftovers.cutOff()));
-			this.facts.stuck("The exit stops waiting", leftovers.cutOff());
+	/** Shows in the timeline and in the log what the exit has stopped waiting for. */
+	void gaveUp(Step step, List<WorkItem> items) {
+		List<WorkItem> cutOff = items.stream().filter(WorkItem::isAwaitedInFull).toList();
+		if (!items.isEmpty()) {
+			this.facts.begin((cutOff.isEmpty() && this.facts.step() != step) ? Step.BACKGROUND : step);
+			this.facts.timeline().cutShort(names(items));
 		}
-		else if (!leftovers.notFinished().isEmpty()) {
-			this.facts.begin(Step.BACKGROUND);
-			this.facts.timeline().cutShort(names(leftovers.notFinished()));
+		if (!cutOff.isEmpty()) {
+			this.facts.stuck("The exit stops waiting", cutOff);
 		}
 	}
 
@@ -231,40 +147,55 @@ final class WorkSteps implements WaitListener, Watchdog.PeriodicCheck {
 		return items.stream().map(WorkItem::name).distinct().toList();
 	}
 
-	@Override
-	public ExitRequestedException refusal() {
-		this.process.silenceExitException(Thread.currentThread());
-		return new HoldRefusedException(this.facts.table().requestedCode(), this.reason);
+	/** Returns the work that a wait is waiting for now. */
+	List<WorkItem> awaited() {
+		return this.awaited;
 	}
 
-	@Override
-	public boolean hasShutdownCode(Set<String> executors) {
-		return this.earlyStop.hasShutdownCode(executors);
+	/** Returns the time at which the exit stops waiting for that work. */
+	long end() {
+		return this.end;
 	}
 
-	@Override
-	public boolean runShutdownCode(Set<String> executors, String tasks, long endOfWait) {
-		return this.earlyStop.runShutdownCode(executors, tasks, endOfWait, this.outOfTime);
+	/** Returns the work that its executor is going to wait for when it is destroyed. */
+	List<WorkItem> leftToItsExecutor() {
+		WorkSnapshot snapshot = this.work.snapshot();
+		return this.work.beans()
+			.stream()
+			.filter((bean) -> bean.policy().waitsByItself())
+			.flatMap((bean) -> snapshot.judge(snapshot.itemsOf(bean)).stream())
+			.filter((item) -> !item.isLoop())
+			.toList();
 	}
 
-	@Override
-	public void putOffEarlyStop(boolean putOff) {
-		this.earlyStop.putOff(putOff);
+	/** Notes which of the work that was given up on has ended during the close. */
+	void noteEndings() {
+		this.work.noteEndings();
+		WorkSnapshot snapshot = this.work.snapshot();
+		this.work.beans().forEach((bean) -> this.work.books().cutOffWhatWasLeftTo(bean, snapshot, false));
 	}
 
-	@Override
-	public long endOfTime() {
-		return this.endOfTime.getAsLong();
+	/** Reports what is left now: open holds, tasks that never ran, and loops. */
+	void reportLeftovers(OngoingExit exit) {
+		if (!this.facts.table().isAborted()) {
+			WorkSnapshot snapshot = this.work.snapshot();
+			List<WorkItem> holds = snapshot.itemsOf(this.work.holds)
+				.stream()
+				.filter((hold) -> !snapshot.ledger.has(hold.id()))
+				.toList();
+			gaveUp(Step.WORK, this.work.books().giveUp(this.work.holds, holds, snapshot, ""));
+			boolean processEnds = this.facts.table().ending() != null || exit.trigger().precedesSystemExit();
+			this.work.lostTasks().count(this.settings, processEnds);
+			this.work.books()
+				.leftRunning(this.loops.stream()
+
+					.filter((loop) -> snapshot.activityOf(loop.thread()).inApplication())
+					.toList());
+		}
 	}
 
-	@Override
-	public boolean mayRunShutdownCodeNow() {
-		return this.earlyStop.jvmHooksHaveHadTheirChance();
-	}
-
-	@Override
-	public boolean isAborted() {
-		return this.facts.table().isAborted();
+	void freeze() {
+		this.work.gate().exitBegins();
 	}
 
 }

@@ -1,11 +1,9 @@
 package dev.atexit.internal.exit;
 
-import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.function.BooleanSupplier;
 
 import dev.atexit.ExitPhase;
 import dev.atexit.internal.outcome.ExitFacts;
@@ -13,7 +11,7 @@ import dev.atexit.internal.outcome.Step;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Polling;
 import dev.atexit.internal.support.ThreadStack;
-import dev.atexit.internal.support.Waits;
+import dev.atexit.internal.work.Limit;
 import dev.atexit.internal.work.ThreadActivity;
 import dev.atexit.internal.work.TrackedSource;
 import dev.atexit.internal.work.WaitSettings;
@@ -35,57 +33,52 @@ record WorkerSteps(Crew crew, WorkInFlight inFlight, WorkSteps work, HookSteps h
 	}
 
 	/**
-	 * Workers have as long as other known work. If other work has used that time up, they
-	 * still get a moment, and so does each one that had to wait for another worker.
+	 * The workers share one wait. If one of them uses it up, those that had to wait for
+	 * it share a second, and any that are left after that are only told.
 	 */
-	void stop(ExitPhase phase, Budget budget) {
+	void stop(ExitPhase phase, ExitTimes times) {
 		Step step = (phase == ExitPhase.BEFORE_DRAIN) ? Step.EARLY_WORKERS : Step.WORKERS;
-		long limit = Math.min(Nanos.in(this.settings.phaseTimeout()), budget.deadline());
-		String setting = (limit == budget.deadline()) ? WaitSettings.DEADLINE : WaitSettings.PHASE_TIMEOUT;
-		while (areRunningIn(phase) && !this.facts.table().isAborted()) {
-			BooleanSupplier outOfTime = this.hooks.outOfTime(budget);
-			long until = Math.min(
-					Math.max(limit,
-							Nanos.in(Collections.min(List.of(Waits.LAST_JOB_WAIT, this.settings.phaseTimeout())))),
-					budget.endOfHooks());
-			List<Member> first = this.crew.tell(phase);
-			Look last = Polling.look(() -> tell(phase, step, until, outOfTime),
-					(look) -> look.told().isEmpty() || look.outOfTime() || look.hasMoreThan(first), until,
-					(next) -> this.crew.tell(phase).stream().limit(1).forEach((worker) -> worker.awaitEnd(next)));
-			if (last.hasMoreThan(first)) {
-				continue;
-			}
-			last.told().forEach((worker, source) -> {
-				worker.abandon();
-				this.work.gaveUp(step,
-						this.facts.books()
-							.giveUp(source, source.open(last.snapshot()), last.snapshot(),
-									last.outOfTime() ? WaitSettings.DEADLINE : setting));
-			});
+		Limit end = Limit.NONE;
+		for (int round = 0; areRunningIn(phase) && !this.facts.table().isAborted(); round++) {
+			long now = Nanos.now();
+			end = (round < 2) ? this.settings.timeoutOf(now).or(times.endOfWait(now, this.hooks.arePending())) : end;
+			awaitUntil(end, phase, step);
 		}
 		this.work.waiting(step, List.of(), Nanos.NEVER);
 	}
 
-	private Look tell(ExitPhase phase, Step step, long until, BooleanSupplier outOfTime) {
+	/** Gives up on the workers that have been told, and have not returned by then. */
+	private void awaitUntil(Limit end, ExitPhase phase, Step step) {
+		Look last = Polling.look(() -> tell(phase, step, end.time()),
+				(look) -> (look.told().isEmpty() && !areRunningIn(phase)) || this.facts.table().isAborted(), end.time(),
+				(next) -> this.crew.tell(phase).stream().limit(1).forEach((worker) -> worker.awaitEnd(next)));
+		last.told().forEach((worker, source) -> {
+			worker.abandon();
+			this.work.gaveUp(step, this.facts.books()
+				.giveUp(source, last.snapshot().openWorkOf(source), last.snapshot(), end.setting()));
+		});
+	}
+
+	private Look tell(ExitPhase phase, Step step, long until) {
 		List<Member> due = this.crew.tell(phase);
 		WorkSnapshot snapshot = this.inFlight.snapshot();
 		Map<Member, TrackedSource> told = new LinkedHashMap<>();
 		for (Member worker : due) {
-			TrackedSource source = this.inFlight.sourceOf(worker.toString()).orElseThrow();
+			TrackedSource source = this.inFlight.sourcesOf(worker.toString()).get(0);
 			// One that has called System.exit or closes the context cannot return before
 			// the exit.
-			if (source.open(snapshot)
+			if (snapshot.openWorkOf(source)
 				.stream()
-				.allMatch((run) -> closesTheContext(Objects.requireNonNull(run.thread()), snapshot))) {
+				.allMatch((run) -> run.isLoop() || closesTheContext(Objects.requireNonNull(run.thread()), snapshot))) {
 				worker.abandon();
 			}
 			else {
 				told.put(worker, source);
 			}
 		}
-		this.work.waiting(step, told.values().stream().flatMap((source) -> source.open(snapshot).stream()).toList(),
-				until);
-		return new Look(told, snapshot, outOfTime.getAsBoolean() || this.facts.table().isAborted());
+		this.work.waiting(step,
+				told.values().stream().flatMap((source) -> snapshot.openWorkOf(source).stream()).toList(), until);
+		return new Look(told, snapshot);
 	}
 
 	/**
@@ -100,12 +93,7 @@ record WorkerSteps(Crew crew, WorkInFlight inFlight, WorkSteps work, HookSteps h
 			.anyMatch((frame) -> frame.getClassName().startsWith("org.springframework.context."));
 	}
 
-	private record Look(Map<Member, TrackedSource> told, WorkSnapshot snapshot, boolean outOfTime) {
-
-		boolean hasMoreThan(List<Member> workers) {
-			return !workers.containsAll(this.told.keySet());
-		}
-
+	private record Look(Map<Member, TrackedSource> told, WorkSnapshot snapshot) {
 	}
 
 }

@@ -145,19 +145,17 @@ public final class JdkInternals {
 	}
 
 	/**
-	 * Tells whether a thread of a {@link ThreadPoolExecutor} is outside any task: it has
-	 * yet to begin its work, is in the pool's own code, or is ending. For any other
-	 * thread, the answer means nothing. If a later version breaks this, a task that never
-	 * ran may go uncounted.
+	 * Tells whether a thread is inside a task of one of the JDK's pools, and not in the
+	 * pool's own code. If a later version breaks this, a task that never ran may go
+	 * uncounted.
 	 */
-	public static boolean isBetweenTasks(List<StackTraceElement> frames) {
-		String pool = ThreadPoolExecutor.class.getName();
+	public static boolean isInAPoolsTask(List<StackTraceElement> frames) {
 		for (int i = frames.size() - 1; i >= 0; i--) {
-			if (frames.get(i).getMethodName().equals("runWorker") && frames.get(i).getClassName().equals(pool)) {
-				return i == 0 || frames.get(i - 1).getClassName().startsWith(pool);
+			if (frames.get(i).getMethodName().equals("runWorker")) {
+				return i > 0 && !frames.get(i - 1).getClassName().startsWith(ThreadPoolExecutor.class.getName());
 			}
 		}
-		return !mayBeShortened(frames);
+		return mayBeShortened(frames);
 	}
 
 	/**
@@ -248,7 +246,7 @@ public final class JdkInternals {
 
 	/**
 	 * Returns the threads that such a pool has. If a later version breaks this, its
-	 * running task may pass for a loop.
+	 * running task counts as a background thread.
 	 */
 	public static List<Thread> workersOf(ThreadPoolExecutor pool) {
 		String type = ThreadPoolExecutor.class.getName();

@@ -40,13 +40,6 @@ public interface ExitListener extends HookListener {
 	default void jvmHooksStartEarly(List<WorkItem> awaited) {
 	}
 
-	/**
-	 * Called when the shutdown code runs because only these tasks from the start are
-	 * left.
-	 */
-	default void shutdownCodeRunsEarly(String tasks) {
-	}
-
 	/** Called a second after a plain close, if the process is still there. */
 	default void processGoesOn(List<ThreadStack> threads) {
 	}

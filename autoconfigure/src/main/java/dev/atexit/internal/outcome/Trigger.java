@@ -1,5 +1,7 @@
 package dev.atexit.internal.outcome;
 
+import java.util.List;
+
 import dev.atexit.ExitCause;
 import dev.atexit.ExitCodes;
 import dev.atexit.internal.support.Text;
@@ -55,6 +57,11 @@ public record Trigger(ExitCause cause, String reason, int code, boolean endsProc
 
 	public static Trigger mainThrew(Throwable failure) {
 		return failed("main threw " + failure, ExitCodes.FAILURE, true);
+	}
+
+	/** Tells whether it is a signal with which a platform asks a process to stop. */
+	public boolean mayBeFollowedByAKill() {
+		return this.cause == ExitCause.SIGNAL && List.of("SIGTERM", "SIGINT").contains(this.reason);
 	}
 
 }

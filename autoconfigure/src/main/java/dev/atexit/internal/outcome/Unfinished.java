@@ -9,8 +9,8 @@ import dev.atexit.internal.work.Ledger;
 import dev.atexit.internal.work.Ledger.Entry;
 import dev.atexit.internal.work.Ledger.Fate;
 import dev.atexit.internal.work.NamedLoops;
-import dev.atexit.internal.work.WaitSettings;
 import dev.atexit.internal.work.WorkItem;
+import dev.atexit.internal.work.WorkKind;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -41,13 +41,13 @@ public record Unfinished(List<String> cutOff, List<String> notFinished, @Nullabl
 	/** Puts the ledgers of an application and of its children into words. */
 	static Unfinished of(List<Ledger> ledgers, @Nullable String heldUpBy) {
 		List<Entry> all = ledgers.stream().flatMap(Ledger::entries).filter((entry) -> entry.count() > 0).toList();
-		return new Unfinished(words(all, Fate.NEVER_RAN, Fate.CUT_OFF),
-				words(all, Fate.REFUSED, Fate.NOT_FINISHED, Fate.TOLD_TO_STOP), heldUpBy, words(all, Fate.LEFT_RUNNING),
+		return new Unfinished(words(all, Fate.NEVER_RAN, Fate.CUT_OFF), words(all, Fate.REFUSED, Fate.NOT_FINISHED),
+				heldUpBy, words(all, Fate.LEFT_RUNNING),
 				only(all, Fate.NEVER_RAN, Fate.REFUSED).mapToLong(Entry::count).sum(),
 				only(all, Fate.STREAM_ENDED).mapToLong(Entry::count).sum(),
 				all.stream().filter(Entry::inferred).count(),
 				only(all, Fate.CUT_OFF).map(Entry::item)
-					.filter((item) -> item.role() == WorkItem.Role.WORKER)
+					.filter((item) -> item.kind() == WorkKind.WORKER)
 					.map(WorkItem::name)
 					.toList(),
 				advice(all));
@@ -72,9 +72,7 @@ public record Unfinished(List<String> cutOff, List<String> notFinished, @Nullabl
 					+ remedy(entry, "the queue");
 			case REFUSED ->
 				Text.count(entry.count(), "task") + " that '" + entry.text() + "' refused, since it had stopped";
-			case TOLD_TO_STOP -> entry.text()
-					+ ", which was still running when the application's shutdown code began (if it is a job, raise "
-					+ WaitSettings.BACKGROUND_WAIT + ")";
+
 			case NOT_FINISHED ->
 				entry.text() + (entry.hasEndedLate() ? ", which ended during the close" : "") + remedy(entry, "it");
 			default -> entry.text() + remedy(entry, "it");
@@ -91,9 +89,8 @@ public record Unfinished(List<String> cutOff, List<String> notFinished, @Nullabl
 		List<String> sentences = new ArrayList<>();
 		only(all, Fate.STREAM_ENDED).filter((streams) -> !streams.setting().isEmpty())
 			.limit(1)
-			.forEach((streams) -> sentences
-				.add("Event streams or WebSockets were still open when the web server stopped. Set " + streams.setting()
-						+ " to end them early, as complete replies"));
+			.forEach((streams) -> sentences.add("Open event streams or WebSockets held the web server up. Set "
+					+ streams.setting() + " to end them early"));
 		List<String> loops = all.stream().map(Entry::loopEntry).filter((entry) -> !entry.isEmpty()).distinct().toList();
 		if (!loops.isEmpty()) {
 			sentences.add(adviceOnLoops(loops));
@@ -103,9 +100,11 @@ public record Unfinished(List<String> cutOff, List<String> notFinished, @Nullabl
 	}
 
 	public static String adviceOnLoops(List<String> entries) {
-		return Text.line(
-				"If that work is a loop, make it a Worker bean, or add this line so that the exit does not wait for it: "
-						+ NamedLoops.PROPERTY + "=" + String.join(",", entries));
+		return Text
+			.line("If that work is a loop, make it a Worker bean, or move the method that ends it from @PreDestroy "
+					+ "to @AtExit(phase = BEFORE_DRAIN), which also saves its last item. Otherwise, and only if this method "
+					+ "never returns, add this line, with which the exit no longer waits for it and its item under way is lost: "
+					+ NamedLoops.PROPERTY + "=" + String.join(",", entries));
 	}
 
 }

@@ -137,12 +137,6 @@ public final class ExitLog implements ExitListener {
 	}
 
 	@Override
-	public void shutdownCodeRunsEarly(String tasks) {
-		info(() -> "Only tasks from the start are left, and they may be loops, so the application's own stops and destroy methods run now: "
-				+ tasks);
-	}
-
-	@Override
 	public void processGoesOn(List<ThreadStack> threads) {
 		if (!threads.isEmpty()) {
 			info(() -> "The context is closed, but the process goes on until these non-daemon threads end: "
@@ -200,6 +194,10 @@ public final class ExitLog implements ExitListener {
 		}
 	}
 
+	public void assumes(String message) {
+		info(() -> message);
+	}
+
 	public void warnOnce(String message) {
 		if (this.warned.add(message)) {
 			warn(() -> Text.line(message), null);
@@ -215,13 +213,6 @@ public final class ExitLog implements ExitListener {
 		boolean written = this.queue.flush();
 		this.target.loggingStops();
 		return written;
-	}
-
-	/** Says what keeps alive a program whose runners have returned. */
-	public void runnersAreDone(List<Thread> threads) {
-		info(() -> "The runners are done, but the process goes on because of these idle non-daemon threads: "
-				+ Text.list(threads.stream().map((thread) -> "'" + thread.getName() + "'").toList())
-				+ ". If it is meant to end now, set atexit.exit-on=runners-done");
 	}
 
 	private void info(Supplier<String> message) {

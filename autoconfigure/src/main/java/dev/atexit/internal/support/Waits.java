@@ -5,26 +5,6 @@ import java.time.Duration;
 /**
  * Every fixed time of the starter, with its reason. Each wait ends as soon as what it
  * waits for has happened, so a healthy exit does not wait the full time of any of them.
- * <p>
- * Beside known work, tasks, hooks and a set delay, an exit can add to Boot's time, in
- * this order:
- * <ul>
- * <li>before the drain: a {@link #SHORT_WAIT} for the end of a start,
- * {@link #MAX_DRAIN_DELAY} on Kubernetes, and {@link #CLEANUP_WAIT} for the shutdown
- * endpoint's reply;</li>
- * <li>in the drain: {@link #CLEANUP_WAIT} for the end of a reply;</li>
- * <li>after it: {@link #BACKGROUND_WAIT} for background work, {@link #CLEANUP_WAIT} for
- * interrupted tasks, and {@link #LAST_JOB_WAIT} each for a runner and for other JVM
- * hooks;</li>
- * <li>as the beans are destroyed: a {@link #SHORT_WAIT} for each executor with tasks
- * left;</li>
- * <li>at the end: a {@link #SHORT_WAIT} for {@code main}, {@link #THREAD_END_WAIT}, and
- * {@link #OUTPUT_TIMEOUT} each for blocked report files, their correction and a blocked
- * log.</li>
- * </ul>
- * That is under 21 s with one executor, and 16 s outside Kubernetes. The
- * {@link #PROCESS_END_WAIT} adds nothing, since Boot alone waits for those threads for
- * ever.
  */
 public final class Waits {
 
@@ -63,7 +43,10 @@ public final class Waits {
 	/** For a file or a log, which may be on a full pipe or a dead mount. */
 	public static final Duration OUTPUT_TIMEOUT = Duration.ofSeconds(1);
 
-	/** On Kubernetes, the pause in the requests after which no more are expected. */
+	/**
+	 * The pause in the requests, or in a pool's new tasks, after which no more are
+	 * expected.
+	 */
 	public static final Duration QUIET_PERIOD = Duration.ofSeconds(1);
 
 	/** For code that has a last short job to do, and that nothing else waits for. */
@@ -78,12 +61,14 @@ public final class Waits {
 	/** The default of {@code atexit.background-wait}. */
 	public static final Duration BACKGROUND_WAIT = Duration.ofSeconds(5);
 
-	/** That default on a platform that kills within 10 s. */
-	public static final Duration SHORT_BACKGROUND_WAIT = Duration.ofSeconds(1);
+	/** When the waits for work end, unless the user or the platform says otherwise. */
+	public static final Duration LIMIT = Duration.ofSeconds(20);
+
+	/** Boot's default for the lifecycle timeout, and Kubernetes' for its grace period. */
+	public static final Duration SPRINGS_TIMEOUT = Duration.ofSeconds(30);
 
 	/**
-	 * For what may be waiting for the end of the process, which Boot alone does not hold
-	 * back: busy threads after the close, and work that only a JVM hook ends.
+	 * The least time for busy non-daemon threads, and the most for the endpoint's reply.
 	 */
 	public static final Duration PROCESS_END_WAIT = Duration.ofSeconds(5);
 
@@ -97,12 +82,6 @@ public final class Waits {
 
 	/** The time from the default deadline to the halt. systemd kills after 90 s. */
 	public static final Duration DEADLINE_TO_HALT = Duration.ofSeconds(60);
-
-	/** The start lasts this long past readiness, since that is when loops are begun. */
-	public static final Duration END_OF_START = Duration.ofSeconds(1);
-
-	/** A task from the start that is older than this is more likely a loop than a job. */
-	public static final Duration AGE_OF_A_LOOP = Duration.ofMinutes(1);
 
 	/**
 	 * The longest time that one snapshot may spend reading stacks while the application

@@ -3,10 +3,12 @@ package dev.atexit.internal.tasks;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.WeakHashMap;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.FutureTask;
+import java.util.function.BooleanSupplier;
 import java.util.stream.Stream;
 
 import javax.sql.DataSource;
@@ -16,13 +18,16 @@ import dev.atexit.internal.hooks.HookRegistry;
 import dev.atexit.internal.jvm.JdkInternals;
 import dev.atexit.internal.jvm.JvmThreads;
 import dev.atexit.internal.support.Nanos;
+import dev.atexit.internal.support.Polling;
 import dev.atexit.internal.support.ThreadStack;
 import dev.atexit.internal.support.Threads;
 import dev.atexit.internal.support.Waits;
-import dev.atexit.internal.work.ExitNotice;
 import dev.atexit.internal.work.ShutdownPolicy;
+import dev.atexit.internal.work.TrackedSource;
+import dev.atexit.internal.work.WorkControl;
 import dev.atexit.internal.work.WorkInFlight;
 import dev.atexit.internal.work.WorkItem;
+import dev.atexit.internal.work.WorkKind;
 import dev.atexit.internal.work.WorkSnapshot;
 import dev.atexit.internal.work.WorkSource;
 import org.jspecify.annotations.Nullable;
@@ -43,7 +48,7 @@ import org.springframework.core.PriorityOrdered;
  * The Batch jobs that run in this process. Created on the thread that starts the
  * application.
  */
-public final class BatchJobs implements WorkSource, BeanPostProcessor, PriorityOrdered {
+public final class BatchJobs implements WorkSource, WorkControl, BeanPostProcessor, PriorityOrdered {
 
 	/**
 	 * A job writes to the repository before its first listener and after its last, and
@@ -68,9 +73,12 @@ public final class BatchJobs implements WorkSource, BeanPostProcessor, PriorityO
 
 	private volatile @Nullable JobRepository repository;
 
-	private Set<ExitNotice> notices = Set.of();
+	/** Null until an exit begins. */
+	private @Nullable BooleanSupplier stopIsWanted;
 
-	private long waitBegan = Nanos.NEVER;
+	private long stopInTasksFrom = Nanos.NEVER;
+
+	private boolean watching;
 
 	private long workerExited = Nanos.NEVER;
 
@@ -80,7 +88,7 @@ public final class BatchJobs implements WorkSource, BeanPostProcessor, PriorityO
 
 		this.enabled = enabled;
 		if (enabled) {
-			work.add("atExitBatchJobs", this);
+			work.add("atExitBatchJobs", WorkKind.KNOWN_WORK, this);
 		}
 	}
 
@@ -152,6 +160,7 @@ public final class BatchJobs implements WorkSource, BeanPostProcessor, PriorityO
 			this.lastJobs.put(run.thread, new LastJob(run.name(), Nanos.now()));
 		}
 		stopIfDue(run);
+		watchJobs();
 	}
 
 	/**
@@ -166,19 +175,48 @@ public final class BatchJobs implements WorkSource, BeanPostProcessor, PriorityO
 	}
 
 	private void stopIfDue(BatchRun run) {
-		run.stopIfDue(this.notices,
-				(thread) -> this.work.policyOf(thread, this.work.snapshot())
+		run.stopIfDue(this.stopIsWanted != null && this.stopIsWanted.getAsBoolean(),
+				Nanos.now() >= this.stopInTasksFrom,
+				(thread) -> executorOf(thread, this.work.snapshot())
 					.filter((policy) -> policy.ending() != ShutdownPolicy.Ending.CANCELS)
 					.isPresent());
 	}
 
+	/** Returns the policy of the executor, server or worker that a thread works for. */
+	private Optional<ShutdownPolicy> executorOf(Thread thread, WorkSnapshot snapshot) {
+		return this.work.beans()
+			.stream()
+			.filter((source) -> !source.refersTo(this)
+					&& WorkItem.threadsOf(snapshot.itemsOf(source)).anyMatch(thread::equals))
+			.map(TrackedSource::policy)
+			.findFirst();
+	}
+
 	@Override
-	public synchronized void exiting(Set<ExitNotice> notices) {
-		this.notices = notices;
+	public synchronized void stopJobs(BooleanSupplier wanted, long inTasksFrom) {
+		this.stopIsWanted = wanted;
+		this.stopInTasksFrom = inTasksFrom;
 		this.running.forEach(this::stopIfDue);
-		if (!this.running.isEmpty() && JvmThreads.isShuttingDown()) {
+		watchJobs();
+	}
+
+	/** Each step of a job has to be told as it begins, so a thread follows the jobs. */
+	private void watchJobs() {
+		if (this.stopIsWanted != null && !this.running.isEmpty() && !this.watching) {
+			this.watching = true;
+			Threads.startDaemon("atexit-batch",
+					() -> Polling.look(this::lookAtJobs, Boolean::booleanValue, Nanos.NEVER, Threads::sleep));
+		}
+	}
+
+	/** Returns true once no job is left. */
+	private synchronized boolean lookAtJobs() {
+		this.running.forEach(this::stopIfDue);
+		if (JvmThreads.isShuttingDown()) {
 			passOverJobsThatCannotEnd();
 		}
+		this.watching = this.running.stream().anyMatch((run) -> run.thread.isAlive());
+		return !this.watching;
 	}
 
 	/** A job waits for ever for a worker of its own that has called System.exit. */
@@ -200,11 +238,6 @@ public final class BatchJobs implements WorkSource, BeanPostProcessor, PriorityO
 		}
 	}
 
-	@Override
-	public synchronized void markAccepted(WorkSnapshot snapshot) {
-		this.waitBegan = Nanos.now();
-	}
-
 	/**
 	 * Returns the running jobs. A job that runs as an executor's task is left to that
 	 * executor if the executor waits for its tasks by itself, or if the job began after
@@ -215,8 +248,8 @@ public final class BatchJobs implements WorkSource, BeanPostProcessor, PriorityO
 		return this.lastJobs.entrySet()
 			.stream()
 			.filter((job) -> isInAJob(job.getKey(), snapshot.stackOf(job.getKey()))
-					&& this.work.policyOf(job.getKey(), snapshot)
-						.filter((task) -> task.waitsByItself() || job.getValue().began() > this.waitBegan)
+					&& executorOf(job.getKey(), snapshot)
+						.filter((task) -> task.waitsByItself() || job.getValue().began() > snapshot.waitBegan)
 						.isEmpty())
 			.map((job) -> new WorkItem(job.getValue(), job.getValue().name(), job.getKey()))
 			.toList();

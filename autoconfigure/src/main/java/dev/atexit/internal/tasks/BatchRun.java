@@ -4,12 +4,10 @@ import java.time.LocalDateTime;
 import java.time.ZoneId;
 import java.util.List;
 import java.util.Optional;
-import java.util.Set;
 import java.util.function.Predicate;
 
 import dev.atexit.internal.context.SpringTaskInternals;
 import dev.atexit.internal.support.Waits;
-import dev.atexit.internal.work.ExitNotice;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.batch.core.BatchStatus;
@@ -54,27 +52,26 @@ final class BatchRun {
 		return "the Batch job '" + this.execution.getJobInstance().getJobName() + "'";
 	}
 
-	void stopIfDue(Set<ExitNotice> notices, Predicate<Thread> runsTask) {
+	void stopIfDue(boolean wanted, boolean inTasksToo, Predicate<Thread> runsTask) {
 		// A job that begins anew starts its steps in a new instance, so their limits do
 		// not count.
-		if ((this.told || (this.stop != Stop.NEVER && isDue(notices, runsTask)))
+		if ((this.told || (this.stop != Stop.NEVER && isDue(wanted, inTasksToo, runsTask)))
 				&& (this.stop == Stop.AND_BEGIN_ANEW || this.startLimits.allowARestart())) {
 			tell();
 		}
 	}
 
-	private boolean isDue(Set<ExitNotice> notices, Predicate<Thread> runsTask) {
+	private boolean isDue(boolean wanted, boolean inTasksToo, Predicate<Thread> runsTask) {
 		if (this.parent != null) {
 			return this.parent.told;
 		}
-		if (!notices.contains(ExitNotice.STOP)) {
+		if (!wanted) {
 			return false;
 		}
 		if (this.awaitedBySpring == null) {
 			this.awaitedBySpring = this.inListener || runsTask.test(this.thread);
 		}
-		return !this.awaitedBySpring
-				|| (notices.contains(ExitNotice.TIME_IS_SHORT) && this.stop == Stop.AND_RESUME && isInAPlainStep());
+		return !this.awaitedBySpring || (inTasksToo && this.stop == Stop.AND_RESUME && isInAPlainStep());
 	}
 
 	/**

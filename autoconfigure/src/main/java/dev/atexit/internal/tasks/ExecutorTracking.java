@@ -1,17 +1,16 @@
 package dev.atexit.internal.tasks;
 
 import java.util.List;
-import java.util.Set;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.Executor;
 import java.util.concurrent.ThreadPoolExecutor;
 
-import dev.atexit.internal.context.SpringTaskInternals;
-import dev.atexit.internal.work.ExitNotice;
-import dev.atexit.internal.work.NoticeReceiver;
+import dev.atexit.internal.work.WorkControl;
 import dev.atexit.internal.work.WorkInFlight;
+import dev.atexit.internal.work.WorkItem;
+import dev.atexit.internal.work.WorkKind;
+import dev.atexit.internal.work.WorkSnapshot;
 import dev.atexit.internal.work.WorkSource;
-import org.jspecify.annotations.Nullable;
 
 import org.springframework.aop.scope.ScopedObject;
 import org.springframework.beans.factory.SmartInitializingSingleton;
@@ -33,16 +32,12 @@ public final class ExecutorTracking implements BeanPostProcessor, PriorityOrdere
 
 	private final WorkInFlight work;
 
-	private final Refusals refusals;
-
 	private final OtherExecutors others;
 
 	public ExecutorTracking(ConfigurableListableBeanFactory beans, WorkInFlight work) {
 		this.beans = beans;
 		this.work = work;
-		this.refusals = new Refusals(work);
-		this.others = new OtherExecutors(work, this.refusals);
-		work.add("atExitRefusals", this.refusals);
+		this.others = new OtherExecutors(work);
 	}
 
 	@Override
@@ -52,9 +47,7 @@ public final class ExecutorTracking implements BeanPostProcessor, PriorityOrdere
 			return bean;
 		}
 		try {
-			WorkSource source = sourceOf(bean, name);
-			if (source != null) {
-				this.work.add(name, source);
+			if (addSpringsOwn(bean, name)) {
 				this.others.markTracked(bean);
 			}
 			else if (bean instanceof Executor executor) {
@@ -68,26 +61,27 @@ public final class ExecutorTracking implements BeanPostProcessor, PriorityOrdere
 		return bean;
 	}
 
-	private @Nullable WorkSource sourceOf(Object bean, String name) {
+	private boolean addSpringsOwn(Object bean, String name) {
 		if (bean instanceof ExecutorConfigurationSupport spring && bean instanceof Executor
 				&& OtherExecutors.poolOf(bean) instanceof ThreadPoolExecutor pool) {
-			this.refusals.watch(name, List.of(pool));
 			this.others.markTracked(pool);
-			return new PoolTasks(name, spring, pool);
+			this.work.add(name, WorkKind.TASK,
+					new PoolTasks(name, spring, pool, this.beans.getMergedBeanDefinition(name).isSingleton()));
+			return true;
 		}
 		if (bean instanceof SimpleAsyncTaskExecutor executor) {
-			SimpleTasks tasks = new SimpleTasks(name, executor, this.work);
-			tasks.decorate();
-			this.refusals.watch(name, SpringTaskInternals.poolsOf(executor));
+			SimpleTasks tasks = SimpleTasks.addTo(this.work, name, executor);
 			if (this.beans.getMergedBeanDefinition(name).isSingleton()) {
 				this.decorated.add(tasks);
 			}
-			return tasks;
+			return true;
 		}
 		// The first check avoids loading the second class in an application that has no
 		// schedules.
-		return (bean instanceof ScheduledTaskHolder && bean instanceof ScheduledAnnotationBeanPostProcessor methods)
-				? new ScheduledMethods(methods) : null;
+		if (bean instanceof ScheduledTaskHolder && bean instanceof ScheduledAnnotationBeanPostProcessor methods) {
+			this.work.add(name, WorkKind.LOOP, new ScheduledMethods(methods));
+		}
+		return false;
 	}
 
 	/** A later post-processor may have set a decorator of its own. */
@@ -102,16 +96,19 @@ public final class ExecutorTracking implements BeanPostProcessor, PriorityOrdere
 	}
 
 	/** Ends the schedules of {@code @Scheduled}. The runs are a scheduler's work. */
-	private record ScheduledMethods(ScheduledTaskHolder holder) implements NoticeReceiver {
+	private record ScheduledMethods(ScheduledTaskHolder holder) implements WorkSource, WorkControl {
 
 		@Override
-		public void exiting(Set<ExitNotice> notices) {
-			if (notices.contains(ExitNotice.HOOKS_FOLLOW)) {
-				this.holder.getScheduledTasks()
-					.stream()
-					.filter((scheduled) -> !(scheduled.getTask() instanceof OneTimeTask))
-					.forEach((scheduled) -> scheduled.cancel(false));
-			}
+		public List<WorkItem> items(WorkSnapshot snapshot) {
+			return List.of();
+		}
+
+		@Override
+		public void endSchedules() {
+			this.holder.getScheduledTasks()
+				.stream()
+				.filter((scheduled) -> !(scheduled.getTask() instanceof OneTimeTask))
+				.forEach((scheduled) -> scheduled.cancel(false));
 		}
 
 	}

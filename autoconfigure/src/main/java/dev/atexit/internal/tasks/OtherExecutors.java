@@ -2,32 +2,28 @@ package dev.atexit.internal.tasks;
 
 import java.lang.ref.WeakReference;
 import java.lang.reflect.Modifier;
-import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.WeakHashMap;
 import java.util.concurrent.Executor;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.ForkJoinPool;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.stream.Collectors;
 
-import dev.atexit.internal.context.SpringTaskInternals;
 import dev.atexit.internal.jvm.JdkInternals;
 import dev.atexit.internal.support.Threads;
-import dev.atexit.internal.work.ExecutorWork;
-import dev.atexit.internal.work.ExitNotice;
-import dev.atexit.internal.work.ForkJoinBacklog;
-import dev.atexit.internal.work.ForkJoinTasks;
-import dev.atexit.internal.work.PoolBacklog;
-import dev.atexit.internal.work.PoolThreads;
-import dev.atexit.internal.work.PoolWork;
-import dev.atexit.internal.work.ThreadPerTask;
+import dev.atexit.internal.work.ShutdownPolicy;
+import dev.atexit.internal.work.WorkControl;
 import dev.atexit.internal.work.WorkInFlight;
 import dev.atexit.internal.work.WorkItem;
 import dev.atexit.internal.work.WorkKind;
 import dev.atexit.internal.work.WorkSnapshot;
+import dev.atexit.internal.work.WorkSource;
 
 import org.springframework.aop.framework.AopProxyUtils;
 import org.springframework.aop.scope.ScopedObject;
@@ -52,16 +48,13 @@ final class OtherExecutors {
 	 */
 	private final List<WeakReference<Object>> known = new ArrayList<>();
 
+	/** Keeps a source as long as its executor, where that does not refer to it. */
+	private final Map<Object, WorkSource> kept = Collections.synchronizedMap(new WeakHashMap<>());
+
 	private final WorkInFlight work;
 
-	private final Refusals refusals;
-
-	private final WorkKind kind;
-
-	OtherExecutors(WorkInFlight work, Refusals refusals) {
+	OtherExecutors(WorkInFlight work) {
 		this.work = work;
-		this.refusals = refusals;
-		this.kind = work.guesses().kindOnOtherExecutors();
 	}
 
 	/** Notes that an executor is tracked already. */
@@ -78,8 +71,8 @@ final class OtherExecutors {
 	Executor track(String name, Executor bean) {
 		if (bean instanceof ExecutorService executor && JdkInternals.startsAThreadPerTask(executor)
 				&& JdkInternals.threadsOf(executor) == null) {
-			ThreadListingExecutor wrapper = new ThreadListingExecutor(executor);
-			this.work.add(name, new ThreadPerTask(name, wrapper.threads, this.kind));
+			ThreadListingExecutor wrapper = new ThreadListingExecutor(name, executor);
+			this.work.add(name, WorkKind.TASK, wrapper.tasks);
 			markTracked(wrapper);
 			return wrapper;
 		}
@@ -95,7 +88,7 @@ final class OtherExecutors {
 		if (isKnown(pool)) {
 			return true;
 		}
-		if (addSource(name, executor)) {
+		if (addSource(name, executor, depth == 0)) {
 			markTracked(pool);
 			return true;
 		}
@@ -103,32 +96,39 @@ final class OtherExecutors {
 				&& delegatesOf(executor).stream().anyMatch((delegate) -> find(name, delegate, depth + 1));
 	}
 
-	private boolean addSource(String name, Object executor) {
+	private boolean addSource(String name, Object executor, boolean isTheBean) {
+		// From Java 19 on, Spring destroys some of the JDK's executors with close().
+		ShutdownPolicy closing = (isTheBean && executor instanceof AutoCloseable)
+				? ShutdownPolicy.of(ShutdownPolicy.Ending.WAITS) : ShutdownPolicy.NONE;
 		if (poolOf(executor) instanceof ThreadPoolExecutor pool) {
-			boolean findsItsThreads = this.kind == WorkKind.TASK && pool.getPoolSize() > 0
-					&& JdkInternals.readsHiddenPoolsQuietly();
-			addPool(name, executor, pool, findsItsThreads ? JdkInternals.workersOf(pool) : List.of());
-			return true;
+			boolean findsItsThreads = pool.getPoolSize() > 0 && JdkInternals.readsHiddenPoolsQuietly();
+			return add(name,
+					(executor instanceof ExecutorConfigurationSupport spring) ? new PoolTasks(name, spring, pool, false)
+							: new PoolWork(name, pool, findsItsThreads ? JdkInternals.workersOf(pool) : List.of()));
 		}
 		if (executor instanceof ForkJoinPool forkJoin) {
-			this.work.add(name, (this.kind == WorkKind.TASK) ? new ForkJoinTasks(name, forkJoin)
-					: new ForkJoinBacklog(name, forkJoin));
-			this.work.otherThreads().include(name, forkJoin);
-			return true;
+			return add(name, keep(executor, new ForkJoinTasks(name, forkJoin, closing)));
 		}
 		if (executor instanceof ExecutorService service && JdkInternals.hidesAPool(service)) {
 			HiddenPool hidden = new HiddenPool(name, service);
-			this.work.add(name, hidden);
 			if (JdkInternals.readsHiddenPoolsQuietly()) {
 				hidden.reveal();
+				return true;
 			}
-			return true;
+			return add(name, hidden);
 		}
 		Set<Thread> threads = (executor instanceof ExecutorService service) ? JdkInternals.threadsOf(service) : null;
-		if (threads != null) {
-			this.work.add(name, new ThreadPerTask(name, threads, this.kind));
-		}
-		return threads != null;
+		return threads != null && add(name, keep(executor, new ThreadPerTask(name, threads, closing)));
+	}
+
+	private WorkSource keep(Object executor, WorkSource source) {
+		this.kept.put(executor, source);
+		return source;
+	}
+
+	private boolean add(String name, WorkSource source) {
+		this.work.add(name, WorkKind.TASK, source);
+		return true;
 	}
 
 	/** Returns the JDK's pool inside one of Spring's, or else the executor itself. */
@@ -149,42 +149,20 @@ final class OtherExecutors {
 		return delegates;
 	}
 
-	private void addPool(String name, Object executor, ThreadPoolExecutor pool, List<Thread> existing) {
-		this.refusals.watch(name, List.of(pool));
-		if (this.kind == WorkKind.TASK) {
-			this.work.add(name, (executor instanceof ExecutorConfigurationSupport spring)
-					? new PoolTasks(name, spring, pool) : new PoolWork(name, pool, existing));
-		}
-		else {
-			PoolThreads threads = PoolThreads.of(pool, existing);
-			this.work.add(name,
-					new PoolBacklog(name, pool, threads, () -> (executor instanceof ExecutorConfigurationSupport)
-							? SpringTaskInternals.policyOf(executor).period() : Duration.ZERO));
-			this.work.otherThreads().include(name, threads::alive);
-		}
-	}
-
 	/**
 	 * Stands for the pool of {@code newSingleThreadExecutor}. Java 24 and later print a
 	 * warning when that is read, so there it is read only if an exit finds a pool at
 	 * work.
 	 */
-	private final class HiddenPool implements ExecutorWork {
+	private final class HiddenPool implements WorkSource, WorkControl {
 
 		private final String name;
 
 		private final ExecutorService executor;
 
-		private boolean checked;
-
 		HiddenPool(String name, ExecutorService executor) {
 			this.name = name;
 			this.executor = executor;
-		}
-
-		@Override
-		public WorkKind kind() {
-			return OtherExecutors.this.kind;
 		}
 
 		@Override
@@ -193,17 +171,14 @@ final class OtherExecutors {
 		}
 
 		@Override
-		public synchronized void exiting(Set<ExitNotice> notices) {
-			if (notices.contains(ExitNotice.WAITING) && !this.checked) {
-				this.checked = true;
-				WorkSnapshot snapshot = OtherExecutors.this.work.snapshot();
-				Set<Thread> ofBeans = OtherExecutors.this.work.threads(snapshot).collect(Collectors.toSet());
-				if (Threads.all()
-					.stream()
-					.anyMatch((thread) -> !ofBeans.contains(thread) && snapshot.activityOf(thread).isInApplication()
-							&& snapshot.stackOf(thread).isIn(List.of(ThreadPoolExecutor.class.getName())))) {
-					reveal();
-				}
+		public void letWorkEnd() {
+			WorkSnapshot snapshot = OtherExecutors.this.work.snapshot();
+			Set<Thread> ofBeans = OtherExecutors.this.work.threads(snapshot).collect(Collectors.toSet());
+			if (Threads.all()
+				.stream()
+				.anyMatch((thread) -> !ofBeans.contains(thread) && snapshot.activityOf(thread).inApplication()
+						&& snapshot.activityOf(thread).inAPool())) {
+				reveal();
 			}
 		}
 
@@ -214,7 +189,7 @@ final class OtherExecutors {
 			}
 			else if (!isKnown(pool)) {
 				markTracked(pool);
-				addPool(this.name, pool, pool, JdkInternals.workersOf(pool));
+				add(this.name, new PoolWork(this.name, pool, JdkInternals.workersOf(pool)));
 			}
 		}
 

@@ -6,14 +6,16 @@ import java.util.Map;
 import java.util.Set;
 import java.util.WeakHashMap;
 
+import dev.atexit.ExitGate;
 import dev.atexit.internal.context.SpringTaskInternals;
 import dev.atexit.internal.jvm.JdkInternals;
 import dev.atexit.internal.support.ThreadStack;
 import dev.atexit.internal.support.Threads;
-import dev.atexit.internal.work.ExitNotice;
 import dev.atexit.internal.work.ShutdownPolicy;
+import dev.atexit.internal.work.WorkControl;
 import dev.atexit.internal.work.WorkInFlight;
 import dev.atexit.internal.work.WorkItem;
+import dev.atexit.internal.work.WorkKind;
 import dev.atexit.internal.work.WorkSnapshot;
 import dev.atexit.internal.work.WorkSource;
 import org.apache.commons.logging.LogFactory;
@@ -26,6 +28,7 @@ import org.quartz.Scheduler;
 import org.quartz.SchedulerException;
 import org.quartz.core.JobRunShell;
 import org.quartz.listeners.JobListenerSupport;
+import org.quartz.listeners.SchedulerListenerSupport;
 
 import org.springframework.beans.factory.config.BeanPostProcessor;
 import org.springframework.core.PriorityOrdered;
@@ -48,8 +51,17 @@ public final class QuartzTracking implements BeanPostProcessor, PriorityOrdered 
 		if (bean instanceof SchedulerFactoryBean factory) {
 			try {
 				Jobs jobs = new Jobs(factory);
+				ExitGate gate = this.work.gate();
 				factory.getScheduler().getListenerManager().addJobListener(jobs);
-				this.work.add(name, jobs);
+				factory.getScheduler().getListenerManager().addSchedulerListener(new SchedulerListenerSupport() {
+					@Override
+					public void schedulerInStandbyMode() {
+						if (gate.isExiting()) {
+							jobs.startNoMoreJobs();
+						}
+					}
+				});
+				this.work.add(name, WorkKind.KNOWN_WORK, jobs);
 			}
 			catch (SchedulerException | RuntimeException ex) {
 				// A mock, or a remote scheduler.
@@ -63,7 +75,7 @@ public final class QuartzTracking implements BeanPostProcessor, PriorityOrdered 
 		return LOWEST_PRECEDENCE;
 	}
 
-	private static final class Jobs extends JobListenerSupport implements WorkSource {
+	private static final class Jobs extends JobListenerSupport implements WorkSource, WorkControl {
 
 		private final Map<Thread, Firing> lastJobs = new WeakHashMap<>();
 
@@ -76,8 +88,6 @@ public final class QuartzTracking implements BeanPostProcessor, PriorityOrdered 
 		private final SchedulerFactoryBean factory;
 
 		private final Scheduler scheduler;
-
-		private boolean halted;
 
 		private Jobs(SchedulerFactoryBean factory) {
 			this.factory = factory;
@@ -131,24 +141,20 @@ public final class QuartzTracking implements BeanPostProcessor, PriorityOrdered 
 		 */
 		private void startNoMoreJobs() {
 			try {
-				if (!this.halted && this.scheduler.isInStandbyMode()) {
-					this.halted = true;
+				if (this.scheduler.isInStandbyMode()) {
 					SpringTaskInternals.haltQuartz(this.factory);
 				}
 			}
 			catch (SchedulerException ex) {
-				this.halted = true; // It has been shut down.
+				// It has been shut down.
 			}
 		}
 
 		/** Does now what the scheduler is set to do when it shuts down. */
 		@Override
-		public synchronized void exiting(Set<ExitNotice> notices) {
-			if (notices.contains(ExitNotice.CLOSING)) {
-				startNoMoreJobs();
-			}
-			if (notices.contains(ExitNotice.WAITING) && !this.interruptible.isEmpty()
-					&& SpringTaskInternals.interruptsJobs(this.factory)) {
+		public synchronized void letWorkEnd() {
+			startNoMoreJobs();
+			if (!this.interruptible.isEmpty() && SpringTaskInternals.interruptsJobs(this.factory)) {
 				List<InterruptableJob> jobs = List.copyOf(this.interruptible.values());
 				this.interruptible.clear();
 				jobs.forEach((job) -> Threads.startDaemon("atexit-call", () -> interrupt(job)));

@@ -5,7 +5,7 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 
 import dev.atexit.ExitGate;
-import dev.atexit.internal.support.Nanos;
+import dev.atexit.internal.work.WorkControl;
 import dev.atexit.internal.work.WorkInFlight;
 import dev.atexit.internal.work.WorkItem;
 import dev.atexit.internal.work.WorkKind;
@@ -28,7 +28,8 @@ import org.springframework.util.ClassUtils;
  * no thread, and only their observations tell of them. A publisher may be endless, so
  * they share the background wait.
  */
-public final class ReactiveSchedules implements WorkSource, ObservationHandler<ScheduledTaskObservationContext> {
+public final class ReactiveSchedules
+		implements WorkSource, WorkControl, ObservationHandler<ScheduledTaskObservationContext> {
 
 	private final Set<ScheduledTaskObservationContext> running = ConcurrentHashMap.newKeySet();
 
@@ -51,7 +52,7 @@ public final class ReactiveSchedules implements WorkSource, ObservationHandler<S
 		return (registrar) -> {
 			ReactiveSchedules schedules = new ReactiveSchedules(work.gate(), registries);
 			schedules.configureTasks(registrar);
-			work.add("atExitReactiveSchedules", schedules);
+			work.add("atExitReactiveSchedules", WorkKind.BACKGROUND, schedules);
 		};
 	}
 
@@ -96,13 +97,8 @@ public final class ReactiveSchedules implements WorkSource, ObservationHandler<S
 	}
 
 	@Override
-	public void markAccepted(WorkSnapshot snapshot) {
+	public void letWorkEnd() {
 		this.waitHasBegun = true;
-	}
-
-	@Override
-	public WorkKind kind() {
-		return WorkKind.BACKGROUND;
 	}
 
 	@Override
@@ -110,7 +106,7 @@ public final class ReactiveSchedules implements WorkSource, ObservationHandler<S
 		return this.running.stream()
 			.map((run) -> new WorkItem(run,
 					"the scheduled method " + ClassUtils.getQualifiedMethodName(run.getMethod()), null,
-					WorkItem.Role.TASK, Nanos.NEVER, true))
+					WorkKind.BACKGROUND))
 			.toList();
 	}
 

@@ -1,10 +1,6 @@
 package dev.atexit.internal.tasks;
 
-import java.util.List;
-import java.util.Map;
-import java.util.Objects;
 import java.util.Set;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Delayed;
 import java.util.concurrent.RejectedExecutionHandler;
 import java.util.concurrent.ThreadPoolExecutor;
@@ -12,15 +8,13 @@ import java.util.concurrent.TimeUnit;
 
 import dev.atexit.internal.context.SpringTaskInternals;
 import dev.atexit.internal.jvm.JdkInternals;
-import dev.atexit.internal.work.ExitNotice;
-import dev.atexit.internal.work.NoticeReceiver;
-import dev.atexit.internal.work.WorkInFlight;
+import dev.atexit.internal.work.LostTasks;
 
 /**
  * Counts the tasks that stopped pools refuse, by throwing or by dropping them. It wraps a
  * pool's own rejection handler, but only once an exit has begun.
  */
-final class Refusals implements NoticeReceiver {
+final class Refusals {
 
 	/**
 	 * These drop a stopped pool's task in silence. Any other handler that returns, even a
@@ -29,34 +23,19 @@ final class Refusals implements NoticeReceiver {
 	private static final Set<Class<?>> DROPPING = Set.of(ThreadPoolExecutor.CallerRunsPolicy.class,
 			ThreadPoolExecutor.DiscardPolicy.class, ThreadPoolExecutor.DiscardOldestPolicy.class);
 
-	private final Map<String, List<ThreadPoolExecutor>> pools = new ConcurrentHashMap<>();
-
-	private final WorkInFlight work;
-
-	Refusals(WorkInFlight work) {
-		this.work = work;
+	private Refusals() {
 	}
 
-	void watch(String bean, List<ThreadPoolExecutor> pools) {
-		this.pools.put(bean, pools);
+	static void count(String bean, ThreadPoolExecutor pool, LostTasks lost) {
+		pool.setRejectedExecutionHandler(counting(bean, pool.getRejectedExecutionHandler(), lost));
 	}
 
-	@Override
-	public void exiting(Set<ExitNotice> notices) {
-		for (String bean : List.copyOf(this.pools.keySet())) {
-			for (ThreadPoolExecutor pool : Objects.requireNonNullElse(this.pools.remove(bean),
-					List.<ThreadPoolExecutor>of())) {
-				pool.setRejectedExecutionHandler(counting(bean, pool.getRejectedExecutionHandler()));
-			}
-		}
-	}
-
-	private RejectedExecutionHandler counting(String bean, RejectedExecutionHandler handler) {
+	private static RejectedExecutionHandler counting(String bean, RejectedExecutionHandler handler, LostTasks lost) {
 		return (task, pool) -> {
 			// This comes first, since a pool may stop while the caller runs the task.
 			if (DROPPING.contains(handler.getClass()) && pool.isShutdown()) {
 				if (!isNextRunOfASchedule(task)) {
-					this.work.lostTasks().dropping(bean);
+					lost.refusing(bean, false);
 				}
 				return;
 			}
@@ -65,7 +44,7 @@ final class Refusals implements NoticeReceiver {
 			}
 			catch (RuntimeException ex) {
 				if (pool.isShutdown() && !isNextRunOfASchedule(task)) {
-					this.work.lostTasks().refusing(bean);
+					lost.refusing(bean, true);
 				}
 				throw ex;
 			}

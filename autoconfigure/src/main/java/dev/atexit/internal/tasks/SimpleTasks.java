@@ -1,21 +1,14 @@
 package dev.atexit.internal.tasks;
 
 import java.time.Duration;
-import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
-import java.util.concurrent.ThreadPoolExecutor;
 
 import dev.atexit.internal.context.SpringTaskInternals;
-import dev.atexit.internal.support.Nanos;
-import dev.atexit.internal.support.ThreadStack;
-import dev.atexit.internal.work.PoolThreads;
+import dev.atexit.internal.work.LostTasks;
 import dev.atexit.internal.work.ShutdownPolicy;
-import dev.atexit.internal.work.TaskThreads;
+import dev.atexit.internal.work.WorkControl;
 import dev.atexit.internal.work.WorkInFlight;
-import dev.atexit.internal.work.WorkItem;
-import dev.atexit.internal.work.WorkSnapshot;
+import dev.atexit.internal.work.WorkKind;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.core.task.SimpleAsyncTaskExecutor;
@@ -24,37 +17,37 @@ import org.springframework.scheduling.TaskScheduler;
 
 /**
  * The tasks of a {@link SimpleAsyncTaskExecutor} or its scheduler, as Boot uses them for
- * virtual threads.
+ * virtual threads. The scheduler runs its tasks with a fixed delay on a pool, which is a
+ * source of its own.
  */
-final class SimpleTasks extends TaskThreads {
+final class SimpleTasks extends TaskThreads implements WorkControl {
+
+	private final String name;
 
 	private final SimpleAsyncTaskExecutor bean;
 
-	/** A scheduler's pool for the tasks with a fixed delay, with its thread. */
-	private final Map<ThreadPoolExecutor, PoolThreads> fixedDelays = new HashMap<>();
-
 	private @Nullable TaskDecorator decorator;
 
-	SimpleTasks(String name, SimpleAsyncTaskExecutor bean, WorkInFlight work) {
-		super(name, work);
+	private SimpleTasks(String name, SimpleAsyncTaskExecutor bean) {
+		super(name);
+		this.name = name;
 		this.bean = bean;
+	}
+
+	static SimpleTasks addTo(WorkInFlight work, String name, SimpleAsyncTaskExecutor bean) {
 		SpringTaskInternals.poolsOf(bean)
 			.stream()
 			.limit(1)
-			.forEach((pool) -> this.fixedDelays.put(pool, PoolThreads.of(pool, List.of())));
-	}
-
-	/** Spring 6.2 does not decorate a task with a fixed delay, so its thread is added. */
-	@Override
-	public List<WorkItem> items(WorkSnapshot snapshot) {
-		List<WorkItem> items = new ArrayList<>(super.items(snapshot));
-		this.fixedDelays.forEach((pool, threads) -> threads.alive()
-			.stream()
-			.filter((thread) -> pool.getActiveCount() > 0 && items.stream().noneMatch((item) -> item.thread() == thread)
-					&& snapshot.activityOf(thread).isInApplication())
-			.forEach((thread) -> items.add(new WorkItem(thread, "a task of '" + this.name + "'", thread,
-					WorkItem.Role.SCHEDULER_TASK, Nanos.NEVER, false))));
-		return items;
+			.forEach((fixedDelays) -> work.add(name, WorkKind.TASK, new PoolWork(name, fixedDelays, List.of()) {
+				@Override
+				public ShutdownPolicy policy() {
+					return new ShutdownPolicy(ShutdownPolicy.Ending.INTERRUPTS_FIRST, Duration.ZERO, "", true);
+				}
+			}));
+		SimpleTasks tasks = new SimpleTasks(name, bean);
+		tasks.decorate();
+		work.add(name, WorkKind.TASK, tasks);
+		return tasks;
 	}
 
 	/**
@@ -64,31 +57,36 @@ final class SimpleTasks extends TaskThreads {
 	void decorate() {
 		TaskDecorator users = SpringTaskInternals.taskDecorator(this.bean);
 		if (users != null && users != this.decorator) {
-			TaskDecorator around = (task) -> track(users.decorate(task), roleOfNewTask());
+			TaskDecorator around = (task) -> track(users.decorate(task));
 			this.decorator = around;
 			this.bean.setTaskDecorator(around);
 		}
 	}
 
-	private WorkItem.Role roleOfNewTask() {
-		return !(this.bean instanceof TaskScheduler) ? WorkItem.Role.TASK : SpringTaskInternals.isCalledByASchedule()
-				? WorkItem.Role.SCHEDULED_RUN : WorkItem.Role.SCHEDULER_TASK;
+	private Runnable track(Runnable task) {
+		if (!(this.bean instanceof TaskScheduler)) {
+			return track(task, WorkKind.TASK);
+		}
+		return SpringTaskInternals.isCalledForAFixedDelay() ? task
+				: track(task, SpringTaskInternals.isCalledByASchedule() ? WorkKind.KNOWN_WORK : WorkKind.TASK);
+	}
+
+	@Override
+	boolean mayReject() {
+		return this.bean.isThrottleActive();
+	}
+
+	@Override
+	public void countRefusals(LostTasks lost) {
+		SpringTaskInternals.poolsOf(this.bean)
+			.stream()
+			.skip(1)
+			.forEach((pool) -> Refusals.count(this.name, pool, lost));
 	}
 
 	@Override
 	public ShutdownPolicy policy() {
 		return SpringTaskInternals.policyOf(this.bean);
-	}
-
-	/** With no period, a scheduler interrupts only the pool of its fixed delays. */
-	@Override
-	public boolean interrupts(Thread thread) {
-		return !policy().period().isZero() || ThreadStack.of(thread).isIn(List.of(ThreadPoolExecutor.class.getName()));
-	}
-
-	@Override
-	public void shortenPeriod(Duration left) {
-		SpringTaskInternals.setPeriod(this.bean, left);
 	}
 
 }

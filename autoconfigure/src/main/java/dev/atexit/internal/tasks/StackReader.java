@@ -2,6 +2,7 @@ package dev.atexit.internal.tasks;
 
 import java.util.List;
 import java.util.function.Function;
+import java.util.stream.Stream;
 
 import dev.atexit.internal.context.ApplicationCode;
 import dev.atexit.internal.context.SpringTaskInternals;
@@ -28,13 +29,15 @@ public final class StackReader implements Function<List<StackTraceElement>, Thre
 		List<StackTraceElement> frames = stack.stream()
 			.filter((frame) -> !frame.getClassName().contains("$$Lambda"))
 			.toList();
-		List<StackTraceElement> own = frames.stream().filter(this.application::includes).toList();
-		int calls = own.stream().map(StackReader::nameOf).toList().hashCode();
-		String task = own.isEmpty() ? "" : outermostMethod(frames);
-		return new ThreadActivity(stateOf(frames, !own.isEmpty()),
-				(task.isEmpty() && !own.isEmpty()) ? nameOf(own.get(own.size() - 1)) : task,
-				LoopEntries.of(frames, task), calls, originOf(frames), frames.stream().anyMatch(this.loops::includes),
-				JdkInternals.isBetweenTasks(stack));
+		ThreadActivity.State state = stateOf(frames);
+		boolean inApplication = state != ThreadActivity.State.IDLE
+				&& frames.stream().anyMatch(this.application::includes);
+		return new ThreadActivity(state, inApplication,
+				LoopEntries.of(frames, inApplication ? outermostMethod(frames) : ""),
+				frames.stream().anyMatch(this.loops::includes),
+				frames.stream()
+					.anyMatch((frame) -> JdkInternals.repeatsTask(frame) || SpringTaskInternals.isScheduledRun(frame)),
+				JdkInternals.isInAPoolsTask(stack));
 	}
 
 	private static String nameOf(StackTraceElement frame) {
@@ -56,26 +59,11 @@ public final class StackReader implements Function<List<StackTraceElement>, Thre
 		return method;
 	}
 
-	private ThreadActivity.Origin originOf(List<StackTraceElement> frames) {
-		if (frames.stream()
-			.anyMatch((frame) -> JdkInternals.repeatsTask(frame) || SpringTaskInternals.isScheduledRun(frame))) {
-			return ThreadActivity.Origin.SCHEDULE;
-		}
-		for (int i = frames.size() - 1; i >= 0; i--) {
-			if (!frames.get(i).getClassName().equals(Thread.class.getName())) {
-				return (this.application.includes(frames.get(i)) && !JdkInternals.mayBeShortened(frames))
-						? ThreadActivity.Origin.OWN_THREAD : ThreadActivity.Origin.POOL_OR_LIBRARY;
-			}
-		}
-		return ThreadActivity.Origin.POOL_OR_LIBRARY;
-	}
-
-	private ThreadActivity.State stateOf(List<StackTraceElement> frames, boolean inApplication) {
+	private ThreadActivity.State stateOf(List<StackTraceElement> frames) {
 		List<StackTraceElement> jdks = frames.stream().takeWhile(ThreadStack::isJdks).toList();
 		if (JdkInternals.awaitsTask(jdks)) {
 			return ThreadActivity.State.IDLE;
 		}
-
 		if (jdks.isEmpty() || jdks.size() == frames.size()) {
 			return ThreadActivity.State.BUSY;
 		}
@@ -84,10 +72,8 @@ public final class StackReader implements Function<List<StackTraceElement>, Thre
 		if (JdkInternals.isParked(jdks) && SpringTaskInternals.waitsForTheClose(caller)) {
 			return ThreadActivity.State.PARKED;
 		}
-		// A library that polls a queue may be waiting for a connection or a reply.
-		boolean forItself = this.application.includes(caller)
-				|| (!inApplication && call.getMethodName().equals("take"));
-		return (accepts(call) || (JdkInternals.isParked(jdks) && (watches(call) || (forItself && takes(call)))))
+		// A library that does the same may be waiting for a connection or a reply.
+		return ((accepts(call) || (JdkInternals.isParked(jdks) && takes(call))) && this.application.includes(caller))
 				? ThreadActivity.State.AWAITS_INPUT : ThreadActivity.State.BUSY;
 	}
 
@@ -95,13 +81,10 @@ public final class StackReader implements Function<List<StackTraceElement>, Thre
 		return call.getClassName().contains("ServerSocket") && call.getMethodName().equals("accept");
 	}
 
-	private static boolean watches(StackTraceElement call) {
-		return call.getClassName().endsWith("WatchService");
-	}
-
+	/** A {@code poll} does not count, since a job may be waiting for its reply. */
 	private static boolean takes(StackTraceElement call) {
-		return (call.getClassName().endsWith("Queue") || call.getClassName().endsWith("Deque"))
-				&& (call.getMethodName().startsWith("take") || call.getMethodName().startsWith("poll"));
+		return Stream.of("Queue", "Deque", "WatchService").anyMatch(call.getClassName()::endsWith)
+				&& call.getMethodName().startsWith("take");
 	}
 
 }

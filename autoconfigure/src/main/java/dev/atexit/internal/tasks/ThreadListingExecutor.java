@@ -2,11 +2,14 @@ package dev.atexit.internal.tasks;
 
 import java.util.List;
 import java.util.Objects;
-import java.util.Set;
 import java.util.concurrent.AbstractExecutorService;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.TimeUnit;
+
+import dev.atexit.internal.work.ShutdownPolicy;
+import dev.atexit.internal.work.WorkKind;
+
+import org.springframework.util.ReflectionUtils;
 
 /**
  * Wraps the JDK's thread-per-task executor, whose virtual threads cannot be listed. That
@@ -16,25 +19,42 @@ final class ThreadListingExecutor extends AbstractExecutorService {
 
 	private final ExecutorService executor;
 
-	/** Each thread is here while it runs its task. */
-	final Set<Thread> threads = ConcurrentHashMap.newKeySet();
+	final TaskThreads tasks;
 
-	ThreadListingExecutor(ExecutorService executor) {
+	ThreadListingExecutor(String name, ExecutorService executor) {
 		this.executor = executor;
+		this.tasks = new TaskThreads(name) {
+			@Override
+			public ShutdownPolicy policy() {
+				return ShutdownPolicy.of(ShutdownPolicy.Ending.WAITS);
+			}
+		};
 	}
 
 	@Override
-	public void execute(Runnable task) {
-		Objects.requireNonNull(task);
-		this.executor.execute(() -> {
-			this.threads.add(Thread.currentThread());
-			try {
-				task.run();
-			}
-			finally {
-				this.threads.remove(Thread.currentThread());
-			}
-		});
+	public void execute(Runnable code) {
+		TaskThreads.Task task = this.tasks.track(Objects.requireNonNull(code), WorkKind.TASK);
+		try {
+			this.executor.execute(task);
+		}
+		catch (RuntimeException | Error ex) {
+			task.forget();
+			throw ex;
+		}
+	}
+
+	/**
+	 * Spring destroys an executor with {@code close}, which waits for the tasks, only if
+	 * its class has that method itself. The JDK's class does.
+	 */
+	@SuppressWarnings("MissingOverride") // Java 17 has no such method.
+	public void close() {
+		try {
+			((AutoCloseable) this.executor).close();
+		}
+		catch (Exception ex) {
+			ReflectionUtils.rethrowRuntimeException(ex);
+		}
 	}
 
 	@Override

@@ -29,7 +29,7 @@ public final class OpenStreams {
 
 	/**
 	 * Creates the instance for one server.
-	 * @param endAfter how far into the drain they are ended; null for never
+	 * @param endAfter how far into the drain they are ended; null for as late as can be
 	 */
 	public OpenStreams(@Nullable Duration endAfter, Duration extraForReplies, Bookkeeper books) {
 		this.endAfter = endAfter;
@@ -37,12 +37,8 @@ public final class OpenStreams {
 		this.books = books;
 	}
 
-	boolean isEndingEnabled() {
-		return this.endAfter != null;
-	}
-
-	void drainBegins() {
-		this.end = (this.endAfter != null) ? Nanos.in(this.endAfter) : Nanos.NEVER;
+	void drainBegins(long latest) {
+		this.end = (this.endAfter != null) ? Math.min(Nanos.in(this.endAfter), latest) : latest;
 	}
 
 	void endIfDue(Set<Request> open) {
@@ -61,7 +57,7 @@ public final class OpenStreams {
 			}
 		});
 		if (!streams.isEmpty()) {
-			this.books.streamsEnded(streams.size(), "");
+			this.books.streamsEnded(streams.size(), advice());
 			Threads.startDaemon("atexit-streams", () -> Request.forEach(streams, Request::endStream));
 		}
 	}
@@ -71,8 +67,12 @@ public final class OpenStreams {
 		LongAdder count = new LongAdder();
 		Request.forEach(open, (request) -> count.add((request.isEndless() && request.claimEnd()) ? 1 : 0));
 		if (count.sum() > 0) {
-			this.books.streamsEnded(count.sum(), (this.end == Nanos.NEVER) ? "atexit.streams.end-after=500ms" : "");
+			this.books.streamsEnded(count.sum(), advice());
 		}
+	}
+
+	private String advice() {
+		return (this.endAfter == null) ? "atexit.streams.end-after=500ms" : "";
 	}
 
 }

@@ -4,19 +4,15 @@ import java.util.Objects;
 
 import dev.atexit.internal.jvm.JdkInternals;
 import org.jspecify.annotations.Nullable;
-import org.reactivestreams.Publisher;
-import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 import reactor.core.publisher.Sinks;
 
 import org.springframework.core.Ordered;
-import org.springframework.core.io.buffer.DataBuffer;
 import org.springframework.http.HttpHeaders;
 import org.springframework.http.server.reactive.AbstractServerHttpRequest;
 import org.springframework.http.server.reactive.ServerHttpRequest;
 import org.springframework.http.server.reactive.ServerHttpRequestDecorator;
 import org.springframework.http.server.reactive.ServerHttpResponse;
-import org.springframework.http.server.reactive.ServerHttpResponseDecorator;
 import org.springframework.util.ClassUtils;
 import org.springframework.web.server.ServerWebExchange;
 import org.springframework.web.server.WebFilter;
@@ -46,7 +42,7 @@ public final class ReactiveRequestFilter implements WebFilter, Ordered {
 				&& Requests.endsConnection(request.protocol(), headers.getFirst(HttpHeaders.UPGRADE))) {
 			exchange.getResponse().getHeaders().set(HttpHeaders.CONNECTION, "close");
 		}
-		Mono<Void> reply = chain.filter(this.requests.endsStreams() ? request.withEndableStream() : exchange);
+		Mono<Void> reply = chain.filter(exchange).takeUntilOther(request.end.asMono());
 		this.requests.began(request);
 		if (this.requests.followsTraffic()) {
 			this.requests.count(request, exchange.getRequest().getPath().pathWithinApplication().value());
@@ -73,7 +69,8 @@ public final class ReactiveRequestFilter implements WebFilter, Ordered {
 
 		private final Thread eventLoop = Thread.currentThread();
 
-		private Sinks.@Nullable Empty<Void> end;
+		/** Ends the reply. The exchange is not decorated, so it keeps its types. */
+		private final Sinks.Empty<Void> end = Sinks.empty();
 
 		private volatile boolean lost;
 
@@ -124,20 +121,6 @@ public final class ReactiveRequestFilter implements WebFilter, Ordered {
 					&& NettyConnections.isClosed(serversRequest()) && !this.exchange.getResponse().isCommitted());
 		}
 
-		ServerWebExchange withEndableStream() {
-			Sinks.Empty<Void> signal = Sinks.empty();
-			this.end = signal;
-			return this.exchange.mutate().response(new ServerHttpResponseDecorator(this.exchange.getResponse()) {
-
-				@Override
-				public Mono<Void> writeAndFlushWith(Publisher<? extends Publisher<? extends DataBuffer>> events) {
-					return super.writeAndFlushWith(
-							(stream() != null) ? Flux.from(events).takeUntilOther(signal.asMono()) : events);
-				}
-
-			}).build();
-		}
-
 		@Override
 		@Nullable String stream() {
 			return eventStream(this.exchange.getResponse().getHeaders().getFirst(HttpHeaders.CONTENT_TYPE));
@@ -145,7 +128,7 @@ public final class ReactiveRequestFilter implements WebFilter, Ordered {
 
 		@Override
 		void endStream() {
-			Objects.requireNonNull(this.end).emitEmpty(Sinks.EmitFailureHandler.FAIL_FAST);
+			this.end.emitEmpty(Sinks.EmitFailureHandler.FAIL_FAST);
 		}
 
 		@Override

@@ -7,6 +7,7 @@ import java.util.function.Consumer;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Text;
 import dev.atexit.internal.work.WorkItem;
+import dev.atexit.internal.work.WorkKind;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.http.MediaType;
@@ -72,7 +73,7 @@ abstract class Request {
 						+ Text.cut(route().split(";", 2)[0], MAX_PATH) + " ("
 						+ Text.time(Duration.ofNanos(Nanos.now() - this.start)) + " old"
 						+ ((isEndless() && !this.ending) ? "; see atexit.streams.end-after)" : ")"),
-				thread(), isEndless() ? WorkItem.Role.STREAM : WorkItem.Role.KNOWN_WORK, Nanos.NEVER, false);
+				thread(), isEndless() ? WorkKind.LOOP : WorkKind.KNOWN_WORK);
 	}
 
 	static void forEach(Collection<Request> requests, Consumer<Request> action) {

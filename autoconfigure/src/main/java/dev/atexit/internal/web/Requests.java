@@ -10,7 +10,6 @@ import dev.atexit.internal.context.SpringInternals;
 import dev.atexit.internal.context.WebServerWork;
 import dev.atexit.internal.exit.DrainDelay;
 import dev.atexit.internal.work.Bookkeeper;
-import dev.atexit.internal.work.ExitNotice;
 import dev.atexit.internal.work.WorkItem;
 import dev.atexit.internal.work.WorkSnapshot;
 import org.jspecify.annotations.Nullable;
@@ -66,10 +65,6 @@ public final class Requests implements WebServerWork {
 		return this.gate.isExiting();
 	}
 
-	boolean endsStreams() {
-		return this.streams.isEndingEnabled();
-	}
-
 	void began(Request request) {
 		this.open.add(request);
 		if (isExiting()) {
@@ -114,9 +109,9 @@ public final class Requests implements WebServerWork {
 	}
 
 	@Override
-	public void drainBegins() {
+	public void drainBegins(long endOfStreams) {
 		this.http2.begins(this.open);
-		this.streams.drainBegins();
+		this.streams.drainBegins(endOfStreams);
 	}
 
 	@Override
@@ -125,7 +120,7 @@ public final class Requests implements WebServerWork {
 	}
 
 	@Override
-	public void exiting(Set<ExitNotice> notices) {
+	public void helpTheDrain() {
 		// Each request may have a virtual thread of its own.
 		this.replying.removeIf((thread) -> !thread.isAlive());
 		this.http2.sendGoAwayIfSafe(this.open);

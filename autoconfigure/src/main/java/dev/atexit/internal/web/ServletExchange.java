@@ -47,9 +47,7 @@ final class ServletExchange extends Request implements AsyncListener, DeferredRe
 	}
 
 	void begin() {
-		if (this.requests.endsStreams()) {
-			WebAsyncUtils.getAsyncManager(this.request).registerDeferredResultInterceptor(ServletExchange.class, this);
-		}
+		WebAsyncUtils.getAsyncManager(this.request).registerDeferredResultInterceptor(ServletExchange.class, this);
 		this.thread = Thread.currentThread();
 		this.requests.began(this);
 		if (this.requests.followsTraffic()) {

@@ -3,9 +3,8 @@ package dev.atexit.internal.work;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
-import java.util.Map;
-import java.util.Objects;
 import java.util.Set;
+import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -13,7 +12,6 @@ import java.util.stream.Stream;
 import dev.atexit.internal.support.Text;
 import dev.atexit.internal.work.Ledger.Entry;
 import dev.atexit.internal.work.Ledger.Fate;
-import dev.atexit.internal.work.Ledger.GivenUp;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -43,112 +41,88 @@ public final class Bookkeeper {
 	}
 
 	/**
-	 * Stops waiting for this work, apart from its loops.
-	 * @param limit the setting that would have given it longer, if there is one
+	 * Stops waiting for this work, and returns it without its loops.
+	 * @param setting what would have given it longer, if anything
 	 */
-	public AbandonedWork giveUp(TrackedSource source, List<WorkItem> items, WorkSnapshot snapshot, String limit) {
-		return giveUp(source, items, snapshot, limit, false);
+	public List<WorkItem> giveUp(TrackedSource source, List<WorkItem> items, WorkSnapshot snapshot, String setting) {
+		return giveUp(source, items, snapshot, setting, WorkItem::isAwaitedInFull);
+	}
+
+	/** Does the same, but cuts no task off yet, since its executor goes on to wait. */
+	List<WorkItem> leaveToItsExecutor(TrackedSource source, List<WorkItem> items, WorkSnapshot snapshot,
+			String setting) {
+		return giveUp(source, items, snapshot, setting, (item) -> item.kind() == WorkKind.KNOWN_WORK).stream()
+			.map((item) -> (item.kind() == WorkKind.TASK) ? item.as(WorkKind.BACKGROUND) : item)
+			.toList();
+	}
+
+	/** The tasks of a queue may yet run, and are counted at the end if they have not. */
+	private List<WorkItem> giveUp(TrackedSource source, List<WorkItem> items, WorkSnapshot snapshot, String setting,
+			Predicate<WorkItem> isCutOff) {
+		List<WorkItem> lost = items.stream().filter((item) -> !item.isLoop()).toList();
+		write(entries(lost, (item) -> item.isQueue() ? Fate.LISTED_ELSEWHERE
+				: isCutOff.test(item) ? Fate.CUT_OFF : Fate.NOT_FINISHED, setting, snapshot, source));
+		return lost;
 	}
 
 	/**
-	 * Notes tasks that were last seen just before their executor's period ran out, and so
-	 * have most likely been interrupted by it.
+	 * Cuts off the tasks that were left to an executor, if they have outlasted it.
+	 * @param snapshot the last one that counts
+	 * @param inferred whether that was taken just before the executor's period ran out,
+	 * so that they have most likely been interrupted by it
 	 */
-	public void interruptedByItsBean(TrackedSource source, List<WorkItem> items, WorkSnapshot snapshot) {
-		giveUp(source, items, snapshot, source.policy().setting(), true);
-	}
-
-	private AbandonedWork giveUp(TrackedSource source, List<WorkItem> items, WorkSnapshot snapshot, String limit,
-			boolean inferred) {
-		List<WorkItem> lost = snapshot.only(items, (kind) -> kind != WorkKind.LOOP);
-		Map<Boolean, List<WorkItem>> inFull = lost.stream()
-			.collect(Collectors.partitioningBy((item) -> snapshot.kindBeforeStackCheck(item).isAwaitedInFull()));
-		AbandonedWork work = new AbandonedWork(Objects.requireNonNull(inFull.get(true)),
-				Objects.requireNonNull(inFull.get(false)));
-
-		GivenUp givenUp = new GivenUp(source, limit, false);
-		List<Entry> entries = new ArrayList<>(entries(work.cutOff(), Fate.CUT_OFF, limit, snapshot, givenUp));
-		// Background work that is given up on together with other work gets the advice to
-		// raise the background wait, since that is its own limit.
-		entries.addAll(entries(work.notFinished(), Fate.NOT_FINISHED,
-				(work.cutOff().isEmpty() && limit.equals(WaitSettings.DEADLINE)) ? limit : WaitSettings.BACKGROUND_WAIT,
-				snapshot, givenUp));
-		write(inferred ? entries.stream().map(Entry::asInferred).toList() : entries);
-		return work;
+	public void cutOffWhatWasLeftTo(TrackedSource executor, WorkSnapshot snapshot, boolean inferred) {
+		write((snapshot.ledger.hasOpenEntries(executor) ? snapshot.itemsOf(executor) : List.<WorkItem>of()).stream()
+			.flatMap((item) -> Stream.ofNullable(snapshot.ledger.givenUp(executor, item)))
+			.filter((entry) -> entry.fate() == Fate.NOT_FINISHED && entry.item().kind() == WorkKind.TASK)
+			.map((entry) -> entry.with(Fate.CUT_OFF, inferred, 1))
+			.toList());
 	}
 
 	/** Notes work that is not awaited at all, apart from its loops. */
-	void passOver(TrackedSource source, List<WorkItem> items, WorkSnapshot snapshot) {
-		write(entries(snapshot.only(items, (kind) -> kind != WorkKind.LOOP), Fate.NOT_FINISHED, "", null,
-				new GivenUp(source, null, false)));
+	void passOver(TrackedSource source, List<WorkItem> items) {
+		write(entries(
+				items.stream().filter((item) -> !item.isLoop()).map((item) -> item.as(WorkKind.BACKGROUND)).toList(),
+				(item) -> Fate.NOT_FINISHED, "", null, source));
 	}
 
 	/** Notes that work which was given up on is no longer among a source's items. */
-	void noteEndings(TrackedSource source, WorkSnapshot snapshot) {
-		List<Entry> open = snapshot.ledger.entries().filter((entry) -> entry.isOpenIn(source)).toList();
-		Set<Object> ids = open.isEmpty() ? Set.of()
-				: source.items(snapshot).stream().map(WorkItem::id).collect(Collectors.toSet());
-		write(open.stream()
-			.filter((entry) -> !ids.contains(entry.item().id())
-					&& !(entry.item().id() instanceof Thread thread && snapshot.isClaimed(thread)))
-			.map((entry) -> entry.with(new GivenUp(source, Objects.requireNonNull(entry.givenUp()).limit(), true)))
-			.toList());
+	public void noteEndings(TrackedSource source, WorkSnapshot snapshot) {
+		if (snapshot.ledger.hasOpenEntries(source)) {
+			Set<Object> ids = snapshot.itemsOf(source).stream().map(WorkItem::id).collect(Collectors.toSet());
+			write(snapshot.ledger.entries()
+				.filter((entry) -> entry.isOpenIn(source) && !ids.contains(entry.item().id()))
+				.map((entry) -> entry.with(new Ledger.GivenUp(source, true)))
+				.toList());
+		}
 	}
 
 	/** Notes a part of the exit itself that did not get to its end. */
 	public void brokeOff(WorkItem part, String setting) {
-		write(entries(List.of(part), Fate.CUT_OFF, setting, null, null));
-	}
-
-	public void brokeOff(String part, String setting) {
-		brokeOff(new WorkItem(part, null), setting);
+		note(List.of(part), Fate.CUT_OFF, setting);
 	}
 
 	/**
 	 * Notes a bean's stop or destruction that is reported by the work that it awaited.
 	 */
 	public void listedElsewhere(WorkItem call) {
-		write(entries(List.of(call), Fate.LISTED_ELSEWHERE, "", null, null));
+		note(List.of(call), Fate.LISTED_ELSEWHERE, "");
 	}
 
 	/**
 	 * Notes work that the exit goes on without, and that does not change the exit code.
 	 */
 	public void goesOnWithout(List<WorkItem> work, String setting) {
-		write(entries(work, Fate.NOT_FINISHED, setting, null, null));
+		note(work, Fate.NOT_FINISHED, setting);
 	}
 
 	public void goesOnWithout(String work) {
 		goesOnWithout(List.of(new WorkItem(work, null)), "");
 	}
 
-	/**
-	 * Notes tasks that have outlasted their wait as the workers are told to stop. They
-	 * are still awaited, but what they hand to a worker from now on may be lost.
-	 */
-	void outlastTheWorkers(List<WorkItem> tasks, String setting) {
-		goesOnWithout(tasks.stream().map((task) -> task.named(task.name() + " that outlasted the workers")).toList(),
-				setting);
-	}
-
-	/**
-	 * Notes a reply that was lost, unless its client has left for reasons of its own.
-	 */
+	/** Notes a reply that was lost, unless its client has left for reasons of its own. */
 	public void replyWasLost(WorkItem request, String how) {
 		write(List.of(new Entry(request, request.name() + ", " + how, Fate.NOT_FINISHED, true, 1, "", "", null)));
-	}
-
-	/**
-	 * Notes the work that is running as the shutdown code begins, which may break it.
-	 * @param code takes the names of that work, and tells whether any code has run
-	 */
-	boolean aroundShutdownCode(List<WorkItem> work, WorkSnapshot snapshot, Predicate<String> code) {
-		List<Entry> entries = entries(work, Fate.TOLD_TO_STOP, "", snapshot, null).stream()
-			.map(Entry::asInferred)
-			.toList();
-		boolean hasRun = code.test(Text.list(entries.stream().map(Entry::text).toList()));
-		write(hasRun ? entries : List.of());
-		return hasRun;
 	}
 
 	/** Notes the non-daemon threads that end with the process, unless they are listed. */
@@ -162,20 +136,18 @@ public final class Bookkeeper {
 	}
 
 	/** Takes the latest list of the loops that are still running. */
-	void leftRunning(List<WorkItem> loops) {
+	public void leftRunning(List<WorkItem> loops) {
 		Set<Thread> listed = listedThreads();
 		write(this.ledger.entries()
 			.filter((entry) -> entry.fate() == Fate.LEFT_RUNNING)
-			.map(Entry::takenBack)
+			.map((entry) -> entry.with(entry.fate(), false, 0))
 			.toList());
-		write(entries(loops.stream().filter((loop) -> !listed.contains(loop.thread())).toList(), Fate.LEFT_RUNNING, "",
-				null, null));
+		note(loops.stream().filter((loop) -> !listed.contains(loop.thread())).toList(), Fate.LEFT_RUNNING, "");
 	}
 
 	private Set<Thread> listedThreads() {
 		return this.ledger.entries()
-			.filter((entry) -> entry.fate() == Fate.CUT_OFF || entry.fate() == Fate.NOT_FINISHED
-					|| entry.givenUp() != null)
+			.filter((entry) -> entry.fate() == Fate.CUT_OFF || entry.fate() == Fate.NOT_FINISHED)
 			.flatMap((entry) -> Stream.ofNullable(entry.item().thread()))
 			.collect(Collectors.toCollection(HashSet::new));
 	}
@@ -185,45 +157,57 @@ public final class Bookkeeper {
 	 * @param setting what would have ended them sooner, if anything
 	 */
 	public void streamsEnded(long count, String setting) {
-		write(List
-			.of(new Entry(new WorkItem("streams", null), "", Fate.STREAM_ENDED, false, count, setting, "", null)));
+		count(new Object(), "", Fate.STREAM_ENDED, count, false, setting);
 	}
 
-	/** Takes the latest count of one executor's tasks that never ran, or were refused. */
-	void tasksLost(String executor, Fate fate, long count, boolean inferred, String setting) {
-		WorkItem tasks = new WorkItem(List.of(executor, fate), executor, null);
-		if (count > 0 || this.ledger.has(tasks.id())) {
-			write(List.of(new Entry(tasks, executor, fate, inferred, count, setting, "", null)));
+	/** Takes the latest count of the tasks that never got out of one executor's queue. */
+	void neverRan(TrackedSource executor, long count, boolean inferred) {
+		String setting = this.ledger.entries()
+			.filter((entry) -> entry.givenUp() != null && entry.givenUp().source() == executor)
+			.map(Entry::setting)
+			.findFirst()
+			.orElse(executor.policy().setting());
+		count(executor, executor.name, Fate.NEVER_RAN, count, inferred, setting);
+	}
+
+	/** Takes the latest count of the tasks that one executor has refused. */
+	void refused(String executor, long count) {
+		count(List.of(executor), executor, Fate.REFUSED, count, false, "");
+	}
+
+	private void count(Object id, String text, Fate fate, long count, boolean inferred, String setting) {
+		if (count > 0 || this.ledger.has(id)) {
+			write(List.of(new Entry(new WorkItem(id, text, null), text, fate, inferred, count, setting, "", null)));
 		}
+	}
+
+	private void note(List<WorkItem> items, Fate fate, String setting) {
+		write(entries(items, (item) -> fate, setting, null, null));
 	}
 
 	/**
 	 * Only the first few entries say where their thread is, and how to name it as a loop,
-	 * since that takes the reading of a stack. The tasks of a queue that was awaited may
-	 * yet run, and are counted at the end if they have not.
+	 * since that takes the reading of a stack.
 	 * @param loops null if the work is not to be suggested as a loop
 	 */
-	private static List<Entry> entries(List<WorkItem> items, Fate fate, String setting, @Nullable WorkSnapshot loops,
-			@Nullable GivenUp givenUp) {
+	private List<Entry> entries(List<WorkItem> items, Function<WorkItem, Fate> fate, String setting,
+			@Nullable WorkSnapshot loops, @Nullable TrackedSource source) {
 		List<Entry> entries = new ArrayList<>();
 		for (WorkItem item : items) {
 			boolean inFull = entries.size() < Text.MAX_DESCRIBED;
-			entries.add(new Entry(item, Text.reason(inFull ? item.toString() : item.name()),
-					(item.isQueue() && givenUp != null && givenUp.limit() != null) ? Fate.LISTED_ELSEWHERE : fate,
-					false, 1, setting,
-					(inFull && loops != null) ? String.join("", loops.loopEntries(List.of(item))) : "", givenUp));
+			boolean counts = item.isAwaitedInFull() || item.thread() == null || !this.isAJvmHook.test(item.thread());
+			entries.add(new Entry(item, Text.reason(inFull ? item.toString() : item.name()), fate.apply(item), false,
+					counts ? 1 : 0, setting,
+					(inFull && loops != null) ? String.join("", loops.loopEntries(List.of(item))) : "",
+					(source != null) ? new Ledger.GivenUp(source, false) : null));
 		}
 		return entries;
 	}
 
 	private void write(List<Entry> entries) {
-		List<Entry> counted = entries.stream()
-			.map((entry) -> (entry.item().role() == WorkItem.Role.BACKGROUND_THREAD
-					&& this.isAJvmHook.test(Objects.requireNonNull(entry.item().thread()))) ? entry.takenBack() : entry)
-			.toList();
-		if (!counted.isEmpty()) {
+		if (!entries.isEmpty()) {
 			synchronized (this) {
-				this.ledger = this.ledger.with(counted);
+				this.ledger = this.ledger.with(entries);
 			}
 		}
 	}

@@ -89,7 +89,7 @@ public final class Gate implements ExitGate, WorkSource {
 		return this.callersDuringExit.contains(thread);
 	}
 
-	boolean isHeldBy(Thread thread) {
+	private boolean isHeldBy(Thread thread) {
 		try (Mutex held = this.lock.acquire()) {
 			return Stream.iterate(this.newest, Objects::nonNull, (hold) -> hold.older)
 				.anyMatch((hold) -> hold.thread == thread);
@@ -98,7 +98,9 @@ public final class Gate implements ExitGate, WorkSource {
 
 	@Override
 	public List<WorkItem> items(WorkSnapshot snapshot) {
-		return holds().stream().map((hold) -> hold.named("the hold '" + hold.name() + "'")).toList();
+		return holds().stream()
+			.map((hold) -> new WorkItem(hold.id(), "the hold '" + hold.name() + "'", hold.thread()))
+			.toList();
 	}
 
 	@Override
@@ -121,7 +123,8 @@ public final class Gate implements ExitGate, WorkSource {
 		return this.closedDuringExit.get();
 	}
 
-	void exitBegins() {
+	/** Wakes the callers of {@link #sleep}. It calls no code of the application's. */
+	public void exitBegins() {
 		this.exiting.countDown();
 	}
 

@@ -3,7 +3,6 @@ package dev.atexit.internal.work;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.stream.Stream;
 
 import org.jspecify.annotations.Nullable;
@@ -40,17 +39,14 @@ public final class Ledger {
 		return this.entries.containsKey(id);
 	}
 
-	boolean isGivenUp(TrackedSource source, WorkItem item) {
+	/** Returns the entry for work that the exit no longer waits for, or else null. */
+	@Nullable Entry givenUp(TrackedSource source, WorkItem item) {
 		Entry entry = this.entries.get(item.id());
-		return entry != null && entry.isOpenIn(source);
+		return (entry != null && entry.isOpenIn(source)) ? entry : null;
 	}
 
-	/** Returns the limit that first ran out for a source's work, if one has. */
-	Optional<String> limitOf(TrackedSource source) {
-		return entries().flatMap((entry) -> Stream.ofNullable(entry.givenUp()))
-			.filter((givenUp) -> givenUp.source() == source)
-			.flatMap((givenUp) -> Stream.ofNullable(givenUp.limit()))
-			.findFirst();
+	boolean hasOpenEntries(TrackedSource source) {
+		return entries().anyMatch((entry) -> entry.isOpenIn(source));
 	}
 
 	/** What became of a piece of work, from the mildest to the worst. */
@@ -70,9 +66,6 @@ public final class Ledger {
 
 		/** The same holds for tasks that a stopped executor has refused. */
 		REFUSED,
-
-		/** And for work that was running when the shutdown code began early. */
-		TOLD_TO_STOP,
 
 		/** It gives the exit code 70. */
 		CUT_OFF,
@@ -100,13 +93,8 @@ public final class Ledger {
 					givenUp);
 		}
 
-		Entry takenBack() {
-			return new Entry(this.item, "", this.fate, false, 0, "", "", this.givenUp);
-		}
-
-		Entry asInferred() {
-			return new Entry(this.item, this.text, this.fate, this.fate != Fate.LISTED_ELSEWHERE, this.count,
-					this.setting, this.loopEntry, this.givenUp);
+		Entry with(Fate fate, boolean inferred, long count) {
+			return new Entry(this.item, this.text, fate, inferred, count, this.setting, this.loopEntry, this.givenUp);
 		}
 
 		boolean isOpenIn(TrackedSource source) {
@@ -115,17 +103,13 @@ public final class Ledger {
 
 		/** Tells whether it has outlasted its wait, and has been seen to end later. */
 		public boolean hasEndedLate() {
-			return this.givenUp != null && this.givenUp.limit() != null && this.givenUp.hasEnded();
+			return this.givenUp != null && this.givenUp.hasEnded() && !this.setting.isEmpty();
 		}
 
 	}
 
-	/**
-	 * How the exit has stopped waiting for a piece of work.
-	 *
-	 * @param limit the setting whose time ran out; null if there was no wait
-	 */
-	public record GivenUp(TrackedSource source, @Nullable String limit, boolean hasEnded) {
+	/** The source of work that is no longer awaited, and whether that work has ended. */
+	public record GivenUp(TrackedSource source, boolean hasEnded) {
 	}
 
 }

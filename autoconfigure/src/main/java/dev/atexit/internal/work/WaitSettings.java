@@ -1,21 +1,17 @@
 package dev.atexit.internal.work;
 
 import java.time.Duration;
-import java.util.Collections;
-import java.util.List;
 
+import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Waits;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The settings of the wait for work.
  *
- * @param phaseTimeout Spring's timeout for one lifecycle phase, which is also the limit
- * for known work and for tasks. It is at least a short wait, since work that is about to
- * end must not be called cut off.
- * @param backgroundWait the time for all background work of an exit. It starts anew as a
- * backlog shrinks, and is also the delay before the shutdown code runs early.
+ * @param phaseTimeout Spring's timeout for one lifecycle phase, if the user has set it
  */
-public record WaitSettings(boolean awaitTasks, Duration phaseTimeout, Duration backgroundWait, Guesses guesses) {
+public record WaitSettings(boolean awaitTasks, @Nullable Duration phaseTimeout, Duration backgroundWait) {
 
 	public static final String DEADLINE = "atexit.deadline";
 
@@ -23,11 +19,25 @@ public record WaitSettings(boolean awaitTasks, Duration phaseTimeout, Duration b
 
 	public static final String BACKGROUND_WAIT = "atexit.background-wait";
 
-	public static final WaitSettings DEFAULTS = new WaitSettings(true, Duration.ofSeconds(30), Waits.BACKGROUND_WAIT,
-			Guesses.ON);
+	public static final WaitSettings DEFAULTS = new WaitSettings(true, null, Waits.BACKGROUND_WAIT);
 
-	public WaitSettings {
-		phaseTimeout = Collections.max(List.of(phaseTimeout, Waits.SHORT_WAIT));
+	/**
+	 * Returns when a set lifecycle timeout ends a wait. That is never at once, since work
+	 * that is about to end must not be called cut off.
+	 */
+	public Limit timeoutOf(long began) {
+		return (this.phaseTimeout == null) ? Limit.NONE
+				: Limit.after(began, this.phaseTimeout, PHASE_TIMEOUT).notBefore(Nanos.plus(began, Waits.SHORT_WAIT));
+	}
+
+	/** Returns when the wait for one source ends. Its own period outranks the timeout. */
+	public Limit timeoutOf(ShutdownPolicy source, long began) {
+		return source.period().isZero() ? timeoutOf(began) : Limit.after(began, source.period(), source.setting());
+	}
+
+	/** Tells whether an exit waits for a source's work at all. */
+	public boolean awaits(ShutdownPolicy source) {
+		return source.ending() != ShutdownPolicy.Ending.CANCELS && (this.awaitTasks || !source.followsAwaitTasks());
 	}
 
 }

@@ -3,14 +3,10 @@ package dev.atexit.internal.work;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
-import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.function.BiPredicate;
 import java.util.function.Predicate;
-import java.util.function.Supplier;
-import java.util.stream.Stream;
 
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Text;
@@ -19,151 +15,106 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * One observation of the work, on which one decision of one thread rests. It reads each
- * fact once, and never changes its answer: a source's items, a pool's counters, a
- * thread's stack, and the ledger. A fact is read when it is first needed, since reading
- * every stack for each decision would stall the application.
+ * source and each stack once, when that is first needed, and never changes its answer.
  */
 public final class WorkSnapshot {
 
 	/** Reading the stacks of a hundred thousand tasks would take seconds. */
-	static final int MOST_CHECKED = 200;
+	private static final int MOST_CHECKED = 200;
 
-	final StartPhase start;
+	public final long time = Nanos.now();
 
-	private final Guesses guesses;
-
-	public final long began = Nanos.now();
+	/** A task that is submitted after this is late. It is "never" until a wait begins. */
+	public final long waitBegan;
 
 	/** What had become of the work before any source was read. */
 	public final Ledger ledger;
 
+	private final boolean refreshFailed;
+
 	private final Stacks stacks;
 
-	private final Predicate<Thread> waitingForTheExit;
+	private final Predicate<Thread> waitsForTheExit;
 
-	private final Predicate<Thread> hadTaskRefused;
+	private final Map<Thread, Boolean> waiting = new HashMap<>();
 
-	private final BiPredicate<Thread, WorkSnapshot> hasBacklog;
+	private final Map<TrackedSource, List<WorkItem>> items = new HashMap<>();
 
 	private final Set<Thread> claimed = new HashSet<>();
 
-	private final IdentityHashMap<Object, Object> readings = new IdentityHashMap<>();
+	private final Set<Thread> inABacklog = new HashSet<>();
 
-	WorkSnapshot(StartPhase start, Guesses guesses, Ledger ledger, Stacks stacks, Predicate<Thread> waitingForTheExit,
-			Predicate<Thread> hadTaskRefused, BiPredicate<Thread, WorkSnapshot> hasBacklog) {
-		this.hasBacklog = hasBacklog;
-		this.start = start;
-		this.guesses = guesses;
-		this.stacks = stacks;
+	WorkSnapshot(long waitBegan, boolean refreshFailed, Ledger ledger, Stacks stacks,
+			Predicate<Thread> waitsForTheExit) {
+		this.waitBegan = waitBegan;
+		this.refreshFailed = refreshFailed;
 		this.ledger = ledger;
-		this.waitingForTheExit = remembering(waitingForTheExit);
-		this.hadTaskRefused = remembering(hadTaskRefused);
+		this.stacks = stacks;
+		this.waitsForTheExit = waitsForTheExit;
 	}
 
-	private static Predicate<Thread> remembering(Predicate<Thread> question) {
-		Map<Thread, Boolean> answers = new HashMap<>();
-		return (thread) -> answers.computeIfAbsent(thread, question::test);
-	}
-
-	/** Takes the one reading that belongs to a key, or returns it again. */
-	@SuppressWarnings("unchecked")
-	<T> T once(Object key, Supplier<T> reading) {
-		T known = (T) this.readings.get(key);
-		if (known == null) {
-			known = reading.get();
-			this.readings.put(key, known);
-		}
-		return known;
-	}
-
-	boolean isRunnable(Thread thread) {
-		return once(thread, thread::getState) == Thread.State.RUNNABLE;
-	}
-
-	/** Decides what kind of work an item is. */
-	public WorkKind kindOf(WorkItem item) {
-		WorkKind kind = kindBeforeStackCheck(item);
-		return isLoop(item, kind) ? WorkKind.LOOP : kind;
-	}
-
-	/** Tells whether any item is of that kind, and reads as few stacks as it can. */
-	public boolean hasAny(List<WorkItem> items, Predicate<WorkKind> wanted) {
-		return items.stream()
-			.anyMatch((item) -> wanted.test(kindBeforeStackCheck(item)) && kindOf(item) != WorkKind.LOOP);
-	}
-
-	/**
-	 * Returns the items of those kinds. Once {@link #MOST_CHECKED} items are found, the
-	 * rest are not checked for being loops.
-	 */
-	public List<WorkItem> only(List<WorkItem> items, Predicate<WorkKind> wanted) {
-		List<WorkItem> found = new ArrayList<>();
-		for (WorkItem item : items) {
-			if (wanted.test(kindBeforeStackCheck(item))
-					&& (found.size() >= MOST_CHECKED || kindOf(item) != WorkKind.LOOP)) {
-				found.add(item);
+	/** Returns all of a source's work, with the kinds that the source gives it. */
+	public List<WorkItem> itemsOf(TrackedSource source) {
+		List<WorkItem> found = this.items.get(source);
+		if (found == null) {
+			found = source.read(this);
+			this.items.put(source, found);
+			WorkItem.threadsOf(found).forEach(this::claim);
+			if (source.hasHadABacklog()) {
+				WorkItem.threadsOf(found).forEach(this.inABacklog::add);
 			}
 		}
 		return found;
 	}
 
+	/** Returns the work that has not been given up on, with its true kinds. */
+	public List<WorkItem> openWorkOf(TrackedSource source) {
+		return judge(itemsOf(source).stream().filter((item) -> this.ledger.givenUp(source, item) == null).toList());
+	}
+
 	/**
-	 * Returns the kind that the item has before its stack is checked for a loop. A stream
-	 * and a background thread from the start are loops already. This reads no stack,
-	 * except for a scheduler's task.
+	 * Gives each item its true kind. Of very many that are alike, only some are checked.
 	 */
-	WorkKind kindBeforeStackCheck(WorkItem item) {
-		if (item.isKnownWork() || item.role() == WorkItem.Role.STREAM) {
-			return (item.role() == WorkItem.Role.STREAM) ? WorkKind.LOOP : WorkKind.KNOWN_WORK;
+	public List<WorkItem> judge(List<WorkItem> items) {
+		int[] confirmed = new int[WorkKind.values().length];
+		List<WorkItem> judged = new ArrayList<>();
+		for (WorkItem item : items) {
+			@SuppressWarnings("EnumOrdinal")
+			int given = item.kind().ordinal();
+			WorkKind kind = (confirmed[given] < MOST_CHECKED) ? kindOf(item) : item.kind();
+			confirmed[given] += (kind == item.kind()) ? 1 : 0;
+			judged.add(item.as(kind));
 		}
-		if (item.role() == WorkItem.Role.BACKGROUND_THREAD) {
-			return this.guesses.kindOfThread(item, this.start);
-		}
-		return (item.backgroundWaitOnly() || this.start.hasFailed()) ? WorkKind.BACKGROUND
-				: this.guesses.kindOfTask(item, isScheduledRun(item), this.start);
+		return judged;
 	}
 
-	private boolean isLoop(WorkItem item, WorkKind kind) {
-		Thread thread = item.thread();
-		if (thread == null || kind == WorkKind.LOOP || item.isKnownWork()) {
-			return false;
+	/** Corrects the kind that a source has given, by what the item's thread is doing. */
+	public WorkKind kindOf(WorkItem item) {
+		if (item.isLoop() || waitsForTheExit(item)) {
+			return WorkKind.LOOP;
 		}
-		ThreadActivity activity = activityOf(thread);
-
-		if (item.role() == WorkItem.Role.BACKGROUND_THREAD && !activity.isInApplication()) {
-			return true;
+		if (item.kind() == WorkKind.KNOWN_WORK || item.kind() == WorkKind.WORKER) {
+			return item.kind();
 		}
-		if (activity.state() == ThreadActivity.State.PARKED || this.guesses.isALoop(item, activity, this.start)) {
-			return true;
+		ThreadActivity activity = activityOf(item.thread());
+		if (activity.namedLoop() || activity.state() == ThreadActivity.State.PARKED) {
+			return WorkKind.LOOP;
 		}
-		// Waiting for a sender whose tasks are refused would only lose more of them.
-		boolean losesTasks = this.guesses.mayBeASender(item, this.start) && this.hadTaskRefused.test(thread);
-		return !isScheduledRun(item) && (activity.namedLoop() || losesTasks);
-	}
-
-	boolean isScheduledRun(WorkItem item) {
-		return item.role() == WorkItem.Role.SCHEDULED_RUN
-				|| (item.role() == WorkItem.Role.SCHEDULER_TASK && activityOf(item.thread()).isScheduledRun());
-	}
-
-	/** Tells whether it is running, began after the start, and is no loop. */
-	boolean isLaterWork(WorkItem item) {
-		return !item.isQueue() && !this.start.includes(item) && kindOf(item) != WorkKind.LOOP;
+		boolean mayBeEndless = this.refreshFailed || activity.state() == ThreadActivity.State.AWAITS_INPUT;
+		return (item.kind() == WorkKind.TASK && mayBeEndless) ? WorkKind.BACKGROUND : item.kind();
 	}
 
 	/**
 	 * Returns the {@code atexit.loops} entries for the first few of these items. An
-	 * executor with a backlog has none: its tasks are jobs, and an entry would lose them
-	 * all.
+	 * executor with a backlog has none: its tasks are jobs, and an entry would lose them.
 	 */
 	public List<String> loopEntries(List<WorkItem> items) {
-		return items.stream()
-			.filter((item) -> item.thread() != null && kindBeforeStackCheck(item) != WorkKind.KNOWN_WORK)
+		return WorkItem.threadsOf(
+				items.stream().filter((item) -> item.kind().compareTo(WorkKind.TASK) >= 0 && !item.isLoop()).toList())
 			.limit(Text.MAX_LISTED)
-			.flatMap((item) -> Stream.ofNullable(item.thread()))
-			.filter((thread) -> !this.hasBacklog.test(thread, this))
+			.filter((thread) -> !this.inABacklog.contains(thread))
 			.map(this::activityOf)
-			.filter((activity) -> activity.state() != ThreadActivity.State.IDLE && !activity.isScheduledRun())
+			.filter((activity) -> !activity.isIdle() && !activity.scheduledRun())
 			.map(ThreadActivity::loopEntry)
 			.filter((entry) -> !entry.isEmpty())
 			.distinct()
@@ -181,25 +132,14 @@ public final class WorkSnapshot {
 
 	/** Tells whether its thread closes the context, or itself waits for the exit. */
 	public boolean waitsForTheExit(WorkItem item) {
-		return item.thread() != null && waitsForTheExit(item.thread());
+		return item.thread() != null && this.waiting.computeIfAbsent(item.thread(), this.waitsForTheExit::test);
 	}
 
-	public boolean waitsForTheExit(Thread thread) {
-		return this.waitingForTheExit.test(thread);
+	/** Keeps a source's thread from counting as a background thread. */
+	public void claim(Thread thread) {
+		this.claimed.add(thread);
 	}
 
-	/** Tells whether it is a loop, or tasks that need another task to end first. */
-	boolean cannotEndByItself(WorkItem item) {
-		return item.isQueue() || kindOf(item) == WorkKind.LOOP;
-	}
-
-	void claim(WorkItem item) {
-		if (item.thread() != null) {
-			this.claimed.add(item.thread());
-		}
-	}
-
-	/** Tells whether a source that was asked earlier in this snapshot has the thread. */
 	boolean isClaimed(Thread thread) {
 		return this.claimed.contains(thread);
 	}

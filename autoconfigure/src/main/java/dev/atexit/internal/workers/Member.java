@@ -7,10 +7,10 @@ import java.util.stream.Stream;
 
 import dev.atexit.ExitPhase;
 import dev.atexit.Worker;
-import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.SetupException;
 import dev.atexit.internal.work.ShutdownPolicy;
 import dev.atexit.internal.work.WorkItem;
+import dev.atexit.internal.work.WorkKind;
 import dev.atexit.internal.work.WorkSnapshot;
 import dev.atexit.internal.work.WorkSource;
 import org.jspecify.annotations.Nullable;
@@ -80,7 +80,7 @@ public final class Member implements WorkSource {
 	public List<WorkItem> items(WorkSnapshot snapshot) {
 		return Stream.ofNullable(this.run)
 			.filter((found) -> !found.isOver())
-			.map((found) -> new WorkItem(found, toString(), found.thread, WorkItem.Role.WORKER, Nanos.NEVER, false))
+			.map((found) -> new WorkItem(found, toString(), found.thread, WorkKind.WORKER))
 			.toList();
 	}
 

@@ -5,7 +5,6 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 
-import dev.atexit.internal.work.Guesses;
 import dev.atexit.internal.work.Ledger;
 import dev.atexit.internal.work.ThreadActivity;
 import dev.atexit.internal.work.WorkInFlight;
@@ -20,8 +19,8 @@ class ServerStopTests {
 
 	private static final List<WorkItem> REPLY = List.of(new WorkItem("a reply", new Thread("writer")));
 
-	private final WorkInFlight work = new WorkInFlight((frames) -> ThreadActivity.UNKNOWN, Guesses.ON,
-			(thread) -> false, (what, failure) -> fail(what, failure));
+	private final WorkInFlight work = new WorkInFlight((frames) -> ThreadActivity.UNKNOWN, (thread) -> false,
+			(what, failure) -> fail(what, failure));
 
 	private final ServerStop stop = new ServerStop(this.work);
 
@@ -59,7 +58,12 @@ class ServerStopTests {
 		this.stop.addServer(new WebServerWork() {
 
 			@Override
-			public void drainBegins() {
+			public void drainBegins(long endOfStreams) {
+				// It has no streams to end.
+			}
+
+			@Override
+			public void helpTheDrain() {
 				// It has no streams to end.
 			}
 

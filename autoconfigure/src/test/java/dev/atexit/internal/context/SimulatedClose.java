@@ -1,19 +1,20 @@
 package dev.atexit.internal.context;
 
 import java.time.Duration;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.concurrent.Future;
-import java.util.concurrent.FutureTask;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 
+import dev.atexit.internal.exit.ExitSettings;
 import dev.atexit.internal.exit.SpringClose;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Threads;
+import dev.atexit.internal.support.Waits;
 import dev.atexit.internal.work.WorkItem;
 import dev.atexit.simulation.SimulatedMachine;
 import dev.atexit.simulation.SimulatedMachine.Action;
@@ -32,14 +33,14 @@ public final class SimulatedClose implements SpringClose {
 
 	private final Consumer<Thread> onCloser;
 
-	private final Duration phaseTimeout;
+	private final ExitSettings settings;
 
 	/** Each stop has a phase of its own, and is over when its condition holds. */
 	private final Map<String, BooleanSupplier> stops = new LinkedHashMap<>();
 
-	private final Map<String, Action> shutdownCode = new LinkedHashMap<>();
+	private final Set<String> stopped = new HashSet<>();
 
-	private final Map<String, Action> libraries = new LinkedHashMap<>();
+	private final Map<String, Action> destroyMethods = new LinkedHashMap<>();
 
 	private Stage allowed = Stage.BEGUN;
 
@@ -49,26 +50,23 @@ public final class SimulatedClose implements SpringClose {
 
 	private @Nullable Work work;
 
-	private @Nullable FutureTask<Boolean> pendingCode;
-
-	public SimulatedClose(SimulatedMachine machine, BeanCalls calls, Consumer<Thread> onCloser, Duration phaseTimeout) {
+	public SimulatedClose(SimulatedMachine machine, BeanCalls calls, Consumer<Thread> onCloser, ExitSettings settings) {
 		this.machine = machine;
 		this.calls = calls;
 		this.onCloser = onCloser;
-		this.phaseTimeout = phaseTimeout;
+		this.settings = settings;
 	}
 
 	public void addStop(String bean, BooleanSupplier isOver) {
 		this.stops.put(bean, isOver);
 	}
 
-	/** Adds a destroy method. Those of the application's own beans come first. */
-	public void addDestroyMethod(String bean, boolean own, Action method) {
-		(own ? this.shutdownCode : this.libraries).put(bean, method);
+	public void addDestroyMethod(String bean, Action method) {
+		this.destroyMethods.put(bean, method);
 	}
 
 	public boolean hasStopped(String bean) {
-		return this.calls.hasStopped(bean);
+		return this.stopped.contains(bean);
 	}
 
 	/** Closes the context on the caller's thread, which is a trigger. */
@@ -83,8 +81,7 @@ public final class SimulatedClose implements SpringClose {
 		pauseAfter(Stage.BEGUN);
 		this.stops.forEach(this::stop);
 		pauseAfter(Stage.DRAINED);
-		destroy(this.shutdownCode);
-		destroy(this.libraries);
+		destroy();
 		pauseAfter(Stage.DESTROYED);
 		this.work = null;
 		this.reached = Stage.CLOSED;
@@ -92,14 +89,17 @@ public final class SimulatedClose implements SpringClose {
 
 	private void stop(String bean, BooleanSupplier isOver) {
 		AtomicBoolean calledBack = new AtomicBoolean();
+		Duration timeout = this.calls.timeoutOfPhase(this.settings.springsTimeout(), this.settings.springsSetting(),
+				Waits.SHORT_WAIT);
+		this.stopped.add(bean);
 		BeanCall call = this.calls.beginStop(bean, () -> calledBack.set(true));
 		call.returned();
 		try {
-			if (this.machine.await(() -> calledBack.get() || isOver.getAsBoolean(), this.phaseTimeout.toMillis())) {
+			if (this.machine.await(() -> calledBack.get() || isOver.getAsBoolean(), timeout.toMillis())) {
 				call.stopped();
 			}
 			else {
-				this.calls.phaseTimedOut(this.phaseTimeout);
+				this.calls.phaseTimedOut();
 			}
 		}
 		catch (InterruptedException ex) {
@@ -107,30 +107,20 @@ public final class SimulatedClose implements SpringClose {
 		}
 	}
 
-	private boolean destroy(Map<String, Action> beans) {
-		for (String bean : List.copyOf(beans.keySet())) {
+	private void destroy() {
+		this.destroyMethods.forEach((bean, method) -> {
 			this.calls.beginDestruction(bean);
-			beans.remove(bean).runQuietly();
-		}
+			method.runQuietly();
+		});
 		this.calls.endDestruction();
-		return true;
 	}
 
 	private void pauseAfter(Stage stage) {
 		this.reached = stage;
-		while (true) {
-			this.work = null;
-			Thread.interrupted();
-			this.machine.awaitUninterruptibly(() -> this.pendingCode != null || this.allowed.compareTo(stage) > 0,
-					Long.MAX_VALUE);
-			this.work = new Work(Thread.currentThread(), stage.next(), Nanos.now());
-			FutureTask<Boolean> code = this.pendingCode;
-			this.pendingCode = null;
-			if (code == null) {
-				return;
-			}
-			code.run();
-		}
+		this.work = null;
+		Thread.interrupted();
+		this.machine.awaitUninterruptibly(() -> this.allowed.compareTo(stage) > 0, Long.MAX_VALUE);
+		this.work = new Work(Thread.currentThread(), stage.next(), Nanos.now());
 	}
 
 	@Override
@@ -150,17 +140,6 @@ public final class SimulatedClose implements SpringClose {
 	public boolean await(Stage stage, long until) {
 		BooleanSupplier reached = () -> hasReached(stage);
 		return Threads.await(until, reached, (nanos) -> this.machine.park(nanos, reached, (left) -> Thread.yield()));
-	}
-
-	@Override
-	public boolean hasShutdownCode(Set<String> executors) {
-		return this.reached == Stage.DRAINED && this.allowed == Stage.DRAINED && !this.shutdownCode.isEmpty();
-	}
-
-	@Override
-	public Future<Boolean> runShutdownCode(Set<String> executors) {
-		this.pendingCode = new FutureTask<>(() -> destroy(this.shutdownCode));
-		return this.pendingCode;
 	}
 
 	@Override

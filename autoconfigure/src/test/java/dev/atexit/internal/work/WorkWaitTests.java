@@ -6,16 +6,14 @@ import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 
 import dev.atexit.ExitHold;
+import dev.atexit.ExitRequestedException;
 import dev.atexit.internal.support.Nanos;
+import dev.atexit.internal.support.Polling;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.mockito.ArgumentMatchers.any;
-import static org.mockito.BDDMockito.then;
-import static org.mockito.Mockito.mock;
-import static org.mockito.Mockito.never;
 
 /** Work may change between any two questions that the wait asks its source. */
 class WorkWaitTests {
@@ -26,17 +24,15 @@ class WorkWaitTests {
 
 	private final AtomicInteger questions = new AtomicInteger();
 
-	private final WaitListener listener = mock();
-
-	private final WorkInFlight work = new WorkInFlight((frames) -> ThreadActivity.UNKNOWN, Guesses.ON,
-			this.inSystemExit::equals, (warning, failure) -> {
+	private final WorkInFlight work = new WorkInFlight((frames) -> ThreadActivity.UNKNOWN, this.inSystemExit::equals,
+			(warning, failure) -> {
 				throw new AssertionError(warning, failure);
 			});
 
 	@ParameterizedTest
 	@ValueSource(ints = { 1, 2, 3, 4 })
 	void aTaskThatEndsBesideOneInSystemExitIsNotCutOff(int endsAfter) {
-		this.work.add("pool", (snapshot) -> {
+		this.work.add("pool", WorkKind.TASK, (snapshot) -> {
 			List<WorkItem> tasks = new ArrayList<>(List.of(taskOn(this.inSystemExit)));
 			if (this.questions.incrementAndGet() <= endsAfter) {
 				tasks.add(taskOn(this.other));
@@ -49,30 +45,24 @@ class WorkWaitTests {
 
 	@Test
 	void theLastTaskOfAHolderIsAwaitedInFull() {
-		WaitSettings settings = new WaitSettings(true, Duration.ofMinutes(1), Duration.ZERO, Guesses.ON);
+		WaitSettings settings = new WaitSettings(true, Duration.ofMinutes(1), Duration.ZERO);
 		ExitHold hold = this.work.gate().hold("a batch");
-		this.work.exitBegins();
-		this.work.add("pool", new WorkSource() {
+		this.work.gate().exitBegins();
+		this.work.add("pool", WorkKind.TASK, new WorkSource() {
 
-			private boolean submitted;
+			private long submitted = Nanos.NEVER;
 
-			private boolean accepted;
-
-			/** The holder submits its task just after the first mark under its hold. */
-			@Override
-			public void markAccepted(WorkSnapshot snapshot) {
-				this.accepted = this.submitted;
-				if (WorkWaitTests.this.questions.get() > 0) {
-					this.submitted = true;
-					hold.close();
-				}
-			}
-
+			/** The holder submits its task just after the wait has seen its hold. */
 			@Override
 			public List<WorkItem> items(WorkSnapshot snapshot) {
-				return (WorkWaitTests.this.questions.incrementAndGet() < 10 && this.submitted)
-						? List.of(new WorkItem("task", "a task", WorkWaitTests.this.other, WorkItem.Role.TASK,
-								Nanos.NEVER, !this.accepted))
+				int question = WorkWaitTests.this.questions.incrementAndGet();
+				if (question == 2) {
+					this.submitted = Nanos.now();
+					hold.close();
+				}
+				return (question >= 2 && question < 10)
+						? List.of(new WorkItem("task", "a task", WorkWaitTests.this.other,
+								(this.submitted > snapshot.waitBegan) ? WorkKind.LATE_TASK : WorkKind.TASK))
 						: List.of();
 			}
 
@@ -82,13 +72,15 @@ class WorkWaitTests {
 	}
 
 	private void awaitWithoutGivingUp(WaitSettings settings) {
-		new WorkWait(this.work, settings, this.listener)
-			.await(new WaitLimits(settings, Nanos.NEVER, Nanos.NEVER, Nanos.NEVER, true, false), () -> false);
-		then(this.listener).should(never()).gaveUp(any());
+		WorkWait wait = new WorkWait(this.work, settings,
+				new WorkWait.Terms(Limit.NONE, 0, false, true, () -> new ExitRequestedException(0, "test")),
+				settings.backgroundWait());
+		assertThat(Polling.look(wait::look, WorkWait.Look::isOver, Nanos.in(Duration.ofMinutes(1))).isOver()).isTrue();
+		assertThat(this.work.books().ledger().entries()).isEmpty();
 	}
 
 	private static WorkItem taskOn(Thread thread) {
-		return new WorkItem(thread, "a task", thread, WorkItem.Role.TASK, Nanos.NEVER, false);
+		return new WorkItem(thread, "a task", thread, WorkKind.TASK);
 	}
 
 }

@@ -6,7 +6,6 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.stream.Stream;
 
-import dev.atexit.process.comparison.ScenarioWork.Ending;
 import dev.atexit.process.comparison.ScenarioWork.Shape;
 
 /**
@@ -39,7 +38,7 @@ record Comparison(Scenario scenario, ComparisonMode mode, ComparisonRun judge, C
 	}
 
 	ComparisonLimits limits() {
-		return new ComparisonLimits(this.scenario, this.mode != ComparisonMode.NO_GUESSES);
+		return new ComparisonLimits(this.scenario);
 	}
 
 	private List<Difference> differences() {
@@ -50,13 +49,10 @@ record Comparison(Scenario scenario, ComparisonMode mode, ComparisonRun judge, C
 			this.judged.repeatedShutdownCode(work)
 				.forEach((unit) -> found.add(new Difference(Kind.RAN_TWICE, work, unit)));
 		}
-		if (this.mode != ComparisonMode.RELEASED) {
-			ScenarioWork first = this.scenario.works().get(0);
-			lateness(limits().endOfAwaitedWork())
-				.ifPresent((late) -> found.add(new Difference(Kind.LATE, first, late)));
-			if (!isStatusTrue()) {
-				found.add(new Difference(Kind.STATUS, first, String.valueOf(this.judged.status())));
-			}
+		ScenarioWork first = this.scenario.works().get(0);
+		lateness(limits().endOfAwaitedWork()).ifPresent((late) -> found.add(new Difference(Kind.LATE, first, late)));
+		if (!isStatusTrue()) {
+			found.add(new Difference(Kind.STATUS, first, String.valueOf(this.judged.status())));
 		}
 		return found;
 	}
@@ -64,8 +60,7 @@ record Comparison(Scenario scenario, ComparisonMode mode, ComparisonRun judge, C
 	/** A schedule, whose runs take 100 ms, may go on for a moment after any flush. */
 	private void findWhatMissedTheFlush(ScenarioWork work, List<Difference> found) {
 		this.judge.untilTheFlush().finished(work).forEach((unit, time) -> {
-			if (this.mode != ComparisonMode.RELEASED && time < ComparisonRun.KILL && !unit.equals("last")
-					&& this.judged.finished(work).containsKey(unit)
+			if (time < ComparisonRun.KILL && !unit.equals("last") && this.judged.finished(work).containsKey(unit)
 					&& !this.judged.untilTheFlush().finished(work).containsKey(unit)) {
 				found.add(new Difference(Kind.MISSED_THE_FLUSH, work, unit));
 			}
@@ -132,11 +127,8 @@ record Comparison(Scenario scenario, ComparisonMode mode, ComparisonRun judge, C
 
 	private boolean wasCutOff(ScenarioWork work) {
 		boolean endless = work.isEndlessKnownWork() || (limits().passesForAJob(work) && outlastsItsWait(work));
-		// A task from the start that the shutdown code ends is named, and the code stays.
-		boolean endedByShutdownCode = work.early() && work.place().runsSpringTasks() && work.shape() == Shape.LONG
-				&& work.ending() == Ending.INTERRUPT && work.policy().period == 0;
-		return endless || (!work.place().runsBackgroundThreads() && !endedByShutdownCode
-				&& !this.judged.unfinished(work).isEmpty());
+
+		return endless || (!work.place().runsBackgroundThreads() && !this.judged.unfinished(work).isEmpty());
 	}
 
 	/** Tells whether it is told too late, or Boot's own wait for it runs out first. */
@@ -149,7 +141,7 @@ record Comparison(Scenario scenario, ComparisonMode mode, ComparisonRun judge, C
 	@Override
 	public String toString() {
 		List<String> excused = excused();
-		String judge = (this.judge == this.judged) ? "not-needed" : this.judge.summary(this.scenario);
+		String judge = this.judge.summary(this.scenario);
 		return "seed=" + this.scenario.seed() + " mode=" + this.mode + (harms().isEmpty() ? "" : " " + harms())
 				+ (excused.isEmpty() ? "" : " excused=" + excused) + " judge=" + judge + " judged="
 				+ this.judged.summary(this.scenario) + " " + this.scenario;

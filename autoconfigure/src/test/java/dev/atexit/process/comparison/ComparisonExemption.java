@@ -2,19 +2,17 @@ package dev.atexit.process.comparison;
 
 import dev.atexit.process.comparison.Comparison.Difference;
 import dev.atexit.process.comparison.Comparison.Kind;
-import dev.atexit.process.comparison.Scenario.Way;
 import dev.atexit.process.comparison.ScenarioWork.Ending;
 
 /**
  * The only ways in which the guarantees allow a run to be worse than Boot alone. Each has
- * a row in the README. None holds with the cautious settings, or against the release.
+ * a row in the README. None holds with the cautious settings.
  */
 enum ComparisonExemption {
 
 	/**
-	 * An endless task that began after the start, or that no shutdown code stops, cannot
-	 * be told from slow work. It has until the deadline, unless {@code atexit.loops}
-	 * names it.
+	 * An endless task cannot be told from slow work. It has until the limit, unless
+	 * {@code atexit.loops} names it.
 	 */
 	A_LOOP_THAT_PASSES_FOR_A_JOB {
 		@Override
@@ -22,55 +20,28 @@ enum ComparisonExemption {
 			ComparisonLimits limits = comparison.limits();
 			ScenarioWork work = difference.work();
 			if (difference.kind() == Kind.LOST_RUNS) {
-				// The exit stops waiting for a refused sender only if it is from the
-				// start.
-				return limits.passesForAJob(work) && !work.early();
+				return limits.passesForAJob(work);
 			}
-			return endsByTheDeadline(comparison, difference)
+			return endsByTheLimit(comparison, difference)
 					&& comparison.scenario().has((task) -> limits.passesForAJob(task) && !limits.isToldInTime(task));
 		}
 	},
 
-	/** A loop from the start waits with the shutdown code, for 20 s at most. */
-	THE_SHUTDOWN_CODE_IS_PUT_OFF {
-		@Override
-		boolean covers(Comparison comparison, Difference difference) {
-			return endsByTheDeadline(comparison, difference)
-					&& comparison.scenario().has(comparison.limits()::putsOffTheShutdownCode);
-		}
-	},
-
-	/**
-	 * The early flush waits only for Spring's schedules, for as long as a loop can spare
-	 * the time, and for later work on an executor bean.
-	 */
-	OTHER_WORK_WRITES_AFTER_AN_EARLY_FLUSH {
-		@Override
-		boolean covers(Comparison comparison, Difference difference) {
-			ScenarioWork work = difference.work();
-			boolean isAwaited = work.hasASchedule()
-					? work.place().runsSpringTasks() && !comparison.scenario().has((other) -> other.shape().isEndless())
-					: !work.early() && work.shape().endsByItself() && !work.place().runsBackgroundThreads();
-			return difference.kind() == Kind.MISSED_THE_FLUSH && comparison.limits().guesses() && !isAwaited
-					&& !difference.detail().equals("index");
-		}
-	},
-
-	/** Without guesses, a loop that only late code ends has had its time by then. */
+	/** A loop that only late code ends has had its time by then. */
 	AN_UNNAMED_LOOP_IS_CUT_OFF {
 		@Override
 		boolean covers(Comparison comparison, Difference difference) {
-			return !comparison.limits().guesses() && difference.kind() == Kind.LOST_WORK
-					&& difference.detail().equals("last") && comparison.limits().passesForAJob(difference.work())
+			return difference.kind() == Kind.LOST_WORK && difference.detail().equals("last")
+					&& comparison.limits().passesForAJob(difference.work())
 					&& !comparison.limits().isToldInTime(difference.work());
 		}
 	},
 
-	/** A job, a message or a request is awaited until the deadline, whatever it does. */
+	/** A job, a message or a request is awaited until the limit, whatever it does. */
 	KNOWN_WORK_THAT_NEVER_ENDS {
 		@Override
 		boolean covers(Comparison comparison, Difference difference) {
-			return endsByTheDeadline(comparison, difference)
+			return endsByTheLimit(comparison, difference)
 					&& comparison.scenario().has(ScenarioWork::isEndlessKnownWork);
 		}
 	},
@@ -86,21 +57,6 @@ enum ComparisonExemption {
 			return difference.kind() == Kind.LOST_RUNS && comparison.scenario()
 				.has((other) -> other != sender
 						&& !comparison.losesMoreRuns(sender, comparison.limits().endOfWaitFor(other)));
-		}
-	},
-
-	/**
-	 * After the endpoint or a failed start, Boot alone lives as long as any thread. The
-	 * starter gives the threads 5 s after the close, and ends the process.
-	 */
-	THE_PROCESS_ENDS {
-		@Override
-		boolean covers(Comparison comparison, Difference difference) {
-			Way way = comparison.scenario().way();
-			ScenarioWork work = difference.work();
-			return difference.kind() == Kind.LOST_WORK && (way == Way.ENDPOINT || way == Way.FAILED_START)
-					&& !comparison.limits().isAwaitedToItsEnd(work)
-					&& finishedAfterTheBackgroundWait(comparison, difference);
 		}
 	},
 
@@ -141,20 +97,13 @@ enum ComparisonExemption {
 	};
 
 	boolean excuses(Comparison comparison, Difference difference) {
-		return (comparison.mode() == ComparisonMode.BOOT || comparison.mode() == ComparisonMode.NO_GUESSES)
-				&& covers(comparison, difference);
+		return comparison.mode() == ComparisonMode.BOOT && covers(comparison, difference);
 	}
 
 	abstract boolean covers(Comparison comparison, Difference difference);
 
-	static boolean endsByTheDeadline(Comparison comparison, Difference difference) {
-		return difference.kind() == Kind.LATE && comparison.lateness(ComparisonLimits.DEADLINE).isEmpty();
-	}
-
-	static boolean finishedAfterTheBackgroundWait(Comparison comparison, Difference difference) {
-		return comparison.judge()
-			.finished(difference.work())
-			.get(difference.detail()) > ComparisonLimits.BACKGROUND_WAIT;
+	static boolean endsByTheLimit(Comparison comparison, Difference difference) {
+		return difference.kind() == Kind.LATE && comparison.lateness(ComparisonLimits.LIMIT).isEmpty();
 	}
 
 }

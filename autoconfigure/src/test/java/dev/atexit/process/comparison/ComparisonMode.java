@@ -2,7 +2,6 @@ package dev.atexit.process.comparison;
 
 import java.nio.file.Path;
 import java.util.Locale;
-import java.util.Objects;
 import java.util.Optional;
 
 import dev.atexit.process.ChildJvmSupport;
@@ -14,13 +13,7 @@ enum ComparisonMode {
 	BOOT(Jvm.BOOT_ALONE, Jvm.STARTER),
 
 	/** Boot alone judges the starter with the settings that give Boot's own timing. */
-	CAUTIOUS(Jvm.BOOT_ALONE, Jvm.CAUTIOUS_STARTER),
-
-	/** Boot alone judges the starter with {@code atexit.guess-loops=false}. */
-	NO_GUESSES(Jvm.BOOT_ALONE, Jvm.STARTER_WITHOUT_GUESSES),
-
-	/** The released jar judges which work the starter finishes. */
-	RELEASED(Jvm.RELEASED_STARTER, Jvm.STARTER);
+	CAUTIOUS(Jvm.BOOT_ALONE, Jvm.CAUTIOUS_STARTER);
 
 	final Jvm judge;
 
@@ -43,26 +36,22 @@ enum ComparisonMode {
 	/** The ways to run a scenario. Modes that need the same one share its run. */
 	enum Jvm {
 
-		BOOT_ALONE, RELEASED_STARTER, STARTER, STARTER_WITHOUT_GUESSES, CAUTIOUS_STARTER;
+		BOOT_ALONE, STARTER, CAUTIOUS_STARTER;
 
 		void setUp(ChildJvmSupport jvms, Scenario scenario) {
 			if (scenario.namesLoops() && this != BOOT_ALONE) {
 				jvms.set("atexit.loops=" + ScenarioWorker.LOOPS);
 			}
-			switch (this) {
-				case BOOT_ALONE -> jvms.leaveOutTheStarter();
-				case RELEASED_STARTER ->
-					jvms.useStarter(Path.of(Objects.requireNonNull(System.getProperty("released.jar"),
-							"Set released.jar to the path that .ci/release prints")));
-				default -> setUpTheJudged(jvms, scenario);
+			if (this == BOOT_ALONE) {
+				jvms.leaveOutTheStarter();
+			}
+			else {
+				setUpTheJudged(jvms, scenario);
 			}
 		}
 
 		private void setUpTheJudged(ChildJvmSupport jvms, Scenario scenario) {
 
-			if (this == STARTER_WITHOUT_GUESSES) {
-				jvms.set("atexit.guess-loops=false");
-			}
 			if (this == CAUTIOUS_STARTER) {
 				jvms.set("atexit.await-tasks=false", "atexit.batch.enabled=false", "atexit.drain-delay=0s",
 						"atexit.jvm-hooks=first");

@@ -34,14 +34,6 @@ record ComparisonRun(List<String> said, @Nullable Integer status, int end, Strin
 		return List.copyOf(units.keySet());
 	}
 
-	/** Tells whether another JVM could have finished any more of the work. */
-	boolean mayHaveLost(ScenarioWork work) {
-		Map<String, Integer> finished = finished(work);
-		return !unfinished(work).isEmpty() || !finished.containsKey("destroy")
-				|| (work.ending().isAStop() && !finished.containsKey("stop")) || (work.shape().isEndless()
-						&& work.ending() != ScenarioWork.Ending.NOTHING && !finished.containsKey("last"));
-	}
-
 	/** Returns the part of the run up to the flush of the buffer. */
 	ComparisonRun untilTheFlush() {
 		return new ComparisonRun(this.said.stream().takeWhile((line) -> !line.startsWith("flushed ")).toList(),

@@ -45,11 +45,7 @@ final class ComparisonRuns {
 	CompletableFuture<Comparison> compare(Scenario scenario, ComparisonMode mode) {
 		CompletableFuture<ComparisonRun> judged = runOnce(new Key(scenario, mode.judged));
 		Key judge = new Key(scenario, mode.judge);
-		// The release judges only what is finished, so a run that lost nothing needs
-		// none.
-		CompletableFuture<ComparisonRun> judging = (mode != ComparisonMode.RELEASED) ? runOnce(judge)
-				: judged.thenCompose((run) -> scenario.has(run::mayHaveLost) ? runOnce(judge) : judged);
-		return judging.thenCombine(judged, (first, second) -> new Comparison(scenario, mode, first, second));
+		return runOnce(judge).thenCombine(judged, (first, second) -> new Comparison(scenario, mode, first, second));
 	}
 
 	private CompletableFuture<ComparisonRun> runOnce(Key key) {

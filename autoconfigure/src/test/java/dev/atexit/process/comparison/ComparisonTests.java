@@ -19,8 +19,7 @@ import static org.assertj.core.api.Assertions.assertThat;
  * Ends generated applications with the starter, and again with a judge. These system
  * properties choose what runs:
  * <ul>
- * <li>{@code comparison.modes} lists {@link ComparisonMode modes}. The mode
- * {@code released} needs {@code released.jar}.
+ * <li>{@code comparison.modes} lists {@link ComparisonMode modes}.
  * <li>{@code comparison.seeds} lists seeds and ranges, such as {@code 7,100-399}.
  * {@code comparison.seed} and {@code comparison.runs} give one range.
  * <li>{@code comparison.jar} is judged in the place of the starter's classes.

@@ -34,7 +34,7 @@ record Scenario(long seed, List<ScenarioWork> works, Way way, boolean decorated,
 	/** Most applications use Boot's own executors, so those are drawn more often. */
 	private static final List<Place> USUAL_PLACES = List.of(Place.POOL, Place.VIRTUAL, Place.SCHEDULER);
 
-	/** So is the work for which a wrong guess costs most. */
+	/** So is the work whose end is hardest to tell. */
 	private static final List<Shape> HARD_SHAPES = List.of(Shape.SLEEPING_LOOP, Shape.SLEEPING_LOOP,
 			Shape.SLEEPING_LOOP, Shape.LONG, Shape.LONG, Shape.PERIODIC, Shape.FED_BY_A_THREAD, Shape.FED_BY_A_TASK);
 
@@ -42,7 +42,7 @@ record Scenario(long seed, List<ScenarioWork> works, Way way, boolean decorated,
 		.filter((ending) -> ending != Ending.SOCKET)
 		.toList();
 
-	/** From this seed on, the shutdown code may run early, and flushes a buffer. */
+	/** From this seed on, a destroy method flushes a buffer. */
 	private static final long FIRST_WITH_A_BUFFER = 5000;
 
 	static Scenario of(long seed) {

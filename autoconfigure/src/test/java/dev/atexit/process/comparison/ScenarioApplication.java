@@ -69,7 +69,7 @@ final class ScenarioApplication {
 		}
 		this.app.start();
 		if (!this.scenario.endsWhileStarting()) {
-			App.outlastTheStart();
+			Thread.sleep(1200);
 		}
 		begin(false);
 		awaitRunsUnderWay();

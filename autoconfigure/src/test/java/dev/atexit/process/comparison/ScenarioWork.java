@@ -25,12 +25,6 @@ record ScenarioWork(String name, Place place, Shape shape, Ending ending, Policy
 		return this.shape.isEndless() && this.place.runsKnownWork();
 	}
 
-	/** Tells whether the starter can see that it is a loop, without being told. */
-	boolean isEvidentLoop() {
-		return this.early && this.shape.isEndless() && !this.place.runsKnownWork()
-				&& (!this.place.runsSpringTasks() || this.shape == Shape.QUEUE_LOOP);
-	}
-
 	boolean hasASchedule() {
 		return this.shape == Shape.PERIODIC && this.place.isAScheduler();
 	}

@@ -93,8 +93,8 @@ class JdkInternalsTests extends InternalsSupport {
 		check("repeatsTask", run.get() && !pool.submit(repeats).get());
 		check("isCalledByAScheduler",
 				pool.submit(JdkInternals::isCalledByAScheduler).get() && !JdkInternals.isCalledByAScheduler());
-		check("isBetweenTasks", soon(() -> JdkInternals.isBetweenTasks(List.of(thread.getStackTrace())))
-				&& !pool.submit(() -> JdkInternals.isBetweenTasks(List.of(new Throwable().getStackTrace()))).get());
+		check("isInAPoolsTask", soon(() -> !JdkInternals.isInAPoolsTask(List.of(thread.getStackTrace())))
+				&& pool.submit(() -> JdkInternals.isInAPoolsTask(List.of(new Throwable().getStackTrace()))).get());
 		check("callersMainClass", JdkInternals.callersMainClass().isEmpty());
 		check("startsAThreadPerTask",
 				JdkInternals.startsAThreadPerTask(TestExecutors.threadPerTask()) == (Runtime.version().feature() >= 21)

@@ -39,11 +39,8 @@ import org.junit.jupiter.api.TestFactory;
 
 import org.springframework.aop.framework.ProxyFactory;
 import org.springframework.aop.interceptor.AsyncExecutionInterceptor;
-import org.springframework.beans.factory.DisposableBean;
 import org.springframework.beans.factory.config.BeanPostProcessor;
-import org.springframework.beans.factory.config.DestructionAwareBeanPostProcessor;
 import org.springframework.beans.factory.support.DefaultListableBeanFactory;
-import org.springframework.beans.factory.support.RootBeanDefinition;
 import org.springframework.boot.SpringApplication;
 import org.springframework.boot.actuate.context.ShutdownEndpoint;
 import org.springframework.context.ApplicationListener;
@@ -156,18 +153,10 @@ class SpringInternalsTests extends InternalsSupport {
 		beans.registerDependentBean("newest", "dependent");
 		SpringInternals.destroyNow(beans, "now");
 		check("destroyNow", order.equals(List.of("now")));
-		check("destructionsOf", List.copyOf(SpringInternals.destructionsOf(beans).keySet())
-			.equals(List.of("last", "dependent", "newest")));
+
 		beans.destroySingletons();
 		check("destroyWith", order.equals(List.of("now", "dependent", "newest", "last")));
-		beans.addBeanPostProcessor((DestructionAwareBeanPostProcessor) (bean, name) -> order.add(name));
-		beans.registerBeanDefinition("plain", new RootBeanDefinition(Object.class));
-		beans.preInstantiateSingletons();
-		DisposableBean destruction = SpringInternals.destructionsOf(beans).get("plain");
-		((App.Action) SpringInternals.postProcessingOf("plain", destruction, (bean) -> true).orElseThrow()::destroy)
-			.runUnchecked();
-		check("postProcessingOf", order.contains("plain")
-				&& SpringInternals.postProcessingOf("plain", destruction, (bean) -> false).isEmpty());
+
 	}
 
 	private static void checkEnd(App app) {
@@ -222,12 +211,13 @@ class SpringInternalsTests extends InternalsSupport {
 		check("policyOf",
 				SpringTaskInternals.policyOf(simple)
 					.equals(new ShutdownPolicy(Ending.INTERRUPTS_LAST, Duration.ofSeconds(1),
-							"its await-termination-period"))
+							"its await-termination-period", false))
 						&& SpringTaskInternals.policyOf(pool)
 							.equals(new ShutdownPolicy(Ending.INTERRUPTS_FIRST, Duration.ofSeconds(2),
-									"its await-termination-period")));
-		SpringTaskInternals.setPeriod(simple, Duration.ofSeconds(3));
-		check("setPeriod", SpringTaskInternals.policyOf(simple).period().toSeconds() == 3);
+									"its await-termination-period", true)));
+
+		pool.setAcceptTasksAfterContextClose(true);
+		check("policyOf", !SpringTaskInternals.policyOf(pool).drainedBySpring());
 		simple.setCancelRemainingTasksOnClose(true);
 		pool.setWaitForTasksToCompleteOnShutdown(true);
 		check("policyOf", SpringTaskInternals.policyOf(simple).ending() == Ending.CANCELS
@@ -255,6 +245,14 @@ class SpringInternalsTests extends InternalsSupport {
 		scheduler.execute(Thread::yield);
 		scheduler.scheduleAtFixedRate(Thread::yield, Duration.ofDays(1));
 		check("isCalledByASchedule", !answers.take() && answers.take());
+		scheduler.setTaskDecorator((task) -> {
+			answers.add(SpringTaskInternals.isCalledForAFixedDelay());
+			return task;
+		});
+		scheduler.execute(Thread::yield);
+		scheduler.scheduleWithFixedDelay(Thread::yield, Duration.ofDays(1));
+		// Spring 6.2 does not decorate such a task.
+		check("isCalledForAFixedDelay", !answers.take() && !answers.contains(false));
 	}
 
 	private static void checkAdvice() throws Exception {
@@ -280,7 +278,7 @@ class SpringInternalsTests extends InternalsSupport {
 		quartz.setSchedulerName("probe");
 		quartz.afterPropertiesSet();
 		check("interruptsJobs", !SpringTaskInternals.interruptsJobs(quartz));
-		check("policyOf", SpringTaskInternals.policyOf(quartz).setting().startsWith("spring.quartz.wait-for-jobs"));
+		check("policyOf", SpringTaskInternals.policyOf(quartz).period().isZero());
 		quartz.setWaitForJobsToCompleteOnShutdown(true);
 		check("interruptsJobs", SpringTaskInternals.interruptsJobs(quartz));
 		check("policyOf", SpringTaskInternals.policyOf(quartz).period().toDays() > 365);

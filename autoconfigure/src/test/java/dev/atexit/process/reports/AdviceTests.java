@@ -26,7 +26,7 @@ class AdviceTests extends ChildJvmSupport {
 
 	@Test
 	void aWrappedPoolWithABacklogGetsTheRemedyForAJobAndNoEntry() throws Exception {
-		set("atexit.background-wait=200ms");
+		set("spring.lifecycle.timeout-per-shutdown-phase=300ms");
 		ChildJvm child = run((app) -> app
 			.bean("mails", Executor.class, () -> new TaskExecutorAdapter(Executors.newFixedThreadPool(2)))
 			.serveAndThen(() -> IntStream.range(0, 6)
@@ -34,11 +34,11 @@ class AdviceTests extends ChildJvmSupport {
 			.awaitReady()
 			.signal("TERM")
 			.endsWith(70);
-		assertThat(child.output()).contains("2 times a background thread at").doesNotContain("atexit.loops");
+		assertThat(child.output()).contains("2 times a task of 'mails' at").doesNotContain("atexit.loops");
 		assertThat(child.output().lines().filter((line) -> line.contains("Exit ("))).singleElement()
 			.asString()
 			.contains(
-					"The first that was left: 4 queued tasks of 'mails', which never ran (raise atexit.background-wait");
+					"The first that was left: 4 queued tasks of 'mails', which never ran (raise spring.lifecycle.timeout-per-shutdown-phase");
 	}
 
 	@Test

@@ -14,7 +14,6 @@ import dev.atexit.process.App;
 import dev.atexit.process.AsyncMailer;
 import dev.atexit.process.ChildJvm;
 import dev.atexit.process.ChildJvmSupport;
-import dev.atexit.process.OrdinaryApplication;
 import dev.atexit.process.Schedules;
 import dev.atexit.process.Script;
 import org.junit.jupiter.api.Tag;
@@ -46,15 +45,6 @@ class ExitOnTests extends ChildJvmSupport {
 	void whenTheRunnersAreDoneItsTasksFinishAndGeneratorsCount() throws Exception {
 		set("atexit.exit-on=runners-done");
 		run(COMMAND).awaitOutput("atexit.exit-on=runners-done").createFile("go on").endsWith(5, "task", "hook");
-	}
-
-	@Test
-	void unsetTheProcessGoesOnAndTheLogNamesTheSetting() throws Exception {
-		set("spring.task.scheduling.pool.size=1");
-		ChildJvm child = run(
-				(app) -> app.hook("hook").runner(() -> OrdinaryApplication.execute(app, Thread::yield)).start())
-			.awaitOutput("'task-1'. If it is meant to end now, set atexit.exit-on=runners-done");
-		child.signal("TERM").endsWith(143, "hook");
 	}
 
 	@ParameterizedTest
@@ -123,7 +113,7 @@ class ExitOnTests extends ChildJvmSupport {
 		run((app) -> {
 			InputStream before = System.in;
 			app.hook("hook").start();
-			App.outlastTheStart();
+			Thread.sleep(1200); // Time for a trigger to fire.
 			say(System.in == before);
 			app.context().close();
 			System.exit(9);

@@ -90,16 +90,20 @@ class JvmHookTests extends ChildJvmSupport {
 	}
 
 	@Test
-	void aTaskThatWaitsForOneEndsAndTheLogHasTheAdvice() throws Exception {
-		ChildJvm child = run((app) -> app.hook("hook")
-			.runner(() -> OrdinaryApplication.execute(app, OrdinaryApplication.untilJvmHook()))
-			.serve()).awaitReady().awaitSaid("began").signal("TERM").endsWith(143, "began", "finished", "hook");
-		assertThat(child.output()).contains("make the hook a BEFORE_DRAIN exit hook").doesNotContain("so far");
-		System.out.println("a task that waits for a JVM hook:" + child.exitTime());
+	@Tag("long")
+	void aTaskThatHoldsTheDrainUntilOneEndsItGetsThemAtTheLimit() throws Exception {
+		ChildJvm child = run(
+				(app) -> app.runner(() -> OrdinaryApplication.execute(app, OrdinaryApplication.untilJvmHook())).serve())
+			.awaitReady()
+			.awaitSaid("began")
+			.signal("TERM")
+			.endsWith(143, "began", "finished");
+		assertThat(child.output()).contains("make the hook a BEFORE_DRAIN exit hook", "a clean exit")
+			.doesNotContain("so far");
 	}
 
 	@ParameterizedTest
-	@ValueSource(strings = { "atexit.deadline=4s",
+	@ValueSource(strings = { "FLY_MACHINE_ID=1",
 			"spring.task.execution.shutdown.await-termination=true spring.task.execution.shutdown.await-termination-period=4s" })
 	@Tag("long")
 	void theLogSaysWhenTheyStartBesideAwaitedWork(String settings) throws Exception {
@@ -115,12 +119,13 @@ class JvmHookTests extends ChildJvmSupport {
 
 	@Test
 	void aDestroyMethodThatWaitsForOneIsNotHeldUp() throws Exception {
+		set("atexit.background-wait=200ms");
 		ChildJvm child = run(
 				(app) -> app.onDestroy(App.thread("worker", false, OrdinaryApplication.untilJvmHook())::join).serve())
 			.awaitReady()
 			.signal("TERM")
 			.endsWith(143, "began", "finished");
-		assertThat(child.output()).doesNotContain("held up").contains("a clean exit");
+		assertThat(child.output()).doesNotContain("held up").contains("which ended during the close");
 	}
 
 	@Test

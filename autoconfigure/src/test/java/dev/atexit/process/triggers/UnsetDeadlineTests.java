@@ -1,6 +1,5 @@
 package dev.atexit.process.triggers;
 
-import dev.atexit.ExitHooks;
 import dev.atexit.process.App;
 import dev.atexit.process.ChildJvm;
 import dev.atexit.process.ChildJvmSupport;
@@ -70,17 +69,17 @@ class UnsetDeadlineTests extends ChildJvmSupport {
 	}
 
 	@ParameterizedTest
-	@CsvSource({ "K_CONFIGURATION,true,,9s", "CLOUD_RUN_JOB,true,,9s", "VCAP_SERVICES,true,,9s",
-			"FLY_MACHINE_ID,true,,4s", "NOMAD_ALLOC_ID,true,,4s", "FLY_MACHINE_ID,false,,", "FLY_MACHINE_ID,true,4s," })
+	@CsvSource({ "K_CONFIGURATION,,10 s .* waits 6 s", "VCAP_SERVICES,,10 s .* waits 6 s",
+			"SUPERVISOR_PROCESS_NAME,,10 s .* waits 6 s", "FLY_MACHINE_ID,,5 s .* waits 3 s", "FLY_MACHINE_ID,4s,",
+			"DYNO,," })
 	@Tag("long")
-	void aPlatformThatKillsSoonerGetsAWarningIfThereAreHooksAndNoDeadline(String variable, boolean hook,
-			@Nullable String deadline, @Nullable String advised) throws Exception {
+	void onAPlatformThatKillsSoonerTheStartSaysWhatItAssumes(String variable, @Nullable String deadline,
+			@Nullable String assumed) throws Exception {
 		setVariable(variable, "{}");
 		set((deadline != null) ? "atexit.deadline=" + deadline : "other=");
-		ChildJvm child = run((app) -> (hook ? app.hook("hook", ExitHooks.flush(System.out)) : app).start()).endsWith(0);
-		assertThat(child.output().lines().filter((line) -> line.contains("kills a process")))
-			.hasSize((advised != null) ? 1 : 0)
-			.allMatch((line) -> line.contains("Set atexit.deadline=" + advised));
+		assertThat(run(App::start).endsWith(0).output().lines().filter((line) -> line.contains("is assumed to kill")))
+			.hasSize((assumed != null) ? 1 : 0)
+			.allMatch((line) -> line.matches(".*" + assumed + ".*set atexit.deadline.*"));
 	}
 
 }

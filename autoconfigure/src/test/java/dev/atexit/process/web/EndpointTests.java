@@ -154,13 +154,14 @@ class EndpointTests extends ChildJvmSupport {
 	@Tag("long")
 	void aLeakedThreadIsNamedAndTheExitIsNotCalledClean() throws Exception {
 		useWeb(Part.SERVLET);
+		set("spring.lifecycle.timeout-per-shutdown-phase=3s");
 		ChildJvm child = run((app) -> {
 			app.onInit("leak", () -> App.thread("leaked-poller", false, App::block)).start();
 			app.ready();
 		});
 		child.post(SHUTDOWN);
 		assertThat(child.endsWith(0).output()).containsPattern("end with the process: 'leaked-poller'\\R")
-			.contains("Not finished: thread 'leaked-poller'")
+			.containsPattern("Not finished: a background thread .* 'leaked-poller'")
 			.doesNotContain("clean");
 	}
 

@@ -104,7 +104,7 @@ class PlatformTests extends ChildJvmSupport {
 
 	@ParameterizedTest
 	@CsvSource({ "Kubernetes,1m,true,Kubernetes kills the process",
-			"none,15s,false,the exit stops waiting for this work", "none,,true,this work is cut off" })
+			"none,15s,false,the exit stops waiting for this work", "none,,true,the exit stops waiting for this work" })
 	@Tag("long")
 	void aLongExitNamesWhatWillHappenNext(String platform, @Nullable String timeout, boolean hook, String next)
 			throws Exception {

@@ -81,7 +81,7 @@ class ReplyEndTests extends ChildJvmSupport {
 		ChildJvm child = run((app) -> withRoutes(app, App::block).hook("hook").serve());
 		child.get("/empty?late");
 		answerDuringAnExit(child).endsWith(143, "request began", "hook");
-		assertThat(child.output()).contains("the end of a reply at dev.atexit.process.App.block")
+		assertThat(child.output()).containsPattern("Not finished: .* at dev.atexit.process.App.block")
 			.doesNotContain("a clean exit");
 	}
 

@@ -6,7 +6,6 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.ForkJoinPool;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
-import java.util.function.Consumer;
 
 import dev.atexit.process.App;
 import dev.atexit.process.AsyncMailer;
@@ -19,6 +18,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
 import reactor.core.publisher.Mono;
 import reactor.core.scheduler.Schedulers;
 
@@ -63,10 +63,9 @@ class BackgroundTests extends ChildJvmSupport {
 	}
 
 	@ParameterizedTest
-	@CsvSource({ "atexit.background-wait=300ms,OTHER", "atexit.background-wait=0s,OTHER", "other=,FLY_MACHINE_ID" })
-	void workThatOutlastsTheBackgroundWaitIsNamedAndNotClean(String setting, String variable) throws Exception {
-		set(setting);
-		setVariable(variable, "1");
+	@ValueSource(strings = { "300ms", "0s" })
+	void workThatOutlastsTheBackgroundWaitIsNamedAndNotClean(String wait) throws Exception {
+		set("atexit.background-wait=" + wait);
 		ChildJvm child = run((app) -> app.serveAndThen(() -> App.thread("mailer", true, App::block))).awaitReady()
 			.signal("TERM")
 			.endsWith(143);
@@ -90,22 +89,6 @@ class BackgroundTests extends ChildJvmSupport {
 						TimeUnit.MILLISECONDS);
 			}
 		})).awaitReady().signal("TERM").endsWith(143, "run", "hook");
-	}
-
-	@Test
-	void aThreadThatWasBusyAsTheStartEndedIsAwaitedForItsNextTask() throws Exception {
-		run((app) -> {
-			Executor pool = Executors.newSingleThreadExecutor();
-			Consumer<App.Action> submit = (work) -> pool.execute(work::runUnchecked);
-			app.hook("hook").runner(() -> submit.accept(() -> Thread.sleep(2000))).serveAndThen(() -> {
-				// The second look at the start's threads comes 3 s after readiness.
-				Thread.sleep(2500);
-				submit.accept(() -> {
-					app.outlastTheDrain();
-					say("task");
-				});
-			});
-		}).awaitReady().signal("TERM").endsWith(143, "task", "hook");
 	}
 
 	@ParameterizedTest
@@ -221,7 +204,6 @@ class BackgroundTests extends ChildJvmSupport {
 
 	}
 
-	/** The thread is from the start, so only the run itself can be what is awaited. */
 	@EnableScheduling
 	record Reactive(App.Action end) {
 

@@ -12,12 +12,12 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import java.util.stream.IntStream;
 
+import dev.atexit.ExitPhase;
+import dev.atexit.HookOptions;
 import dev.atexit.process.App;
 import dev.atexit.process.AsyncMailer;
 import dev.atexit.process.ChildJvm;
 import dev.atexit.process.ChildJvmSupport;
-import dev.atexit.process.OrdinaryApplication;
-import dev.atexit.process.SimpleExecutor;
 import dev.atexit.process.WithScheduling;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -44,7 +44,7 @@ class BacklogTests extends ChildJvmSupport {
 
 	private static final int MAILS = 10;
 
-	/** Queues mails that all outlast the background wait together, but none alone. */
+	/** Queues mails that are sent once the close has begun. */
 	private static void queueMails(App app, int millis) {
 		Executor executor = app.context().getBean("mails", Executor.class);
 		for (int i = 0; i < MAILS; i++) {
@@ -100,25 +100,24 @@ class BacklogTests extends ChildJvmSupport {
 	}
 
 	@Test
-	void whenTheBackgroundWaitRunsOutTheOwnerStillGetsItsQueue() throws Exception {
-		set("atexit.background-wait=200ms");
+	void whenTheWaitRunsOutTheOwnerStillGetsItsQueue() throws Exception {
+		set("spring.lifecycle.timeout-per-shutdown-phase=300ms");
 		run((app) -> app.bean("mails", Executor.class, Pool.FIXED::create)
 			.hook("hook", (exit) -> say(app.context().getBean("mails", ThreadPoolExecutor.class).getQueue().size()))
 			.serveAndThen(() -> queueMails(app, 60_000))).awaitReady().signal("TERM").endsWith(70, "8");
 	}
 
 	@Test
-	void aTaskThatIsCancelledDuringTheExitIsNotLost() throws Exception {
-		set("atexit.background-wait=0s");
+	void aQueueThatAHookStoresBeforeTheDrainIsStoredWhole() throws Exception {
 		run((app) -> app.bean("mails", Executor.class, Pool.FIXED::create)
-			.hook("hook", (exit) -> app.context().getBean("mails", ThreadPoolExecutor.class).getQueue().clear())
-			.serveAndThen(() -> queueMails(app, 60_000))).awaitReady().signal("TERM").endsWith(143);
+			.hook("hook", HookOptions.defaults().phase(ExitPhase.BEFORE_DRAIN),
+					(exit) -> say(app.context().getBean("mails", ThreadPoolExecutor.class).shutdownNow().size()))
+			.serveAndThen(() -> queueMails(app, 60_000))).awaitReady().signal("TERM").endsWith(143, "8");
 	}
 
-	@ParameterizedTest
-	@ValueSource(booleans = { true, false })
-	void timersThatSetThemselvesAnewAreNotLost(boolean guesses) throws Exception {
-		set("atexit.background-wait=200ms", "atexit.guess-loops=" + guesses);
+	@Test
+	void timersThatSetThemselvesAnewAreNotLost() throws Exception {
+		set("atexit.background-wait=200ms");
 		ChildJvm child = run((app) -> {
 			ScheduledExecutorService timers = Executors.newScheduledThreadPool(1);
 			app.bean("timers", ScheduledExecutorService.class, () -> timers)
@@ -134,11 +133,12 @@ class BacklogTests extends ChildJvmSupport {
 		}, 20, TimeUnit.MILLISECONDS);
 	}
 
+	/** On a scheduler, only the row that has got a thread is seen. */
 	@ParameterizedTest
 	@ValueSource(booleans = { true, false })
 	@Tag("long")
-	void theRowsOfAFanOutDuringTheWaitAreLost(boolean scheduler) throws Exception {
-		set("atexit.background-wait=3s");
+	void theRowsOfAFanOutThatOutlastTheWaitAreNoCleanExit(boolean scheduler) throws Exception {
+		set("spring.lifecycle.timeout-per-shutdown-phase=3s");
 		ChildJvm child = run((app) -> {
 			ExecutorService pool = scheduler ? Executors.newScheduledThreadPool(1) : Executors.newFixedThreadPool(1);
 			app.bean("rows", ExecutorService.class, () -> pool).serveAndThen(() -> pool.submit(() -> {
@@ -146,8 +146,8 @@ class BacklogTests extends ChildJvmSupport {
 				IntStream.range(0, 4).forEach((i) -> pool.execute(App::block));
 				return null;
 			}));
-		}).awaitReady().signal("TERM").endsWith(70);
-		assertThat(child.output()).contains("3 queued tasks of 'rows', which never ran");
+		}).awaitReady().signal("TERM").endsWith(scheduler ? 143 : 70);
+		assertThat(child.output()).contains(scheduler ? "Not finished: " : "3 queued tasks of 'rows', which never ran");
 	}
 
 	@Test
@@ -163,7 +163,7 @@ class BacklogTests extends ChildJvmSupport {
 	}
 
 	@ParameterizedTest
-	@CsvSource({ "SPRINGS,30s", "WAITING,30s", "WAITING,1s", "FIXED,30s" })
+	@CsvSource({ "SPRINGS,30s", "WAITING,30s", "WAITING,1s", "WRAPPER,30s" })
 	@Tag("long")
 	void atTheCutNoTaskCommitsAfterTheHookHasBegunButTheHooksOwnDoes(Pool pool, String timeout) throws Exception {
 		set("atexit.deadline=4s", "spring.lifecycle.timeout-per-shutdown-phase=" + timeout);
@@ -207,28 +207,20 @@ class BacklogTests extends ChildJvmSupport {
 	}
 
 	@ParameterizedTest
-	@CsvSource({ "thread,false", "task from the start,false", "task from the start,true" })
+	@ValueSource(booleans = { false, true })
 	@Tag("java25")
-	void aSenderWhoseTasksAreRefusedIsNotAwaitedAndTheyAreCounted(String sender, boolean virtual) throws Exception {
+	void aThreadWhoseTasksAreRefusedIsNotAwaitedAndTheyAreCounted(boolean virtual) throws Exception {
 		virtualThreads(virtual);
-		set("executor=simple", "atexit.background-wait=1h");
-		ChildJvm child = run((app) -> app.source(WithScheduling.class).source(SimpleExecutor.class).runner(() -> {
-			if (!sender.equals("thread")) {
-				TaskScheduler scheduler = app.context().getBean(TaskScheduler.class);
-				OrdinaryApplication.execute(app, () -> handOnMessages(scheduler));
-			}
-		}).serveAndThen(() -> {
+		set("atexit.background-wait=1h");
+		ChildJvm child = run((app) -> app.source(WithScheduling.class).serveAndThen(() -> {
 			TaskScheduler scheduler = app.context().getBean(TaskScheduler.class);
-			if (sender.equals("thread")) {
-				App.thread("consumer", true, () -> handOnMessages(scheduler));
-			}
+			App.thread("consumer", true, () -> handOnMessages(scheduler));
 		})).awaitReady().signal("TERM");
 		assertThat(child.status()).as(child::output).isEqualTo(143);
 		int counted = Integer.parseInt(
 				child.output().replaceAll("(?s).*Not finished: (\\d+) tasks? that 'taskScheduler' refused.*", "$1"));
 		assertThat(counted).isBetween(1, child.said().size());
 		assertThat(child.output()).doesNotContain("The exit is waiting");
-		System.out.println("refused by the scheduler: " + counted + " of " + child.said().size() + child.exitTime());
 	}
 
 	private static void handOnMessages(TaskScheduler scheduler) throws InterruptedException {

@@ -4,6 +4,7 @@ import java.io.FileDescriptor;
 import java.io.FileOutputStream;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CountDownLatch;
@@ -59,26 +60,27 @@ class CrowdTests extends ChildJvmSupport {
 	}
 
 	@ParameterizedTest
-	@CsvSource({ "jdk,false,latch", "jdk,true,latch", "spring,true,queue", "spring,true,latch" })
-	void aHundredThousandWaitingTasksCostTheBackgroundWaitAtMost(String executor, boolean fromStart, String wait)
-			throws Exception {
+	@CsvSource({ "jdk,latch,70", "jdk,queue,143", "spring,queue,143", "spring,latch,70" })
+	void aHundredThousandWaitingTasksCostTheirWaitAtMost(String executor, String wait, int status) throws Exception {
 		virtualThreads(true);
 		jvmOptions("-Xmx1g");
 		ChildJvm child = run((app) -> {
 			CountDownLatch destroyed = new CountDownLatch(1);
 			BlockingQueue<String> queue = new LinkedBlockingQueue<>();
 			App.Action task = wait.equals("latch") ? destroyed::await : () -> queue.take();
-			App.Action crowd = () -> {
-				Executor tasks = app.context()
-					.getBean(executor.equals("jdk") ? "tasks" : "applicationTaskExecutor", Executor.class);
-				IntStream.range(0, 100_000).forEach((i) -> tasks.execute(task::runUnchecked));
-			};
 			(executor.equals("jdk") ? app.bean("tasks", ExecutorService.class, TestExecutors::threadPerTask) : app)
-				.onDestroy(destroyed::countDown)
-				.runner(fromStart ? crowd : Thread::yield)
-				.serveAndThen(fromStart ? Thread::yield : crowd);
-		}).awaitReady().signal("TERM").endsWith(143);
-		System.out.println("100,000 tasks: " + executor + " " + fromStart + " " + wait + child.exitTime());
+				.hook("hook")
+				.onDestroy(() -> {
+					destroyed.countDown();
+					queue.addAll(Collections.nCopies(100_000, "stop"));
+				})
+				.serveAndThen(() -> {
+					Executor tasks = app.context()
+						.getBean(executor.equals("jdk") ? "tasks" : "applicationTaskExecutor", Executor.class);
+					IntStream.range(0, 100_000).forEach((i) -> tasks.execute(task::runUnchecked));
+				});
+		}).awaitReady().signal("TERM").endsWith(status, "hook");
+		System.out.println("100,000 tasks: " + executor + " " + wait + child.exitTime());
 	}
 
 	@ParameterizedTest

@@ -3,8 +3,6 @@ package dev.atexit.process.work;
 import java.nio.file.Files;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
-import java.util.concurrent.LinkedBlockingQueue;
-import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -17,7 +15,6 @@ import dev.atexit.process.ChildJvmSupport;
 import dev.atexit.process.OrdinaryApplication;
 import dev.atexit.process.Part;
 import dev.atexit.process.Routes;
-import dev.atexit.process.SimpleExecutor;
 import dev.atexit.process.TestExecutors;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -71,21 +68,19 @@ class EndOfWorkTests extends ChildJvmSupport {
 	}
 
 	@Test
-	void aNonDaemonThreadIsListedOnceAndALoopThatIsLeftRunningIsListedToo() throws Exception {
-		set("atexit.background-wait=100ms", "executor=simple");
-		ChildJvm child = run((app) -> app.source(SimpleExecutor.class)
-			.runner(() -> OrdinaryApplication.execute(app, () -> new LinkedBlockingQueue<>().poll(1, TimeUnit.HOURS)))
-			.serveAndThen(() -> App.thread("mailer", false, App::block))).awaitReady().signal("TERM").endsWith(143);
-		assertThat(child.output()
-			.lines()
-			.filter((line) -> line.startsWith("  Not finished:") && line.contains("'mailer'"))).hasSize(1);
-		// The task's own thread is no daemon either, and so is named rather than passed
-		// over.
-		assertThat(child.output()).containsOnlyOnce("thread 'SimpleAsyncTaskExecutor-1'\n");
+	void aNonDaemonThreadIsListedOnce() throws Exception {
+		set("atexit.background-wait=100ms");
+		ChildJvm child = run((app) -> app.serveAndThen(() -> App.thread("mailer", false, App::block))).awaitReady()
+			.signal("TERM")
+			.endsWith(143);
+		assertThat(
+				child.output().lines().filter((line) -> line.contains("  Not finished:") && line.contains("'mailer'")))
+			.hasSize(1);
 	}
 
 	@Test
-	void aLoopOnADaemonIsListedInACleanExit() throws Exception {
+	void aNamedLoopOnADaemonIsListedInACleanExit() throws Exception {
+		set("atexit.loops=" + App.class.getName() + ".block");
 		ChildJvm child = run(
 				(app) -> app.runner(() -> App.thread("poller", true, App::block)).serveAndThen(Thread::yield))
 			.awaitReady()
@@ -146,11 +141,11 @@ class EndOfWorkTests extends ChildJvmSupport {
 		String reply = child.awaitSaid("request began").get("/actuator/atexit").join().body();
 		assertThat(reply).contains(
 				"{\"name\":\"applicationTaskExecutor\",\"kind\":\"task\",\"running\":2,\"queued\":38,\"wait\":\"PT30S\",\"mayBeLoops\":[]}",
-				"{\"name\":\"mails\",\"kind\":\"background thread\",\"running\":2,\"queued\":1,\"wait\":\"PT25S\",\"mayBeLoops\":[]}",
-				"{\"name\":\"background threads\",\"kind\":\"background thread\",\"running\":0,",
+				"{\"name\":\"mails\",\"kind\":\"task\",\"running\":2,\"queued\":1,\"wait\":\"PT20S\",\"mayBeLoops\":[]}",
+				"{\"name\":\"background threads\",\"kind\":\"background thread\",\"running\":0,\"queued\":0,\"wait\":\"PT5S\"",
 				"{\"name\":\"webServerGracefulShutdown\",\"kind\":\"known work\",\"running\":1,",
-				"{\"name\":\"odd\",\"kind\":\"not watched\"", "\"deadline\":\"PT25S\"", "\"deadlineIsSet\":false",
-				"\"haltAfter\":\"PT1M25S\"");
+				"{\"name\":\"odd\",\"kind\":\"not watched\"", "\"limit\":\"PT20S\",\"deadline\":\"PT25S\"",
+				"\"deadlineIsSet\":false", "\"haltAfter\":\"PT1M25S\"");
 		assertThat(child.createFile("answer").signal("TERM").endsWith(143, "request began", "request ended").output())
 			.contains("a clean exit");
 	}

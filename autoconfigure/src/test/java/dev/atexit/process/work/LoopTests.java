@@ -6,18 +6,13 @@ import java.nio.file.FileSystems;
 import java.nio.file.WatchService;
 import java.sql.Connection;
 import java.time.Duration;
-import java.util.List;
 import java.util.Map;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
-import java.util.concurrent.Executors;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.locks.LockSupport;
-import java.util.stream.IntStream;
-import java.util.stream.Stream;
 
 import dev.atexit.process.App;
 import dev.atexit.process.ChildJvm;
@@ -35,7 +30,6 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 import org.springframework.boot.SpringApplication;
 import org.springframework.context.annotation.Bean;
-import org.springframework.core.task.SimpleAsyncTaskExecutor;
 import org.springframework.jdbc.core.JdbcTemplate;
 import org.springframework.jms.annotation.EnableJms;
 import org.springframework.jms.annotation.JmsListener;
@@ -48,8 +42,8 @@ import static dev.atexit.process.App.say;
 import static org.assertj.core.api.Assertions.assertThat;
 
 /**
- * Work that never ends by itself does not hold the exit up. A wait that must not happen
- * is given an hour, so the test would see it.
+ * Work that may never end by itself gets little time. A wait that must not happen is
+ * given an hour, so the test would see it.
  */
 @Tag("slow")
 @Tag("long")
@@ -61,12 +55,6 @@ class LoopTests extends ChildJvmSupport {
 	private void useExecutor(String kind) {
 		virtualThreads(kind.equals("virtual"));
 		set("executor=" + kind, "spring.task.execution.shutdown.await-termination=" + kind.equals("waiting pool"));
-	}
-
-	private static void assertThatNothingWasAwaited(ChildJvm child) {
-		assertThat(child.output()).doesNotContain("tasks and holds", "background wait", "Cut off",
-				"Not finished: a task");
-		System.out.println("no wait:" + child.exitTime());
 	}
 
 	@ParameterizedTest
@@ -88,9 +76,9 @@ class LoopTests extends ChildJvmSupport {
 	@ParameterizedTest
 	@CsvSource({ "simple,false", "virtual,false", "waiting pool,false", "waiting pool,true", "simple,true" })
 	@Tag("java25")
-	void loopsFromTheStartThatWaitForInputAreNotAwaited(String executor, boolean bootsIdiom) throws Exception {
+	void tasksThatWaitForInputGetOnlyTheBackgroundWait(String executor, boolean bootsIdiom) throws Exception {
 		useExecutor(executor);
-		set("atexit.background-wait=1h", "spring.task.execution.pool.core-size=4");
+		set("atexit.background-wait=300ms");
 		ChildJvm child = run((app) -> {
 			app.source(SimpleExecutor.class).runner(() -> startLoops(app));
 			if (bootsIdiom) {
@@ -102,16 +90,31 @@ class LoopTests extends ChildJvmSupport {
 		});
 		(bootsIdiom ? child.awaitSaid("waiting").createFile("end") : child.awaitReady().signal("TERM"))
 			.endsWith(bootsIdiom ? 0 : 143, "waiting");
-		assertThatNothingWasAwaited(child);
+		assertThat(child.output()).contains("Not finished: a task").doesNotContain("Cut off");
+	}
+
+	@Test
+	void aTaskThatPollsForItsReplyIsAwaitedInFull() throws Exception {
+		useExecutor("waiting pool");
+		set("atexit.background-wait=0s");
+		run((app) -> {
+			BlockingQueue<String> reply = new LinkedBlockingQueue<>();
+			app.hook("hook").serveAndThen(() -> {
+				OrdinaryApplication.execute(app, () -> say(reply.poll(1, TimeUnit.HOURS)));
+				App.thread("server", true, () -> {
+					app.outlastTheDrain();
+					reply.add("reply");
+				});
+			});
+		}).awaitReady().signal("TERM").endsWith(143, "reply", "hook");
 	}
 
 	private static void startLoops(App app) throws Exception {
 		BlockingQueue<String> queue = new LinkedBlockingQueue<>();
 		ServerSocket server = new ServerSocket(0, 1, InetAddress.getLoopbackAddress());
 		WatchService files = FileSystems.getDefault().newWatchService();
-		Map<String, App.Action> inputs = Map.of("take", () -> queue.take(), "poll",
-				() -> queue.poll(1, TimeUnit.SECONDS), "accept", () -> server.accept(), "takeFirst",
-				() -> files.take());
+		Map<String, App.Action> inputs = Map.of("take", () -> queue.take(), "accept", () -> server.accept(),
+				"takeFirst", () -> files.take());
 		for (Map.Entry<String, App.Action> input : inputs.entrySet()) {
 			CompletableFuture<Thread> thread = new CompletableFuture<>();
 			OrdinaryApplication.execute(app, () -> {
@@ -126,33 +129,7 @@ class LoopTests extends ChildJvmSupport {
 	}
 
 	@Test
-	void aLoopIsKnownAgainHoweverItsStackIsRead() throws Exception {
-		useExecutor("waiting pool");
-		set("spring.task.execution.mode=force", "atexit.deadline=4s");
-		// Beside that many threads, the exit reads all stacks at once.
-		run((app) -> app.bean("consumers", ThreadPoolTaskExecutor.class, () -> {
-			ThreadPoolTaskExecutor pool = new ThreadPoolTaskExecutor();
-			pool.setWaitForTasksToCompleteOnShutdown(true);
-			return pool;
-		})
-			.runner(() -> app.context().getBean("consumers", Executor.class).execute(LoopTests::consume))
-			.serveAndThen(() -> {
-				IntStream.range(0, 8).forEach((i) -> OrdinaryApplication.execute(app, Thread::yield));
-				OrdinaryApplication.execute(app, app::outlastTheDrain);
-			})).awaitReady().signal("TERM").endsWith(143);
-	}
-
-	private static void consume() {
-		try {
-			new LinkedBlockingQueue<>().take();
-		}
-		catch (InterruptedException ex) {
-			Thread.currentThread().interrupt();
-		}
-	}
-
-	@Test
-	void aTaskFromTheStartThatWaitsForAPooledConnectionIsAtWork() throws Exception {
+	void aTaskThatWaitsForAPooledConnectionIsAtWork() throws Exception {
 		use(Part.JDBC);
 		useExecutor("simple");
 		set("spring.datasource.hikari.maximum-pool-size=1", "atexit.background-wait=0s");
@@ -165,33 +142,6 @@ class LoopTests extends ChildJvmSupport {
 				only.close();
 			});
 		}).serveAndThen(Thread::yield)).awaitReady().signal("TERM").endsWith(143, "row", "hook");
-	}
-
-	@Test
-	void sleepingLoopsFromTheStartGetOnlyTheBackgroundWaitOnceTheyAreOverAMinuteOld() throws Exception {
-		useExecutor("waiting pool");
-		set(HOUR, "spring.task.execution.mode=force");
-		ChildJvm child = run((app) -> {
-			AtomicBoolean destroyed = new AtomicBoolean();
-			Runnable loop = ((App.Action) () -> {
-				while (!destroyed.get()) {
-					Thread.sleep(50);
-				}
-			})::runUnchecked;
-			app.bean("threads", SimpleAsyncTaskExecutor.class, () -> {
-				SimpleAsyncTaskExecutor threads = new SimpleAsyncTaskExecutor();
-				threads.setVirtualThreads(Runtime.version().feature() >= 21);
-				return threads;
-			}).onDestroy(() -> destroyed.set(true)).runner(() -> {
-				Stream.of("threads", "applicationTaskExecutor")
-					.forEach((bean) -> app.context().getBean(bean, Executor.class).execute(loop));
-				// Its end must not be taken for that of the loop.
-				OrdinaryApplication.execute(app, () -> Thread.sleep(2000));
-			}).serveAndThen(() -> TimeUnit.SECONDS.sleep(60));
-		}).awaitReady().signal("TERM").endsWith(143);
-		assertThat(child.output()).contains("Not finished: a task of 'threads'",
-				"Not finished: a task of 'applicationTaskExecutor'", "atexit.background-wait");
-		System.out.println("old loops:" + child.exitTime());
 	}
 
 	@ParameterizedTest
@@ -209,6 +159,10 @@ class LoopTests extends ChildJvmSupport {
 						Thread.sleep(90);
 					}
 				});
+				// In a pool that fills up during the wait, the earlier tasks show no end.
+				while (((ThreadPoolTaskExecutor) tasks).getQueueSize() == 0) {
+					Thread.sleep(10);
+				}
 			}
 			else {
 				resubmit(tasks);
@@ -286,23 +240,6 @@ class LoopTests extends ChildJvmSupport {
 			.endsWith(143);
 		assertThat(child.output()).contains("a clean exit")
 			.doesNotContainPattern("tasks and holds +done +(\\d{3} ms|\\S+ s)");
-	}
-
-	@Test
-	void loopsFromTheStartOnThreadsAndPoolsOfTheApplicationsOwnAreNotAwaited() throws Exception {
-		set("atexit.background-wait=1h");
-		ChildJvm child = run((app) -> app.runner(() -> {
-			App.Action takes = new LinkedBlockingQueue<>()::take;
-			App.Action sleeps = () -> App.awaitFile("never");
-			for (App.Action loop : List.of(takes, sleeps)) {
-				App.thread("daemon", true, loop);
-				Executors.newSingleThreadExecutor().execute(loop::runUnchecked);
-			}
-		}).serveAndThen(Thread::yield)).awaitReady().signal("TERM").endsWith(143);
-		assertThatNothingWasAwaited(child);
-		assertThat(child.output()).contains("Not finished: thread 'pool-")
-			.containsPattern("Left running, as a loop: .* on thread 'daemon'")
-			.doesNotContainPattern("Not finished: .*'daemon'");
 	}
 
 	@EnableJms

@@ -15,6 +15,7 @@ import dev.atexit.process.App;
 import dev.atexit.process.ChildJvm;
 import dev.atexit.process.ChildJvmSupport;
 import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -51,10 +52,10 @@ class LostTaskTests extends ChildJvmSupport {
 	}
 
 	@ParameterizedTest
-	@CsvSource({ "true,true", "true,false", "false,true" })
+	@ValueSource(booleans = { true, false })
 	@Tag("long")
-	void theSubtasksOfAFanOutAreFinished(boolean guesses, boolean fromStart) throws Exception {
-		set("atexit.background-wait=2s", "atexit.guess-loops=" + guesses);
+	void theSubtasksOfAFanOutAreFinished(boolean fromStart) throws Exception {
+		set("atexit.background-wait=0s");
 		ChildJvm child = run((app) -> fanOut(app, fromStart, () -> {
 			app.outlastTheDrain();
 			say("row");
@@ -62,23 +63,19 @@ class LostTaskTests extends ChildJvmSupport {
 		assertThat(child.output()).contains("a clean exit");
 	}
 
-	@ParameterizedTest
-	@ValueSource(booleans = { true, false })
-	void theSubtasksThatNeverRanAreCounted(boolean guesses) throws Exception {
-		set("atexit.background-wait=200ms", "spring.lifecycle.timeout-per-shutdown-phase=300ms",
-				"atexit.guess-loops=" + guesses);
+	@Test
+	void theSubtasksThatNeverRanAreCounted() throws Exception {
+		set("spring.lifecycle.timeout-per-shutdown-phase=300ms");
 		ChildJvm child = run((app) -> fanOut(app, false, () -> Thread.sleep(Long.MAX_VALUE))).awaitReady()
 			.signal("TERM")
 			.endsWith(70);
 		assertThat(child.output()).contains("Cut off: 8 queued tasks of 'rows', which never ran");
 	}
 
-	@ParameterizedTest
-	@ValueSource(booleans = { true, false })
+	@Test
 	@Tag("long")
-	void theSubtasksOfANamedLoopAreNeitherAwaitedNorCounted(boolean guesses) throws Exception {
-		set("atexit.background-wait=1h", "atexit.guess-loops=" + guesses,
-				"atexit.loops=" + LostTaskTests.class.getName() + ".fanOut");
+	void theSubtasksOfANamedLoopAreNeitherAwaitedNorCounted() throws Exception {
+		set("atexit.background-wait=1h", "atexit.loops=" + LostTaskTests.class.getName() + ".fanOut");
 		ChildJvm child = run((app) -> fanOut(app, true, () -> Thread.sleep(Long.MAX_VALUE))).awaitReady()
 			.signal("TERM")
 			.endsWith(143);

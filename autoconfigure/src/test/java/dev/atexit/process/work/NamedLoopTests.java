@@ -48,7 +48,7 @@ class NamedLoopTests extends ChildJvmSupport {
 	}
 
 	private static String adviceOf(ChildJvm child) {
-		return child.output().replaceAll("(?s).*wait for it: (atexit.loops=\\S+).*", "$1");
+		return child.output().replaceAll("(?s).*is lost: (atexit.loops=\\S+).*", "$1");
 	}
 
 	@ParameterizedTest

@@ -1,16 +1,11 @@
 package dev.atexit.process.work;
 
-import java.time.Duration;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.Executor;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
-import java.util.stream.IntStream;
-import java.util.stream.LongStream;
 
 import dev.atexit.process.App;
 import dev.atexit.process.ChildJvm;
@@ -21,7 +16,6 @@ import io.micrometer.core.instrument.binder.jvm.ExecutorServiceMetrics;
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.parallel.ResourceLock;
 
 import org.springframework.core.task.SimpleAsyncTaskExecutor;
 import org.springframework.core.task.TaskRejectedException;
@@ -62,36 +56,6 @@ class RunningTests extends ChildJvmSupport {
 				}
 			});
 		}).endsWith(0);
-	}
-
-	@Test
-	@ResourceLock("threads")
-	void lookingAtManyDeepThreadsNeedsLittleHeapAndTheirLoopsAreStillKnown() throws Exception {
-		jvmOptions("-XX:+ExitOnOutOfMemoryError", "-XX:+UseSerialGC", "-Xmx96m");
-		set("atexit.background-wait=1h");
-		ChildJvm child = run((app) -> {
-			List<byte[]> ballast = new ArrayList<>();
-			CountDownLatch never = new CountDownLatch(1);
-			IntStream.range(0, 2000).forEach((i) -> App.thread("deep", true, () -> descend(100, never)));
-			app.runner(() -> {
-				Runtime runtime = Runtime.getRuntime();
-				System.gc();
-				long spare = runtime.maxMemory() - runtime.totalMemory() + runtime.freeMemory() - (8 << 20);
-				LongStream.range(0, spare >> 16).forEach((i) -> ballast.add(new byte[1 << 16]));
-			}).serveAndThen(() -> {
-				App.awaitThreadEnd("atexit-start", Duration.ofSeconds(3));
-				ballast.clear();
-			});
-		}).awaitReady().signal("TERM");
-		assertThat(child.status()).as(child::output).isEqualTo(143);
-		assertThat(child.output()).contains("a clean exit");
-	}
-
-	private static void descend(int depth, CountDownLatch latch) throws InterruptedException {
-		if (depth > 0) {
-			descend(depth - 1, latch);
-		}
-		latch.await();
 	}
 
 	@Test

@@ -51,7 +51,7 @@ class AwkwardWorkerTests extends ChildJvmSupport {
 
 	@Test
 	@Tag("long")
-	void theJvmHooksWaitForOneThatIsToldAtTheDeadline() throws Exception {
+	void theJvmHooksWaitForOneThatIsToldAtTheLimit() throws Exception {
 		set("executor=simple");
 		run((app) -> {
 			OrdinaryApplication.jvmHook(() -> say("JVM hook"));

@@ -196,10 +196,7 @@ class WorkerStopTests extends ChildJvmSupport {
 			.worker("fetcher", feeding(app, "applicationTaskExecutor", 50, 200))
 			.serveAndThen(Thread::yield)).awaitReady().signal("TERM");
 		Items.assertAllAreDone(child, 143, 20);
-		// The threads of a JDK pool may pass for loops until the worker is told, and then
-		// cause no delay.
-		assertThat(child.output()).containsPattern(executor.equals("JDK pool") ? "a task of 'applicationTaskExecutor'"
-				: "tells the worker 'fetcher' to stop. .* BEFORE_DRAIN");
+		assertThat(child.output()).containsPattern("tells the worker 'fetcher' to stop. .* BEFORE_DRAIN");
 	}
 
 	@Test

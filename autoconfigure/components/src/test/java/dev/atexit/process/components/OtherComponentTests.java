@@ -184,7 +184,7 @@ class OtherComponentTests extends ChildJvmSupport {
 		@Bean
 		static CommandLineRunner sender(RabbitTemplate rabbit) {
 			return (arguments) -> App.thread("sender", true, () -> {
-				App.outlastTheStart();
+
 				rabbit.convertAndSend("orders", "order");
 			});
 		}

@@ -1,12 +1,15 @@
-package dev.atexit.internal.work;
+package dev.atexit.internal.tasks;
 
 import java.util.Collections;
 import java.util.List;
+import java.util.Objects;
 import java.util.Set;
 import java.util.WeakHashMap;
 import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.stream.Stream;
+
+import org.jspecify.annotations.Nullable;
 
 /**
  * Wraps a pool's thread factory, since a pool does not list its threads. It keeps no
@@ -18,6 +21,10 @@ public final class PoolThreads implements ThreadFactory {
 
 	private final ThreadFactory factory;
 
+	/** Makes the pool's source last as long as the pool does. */
+	@SuppressWarnings({ "unused", "FieldCanBeLocal" })
+	private volatile @Nullable Object source;
+
 	private PoolThreads(ThreadFactory factory) {
 		this.factory = factory;
 	}
@@ -26,7 +33,7 @@ public final class PoolThreads implements ThreadFactory {
 	 * Learns of a pool's threads from now on.
 	 * @param existing those that it has already
 	 */
-	public static PoolThreads of(ThreadPoolExecutor pool, List<Thread> existing) {
+	static PoolThreads of(ThreadPoolExecutor pool, List<Thread> existing) {
 		if (pool.getThreadFactory() instanceof PoolThreads known) {
 			return known;
 		}
@@ -34,6 +41,10 @@ public final class PoolThreads implements ThreadFactory {
 		threads.threads.addAll(existing);
 		pool.setThreadFactory(threads);
 		return threads;
+	}
+
+	void keep(Object source) {
+		this.source = source;
 	}
 
 	@Override
@@ -45,15 +56,15 @@ public final class PoolThreads implements ThreadFactory {
 
 	/** Counts the threads that are alive, or about to start. */
 	int notEnded() {
-		return (int) Stream.of(this.threads.toArray(Thread[]::new))
-			.filter((thread) -> thread != null && thread.getState() != Thread.State.TERMINATED)
-			.count();
+		return (int) all().filter((thread) -> thread.getState() != Thread.State.TERMINATED).count();
 	}
 
-	public List<Thread> alive() {
-		return Stream.of(this.threads.toArray(Thread[]::new))
-			.filter((thread) -> thread != null && thread.isAlive())
-			.toList();
+	List<Thread> alive() {
+		return all().filter(Thread::isAlive).toList();
+	}
+
+	private Stream<Thread> all() {
+		return Stream.of(this.threads.toArray(Thread[]::new)).filter(Objects::nonNull);
 	}
 
 }

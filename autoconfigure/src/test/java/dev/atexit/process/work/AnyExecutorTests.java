@@ -1,7 +1,6 @@
 package dev.atexit.process.work;
 
 import java.time.Duration;
-import java.util.Collections;
 import java.util.Objects;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Executors;
@@ -19,7 +18,6 @@ import dev.atexit.process.Schedules;
 import dev.atexit.process.SimpleExecutor;
 import dev.atexit.process.TestExecutors;
 import jakarta.jms.MessageListener;
-import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -31,34 +29,13 @@ import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.beans.factory.DisposableBean;
 import org.springframework.core.task.SimpleAsyncTaskExecutor;
 import org.springframework.jms.listener.DefaultMessageListenerContainer;
-import org.springframework.scheduling.concurrent.ThreadPoolTaskExecutor;
 
 import static dev.atexit.process.App.say;
 import static org.assertj.core.api.Assertions.assertThat;
 
-/** An exit with {@code atexit.guess-loops=false}. */
+/** A task is awaited on any executor bean, whenever it began. */
 @Tag("slow")
-class NoGuessesTests extends ChildJvmSupport {
-
-	@BeforeEach
-	void turnTheGuessesOff() {
-		set("atexit.guess-loops=false");
-	}
-
-	@Test
-	@Tag("long")
-	void tenMailsOfSixSecondsOnAWrappedPoolAreAllSent() throws Exception {
-		ChildJvm child = run((app) -> app.bean("mails", Executor.class, () -> {
-			ThreadPoolTaskExecutor pool = new ThreadPoolTaskExecutor();
-			pool.setCorePoolSize(4);
-			pool.initialize();
-			return new BacklogTests.Wrapper(pool);
-		}).serveAndThen(() -> IntStream.range(0, 10).forEach((i) -> execute(app, "mails", () -> {
-			Thread.sleep(6000);
-			say("sent");
-		})))).awaitReady().signal("TERM").endsWith(143, Collections.nCopies(10, "sent").toArray(String[]::new));
-		assertThat(child.output()).contains("a clean exit");
-	}
+class AnyExecutorTests extends ChildJvmSupport {
 
 	/** Null stands for a thread-per-task executor. */
 	@ParameterizedTest
@@ -105,37 +82,35 @@ class NoGuessesTests extends ChildJvmSupport {
 		use(Part.JMS);
 		virtualThreads(true);
 		ChildJvm child = run((app) -> IdleListener.addTo(app).source(Schedules.class).serveAndThen(Thread::yield));
-		assertThat(child.get("/actuator/atexit").join().body()).contains("\"guessLoops\":false");
-		assertThat(child.signal("TERM").endsWith(143).output()).contains("a clean exit")
+		assertThat(child.awaitReady().signal("TERM").endsWith(143).output()).contains("a clean exit")
 			.doesNotContain("The exit is waiting");
-		System.out.println("an idle application without guesses:" + child.exitTime());
+		System.out.println("an idle application:" + child.exitTime());
 	}
 
 	/** On Boot's default pool it is Spring that waits. */
 	@ParameterizedTest
-	@CsvSource({ "false,simple", "false,default", "true,default" })
+	@ValueSource(strings = { "simple", "default" })
 	@Tag("long")
-	void anUnnamedLoopIsNamedWithItsRemediesAndThenCutOff(boolean guesses, String executor) throws Exception {
-		set("atexit.guess-loops=" + guesses, "executor=" + executor, "atexit.background-wait=1s",
-				"spring.lifecycle.timeout-per-shutdown-phase=4500ms");
+	void anUnnamedLoopIsNamedWithItsRemediesAndThenCutOff(String executor) throws Exception {
+		set("executor=" + executor, "atexit.background-wait=1s", "spring.lifecycle.timeout-per-shutdown-phase=4500ms");
 		ChildJvm child = run((app) -> app.source(SimpleExecutor.class)
 			.runner(() -> OrdinaryApplication.execute(app, App::block))
 			.serve()).awaitReady().signal("TERM").endsWith(70);
 		assertThat(child.output()).contains("Cut off: a task")
-			.containsPattern("The exit is waiting .*a task of .*Worker.*atexit.loops=");
+			.containsPattern(
+					"The exit is waiting .*a task of .*Worker.*BEFORE_DRAIN.*only if this method never returns.*is lost: atexit.loops=");
 	}
 
-	@ParameterizedTest
-	@ValueSource(booleans = { false, true })
-	void noStackIsReadWhileTheApplicationRuns(boolean guesses) throws Exception {
-		set("atexit.guess-loops=" + guesses);
+	@Test
+	void noStackIsReadWhileTheApplicationRuns() throws Exception {
 		run((app) -> {
 			Watched own = new Watched();
 			app.runner(own::start).start();
 			App.awaitThreadEnd("atexit-start", Duration.ofMinutes(1));
+			App.awaitThreadEnd("atexit-warm-up", Duration.ofMinutes(1));
 			say(own.wasRead);
 			app.exit().halt(0);
-		}).endsWith(0, String.valueOf(guesses));
+		}).endsWith(0, "false");
 	}
 
 	private static void execute(App app, String executor, App.Action task) {
@@ -176,7 +151,7 @@ class NoGuessesTests extends ChildJvmSupport {
 
 		@Override
 		public StackTraceElement[] getStackTrace() {
-			this.wasRead |= currentThread().getName().equals("atexit-start");
+			this.wasRead = true;
 			return super.getStackTrace();
 		}
 

@@ -1,4 +1,4 @@
-package dev.atexit.internal.work;
+package dev.atexit.internal.tasks;
 
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -10,7 +10,8 @@ import java.util.concurrent.TimeUnit;
 import java.util.stream.IntStream;
 
 import dev.atexit.internal.context.ApplicationCode;
-import dev.atexit.internal.tasks.StackReader;
+import dev.atexit.internal.work.NamedLoops;
+import dev.atexit.internal.work.WorkInFlight;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -21,11 +22,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.fail;
 
 /** The count of the tasks that never ran, on the JDK's pools. */
-class TaskQueueTests {
+class PoolQueueTests {
 
 	private final WorkInFlight work = new WorkInFlight(
-			new StackReader(new ApplicationCode(new DefaultListableBeanFactory()), NamedLoops.NONE), Guesses.ON,
-			(thread) -> false, (what, failure) -> fail(what, failure));
+			new StackReader(new ApplicationCode(new DefaultListableBeanFactory()), NamedLoops.NONE), (thread) -> false,
+			(what, failure) -> fail(what, failure));
 
 	private final CompletableFuture<Boolean> goOn = new CompletableFuture<>();
 
@@ -40,7 +41,7 @@ class TaskQueueTests {
 		ThreadPoolExecutor pool = (threadsOfAScheduler > 0)
 				? new ScheduledThreadPoolExecutor(threadsOfAScheduler, this.slowToStart)
 				: new ThreadPoolExecutor(0, 1, 1, TimeUnit.MINUTES, new LinkedBlockingQueue<>(), this.slowToStart);
-		TaskQueue queue = new TaskQueue(pool, PoolThreads.of(pool, List.of()));
+		PoolQueue queue = new PoolQueue(pool, List.of());
 		pool.execute(Thread::yield);
 		pool.prestartAllCoreThreads();
 		queue.remember(this.work::snapshot);
@@ -48,16 +49,16 @@ class TaskQueueTests {
 		this.goOn.complete(true);
 		assertThat(pool.awaitTermination(1, TimeUnit.MINUTES)).isTrue();
 		assertThat(pool.getCompletedTaskCount()).isOne();
-		assertThat(queue.neverRan(true) + queue.vanished(this.work::snapshot)).isZero();
+		assertThat(queue.queued(this.work.snapshot()) + queue.vanished(this.work::snapshot)).isZero();
 	}
 
 	@Test
 	void whatAShutdownTakesFromThatQueueIsCounted() throws InterruptedException {
 		ThreadPoolExecutor pool = new ScheduledThreadPoolExecutor(2, this.slowToStart);
-		TaskQueue queue = new TaskQueue(pool, PoolThreads.of(pool, List.of()));
+		PoolQueue queue = new PoolQueue(pool, List.of());
 		IntStream.range(0, 3).forEach((i) -> pool.execute(Thread::yield));
 		queue.remember(this.work::snapshot);
-		assertThat(queue.neverRan(true)).isEqualTo(3);
+		assertThat(queue.queued(this.work.snapshot())).isEqualTo(3);
 		pool.shutdownNow();
 		this.goOn.complete(true);
 		assertThat(pool.awaitTermination(1, TimeUnit.MINUTES)).isTrue();
