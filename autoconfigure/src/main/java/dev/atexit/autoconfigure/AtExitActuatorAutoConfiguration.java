@@ -1,10 +1,10 @@
 package dev.atexit.autoconfigure;
 
-import dev.atexit.internal.actuator.AtExitEndpoint;
-import dev.atexit.internal.actuator.ExitMetrics;
-import dev.atexit.internal.actuator.ExitingShutdownEndpoint;
-import dev.atexit.internal.actuator.LastMetricsFlush;
-import dev.atexit.internal.actuator.ShutdownWebExtension;
+import dev.atexit.internal.output.actuator.AtExitEndpoint;
+import dev.atexit.internal.output.actuator.ExitMetrics;
+import dev.atexit.internal.output.actuator.ExitingShutdownEndpoint;
+import dev.atexit.internal.output.actuator.LastMetricsFlush;
+import dev.atexit.internal.output.actuator.ShutdownWebExtension;
 import io.micrometer.core.instrument.binder.MeterBinder;
 
 import org.springframework.boot.actuate.autoconfigure.endpoint.condition.ConditionalOnAvailableEndpoint;
@@ -43,7 +43,7 @@ public final class AtExitActuatorAutoConfiguration {
 		@Bean
 		@ConditionalOnAvailableEndpoint
 		AtExitEndpoint atExitEndpoint(ExitAssembly atExitRuntime) {
-			return new AtExitEndpoint(atExitRuntime.registry, atExitRuntime.work, atExitRuntime.settings.exit(),
+			return new AtExitEndpoint(atExitRuntime.registry, atExitRuntime.work, atExitRuntime.exit.settings,
 					atExitRuntime.exit.coordinator::preview, atExitRuntime.lastExit);
 		}
 
@@ -92,7 +92,7 @@ public final class AtExitActuatorAutoConfiguration {
 					.equals(context.getEnvironment().getProperty("atexit.metrics.flush-last", Boolean.class));
 			}
 			catch (ConversionException ex) {
-				return false; // SettingsReader refuses the value, and says what to use.
+				return false; // The binding refuses the value, and says what to use.
 			}
 		}
 

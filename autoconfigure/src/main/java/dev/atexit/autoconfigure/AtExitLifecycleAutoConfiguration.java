@@ -32,7 +32,7 @@ public final class AtExitLifecycleAutoConfiguration {
 			ObjectProvider<LifecycleProperties> boot) {
 		return new TimedLifecycleProcessor(atExitRuntime.beanCalls,
 				boot.getIfAvailable(LifecycleProperties::new).getTimeoutPerShutdownPhase(),
-				atExitRuntime.settings.exit());
+				atExitRuntime.exit.settings);
 	}
 
 }

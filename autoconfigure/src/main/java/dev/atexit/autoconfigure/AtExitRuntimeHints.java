@@ -6,8 +6,8 @@ import dev.atexit.Exit;
 import dev.atexit.ExitHook;
 import dev.atexit.StopSignal;
 import dev.atexit.Worker;
-import dev.atexit.internal.actuator.ExitingShutdownEndpoint;
-import dev.atexit.internal.jvm.JdkInternals;
+import dev.atexit.internal.output.actuator.ExitingShutdownEndpoint;
+import dev.atexit.internal.support.JdkInternals;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.aot.hint.ExecutableMode;
@@ -16,6 +16,7 @@ import org.springframework.aot.hint.ReflectionHints;
 import org.springframework.aot.hint.RuntimeHints;
 import org.springframework.aot.hint.RuntimeHintsRegistrar;
 import org.springframework.aot.hint.TypeReference;
+import org.springframework.boot.context.properties.bind.BindableRuntimeHintsRegistrar;
 import org.springframework.core.task.SimpleAsyncTaskExecutor;
 import org.springframework.scheduling.concurrent.ExecutorConfigurationSupport;
 import org.springframework.scheduling.concurrent.SimpleAsyncTaskScheduler;
@@ -32,6 +33,7 @@ final class AtExitRuntimeHints implements RuntimeHintsRegistrar {
 	@Override
 	public void registerHints(RuntimeHints hints, @Nullable ClassLoader classLoader) {
 		Members members = new Members(hints.reflection());
+		BindableRuntimeHintsRegistrar.forTypes(AtExitProperties.class).registerHints(hints);
 		// These are looked up only to see whether their library is present.
 		Stream
 			.of("org.reactivestreams.FlowAdapters", "kotlinx.coroutines.BuildersKt",
@@ -58,9 +60,7 @@ final class AtExitRuntimeHints implements RuntimeHintsRegistrar {
 		members.method(JdkInternals.SIGNAL, "getNumber");
 		members.method(JdkInternals.SIGNAL, "handle", JdkInternals.SIGNAL, JdkInternals.SIGNAL_HANDLER);
 		members.fields(JdkInternals.SIGNAL_HANDLER, "SIG_IGN");
-		members.fields("sun.misc.Unsafe", "theUnsafe");
-		members.method("sun.misc.Unsafe", "objectFieldOffset", "java.lang.reflect.Field");
-		members.method("sun.misc.Unsafe", "getObject", "java.lang.Object", "long");
+
 		members.fields("java.util.concurrent.Executors$DelegatedExecutorService", "e");
 		members.fields("java.util.concurrent.ThreadPerTaskExecutor", "threads");
 		members.fields("java.util.concurrent.ThreadPoolExecutor", "workers");

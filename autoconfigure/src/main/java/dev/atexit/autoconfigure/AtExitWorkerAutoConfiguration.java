@@ -18,7 +18,7 @@ public final class AtExitWorkerAutoConfiguration {
 	@Bean
 	static WorkerBeans atExitWorkers(ConfigurableApplicationContext context) {
 		return (context.getBeanFactory().getSingleton(ExitAssembly.BEAN_NAME) instanceof ExitAssembly assembly)
-				? new WorkerBeans(context, assembly.exit.crew, assembly.workerFailures)
+				? new WorkerBeans(context, assembly.exit.workerRegistry, assembly.workerFailures)
 				: WorkerBeans.withoutAnExit(context);
 	}
 

@@ -7,8 +7,6 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 
-import dev.atexit.ApplicationExit;
-import dev.atexit.internal.context.ApplicationCode;
 import dev.atexit.internal.context.BeanCalls;
 import dev.atexit.internal.context.Cancellation;
 import dev.atexit.internal.context.CloseTrigger;
@@ -23,29 +21,24 @@ import dev.atexit.internal.context.ServerStop;
 import dev.atexit.internal.context.SpringInternals;
 import dev.atexit.internal.context.StartFailure;
 import dev.atexit.internal.context.StartUp;
-import dev.atexit.internal.exit.Application;
 import dev.atexit.internal.exit.ExitCoordinator;
 import dev.atexit.internal.exit.ExitParts;
-import dev.atexit.internal.exit.ExitState;
-import dev.atexit.internal.exit.ExitStateMachine;
-import dev.atexit.internal.exit.ExitTestAccess;
+import dev.atexit.internal.exit.ExitSettings;
 import dev.atexit.internal.exit.WorkerFailures;
 import dev.atexit.internal.hooks.HookRegistry;
-import dev.atexit.internal.jvm.JdkInternals;
 import dev.atexit.internal.jvm.JvmProcess;
-import dev.atexit.internal.jvm.JvmThreads;
 import dev.atexit.internal.jvm.JvmTriggers;
 import dev.atexit.internal.jvm.Ownership;
-import dev.atexit.internal.outcome.ExitFacts;
 import dev.atexit.internal.outcome.Outputs;
-import dev.atexit.internal.outcome.StatusTable;
 import dev.atexit.internal.outcome.Timeline;
 import dev.atexit.internal.outcome.Trigger;
-import dev.atexit.internal.report.ExitLog;
-import dev.atexit.internal.report.LastExit;
-import dev.atexit.internal.report.ReportFiles;
+import dev.atexit.internal.output.report.ExitLog;
+import dev.atexit.internal.output.report.LastExit;
+import dev.atexit.internal.output.report.ReportFiles;
+import dev.atexit.internal.source.tasks.ApplicationCode;
+import dev.atexit.internal.source.tasks.StackReader;
 import dev.atexit.internal.support.Fallbacks;
-import dev.atexit.internal.tasks.StackReader;
+import dev.atexit.internal.support.JvmThreads;
 import dev.atexit.internal.work.WorkInFlight;
 import org.jspecify.annotations.Nullable;
 
@@ -61,13 +54,13 @@ import org.springframework.core.env.MapPropertySource;
  * Builds all that the starter keeps for one context, and hands each part what it uses. No
  * part refers to this class.
  */
-final class ExitAssembly implements ExitTestAccess.Source {
+final class ExitAssembly implements ExitParts.Source {
 
 	static final String BEAN_NAME = "atExitRuntime";
 
 	final ConfigurableApplicationContext context;
 
-	final Settings settings;
+	final AtExitProperties properties;
 
 	final ExitLog log;
 
@@ -110,72 +103,66 @@ final class ExitAssembly implements ExitTestAccess.Source {
 
 	private final JvmTriggers triggers;
 
-	ExitAssembly(ConfigurableApplicationContext context, Settings settings) {
-		boolean leavesProcess = Boolean.FALSE.equals(settings.ownsProcess());
+	ExitAssembly(ConfigurableApplicationContext context, AtExitProperties properties) {
+		boolean leavesProcess = Boolean.FALSE.equals(properties.ownsProcess());
 		ExitAssembly ancestor = leavesProcess ? null : owningAncestor(context);
 		this.owner = (ancestor != null) ? ancestor : this;
 		this.context = context;
-		this.settings = settings;
+		this.properties = properties;
+		ExitSettings settings = properties.exitSettings(context.getEnvironment());
 		this.log = new ExitLog(
 				context.getBeanFactory().getSingleton(LoggingApplicationListener.LOGGING_SYSTEM_BEAN_NAME));
 		this.warnings = this.log::warnOnce;
 		Fallbacks.logTo(this.warnings);
-		this.registry = new HookRegistry(settings.hooks(), this.log, context.getClassLoader(),
-				JdkInternals::isInSystemExit);
-		this.process = new JvmProcess((ancestor != null) ? Ownership.GUEST : ownership(context, settings),
-				SpringInternals::isBootsShutdownHook, SpringInternals::endsByItself);
+		this.registry = new HookRegistry(properties.hookSettings(), this.log, context.getClassLoader());
+		this.process = new JvmProcess((ancestor != null) ? Ownership.GUEST : ownership(context, properties));
 		ReportFiles files = (ancestor != null) ? new ReportFiles(new Outputs(List.of(), this.log), ancestor.lastExit)
-				: openFiles(context, settings, this.process.isOwned(), this.log);
+				: openFiles(context, properties, this.process.isOwned(), this.log);
 		this.lastExit = files.lastExit();
 		this.startUp = new StartUp(context.getBeanFactory());
 		Timeline timeline = new Timeline();
 
-		this.work = new WorkInFlight(new StackReader(new ApplicationCode(context.getBeanFactory()), settings.loops()),
-				JdkInternals::isInSystemExit, this.log::failed);
-		StatusTable table = new StatusTable(settings.exit().signalCode(), this.registry::exitFailures,
-				this.work.books()::ledger);
+		this.work = new WorkInFlight(
+				new StackReader(new ApplicationCode(context.getBeanFactory()), properties.namedLoops()),
+				this.log::failed);
+
 		this.serverStop = new ServerStop(this.work);
 		this.beanCalls = new BeanCalls(this.work, this.serverStop, timeline);
 		this.replies = (ancestor != null) ? ancestor.replies : new PendingReplies();
-		this.close = new ContextClose(context, this.startUp, this.beanCalls, this.work::markWaitingForTheExit);
+		this.close = new ContextClose(context, this.startUp, this.beanCalls, this.work);
 
 		ContextCalls calls = new ContextCalls(context, this.startUp, this.close, this.replies, new AtomicBoolean());
-		ExitFacts facts = new ExitFacts(table, this.work.books(), timeline, this.log);
-		Cancellation cancellation = new Cancellation(this.work, this.close, this.beanCalls, this.serverStop, facts);
 
-		this.exit = new ExitParts(settings.exit(),
-				new Application(this.registry, this.work, this.close, cancellation, calls, this.process), facts,
-				files.outputs());
+		Cancellation cancellation = new Cancellation(this.work, this.close, this.beanCalls, this.serverStop);
+
+		this.exit = new ExitParts(settings, this.registry, this.work, this.close, cancellation, calls, this.process,
+				timeline, files.outputs());
 		ExitCoordinator own = this.exit.coordinator;
 		ExitCoordinator owners = this.owner.exit.coordinator;
 		this.triggers = new JvmTriggers(this.process, own, this.exit.aborter);
 		this.closeTrigger = new CloseTrigger(context, this.startUp, this.close, own, this.registry, this.work,
 				this.owner.process.isOwned() || leavesProcess,
-				this.process.isOwned() && settings.exitOn().contains(ExitOn.CONTEXT_CLOSED));
+				this.process.isOwned() && properties.exitOn().contains(ExitOn.CONTEXT_CLOSED));
 		this.workerFailures = new WorkerFailures(own, owners, calls::codeOf, this.log);
 		this.refresh = new RefreshGuard(context, this.startUp, this.closeTrigger, owners);
 		this.statusSoFar = new LastExitCodeGenerator(context, this.startUp, this.close, own, owners,
 				ConcurrentHashMap.newKeySet());
 		ContextEvents events = new ContextEvents(context, this.startUp, this.refresh, this.closeTrigger,
 				new StartFailure(context, this.startUp, this.close, calls, this.closeTrigger, own, this.owner.triggers,
-						this.owner.startUp, this.log),
-				calls, this.statusSoFar, new WhenReady(context, settings.exit(), this.registry, this.work, this.process,
-						this.log, new ExitWhenDone(settings.exitOn(), this.process, this.work, own), this.exit.crew));
+						this.owner.startUp, this.work.losses(), this.log),
+				calls, this.statusSoFar,
+				new WhenReady(context, settings, this.registry, this.work, this.process, this.log,
+						new ExitWhenDone(properties.exitOn(), this.process, this.work, own), this.exit.workerRegistry));
 		context.addApplicationListener(new EventRelay(Ordered.HIGHEST_PRECEDENCE, events));
 		install(context);
 	}
 
 	private void install(ConfigurableApplicationContext context) {
-		new LoopEntries(this.settings.loops(), context.getClassLoader()).warnings().forEach(this.warnings);
+		new NamedLoopCheck(this.properties.namedLoops(), context.getClassLoader()).warnings().forEach(this.warnings);
 		this.refresh.markEndOfDestruction(this.beanCalls);
-		// If another application in this JVM keeps running, a busy thread may belong to
-		// that one, so the JVM's threads are not awaited then.
-		JvmProcess jvm = this.process;
-		ExitStateMachine state = this.exit.coordinator.state();
-		this.work.backgroundThreads()
-			.includeIf(() -> jvm.isOwned() && (!jvm.isShared() || !state.is(ExitState.CLOSING)));
-		this.triggers.install(this.settings.abortOnUncaught(), !this.settings.exitOn().isEmpty());
-		if (this.settings.endStreamsAfter() != null
+
+		this.triggers.install(this.properties.abort().onUncaught(), !this.properties.exitOn().isEmpty());
+		if (this.properties.streams().endAfter() != null
 				&& System.getProperty("reactor.netty.ioShutdownQuietPeriod") == null) {
 			// Reactor idles for 2 s after it has closed its connections. This property
 			// source comes last, so the user's own setting wins.
@@ -209,8 +196,8 @@ final class ExitAssembly implements ExitTestAccess.Source {
 	}
 
 	@Override
-	public ApplicationExit ownersExit() {
-		return this.owner.exit.applicationExit;
+	public ExitParts ownersParts() {
+		return this.owner.exit;
 	}
 
 	/** Returns what the shutdown endpoint hands its trigger to. */
@@ -243,21 +230,21 @@ final class ExitAssembly implements ExitTestAccess.Source {
 		return null;
 	}
 
-	private static Ownership ownership(ConfigurableApplicationContext context, Settings settings) {
+	private static Ownership ownership(ConfigurableApplicationContext context, AtExitProperties properties) {
 		boolean closedAtShutdown = !"false"
 			.equalsIgnoreCase(context.getEnvironment().getProperty("spring.main.register-shutdown-hook"))
 				&& (SpringInternals.isClosedAtShutdown(context)
 						|| ancestors(context).stream().anyMatch(SpringInternals::isClosedAtShutdown));
-		return Ownership.detect(settings.ownsProcess(), closedAtShutdown,
+		return Ownership.detect(properties.ownsProcess(), closedAtShutdown,
 				SpringInternals.isRestartable(Thread.currentThread().getContextClassLoader()));
 	}
 
-	private static ReportFiles openFiles(ApplicationContext context, Settings settings, boolean ownsProcess,
+	private static ReportFiles openFiles(ApplicationContext context, AtExitProperties properties, boolean ownsProcess,
 			ExitLog log) {
 		// A training run for class data sharing is no run to record.
 		boolean training = SpringProperties.getProperty(DefaultLifecycleProcessor.EXIT_PROPERTY_NAME) != null;
 		return ReportFiles.open(context.getEnvironment().getProperty("spring.application.name", "application"),
-				settings.terminationLog(), training ? null : settings.journal(), ownsProcess, log);
+				properties.terminationLog(), training ? null : properties.journal(), ownsProcess, log);
 	}
 
 }

@@ -1,7 +1,6 @@
 package dev.atexit.autoconfigure;
 
 import java.util.List;
-import java.util.Set;
 
 import dev.atexit.ExitCause;
 import dev.atexit.internal.exit.ExitCoordinator;
@@ -36,7 +35,7 @@ final class ExitWhenDone {
 
 	private final ExitCoordinator exit;
 
-	ExitWhenDone(Set<ExitOn> triggers, JvmProcess process, WorkInFlight work, ExitCoordinator exit) {
+	ExitWhenDone(List<ExitOn> triggers, JvmProcess process, WorkInFlight work, ExitCoordinator exit) {
 		this.afterRunners = process.isOwned() && triggers.contains(ExitOn.RUNNERS_DONE);
 		this.input = (process.isOwned() && triggers.contains(ExitOn.STDIN_CLOSED)) ? StandardInput.install() : null;
 		this.work = work;

@@ -10,7 +10,7 @@ final class OnEnabledCondition extends SpringBootCondition {
 
 	@Override
 	public ConditionOutcome getMatchOutcome(ConditionContext context, AnnotatedTypeMetadata metadata) {
-		boolean enabled = new SettingsReader(context.getEnvironment()).isEnabled();
+		boolean enabled = PropertiesBinding.isEnabled(context.getEnvironment());
 		return new ConditionOutcome(enabled, "atexit.enabled is " + enabled);
 	}
 

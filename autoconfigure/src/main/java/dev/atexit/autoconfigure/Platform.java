@@ -25,19 +25,19 @@ enum Platform {
 
 	FLY("Fly", 5, null, "FLY_MACHINE_ID"),
 
-	NOMAD("Nomad", 5, null, "NOMAD_ALLOC_ID"),
+	NOMAD("Nomad", 5, null),
 
 	AZURE_APP_SERVICE("Azure App Service", 5, null),
 
 	CLOUD_RUN("Cloud Run", 10, null, "K_CONFIGURATION", "CLOUD_RUN_JOB", "CLOUD_RUN_WORKER_POOL"),
 
-	CLOUD_FOUNDRY("Cloud Foundry", 10, null, "VCAP_APPLICATION", "VCAP_SERVICES"),
+	CLOUD_FOUNDRY("Cloud Foundry", 10, null),
 
 	SUPERVISORD("supervisord", 10, null, "SUPERVISOR_PROCESS_NAME"),
 
 	KUBERNETES("Kubernetes", 30, "terminationGracePeriodSeconds", "KUBERNETES_SERVICE_HOST"),
 
-	HEROKU("Heroku", 30, null, "DYNO"),
+	HEROKU("Heroku", 30, null),
 
 	AWS_ECS("Amazon ECS", 30, "stopTimeout", "AWS_EXECUTION_ENV"),
 
@@ -85,11 +85,12 @@ enum Platform {
 			return true;
 		}
 		return switch (this) {
-			case FLY, NOMAD -> hasVariable(environment);
+			case FLY -> hasVariable(environment);
+			case NOMAD -> CloudPlatform.NOMAD.isDetected(environment);
 			// Knative sets Cloud Run's variables in a pod of Kubernetes.
 			case CLOUD_RUN -> hasVariable(environment) && !KUBERNETES.hasVariable(environment);
-			case CLOUD_FOUNDRY, HEROKU, SUPERVISORD -> named == null && hasVariable(environment);
-			case AZURE_APP_SERVICE -> CloudPlatform.AZURE_APP_SERVICE.isActive(environment);
+			case SUPERVISORD -> named == null && hasVariable(environment);
+			case AZURE_APP_SERVICE, CLOUD_FOUNDRY, HEROKU -> CloudPlatform.valueOf(name()).isActive(environment);
 			case CONTAINER -> named == null && isAContainersProgram(root);
 			// Boot alone would take any pair of variables such as PAY_SERVICE_HOST and
 			// PAY_SERVICE_PORT for a sign of Kubernetes.

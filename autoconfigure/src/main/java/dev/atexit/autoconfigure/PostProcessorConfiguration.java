@@ -7,10 +7,10 @@ import dev.atexit.internal.context.DestructionTimer;
 import dev.atexit.internal.context.RefreshGuard;
 import dev.atexit.internal.exit.ExitCoordinator;
 import dev.atexit.internal.jvm.JvmProcess;
-import dev.atexit.internal.tasks.BatchJobs;
-import dev.atexit.internal.tasks.ExecutorTracking;
-import dev.atexit.internal.tasks.QuartzTracking;
-import dev.atexit.internal.tasks.ReactiveSchedules;
+import dev.atexit.internal.source.tasks.BatchJobs;
+import dev.atexit.internal.source.tasks.ExecutorTracking;
+import dev.atexit.internal.source.tasks.QuartzTracking;
+import dev.atexit.internal.source.tasks.ReactiveSchedules;
 import io.micrometer.observation.ObservationRegistry;
 
 import org.springframework.beans.factory.config.BeanDefinition;
@@ -38,8 +38,8 @@ class PostProcessorConfiguration extends ApplicationObjectSupport {
 	@Bean(ExitAssembly.BEAN_NAME)
 	@Role(BeanDefinition.ROLE_INFRASTRUCTURE)
 	ExitAssembly atExitRuntime() {
-		new UnknownKeys(SettingsReader.knownKeys()).warn(context().getEnvironment());
-		return new ExitAssembly(context(), new SettingsReader(context().getEnvironment()).read());
+
+		return new ExitAssembly(context(), PropertiesBinding.bind(context().getEnvironment()));
 	}
 
 	@Bean
@@ -62,7 +62,7 @@ class PostProcessorConfiguration extends ApplicationObjectSupport {
 	@ConditionalOnClass(name = "org.springframework.batch.core.job.JobExecution")
 	BatchJobs atExitBatchTracking() {
 		ExitAssembly assembly = assembly();
-		return new BatchJobs(assembly.work, assembly.settings.stopsBatchJobs());
+		return new BatchJobs(assembly.work, assembly.properties.batch().enabled());
 	}
 
 	@Bean(defaultCandidate = false)

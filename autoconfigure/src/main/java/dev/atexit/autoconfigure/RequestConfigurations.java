@@ -1,10 +1,10 @@
 package dev.atexit.autoconfigure;
 
-import dev.atexit.internal.web.OpenStreams;
-import dev.atexit.internal.web.ReactiveRequestFilter;
-import dev.atexit.internal.web.Requests;
-import dev.atexit.internal.web.ServletRequestFilter;
-import dev.atexit.internal.work.Bookkeeper;
+import dev.atexit.internal.source.web.OpenStreams;
+import dev.atexit.internal.source.web.ReactiveRequestFilter;
+import dev.atexit.internal.source.web.Requests;
+import dev.atexit.internal.source.web.ServletRequestFilter;
+import dev.atexit.internal.work.LossRecorder;
 
 import org.springframework.boot.autoconfigure.condition.ConditionalOnWebApplication;
 import org.springframework.context.annotation.Bean;
@@ -17,11 +17,10 @@ final class RequestConfigurations {
 	}
 
 	private static Requests requests(ExitAssembly assembly) {
-		Bookkeeper books = assembly.work.books();
+		LossRecorder losses = assembly.work.losses();
 		Requests requests = new Requests(assembly.context, assembly.work.gate(), assembly.exit.drainDelay,
-				new OpenStreams(assembly.settings.endStreamsAfter(), assembly.settings.exit().work().backgroundWait(),
-						books),
-				books);
+				new OpenStreams(assembly.properties.streams().endAfter(), assembly.properties.backgroundWait(), losses),
+				losses);
 		assembly.serverStop.addServer(requests);
 		return requests;
 	}

@@ -7,13 +7,12 @@ import dev.atexit.ExitPhase;
 import dev.atexit.internal.context.SpringInternals;
 import dev.atexit.internal.exit.ExitSettings;
 import dev.atexit.internal.hooks.HookRegistry;
-import dev.atexit.internal.jvm.JdkInternals;
 import dev.atexit.internal.jvm.JvmProcess;
-import dev.atexit.internal.report.ExitLog;
+import dev.atexit.internal.output.report.ExitLog;
+import dev.atexit.internal.support.JdkInternals;
 import dev.atexit.internal.support.Threads;
-import dev.atexit.internal.support.Waits;
 import dev.atexit.internal.work.WorkInFlight;
-import dev.atexit.internal.workers.Crew;
+import dev.atexit.internal.workers.WorkerRegistry;
 import org.apache.commons.logging.LogFactory;
 
 import org.springframework.context.ConfigurableApplicationContext;
@@ -21,7 +20,11 @@ import org.springframework.util.ClassUtils;
 
 /** Once the application is ready, prepares the exit and warns of what may spoil it. */
 record WhenReady(ConfigurableApplicationContext context, ExitSettings settings, HookRegistry registry,
-		WorkInFlight work, JvmProcess process, ExitLog log, ExitWhenDone exitWhenDone, Crew crew) implements Runnable {
+		WorkInFlight work, JvmProcess process, ExitLog log, ExitWhenDone exitWhenDone,
+		WorkerRegistry workers) implements Runnable {
+
+	/** A job that ends sooner than this is spared the check of names. */
+	private static final Duration CHECK_DELAY = Duration.ofSeconds(1);
 
 	@Override
 	public void run() {
@@ -32,9 +35,7 @@ record WhenReady(ConfigurableApplicationContext context, ExitSettings settings, 
 				&& ClassUtils.isPresent("reactor.core.scheduler.Schedulers", this.registry.classLoader)) {
 			this.work.cannotWatch("Reactor's boundedElastic");
 		}
-		if (this.process.isOwned()) {
-			ExitWarmUp.start(this.work.gate());
-		}
+
 		if (this.process.lacksSignals()) {
 			this.log.warnOnce("This Java runtime lacks the module jdk.unsupported, so a signal looks like System.exit: "
 					+ "the hooks run, but the status is always 128 plus the signal's number. Add the module to jlink's --add-modules");
@@ -53,8 +54,8 @@ record WhenReady(ConfigurableApplicationContext context, ExitSettings settings, 
 	}
 
 	private void tellOfTheKill(Platform platform) {
-		Duration limit = this.settings.platformsLimit(
-				this.registry.hasHooksIn(ExitPhase.AFTER_DRAIN) || !this.crew.running(ExitPhase.AFTER_DRAIN).isEmpty());
+		Duration limit = this.settings.platformsLimit(this.registry.hasHooksIn(ExitPhase.AFTER_DRAIN)
+				|| !this.workers.running(ExitPhase.AFTER_DRAIN).isEmpty());
 		if (limit != null) {
 			this.log.assumes(platform.assumption(limit));
 		}
@@ -71,7 +72,7 @@ record WhenReady(ConfigurableApplicationContext context, ExitSettings settings, 
 		try {
 			Threads.startDaemon("atexit-start", () -> {
 				try {
-					if (gate.sleep(Waits.WARM_UP_DELAY)) {
+					if (gate.sleep(CHECK_DELAY)) {
 						JdkInternals.checkNames();
 						SpringInternals.checkNames();
 					}

@@ -1,11 +1,10 @@
 package dev.atexit.test;
 
 import java.util.Objects;
-import java.util.Optional;
 import java.util.concurrent.atomic.AtomicReference;
 
 import dev.atexit.ApplicationExit;
-import dev.atexit.internal.exit.ExitTestAccess;
+import dev.atexit.internal.exit.ExitParts;
 import dev.atexit.internal.support.Text;
 import org.jspecify.annotations.Nullable;
 
@@ -89,10 +88,9 @@ final class ChildListener implements ApplicationListener<ApplicationEvent> {
 
 			@Override
 			public Object postProcessAfterInitialization(Object bean, String name) {
-				if (bean instanceof ExitTestAccess.Source source && beans.containsBeanDefinition(name)
+				if (bean instanceof ExitParts.Source source && beans.containsBeanDefinition(name)
 						&& beans.isCurrentlyInCreation(name)) {
-					Optional.ofNullable(ExitTestAccess.of(source.ownersExit()))
-						.ifPresent((exit) -> ChildListener.this.agent.follow(exit.coordinator()));
+					ChildListener.this.agent.follow(source.ownersParts().coordinator);
 				}
 				return bean;
 			}
@@ -101,9 +99,9 @@ final class ChildListener implements ApplicationListener<ApplicationEvent> {
 	}
 
 	private void findExit(ApplicationContext started) {
-		ExitTestAccess exit = started.getBeanProvider(ApplicationExit.class)
+		ExitParts exit = started.getBeanProvider(ApplicationExit.class)
 			.stream()
-			.map(ExitTestAccess::of)
+			.map(ExitParts::behind)
 			.filter(Objects::nonNull)
 			.findFirst()
 			.orElse(null);
@@ -111,12 +109,12 @@ final class ChildListener implements ApplicationListener<ApplicationEvent> {
 			this.agent.files.write(LaunchFiles.PROBLEM, "has started without the atexit starter. "
 					+ "It needs auto-configuration, with AtExitAutoConfiguration not excluded and atexit.enabled not false");
 		}
-		else if (!exit.ownsProcess()) {
+		else if (!exit.process.isOwned()) {
 			this.agent.files.write(LaunchFiles.PROBLEM, "does not let the starter handle signals. "
 					+ "Pass --atexit.owns-process=true, if that is how it runs in production");
 		}
 		else {
-			this.agent.follow(exit.coordinator());
+			this.agent.follow(exit.coordinator);
 			this.context = started;
 			this.agent.files.write(LaunchFiles.PORT,
 					started.getEnvironment().getProperty("local.server.port", Integer.class, -1));

@@ -18,9 +18,9 @@ import dev.atexit.ExitRequestedException;
 import dev.atexit.Worker;
 import dev.atexit.internal.exit.ExitCoordinator;
 import dev.atexit.internal.exit.ExitParts;
-import dev.atexit.internal.exit.ExitTestAccess;
 import dev.atexit.internal.exit.WorkerFailures;
 import dev.atexit.internal.jvm.JvmProcess;
+import dev.atexit.internal.jvm.Ownership;
 import dev.atexit.internal.outcome.ExitListener;
 
 /**
@@ -37,17 +37,17 @@ public final class ExitTester {
 
 	private final ApplicationExit exit;
 
-	private final ExitTestAccess access;
+	private final ExitParts parts;
 
-	private ExitTester(ApplicationExit exit, ExitTestAccess access) {
+	private ExitTester(ApplicationExit exit, ExitParts parts) {
 		this.exit = exit;
-		this.access = access;
+		this.parts = parts;
 	}
 
 	/** Creates an application that has no context, and the default settings. */
 	public static ExitTester create() {
 		return of(ExitParts.detached(Thread.currentThread().getContextClassLoader(),
-				JvmProcess.ofGuest()).applicationExit);
+				new JvmProcess(Ownership.GUEST)).applicationExit);
 	}
 
 	/**
@@ -100,25 +100,25 @@ public final class ExitTester {
 	 * end the JVM
 	 */
 	public static ExitTester of(ApplicationExit exit) {
-		ExitTestAccess access = ExitTestAccess.of(exit);
-		if (access == null) {
+		ExitParts parts = ExitParts.behind(exit);
+		if (parts == null) {
 			throw new IllegalArgumentException(
 					"Expected the starter's ApplicationExit bean, not a mock or a proxy, but got " + exit);
 		}
-		if (access.ownsProcess()) {
+		if (parts.process.isOwned()) {
 			throw new IllegalArgumentException("This application would end the JVM. Set atexit.owns-process=false");
 		}
-		return new ExitTester(exit, access);
+		return new ExitTester(exit, parts);
 	}
 
 	/** Returns the registry, to hand to the code under test. */
 	public ExitRegistry registry() {
-		return this.access.registry();
+		return this.parts.hookRegistry;
 	}
 
 	/** Returns the gate, to hand to the code under test. */
 	public ExitGate gate() {
-		return this.access.gate();
+		return this.parts.gate;
 	}
 
 	/** Returns the means to exit, to hand to the code under test. */
@@ -128,7 +128,7 @@ public final class ExitTester {
 
 	/** Adds an abort handler, after those that are there. */
 	public ExitTester withAbortHandler(AbortHandler handler) {
-		this.access.aborter().addHandler(handler.getClass().getName(), Integer.MAX_VALUE, handler);
+		this.parts.aborter.addHandler(handler.getClass().getName(), Integer.MAX_VALUE, handler);
 		return this;
 	}
 
@@ -138,12 +138,11 @@ public final class ExitTester {
 	 * @throws IllegalArgumentException if a worker has that name already
 	 */
 	public ExitTester withWorker(String name, Worker worker) {
-		ExitCoordinator coordinator = this.access.coordinator();
-		this.access.crew()
-			.add(name, worker, Set.of(),
-					new WorkerFailures(coordinator, coordinator, (failure) -> ExitCodes.FAILURE, new ExitListener() {
-					}));
-		this.access.crew().start();
+		ExitCoordinator coordinator = this.parts.coordinator;
+		this.parts.workerRegistry.add(name, worker, Set.of(),
+				new WorkerFailures(coordinator, coordinator, (failure) -> ExitCodes.FAILURE, new ExitListener() {
+				}));
+		this.parts.workerRegistry.start();
 		return this;
 	}
 
@@ -169,18 +168,18 @@ public final class ExitTester {
 	 * @throws AssertionError if none ends within a minute more than the deadline allows
 	 */
 	public ExitOutcome awaitExit() {
-		Duration limit = WAIT_LIMIT.plus(this.access.haltAfter());
+		Duration limit = WAIT_LIMIT.plus(this.parts.settings.haltAfter());
 		try {
 			return new ExitOutcome(
-					OutcomeData.of(this.access.coordinator().outcome().get(limit.toMillis(), TimeUnit.MILLISECONDS)));
+					OutcomeData.of(this.parts.coordinator.outcome().get(limit.toMillis(), TimeUnit.MILLISECONDS)));
 		}
 		catch (InterruptedException ex) {
 			Thread.currentThread().interrupt();
 			throw new AssertionError("Interrupted while waiting for the exit", ex);
 		}
 		catch (ExecutionException | TimeoutException ex) {
-			throw new AssertionError(((this.access.coordinator().firstTrigger() != null)
-					? "The exit did not end within " : "No exit began within ") + limit, ex);
+			throw new AssertionError(((this.parts.coordinator.firstTrigger() != null) ? "The exit did not end within "
+					: "No exit began within ") + limit, ex);
 		}
 	}
 

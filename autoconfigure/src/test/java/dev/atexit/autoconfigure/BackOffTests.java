@@ -3,9 +3,9 @@ package dev.atexit.autoconfigure;
 import java.util.List;
 
 import dev.atexit.ExitHook;
-import dev.atexit.internal.actuator.ExitingShutdownEndpoint;
-import dev.atexit.internal.actuator.ShutdownWebExtension;
 import dev.atexit.internal.context.TimedLifecycleProcessor;
+import dev.atexit.internal.output.actuator.ExitingShutdownEndpoint;
+import dev.atexit.internal.output.actuator.ShutdownWebExtension;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;

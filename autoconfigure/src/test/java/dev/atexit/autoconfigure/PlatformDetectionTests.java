@@ -81,7 +81,7 @@ class PlatformDetectionTests {
 		MockEnvironment slow = new MockEnvironment().withProperty("spring.lifecycle.timeout-per-shutdown-phase", "1m");
 
 		assertThat(platform.warning(ExitSettings.DEFAULTS)).isEmpty();
-		assertThat(platform.warning(new SettingsReader(slow).read().exit()).orElseThrow()).contains(remedy);
+		assertThat(platform.warning(PropertiesBinding.bind(slow).exitSettings(slow)).orElseThrow()).contains(remedy);
 	}
 
 }

@@ -6,8 +6,8 @@ import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
-import java.util.Set;
 import java.util.stream.Stream;
 
 import com.jayway.jsonpath.JsonPath;
@@ -15,8 +15,6 @@ import dev.atexit.ExitHook;
 import dev.atexit.HookOptions;
 import dev.atexit.internal.exit.ExitSettings;
 import dev.atexit.internal.hooks.HookSettings;
-import dev.atexit.internal.jvm.AbortOnUncaught;
-import dev.atexit.internal.work.NamedLoops;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -35,18 +33,17 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 class PropertiesTests extends ContextSupport {
 
-	private static Settings read(String... properties) {
+	private static ExitSettings read(String... properties) {
 		StandardEnvironment environment = new StandardEnvironment();
 		// The build itself may run in a container.
 		TestPropertyValues.of(properties).and("spring.main.cloud-platform=none").applyTo(environment);
-		return new SettingsReader(environment).read();
+		return PropertiesBinding.bind(environment).exitSettings(environment);
 	}
 
 	@Test
 	void theDefaultsAreThoseOfTheEngine() {
-		assertThat(read("atexit.enabled=true")).isEqualTo(read())
-			.isEqualTo(new Settings(HookSettings.DEFAULTS, ExitSettings.DEFAULTS, null, AbortOnUncaught.NONE, null,
-					null, true, null, NamedLoops.NONE, Set.of()));
+		assertThat(read("atexit.enabled=true")).isEqualTo(read()).isEqualTo(ExitSettings.DEFAULTS);
+		assertThat(PropertiesBinding.bind(new MockEnvironment()).hookSettings()).isEqualTo(HookSettings.DEFAULTS);
 	}
 
 	@ParameterizedTest
@@ -54,7 +51,7 @@ class PropertiesTests extends ContextSupport {
 	void aTimeMayBeTypedInAnyOfItsForms(String time) {
 		MockEnvironment environment = new MockEnvironment().withProperty("atexit.hookTimeout", time)
 			.withProperty("atexit.hooks.a.timeout", time);
-		HookSettings settings = new SettingsReader(environment).read().hooks();
+		HookSettings settings = PropertiesBinding.bind(environment).hookSettings();
 		assertThat(List.of(settings.defaultTimeout(), settings.timeouts().get("a")))
 			.containsOnly(Duration.ofSeconds(30));
 	}
@@ -64,7 +61,6 @@ class PropertiesTests extends ContextSupport {
 	void anUnsetDeadlineGrowsWithTheDelayAndTheDrain(String delay, String drain, long seconds) {
 		assertThat(read("atexit.drain-delay=" + delay,
 				(drain != null) ? "spring.lifecycle.timeout-per-shutdown-phase=" + drain : "other=")
-			.exit()
 			.deadline()).hasSeconds(seconds);
 	}
 
@@ -128,27 +124,36 @@ class PropertiesTests extends ContextSupport {
 						: HookOptions.defaults().timeout(Duration.ofSeconds(8)), saying(name)));
 			assertThat(pending(context)).extracting((hook) -> hook.timeout().toSeconds())
 				.containsExactly(1L, 2L, 3L, 4L);
-			assertThat(runtime.settings.exit().drainDelay()).hasSeconds(2);
+			assertThat(runtime.exit.settings.drainDelay()).hasSeconds(2);
 			assertThat(runtime.registry.settings.maxHooks()).isEqualTo(50);
 		});
 		assertThat(output).doesNotContain("is unknown");
 	}
 
 	@ParameterizedTest
-	@CsvSource({ "dedline,deadline", "drain.delay,drain-delay", "abort.exitcod,abort.exit-code",
-			"journal,report.journal", "hooks.flush.timout,hooks.flush.timeout", "hooks.flush,hooks.flush.timeout",
-			"hooks.timeout,hook-timeout" })
-	void anUnknownKeyGetsAWarningWithTheNearest(String typed, String meant, CapturedOutput output) {
+	@ValueSource(strings = { "dedline", "drain.delay", "abort.exitcod", "journal", "hooks.flush.timout", "hooks.flush",
+			"hooks.timeout" })
+	void anUnknownKeyGetsAWarning(String typed, CapturedOutput output) {
 		this.runner.withPropertyValues("atexit." + typed + "=5").run((context) -> assertThat(context).hasNotFailed());
-		assertThat(output).containsOnlyOnce(
-				"'atexit." + typed + "' is unknown and has no effect. Did you mean 'atexit." + meant + "'?");
+		assertThat(output).containsOnlyOnce("'atexit." + typed + "' is unknown and has no effect");
 	}
 
 	@Test
-	void anUnknownKeyIsNamedEvenIfABadValueStopsTheStart(CapturedOutput output) {
-		this.runner.withPropertyValues("atexit.dedline=60s", "atexit.max-hooks=1")
-			.run((context) -> assertThat(context).hasFailed());
-		assertThat(output).contains("Did you mean 'atexit.deadline'?");
+	void anUnknownVariableGetsAWarningToo(CapturedOutput output) {
+		this.runner
+			.withInitializer((context) -> context.getEnvironment()
+				.getPropertySources()
+				.addLast(new SystemEnvironmentPropertySource("systemEnvironment", Map.of("ATEXIT_DEDLINE", "2"))))
+			.run((context) -> assertThat(context).hasNotFailed());
+		assertThat(output).containsOnlyOnce("'atexit.dedline' is unknown");
+	}
+
+	private static Stream<String> keysOf(String name, Class<?> type) {
+		return !type.isRecord() ? Stream.of(name)
+				: Stream.of(type.getRecordComponents())
+					.flatMap((part) -> keysOf(
+							name + "." + part.getName().replaceAll("[A-Z]", "-$0").toLowerCase(Locale.ROOT),
+							part.getType()));
 	}
 
 	@Test
@@ -156,7 +161,8 @@ class PropertiesTests extends ContextSupport {
 		List<Map<String, Object>> metadata = JsonPath.read(
 				new File("target/classes/META-INF/spring-configuration-metadata.json"),
 				"$.properties[?(@.description)]");
-		List<String> keys = List.copyOf(SettingsReader.knownKeys());
+		List<String> keys = keysOf("atexit", AtExitProperties.class).filter((key) -> !key.equals("atexit.hooks"))
+			.toList();
 		assertThat(metadata).extracting((property) -> property.get("name"))
 			.contains("atexit.hooks")
 			.filteredOn((name) -> name.toString().matches("atexit\\.(?!hooks$).*"))

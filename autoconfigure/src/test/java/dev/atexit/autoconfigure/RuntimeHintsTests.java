@@ -16,7 +16,7 @@ import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-import dev.atexit.internal.actuator.ExitingShutdownEndpoint;
+import dev.atexit.internal.output.actuator.ExitingShutdownEndpoint;
 import org.junit.jupiter.api.Test;
 
 import org.springframework.aot.hint.RuntimeHints;
@@ -48,8 +48,8 @@ class RuntimeHintsTests {
 	 * The launcher needs a JVM. The check of names says nothing in a native image. The
 	 * rest look up the application's own classes, and do without an answer.
 	 */
-	private static final Pattern NEEDS_NO_HINT = Pattern
-		.compile("dev/atexit/test/.*|.*/(Fallbacks|ApplicationCode|LoopEntries|DestructionTimer|AtExitRuntimeHints)");
+	private static final Pattern NEEDS_NO_HINT = Pattern.compile(
+			"dev/atexit/test/.*|.*/(Fallbacks|ApplicationCode|NamedLoopCheck|DestructionTimer|AtExitRuntimeHints)");
 
 	private static final Pattern NAME = Pattern.compile("[\\w$]+(\\.[\\w$]+)*");
 
@@ -68,7 +68,7 @@ class RuntimeHintsTests {
 	void everyNameThatIsLookedUpHasAHint() throws IOException {
 		Set<String> names = namesThatAreLookedUp();
 		assertThat(names).contains("org.reactivestreams.FlowAdapters", "scheduler.sched.schedThread.halted",
-				"webServer.server", "taskDecorator", "theUnsafe");
+				"webServer.server", "taskDecorator");
 		assertThat(names).filteredOn(OTHER_WORDS.asMatchPredicate().negate()).allMatch(this::hasHint);
 	}
 

@@ -39,8 +39,8 @@ record Plan(long seed, Settings settings, List<Work> works, List<Hook> hooks, Wa
 						pick(random, List.of(5000, 5000, 0, 1000, 12_000)), random.nextInt(8) > 0,
 						pick(random, List.of(JvmHookOrder.values())), pick(random, List.of(0, 0, 0, 3000, 40_000)),
 						random.nextBoolean(), pick(random, List.of(0, 0, 0, 5000, 10_000)));
-		Way way = pick(random,
-				List.of(Way.SIGTERM, Way.SIGTERM, Way.SIGTERM, Way.REQUEST, Way.CLOSE, Way.SYSTEM_EXIT_IN_A_TASK));
+		Way way = pick(random, List.of(Way.SIGTERM, Way.SIGTERM, Way.SIGTERM, Way.REQUEST, Way.CLOSE,
+				Way.SYSTEM_EXIT_IN_A_TASK, Way.FAILURE));
 		// A plain close is never halted, so nothing may hang in it.
 		boolean mayHang = way != Way.CLOSE;
 		List<Work> works = Stream.generate(() -> work(random)).limit(random.nextInt(4)).toList();
@@ -54,7 +54,8 @@ record Plan(long seed, Settings settings, List<Work> works, List<Hook> hooks, Wa
 				(mayHang && random.nextInt(25) == 0) ? HANGS : pick(random, List.of(0, 0, 20, 700)),
 				Stream
 					.generate(() -> new Worker(random.nextBoolean() ? ExitPhase.BEFORE_DRAIN : ExitPhase.AFTER_DRAIN,
-							pick(random, List.of(0, 0, 5, 80, 700, 9000, HANGS))))
+							pick(random, List.of(0, 0, 5, 80, 700, 9000, HANGS)), pick(random, List.of(0, 0, 1, 20)),
+							pick(random, List.of(0, 0, 40, 700))))
 					.limit((random.nextInt(4) == 0) ? 1 + random.nextInt(2) : 0)
 					.toList());
 	}
@@ -125,8 +126,16 @@ record Plan(long seed, Settings settings, List<Work> works, List<Hook> hooks, Wa
 
 	/**
 	 * A worker, which depends on those before it, and takes that long after its signal.
+	 *
+	 * @param items how many items its queue has as the exit begins
+	 * @param task the length of a task that it hands to a pool as it returns, if positive
 	 */
-	record Worker(ExitPhase phase, int length) {
+	record Worker(ExitPhase phase, int length, int items, int task) {
+
+		Worker(ExitPhase phase, int length) {
+			this(phase, length, 0, 0);
+		}
+
 	}
 
 	/** Where work runs. */
@@ -179,7 +188,7 @@ record Plan(long seed, Settings settings, List<Work> works, List<Hook> hooks, Wa
 	/** The first trigger, and the exit code if nothing is lost. */
 	enum Way {
 
-		SIGTERM(143), REQUEST(0), CLOSE(0), SYSTEM_EXIT_IN_A_TASK(0);
+		SIGTERM(143), REQUEST(0), CLOSE(0), SYSTEM_EXIT_IN_A_TASK(0), FAILURE(1);
 
 		final int status;
 

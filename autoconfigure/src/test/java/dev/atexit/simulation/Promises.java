@@ -10,6 +10,7 @@ import java.util.stream.Stream;
 import dev.atexit.ExitCodes;
 import dev.atexit.ExitPhase;
 import dev.atexit.internal.outcome.ExitReport;
+import dev.atexit.internal.outcome.Unfinished;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.simulation.Plan.Place;
 import dev.atexit.simulation.Plan.Shape;
@@ -37,6 +38,7 @@ record Promises(SimulatedExit exit, Plan plan) {
 		promises.workersStopInTheirTurn();
 		promises.nothingEndsATaskEarly();
 		promises.aJdkPoolIsLeftAlone();
+		promises.aPeriodEndsItsWait();
 	}
 
 	private void theProcessEnds() {
@@ -78,6 +80,10 @@ record Promises(SimulatedExit exit, Plan plan) {
 
 	private void lostWorkIsNeverClean() {
 		if (report().isClean()) {
+			assertThat(this.plan.way()).as("the trigger of a clean exit").isNotEqualTo(Way.FAILURE);
+			assertThat(this.exit.items).as("the items of a clean exit").allMatch((item) -> item.finished);
+			assertThat(this.exit.tasksOfWorkers).as("the workers' tasks in a clean exit")
+				.allMatch((task) -> task.finished);
 			assertThat(jobs().filter(this::isCovered)).as("the jobs of a clean exit").allMatch((job) -> job.finished);
 			assertThat(this.exit.hooks).as("the hooks of a clean exit")
 				.allMatch((hook) -> hook.finished && !((Plan.Hook) hook.planned).fails());
@@ -108,15 +114,16 @@ record Promises(SimulatedExit exit, Plan plan) {
 		long work = Stream.of(Place.values()).mapToLong(this::timeNeededIn).max().orElseThrow()
 				+ SimulatedPool.SLOW_START;
 		long hooks = this.plan.hooks().stream().mapToLong((hook) -> hook.fails() ? Plan.HANGS : hook.length()).sum()
-				+ this.plan.workers().stream().mapToLong(Plan.Worker::length).sum();
+				+ this.plan.workers().stream().mapToLong((worker) -> (long) worker.length() + worker.task()).sum();
 		long room = (settings.deadline() > 0) ? settings.deadline() * 2L / 3
 				: (settings.kill() > 0) ? settings.kill() / 1500 * 1000 : 20_000;
 		room = (settings.timeout() > 0) ? Math.min(room, settings.timeout()) : room;
-		boolean healthy = (this.plan.works().isEmpty()
+		boolean healthy = ((this.plan.works().isEmpty() && this.exit.tasksOfWorkers.isEmpty())
 				|| (settings.awaitTasks() && work + 100 < Math.min(settings.backgroundWait(), 5000))) && hooks < 10_000
 				&& work + hooks + this.plan.destroyMethod() + SLACK < room;
 		if (healthy) {
-			assertThat(report().isClean()).as("a healthy exit is clean").isTrue();
+			assertThat(report().isClean()).as("a healthy exit is clean").isEqualTo(this.plan.way() != Way.FAILURE);
+			assertThat(report().unfinished()).as("what a healthy exit leaves").isEqualTo(Unfinished.NOTHING);
 			assertThat(this.exit.warnings).as("the warnings of a healthy exit").isEmpty();
 			assertThat(this.exit.process.status).isIn(this.plan.way().status,
 					(contextOnly() && this.plan.secondTrigger() > 0) ? 143 : -1);
@@ -139,6 +146,16 @@ record Promises(SimulatedExit exit, Plan plan) {
 			if (isATask && this.exit.sinceTrigger(task.began) < 0 && task.ended > stop) {
 				assertThat(this.exit.sinceTrigger(stop)).as("the time of " + task).isGreaterThanOrEqualTo(limit - 1);
 			}
+		}
+	}
+
+	/** A pool that is the only cause of a wait holds the exit up for its period. */
+	private void aPeriodEndsItsWait() {
+		if (this.plan.workers().isEmpty() && this.plan.works().size() == 1
+				&& this.plan.works().get(0).place().period > 0
+				&& this.plan.hooks().stream().allMatch((hook) -> hook.length() < 100)) {
+			assertThat(this.exit.sinceTrigger(this.exit.destroyMethod.began)).as("the end of the wait")
+				.isLessThan(this.plan.works().get(0).place().period + 2 * SLACK);
 		}
 	}
 
@@ -181,6 +198,9 @@ record Promises(SimulatedExit exit, Plan plan) {
 			.filter((hook) -> phaseOf(hook) == ExitPhase.AFTER_DRAIN)
 			.mapToLong((hook) -> hook.began)
 			.reduce(this.exit.destroyMethod.began, Math::min);
+		if (this.plan.settings().awaitTasks()) {
+			assertThat(this.exit.tasksOfWorkers).as("the workers' tasks").allMatch((task) -> task.ended <= defaultHook);
+		}
 		for (Unit worker : this.exit.workers) {
 			ExitPhase phase = ((Plan.Worker) worker.planned).phase();
 			assertThat(worker.ended).as("the end of a worker").isLessThanOrEqualTo(defaultHook);

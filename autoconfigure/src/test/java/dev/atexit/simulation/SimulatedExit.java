@@ -6,6 +6,8 @@ import java.util.EnumSet;
 import java.util.List;
 import java.util.Objects;
 import java.util.Set;
+import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Predicate;
@@ -22,28 +24,25 @@ import dev.atexit.internal.context.BeanCalls;
 import dev.atexit.internal.context.Cancellation;
 import dev.atexit.internal.context.ServerStop;
 import dev.atexit.internal.context.SimulatedClose;
-import dev.atexit.internal.exit.Application;
 import dev.atexit.internal.exit.ContextAccess;
 import dev.atexit.internal.exit.ExitCoordinator;
 import dev.atexit.internal.exit.ExitParts;
 import dev.atexit.internal.exit.ExitSettings;
 import dev.atexit.internal.hooks.HookRegistry;
 import dev.atexit.internal.hooks.HookSettings;
-import dev.atexit.internal.outcome.ExitFacts;
 import dev.atexit.internal.outcome.ExitListener;
 import dev.atexit.internal.outcome.ExitReport;
 import dev.atexit.internal.outcome.Outputs;
-import dev.atexit.internal.outcome.StatusTable;
 import dev.atexit.internal.outcome.Timeline;
 import dev.atexit.internal.outcome.Trigger;
-import dev.atexit.internal.report.ExitLog;
+import dev.atexit.internal.output.report.ExitLog;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.ThreadStack;
 import dev.atexit.internal.support.Threads;
 import dev.atexit.internal.work.WorkInFlight;
 import dev.atexit.internal.work.WorkKind;
 import dev.atexit.internal.work.WorkSource;
-import dev.atexit.internal.workers.Crew;
+import dev.atexit.internal.workers.WorkerRegistry;
 import dev.atexit.simulation.Plan.Place;
 import dev.atexit.simulation.Plan.Shape;
 import dev.atexit.simulation.Plan.Way;
@@ -69,6 +68,10 @@ final class SimulatedExit implements ExitListener {
 
 	/** Each begins with its signal. */
 	final List<Unit> workers = new ArrayList<>();
+
+	final List<Unit> items = new ArrayList<>();
+
+	final List<Unit> tasksOfWorkers = new ArrayList<>();
 
 	final Unit destroyMethod = new Unit("the application's destroy method");
 
@@ -115,49 +118,62 @@ final class SimulatedExit implements ExitListener {
 	private void assemble(SimulatedMachine machine) {
 		this.machine = machine;
 		this.process = new SimulatedProcess(machine);
-		this.work = new WorkInFlight(SimulatedThread::read, SimulatedThread::isInSystemExit, this::failed);
-		this.work.backgroundThreads().includeIf(() -> true);
+		this.work = new WorkInFlight(SimulatedThread::read, this::failed);
+
 		ExitSettings settings = this.plan.settings().forTheExit();
-		HookRegistry registry = new HookRegistry(HookSettings.DEFAULTS, this, null, SimulatedThread::isInSystemExit);
-		ExitFacts facts = new ExitFacts(new StatusTable(null, registry::exitFailures, this.work.books()::ledger),
-				this.work.books(), new Timeline(), this);
+		HookRegistry registry = new HookRegistry(HookSettings.DEFAULTS, this, null);
+		Timeline timeline = new Timeline();
 		ServerStop server = new ServerStop(this.work);
-		BeanCalls calls = new BeanCalls(this.work, server, facts.timeline());
-		this.close = new SimulatedClose(machine, calls, this.work::markWaitingForTheExit, settings);
-		Cancellation cancellation = new Cancellation(this.work, this.close, calls, server, facts);
+		BeanCalls calls = new BeanCalls(this.work, server, timeline);
+		this.close = new SimulatedClose(machine, calls, this.work, settings);
+		Cancellation cancellation = new Cancellation(this.work, this.close, calls, server);
 
 		Set<Place> used = EnumSet.noneOf(Place.class);
 		this.plan.works().forEach((work) -> used.add(work.place()));
+		if (!this.plan.workers().isEmpty()) {
+			used.add(Place.VIRTUAL_THREADS);
+		}
 		if (this.plan.way() == Way.SYSTEM_EXIT_IN_A_TASK) {
 			used.add(Place.DEFAULT_POOL);
 		}
 		this.close.addDestroyMethod("shop", () -> this.destroyMethod.run(this::destroy));
 		this.places = new SimulatedPlaces(machine, this.work, server, this.close, used);
 		this.close.addDestroyMethod("database", () -> this.database.run(() -> machine.sleep(1)));
-		ExitParts parts = new ExitParts(settings,
-				new Application(registry, this.work, this.close, cancellation, new ContextAccess() {
-					@Override
-					public boolean isWebServerRunning() {
-						return SimulatedExit.this.places.isWebServerRunning();
-					}
-				}, this.process), facts, new Outputs(List.of(), this));
+		ExitParts parts = new ExitParts(settings, registry, this.work, this.close, cancellation, new ContextAccess() {
+			@Override
+			public boolean isWebServerRunning() {
+				return SimulatedExit.this.places.isWebServerRunning();
+			}
+		}, this.process, timeline, new Outputs(List.of(), this));
 		this.coordinator = parts.coordinator;
 		this.plan.hooks().forEach((hook) -> register(registry, hook));
-		this.plan.workers().forEach((worker) -> add(parts.crew, worker));
-		parts.crew.start();
+		this.plan.workers().forEach((worker) -> add(parts.workerRegistry, worker));
+		parts.workerRegistry.start();
 	}
 
-	private void add(Crew crew, Plan.Worker planned) {
+	private void add(WorkerRegistry workerRegistry, Plan.Worker planned) {
 		Set<String> dependencies = IntStream.range(0, this.workers.size())
 			.mapToObj(String::valueOf)
 			.collect(Collectors.toSet());
 		Unit unit = new Unit(planned);
 		this.workers.add(unit);
-		crew.add(String.valueOf(dependencies.size()), new Worker() {
+		workerRegistry.add(String.valueOf(dependencies.size()), new Worker() {
 			@Override
 			public void run(StopSignal stop) throws InterruptedException {
 				stop.sleep(Duration.ofDays(1));
-				unit.run(() -> take(planned.length()));
+				unit.run(() -> {
+					workOff(planned.items(), stop);
+					take(planned.length());
+				});
+				if (planned.task() > 0) {
+					Unit task = new Unit("a worker's task");
+					SimulatedExit.this.tasksOfWorkers.add(task);
+					SimulatedExit.this.places.execute(Place.VIRTUAL_THREADS,
+							((SimulatedMachine.Action) () -> task.run(() -> {
+								SimulatedThread.does(Doing.JOB);
+								take(planned.task());
+							}))::runQuietly);
+				}
 			}
 
 			@Override
@@ -165,6 +181,17 @@ final class SimulatedExit implements ExitListener {
 				return planned.phase();
 			}
 		}, dependencies, (worker, failure, wasGivenUp) -> failed("a worker", failure));
+	}
+
+	/** The items come only with the signal, so the queue is never polled in vain. */
+	private void workOff(int count, StopSignal stop) throws InterruptedException {
+		BlockingQueue<Unit> queue = new LinkedBlockingQueue<>();
+		Stream.generate(() -> new Unit("an item")).limit(count).forEach(queue::add);
+		this.items.addAll(queue);
+		for (Unit item = stop.take(queue); item != null; item = stop.take(queue)) {
+			item.run(() -> {
+			});
+		}
 	}
 
 	private void register(HookRegistry registry, Plan.Hook hook) {
@@ -194,6 +221,7 @@ final class SimulatedExit implements ExitListener {
 		switch (this.plan.way()) {
 			case SIGTERM -> this.coordinator.trigger(Trigger.signal("SIGTERM", 15));
 			case REQUEST -> this.coordinator.trigger(new Trigger(ExitCause.REQUESTED, "done", 0, true));
+			case FAILURE -> this.coordinator.trigger(Trigger.failed("it broke", 1, true));
 			case CLOSE -> closeTheContext();
 			case SYSTEM_EXIT_IN_A_TASK -> this.coordinator.trigger(Trigger.systemExit("a task"));
 		}
@@ -296,7 +324,7 @@ final class SimulatedExit implements ExitListener {
 	public String toString() {
 		return Stream
 			.of(List.of(this.plan, "triggered at " + TimeUnit.NANOSECONDS.toMillis(this.triggeredAt)), this.works,
-					this.workers, this.hooks,
+					this.workers, this.items, this.tasksOfWorkers, this.hooks,
 					List.of(this.destroyMethod, this.database,
 							"status " + this.process.status + " after " + sinceTrigger(this.process.endedAt),
 							(this.report != null) ? ExitLog.format(this.report) : "no report"))

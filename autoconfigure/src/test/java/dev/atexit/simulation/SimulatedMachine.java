@@ -20,7 +20,7 @@ import java.util.stream.Collectors;
 
 import dev.atexit.internal.support.Machine;
 import dev.atexit.internal.support.Nanos;
-import dev.atexit.internal.support.Waits;
+import dev.atexit.internal.support.Polling;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.core.task.support.ExecutorServiceAdapter;
@@ -164,7 +164,7 @@ public final class SimulatedMachine extends ThreadGroup implements Machine {
 		if (turn.thread instanceof SimulatedThread) {
 			somethingHappened();
 		}
-		boolean polls = nanos == turn.lastPause && nanos <= Waits.POLL_INTERVAL.toNanos()
+		boolean polls = nanos == turn.lastPause && nanos <= Polling.POLL_INTERVAL.toNanos()
 				&& !(turn.thread instanceof SimulatedThread);
 		turn.lastPause = nanos;
 		turn.extraPause = polls ? Math.min(2 * turn.extraPause + nanos, this.longestPoll) : 0;
@@ -293,6 +293,11 @@ public final class SimulatedMachine extends ThreadGroup implements Machine {
 		return threads().stream()
 			.filter(SimulatedThread.class::isInstance)
 			.collect(Collectors.toMap(Function.identity(), Thread::getStackTrace));
+	}
+
+	@Override
+	public boolean isInSystemExit(Thread thread) {
+		return SimulatedThread.isInSystemExit(thread);
 	}
 
 	@Override

@@ -63,13 +63,13 @@ final class SimulatedProcess implements ProcessControl {
 	}
 
 	@Override
-	public boolean isInSystemExit(Thread thread) {
-		return SimulatedThread.isInSystemExit(thread);
+	public Optional<Trigger> systemExit() {
+		return Optional.empty();
 	}
 
 	@Override
-	public Optional<Trigger> systemExit() {
-		return Optional.empty();
+	public boolean isShared() {
+		return false;
 	}
 
 	@Override

@@ -19,15 +19,16 @@ import dev.atexit.ExitHookLimitException;
 import dev.atexit.ExitRegistry;
 import dev.atexit.ExitScope;
 import dev.atexit.HookOptions;
-import dev.atexit.internal.actuator.AtExitEndpoint;
 import dev.atexit.internal.beans.HookBeanPostProcessor;
 import dev.atexit.internal.exit.ExitParts;
 import dev.atexit.internal.exit.ExitSettings;
 import dev.atexit.internal.hooks.HookRegistry;
 import dev.atexit.internal.hooks.HookSettings;
 import dev.atexit.internal.jvm.JvmProcess;
-import dev.atexit.internal.report.ExitLog;
-import dev.atexit.internal.report.ReportFiles;
+import dev.atexit.internal.jvm.Ownership;
+import dev.atexit.internal.output.actuator.AtExitEndpoint;
+import dev.atexit.internal.output.report.ExitLog;
+import dev.atexit.internal.output.report.ReportFiles;
 import dev.atexit.internal.work.ThreadActivity;
 import dev.atexit.internal.work.WorkInFlight;
 
@@ -105,10 +106,9 @@ public final class Growth {
 	private static Runnable endpoint(int size) {
 		Starter starter = new Starter();
 		chain(starter.registry.openScope("scope"), PLAIN, IntStream.range(0, size));
-		WorkInFlight work = new WorkInFlight((frames) -> ThreadActivity.UNKNOWN, (thread) -> false,
-				new ExitLog(null)::failed);
+		WorkInFlight work = new WorkInFlight((frames) -> ThreadActivity.UNKNOWN, new ExitLog(null)::failed);
 		AtExitEndpoint endpoint = new AtExitEndpoint((HookRegistry) starter.registry, work, ExitSettings.DEFAULTS,
-				ExitParts.detached(null, JvmProcess.ofGuest()).coordinator::preview, null);
+				ExitParts.detached(null, new JvmProcess(Ownership.GUEST)).coordinator::preview, null);
 		return () -> Assert.state(endpoint.describe().hooks().size() == size, "Not every hook is listed");
 	}
 

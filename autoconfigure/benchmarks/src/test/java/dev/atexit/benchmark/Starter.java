@@ -13,7 +13,7 @@ import ch.qos.logback.core.OutputStreamAppender;
 import dev.atexit.ApplicationExit;
 import dev.atexit.ExitRegistry;
 import dev.atexit.autoconfigure.AtExitAutoConfiguration;
-import dev.atexit.internal.exit.ExitTestAccess;
+import dev.atexit.internal.exit.ExitParts;
 import dev.atexit.internal.outcome.ExitReport;
 import org.slf4j.LoggerFactory;
 
@@ -48,7 +48,7 @@ final class Starter {
 
 	final ExitRegistry registry;
 
-	private final ExitTestAccess access;
+	private final ExitParts access;
 
 	private final ApplicationExit exit;
 
@@ -67,7 +67,7 @@ final class Starter {
 		context.refresh();
 		this.registry = context.getBean(ExitRegistry.class);
 		this.exit = context.getBean(ApplicationExit.class);
-		this.access = Objects.requireNonNull(ExitTestAccess.of(this.exit));
+		this.access = Objects.requireNonNull(ExitParts.behind(this.exit));
 	}
 
 	/**
@@ -75,7 +75,7 @@ final class Starter {
 	 */
 	void exit(int expectedHooks) {
 		this.exit.requestExit(0, "benchmark");
-		ExitReport report = this.access.coordinator().outcome().join();
+		ExitReport report = this.access.coordinator.outcome().join();
 		Assert.state(report.hooks().size() == expectedHooks && report.status().code() == 0, "Not every hook ran");
 	}
 

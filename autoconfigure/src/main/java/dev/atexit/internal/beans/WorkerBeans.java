@@ -15,13 +15,12 @@ import dev.atexit.ExitPhase;
 import dev.atexit.StopSignal;
 import dev.atexit.Worker;
 import dev.atexit.internal.context.StartUp;
-import dev.atexit.internal.jvm.JdkInternals;
 import dev.atexit.internal.support.SetupException;
 import dev.atexit.internal.support.Text;
 import dev.atexit.internal.support.Threads;
 import dev.atexit.internal.support.Waits;
 import dev.atexit.internal.work.WaitSettings;
-import dev.atexit.internal.workers.Crew;
+import dev.atexit.internal.workers.WorkerRegistry;
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
 
@@ -58,16 +57,17 @@ public final class WorkerBeans implements SmartInitializingSingleton, SmartAppli
 
 	private final ConfigurableListableBeanFactory beans;
 
-	private final Crew crew;
+	private final WorkerRegistry registry;
 
-	private final Crew.Listener failures;
+	private final WorkerRegistry.Listener failures;
 
 	private volatile boolean refreshed;
 
-	public WorkerBeans(ConfigurableApplicationContext context, Crew crew, Crew.Listener failures) {
+	public WorkerBeans(ConfigurableApplicationContext context, WorkerRegistry registry,
+			WorkerRegistry.Listener failures) {
 		this.context = context;
 		this.beans = context.getBeanFactory();
-		this.crew = crew;
+		this.registry = registry;
 		this.failures = failures;
 	}
 
@@ -76,16 +76,17 @@ public final class WorkerBeans implements SmartInitializingSingleton, SmartAppli
 	 * closes.
 	 */
 	public static WorkerBeans withoutAnExit(ConfigurableApplicationContext context) {
-		return new WorkerBeans(context, new Crew((worker) -> {
-		}, context.getClassLoader()), (worker, failure, wasGivenUp) -> {
-			logger.warn(Text.line("An exception has ended " + worker), failure);
-			if (!wasGivenUp && !context.isClosed()) {
-				// The close waits for the workers, so it cannot run on the thread of one.
-				Thread closer = Threads.create("atexit-close", context::close);
-				closer.setContextClassLoader(context.getClassLoader());
-				closer.start();
-			}
-		});
+		return new WorkerBeans(context, new WorkerRegistry(null, context.getClassLoader()),
+				(worker, failure, wasGivenUp) -> {
+					logger.warn(Text.line("An exception has ended " + worker), failure);
+					if (!wasGivenUp && !context.isClosed()) {
+						// The close waits for the workers, so it cannot run on the thread
+						// of one.
+						Thread closer = Threads.create("atexit-close", context::close);
+						closer.setContextClassLoader(context.getClassLoader());
+						closer.start();
+					}
+				});
 	}
 
 	@Override
@@ -104,7 +105,7 @@ public final class WorkerBeans implements SmartInitializingSingleton, SmartAppli
 			check(name, worker);
 			Set<String> dependencies = new HashSet<>();
 			addDependencies(BeanFactoryUtils.transformedBeanName(name), dependencies);
-			this.crew.add(name, worker, dependencies, this.failures);
+			this.registry.add(name, worker, dependencies, this.failures);
 		});
 	}
 
@@ -142,7 +143,7 @@ public final class WorkerBeans implements SmartInitializingSingleton, SmartAppli
 			start();
 		}
 		else if (event instanceof ContextClosedEvent && event.getSource() == this.context) {
-			this.crew.close();
+			this.registry.close();
 			stop(ExitPhase.BEFORE_DRAIN);
 		}
 	}
@@ -166,12 +167,12 @@ public final class WorkerBeans implements SmartInitializingSingleton, SmartAppli
 
 	void start() {
 		if (this.refreshed) {
-			this.crew.start();
+			this.registry.start();
 		}
 	}
 
 	boolean areRunningIn(ExitPhase phase) {
-		return !this.crew.running(phase).isEmpty();
+		return !this.registry.running(phase).isEmpty();
 	}
 
 	/** In an exit there is nothing left to do here, since it has stopped the workers. */
@@ -180,8 +181,8 @@ public final class WorkerBeans implements SmartInitializingSingleton, SmartAppli
 			Duration timeout = Binder.get(this.context.getEnvironment())
 				.bind(WaitSettings.PHASE_TIMEOUT, Duration.class)
 				.map((set) -> Collections.max(List.of(set, Waits.SHORT_WAIT)))
-				.orElse(Waits.SPRINGS_TIMEOUT);
-			this.crew.stop(phase, timeout, JdkInternals::isInSystemExit)
+				.orElse(WaitSettings.SPRINGS_TIMEOUT);
+			this.registry.stop(phase, timeout)
 				.forEach((worker) -> logger.warn(Text.line("The context stops without " + worker
 						+ ", which has not returned within " + WaitSettings.PHASE_TIMEOUT)));
 		}

@@ -1,4 +1,4 @@
-/** Finds the hooks and the abort handlers among the beans. */
+/** Finds the hooks, the workers and the abort handlers among the beans. */
 @NullMarked
 package dev.atexit.internal.beans;
 

@@ -12,8 +12,8 @@ import java.util.function.Supplier;
 import dev.atexit.internal.outcome.Timeline;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Waits;
-import dev.atexit.internal.work.Bookkeeper;
 import dev.atexit.internal.work.Limit;
+import dev.atexit.internal.work.LossRecorder;
 import dev.atexit.internal.work.TrackedSource;
 import dev.atexit.internal.work.WorkInFlight;
 import dev.atexit.internal.work.WorkItem;
@@ -26,6 +26,9 @@ import org.jspecify.annotations.Nullable;
  * and reports the work that Spring stops waiting for.
  */
 public final class BeanCalls {
+
+	/** How long before the end of Spring's wait the streams are ended. */
+	private static final Duration TIME_TO_END_STREAMS = Duration.ofSeconds(1);
 
 	private final Set<BeanCall> open = new LinkedHashSet<>();
 
@@ -89,7 +92,7 @@ public final class BeanCalls {
 	 */
 	BeanCall beginStop(String bean, @Nullable Runnable callback) {
 		this.server.stopBegins(bean,
-				Math.min(this.endOfStreams, this.endOfPhase.time() - Waits.CLEANUP_WAIT.toNanos()));
+				Math.min(this.endOfStreams, this.endOfPhase.time() - TIME_TO_END_STREAMS.toNanos()));
 		if (this.work.sourcesOf(bean).stream().anyMatch((source) -> source.kind == WorkKind.TASK)) {
 			// Spring's wait for a pool begins here.
 			this.work.waitBegins();
@@ -106,7 +109,7 @@ public final class BeanCalls {
 	void interrupting(String setting) {
 		WorkSnapshot snapshot = this.work.snapshot();
 		open().forEach((call) -> this.work.sourcesOf(call.bean)
-			.forEach((source) -> this.work.books().cutOffWhatWasLeftTo(source, snapshot, false)));
+			.forEach((source) -> this.work.losses().cutOffWhatWasLeftTo(source, snapshot, false)));
 		giveUpOnOpenCalls(setting, true);
 	}
 
@@ -117,19 +120,19 @@ public final class BeanCalls {
 	 */
 	private void giveUpOnOpenCalls(String setting, boolean wereAwaited) {
 		WorkSnapshot snapshot = this.work.snapshot();
-		Bookkeeper books = this.work.books();
+		LossRecorder losses = this.work.losses();
 		for (BeanCall call : open()) {
 			this.server.drainedBy(call.bean).ifPresent(WebServerWork::countOpenStreams);
 			List<TrackedSource> sources = this.work.sourcesOf(call.bean);
-			sources.forEach((source) -> books.giveUp(source, snapshot.openWorkOf(source), snapshot, setting));
+			sources.forEach((source) -> losses.giveUp(source, snapshot.openWorkOf(source), snapshot, setting));
 			if (sources.stream().anyMatch((source) -> !snapshot.itemsOf(source).isEmpty())) {
-				books.listedElsewhere(call.describe());
+				losses.listedElsewhere(call.describe());
 			}
 			else if (!wereAwaited) {
 				this.notAwaited.add(call);
 			}
 			else if (!snapshot.ledger.has(call.describe().id())) {
-				books.brokeOff(call.describe(), setting);
+				losses.brokeOff(call.describe(), setting);
 			}
 			if (call.awaitsCallback()) {
 				call.end(Timeline.Mark.OVERRAN);
@@ -140,7 +143,7 @@ public final class BeanCalls {
 	void reportOpenStops() {
 		this.notAwaited.stream()
 			.filter((call) -> !call.hasCalledBack())
-			.forEach((call) -> this.work.books().brokeOff(call.describe(), this.endOfPhase.setting()));
+			.forEach((call) -> this.work.losses().brokeOff(call.describe(), this.endOfPhase.setting()));
 	}
 
 	/**

@@ -8,7 +8,7 @@ import java.util.function.Supplier;
 import dev.atexit.internal.exit.Canceller;
 import dev.atexit.internal.exit.SpringClose;
 import dev.atexit.internal.exit.SpringClose.Stage;
-import dev.atexit.internal.outcome.ExitFacts;
+import dev.atexit.internal.jvm.LibraryThreads;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Polling;
 import dev.atexit.internal.support.Threads;
@@ -36,8 +36,6 @@ public final class Cancellation implements Canceller {
 
 	private final ServerStop server;
 
-	private final ExitFacts facts;
-
 	private final Map<BeanCall, Long> blockedSince = new HashMap<>();
 
 	private SpringClose.@Nullable Work interruptedStage;
@@ -48,12 +46,12 @@ public final class Cancellation implements Canceller {
 
 	private long nextCheck;
 
-	public Cancellation(WorkInFlight work, SpringClose close, BeanCalls calls, ServerStop server, ExitFacts facts) {
+	public Cancellation(WorkInFlight work, SpringClose close, BeanCalls calls, ServerStop server) {
 		this.work = work;
 		this.close = close;
 		this.calls = calls;
 		this.server = server;
-		this.facts = facts;
+
 	}
 
 	@Override
@@ -62,16 +60,17 @@ public final class Cancellation implements Canceller {
 	}
 
 	@Override
-	public void interruptClose(SpringClose.Work stage, String situation, long pause) {
+	public void interruptClose(SpringClose.Work stage, long pause) {
 		long now = Nanos.now();
-		if (!stage.equals(this.interruptedStage)) {
+		if (!hasInterrupted(stage)) {
 			this.interruptedStage = stage;
-			List<WorkItem> awaited = this.close.awaited();
+
 			// Outside any stop or destruction, the close has only its thread to show.
-			awaited.stream()
+			this.close.awaited()
+				.stream()
 				.filter((item) -> item.id() == stage.thread() && item.kind() == WorkKind.KNOWN_WORK)
-				.forEach((item) -> this.facts.books().brokeOff(item, WaitSettings.DEADLINE));
-			this.facts.stuck(situation, awaited);
+				.forEach((item) -> this.work.losses().brokeOff(item, WaitSettings.DEADLINE));
+
 		}
 		else if (stage.towards() == Stage.DESTROYED && now < this.lastInterrupt + pause) {
 			return; // A bean that is being destroyed may be saving data.
@@ -81,6 +80,11 @@ public final class Cancellation implements Canceller {
 			this.calls.interrupting(WaitSettings.DEADLINE);
 		}
 		this.close.ifStillAt(stage, Thread::interrupt);
+	}
+
+	@Override
+	public boolean hasInterrupted(SpringClose.Work stage) {
+		return stage.equals(this.interruptedStage);
 	}
 
 	@Override
@@ -110,12 +114,12 @@ public final class Cancellation implements Canceller {
 		}
 		if (this.close.isLostInSystemExit()) {
 			// Boot's hook would wait ten minutes for that close.
-			Threads.all().stream().filter(SpringInternals::isBootsShutdownHook).forEach(Thread::interrupt);
+			Threads.all().stream().filter(LibraryThreads::isBootsShutdownHook).forEach(Thread::interrupt);
 		}
 		// The server waits for its threads again when it is destroyed, last of all.
 		SpringClose.Work stage = this.requestsAreBlocked ? this.close.work() : null;
 		if (stage != null && stage.towards() == Stage.CLOSED
-				&& (!this.close.isCalledByOtherCode() || SpringInternals.isBootsShutdownHook(stage.thread()))) {
+				&& (!this.close.isCalledByOtherCode() || LibraryThreads.isBootsShutdownHook(stage.thread()))) {
 			stage.thread().interrupt();
 		}
 	}

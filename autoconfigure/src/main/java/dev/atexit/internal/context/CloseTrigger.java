@@ -6,9 +6,9 @@ import dev.atexit.ExitCause;
 import dev.atexit.internal.exit.ExitCoordinator;
 import dev.atexit.internal.exit.SpringClose.Stage;
 import dev.atexit.internal.hooks.HookRegistry;
-import dev.atexit.internal.jvm.JdkInternals;
-import dev.atexit.internal.jvm.JvmThreads;
 import dev.atexit.internal.outcome.Trigger;
+import dev.atexit.internal.support.JdkInternals;
+import dev.atexit.internal.support.JvmThreads;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.work.WorkInFlight;
 

@@ -7,11 +7,11 @@ import java.util.function.Consumer;
 
 import dev.atexit.internal.exit.SpringClose;
 import dev.atexit.internal.exit.SpringClose.Stage;
-import dev.atexit.internal.jvm.JdkInternals;
+import dev.atexit.internal.support.JdkInternals;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Polling;
 import dev.atexit.internal.support.Threads;
-import dev.atexit.internal.support.Waits;
+import dev.atexit.internal.work.WorkInFlight;
 import dev.atexit.internal.work.WorkItem;
 import org.jspecify.annotations.Nullable;
 
@@ -30,7 +30,7 @@ public final class ContextClose implements SpringClose {
 
 	private final BeanCalls calls;
 
-	private final Consumer<Thread> onCloser;
+	private final WorkInFlight inFlight;
 
 	private Stage allowed = Stage.BEGUN;
 
@@ -55,9 +55,9 @@ public final class ContextClose implements SpringClose {
 	private boolean frozen;
 
 	public ContextClose(ConfigurableApplicationContext context, StartUp startUp, BeanCalls calls,
-			Consumer<Thread> onCloser) {
+			WorkInFlight inFlight) {
 
-		this.onCloser = onCloser;
+		this.inFlight = inFlight;
 		this.calls = calls;
 		this.context = context;
 		this.startUp = startUp;
@@ -70,7 +70,7 @@ public final class ContextClose implements SpringClose {
 		}
 		this.reached = stage;
 		this.closer = Thread.currentThread();
-		this.onCloser.accept(this.closer);
+		this.inFlight.markWaitingForTheExit(this.closer);
 		this.work = null;
 		if (this.interrupted) {
 			// That interrupt was meant for the stage before, not for the next.
@@ -159,7 +159,7 @@ public final class ContextClose implements SpringClose {
 
 	private boolean waitUntil(BooleanSupplier condition, long until) {
 		return Threads.await(until, condition,
-				(nanos) -> TimeUnit.NANOSECONDS.timedWait(this, Math.min(nanos, Waits.POLL_INTERVAL.toNanos())));
+				(nanos) -> TimeUnit.NANOSECONDS.timedWait(this, Math.min(nanos, Polling.POLL_INTERVAL.toNanos())));
 	}
 
 	@Override

@@ -80,14 +80,14 @@ final class Destruction {
 	}
 
 	private Look look(TrackedSource source) {
-		this.work.books().noteEndings(source, this.work.snapshot());
+		this.work.losses().noteEndings(source, this.work.snapshot());
 		WorkSnapshot snapshot = this.work.snapshot();
 		return new Look(snapshot, snapshot.openWorkOf(source));
 	}
 
 	private void report(TrackedSource source, Look look, boolean inferred) {
-		this.work.books().cutOffWhatWasLeftTo(source, look.snapshot(), inferred);
-		this.work.books().giveUp(source, look.open(), look.snapshot(), source.policy().setting());
+		this.work.losses().cutOffWhatWasLeftTo(source, look.snapshot(), inferred);
+		this.work.losses().giveUp(source, look.open(), look.snapshot(), source.policy().setting());
 	}
 
 	private record Look(WorkSnapshot snapshot, List<WorkItem> open) {

@@ -1,11 +1,11 @@
 package dev.atexit.internal.context;
 
+import java.time.Duration;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Polling;
-import dev.atexit.internal.support.Waits;
 
 /**
  * The requests for an exit that have yet to be answered. A parent and its children share
@@ -13,15 +13,17 @@ import dev.atexit.internal.support.Waits;
  */
 public final class PendingReplies {
 
+	/** With little CPU, a server's first reply can take seconds. */
+	private static final Duration LONGEST_WAIT = Duration.ofSeconds(5);
+
 	/** The serving threads, and until when each is awaited. */
 	private final Map<Thread, Long> threads = new ConcurrentHashMap<>();
 
 	/**
-	 * Holds the drain back until the caller's request has been answered. With little CPU,
-	 * a server's first reply can take seconds.
+	 * Holds the drain back until the caller's request has been answered.
 	 */
 	public void addCaller() {
-		this.threads.put(Thread.currentThread(), Nanos.in(Waits.PROCESS_END_WAIT));
+		this.threads.put(Thread.currentThread(), Nanos.in(LONGEST_WAIT));
 	}
 
 	void await(long limit) {

@@ -54,7 +54,7 @@ public final class ServerStop {
 	void reportOpenRequests() {
 		WebServerWork requests = this.server;
 		if (requests == null
-				|| this.work.books().ledger().has(BeanCall.idOf(BeanCall.STOP, SpringInternals.WEB_SERVER_DRAIN))) {
+				|| this.work.losses().ledger().has(BeanCall.idOf(BeanCall.STOP, SpringInternals.WEB_SERVER_DRAIN))) {
 			// The exit has given up on the drain, and has listed its requests.
 			return;
 		}
@@ -63,7 +63,7 @@ public final class ServerStop {
 		Look last = Polling.look(() -> look(requests), (look) -> look.all().isEmpty()
 				|| (look.time() >= endOfShortWait && (!look.hasReplies() || Thread.currentThread().isInterrupted())),
 				Nanos.in(Waits.CLEANUP_WAIT));
-		this.work.books().goesOnWithout(last.all(), "");
+		this.work.losses().goesOnWithout(last.all(), "");
 	}
 
 	/** Reads in the order in which a request moves on, so that none is missed. */

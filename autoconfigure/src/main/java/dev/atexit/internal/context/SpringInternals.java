@@ -54,10 +54,7 @@ public final class SpringInternals {
 	 */
 	public static final String METER_REGISTRY_CLOSER = "meterRegistryCloser";
 
-	private static final String BOOTS_HOOK = "SpringApplicationShutdownHook";
-
-	private static final String BOOTS_LISTENER = "org.springframework.boot." + BOOTS_HOOK
-			+ "$ApplicationContextClosedListener";
+	private static final String BOOTS_LISTENER = "org.springframework.boot.SpringApplicationShutdownHook$ApplicationContextClosedListener";
 
 	private static final String DEVTOOLS = "org.springframework.boot.devtools.restart.";
 
@@ -82,14 +79,6 @@ public final class SpringInternals {
 				"the run of a @Scheduled method may count as a task");
 		Fallbacks.require(context, "org.springframework.aop.support.AopUtils", "invokeJoinpointUsingReflection",
 				"the entry that the log suggests for atexit.loops may name an aspect");
-	}
-
-	/**
-	 * Tells Boot's JVM shutdown hook from others. If a later version breaks this, a
-	 * signal takes 2 s longer.
-	 */
-	public static boolean isBootsShutdownHook(Thread thread) {
-		return thread.getName().equals(BOOTS_HOOK);
 	}
 
 	/**
@@ -285,21 +274,6 @@ public final class SpringInternals {
 	}
 
 	/**
-	 * Tells whether this is a library's non-daemon thread that ends by itself within a
-	 * second: Netty's last thread, or an idle worker of Quartz. If a later version breaks
-	 * this, an exit that no signal began waits for that second.
-	 */
-	public static boolean endsByItself(ThreadStack thread) {
-		return thread.name().startsWith("globalEventExecutor-") || thread.frames()
-			.stream()
-			.map(StackTraceElement::getClassName)
-			.filter((name) -> !name.startsWith("java."))
-			.findFirst()
-			.filter((name) -> name.equals("org.quartz.simpl.SimpleThreadPool$WorkerThread"))
-			.isPresent();
-	}
-
-	/**
 	 * Keeps Jetty from waiting for its threads, which it does even when it is
 	 * interrupted. Tells whether that worked. If not, Jetty waits 5 s for a thread that
 	 * is in {@code System.exit}.
@@ -323,7 +297,7 @@ public final class SpringInternals {
 		return StackWalker.getInstance().walk((frames) -> frames.anyMatch((frame) -> isIn(frame, type, methods)));
 	}
 
-	static boolean isIn(StackWalker.StackFrame frame, Class<?> type, String... methods) {
+	private static boolean isIn(StackWalker.StackFrame frame, Class<?> type, String... methods) {
 		return frame.getClassName().equals(type.getName()) && List.of(methods).contains(frame.getMethodName());
 	}
 

@@ -11,6 +11,7 @@ import dev.atexit.internal.support.Causes;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Threads;
 import dev.atexit.internal.support.Waits;
+import dev.atexit.internal.work.LossRecorder;
 
 import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.core.NestedExceptionUtils;
@@ -24,7 +25,7 @@ import org.springframework.core.NestedExceptionUtils;
  */
 public record StartFailure(ConfigurableApplicationContext context, StartUp startUp, ContextClose close,
 		ContextCalls calls, CloseTrigger trigger, ExitCoordinator coordinator, JvmTriggers owner, StartUp ownersStartUp,
-		ExitListener listener) {
+		LossRecorder losses, ExitListener listener) {
 
 	void happened(Throwable failure) {
 		if (this.startUp.state() == StartUp.State.FAILED) {
@@ -46,10 +47,8 @@ public record StartFailure(ConfigurableApplicationContext context, StartUp start
 			}
 		}
 		else if (!requested) {
-			this.trigger.work()
-				.books()
-				.goesOnWithout((this.startUp.isRefreshing() ? "the start" : "a runner") + ", which threw "
-						+ NestedExceptionUtils.getMostSpecificCause(failure));
+			this.losses.goesOnWithout((this.startUp.isRefreshing() ? "the start" : "a runner") + ", which threw "
+					+ NestedExceptionUtils.getMostSpecificCause(failure));
 		}
 		boolean refreshFailed = this.startUp.isRefreshing() && !this.context.isActive();
 		this.startUp.reach(StartUp.State.FAILED);

@@ -10,6 +10,7 @@ import dev.atexit.internal.exit.ExitSettings;
 import dev.atexit.internal.outcome.Timeline;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Waits;
+import dev.atexit.internal.work.WaitSettings;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.context.Lifecycle;
@@ -53,7 +54,7 @@ public final class TimedLifecycleProcessor extends DefaultLifecycleProcessor {
 	public TimedLifecycleProcessor(BeanCalls calls, Duration timeout, ExitSettings exit) {
 		super.setTimeoutPerShutdownPhase(timeout.toMillis());
 		this.calls = calls;
-		this.timeoutOfTheClose = timeout.equals(Waits.SPRINGS_TIMEOUT) ? exit.springsTimeout() : timeout;
+		this.timeoutOfTheClose = timeout.equals(WaitSettings.SPRINGS_TIMEOUT) ? exit.springsTimeout() : timeout;
 		this.setting = exit.springsSetting();
 	}
 

@@ -26,10 +26,13 @@ public interface Canceller {
 
 	/**
 	 * Gives up on what Spring's close is busy with, and interrupts that.
-	 * @param situation what the log says of it
 	 * @param pause the least time between two interrupts of the destroy methods
 	 */
-	default void interruptClose(SpringClose.Work work, String situation, long pause) {
+	default void interruptClose(SpringClose.Work work, long pause) {
+	}
+
+	default boolean hasInterrupted(SpringClose.Work work) {
+		return false;
 	}
 
 	/** Reports the stops that Spring was set not to wait for, if they have not ended. */

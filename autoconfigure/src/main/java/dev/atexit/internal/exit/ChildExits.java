@@ -2,15 +2,18 @@ package dev.atexit.internal.exit;
 
 import java.util.List;
 
-import dev.atexit.internal.outcome.ExitFacts;
+import dev.atexit.internal.outcome.StatusTable;
 import dev.atexit.internal.outcome.Step;
+import dev.atexit.internal.outcome.Timeline;
 import dev.atexit.internal.outcome.Trigger;
 import dev.atexit.internal.support.Nanos;
+import dev.atexit.internal.work.LossRecorder;
 import dev.atexit.internal.work.WaitSettings;
 import dev.atexit.internal.work.WorkItem;
 
 /** The applications that leave the end of the process to this one, and exit before it. */
-record ChildExits(List<ExitCoordinator> children, HookSteps hooks, ExitFacts facts) {
+record ChildExits(List<ExitCoordinator> children, HookSteps hooks, LossRecorder losses, StatusTable table,
+		Timeline timeline) {
 
 	boolean isEmpty() {
 		return this.children.isEmpty();
@@ -22,19 +25,18 @@ record ChildExits(List<ExitCoordinator> children, HookSteps hooks, ExitFacts fac
 		if (all.isEmpty() || !parent.trigger().endsProcess()) {
 			return;
 		}
-		this.facts.begin(Step.CHILDREN);
+		this.timeline.begin(Step.CHILDREN);
 		ExitTimes times = parent.times().ofAChild(Nanos.now(), false);
 		all.forEach((child) -> child.follow(parent.trigger(), parent.times()));
 		for (ExitCoordinator child : all) {
 			if (!child.state().awaitSteps(times.deadline()) && !times.isDeadlineSet() && this.hooks.arePending()) {
-				this.facts.books()
-					.brokeOff(new WorkItem(ChildExits.class, "the exit of a child application", null),
-							WaitSettings.DEADLINE);
+				this.losses.brokeOff(new WorkItem(ChildExits.class, "the exit of a child application", null),
+						WaitSettings.DEADLINE);
 			}
 			else if (!child.state().awaitSteps(times.halt())) {
-				this.facts.table().deadlinePassed();
+				this.table.deadlinePassed();
 			}
-			this.facts.table().childEnded(child.table().standing());
+			this.table.childEnded(child.table().snapshot());
 		}
 	}
 

@@ -1,9 +1,12 @@
 package dev.atexit.internal.exit;
 
+import dev.atexit.internal.abort.Aborter;
 import dev.atexit.internal.exit.SpringClose.Stage;
-import dev.atexit.internal.outcome.ExitFacts;
+import dev.atexit.internal.outcome.ExitListener;
 import dev.atexit.internal.outcome.ExitReport;
+import dev.atexit.internal.outcome.StatusTable;
 import dev.atexit.internal.outcome.Step;
+import dev.atexit.internal.outcome.Timeline;
 import dev.atexit.internal.outcome.Trigger;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Polling;
@@ -12,21 +15,23 @@ import dev.atexit.internal.support.Threads;
 import dev.atexit.internal.support.Waits;
 
 /** What follows the steps of an exit that only closes the context. */
-record CloseEnding(ProcessState process, SpringClose close, CloseSteps steps, ExitReporter reporter, ExitFacts facts) {
+record CloseEnding(ProcessControl process, ExitStateMachine state, Aborter aborter, NonDaemonThreads threads,
+		SpringClose close, CloseSteps steps, ExitReporter reporter, StatusTable table, Timeline timeline,
+		ExitListener log) {
 
 	/**
 	 * Reports an exit that only closes the context. Returns false if the exit has to end
 	 * the process as well.
 	 */
 	boolean report(OngoingExit exit) {
-		this.process.aborter().blockIfHalting();
-		if (this.process.exit().endsProcess()) {
+		this.aborter.blockIfHalting();
+		if (this.state.endsProcess()) {
 			return false;
 		}
 		try {
 			this.reporter.report(exit);
-			this.facts.listener().flush();
-			return this.process.exit().closeReported();
+			this.log.flush();
+			return this.state.closeReported();
 		}
 		finally {
 			this.close.proceedTo(Stage.CLOSED);
@@ -38,9 +43,9 @@ record CloseEnding(ProcessState process, SpringClose close, CloseSteps steps, Ex
 	 * the process.
 	 */
 	boolean awaitEndOfClose(OngoingExit exit) {
-		boolean bounded = this.process.awaitsSystemExit(exit);
+		boolean bounded = exit.awaitsSystemExit();
 		boolean ended = (this.close.isCalledByOtherCode() && !bounded) || this.steps.awaitReturn(exit.times());
-		return !bounded || (ended && !this.facts.table().isPastDeadline());
+		return !bounded || (ended && !this.table.isPastDeadline());
 	}
 
 	/**
@@ -49,13 +54,12 @@ record CloseEnding(ProcessState process, SpringClose close, CloseSteps steps, Ex
 	 */
 	ExitReport release(OngoingExit exit) {
 		if (this.close.await(Stage.DESTROYED, 0)) {
-			this.process.control().release();
+			this.process.release();
 		}
-		if (exit.trigger().equals(Trigger.contextClosed()) && this.process.control().endsWithItsThreads()) {
+		if (exit.trigger().equals(Trigger.contextClosed()) && this.process.endsWithItsThreads()) {
 			Threads.startDaemon("atexit-report", () -> {
 				Threads.sleep(Nanos.in(Waits.CLEANUP_WAIT));
-				this.facts.listener()
-					.processGoesOn(this.process.leftoverThreads().stream().map(ThreadStack::of).toList());
+				this.log.processGoesOn(this.threads.list().stream().map(ThreadStack::of).toList());
 			});
 		}
 		return this.reporter.report(exit);
@@ -67,13 +71,13 @@ record CloseEnding(ProcessState process, SpringClose close, CloseSteps steps, Ex
 	 * came.
 	 */
 	boolean awaitSystemExit(OngoingExit exit) {
-		if (!this.process.awaitsSystemExit(exit)) {
+		if (!exit.awaitsSystemExit()) {
 			return false;
 		}
-		ProcessControl control = this.process.control();
-		Polling.until(() -> !exit.caller().isAlive() || control.isShuttingDown(), Nanos.in(Waits.CLEANUP_WAIT));
-		this.facts.begin(Step.JVM_SHUTDOWN);
-		return control.isShuttingDown() && !this.process.exit().endsProcess();
+
+		Polling.until(() -> !exit.caller().isAlive() || this.process.isShuttingDown(), Nanos.in(Waits.CLEANUP_WAIT));
+		this.timeline.begin(Step.JVM_SHUTDOWN);
+		return this.process.isShuttingDown() && !this.state.endsProcess();
 	}
 
 }

@@ -1,20 +1,23 @@
 package dev.atexit.internal.exit;
 
+import java.util.List;
 import java.util.function.BooleanSupplier;
 
 import dev.atexit.ExitPhase;
 import dev.atexit.internal.exit.SpringClose.Stage;
-import dev.atexit.internal.outcome.ExitFacts;
+import dev.atexit.internal.outcome.ExitListener;
+import dev.atexit.internal.outcome.StatusTable;
 import dev.atexit.internal.outcome.Step;
 import dev.atexit.internal.outcome.Timeline;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Polling;
 import dev.atexit.internal.support.Waits;
+import dev.atexit.internal.work.LossRecorder;
 import dev.atexit.internal.work.WorkItem;
 
 /** The steps that let Spring's close go on, and wait for it. */
 record CloseSteps(SpringClose close, Canceller canceller, ContextAccess context, HookSteps hooks, WorkerSteps workers,
-		JvmHooks jvmHooks, ExitFacts facts) {
+		JvmHooks jvmHooks, LossRecorder losses, StatusTable table, Timeline timeline, ExitListener log) {
 
 	void limitSpringsWaits(ExitTimes times) {
 		this.canceller.limitWaits(() -> times.endOfSpringsWaits(this.hooks.arePending()), times.endOfStreams());
@@ -22,23 +25,23 @@ record CloseSteps(SpringClose close, Canceller canceller, ContextAccess context,
 
 	/** Lets the close reach a stage. If it is held up for too long, the exit goes on. */
 	void proceedTo(Stage stage, Step step, ExitTimes times) {
-		this.facts.begin(step);
+		this.timeline.begin(step);
 		this.close.proceedTo(stage);
 		if (!await(stage, times, () -> stage == Stage.DRAINED || this.hooks.arePending())) {
-			this.facts.timeline().mark(Timeline.Mark.OVERRAN);
+			this.timeline.mark(Timeline.Mark.OVERRAN);
 		}
 		else if (!this.close.hasReached(stage)) {
-			this.facts.timeline().mark(Timeline.Mark.SKIPPED);
+			this.timeline.mark(Timeline.Mark.SKIPPED);
 			if (this.close.hasReached(Stage.BEGUN)) {
-				this.facts.books()
-					.brokeOff(new WorkItem(this.close, "Spring's close, in which System.exit was called", null), "");
+				this.losses.brokeOff(new WorkItem(this.close, "Spring's close, in which System.exit was called", null),
+						"");
 			}
 		}
 	}
 
 	/** Waits for the last bean, in case the exit went on to the hooks without it. */
 	void finish(ExitTimes times) {
-		this.facts.begin(Step.FINISH);
+		this.timeline.begin(Step.FINISH);
 		await(Stage.DESTROYED, times, () -> false);
 		this.canceller.reportOpenStops();
 	}
@@ -53,7 +56,7 @@ record CloseSteps(SpringClose close, Canceller canceller, ContextAccess context,
 
 	/** Lets the close run to its end, on the caller's thread if no other has begun it. */
 	void closeWithoutPauses(ExitTimes times) {
-		this.facts.begin(Step.DESTROY);
+		this.timeline.begin(Step.DESTROY);
 		this.close.closeWithoutPauses();
 		this.close.await(Stage.DESTROYED, times.halt());
 	}
@@ -67,7 +70,7 @@ record CloseSteps(SpringClose close, Canceller canceller, ContextAccess context,
 		while (!this.close.await(stage, Math.min(Polling.nextLook(Nanos.now()), times.halt()))) {
 			long now = Nanos.now();
 			if (now >= times.halt()) {
-				this.facts.deadlinePassed();
+				this.table.deadlinePassed();
 				return false;
 			}
 			this.canceller.unblock();
@@ -78,10 +81,7 @@ record CloseSteps(SpringClose close, Canceller canceller, ContextAccess context,
 			}
 			if (now >= times.endOfStep(since, now, this.hooks.arePending())) {
 				if (work != null) {
-					this.canceller.interruptClose(work,
-							times.isDeadlineSet() ? "The deadline is near, so Spring's close is interrupted"
-									: "Spring's close is interrupted to let the hooks run",
-							times.slice());
+					interrupt(work, times);
 				}
 				if (goOn.getAsBoolean()) {
 					return false;
@@ -89,6 +89,16 @@ record CloseSteps(SpringClose close, Canceller canceller, ContextAccess context,
 			}
 		}
 		return true;
+	}
+
+	private void interrupt(SpringClose.Work work, ExitTimes times) {
+		if (!this.canceller.hasInterrupted(work)) {
+			List<WorkItem> awaited = this.close.awaited();
+			this.table.heldUpBy(awaited);
+			this.log.stuck(times.isDeadlineSet() ? "The deadline is near, so Spring's close is interrupted"
+					: "Spring's close is interrupted to let the hooks run", this.timeline.step(), awaited);
+		}
+		this.canceller.interruptClose(work, times.slice());
 	}
 
 	/** Spring may be waiting for work that only a JVM hook ends. */

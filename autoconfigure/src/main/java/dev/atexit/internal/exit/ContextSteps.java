@@ -5,7 +5,7 @@ import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 
 import dev.atexit.ExitCodes;
-import dev.atexit.internal.outcome.ExitFacts;
+import dev.atexit.internal.outcome.ExitListener;
 import dev.atexit.internal.outcome.Status;
 import dev.atexit.internal.outcome.StatusTable;
 import dev.atexit.internal.outcome.Step;
@@ -17,9 +17,11 @@ import dev.atexit.internal.support.ThreadStack;
 import dev.atexit.internal.support.Threads;
 import dev.atexit.internal.support.Waits;
 import dev.atexit.internal.work.WorkInFlight;
+import dev.atexit.internal.work.WorkItem;
 
 /** The steps that turn readiness off, wait for a runner, and ask the generators. */
-record ContextSteps(ContextAccess context, DrainDelay delay, HookSteps hooks, WorkInFlight work, ExitFacts facts) {
+record ContextSteps(ContextAccess context, DrainDelay delay, HookSteps hooks, WorkInFlight work, StatusTable table,
+		Timeline timeline, ExitListener log) {
 
 	/**
 	 * Waits briefly for the start to end. If a hold is open, the start is probably still
@@ -36,7 +38,7 @@ record ContextSteps(ContextAccess context, DrainDelay delay, HookSteps hooks, Wo
 	}
 
 	void delayTheDrain(ExitTimes times) {
-		this.facts.begin(Step.DRAIN_DELAY);
+		this.timeline.begin(Step.DRAIN_DELAY);
 		this.delay.await(times);
 	}
 
@@ -54,16 +56,15 @@ record ContextSteps(ContextAccess context, DrainDelay delay, HookSteps hooks, Wo
 	}
 
 	void readGenerators(ExitTimes times) {
-		StatusTable table = this.facts.table();
-		if (table.isAborted()) {
+		if (this.table.isAborted()) {
 			return;
 		}
 		AtomicInteger code = new AtomicInteger(ExitCodes.FAILURE);
 		call(Step.GENERATORS, times, () -> code.set(this.context.generateCode()));
-		this.facts.listener().checkCode(code.get());
-		table.generated(code.get());
-		Status status = table.status();
-		if (status.known().orElse(ExitCodes.SUCCESS) != ExitCodes.SUCCESS && !table.isAborted()) {
+		this.log.checkCode(code.get());
+		this.table.generated(code.get());
+		Status status = this.table.status();
+		if (status.known().orElse(ExitCodes.SUCCESS) != ExitCodes.SUCCESS && !this.table.isAborted()) {
 			call(Step.GENERATORS, times, () -> this.context.publishCode(status.code()));
 		}
 	}
@@ -80,45 +81,44 @@ record ContextSteps(ContextAccess context, DrainDelay delay, HookSteps hooks, Wo
 			return;
 		}
 		long endOfShortWait = times.boundedWait(Waits.SHORT_WAIT);
-		Timeline timeline = this.facts.timeline();
-		this.facts.begin(Step.WORK);
-		timeline.track(List.of("a runner"), Duration.ZERO);
+
+		this.timeline.begin(Step.WORK);
+		this.timeline.track(List.of("a runner"), Duration.ZERO);
 		boolean running = Polling.look(() -> isRunning(runner),
 				(seen) -> !seen || (Nanos.now() >= endOfShortWait && !this.work.gate().wasUsedDuringExitBy(runner)),
 				times.endOfGrace(Waits.LAST_JOB_WAIT, this.hooks.arePending()));
 		if (running) {
 			String place = ThreadStack.of(runner).place();
-			this.facts.books().goesOnWithout("a runner at " + place);
-			this.facts.listener().runnerIsNotAwaited(place);
+			this.work.losses().goesOnWithout("a runner at " + place);
+			this.log.runnerIsNotAwaited(place);
 		}
 		else {
-			timeline.track(List.of(), Duration.ZERO);
+			this.timeline.track(List.of(), Duration.ZERO);
 		}
 	}
 
 	private boolean isRunning(Thread runner) {
-		return this.context.runner() != null && !this.work.waitsForTheExit(runner) && !this.facts.table().isAborted();
+		return this.context.runner() != null && !this.work.waitsForTheExit(runner) && !this.table.isAborted();
 	}
 
 	private void call(Step step, ExitTimes times, Runnable code) {
-		this.facts.begin(step);
+		this.timeline.begin(step);
 		long until = this.hooks.endOfCall(times);
 		Thread thread = Threads.startDaemon("atexit-call", () -> {
 			try {
 				code.run();
 			}
 			catch (Throwable ex) {
-				this.facts.listener().failed("The step '" + step.label() + "' failed", ex);
+				this.log.failed("The step '" + step.label() + "' failed", ex);
 			}
 		});
-		if (Polling.look(thread::isAlive, (alive) -> !alive || this.work.isInSystemExit(thread), until,
+		if (Polling.look(thread::isAlive, (alive) -> !alive || Threads.isInSystemExit(thread), until,
 				(next) -> Threads.join(thread, next))) {
 			ThreadStack stack = ThreadStack.of(thread);
-			this.facts.timeline().mark(Timeline.Mark.OVERRAN);
-			this.facts.table().heldUpBy(stack.place());
-			this.facts.listener()
-				.stuck("The step '" + step.label() + "' did not end, so the exit goes on without it", stack.place(),
-						List.of(stack));
+			this.timeline.mark(Timeline.Mark.OVERRAN);
+			this.table.heldUpBy(List.of(new WorkItem("", thread)));
+			this.log.stuck("The step '" + step.label() + "' did not end, so the exit goes on without it", stack.place(),
+					List.of(stack));
 			thread.interrupt();
 		}
 	}

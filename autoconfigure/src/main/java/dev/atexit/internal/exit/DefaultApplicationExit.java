@@ -14,9 +14,7 @@ import dev.atexit.internal.support.Waits;
 import org.jspecify.annotations.Nullable;
 
 /** The bean that users inject. */
-final class DefaultApplicationExit implements ApplicationExit {
-
-	final ExitTestAccess testAccess;
+class DefaultApplicationExit implements ApplicationExit {
 
 	private final ExitCoordinator coordinator;
 
@@ -26,10 +24,11 @@ final class DefaultApplicationExit implements ApplicationExit {
 
 	private final ExitListener listener;
 
-	DefaultApplicationExit(ExitTestAccess testAccess, ProcessControl process, ExitListener listener) {
-		this.testAccess = testAccess;
-		this.coordinator = testAccess.coordinator();
-		this.aborter = testAccess.aborter();
+	DefaultApplicationExit(ExitCoordinator coordinator, Aborter aborter, ProcessControl process,
+			ExitListener listener) {
+
+		this.coordinator = coordinator;
+		this.aborter = aborter;
 		this.process = process;
 		this.listener = listener;
 	}

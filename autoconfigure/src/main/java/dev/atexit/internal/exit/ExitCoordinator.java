@@ -5,7 +5,6 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.function.Consumer;
 
-import dev.atexit.ExitPhase;
 import dev.atexit.internal.outcome.ExitReport;
 import dev.atexit.internal.outcome.Outputs;
 import dev.atexit.internal.outcome.StatusTable;
@@ -46,6 +45,8 @@ public final class ExitCoordinator {
 
 	private final Watchdog watchdog;
 
+	private final ExitReporter reporter;
+
 	private final CompletableFuture<ExitReport> outcome = new CompletableFuture<>();
 
 	private volatile @Nullable OngoingExit exit;
@@ -54,12 +55,14 @@ public final class ExitCoordinator {
 
 	private volatile CountDownLatch dismissed = new CountDownLatch(0);
 
-	ExitCoordinator(ExitSettings settings, ProcessState process, ExitSteps steps, CloseEnding closeEnding,
-			ProcessEnding processEnding, Watchdog watchdog) {
+	ExitCoordinator(ExitSettings settings, ProcessControl process, ExitStateMachine state, StatusTable table,
+			ExitSteps steps, ExitReporter reporter, CloseEnding closeEnding, ProcessEnding processEnding,
+			Watchdog watchdog) {
 		this.settings = settings;
-		this.state = process.exit();
-		this.table = steps.facts().table();
-		this.process = process.control();
+		this.state = state;
+		this.table = table;
+		this.process = process;
+		this.reporter = reporter;
 		this.steps = steps;
 		this.closeEnding = closeEnding;
 		this.processEnding = processEnding;
@@ -78,7 +81,7 @@ public final class ExitCoordinator {
 	void follow(Trigger trigger, ExitTimes parents) {
 		try (Mutex held = this.lock.acquire()) {
 			if (this.state.is(ExitState.RUNNING)) {
-				trigger(trigger, parents.ofAChild(Nanos.now(), this.steps.hooks().arePending()));
+				trigger(trigger, parents.ofAChild(Nanos.now(), this.steps.isAHookPending()));
 			}
 		}
 	}
@@ -112,7 +115,7 @@ public final class ExitCoordinator {
 	private void begin(Trigger trigger, ExitTimes times) {
 
 		OngoingExit exit = new OngoingExit(trigger, Thread.currentThread(), times,
-				this.steps.hooks().begin(trigger, times));
+				this.steps.beginHooks(trigger, times), trigger.precedesSystemExit() && this.process.isOwned());
 		this.exit = exit;
 		try {
 			if (!this.process.isOwned() || Threads.canStart(THREADS_NEEDED)) {
@@ -124,7 +127,7 @@ public final class ExitCoordinator {
 			}
 		}
 		catch (OutOfMemoryError ex) {
-			this.steps.hooks().undoBegin();
+			this.steps.undoBeginHooks();
 			this.exit = null;
 			throw ex;
 		}
@@ -162,6 +165,7 @@ public final class ExitCoordinator {
 			way.accept(exit);
 		}
 		finally {
+			exit.hooks().finish();
 			if (this.closeEnding.report(exit)) {
 				leaveProcessRunning(exit);
 			}
@@ -226,9 +230,7 @@ public final class ExitCoordinator {
 
 	/** Says what an exit on SIGTERM would wait for if it began now. */
 	public ExitPreview preview() {
-		return new ExitPreview(this.settings,
-				ExitTimes.of(0, this.settings, Trigger.signal("SIGTERM", 15), this.steps.isWaitFollowed()),
-				this.steps.hooks().arePending(), this.steps.hooks().arePendingIn(ExitPhase.AFTER_DRAIN));
+		return this.steps.preview(this.settings);
 	}
 
 	/** Returns the trigger that began the exit, or null if there has been none. */
@@ -240,12 +242,12 @@ public final class ExitCoordinator {
 	/** Returns how the exit stands at this moment, or null if none has begun. */
 	public @Nullable ExitReport reportSoFar() {
 		OngoingExit begun = this.exit;
-		return (begun != null) ? this.watchdog.reporter().soFar(begun) : null;
+		return (begun != null) ? this.reporter.soFar(begun) : null;
 	}
 
 	/** Has the reports of an exit or an abort written to one more output. */
 	public void reportAlsoTo(Outputs.Output output) {
-		this.watchdog.reporter().alsoWriteTo(output);
+		this.reporter.alsoWriteTo(output);
 	}
 
 	public ExitStateMachine state() {

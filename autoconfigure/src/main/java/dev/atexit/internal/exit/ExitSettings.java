@@ -8,7 +8,6 @@ import java.util.Objects;
 import java.util.stream.Stream;
 
 import dev.atexit.internal.abort.AbortSettings;
-import dev.atexit.internal.support.Waits;
 import dev.atexit.internal.work.Limit;
 import dev.atexit.internal.work.WaitSettings;
 import org.jspecify.annotations.Nullable;
@@ -25,6 +24,23 @@ import org.jspecify.annotations.Nullable;
 public record ExitSettings(@Nullable Duration setDeadline, Map<String, Duration> periods, Duration drainDelay,
 		boolean delayFollowsTraffic, @Nullable Integer signalCode, JvmHookOrder jvmHooks, WaitSettings work,
 		AbortSettings abort, @Nullable Supervisor supervisor) {
+
+	/** The time from the default deadline to the halt. systemd kills after 90 s. */
+	private static final Duration DEADLINE_TO_HALT = Duration.ofSeconds(60);
+
+	/** What an unset deadline leaves beyond the waits that the user has configured. */
+	private static final Duration DEADLINE_MARGIN = Duration.ofSeconds(10);
+
+	/** When the waits for work end, unless the user or the platform says otherwise. */
+	static final Duration LIMIT = Duration.ofSeconds(20);
+
+	/** The last part of the deadline, in which hooks run whatever Spring does. */
+	static final Duration HOOK_RESERVE = Duration.ofSeconds(5);
+
+	/**
+	 * The deadline if {@code atexit.deadline} is not set. Kubernetes kills after 30 s.
+	 */
+	static final Duration DEADLINE = Duration.ofSeconds(25);
 
 	public static final ExitSettings DEFAULTS = new ExitSettings(null, Map.of(), Duration.ZERO, false, null,
 			JvmHookOrder.BEFORE_DESTROY, WaitSettings.DEFAULTS, AbortSettings.DEFAULTS, null);
@@ -43,22 +59,23 @@ public record ExitSettings(@Nullable Duration setDeadline, Map<String, Duration>
 			.stream()
 			.reduce(this.drainDelay.plus(Objects.requireNonNullElse(this.work.phaseTimeout(), Duration.ZERO)),
 					Duration::plus);
-		return longer(Waits.DEADLINE, waits.plus(Waits.DEADLINE_MARGIN));
+		return longer(DEADLINE, waits.plus(DEADLINE_MARGIN));
 	}
 
 	/** Returns the last part of the deadline, in which hooks run whatever Spring does. */
 	public Duration reserve() {
-		return Collections.min(List.of(Waits.HOOK_RESERVE, deadline().dividedBy(3)));
+		return Collections.min(List.of(HOOK_RESERVE, deadline().dividedBy(3)));
 	}
 
 	/** Returns when the process is halted; zero for never. */
 	public Duration haltAfter() {
-		return (this.setDeadline != null) ? this.setDeadline : deadline().plus(Waits.DEADLINE_TO_HALT);
+		return (this.setDeadline != null) ? this.setDeadline : deadline().plus(DEADLINE_TO_HALT);
 	}
 
 	/** Returns Spring's timeout for one phase of an exit. A deadline stands in for it. */
 	public Duration springsTimeout() {
-		return Objects.requireNonNullElse(this.work.phaseTimeout(), hasDeadline() ? deadline() : Waits.SPRINGS_TIMEOUT);
+		return Objects.requireNonNullElse(this.work.phaseTimeout(),
+				hasDeadline() ? deadline() : WaitSettings.SPRINGS_TIMEOUT);
 	}
 
 	/** Returns the one setting that makes that timeout longer. */
@@ -80,9 +97,9 @@ public record ExitSettings(@Nullable Duration setDeadline, Map<String, Duration>
 		}
 		Map.Entry<String, Duration> longest = setTimes(isFollowed).max(Map.Entry.comparingByValue())
 			.orElse(Map.entry(WaitSettings.DEADLINE, Duration.ZERO));
-		Duration afterTheDelay = this.drainDelay.plus(longer(longest.getValue(), Waits.HOOK_RESERVE));
-		return Limit.after(start, longer(Waits.LIMIT, afterTheDelay),
-				(longest.getValue().compareTo(Waits.LIMIT) >= 0) ? longest.getKey() : springsSetting());
+		Duration afterTheDelay = this.drainDelay.plus(longer(longest.getValue(), HOOK_RESERVE));
+		return Limit.after(start, longer(LIMIT, afterTheDelay),
+				(longest.getValue().compareTo(LIMIT) >= 0) ? longest.getKey() : springsSetting());
 	}
 
 	/**
@@ -90,7 +107,7 @@ public record ExitSettings(@Nullable Duration setDeadline, Map<String, Duration>
 	 * if the user has set a time, since that outranks what is detected.
 	 */
 	public @Nullable Duration platformsLimit(boolean isFollowed) {
-		if (this.supervisor == null || this.supervisor.killsAfter().compareTo(Waits.SPRINGS_TIMEOUT) >= 0
+		if (this.supervisor == null || this.supervisor.killsAfter().compareTo(WaitSettings.SPRINGS_TIMEOUT) >= 0
 				|| this.setDeadline != null || setTimes(isFollowed).findAny().isPresent()) {
 			return null;
 		}

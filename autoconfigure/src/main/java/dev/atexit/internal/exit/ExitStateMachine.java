@@ -3,19 +3,19 @@ package dev.atexit.internal.exit;
 import java.util.HashSet;
 import java.util.Set;
 import java.util.function.BooleanSupplier;
-import java.util.function.Consumer;
 
 import dev.atexit.internal.support.Mutex;
 import dev.atexit.internal.support.Nanos;
+import dev.atexit.internal.work.WorkInFlight;
 
 /** Holds the {@link ExitState}, makes every transition, and lets threads wait for one. */
 public final class ExitStateMachine {
 
 	/**
-	 * Called with each thread that waits for the exit, so that the exit does not wait for
-	 * that thread in turn.
+	 * It learns of each thread that waits for the exit, which must not wait for it in
+	 * turn.
 	 */
-	private final Consumer<Thread> onWait;
+	private final WorkInFlight work;
 
 	private final Mutex lock = new Mutex();
 
@@ -23,8 +23,8 @@ public final class ExitStateMachine {
 
 	private volatile ExitState state = ExitState.RUNNING;
 
-	ExitStateMachine(Consumer<Thread> onWait) {
-		this.onWait = onWait;
+	ExitStateMachine(WorkInFlight work) {
+		this.work = work;
 	}
 
 	/** Takes a trigger that only closes the context, and returns the state before it. */
@@ -99,7 +99,7 @@ public final class ExitStateMachine {
 
 	private boolean await(BooleanSupplier condition, long until) {
 		try (Mutex held = this.lock.acquire()) {
-			this.onWait.accept(Thread.currentThread());
+			this.work.markWaitingForTheExit(Thread.currentThread());
 			this.waiting.add(Thread.currentThread());
 			boolean reached = this.lock.await(condition, until);
 			this.waiting.remove(Thread.currentThread());

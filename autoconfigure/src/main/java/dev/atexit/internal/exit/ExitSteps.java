@@ -2,10 +2,13 @@ package dev.atexit.internal.exit;
 
 import dev.atexit.ExitPhase;
 import dev.atexit.internal.exit.SpringClose.Stage;
-import dev.atexit.internal.outcome.ExitFacts;
+import dev.atexit.internal.hooks.HookRun;
+import dev.atexit.internal.outcome.ExitListener;
 import dev.atexit.internal.outcome.Step;
+import dev.atexit.internal.outcome.Timeline;
 import dev.atexit.internal.outcome.Trigger;
 import dev.atexit.internal.support.Waits;
+import dev.atexit.internal.work.LossRecorder;
 import dev.atexit.internal.work.WorkItem;
 
 /**
@@ -13,18 +16,18 @@ import dev.atexit.internal.work.WorkItem;
  * time with a limit: hooks, Spring and the application's beans all run on other threads.
  */
 record ExitSteps(HookSteps hooks, ContextSteps context, ChildExits children, CloseSteps close, WorkSteps work,
-		WorkerSteps workers, JvmHooks jvmHooks, ExitFacts facts) {
+		WorkerSteps workers, JvmHooks jvmHooks, LossRecorder losses, Timeline timeline, ExitListener log) {
 
 	void run(OngoingExit exit) {
 		try {
 
-			this.facts.listener().began(exit.trigger());
+			this.log.began(exit.trigger());
 			this.hooks.warnOfUnmatchedNames();
 			takeSteps(exit);
 		}
 		catch (Throwable ex) {
-			this.facts.books().brokeOff(new WorkItem("the rest of the exit, which broke off with " + ex, null), "");
-			this.facts.listener().failed("The exit broke off in the step '" + this.facts.step().label() + "'", ex);
+			this.losses.brokeOff(new WorkItem("the rest of the exit, which broke off with " + ex, null), "");
+			this.log.failed("The exit broke off in the step '" + this.timeline.step().label() + "'", ex);
 			this.close.closeWithoutPauses(exit.times());
 		}
 	}
@@ -33,7 +36,7 @@ record ExitSteps(HookSteps hooks, ContextSteps context, ChildExits children, Clo
 	 * Falls back on Boot's own way, which takes one thread: it only closes the context.
 	 */
 	void runWithFewThreads(OngoingExit exit) {
-		this.facts.books()
+		this.losses
 			.goesOnWithout("any work in flight, since too few threads could be started to wait for it or to run hooks");
 		this.hooks.freeze();
 		this.close.closeWithoutPauses(exit.times());
@@ -92,6 +95,23 @@ record ExitSteps(HookSteps hooks, ContextSteps context, ChildExits children, Clo
 		this.close.finish(times);
 		this.work.noteEndings();
 		this.work.reportLeftovers(exit);
+	}
+
+	HookRun beginHooks(Trigger trigger, ExitTimes times) {
+		return this.hooks.begin(trigger, times);
+	}
+
+	void undoBeginHooks() {
+		this.hooks.undoBegin();
+	}
+
+	boolean isAHookPending() {
+		return this.hooks.arePending();
+	}
+
+	ExitPreview preview(ExitSettings settings) {
+		return new ExitPreview(settings, ExitTimes.of(0, settings, Trigger.signal("SIGTERM", 15), isWaitFollowed()),
+				isAHookPending(), this.hooks.arePendingIn(ExitPhase.AFTER_DRAIN));
 	}
 
 	/** Tells whether a default hook or worker is going to follow the wait for work. */

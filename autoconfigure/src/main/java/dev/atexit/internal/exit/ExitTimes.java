@@ -35,7 +35,7 @@ record ExitTimes(long start, Limit limit, boolean limitIsAssumed, long endOfStre
 		return new ExitTimes(start,
 				(assumed != null) ? Limit.after(start, assumed, WaitSettings.DEADLINE)
 						: settings.limit(start, isFollowed),
-				assumed != null, springsDefault ? Nanos.plus(start, Waits.DEADLINE) : Nanos.NEVER,
+				assumed != null, springsDefault ? Nanos.plus(start, ExitSettings.DEADLINE) : Nanos.NEVER,
 				Nanos.expiry(start, settings.deadline()), Nanos.expiry(start, settings.haltAfter()),
 				settings.reserve().toNanos());
 	}
@@ -80,13 +80,13 @@ record ExitTimes(long start, Limit limit, boolean limitIsAssumed, long endOfStre
 		if (isDeadlineSet()) {
 			return this.limit;
 		}
-		return !hookIsPending ? Limit.NONE
-				: this.limit.notBefore(Math.min(Nanos.plus(this.start, Waits.LIMIT), this.deadline - this.reserve));
+		return !hookIsPending ? Limit.NONE : this.limit
+			.notBefore(Math.min(Nanos.plus(this.start, ExitSettings.LIMIT), this.deadline - this.reserve));
 	}
 
 	/** Returns when a Batch job that runs in a task or a request is stopped. */
 	long stopOfJobs() {
-		return isDeadlineSet() ? this.start : this.limit.time() - Waits.HOOK_RESERVE.toNanos();
+		return isDeadlineSet() ? this.start : this.limit.time() - ExitSettings.HOOK_RESERVE.toNanos();
 	}
 
 	/**

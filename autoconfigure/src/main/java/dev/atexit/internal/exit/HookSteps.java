@@ -5,18 +5,20 @@ import dev.atexit.internal.hooks.HookRegistry;
 import dev.atexit.internal.hooks.HookRun;
 import dev.atexit.internal.hooks.HookSettings;
 import dev.atexit.internal.hooks.RunReason;
-import dev.atexit.internal.outcome.ExitFacts;
+import dev.atexit.internal.outcome.ExitListener;
+import dev.atexit.internal.outcome.StatusTable;
 import dev.atexit.internal.outcome.Step;
+import dev.atexit.internal.outcome.Timeline;
 import dev.atexit.internal.outcome.Trigger;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Waits;
 
 /** The steps that run hooks. */
-record HookSteps(HookRegistry registry, ExitFacts facts) {
+record HookSteps(HookRegistry registry, StatusTable table, Timeline timeline, ExitListener log) {
 
 	HookRun begin(Trigger trigger, ExitTimes times) {
-		return this.registry.beginExit(
-				new RunReason(trigger.cause(), trigger.reason(), () -> this.facts.table().status().code()), times);
+		return this.registry
+			.beginExit(new RunReason(trigger.cause(), trigger.reason(), () -> this.table.status().code()), times);
 	}
 
 	void undoBegin() {
@@ -24,11 +26,11 @@ record HookSteps(HookRegistry registry, ExitFacts facts) {
 	}
 
 	void warnOfUnmatchedNames() {
-		this.facts.listener().unmatchedNames(this.registry.unmatchedNames());
+		this.log.unmatchedNames(this.registry.unmatchedNames());
 	}
 
 	void run(OngoingExit exit, ExitPhase phase) throws InterruptedException {
-		this.facts.begin(Step.of(phase));
+		this.timeline.begin(Step.of(phase));
 		if (phase == ExitPhase.AFTER_DRAIN) {
 			this.registry.awaitClosingScopes();
 		}

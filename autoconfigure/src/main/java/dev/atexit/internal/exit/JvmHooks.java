@@ -5,8 +5,10 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Supplier;
 
 import dev.atexit.ExitCause;
-import dev.atexit.internal.outcome.ExitFacts;
+import dev.atexit.internal.outcome.ExitListener;
+import dev.atexit.internal.outcome.StatusTable;
 import dev.atexit.internal.outcome.Step;
+import dev.atexit.internal.outcome.Timeline;
 import dev.atexit.internal.outcome.Trigger;
 import dev.atexit.internal.support.Polling;
 import dev.atexit.internal.support.Waits;
@@ -22,17 +24,23 @@ final class JvmHooks {
 
 	private final ProcessControl process;
 
-	private final ExitFacts facts;
+	private final StatusTable table;
+
+	private final Timeline timeline;
+
+	private final ExitListener log;
 
 	/** The instance that belongs to the application that owns the process. */
 	private volatile JvmHooks owner = this;
 
 	private volatile boolean tooFewThreads;
 
-	JvmHooks(JvmHookOrder order, ProcessControl process, ExitFacts facts) {
+	JvmHooks(JvmHookOrder order, ProcessControl process, StatusTable table, Timeline timeline, ExitListener log) {
 		this.order = order;
 		this.process = process;
-		this.facts = facts;
+		this.table = table;
+		this.timeline = timeline;
+		this.log = log;
 	}
 
 	void leaveTo(JvmHooks owner) {
@@ -51,20 +59,20 @@ final class JvmHooks {
 	 */
 	void runBeforeDestroy(long until, Supplier<List<WorkItem>> leftToItsBean) {
 		if (this.order == JvmHookOrder.BEFORE_DESTROY && mayStartOn(ExitCause.SIGNAL)) {
-			this.facts.begin(Step.EARLY_JVM_HOOKS);
+			this.timeline.begin(Step.EARLY_JVM_HOOKS);
 			List<WorkItem> awaited = this.process.isShuttingDown() ? List.of() : leftToItsBean.get();
-			if (!this.process.startJvmHooksOnceAllAsk(this.facts.table().status().code())) {
+			if (!this.process.startJvmHooksOnceAllAsk(this.table.status().code())) {
 				return;
 			}
 			AtomicBoolean toLog = new AtomicBoolean(!awaited.isEmpty());
 			Polling.until(() -> {
 				List<Thread> hooks = this.process.startedJvmHooks();
 				if (hooks != null && toLog.getAndSet(false)) {
-					this.facts.listener().jvmHooksStartEarly(awaited);
+					this.log.jvmHooksStartEarly(awaited);
 				}
 				List<String> running = (hooks != null)
 						? hooks.stream().filter(Thread::isAlive).map(Thread::getName).toList() : List.of();
-				this.facts.timeline().track(running, Waits.NOTICEABLE);
+				this.timeline.track(running, Waits.NOTICEABLE);
 				return hooks != null && running.isEmpty();
 			}, until);
 		}
@@ -85,21 +93,21 @@ final class JvmHooks {
 	 */
 	void startEarly(Supplier<List<WorkItem>> awaited) {
 		if (mayStartNowOn(ExitCause.SIGNAL) || mayStartNowOn(ExitCause.COMPLETED)) {
-			this.facts.listener().jvmHooksStartEarly(awaited.get());
+			this.log.jvmHooksStartEarly(awaited.get());
 			start();
 		}
 	}
 
 	private void start() {
-		if (!this.owner.process.startJvmHooks(this.owner.facts.table().status().code())) {
+		if (!this.owner.process.startJvmHooks(this.owner.table.status().code())) {
 			this.tooFewThreads = true;
 		}
 	}
 
 	private boolean mayStartOn(ExitCause cause) {
-		Trigger ending = this.facts.table().ending();
+		Trigger ending = this.table.ending();
 		return this.order != JvmHookOrder.LAST && this.process.isOwned() && ending != null && ending.cause() == cause
-				&& !this.facts.table().isAborted();
+				&& !this.table.isAborted();
 	}
 
 }

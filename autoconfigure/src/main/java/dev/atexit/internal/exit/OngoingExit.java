@@ -8,7 +8,9 @@ import dev.atexit.internal.outcome.Trigger;
  *
  * @param trigger the first trigger
  * @param caller the thread on which it came
+ * @param awaitsSystemExit whether the caller of {@code SpringApplication.exit} is going
+ * to end the process
  */
-record OngoingExit(Trigger trigger, Thread caller, ExitTimes times, HookRun hooks) {
+record OngoingExit(Trigger trigger, Thread caller, ExitTimes times, HookRun hooks, boolean awaitsSystemExit) {
 
 }

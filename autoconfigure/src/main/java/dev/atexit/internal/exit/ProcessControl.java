@@ -20,12 +20,13 @@ public interface ProcessControl extends Halting {
 	/** Tells whether it is up to the non-daemon threads when the process ends. */
 	boolean endsWithItsThreads();
 
+	/** Tells whether several applications own the process. */
+	boolean isShared();
+
 	boolean isShuttingDown();
 
 	/** Returns the trigger for a {@code System.exit} that other code has called. */
 	Optional<Trigger> systemExit();
-
-	boolean isInSystemExit(Thread thread);
 
 	/** Returns the non-daemon threads that would keep the process alive. */
 	List<Thread> leftoverThreads();

@@ -14,12 +14,12 @@ import dev.atexit.internal.work.WorkInFlight;
 import dev.atexit.internal.work.WorkItem;
 import dev.atexit.internal.work.WorkKind;
 import dev.atexit.internal.work.WorkSnapshot;
-import dev.atexit.internal.workers.Crew;
-import dev.atexit.internal.workers.Member;
+import dev.atexit.internal.workers.RegisteredWorker;
+import dev.atexit.internal.workers.WorkerRegistry;
 
 /** Says what will happen next to an exit that is waiting, and when. */
 record ProgressMessage(ExitSettings settings, HookSteps hooks, SpringClose close, DrainDelay delay, WorkSteps work,
-		WorkInFlight inFlight, Crew crew) {
+		WorkInFlight inFlight, WorkerRegistry workers) {
 
 	/**
 	 * Returns a phrase for the log.
@@ -49,7 +49,7 @@ record ProgressMessage(ExitSettings settings, HookSteps hooks, SpringClose close
 	}
 
 	private String adviceOnWorkers(List<WorkItem> awaited) {
-		List<Member> workers = this.crew.running(ExitPhase.AFTER_DRAIN);
+		List<RegisteredWorker> workers = this.workers.running(ExitPhase.AFTER_DRAIN);
 		return (workers.isEmpty() || awaited.stream().noneMatch((item) -> item.kind() == WorkKind.LATE_TASK)) ? ""
 				: ". The tasks have to end before the exit tells " + Text.list(workers)
 						+ " to stop. A worker that submits these tasks needs the stop phase BEFORE_DRAIN";

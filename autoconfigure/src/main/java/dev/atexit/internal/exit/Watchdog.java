@@ -1,17 +1,20 @@
 package dev.atexit.internal.exit;
 
+import java.time.Duration;
 import java.util.concurrent.CountDownLatch;
 
 import dev.atexit.internal.outcome.ExitListener;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Threads;
-import dev.atexit.internal.support.Waits;
 
 /**
  * Watches the time during an exit, on two threads. One only sleeps until the halt, so
  * that nothing can keep it from that. The other logs what a long exit is waiting for.
  */
 record Watchdog(ProgressMessage progress, ExitReporter reporter, ProcessEnding ending, ExitListener log) {
+
+	/** How often a long exit logs what it is waiting for. */
+	private static final Duration PROGRESS_INTERVAL = Duration.ofSeconds(3);
 
 	/** Starts a watch, which ends when the latch is counted down. */
 	void watch(OngoingExit exit, ExitTimes times, CountDownLatch dismissed) {
@@ -24,7 +27,7 @@ record Watchdog(ProgressMessage progress, ExitReporter reporter, ProcessEnding e
 	}
 
 	private void report(OngoingExit exit, ExitTimes times, CountDownLatch dismissed) {
-		long nextLine = Nanos.plus(times.start(), Waits.PROGRESS_INTERVAL);
+		long nextLine = Nanos.plus(times.start(), PROGRESS_INTERVAL);
 		long overdue = times.deadline();
 		while (!Threads.await(dismissed, Math.min(nextLine, overdue)) && Nanos.now() < times.halt()) {
 			try {
@@ -33,7 +36,7 @@ record Watchdog(ProgressMessage progress, ExitReporter reporter, ProcessEnding e
 					this.reporter.reportProvisionally(exit);
 				}
 				else {
-					nextLine = Nanos.in(Waits.PROGRESS_INTERVAL);
+					nextLine = Nanos.in(PROGRESS_INTERVAL);
 					this.reporter.progress(exit,
 							this.progress.next(exit, times, this.ending.mayHalt(exit) ? times.halt() : Nanos.NEVER));
 				}

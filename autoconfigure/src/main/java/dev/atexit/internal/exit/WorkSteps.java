@@ -7,7 +7,8 @@ import java.util.Objects;
 import dev.atexit.ExitPhase;
 import dev.atexit.ExitRequestedException;
 import dev.atexit.internal.hooks.HoldRefusedException;
-import dev.atexit.internal.outcome.ExitFacts;
+import dev.atexit.internal.outcome.ExitListener;
+import dev.atexit.internal.outcome.StatusTable;
 import dev.atexit.internal.outcome.Step;
 import dev.atexit.internal.outcome.Timeline;
 import dev.atexit.internal.outcome.Trigger;
@@ -34,7 +35,11 @@ final class WorkSteps {
 
 	private final ProcessControl process;
 
-	private final ExitFacts facts;
+	private final StatusTable table;
+
+	private final Timeline timeline;
+
+	private final ExitListener log;
 
 	private Duration backgroundLeft;
 
@@ -46,15 +51,17 @@ final class WorkSteps {
 
 	private volatile boolean stoppedFromOutside;
 
-	WorkSteps(WaitSettings settings, WorkInFlight work, HookSteps hooks, ProcessControl process, ExitFacts facts) {
+	WorkSteps(WaitSettings settings, WorkInFlight work, HookSteps hooks, ProcessControl process, StatusTable table,
+			Timeline timeline, ExitListener log) {
 		this.settings = settings;
 		this.work = work;
 		this.hooks = hooks;
 		this.process = process;
-		this.facts = facts;
+		this.table = table;
+		this.timeline = timeline;
+		this.log = log;
 		this.backgroundLeft = settings.backgroundWait();
-		work.books()
-			.leaveOut((thread) -> Objects.requireNonNullElse(process.startedJvmHooks(), List.of()).contains(thread));
+		work.backgroundThreads().include(process.isOwned());
 	}
 
 	void announce(Trigger trigger) {
@@ -94,8 +101,13 @@ final class WorkSteps {
 						Nanos.plus(times.start(), Waits.SHORT_WAIT), workersFollow, hooksFollow, () -> refusal(exit)),
 				this.backgroundLeft);
 		// One look can miss work that is being handed from one thread to another.
-		for (int empty = 0; empty < 2 && !this.facts.table().isAborted();) {
+		for (int empty = 0; empty < 2 && !this.table.isAborted();) {
 			long began = Nanos.now();
+			// If another application in this JVM keeps running, a busy thread may be its
+			// own.
+			this.work.backgroundThreads()
+				.include(this.process.isOwned() && (!this.process.isShared() || this.table.ending() != null));
+			this.work.losses().leaveOut(Objects.requireNonNullElse(this.process.startedJvmHooks(), List.of()));
 			WorkWait.Look look = wait.look();
 			this.loops = look.loops;
 			gaveUp(Step.WORK, look.givenUp);
@@ -103,43 +115,44 @@ final class WorkSteps {
 					look.awaited, look.until());
 			empty = look.isOver() ? empty + 1 : 0;
 			if (empty < 2) {
-				Threads.sleep(look.isOver() ? Nanos.in(Waits.THREAD_WAKE_UP)
+				Threads.sleep(look.isOver() ? Nanos.in(Polling.THREAD_WAKE_UP)
 						: Math.min(Polling.nextLook(began), look.until()));
 			}
 		}
 		// The workers' last tasks may need the background wait.
 		this.backgroundLeft = workersFollow ? this.settings.backgroundWait() : wait.backgroundLeft();
-		if (this.settings.awaitTasks() && !times.limitIsAssumed() && !this.facts.table().isAborted()) {
+		if (this.settings.awaitTasks() && !times.limitIsAssumed() && !this.table.isAborted()) {
 			new CutOffTasks(this.work).end(hooksFollow, times.endOfGrace(Waits.CLEANUP_WAIT, this.hooks.arePending()));
 		}
 	}
 
 	private ExitRequestedException refusal(OngoingExit exit) {
 		this.process.silenceExitException(Thread.currentThread());
-		return new HoldRefusedException(this.facts.table().requestedCode(), exit.trigger().reason());
+		return new HoldRefusedException(this.table.requestedCode(), exit.trigger().reason());
 	}
 
 	/** The step shows in the timeline only if there is something to wait for. */
 	void waiting(Step step, List<WorkItem> items, long until) {
 		this.awaited = items;
 		this.end = items.isEmpty() ? Nanos.NEVER : until;
-		Timeline timeline = this.facts.timeline();
-		if (!items.isEmpty() && this.facts.step() != step) {
-			timeline.track(List.of(), Duration.ZERO);
-			this.facts.begin(step);
+
+		if (!items.isEmpty() && this.timeline.step() != step) {
+			this.timeline.track(List.of(), Duration.ZERO);
+			this.timeline.begin(step);
 		}
-		timeline.track(names(items), Duration.ZERO);
+		this.timeline.track(names(items), Duration.ZERO);
 	}
 
 	/** Shows in the timeline and in the log what the exit has stopped waiting for. */
 	void gaveUp(Step step, List<WorkItem> items) {
 		List<WorkItem> cutOff = items.stream().filter(WorkItem::isAwaitedInFull).toList();
 		if (!items.isEmpty()) {
-			this.facts.begin((cutOff.isEmpty() && this.facts.step() != step) ? Step.BACKGROUND : step);
-			this.facts.timeline().cutShort(names(items));
+			this.timeline.begin((cutOff.isEmpty() && this.timeline.step() != step) ? Step.BACKGROUND : step);
+			this.timeline.cutShort(names(items));
 		}
 		if (!cutOff.isEmpty()) {
-			this.facts.stuck("The exit stops waiting", cutOff);
+			this.table.heldUpBy(cutOff);
+			this.log.stuck("The exit stops waiting", step, cutOff);
 		}
 	}
 
@@ -172,21 +185,21 @@ final class WorkSteps {
 	void noteEndings() {
 		this.work.noteEndings();
 		WorkSnapshot snapshot = this.work.snapshot();
-		this.work.beans().forEach((bean) -> this.work.books().cutOffWhatWasLeftTo(bean, snapshot, false));
+		this.work.beans().forEach((bean) -> this.work.losses().cutOffWhatWasLeftTo(bean, snapshot, false));
 	}
 
 	/** Reports what is left now: open holds, tasks that never ran, and loops. */
 	void reportLeftovers(OngoingExit exit) {
-		if (!this.facts.table().isAborted()) {
+		if (!this.table.isAborted()) {
 			WorkSnapshot snapshot = this.work.snapshot();
 			List<WorkItem> holds = snapshot.itemsOf(this.work.holds)
 				.stream()
 				.filter((hold) -> !snapshot.ledger.has(hold.id()))
 				.toList();
-			gaveUp(Step.WORK, this.work.books().giveUp(this.work.holds, holds, snapshot, ""));
-			boolean processEnds = this.facts.table().ending() != null || exit.trigger().precedesSystemExit();
+			gaveUp(Step.WORK, this.work.losses().giveUp(this.work.holds, holds, snapshot, ""));
+			boolean processEnds = this.table.ending() != null || exit.trigger().precedesSystemExit();
 			this.work.lostTasks().count(this.settings, processEnds);
-			this.work.books()
+			this.work.losses()
 				.leftRunning(this.loops.stream()
 
 					.filter((loop) -> snapshot.activityOf(loop.thread()).inApplication())

@@ -7,8 +7,8 @@ import java.util.stream.Stream;
 import dev.atexit.internal.outcome.ExitListener;
 import dev.atexit.internal.outcome.Trigger;
 import dev.atexit.internal.support.Text;
-import dev.atexit.internal.workers.Crew;
-import dev.atexit.internal.workers.Member;
+import dev.atexit.internal.workers.RegisteredWorker;
+import dev.atexit.internal.workers.WorkerRegistry;
 
 /**
  * Fails the exit when a worker throws, and begins one if none is under way.
@@ -18,10 +18,10 @@ import dev.atexit.internal.workers.Member;
  * @param codes maps a failure to its exit code
  */
 public record WorkerFailures(ExitCoordinator own, ExitCoordinator owner, ToIntFunction<Throwable> codes,
-		ExitListener log) implements Crew.Listener {
+		ExitListener log) implements WorkerRegistry.Listener {
 
 	@Override
-	public void failed(Member worker, Throwable failure, boolean wasGivenUp) {
+	public void failed(RegisteredWorker worker, Throwable failure, boolean wasGivenUp) {
 		try {
 			if (!wasGivenUp) {
 				fail(worker + " threw " + failure, failure);

@@ -6,7 +6,7 @@ import java.util.Map;
 import java.util.Objects;
 
 import dev.atexit.ExitPhase;
-import dev.atexit.internal.outcome.ExitFacts;
+import dev.atexit.internal.outcome.StatusTable;
 import dev.atexit.internal.outcome.Step;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Polling;
@@ -17,19 +17,19 @@ import dev.atexit.internal.work.TrackedSource;
 import dev.atexit.internal.work.WaitSettings;
 import dev.atexit.internal.work.WorkInFlight;
 import dev.atexit.internal.work.WorkSnapshot;
-import dev.atexit.internal.workers.Crew;
-import dev.atexit.internal.workers.Member;
+import dev.atexit.internal.workers.RegisteredWorker;
+import dev.atexit.internal.workers.WorkerRegistry;
 
 /** The steps that tell the workers to stop, and wait for them. */
-record WorkerSteps(Crew crew, WorkInFlight inFlight, WorkSteps work, HookSteps hooks, WaitSettings settings,
-		ExitFacts facts) {
+record WorkerSteps(WorkerRegistry registry, WorkInFlight inFlight, WorkSteps work, HookSteps hooks,
+		WaitSettings settings, StatusTable table) {
 
 	boolean areRunningIn(ExitPhase phase) {
-		return !this.crew.running(phase).isEmpty();
+		return !this.registry.running(phase).isEmpty();
 	}
 
 	void exitBegins() {
-		this.crew.exitBegins();
+		this.registry.exitBegins();
 	}
 
 	/**
@@ -39,7 +39,7 @@ record WorkerSteps(Crew crew, WorkInFlight inFlight, WorkSteps work, HookSteps h
 	void stop(ExitPhase phase, ExitTimes times) {
 		Step step = (phase == ExitPhase.BEFORE_DRAIN) ? Step.EARLY_WORKERS : Step.WORKERS;
 		Limit end = Limit.NONE;
-		for (int round = 0; areRunningIn(phase) && !this.facts.table().isAborted(); round++) {
+		for (int round = 0; areRunningIn(phase) && !this.table.isAborted(); round++) {
 			long now = Nanos.now();
 			end = (round < 2) ? this.settings.timeoutOf(now).or(times.endOfWait(now, this.hooks.arePending())) : end;
 			awaitUntil(end, phase, step);
@@ -50,20 +50,20 @@ record WorkerSteps(Crew crew, WorkInFlight inFlight, WorkSteps work, HookSteps h
 	/** Gives up on the workers that have been told, and have not returned by then. */
 	private void awaitUntil(Limit end, ExitPhase phase, Step step) {
 		Look last = Polling.look(() -> tell(phase, step, end.time()),
-				(look) -> (look.told().isEmpty() && !areRunningIn(phase)) || this.facts.table().isAborted(), end.time(),
-				(next) -> this.crew.tell(phase).stream().limit(1).forEach((worker) -> worker.awaitEnd(next)));
+				(look) -> (look.told().isEmpty() && !areRunningIn(phase)) || this.table.isAborted(), end.time(),
+				(next) -> this.registry.tell(phase).stream().limit(1).forEach((worker) -> worker.awaitEnd(next)));
 		last.told().forEach((worker, source) -> {
 			worker.abandon();
-			this.work.gaveUp(step, this.facts.books()
+			this.work.gaveUp(step, this.inFlight.losses()
 				.giveUp(source, last.snapshot().openWorkOf(source), last.snapshot(), end.setting()));
 		});
 	}
 
 	private Look tell(ExitPhase phase, Step step, long until) {
-		List<Member> due = this.crew.tell(phase);
+		List<RegisteredWorker> due = this.registry.tell(phase);
 		WorkSnapshot snapshot = this.inFlight.snapshot();
-		Map<Member, TrackedSource> told = new LinkedHashMap<>();
-		for (Member worker : due) {
+		Map<RegisteredWorker, TrackedSource> told = new LinkedHashMap<>();
+		for (RegisteredWorker worker : due) {
 			TrackedSource source = this.inFlight.sourcesOf(worker.toString()).get(0);
 			// One that has called System.exit or closes the context cannot return before
 			// the exit.
@@ -93,7 +93,7 @@ record WorkerSteps(Crew crew, WorkInFlight inFlight, WorkSteps work, HookSteps h
 			.anyMatch((frame) -> frame.getClassName().startsWith("org.springframework.context."));
 	}
 
-	private record Look(Map<Member, TrackedSource> told, WorkSnapshot snapshot) {
+	private record Look(Map<RegisteredWorker, TrackedSource> told, WorkSnapshot snapshot) {
 	}
 
 }

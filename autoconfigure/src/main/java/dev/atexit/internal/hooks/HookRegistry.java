@@ -38,8 +38,6 @@ public final class HookRegistry implements ExitRegistry {
 
 	public final @Nullable ClassLoader classLoader;
 
-	final Predicate<Thread> inSystemExit;
-
 	private final Scope root = new Scope(this, null);
 
 	final PendingHooks pending = new PendingHooks(this.root);
@@ -47,7 +45,7 @@ public final class HookRegistry implements ExitRegistry {
 	/** The runs of closing scopes and of unloads. */
 	private final Set<HookRun> earlyRuns = new HashSet<>();
 
-	final Workers workers = new Workers();
+	final HookThreads threads = new HookThreads();
 
 	private @Nullable HookRun exitRun;
 
@@ -61,12 +59,11 @@ public final class HookRegistry implements ExitRegistry {
 
 	private int warnAt;
 
-	public HookRegistry(HookSettings settings, HookListener listener, @Nullable ClassLoader classLoader,
-			Predicate<Thread> inSystemExit) {
+	public HookRegistry(HookSettings settings, HookListener listener, @Nullable ClassLoader classLoader) {
 		this.settings = settings;
 		this.listener = listener;
 		this.classLoader = classLoader;
-		this.inSystemExit = inSystemExit;
+
 		this.warnAt = settings.limit() - settings.limit() / 5;
 	}
 
@@ -111,7 +108,7 @@ public final class HookRegistry implements ExitRegistry {
 		if (Objects.requireNonNull(hook, "'hook' must not be null") == ExitHook.NONE) {
 			return NOTHING;
 		}
-		HookRun caller = Workers.runOfCaller();
+		HookRun caller = HookThreads.runOfCaller();
 		Registration registration;
 		String topNames = null;
 		int size;
@@ -311,7 +308,7 @@ public final class HookRegistry implements ExitRegistry {
 	 * exit.
 	 */
 	public void countCallingHookAsDone() {
-		HookRun run = Workers.runOfCaller();
+		HookRun run = HookThreads.runOfCaller();
 		if (run != null) {
 			run.countCallingHookAsDone(this);
 		}
@@ -321,7 +318,7 @@ public final class HookRegistry implements ExitRegistry {
 	public void stop() {
 		try (Mutex held = this.lock.acquire()) {
 			this.state = State.STOPPED;
-			this.workers.stop();
+			this.threads.stop();
 		}
 	}
 
@@ -361,11 +358,11 @@ public final class HookRegistry implements ExitRegistry {
 	}
 
 	public static boolean isHookThread(Thread thread) {
-		return Workers.includes(thread);
+		return HookThreads.includes(thread);
 	}
 
 	public static boolean isCalledByHook() {
-		return Workers.runOfCaller() != null;
+		return HookThreads.runOfCaller() != null;
 	}
 
 	/** Counts the exit's hooks that have failed, timed out or been skipped. */

@@ -2,7 +2,6 @@ package dev.atexit.internal.hooks;
 
 import java.util.ArrayDeque;
 import java.util.ArrayList;
-import java.util.Collections;
 import java.util.List;
 import java.util.Objects;
 import java.util.Queue;
@@ -15,12 +14,13 @@ import dev.atexit.internal.hooks.HookResult.Outcome;
 import dev.atexit.internal.support.Mutex;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Polling;
+import dev.atexit.internal.support.Threads;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One run of hooks: an exit, the closing of a scope, or an unload. A worker takes a hook
- * under the lock, calls it outside, and repeats. The thread that asked for the run only
- * watches: it leaves a stuck worker behind, and starts another.
+ * One run of hooks: an exit, the closing of a scope, or an unload. A hook thread takes a
+ * hook under the lock, calls it outside, and repeats. The thread that asked for the run
+ * only watches: it leaves a stuck thread behind, and starts another.
  */
 public final class HookRun {
 
@@ -48,8 +48,8 @@ public final class HookRun {
 
 	private ExitPhase phase = ExitPhase.BEFORE_DRAIN;
 
-	/** The workers that are on their way to take their first hook. */
-	private final AtomicInteger startingWorkers = new AtomicInteger();
+	/** The threads that are on their way to take their first hook. */
+	private final AtomicInteger startingThreads = new AtomicInteger();
 
 	private int failures;
 
@@ -83,8 +83,8 @@ public final class HookRun {
 					}
 					break;
 				}
-				wanted = workersWanted();
-				this.startingWorkers.addAndGet(wanted);
+				wanted = threadsWanted();
+				this.startingThreads.addAndGet(wanted);
 				try {
 					if (wanted == 0 && this.unannounced.isEmpty()) {
 						this.lock.awaitSignal();
@@ -94,7 +94,7 @@ public final class HookRun {
 					interrupted = true;
 				}
 			}
-			startWorkers(wanted);
+			startThreads(wanted);
 		}
 		if (interrupted) {
 			Thread.currentThread().interrupt();
@@ -107,7 +107,7 @@ public final class HookRun {
 			held = this.lock.acquire();
 		}
 		finally {
-			this.startingWorkers.decrementAndGet(); // Also on a full heap.
+			this.startingThreads.decrementAndGet(); // Also on a full heap.
 		}
 		HookCall call;
 		try (held) {
@@ -127,7 +127,7 @@ public final class HookRun {
 			long now = Nanos.now();
 			if (previous != null) {
 				if (previous.registration.hasEnded()) {
-					return null; // This worker was left behind.
+					return null; // This thread was left behind.
 				}
 				end(previous, (failure != null) ? Outcome.FAILED : Outcome.OK, failure, now);
 			}
@@ -141,7 +141,7 @@ public final class HookRun {
 			this.running.add(call);
 			Objects.requireNonNull(this.queue).take(next);
 			this.registry.pending.remove(next, Registration.State.RUNNING);
-			if (next.options.isConcurrent() && workersWanted() > 0) {
+			if (next.options.isConcurrent() && threadsWanted() > 0) {
 				this.lock.signalAll();
 			}
 			return call;
@@ -153,22 +153,22 @@ public final class HookRun {
 				: null;
 	}
 
-	private int workersWanted() {
-		Registration next = (this.startingWorkers.get() == 0) ? next(Nanos.now()) : null;
+	private int threadsWanted() {
+		Registration next = (this.startingThreads.get() == 0) ? next(Nanos.now()) : null;
 		int room = this.registry.settings.maxConcurrency() - this.running.size();
 		return (next != null && room > 0) ? Objects.requireNonNull(this.queue).countNeighbours(next, room) : 0;
 	}
 
 	/** Outside the lock, so that each can take its hook while the next one starts. */
-	private void startWorkers(int count) {
+	private void startThreads(int count) {
 		for (int left = count; left > 0; left--) {
 			try {
-				this.registry.workers.start(this);
+				this.registry.threads.start(this);
 			}
 			catch (OutOfMemoryError | RejectedExecutionException ex) {
-				// No thread can be started; a busy worker can take the hook later.
+				// No thread can be started; a busy thread can take the hook later.
 				try (Mutex held = this.lock.acquire()) {
-					if (this.startingWorkers.addAndGet(-left) == 0 && this.running.isEmpty()
+					if (this.startingThreads.addAndGet(-left) == 0 && this.running.isEmpty()
 							&& next(Nanos.now()) != null) {
 						throw ex;
 					}
@@ -182,7 +182,7 @@ public final class HookRun {
 	private void leaveStuckHooks() {
 		long now = Nanos.now();
 		for (HookCall call : List.copyOf(this.running)) {
-			if (this.registry.inSystemExit.test(call.thread)) {
+			if (Threads.isInSystemExit(call.thread)) {
 				end(call, Outcome.CALLED_EXIT, call.stack(), Nanos.now());
 			}
 			else if (now >= call.expiry()) {
@@ -268,7 +268,7 @@ public final class HookRun {
 	}
 
 	/** Ends the run: refuses new hooks, and gives up on all that have not ended. */
-	public List<HookResult> finish() {
+	public void finish() {
 		try (Mutex held = this.lock.acquire()) {
 			this.registry.stop();
 			List.copyOf(this.running).forEach((call) -> end(call, Outcome.TIMED_OUT, null, Nanos.now()));
@@ -278,7 +278,7 @@ public final class HookRun {
 				this.results.add(new HookResult(hook.name, hook.phase(), Outcome.SKIPPED, now, 0, null));
 				this.failures++;
 			}
-			return Collections.unmodifiableList(this.results);
+
 		}
 	}
 

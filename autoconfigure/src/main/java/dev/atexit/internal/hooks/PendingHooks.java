@@ -44,7 +44,7 @@ final class PendingHooks {
 		if (hook.scope != this.root && hook.scope.isEmpty()) {
 			this.scopes.add(hook.scope);
 		}
-		hook.scope.link(hook);
+		hook.scope.hooks.add(hook);
 		this.size++;
 		this.addedSinceTopNames = Math.min(this.addedSinceTopNames, this.size) + 1;
 	}
@@ -53,7 +53,7 @@ final class PendingHooks {
 		this.graph.remove(hook);
 		hook.become(next);
 		this.size--;
-		hook.scope.unlink(hook);
+		hook.scope.hooks.remove(hook);
 		if (hook.scope != this.root && hook.scope.isEmpty()) {
 			this.scopes.remove(hook.scope);
 		}

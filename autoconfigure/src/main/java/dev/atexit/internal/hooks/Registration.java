@@ -6,9 +6,8 @@ import dev.atexit.ExitHook;
 import dev.atexit.ExitPhase;
 import dev.atexit.ExitRegistration;
 import dev.atexit.HookOptions;
-import org.jspecify.annotations.Nullable;
 
-/** One accepted hook: its handle, and a node of its scope's list. Kept small. */
+/** One accepted hook, and its handle. */
 final class Registration implements ExitRegistration {
 
 	/** Lowest order first, then last in, first out. */
@@ -23,14 +22,12 @@ final class Registration implements ExitRegistration {
 
 	final long sequence;
 
-	/** Dropped on leaving the list, so that a kept handle pins no class loader. */
+	/**
+	 * Dropped once it is no longer pending, so that a kept handle pins no class loader.
+	 */
 	private ExitHook hook;
 
 	private State state = State.PENDING;
-
-	private @Nullable Registration newer;
-
-	private @Nullable Registration older;
 
 	Registration(Scope scope, String name, HookOptions options, ExitHook hook, long sequence) {
 		this.scope = scope;
@@ -57,28 +54,6 @@ final class Registration implements ExitRegistration {
 
 	boolean hasEnded() {
 		return this.state == State.ENDED;
-	}
-
-	@Nullable Registration older() {
-		return this.older;
-	}
-
-	void linkBefore(@Nullable Registration newest) {
-		this.older = newest;
-		if (newest != null) {
-			newest.newer = this;
-		}
-	}
-
-	void unlink() {
-		if (this.older != null) {
-			this.older.newer = this.newer;
-		}
-		if (this.newer != null) {
-			this.newer.older = this.older;
-		}
-		this.older = null;
-		this.newer = null;
 	}
 
 	int order() {

@@ -1,6 +1,8 @@
 package dev.atexit.internal.hooks;
 
+import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Set;
 import java.util.function.Predicate;
 
 import dev.atexit.ExitHook;
@@ -10,8 +12,8 @@ import dev.atexit.HookOptions;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A linked list of pending hooks. Hooks that belong to no scope are kept in a scope
- * without a name.
+ * A set of pending hooks. Hooks that belong to no scope are kept in a scope without a
+ * name.
  */
 final class Scope implements ExitScope {
 
@@ -21,7 +23,7 @@ final class Scope implements ExitScope {
 
 	private State state = State.OPEN;
 
-	private @Nullable Registration newest;
+	final Set<Registration> hooks = new LinkedHashSet<>();
 
 	Scope(HookRegistry registry, @Nullable String name) {
 		this.registry = registry;
@@ -47,23 +49,11 @@ final class Scope implements ExitScope {
 	}
 
 	boolean isEmpty() {
-		return this.newest == null;
-	}
-
-	void link(Registration hook) {
-		hook.linkBefore(this.newest);
-		this.newest = hook;
-	}
-
-	void unlink(Registration hook) {
-		if (this.newest == hook) {
-			this.newest = hook.older();
-		}
-		hook.unlink();
+		return this.hooks.isEmpty();
 	}
 
 	void collect(Predicate<Registration> filter, List<Registration> into) {
-		for (Registration hook = this.newest; hook != null; hook = hook.older()) {
+		for (Registration hook : this.hooks) {
 			if (filter.test(hook)) {
 				into.add(hook);
 			}

@@ -3,6 +3,7 @@ package dev.atexit.internal.jvm;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 
+import dev.atexit.internal.support.JdkInternals;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Threads;
 import org.jspecify.annotations.Nullable;
@@ -32,7 +33,7 @@ final class EarlyShutdown {
 			this.hooks.complete(List.of()); // Other code has just begun the shutdown.
 			return;
 		}
-		this.hooks.complete(JdkInternals.startShutdownHooks(this.code));
+		this.hooks.complete(JdkInternals.startShutdownHooks(() -> System.exit(this.code)));
 	}
 
 	/** Returns the hooks of other code that were running just after their start. */

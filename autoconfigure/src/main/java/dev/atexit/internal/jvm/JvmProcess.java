@@ -15,6 +15,8 @@ import dev.atexit.internal.exit.ProcessControl;
 import dev.atexit.internal.outcome.Status;
 import dev.atexit.internal.outcome.Trigger;
 import dev.atexit.internal.support.Causes;
+import dev.atexit.internal.support.JdkInternals;
+import dev.atexit.internal.support.JvmThreads;
 import dev.atexit.internal.support.Polling;
 import dev.atexit.internal.support.Text;
 import dev.atexit.internal.support.ThreadStack;
@@ -39,27 +41,11 @@ public final class JvmProcess implements ProcessControl {
 
 	private final Thread startingThread = Thread.currentThread();
 
-	private final Predicate<Thread> isBootsHook;
-
-	private final Predicate<ThreadStack> endsByItself;
-
 	private final Deque<Runnable> undo = new ConcurrentLinkedDeque<>();
 
-	public JvmProcess(Ownership ownership, Predicate<Thread> isBootsHook, Predicate<ThreadStack> endsByItself) {
-		this.endsByItself = endsByItself;
+	public JvmProcess(Ownership ownership) {
 		this.ownership = ownership;
-		this.isBootsHook = isBootsHook;
-	}
 
-	/** Returns the process as an application sees it that may do nothing to it. */
-	public static JvmProcess ofGuest() {
-		return new JvmProcess(Ownership.GUEST, (thread) -> false, (thread) -> false);
-	}
-
-	/** Tells whether a quarter of the heap is free, even without a collection. */
-	public static boolean hasSpareHeap() {
-		Runtime runtime = Runtime.getRuntime();
-		return runtime.totalMemory() - runtime.freeMemory() < runtime.maxMemory() / 4 * 3;
 	}
 
 	/** Adds to what {@link #release} undoes. */
@@ -84,7 +70,7 @@ public final class JvmProcess implements ProcessControl {
 		return this.ownership.ownsProcess();
 	}
 
-	/** Tells whether several applications own the process. */
+	@Override
 	public boolean isShared() {
 		return SharedProcess.INSTANCE.owners().size() > 1;
 	}
@@ -110,11 +96,6 @@ public final class JvmProcess implements ProcessControl {
 	}
 
 	@Override
-	public boolean isInSystemExit(Thread thread) {
-		return JdkInternals.isInSystemExit(thread);
-	}
-
-	@Override
 	public List<Thread> leftoverThreads() {
 		List<Thread> hooks = SharedProcess.INSTANCE.startedJvmHooks();
 		if (hooks == null && isShuttingDown()) {
@@ -123,13 +104,13 @@ public final class JvmProcess implements ProcessControl {
 		return JvmThreads.keepingAlive(Threads.rootGroup())
 			.stream()
 			.filter((thread) -> !Threads.isOwn(thread) && (hooks == null || !hooks.contains(thread))
-					&& !isInSystemExit(thread))
+					&& !Threads.isInSystemExit(thread))
 			.toList();
 	}
 
 	@Override
 	public boolean endsByItself(ThreadStack thread) {
-		return this.endsByItself.test(thread);
+		return LibraryThreads.endsByItself(thread);
 	}
 
 	@Override
@@ -137,7 +118,7 @@ public final class JvmProcess implements ProcessControl {
 		Stream<Thread> suspects = Stream
 			.concat(Objects.requireNonNullElse(startedJvmHooks(), List.<Thread>of()).stream(),
 					JvmThreads.keepingAlive(Threads.rootGroup()).stream())
-			.filter((thread) -> thread.isAlive() && !Threads.isOwn(thread) && !isInSystemExit(thread));
+			.filter((thread) -> thread.isAlive() && !Threads.isOwn(thread) && !Threads.isInSystemExit(thread));
 		return Stream
 			.concat(JdkInternals.awaitedShutdownHook().filter((hook) -> !hook.getName().startsWith("atexit-")).stream(),
 					suspects)
@@ -180,7 +161,8 @@ public final class JvmProcess implements ProcessControl {
 	@Override
 	public @Nullable List<Thread> startedJvmHooks() {
 		List<Thread> hooks = SharedProcess.INSTANCE.startedJvmHooks();
-		return (hooks != null) ? hooks.stream().filter(this.isBootsHook.negate()).toList() : null;
+		return (hooks != null) ? hooks.stream().filter(Predicate.not(LibraryThreads::isBootsShutdownHook)).toList()
+				: null;
 	}
 
 	@Override

@@ -10,6 +10,8 @@ import dev.atexit.internal.abort.Aborter;
 import dev.atexit.internal.exit.ExitCoordinator;
 import dev.atexit.internal.outcome.Trigger;
 import dev.atexit.internal.support.Causes;
+import dev.atexit.internal.support.JdkInternals;
+import dev.atexit.internal.support.JvmThreads;
 import dev.atexit.internal.support.Threads;
 
 /**

@@ -2,6 +2,8 @@ package dev.atexit.internal.jvm;
 
 import java.util.List;
 
+import dev.atexit.internal.support.JdkInternals;
+import dev.atexit.internal.support.JvmThreads;
 import dev.atexit.internal.support.Polling;
 import dev.atexit.internal.support.Threads;
 

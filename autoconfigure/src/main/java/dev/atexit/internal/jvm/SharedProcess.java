@@ -1,5 +1,6 @@
 package dev.atexit.internal.jvm;
 
+import java.time.Duration;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -12,10 +13,10 @@ import dev.atexit.ExitCodes;
 import dev.atexit.internal.exit.ProcessControl;
 import dev.atexit.internal.outcome.Status;
 import dev.atexit.internal.outcome.Trigger;
+import dev.atexit.internal.support.JvmThreads;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Polling;
 import dev.atexit.internal.support.Threads;
-import dev.atexit.internal.support.Waits;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -24,6 +25,12 @@ import org.jspecify.annotations.Nullable;
  * System.exit}.
  */
 final class SharedProcess {
+
+	/**
+	 * Two SIGINTs within this time count as one Ctrl-C, since a wrapper such as {@code
+	 * npm run} forwards the terminal's Ctrl-C a second time.
+	 */
+	private static final Duration SAME_CTRL_C = Duration.ofSeconds(1);
 
 	static final SharedProcess INSTANCE = new SharedProcess();
 
@@ -108,7 +115,7 @@ final class SharedProcess {
 
 	private synchronized boolean isSecondCtrlC() {
 		this.firstSigint = Math.min(this.firstSigint, Nanos.now());
-		return Nanos.now() > Nanos.plus(this.firstSigint, Waits.SAME_CTRL_C);
+		return Nanos.now() > Nanos.plus(this.firstSigint, SAME_CTRL_C);
 	}
 
 	/** Passes the first trigger that ends the process on to every other owner. */

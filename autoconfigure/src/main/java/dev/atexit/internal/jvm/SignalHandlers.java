@@ -6,6 +6,8 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.function.ObjIntConsumer;
 
+import dev.atexit.internal.support.JdkInternals;
+
 /**
  * Takes over signals, and gives them back. It reaches {@code sun.misc.Signal} by
  * reflection, because a JVM need not have it and naming it makes the compiler warn.

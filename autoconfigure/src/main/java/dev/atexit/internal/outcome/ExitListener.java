@@ -4,6 +4,7 @@ import java.util.List;
 import java.util.Set;
 
 import dev.atexit.internal.hooks.HookListener;
+import dev.atexit.internal.support.Text;
 import dev.atexit.internal.support.ThreadStack;
 import dev.atexit.internal.work.WorkItem;
 
@@ -25,6 +26,10 @@ public interface ExitListener extends HookListener {
 	}
 
 	default void stuck(String situation, String where, List<ThreadStack> culprits) {
+	}
+
+	default void stuck(String situation, Step step, List<WorkItem> culprits) {
+		stuck(situation + " in the step '" + step.label() + "'", Text.list(culprits), WorkItem.stacksOf(culprits));
 	}
 
 	default void failed(String what, Throwable failure) {

@@ -3,14 +3,16 @@ package dev.atexit.internal.outcome;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
-import java.util.function.IntSupplier;
-import java.util.function.Supplier;
 import java.util.stream.Stream;
 
 import dev.atexit.ExitCause;
 import dev.atexit.ExitCodes;
+import dev.atexit.internal.hooks.HookRegistry;
 import dev.atexit.internal.outcome.Status.Rule;
+import dev.atexit.internal.support.Text;
 import dev.atexit.internal.work.Ledger;
+import dev.atexit.internal.work.LossRecorder;
+import dev.atexit.internal.work.WorkItem;
 import org.jspecify.annotations.Nullable;
 
 /** Collects the facts of an exit, and turns them into its exit code. */
@@ -18,7 +20,7 @@ public final class StatusTable {
 
 	private final @Nullable Integer signalCode;
 
-	private final IntSupplier failedHooks;
+	private final HookRegistry hooks;
 
 	private @Nullable Status halted;
 
@@ -40,37 +42,37 @@ public final class StatusTable {
 
 	private int generated;
 
-	private final Supplier<Ledger> ledger;
+	private final LossRecorder losses;
 
 	private final List<Ledger> ledgersOfChildren = new ArrayList<>();
 
-	private @Nullable String heldUpBy;
+	private volatile @Nullable String heldUpBy;
 
 	private @Nullable Status ofChild;
 
 	/** The first trigger that asked for the end of the process. */
 	private @Nullable Trigger ending;
 
-	public StatusTable(@Nullable Integer signalCode, IntSupplier failedHooks, Supplier<Ledger> ledger) {
-		this.ledger = ledger;
-		this.failedHooks = failedHooks;
+	public StatusTable(@Nullable Integer signalCode, HookRegistry hooks, LossRecorder losses) {
+		this.losses = losses;
+		this.hooks = hooks;
 		this.signalCode = signalCode;
 	}
 
 	/** Returns the exit code so far, with the reason for it. */
 	public Status status() {
-		return standing().status();
+		return snapshot().status();
 	}
 
 	/** Freezes the facts so far. Every report is made from one such value. */
-	public Standing standing() {
-		int hooks = this.failedHooks.getAsInt();
+	public StatusSnapshot snapshot() {
+		int hooks = this.hooks.exitFailures();
 		synchronized (this) {
-			List<Ledger> ledgers = Stream.concat(Stream.of(this.ledger.get()), this.ledgersOfChildren.stream())
+			List<Ledger> ledgers = Stream.concat(Stream.of(this.losses.ledger()), this.ledgersOfChildren.stream())
 				.toList();
-			return new Standing(
-					status(hooks, Standing.has(ledgers, Ledger.Fate.CUT_OFF),
-							Standing.has(ledgers, Ledger.Fate.NOT_FINISHED)),
+			return new StatusSnapshot(
+					status(hooks, StatusSnapshot.has(ledgers, Ledger.Fate.CUT_OFF),
+							StatusSnapshot.has(ledgers, Ledger.Fate.NOT_FINISHED)),
 					hooks, this.failed, List.copyOf(this.ofWorkers), ledgers, this.heldUpBy);
 		}
 	}
@@ -147,11 +149,13 @@ public final class StatusTable {
 		this.generated = (this.generated != 0) ? this.generated : Status.inRange(code);
 	}
 
-	public synchronized void heldUpBy(String place) {
-		this.heldUpBy = place;
+	public void heldUpBy(List<WorkItem> culprits) {
+		if (!culprits.isEmpty()) {
+			this.heldUpBy = Text.list(culprits);
+		}
 	}
 
-	public synchronized void childEnded(Standing child) {
+	public synchronized void childEnded(StatusSnapshot child) {
 		Status status = child.status();
 		this.ledgersOfChildren.addAll(child.ledgers());
 		this.deadlinePassed |= status.rule() == Rule.DEADLINE;

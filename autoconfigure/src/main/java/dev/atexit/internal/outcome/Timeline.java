@@ -37,7 +37,7 @@ public final class Timeline {
 
 	private Mark mark = Mark.DONE;
 
-	synchronized void begin(Step step) {
+	public synchronized void begin(Step step) {
 		if (step != this.current) {
 			currentEntry().ifPresent(this.ended::add);
 			this.details.clear();
@@ -46,6 +46,11 @@ public final class Timeline {
 			this.since = Nanos.now();
 			this.mark = Mark.DONE;
 		}
+	}
+
+	/** Returns the step that is under way. */
+	public synchronized Step step() {
+		return Objects.requireNonNullElse(this.current, Step.REFUSE_TRAFFIC);
 	}
 
 	public synchronized void mark(Mark mark) {

@@ -70,6 +70,10 @@ public interface Machine {
 		return Thread.getAllStackTraces();
 	}
 
+	default boolean isInSystemExit(Thread thread) {
+		return JdkInternals.isInSystemExit(thread);
+	}
+
 	/** One stretch of a wait. */
 	interface Pause {
 

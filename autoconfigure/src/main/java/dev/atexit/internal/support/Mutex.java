@@ -24,7 +24,7 @@ public final class Mutex implements AutoCloseable {
 	/** Lets go of the lock until it is signalled, or for one tick. Callers loop. */
 	@SuppressWarnings("WaitNotInLoop")
 	public void awaitSignal() throws InterruptedException {
-		this.changed.await(Waits.POLL_INTERVAL.toMillis(), TimeUnit.MILLISECONDS);
+		this.changed.await(Polling.POLL_INTERVAL.toMillis(), TimeUnit.MILLISECONDS);
 	}
 
 	/**

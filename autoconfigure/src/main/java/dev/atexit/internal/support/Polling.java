@@ -17,6 +17,15 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Polling {
 
+	/** How late, at most, the end of the last non-daemon thread is noticed. */
+	private static final Duration SLOW_POLL_INTERVAL = Duration.ofMillis(100);
+
+	/** For a thread that has just been handed a task to wake up. */
+	public static final Duration THREAD_WAKE_UP = Duration.ofMillis(2);
+
+	/** How often an exit polls for a change that nothing notifies it of. */
+	public static final Duration POLL_INTERVAL = Duration.ofMillis(10);
+
 	/** The pause after a costly look is this many times its length. */
 	private static final int PAUSE_FACTOR = 20;
 
@@ -33,7 +42,7 @@ public final class Polling {
 	 * the caller acts on what has ended the wait. A pause is no shorter than the look.
 	 */
 	public static <T> T look(Supplier<T> look, Predicate<T> isOver, long until) {
-		return look(look, isOver, until, Waits.THREAD_WAKE_UP, Threads::sleep);
+		return look(look, isOver, until, THREAD_WAKE_UP, Threads::sleep);
 	}
 
 	/**
@@ -41,7 +50,7 @@ public final class Polling {
 	 * @param signal waits for that signal until the given time at most
 	 */
 	public static <T> T look(Supplier<T> look, Predicate<T> isOver, long until, LongConsumer signal) {
-		return look(look, isOver, until, Waits.POLL_INTERVAL, signal);
+		return look(look, isOver, until, POLL_INTERVAL, signal);
 	}
 
 	private static <T> T look(Supplier<T> look, Predicate<T> isOver, long until, Duration interval,
@@ -79,12 +88,12 @@ public final class Polling {
 	 * the caller.
 	 */
 	public static <T> @Nullable T takeBriefly(BlockingQueue<T> queue) throws InterruptedException {
-		return queue.poll(Waits.SLOW_POLL_INTERVAL.toMillis(), TimeUnit.MILLISECONDS);
+		return queue.poll(SLOW_POLL_INTERVAL.toMillis(), TimeUnit.MILLISECONDS);
 	}
 
 	/** Lets a thread that has just been handed a task get to it. */
 	public static void letThreadsWakeUp() {
-		Threads.sleep(Nanos.in(Waits.THREAD_WAKE_UP));
+		Threads.sleep(Nanos.in(THREAD_WAKE_UP));
 	}
 
 	/**
@@ -94,7 +103,7 @@ public final class Polling {
 	public static long nextLook(long began) {
 		long now = Nanos.now();
 		long pause = Math.min((now - began) * PAUSE_FACTOR, Waits.SHORT_WAIT.toNanos());
-		return now + Math.max(pause, Waits.POLL_INTERVAL.toNanos());
+		return now + Math.max(pause, POLL_INTERVAL.toNanos());
 	}
 
 	/**
@@ -105,8 +114,8 @@ public final class Polling {
 		long since = Nanos.now();
 		while (!isOver.getAsBoolean()) {
 			Machine.current()
-				.park(Math.min(Waits.THREAD_WAKE_UP.toNanos() + (Nanos.now() - since) / 200,
-						Waits.SLOW_POLL_INTERVAL.toNanos()), () -> false, TimeUnit.NANOSECONDS::sleep);
+				.park(Math.min(THREAD_WAKE_UP.toNanos() + (Nanos.now() - since) / 200, SLOW_POLL_INTERVAL.toNanos()),
+						() -> false, TimeUnit.NANOSECONDS::sleep);
 		}
 	}
 

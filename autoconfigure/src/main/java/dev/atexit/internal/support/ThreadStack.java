@@ -36,13 +36,16 @@ public record ThreadStack(String name, Thread.State state, List<StackTraceElemen
 
 	/** Tells whether the thread is in a class whose name begins with one of these. */
 	public boolean isIn(List<String> prefixes) {
-		return this.frames.stream().anyMatch((frame) -> prefixes.stream().anyMatch(frame.getClassName()::startsWith));
+		return this.frames.stream().anyMatch((frame) -> isIn(frame, prefixes));
+	}
+
+	public static boolean isIn(StackTraceElement frame, List<String> prefixes) {
+		return prefixes.stream().anyMatch(frame.getClassName()::startsWith);
 	}
 
 	private Optional<StackTraceElement> firstOutside(List<String> packages) {
 		return this.frames.stream()
-			.filter((frame) -> packages.stream().noneMatch(frame.getClassName()::startsWith)
-					&& !frame.getClassName().contains("$$Lambda"))
+			.filter((frame) -> !isIn(frame, packages) && !frame.getClassName().contains("$$Lambda"))
 			.findFirst();
 	}
 

@@ -33,9 +33,14 @@ public final class Threads {
 		return thread;
 	}
 
-	public static Thread startDaemon(String name, Runnable task) {
+	public static Thread createDaemon(String name, Runnable task) {
 		Thread thread = create(name, task);
 		thread.setDaemon(true);
+		return thread;
+	}
+
+	public static Thread startDaemon(String name, Runnable task) {
+		Thread thread = createDaemon(name, task);
 		thread.start();
 		return thread;
 	}
@@ -188,6 +193,11 @@ public final class Threads {
 	/** Tells whether this class has created the thread. */
 	public static boolean isOwn(Thread thread) {
 		return thread instanceof Machine.OwnThread;
+	}
+
+	/** Tells whether a thread has called {@code System.exit}, and so will never go on. */
+	public static boolean isInSystemExit(Thread thread) {
+		return Machine.current().isInSystemExit(thread);
 	}
 
 }

@@ -4,7 +4,6 @@ import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
-import java.util.function.BooleanSupplier;
 
 import dev.atexit.internal.hooks.HookRegistry;
 import dev.atexit.internal.support.Nanos;
@@ -21,7 +20,7 @@ public final class BackgroundThreads implements WorkSource {
 
 	private final LostTasks lostTasks;
 
-	private volatile BooleanSupplier areTheApplications = () -> false;
+	private volatile boolean areTheApplications;
 
 	private volatile boolean includesMain;
 
@@ -33,9 +32,10 @@ public final class BackgroundThreads implements WorkSource {
 	}
 
 	/**
-	 * Says when the JVM's threads are this application's, and not a host's or a test's.
+	 * Says whether the JVM's threads are this application's, and not a host's or a
+	 * test's.
 	 */
-	public void includeIf(BooleanSupplier areTheApplications) {
+	public void include(boolean areTheApplications) {
 		this.areTheApplications = areTheApplications;
 	}
 
@@ -51,7 +51,7 @@ public final class BackgroundThreads implements WorkSource {
 		Set<Thread> earlier = this.earlierRuns;
 		Set<Thread> runs = new HashSet<>();
 		List<WorkItem> items = new ArrayList<>();
-		for (Thread thread : this.areTheApplications.getAsBoolean() ? Threads.all() : List.<Thread>of()) {
+		for (Thread thread : this.areTheApplications ? Threads.all() : List.<Thread>of()) {
 			ThreadActivity activity = mayBeOne(thread, snapshot) ? snapshot.activityOf(thread) : ThreadActivity.UNKNOWN;
 			// An active schedule would keep starting new runs.
 			if (!activity.inApplication()

@@ -42,7 +42,7 @@ public record CutOffTasks(WorkInFlight work) {
 		// An interrupted task may have submitted another one as it ended.
 		emptied.forEach(this.work.lostTasks()::dropQueueOf);
 		WorkSnapshot after = this.work.snapshot();
-		executors.forEach((bean) -> this.work.books().noteEndings(bean, after));
+		executors.forEach((bean) -> this.work.losses().noteEndings(bean, after));
 	}
 
 	private static boolean wasCutOff(TrackedSource bean, WorkSnapshot snapshot) {

@@ -1,10 +1,9 @@
 package dev.atexit.internal.work;
 
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.Collections;
+import java.util.LinkedHashSet;
 import java.util.List;
-import java.util.Objects;
 import java.util.Set;
 import java.util.WeakHashMap;
 import java.util.concurrent.CountDownLatch;
@@ -12,7 +11,6 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
-import java.util.stream.Stream;
 
 import dev.atexit.ExitGate;
 import dev.atexit.ExitHold;
@@ -23,8 +21,8 @@ import dev.atexit.internal.support.Threads;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The {@link ExitGate} bean. It keeps the open holds in a linked list, and tells its
- * callers whether an exit has begun.
+ * The {@link ExitGate} bean. It keeps the open holds, and tells its callers whether an
+ * exit has begun.
  */
 public final class Gate implements ExitGate, WorkSource {
 
@@ -39,7 +37,7 @@ public final class Gate implements ExitGate, WorkSource {
 
 	private final AtomicLong closedDuringExit = new AtomicLong();
 
-	private @Nullable Hold newest;
+	private final Set<Hold> open = new LinkedHashSet<>();
 
 	/** Null as long as holds are granted to all. */
 	private @Nullable Supplier<ExitRequestedException> refusal;
@@ -64,15 +62,11 @@ public final class Gate implements ExitGate, WorkSource {
 		Hold hold = new Hold(name);
 		try (Mutex held = this.lock.acquire()) {
 			if (this.refusal != null && !HookRegistry.isCalledByHook() && !this.isAwaitedAnyway.test(hold.thread)
-					&& !isHeldBy(hold.thread)) {
+					&& this.open.stream().noneMatch((other) -> other.thread == hold.thread)) {
 				noteCaller(true);
 				throw this.refusal.get();
 			}
-			hold.older = this.newest;
-			if (this.newest != null) {
-				this.newest.newer = hold;
-			}
-			this.newest = hold;
+			this.open.add(hold);
 		}
 		return hold;
 	}
@@ -89,13 +83,6 @@ public final class Gate implements ExitGate, WorkSource {
 		return this.callersDuringExit.contains(thread);
 	}
 
-	private boolean isHeldBy(Thread thread) {
-		try (Mutex held = this.lock.acquire()) {
-			return Stream.iterate(this.newest, Objects::nonNull, (hold) -> hold.older)
-				.anyMatch((hold) -> hold.thread == thread);
-		}
-	}
-
 	@Override
 	public List<WorkItem> items(WorkSnapshot snapshot) {
 		return holds().stream()
@@ -108,15 +95,11 @@ public final class Gate implements ExitGate, WorkSource {
 		return ShutdownPolicy.of(ShutdownPolicy.Ending.ENDS_WITH_THE_EXIT);
 	}
 
-	/** Returns the open holds, the newest first. */
+	/** Returns the open holds, the oldest first. */
 	public List<WorkItem> holds() {
-		List<WorkItem> holds = new ArrayList<>();
 		try (Mutex held = this.lock.acquire()) {
-			for (Hold hold = this.newest; hold != null; hold = hold.older) {
-				holds.add(new WorkItem(hold, hold.name, hold.thread));
-			}
+			return this.open.stream().map((hold) -> new WorkItem(hold, hold.name, hold.thread)).toList();
 		}
-		return holds;
 	}
 
 	long closedDuringExit() {
@@ -140,10 +123,6 @@ public final class Gate implements ExitGate, WorkSource {
 
 		private final Thread thread = Thread.currentThread();
 
-		private @Nullable Hold newer;
-
-		private @Nullable Hold older;
-
 		Hold(String name) {
 			this.name = name;
 		}
@@ -155,17 +134,7 @@ public final class Gate implements ExitGate, WorkSource {
 				Gate.this.closedDuringExit.incrementAndGet();
 			}
 			try (Mutex held = Gate.this.lock.acquire()) {
-				if (this.older != null) {
-					this.older.newer = this.newer;
-				}
-				if (this.newer != null) {
-					this.newer.older = this.older;
-				}
-				else if (Gate.this.newest == this) {
-					Gate.this.newest = this.older;
-				}
-				this.older = null;
-				this.newer = null;
+				Gate.this.open.remove(this);
 			}
 		}
 

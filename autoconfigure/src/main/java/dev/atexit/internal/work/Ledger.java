@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * What has become of each piece of work that an exit has not seen the end of. It is
- * immutable, and only {@link Bookkeeper} makes the next one.
+ * immutable, and only {@link LossRecorder} makes the next one.
  */
 public final class Ledger {
 

@@ -54,14 +54,14 @@ public final class LostTasks {
 	 * @param processEnds whether that includes those that are still in a queue
 	 */
 	public void count(WaitSettings settings, boolean processEnds) {
-		Bookkeeper books = this.work.books();
+		LossRecorder losses = this.work.losses();
 		for (TrackedSource bean : settings.awaitTasks() ? this.work.beans() : List.<TrackedSource>of()) {
 			long queued = processEnds ? bean.ask(TaskQueue.class, (queue) -> queue.queued(this.work.snapshot()), 0L)
 					: 0;
 			long vanished = bean.ask(TaskQueue.class, (queue) -> queue.vanished(this.work::snapshot), 0L);
-			books.neverRan(bean, this.dropped.getOrDefault(bean, 0L) + queued + vanished, vanished > 0);
+			losses.neverRan(bean, this.dropped.getOrDefault(bean, 0L) + queued + vanished, vanished > 0);
 		}
-		this.refused.forEach(books::refused);
+		this.refused.forEach(losses::refused);
 	}
 
 }

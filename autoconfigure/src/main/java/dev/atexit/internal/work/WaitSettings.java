@@ -13,13 +13,16 @@ import org.jspecify.annotations.Nullable;
  */
 public record WaitSettings(boolean awaitTasks, @Nullable Duration phaseTimeout, Duration backgroundWait) {
 
+	/** Boot's default for the lifecycle timeout, and Kubernetes' for its grace period. */
+	public static final Duration SPRINGS_TIMEOUT = Duration.ofSeconds(30);
+
 	public static final String DEADLINE = "atexit.deadline";
 
 	public static final String PHASE_TIMEOUT = "spring.lifecycle.timeout-per-shutdown-phase";
 
 	public static final String BACKGROUND_WAIT = "atexit.background-wait";
 
-	public static final WaitSettings DEFAULTS = new WaitSettings(true, null, Waits.BACKGROUND_WAIT);
+	public static final WaitSettings DEFAULTS = new WaitSettings(true, null, Duration.ofSeconds(5));
 
 	/**
 	 * Returns when a set lifecycle timeout ends a wait. That is never at once, since work

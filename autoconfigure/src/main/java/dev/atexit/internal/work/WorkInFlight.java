@@ -1,6 +1,7 @@
 package dev.atexit.internal.work;
 
 import java.lang.ref.ReferenceQueue;
+import java.time.Duration;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
@@ -11,14 +12,19 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.Function;
-import java.util.function.Predicate;
 import java.util.stream.Stream;
 
 import dev.atexit.internal.support.Nanos;
-import dev.atexit.internal.support.Waits;
+import dev.atexit.internal.support.Threads;
 
 /** All the work that an exit knows of, and the threads that it must not wait for. */
 public final class WorkInFlight {
+
+	/**
+	 * The longest time that one snapshot may spend reading stacks while the application
+	 * runs.
+	 */
+	private static final Duration READING_TIME = Duration.ofSeconds(1);
 
 	private final Set<TrackedSource> beans = new ConcurrentSkipListSet<>(
 			Comparator.<TrackedSource, String>comparing((source) -> source.name)
@@ -39,7 +45,7 @@ public final class WorkInFlight {
 
 	private final Gate gate = new Gate((thread) -> waitsForTheExit(thread) || isAwaitedByASource(thread));
 
-	private final Bookkeeper books = new Bookkeeper();
+	private final LossRecorder losses = new LossRecorder();
 
 	private final LostTasks lostTasks = new LostTasks(this);
 
@@ -48,8 +54,6 @@ public final class WorkInFlight {
 	private final AtomicLong waitBegan = new AtomicLong(Nanos.NEVER);
 
 	private final Function<List<StackTraceElement>, ThreadActivity> reader;
-
-	private final Predicate<Thread> inSystemExit;
 
 	private final BiConsumer<String, Throwable> warnings;
 
@@ -66,10 +70,10 @@ public final class WorkInFlight {
 	 * Created on the thread that starts the application.
 	 * @param reader tells from a stack what its thread is doing
 	 */
-	public WorkInFlight(Function<List<StackTraceElement>, ThreadActivity> reader, Predicate<Thread> inSystemExit,
+	public WorkInFlight(Function<List<StackTraceElement>, ThreadActivity> reader,
 			BiConsumer<String, Throwable> warnings) {
 		this.reader = reader;
-		this.inSystemExit = inSystemExit;
+
 		this.warnings = warnings;
 		this.holds = track("ExitGate", WorkKind.KNOWN_WORK, this.gate);
 		this.background = track("background threads", WorkKind.BACKGROUND, this.backgroundThreads);
@@ -134,8 +138,8 @@ public final class WorkInFlight {
 		this.beans.forEach((bean) -> bean.tell(WorkControl.class, step));
 	}
 
-	public Bookkeeper books() {
-		return this.books;
+	public LossRecorder losses() {
+		return this.losses;
 	}
 
 	public Gate gate() {
@@ -161,12 +165,12 @@ public final class WorkInFlight {
 	 * Returns one that does not disturb the running application, and may miss threads.
 	 */
 	public WorkSnapshot snapshotWhileRunning() {
-		long until = Nanos.in(Waits.READING_TIME);
+		long until = Nanos.in(READING_TIME);
 		return snapshot(Stacks.whileRunning(this.reader, () -> Nanos.now() < until));
 	}
 
 	private WorkSnapshot snapshot(Stacks stacks) {
-		return new WorkSnapshot(this.waitBegan.get(), this.refreshFailed, this.books.ledger(), stacks,
+		return new WorkSnapshot(this.waitBegan.get(), this.refreshFailed, this.losses.ledger(), stacks,
 				this::waitsForTheExit);
 	}
 
@@ -188,11 +192,7 @@ public final class WorkInFlight {
 	}
 
 	public boolean waitsForTheExit(Thread thread) {
-		return this.waitingForTheExit.contains(thread) || isInSystemExit(thread);
-	}
-
-	public boolean isInSystemExit(Thread thread) {
-		return this.inSystemExit.test(thread);
+		return this.waitingForTheExit.contains(thread) || Threads.isInSystemExit(thread);
 	}
 
 	private boolean isAwaitedByASource(Thread thread) {
@@ -211,8 +211,8 @@ public final class WorkInFlight {
 	/** Notes which of the work that was given up on has ended since. */
 	public void noteEndings() {
 		WorkSnapshot snapshot = snapshot();
-		this.beans.forEach((bean) -> this.books.noteEndings(bean, snapshot));
-		this.books.noteEndings(this.background, snapshot);
+		this.beans.forEach((bean) -> this.losses.noteEndings(bean, snapshot));
+		this.losses.noteEndings(this.background, snapshot);
 	}
 
 }

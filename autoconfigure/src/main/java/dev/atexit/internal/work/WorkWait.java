@@ -92,7 +92,7 @@ public final class WorkWait {
 	private List<WorkItem> followHolds() {
 		WorkSnapshot snapshot = this.work.snapshot();
 		List<WorkItem> holds = new ArrayList<>(snapshot.openWorkOf(this.work.holds));
-		this.work.books()
+		this.work.losses()
 			.passOver(this.work.holds, holds.stream()
 				.filter(WorkItem::isLoop)
 				.map((hold) -> new WorkItem(hold.id(), hold.name() + ", whose thread ended the application", null))
@@ -110,11 +110,11 @@ public final class WorkWait {
 
 	/** Spring waits for the requests, and the workers have a step of their own. */
 	private List<WorkItem> openWorkOf(TrackedSource source, WorkSnapshot snapshot) {
-		this.work.books().noteEndings(source, snapshot);
+		this.work.losses().noteEndings(source, snapshot);
 		ShutdownPolicy policy = source.policy();
 		List<WorkItem> items = snapshot.openWorkOf(source);
 		if (!this.settings.awaits(policy)) {
-			this.work.books().passOver(source, items);
+			this.work.losses().passOver(source, items);
 			return items.stream().filter(WorkItem::isLoop).toList();
 		}
 		boolean awaitedElsewhere = policy.ending() == ShutdownPolicy.Ending.DRAINS
@@ -138,8 +138,8 @@ public final class WorkWait {
 			return items;
 		}
 		look.givenUp.addAll((policy.waitsByItself() && !this.terms.hooksFollow())
-				? this.work.books().leaveToItsExecutor(source, items, snapshot, end.setting())
-				: this.work.books().giveUp(source, items, snapshot, end.setting()));
+				? this.work.losses().leaveToItsExecutor(source, items, snapshot, end.setting())
+				: this.work.losses().giveUp(source, items, snapshot, end.setting()));
 		return items.stream().filter(WorkItem::isLoop).toList();
 	}
 
@@ -159,7 +159,7 @@ public final class WorkWait {
 		List<WorkItem> lost = background.stream()
 			.filter((item) -> !(this.terms.workersFollow() && item.kind() == WorkKind.LATE_TASK))
 			.toList();
-		look.givenUp.addAll(this.work.books().giveUp(source, lost, snapshot, end.setting()));
+		look.givenUp.addAll(this.work.losses().giveUp(source, lost, snapshot, end.setting()));
 	}
 
 	/** An executor's own period runs only while that executor is awaited. */

@@ -1,6 +1,6 @@
 /**
  * Runs the workers, and raises their signals. It does not depend on Spring. Start with
- * {@code Crew}.
+ * {@code WorkerRegistry}.
  */
 @NullMarked
 package dev.atexit.internal.workers;

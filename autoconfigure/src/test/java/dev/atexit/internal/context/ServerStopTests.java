@@ -19,7 +19,7 @@ class ServerStopTests {
 
 	private static final List<WorkItem> REPLY = List.of(new WorkItem("a reply", new Thread("writer")));
 
-	private final WorkInFlight work = new WorkInFlight((frames) -> ThreadActivity.UNKNOWN, (thread) -> false,
+	private final WorkInFlight work = new WorkInFlight((frames) -> ThreadActivity.UNKNOWN,
 			(what, failure) -> fail(what, failure));
 
 	private final ServerStop stop = new ServerStop(this.work);
@@ -51,7 +51,7 @@ class ServerStopTests {
 	}
 
 	private Stream<String> listed() {
-		return this.work.books().ledger().entries().map(Ledger.Entry::text);
+		return this.work.losses().ledger().entries().map(Ledger.Entry::text);
 	}
 
 	private void add(Supplier<List<WorkItem>> items, Supplier<List<WorkItem>> finishing) {

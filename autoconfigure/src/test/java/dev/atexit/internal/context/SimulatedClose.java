@@ -15,6 +15,7 @@ import dev.atexit.internal.exit.SpringClose;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Threads;
 import dev.atexit.internal.support.Waits;
+import dev.atexit.internal.work.WorkInFlight;
 import dev.atexit.internal.work.WorkItem;
 import dev.atexit.simulation.SimulatedMachine;
 import dev.atexit.simulation.SimulatedMachine.Action;
@@ -31,7 +32,7 @@ public final class SimulatedClose implements SpringClose {
 
 	private final BeanCalls calls;
 
-	private final Consumer<Thread> onCloser;
+	private final WorkInFlight inFlight;
 
 	private final ExitSettings settings;
 
@@ -50,10 +51,10 @@ public final class SimulatedClose implements SpringClose {
 
 	private @Nullable Work work;
 
-	public SimulatedClose(SimulatedMachine machine, BeanCalls calls, Consumer<Thread> onCloser, ExitSettings settings) {
+	public SimulatedClose(SimulatedMachine machine, BeanCalls calls, WorkInFlight inFlight, ExitSettings settings) {
 		this.machine = machine;
 		this.calls = calls;
-		this.onCloser = onCloser;
+		this.inFlight = inFlight;
 		this.settings = settings;
 	}
 
@@ -77,7 +78,7 @@ public final class SimulatedClose implements SpringClose {
 	}
 
 	private void close() {
-		this.onCloser.accept(Thread.currentThread());
+		this.inFlight.markWaitingForTheExit(Thread.currentThread());
 		pauseAfter(Stage.BEGUN);
 		this.stops.forEach(this::stop);
 		pauseAfter(Stage.DRAINED);

@@ -97,7 +97,7 @@ class HookRegistryTests extends RegistrySupport {
 		add("flush");
 		add("flush");
 		assertThatExceptionOfType(ExitHookLimitException.class).isThrownBy(() -> add("one more"))
-			.withMessageContainingAll("32", "atexit.max-hooks", "'upload-29' and the like (30), 'flush' (2)");
+			.withMessageContainingAll("32", "atexit.max-hooks", "'upload-0' and the like (30), 'flush' (2)");
 		assertThat(this.registry.tryRegister("one more", saying("refused"))).isEmpty();
 		assertThat(this.registry.tryRegister("nothing", ExitHook.NONE).orElseThrow().cancel()).isFalse();
 		assertThat(this.registry.refusals()).isEqualTo(2);
@@ -285,7 +285,8 @@ class HookRegistryTests extends RegistrySupport {
 
 		});
 		Stream.of(ExitPhase.values()).forEach(run::run);
-		assertThat(run.finish()).extracting(HookResult::outcome)
+		run.finish();
+		assertThat(run.results()).extracting(HookResult::outcome)
 			.containsExactly(HookResult.Outcome.OK, HookResult.Outcome.SKIPPED);
 		assertThat(run.failures()).isOne();
 		assertThat(this.ran).containsExactly("ran");

@@ -20,7 +20,7 @@ public class RegistryLincheckTests {
 
 	private final HookRegistry registry = new HookRegistry(new HookSettings(3, 1, Duration.ZERO, Map.of()),
 			new HookListener() {
-			}, null, (thread) -> false);
+			}, null);
 
 	private final ExitHook hook = (exit) -> {
 	};

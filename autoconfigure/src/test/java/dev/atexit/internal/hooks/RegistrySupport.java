@@ -25,7 +25,7 @@ abstract class RegistrySupport implements HookListener {
 
 	HookRegistry registry(int maxHooks, int maxConcurrency) {
 		return new HookRegistry(new HookSettings(maxHooks, maxConcurrency, Duration.ofSeconds(20), Map.of()), this,
-				getClass().getClassLoader(), (thread) -> false);
+				getClass().getClassLoader());
 	}
 
 	ExitHook saying(String name) {
@@ -48,7 +48,8 @@ abstract class RegistrySupport implements HookListener {
 	List<String> exit() {
 		HookRun run = beginExit();
 		Stream.of(ExitPhase.values()).forEach(run::run);
-		return run.finish().stream().map((result) -> result.name() + " " + result.outcome()).toList();
+		run.finish();
+		return run.results().stream().map((result) -> result.name() + " " + result.outcome()).toList();
 	}
 
 	@Override

@@ -24,14 +24,14 @@ class WorkWaitTests {
 
 	private final AtomicInteger questions = new AtomicInteger();
 
-	private final WorkInFlight work = new WorkInFlight((frames) -> ThreadActivity.UNKNOWN, this.inSystemExit::equals,
-			(warning, failure) -> {
-				throw new AssertionError(warning, failure);
-			});
+	private final WorkInFlight work = new WorkInFlight((frames) -> ThreadActivity.UNKNOWN, (warning, failure) -> {
+		throw new AssertionError(warning, failure);
+	});
 
 	@ParameterizedTest
 	@ValueSource(ints = { 1, 2, 3, 4 })
 	void aTaskThatEndsBesideOneInSystemExitIsNotCutOff(int endsAfter) {
+		this.work.markWaitingForTheExit(this.inSystemExit);
 		this.work.add("pool", WorkKind.TASK, (snapshot) -> {
 			List<WorkItem> tasks = new ArrayList<>(List.of(taskOn(this.inSystemExit)));
 			if (this.questions.incrementAndGet() <= endsAfter) {
@@ -76,7 +76,7 @@ class WorkWaitTests {
 				new WorkWait.Terms(Limit.NONE, 0, false, true, () -> new ExitRequestedException(0, "test")),
 				settings.backgroundWait());
 		assertThat(Polling.look(wait::look, WorkWait.Look::isOver, Nanos.in(Duration.ofMinutes(1))).isOver()).isTrue();
-		assertThat(this.work.books().ledger().entries()).isEmpty();
+		assertThat(this.work.losses().ledger().entries()).isEmpty();
 	}
 
 	private static WorkItem taskOn(Thread thread) {

@@ -73,7 +73,8 @@ class BatchTests extends ChildJvmSupport {
 	private void assertThatARestartWritesTheRest() throws Exception {
 		set("pause-at=-1", "chunk-millis=0");
 		if (!statuses().contains("COMPLETED")) {
-			run(JOB).endsWith(0);
+			ChildJvm child = run(JOB);
+			child.endsWith(0);
 		}
 		assertThat(items()).isEqualTo(IntStream.rangeClosed(1, 100).boxed().toList());
 	}
@@ -97,7 +98,9 @@ class BatchTests extends ChildJvmSupport {
 		endWhilePaused(run(JOB)).endsWith(4, "paused");
 		assertThat(statuses()).containsExactly("STOPPED");
 		assertThat(items()).containsExactly(1);
-		run(JOB).createFile("go on").endsWith(0, "paused");
+		ChildJvm child = run(JOB);
+		child.createFile("go on");
+		child.endsWith(0, "paused");
 		assertThat(items()).containsExactly(1, 1);
 	}
 
@@ -116,12 +119,14 @@ class BatchTests extends ChildJvmSupport {
 	@Tag("long")
 	void aJobThatAHookLaunchesRunsToItsEnd() throws Exception {
 		set("spring.batch.job.enabled=false");
-		run((app) -> app.source(ImportJob.class)
+		ChildJvm child = run((app) -> app.source(ImportJob.class)
 			.hook("import", HookOptions.defaults().timeout(Duration.ofMinutes(1)),
 					(exit) -> app.context()
 						.getBean(JobOperator.class)
 						.start(app.context().getBean(Job.class), new JobParameters()))
-			.serve()).awaitReady().signal("TERM").endsWith(143);
+			.serve());
+		child.awaitReady().signal("TERM");
+		child.endsWith(143);
 		assertThat(statuses()).containsExactly("COMPLETED");
 		assertThat(items()).hasSize(100);
 	}
@@ -130,11 +135,10 @@ class BatchTests extends ChildJvmSupport {
 	@Tag("long")
 	void theApplicationsOwnEndWaitsForAJobOnThePool() throws Exception {
 		set("spring.batch.job.enabled=false", "spring.task.execution.shutdown.await-termination=true", "pause-at=25");
-		run((app) -> System
-			.exit(SpringApplication.exit(app.source(ImportJob.class).runner(() -> launchInATask(app)).start())))
-			.awaitOutput("The exit is waiting")
-			.createFile("go on")
-			.endsWith(0, "paused");
+		ChildJvm child = run((app) -> System
+			.exit(SpringApplication.exit(app.source(ImportJob.class).runner(() -> launchInATask(app)).start())));
+		child.awaitOutput("The exit is waiting").createFile("go on");
+		child.endsWith(0, "paused");
 		assertThat(statuses()).containsExactly("COMPLETED");
 		assertThat(items()).hasSize(100);
 	}
@@ -237,14 +241,13 @@ class BatchTests extends ChildJvmSupport {
 	void aRunnersJobStopsInsideItsJobStepAndResumes() throws Exception {
 		set("pause-at=25", "job-step=true", "spring.batch.job.name=outer");
 		Script outer = (app) -> app.source(ImportJob.class).source(OuterJob.class).start();
-		run(outer).awaitSaid("paused")
-			.signal("TERM")
-			.awaitOutput("for the Batch job 'outer'")
-			.createFile("go on")
-			.endsWith(4, "paused");
+		ChildJvm child = run(outer);
+		child.awaitSaid("paused").signal("TERM").awaitOutput("for the Batch job 'outer'").createFile("go on");
+		child.endsWith(4, "paused");
 		assertThat(statuses()).containsExactly("STOPPED", "STOPPED");
 		set("pause-at=-1");
-		run(outer).endsWith(0);
+		ChildJvm second = run(outer);
+		second.endsWith(0);
 		assertThat(items()).isEqualTo(IntStream.rangeClosed(1, 100).boxed().toList());
 	}
 
@@ -268,7 +271,8 @@ class BatchTests extends ChildJvmSupport {
 	@Tag("long")
 	void aJobIsNotAwaitedOnceItsWorkerHasCalledSystemExit() throws Exception {
 		set("spring.lifecycle.timeout-per-shutdown-phase=1h", "spring.batch.job.name=partitioned");
-		ChildJvm child = run((app) -> app.source(OuterJob.class).start()).endsWith(3);
+		ChildJvm child = run((app) -> app.source(OuterJob.class).start());
+		child.endsWith(3);
 		assertThat(child.output()).contains("the Batch job 'partitioned', whose worker called System.exit");
 		System.out.println("System.exit in a partition:" + child.exitTime());
 	}
@@ -280,8 +284,8 @@ class BatchTests extends ChildJvmSupport {
 		use(actuator ? Part.ACTUATOR : Part.BATCH);
 		set("spring.autoconfigure.exclude=org.springframework.boot.micrometer.metrics.autoconfigure.task.TaskExecutorMetricsAutoConfiguration");
 		ChildJvm child = run(
-				(app) -> app.source(ImportJob.class).source(ScopedExecutors.class).hookInEachPhase().start())
-			.endsWith(0, EACH_PHASE);
+				(app) -> app.source(ImportJob.class).source(ScopedExecutors.class).hookInEachPhase().start());
+		child.endsWith(0, EACH_PHASE);
 		assertThat(child.output()).contains("a clean exit").doesNotContain("broke off", "cannot tell");
 	}
 
@@ -306,17 +310,22 @@ class BatchTests extends ChildJvmSupport {
 	@Tag("long")
 	void itCanBeTurnedOff() throws Exception {
 		set("pause-at=25", "atexit.batch.enabled=false");
-		run(JOB).awaitSaid("paused").signal("TERM").endsWith(143, "paused");
+		ChildJvm child = run(JOB);
+		child.awaitSaid("paused").signal("TERM");
+		child.endsWith(143, "paused");
 		assertThat(statuses()).containsExactly("STARTED");
 	}
 
 	@Test
 	@Tag("long")
 	void anotherProcesssJobInTheSameRepositoryIsLeftAlone() throws Exception {
-		run(JOB).endsWith(0);
+		ChildJvm child = run(JOB);
+		child.endsWith(0);
 		this.database.update("update batch_job_execution set status = 'STARTED', end_time = null");
 		set("spring.batch.job.enabled=false");
-		run((app) -> app.source(ImportJob.class).serve()).awaitReady().signal("TERM").endsWith(143);
+		ChildJvm second = run((app) -> app.source(ImportJob.class).serve());
+		second.awaitReady().signal("TERM");
+		second.endsWith(143);
 		assertThat(statuses()).containsExactly("STARTED");
 	}
 

@@ -50,7 +50,7 @@ class NoSurpriseTests extends ChildJvmSupport {
 	void stopStartPauseAndRestartAreNoExits() throws Exception {
 		useWeb(Part.SERVLET);
 		set("management.server.port=0", "management.server.address=127.0.0.1");
-		run((app) -> {
+		ChildJvm child = run((app) -> {
 			ConfigurableApplicationContext context = app.hookInEachPhase().onDestroy(() -> say("destroyed")).start();
 			context.stop();
 			context.start();
@@ -59,7 +59,8 @@ class NoSurpriseTests extends ChildJvmSupport {
 			context.stop();
 			say("stopped");
 			app.exit().requestExit(0, "now");
-		}).endsWith(0, "stopped", "BEFORE_DRAIN", "AFTER_DRAIN", "destroyed", "AFTER_CLOSE");
+		});
+		child.endsWith(0, "stopped", "BEFORE_DRAIN", "AFTER_DRAIN", "destroyed", "AFTER_CLOSE");
 	}
 
 	@Test
@@ -86,7 +87,7 @@ class NoSurpriseTests extends ChildJvmSupport {
 
 	@Test
 	void anotherThreadThatWaitsForAllOthersIsNoDeadlock() throws Exception {
-		run((app) -> {
+		ChildJvm child = run((app) -> {
 			app.hook("hook").start();
 			App.thread("waits-for-all", false, () -> {
 				for (Thread thread : Thread.getAllStackTraces().keySet()) {
@@ -96,14 +97,15 @@ class NoSurpriseTests extends ChildJvmSupport {
 					}
 				}
 			});
-		}).endsWith(0, "hook");
+		});
+		child.endsWith(0, "hook");
 	}
 
 	@ParameterizedTest
 	@ValueSource(strings = { "spring.main.register-shutdown-hook=false", "atexit.owns-process=false" })
 	void whereTheProcessIsNotOursAnExitOnlyClosesTheContext(String property) throws Exception {
 		set(property);
-		run((app) -> {
+		ChildJvm child = run((app) -> {
 			app.hook("hook").start();
 			say("status " + ExitTester.of(app.exit()).exit(7, "asked").status());
 			App second = app.another().hook("not run");
@@ -114,7 +116,8 @@ class NoSurpriseTests extends ChildJvmSupport {
 			catch (ExitRequestedException ex) {
 				say("halted with " + ex.getCode());
 			}
-		}).endsWith(0, "hook", "status 7", "halted with 8");
+		});
+		child.endsWith(0, "hook", "status 7", "halted with 8");
 	}
 
 	@Test
@@ -152,7 +155,7 @@ class NoSurpriseTests extends ChildJvmSupport {
 		jvmOptions("--add-opens=java.base/java.lang=ALL-UNNAMED",
 				"--add-opens=java.base/jdk.internal.misc=ALL-UNNAMED");
 		set("atexit.abort.on-uncaught=all", "logging.level.root=warn");
-		run((app) -> {
+		ChildJvm child = run((app) -> {
 			new SpringApplicationBuilder(Object.class).run(app.arguments()).close();
 			List<Object> before = installed();
 			List<WeakReference<ClassLoader>> loaders = new ArrayList<>();
@@ -176,7 +179,8 @@ class NoSurpriseTests extends ChildJvmSupport {
 				// That has cleared the soft references of Spring's caches.
 				say(loaders.stream().filter((loader) -> loader.get() != null).count() + " class loaders left");
 			}
-		}).endsWith(0, "0 class loaders left");
+		});
+		child.endsWith(0, "0 class loaders left");
 	}
 
 	private static List<Object> installed() throws ClassNotFoundException {

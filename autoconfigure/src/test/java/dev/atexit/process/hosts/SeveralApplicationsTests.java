@@ -43,10 +43,11 @@ class SeveralApplicationsTests extends ChildJvmSupport {
 
 	@Test
 	void aChildsCloseRunsOnlyItsOwnHooks() throws Exception {
-		run((app) -> {
+		ChildJvm second = run((app) -> {
 			childOf(app.hook("parent"), app.another().hook("child")).close();
 			say("parent is active: " + app.context().isActive());
-		}).endsWith(0, "child", "parent is active: true", "parent");
+		});
+		second.endsWith(0, "child", "parent is active: true", "parent");
 	}
 
 	@Test
@@ -77,12 +78,13 @@ class SeveralApplicationsTests extends ChildJvmSupport {
 
 	@Test
 	void aParentWithoutTheStarterKeepsItsBeansForItsChildsHooks() throws Exception {
-		run((app) -> {
+		ChildJvm second = run((app) -> {
 			app.hookInEachPhase()
 				.configure(new SpringApplicationBuilder(PlainParent.class).child())
 				.run(app.arguments());
 			System.exit(9);
-		}).endsWith(9, "BEFORE_DRAIN", "AFTER_DRAIN", "AFTER_CLOSE", "parent destroyed");
+		});
+		second.endsWith(9, "BEFORE_DRAIN", "AFTER_DRAIN", "AFTER_CLOSE", "parent destroyed");
 	}
 
 	@ParameterizedTest
@@ -100,34 +102,37 @@ class SeveralApplicationsTests extends ChildJvmSupport {
 
 	@Test
 	void anExitDuringAChildsRefreshRunsTheChildsHooksFirst() throws Exception {
-		run((app) -> {
+		ChildJvm second = run((app) -> {
 			App child = app.another().hook("child");
 			childOf(app.hook("parent"), child.onInit("culprit", () -> child.exit().exit(3, "enough")));
-		}).endsWith(3, "child", "parent");
+		});
+		second.endsWith(3, "child", "parent");
 	}
 
 	@Test
 	void aChildThatIsStuckStillGetsItsHooksRunByItsParentsDeadline() throws Exception {
 		set("atexit.deadline=12s");
-		run((app) -> {
+		ChildJvm second = run((app) -> {
 			App parent = app.hook("slow",
 					HookOptions.defaults().phase(ExitPhase.BEFORE_DRAIN).timeout(Duration.ofSeconds(5)),
 					(exit) -> App.block());
 			childOf(parent.hook("parent"), app.another().hook("child").lifecycle(2000, App::block));
-		}).endsWith(124, "child", "parent");
+		});
+		second.endsWith(124, "child", "parent");
 	}
 
 	@Test
 	void aParentsListenerThatThrowsCostsTheChildNothing() throws Exception {
-		run((app) -> {
+		ChildJvm second = run((app) -> {
 			app.on(ContextClosedEvent.class, App::fail).hook("parent");
 			childOf(app, app.another().hook("child").generator(42));
-		}).endsWith(42, "child", "parent");
+		});
+		second.endsWith(42, "child", "parent");
 	}
 
 	@Test
 	void anAbortStopsAChildsExitToo() throws Exception {
-		run((app) -> {
+		ChildJvm second = run((app) -> {
 			CountDownLatch aborting = new CountDownLatch(1);
 			App child = app.another().onDestroy(() -> say("destroyed")).hook("not run").hook("aborts", (exit) -> {
 				App.thread("aborter", true, () -> app.exit().abort("why"));
@@ -137,7 +142,8 @@ class SeveralApplicationsTests extends ChildJvmSupport {
 				aborting.countDown();
 				return new CompletableFuture<OptionalInt>().get();
 			}), child);
-		}).endsWith(3);
+		});
+		second.endsWith(3);
 	}
 
 	@Test
@@ -154,33 +160,36 @@ class SeveralApplicationsTests extends ChildJvmSupport {
 
 	@Test
 	void aChildThatItsParentsRefreshStartsCanExit() throws Exception {
-		run((app) -> app.hook("parent").onInit("starts child", () -> {
+		ChildJvm second = run((app) -> app.hook("parent").onInit("starts child", () -> {
 			App child = app.another().hook("child");
 			child.onInit("culprit", () -> child.exit().exit(3, "enough"))
 				.configure(new SpringApplicationBuilder())
 				.parent(app.context())
 				.run(app.arguments());
-		}).start()).endsWith(3, "child", "parent");
+		}).start());
+		second.endsWith(3, "child", "parent");
 	}
 
 	@Test
 	void aChildMayCloseItsParent() throws Exception {
-		run((app) -> {
+		ChildJvm second = run((app) -> {
 			app.onDestroy(() -> ((ConfigurableApplicationContext) app.context().getParent()).close())
 				.configure(new SpringApplicationBuilder(PlainParent.class).child())
 				.run(app.arguments());
 			app.exit().requestExit(7, "asked");
-		}).endsWith(7, "parent destroyed");
+		});
+		second.endsWith(7, "parent destroyed");
 	}
 
 	@ParameterizedTest
 	@ValueSource(booleans = { false, true })
 	void oneApplicationsShortDeadlineCostsItsNeighbourNoHook(boolean stuck) throws Exception {
-		run((app) -> {
+		ChildJvm child = run((app) -> {
 			app.onDestroy(stuck ? App::block : () -> {
 			}).configure(new SpringApplicationBuilder()).properties("atexit.deadline=2s").run(app.arguments());
 			app.another().hook("last").hook("slow", (exit) -> Thread.sleep(3000)).start();
-		}).endsWith(stuck ? 124 : 0, "last");
+		});
+		child.endsWith(stuck ? 124 : 0, "last");
 	}
 
 	/** Holds each reply back for half of the time that an exit allows it. */

@@ -2,7 +2,7 @@ package dev.atexit.process.internals;
 
 import java.util.List;
 
-import dev.atexit.internal.context.SpringTaskInternals;
+import dev.atexit.internal.source.tasks.SpringTaskInternals;
 
 import org.springframework.batch.core.job.SimpleJob;
 import org.springframework.batch.core.job.flow.FlowJob;

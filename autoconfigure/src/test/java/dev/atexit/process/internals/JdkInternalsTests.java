@@ -20,8 +20,8 @@ import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 
-import dev.atexit.internal.jvm.JdkInternals;
 import dev.atexit.internal.support.Fallbacks;
+import dev.atexit.internal.support.JdkInternals;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Polling;
 import dev.atexit.internal.support.ThreadStack;
@@ -35,6 +35,7 @@ class JdkInternalsTests extends InternalsSupport {
 
 	@TestFactory
 	Stream<DynamicTest> eachHoldsOnThisJdk() throws Exception {
+		jvmOptions("--add-opens=java.base/java.util.concurrent=ALL-UNNAMED");
 		return testsOf(JdkInternals.class, run((app) -> {
 			Thread main = Thread.currentThread();
 			check("callersMainClass", JdkInternals.callersMainClass().equals(Optional.of(App.class.getName())));
@@ -110,11 +111,11 @@ class JdkInternalsTests extends InternalsSupport {
 		ExecutorService single = Executors.newSingleThreadExecutor();
 		Thread thread = single.submit(Thread::currentThread).get();
 		check("hidesAPool", JdkInternals.hidesAPool(single) && !JdkInternals.hidesAPool(ForkJoinPool.commonPool()));
-		check("readsHiddenPoolsQuietly", JdkInternals.readsHiddenPoolsQuietly() == (Runtime.version().feature() < 24));
+
 		check("hiddenPool", JdkInternals.hiddenPool(single).getTaskCount() == 1);
 		check("workersOf", JdkInternals.workersOf(JdkInternals.hiddenPool(single)).equals(List.of(thread)));
-		// The package is not open here. RunningTests has the other case.
-		check("threadsOf", JdkInternals.threadsOf(TestExecutors.threadPerTask()) == null);
+		check("threadsOf",
+				(JdkInternals.threadsOf(TestExecutors.threadPerTask()) != null) == (Runtime.version().feature() >= 21));
 		Thread deep = App.thread("deep", true, () -> descend(1100));
 		App.awaitCall(deep, "block");
 		check("mayBeShortened", JdkInternals.mayBeShortened(List.of(deep.getStackTrace()))
@@ -144,13 +145,14 @@ class JdkInternalsTests extends InternalsSupport {
 		})::runUnchecked);
 		Runtime.getRuntime().addShutdownHook(hook);
 		check("startShutdownHooks",
-				JdkInternals.startShutdownHooks(0)
+				JdkInternals.startShutdownHooks(() -> System.exit(0))
 					.stream()
 					.filter((thread) -> thread == hook || thread.isDaemon())
 					.toList()
 					.equals(List.of(hook)));
 		check("awaitedShutdownHook", soon(() -> JdkInternals.awaitedShutdownHook().equals(Optional.of(hook))));
-		check("shutdownCaller", JdkInternals.shutdownCaller().matches(".*JdkInternals.* on thread 'atexit-shutdown'"));
+		check("shutdownCaller",
+				JdkInternals.shutdownCaller().matches(".*JdkInternalsTests.* on thread 'atexit-shutdown'"));
 		check("isInSystemExit",
 				threads().filter(JdkInternals::isInSystemExit)
 					.map(Thread::getName)

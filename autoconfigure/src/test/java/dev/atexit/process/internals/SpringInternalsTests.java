@@ -19,7 +19,8 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 import dev.atexit.internal.context.SpringInternals;
-import dev.atexit.internal.context.SpringTaskInternals;
+import dev.atexit.internal.jvm.LibraryThreads;
+import dev.atexit.internal.source.tasks.SpringTaskInternals;
 import dev.atexit.internal.support.Fallbacks;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Polling;
@@ -81,7 +82,8 @@ class SpringInternalsTests extends InternalsSupport {
 		child.get("/serving").join();
 		child.createFile("go on");
 		ChildJvm tomcat = checkTomcat();
-		return Stream.concat(testsOf(SpringInternals.class, child, tomcat), testsOf(SpringTaskInternals.class, child));
+		return Stream.concat(testsOf(SpringInternals.class, child, tomcat),
+				Stream.concat(testsOf(SpringTaskInternals.class, child), testsOf(LibraryThreads.class, child)));
 	}
 
 	private ChildJvm checkTomcat() throws Exception {
@@ -137,10 +139,7 @@ class SpringInternalsTests extends InternalsSupport {
 		// NoSurpriseTests has real restarts, of DevTools and of Spring Cloud.
 		check("isRestartable", !SpringInternals.isRestartable(App.class.getClassLoader()));
 		check("isCalledByRestart", !SpringInternals.isCalledByRestart());
-		// Batch 5, whose jobs are not stopped, has its steps in another package.
-		String step = "org.springframework.batch.core.step.Step";
-		check("STEP_TYPE", !ClassUtils.isPresent(step, null)
-				|| Class.forName(step).getField("STEP_TYPE_KEY").get(null).equals(SpringTaskInternals.STEP_TYPE));
+
 	}
 
 	private static void checkDestruction() {
@@ -181,7 +180,7 @@ class SpringInternalsTests extends InternalsSupport {
 		check("installBootsExceptionHandler", Thread.currentThread().getUncaughtExceptionHandler() != before);
 		SpringApplication.getShutdownHandlers().add(() -> check("callBeforeLoggingStops", false));
 		SpringInternals.callBeforeLoggingStops(() -> {
-			check("isBootsShutdownHook", SpringInternals.isBootsShutdownHook(Thread.currentThread()));
+			check("isBootsShutdownHook", LibraryThreads.isBootsShutdownHook(Thread.currentThread()));
 			check("callBeforeLoggingStops", true);
 			return false;
 		});
@@ -284,8 +283,8 @@ class SpringInternalsTests extends InternalsSupport {
 		check("policyOf", SpringTaskInternals.policyOf(quartz).period().toDays() > 365);
 		Thread worker = named("probe_Worker-1");
 		Thread scheduler = named("probe_QuartzSchedulerThread");
-		check("endsByItself", SpringInternals.endsByItself(ThreadStack.of(worker))
-				&& !SpringInternals.endsByItself(ThreadStack.of(scheduler)));
+		check("endsByItself", LibraryThreads.endsByItself(ThreadStack.of(worker))
+				&& !LibraryThreads.endsByItself(ThreadStack.of(scheduler)));
 		check("haltQuartz",
 				SpringTaskInternals.haltQuartz(quartz) && Threads.join(scheduler, Nanos.in(Duration.ofSeconds(20))));
 		quartz.destroy();

@@ -30,10 +30,9 @@ class AdviceTests extends ChildJvmSupport {
 		ChildJvm child = run((app) -> app
 			.bean("mails", Executor.class, () -> new TaskExecutorAdapter(Executors.newFixedThreadPool(2)))
 			.serveAndThen(() -> IntStream.range(0, 6)
-				.forEach((i) -> app.context().getBean("mails", Executor.class).execute(App::block))))
-			.awaitReady()
-			.signal("TERM")
-			.endsWith(70);
+				.forEach((i) -> app.context().getBean("mails", Executor.class).execute(App::block))));
+		child.awaitReady().signal("TERM");
+		child.endsWith(70);
 		assertThat(child.output()).contains("2 times a task of 'mails' at").doesNotContain("atexit.loops");
 		assertThat(child.output().lines().filter((line) -> line.contains("Exit ("))).singleElement()
 			.asString()

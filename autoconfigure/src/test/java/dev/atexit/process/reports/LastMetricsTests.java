@@ -80,12 +80,13 @@ class LastMetricsTests extends ChildJvmSupport {
 	@Test
 	void aStopClosesNothingAndAFailedHookShowsInTheTimer() throws Exception {
 		set("atexit.metrics.flush-last=on", "spring.main.lazy-initialization=true");
-		run((app) -> {
+		ChildJvm child = run((app) -> {
 			app.hook("fails", (exit) -> App.fail()).start();
 			MeterRegistry meters = app.context().getBean(MeterRegistry.class);
 			app.context().stop();
 			meters.counter("after.the.stop").increment();
-		}).endsWith(70);
+		});
+		child.endsWith(70);
 		assertThat(this.received).containsKey("after.the.stop");
 		assertThat(tagsOfTheExit()).containsExactlyInAnyOrder("cause=COMPLETED", "clean=false");
 	}

@@ -37,7 +37,9 @@ class ReleasedJournalTests extends ChildJvmSupport {
 			app.gate().hold("a \"quoted\", {odd}: [name\\");
 			app.ready();
 			App.block();
-		}).start()).awaitReady().signal("TERM").endsWith(70);
+		}).start());
+		today.awaitReady().signal("TERM");
+		today.endsWith(70);
 		String exit = Files.readAllLines(journal).get(1);
 		assertThat(exit).contains("\"cutOff\"", "\"notFinished\"", "\"heldUpBy\"");
 		Files.write(journal,
@@ -48,7 +50,8 @@ class ReleasedJournalTests extends ChildJvmSupport {
 					.toList());
 
 		useStarter(Path.of(System.getProperty("released.jar")));
-		ChildJvm released = run(ReleasedJournalTests::generate42).endsWith(42);
+		ChildJvm released = run(ReleasedJournalTests::generate42);
+		released.endsWith(42);
 		assertThat(released.output()).contains("process " + today.pid(), "ended with status 70");
 		assertThat(journal).content().contains(exit, "run 22\"").doesNotContain("run 21\"");
 

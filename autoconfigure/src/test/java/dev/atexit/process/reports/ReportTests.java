@@ -5,7 +5,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 
-import dev.atexit.internal.report.JournalWriter;
+import dev.atexit.internal.output.report.JournalWriter;
 import dev.atexit.process.App;
 import dev.atexit.process.ChildJvm;
 import dev.atexit.process.ChildJvmSupport;
@@ -38,7 +38,8 @@ class ReportTests extends ChildJvmSupport {
 		ChildJvm first = run((app) -> {
 			app.hook("flush", (exit) -> App.fail()).start();
 			app.exit().requestExit(75, "a \"quoted\", {odd}\\ reason");
-		}).endsWith(75);
+		});
+		first.endsWith(75);
 		assertThat(first.read("message"))
 			.startsWith("orders " + first.pid() + ": a \"quoted\", {odd}\\ reason; status 75")
 			.endsWith("1 of 1 hook did not end well: flush failed\n");
@@ -48,7 +49,8 @@ class ReportTests extends ChildJvmSupport {
 
 	@Test
 	void theEndpointAndTheMetricsShowTheLastExit() throws Exception {
-		run((app) -> app.generator(42).start()).endsWith(42);
+		ChildJvm child = run((app) -> app.generator(42).start());
+		child.endsWith(42);
 		useWeb(Part.SERVLET);
 		ChildJvm second = run(App::serve);
 		JSONAssert.assertEquals("{lastExit: {cause: COMPLETED, status: 42}}",
@@ -63,14 +65,17 @@ class ReportTests extends ChildJvmSupport {
 		ChildJvm first = run(App::serve).awaitReady();
 		assertThat(run(App::start).endsWith(0).output()).doesNotContain("The last run");
 		first.kill();
-		ChildJvm killed = run(App::serve).awaitReady().signal("KILL").endsWith(137);
+		ChildJvm killed = run(App::serve);
+		killed.awaitReady().signal("KILL");
+		killed.endsWith(137);
 		assertThat(run(App::start).endsWith(0).output())
 			.containsPattern("process " + killed.pid() + ", .* did not exit cleanly");
 	}
 
 	@Test
 	void anAbortIsReported() throws Exception {
-		ChildJvm child = run((app) -> app.runner(() -> app.exit().abort("corrupt")).start()).endsWith(3);
+		ChildJvm child = run((app) -> app.runner(() -> app.exit().abort("corrupt")).start());
+		child.endsWith(3);
 		assertThat(child.read("message")).startsWith("orders " + child.pid() + ": corrupt; status 3");
 		assertThat(this.journal).content().contains("\"cause\":\"ABORT\",\"reason\":\"corrupt\",\"status\":3");
 	}
@@ -81,7 +86,8 @@ class ReportTests extends ChildJvmSupport {
 		ChildJvm child = run((app) -> {
 			Runtime.getRuntime().addShutdownHook(new Thread(App::block, "other-hook"));
 			app.start();
-		}).endsWith(124);
+		});
+		child.endsWith(124);
 		assertThat(child.read("message")).contains("status 124", "held up by", "'other-hook'").hasLineCount(1);
 		assertThat(child.output()).containsPattern("Correction: Exit .* ends with status 124");
 		assertThat(run(App::start).endsWith(0).output()).contains("ended with status 124");
@@ -98,7 +104,8 @@ class ReportTests extends ChildJvmSupport {
 		Assumptions.assumeTrue(!fault.equals("full disk") || Files.exists(file));
 		assertThat(new ProcessBuilder("mkfifo", this.directory.resolve("fifo").toString()).start().waitFor()).isZero();
 		set("atexit.deadline=3s", "atexit.report.termination-log=" + file, "atexit.report.journal=" + file);
-		ChildJvm child = run((app) -> app.hookInEachPhase().start()).endsWith(0, EACH_PHASE);
+		ChildJvm child = run((app) -> app.hookInEachPhase().start());
+		child.endsWith(0, EACH_PHASE);
 		assertThat(child.output()).containsOnlyOnce("Cannot write the termination message")
 			.containsOnlyOnce("Cannot write the journal");
 	}

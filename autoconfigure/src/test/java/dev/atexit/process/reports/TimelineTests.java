@@ -28,7 +28,9 @@ class TimelineTests extends ChildJvmSupport {
 				.source(Beans.class)
 				.hook("types", (exit) -> say(app.context().getBean("broker").getClass().getSimpleName()))
 				.serve();
-		}).awaitReady().signal("TERM").endsWith(143, "Broker");
+		});
+		child.awaitReady().signal("TERM");
+		child.endsWith(143, "Broker");
 		assertThat(child.output()
 			.lines()
 			.filter((line) -> line.matches(".*\\|.*#.*\\|"))
@@ -41,10 +43,9 @@ class TimelineTests extends ChildJvmSupport {
 	@Test
 	void aStuckTaskIsNamedByItsExecutorItsThreadAndTheUsersFrame() throws Exception {
 		set("atexit.deadline=6s", "atexit.report.termination-log=message", "atexit.report.journal=journal");
-		ChildJvm child = run((app) -> app.runner(() -> OrdinaryApplication.execute(app, App::block)).serve())
-			.awaitReady()
-			.signal("TERM")
-			.endsWith(70);
+		ChildJvm child = run((app) -> app.runner(() -> OrdinaryApplication.execute(app, App::block)).serve());
+		child.awaitReady().signal("TERM");
+		child.endsWith(70);
 		assertThat(List.of(child.output(), child.read("message"), child.read("journal")))
 			.allSatisfy((output) -> assertThat(output)
 				.containsPattern(

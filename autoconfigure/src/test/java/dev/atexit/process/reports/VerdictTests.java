@@ -32,11 +32,11 @@ class VerdictTests extends ChildJvmSupport {
 	void oneEventHasTheFieldsAndWarnsOfLostWork(String system, String format) throws Exception {
 		use(system.equals("log4j2") ? new Part[] { Part.LOG4J2 } : new Part[0]);
 		set("logging.structured.format.console=" + format, "spring.lifecycle.timeout-per-shutdown-phase=100ms");
-		ChildJvm child = run((
-				app) -> app.hook("fails", (exit) -> App.fail()).runner(() -> app.gate().hold("the \"import\"")).serve())
-			.awaitReady()
-			.signal("TERM")
-			.endsWith(70);
+		ChildJvm child = run((app) -> app.hook("fails", (exit) -> App.fail())
+			.runner(() -> app.gate().hold("the \"import\""))
+			.serve());
+		child.awaitReady().signal("TERM");
+		child.endsWith(70);
 		Map<String, String> verdict = verdictOf(child);
 		assertThat(verdict).containsEntry(format.equals("ecs") ? "log.level" : "level", "WARN")
 			.containsAllEntriesOf(Map.of("atexit.clean", "false", "atexit.status", "70", "atexit.cause", "SIGNAL",
@@ -55,7 +55,8 @@ class VerdictTests extends ChildJvmSupport {
 	@Test
 	void theUsualEndOfAJobIsLoggedOnce() throws Exception {
 		set("logging.structured.format.console=ecs");
-		ChildJvm child = run((app) -> System.exit(SpringApplication.exit(app.generator(42).start()))).endsWith(42);
+		ChildJvm child = run((app) -> System.exit(SpringApplication.exit(app.generator(42).start())));
+		child.endsWith(42);
 		assertThat(verdictOf(child))
 			.containsAllEntriesOf(Map.of("log.level", "INFO", "atexit.clean", "true", "atexit.status", "42"));
 		assertThat(child.output()).containsOnlyOnce("Exit (").containsOnlyOnce("The timeline");
@@ -64,7 +65,8 @@ class VerdictTests extends ChildJvmSupport {
 	@Test
 	void aFailedStartIsLoggedOnceAndIsNotClean() throws Exception {
 		set("logging.structured.format.console=ecs");
-		ChildJvm child = run((app) -> app.onInit("broken", App::fail).start()).endsWith(1);
+		ChildJvm child = run((app) -> app.onInit("broken", App::fail).start());
+		child.endsWith(1);
 		assertThat(verdictOf(child)).containsAllEntriesOf(
 				Map.of("log.level", "WARN", "atexit.clean", "false", "atexit.status", "1", "atexit.cause", "FAILED"));
 		assertThat(child.output()).containsOnlyOnce("Exit (");
@@ -101,7 +103,9 @@ class VerdictTests extends ChildJvmSupport {
 		ChildJvm child = run((app) -> {
 			OrdinaryApplication.jvmHook(() -> App.awaitFile("go on"));
 			app.serve();
-		}).awaitReady().signal("TERM").awaitOutput("The timeline").createFile("go on").endsWith(143);
+		});
+		child.awaitReady().signal("TERM").awaitOutput("The timeline").createFile("go on");
+		child.endsWith(143);
 		assertThat(child.output().lines().filter((line) -> line.contains("Exit ("))).singleElement()
 			.asString()
 			.matches(
@@ -149,7 +153,9 @@ class VerdictTests extends ChildJvmSupport {
 				OrdinaryApplication.jvmHook(org.apache.logging.log4j.LogManager::shutdown);
 			}
 			app.serve();
-		}).awaitReady().signal("TERM").endsWith(143);
+		});
+		child.awaitReady().signal("TERM");
+		child.endsWith(143);
 		assertThat(child.output()).containsOnlyOnce("Exit (").contains("atexit: Exit (SIGNAL");
 	}
 
@@ -160,7 +166,9 @@ class VerdictTests extends ChildJvmSupport {
 			OrdinaryApplication.jvmHook(() -> App.awaitFile("go on"));
 			app.hook("early", HookOptions.defaults().phase(ExitPhase.BEFORE_DRAIN), (exit) -> Thread.sleep(300))
 				.serve();
-		}).awaitReady().signal("TERM").awaitOutput("The timeline").createFile("go on").endsWith(143);
+		});
+		child.awaitReady().signal("TERM").awaitOutput("The timeline").createFile("go on");
+		child.endsWith(143);
 		assertThat(child.output()).contains("a clean exit", "still running: 'own-jvm-hook'")
 			.doesNotContain("Not finished");
 	}

@@ -46,23 +46,27 @@ class AbortTests extends ChildJvmSupport {
 			catch (IOException ex) {
 				app.exit().abort("no\ninput", ex);
 			}
-		}).endsWith(3, "handler: no input, NoSuchFileException");
+		});
+		child.endsWith(3, "handler: no input, NoSuchFileException");
 		assertThat(child.output()).containsOnlyOnce("atexit: abort: no input (java.nio.file.NoSuchFileException");
 	}
 
 	@Test
 	void sigabrtGives134() throws Exception {
-		run((app) -> withWitnesses(app).serve()).awaitReady().signal("ABRT").endsWith(134, "handler: SIGABRT");
+		ChildJvm child = run((app) -> withWitnesses(app).serve());
+		child.awaitReady().signal("ABRT");
+		child.endsWith(134, "handler: SIGABRT");
 	}
 
 	@Test
 	void theFirstCodeOfAHandlerCountsAndAllHandlersRun() throws Exception {
-		run((app) -> {
+		ChildJvm child = run((app) -> {
 			withWitnesses(app.abortHandler("throws", (abort) -> OptionalInt.of(Integer.parseInt("x")))
 				.abortHandler("first", (abort) -> OptionalInt.of(21))
 				.abortHandler("second", (abort) -> OptionalInt.of(22))).start();
 			app.exit().abort("why");
-		}).endsWith(21, "handler: why");
+		});
+		child.endsWith(21, "handler: why");
 	}
 
 	@Test
@@ -71,38 +75,42 @@ class AbortTests extends ChildJvmSupport {
 		ChildJvm child = run((app) -> {
 			app.abortHandler("hangs", (abort) -> new CompletableFuture<OptionalInt>().join()).start();
 			app.exit().abort("a quiet reason");
-		}).endsWith(33);
+		});
+		child.endsWith(33);
 		assertThat(child.output()).doesNotContain("a quiet reason");
 	}
 
 	@Test
 	void anAbortWithinAHandlerHaltsAtOnce() throws Exception {
 		set("atexit.abort.timeout=0s");
-		run((app) -> {
+		ChildJvm child = run((app) -> {
 			withWitnesses(app.abortHandler("again", (abort) -> {
 				app.exit().abort("again");
 				return OptionalInt.of(21);
 			})).start();
 			app.exit().abort("first");
-		}).endsWith(3);
+		});
+		child.endsWith(3);
 	}
 
 	@Test
 	void aHandlerThatCallsSystemExitDestroysNoBean() throws Exception {
 		set("atexit.abort.timeout=1s");
-		run((app) -> {
+		ChildJvm child = run((app) -> {
 			withWitnesses(app).abortHandler("exits", (abort) -> {
 				System.exit(0);
 				return OptionalInt.empty();
 			}).start();
 			app.exit().abort("why");
-		}).endsWith(3, "handler: why");
+		});
+		child.endsWith(3, "handler: why");
 	}
 
 	@Test
 	void anAbortCutsAnOrderlyExitShort() throws Exception {
-		run((app) -> withWitnesses(app).hook("aborts", (exit) -> app.exit().abort("mid-exit")).start()).endsWith(3,
-				"handler: mid-exit");
+		ChildJvm child = run(
+				(app) -> withWitnesses(app).hook("aborts", (exit) -> app.exit().abort("mid-exit")).start());
+		child.endsWith(3, "handler: mid-exit");
 	}
 
 	@Test
@@ -111,7 +119,8 @@ class AbortTests extends ChildJvmSupport {
 		ChildJvm child = run((app) -> {
 			app.hook("never-run").start();
 			app.exit().abort("corrupt index", new IOException("bad page"));
-		}).endsWith(3);
+		});
+		child.endsWith(3);
 		try (Stream<Path> reports = Files.list(child.directory().resolve("crashes/new"))) {
 			assertThat(Files.readString(reports.findFirst().orElseThrow())).contains("Reason: corrupt index",
 					"java.io.IOException: bad page", "\"main\"", "\"Finalizer\"", "AFTER_DRAIN never-run");
@@ -133,22 +142,24 @@ class AbortTests extends ChildJvmSupport {
 	void anUncaughtThrowableAbortsOnlyWhereAskedAndTheEarlierHandlerHearsOfIt(String mode, boolean error, int status)
 			throws Exception {
 		set("atexit.abort.on-uncaught=" + mode);
-		run((app) -> {
+		ChildJvm child = run((app) -> {
 			Thread.setDefaultUncaughtExceptionHandler((thread, failure) -> say("earlier"));
 			app.start();
 			App.thread("worker", false,
 					() -> ReflectionUtils.rethrowException(error ? new InternalError() : new IllegalStateException()))
 				.join();
-		}).endsWith(status, "earlier");
+		});
+		child.endsWith(status, "earlier");
 	}
 
 	@Test
 	void exitIsNoUncaughtThrowable() throws Exception {
 		set("atexit.abort.on-uncaught=all");
-		run((app) -> {
+		ChildJvm child = run((app) -> {
 			app.hook("hook").start();
 			App.thread("worker", false, () -> app.exit().exit(5, "asked"));
-		}).endsWith(5, "hook");
+		});
+		child.endsWith(5, "hook");
 	}
 
 	@ParameterizedTest
@@ -165,7 +176,8 @@ class AbortTests extends ChildJvmSupport {
 				}
 			}).join();
 			say("survived with " + leak.size());
-		}).endsWith(3, "handler: uncaught throwable on thread 'filler', OutOfMemoryError");
+		});
+		child.endsWith(3, "handler: uncaught throwable on thread 'filler', OutOfMemoryError");
 		assertThat(child.output()).contains("atexit: abort: uncaught throwable on thread 'filler'");
 	}
 
@@ -176,13 +188,9 @@ class AbortTests extends ChildJvmSupport {
 		set("atexit.abort.on-uncaught=errors");
 		ChildJvm child = run((app) -> {
 			withWitnesses(app).start();
-			Thread[] threads = Thread.getAllStackTraces().keySet().toArray(Thread[]::new);
-			Thread warmUp = Stream.of(threads)
-				.filter((thread) -> thread.getName().equals("atexit-warm-up"))
-				.findAny()
-				.orElseGet(Thread::new);
-			fillHeapUntilTheEndOf(warmUp);
-		}).endsWith(0, "exit hook", "destroyed");
+			fillHeapUntilTheEndOf(App.thread("timer", true, () -> Thread.sleep(3000)));
+		});
+		child.endsWith(0, "exit hook", "destroyed");
 		assertThat(child.output()).doesNotContain("OutOfMemoryError");
 	}
 

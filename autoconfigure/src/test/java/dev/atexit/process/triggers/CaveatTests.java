@@ -61,26 +61,29 @@ class CaveatTests extends ChildJvmSupport {
 
 	@Test
 	void anIdlePoolKeepsAJobAliveAfterMainHasReturned() throws Exception {
-		run((app) -> {
+		ChildJvm child = run((app) -> {
 			app.hook("hook", (exit) -> say(exit.cause())).start();
 			Thread main = Thread.currentThread();
 			OrdinaryApplication.execute(app, () -> {
 				main.join();
 				app.ready();
 			});
-		}).awaitReady().signal("TERM").endsWith(143, "SIGNAL");
+		});
+		child.awaitReady().signal("TERM");
+		child.endsWith(143, "SIGNAL");
 	}
 
 	@Test
 	void meterRegistriesAndClientsThatInjectAnExecutorStopBeforeTheDefaultHooks() throws Exception {
 		use(Part.ACTUATOR);
-		run((app) -> {
+		ChildJvm child = run((app) -> {
 			for (ExitPhase phase : List.of(ExitPhase.BEFORE_DRAIN, ExitPhase.AFTER_DRAIN)) {
 				app.hook(phase.name(), HookOptions.defaults().phase(phase),
 						(exit) -> say("meters closed: " + app.context().getBean(MeterRegistry.class).isClosed()));
 			}
 			app.source(ExecutorUser.class).start();
-		}).endsWith(0, "meters closed: false", "client stopped", "meters closed: true");
+		});
+		child.endsWith(0, "meters closed: false", "client stopped", "meters closed: true");
 	}
 
 	@Test
@@ -89,7 +92,8 @@ class CaveatTests extends ChildJvmSupport {
 			org.slf4j.LoggerFactory.getLogger("test").info("through SLF4J");
 			java.util.logging.Logger.getLogger("test").info("through the JDK");
 			System.getLogger("test").log(System.Logger.Level.INFO, "through the JDK");
-		}).start()).endsWith(0);
+		}).start());
+		child.endsWith(0);
 		assertThat(child.output()).contains("through SLF4J").doesNotContain("through the JDK");
 	}
 
@@ -123,15 +127,14 @@ class CaveatTests extends ChildJvmSupport {
 	@Test
 	void underNohupSighupIsStillIgnored() throws Exception {
 		launchWith("nohup");
-		run((app) -> app.hook("hook", (exit) -> say(exit.reason())).serve()).awaitReady()
-			.signal("HUP")
-			.signal("TERM")
-			.endsWith(143, "SIGTERM");
+		ChildJvm child = run((app) -> app.hook("hook", (exit) -> say(exit.reason())).serve());
+		child.awaitReady().signal("HUP").signal("TERM");
+		child.endsWith(143, "SIGTERM");
 	}
 
 	@Test
 	void aSignalThatOtherCodeHandlesIsLeftToIt() throws Exception {
-		run((app) -> {
+		ChildJvm child = run((app) -> {
 			Class<?> signal = Class.forName("sun.misc.Signal");
 			Class<?> handler = Class.forName("sun.misc.SignalHandler");
 			signal.getMethod("handle", signal, handler)
@@ -141,13 +144,17 @@ class CaveatTests extends ChildJvmSupport {
 							return null;
 						}));
 			app.hook("hook", (exit) -> say(exit.reason())).serve();
-		}).awaitReady().signal("HUP").awaitSaid("reloaded").signal("TERM").endsWith(143, "reloaded", "SIGTERM");
+		});
+		child.awaitReady().signal("HUP").awaitSaid("reloaded").signal("TERM");
+		child.endsWith(143, "reloaded", "SIGTERM");
 	}
 
 	@Test
 	void underXrsASignalRunsNoHook() throws Exception {
 		jvmOptions("-Xrs");
-		run((app) -> app.hook("hook").serve()).awaitReady().signal("TERM").endsWith(143);
+		ChildJvm child = run((app) -> app.hook("hook").serve());
+		child.awaitReady().signal("TERM");
+		child.endsWith(143);
 	}
 
 	@ParameterizedTest
@@ -157,13 +164,16 @@ class CaveatTests extends ChildJvmSupport {
 		ChildJvm child = run((app) -> {
 			Files.createFile(App.file("temporary")).toFile().deleteOnExit();
 			app.hook("fails", HookOptions.defaults().phase(ExitPhase.AFTER_CLOSE), (exit) -> App.fail()).serve();
-		}).awaitReady().signal("TERM").endsWith(70);
+		});
+		child.awaitReady().signal("TERM");
+		child.endsWith(70);
 		assertThat(Files.exists(child.directory().resolve("temporary"))).isEqualTo(left);
 	}
 
 	@Test
 	void aPreDestroyMethodThatThrowsLeavesTheStatusAlone() throws Exception {
-		run((app) -> app.source(FailingDestruction.class).start()).endsWith(0, "destroying");
+		ChildJvm child = run((app) -> app.source(FailingDestruction.class).start());
+		child.endsWith(0, "destroying");
 	}
 
 	/** {@code .ci/run} repeats this on Boot 3.5, which has Batch 5. */

@@ -131,9 +131,9 @@ class DeadlineTests extends ChildJvmSupport {
 
 	@Test
 	void systemExitInAScheduledTaskGivesItsStatus() throws Exception {
-		run((app) -> app.hookInEachPhase().source(Job.class).serve()).awaitReady()
-			.createFile("exit")
-			.endsWith(4, EACH_PHASE);
+		ChildJvm child = run((app) -> app.hookInEachPhase().source(Job.class).serve());
+		child.awaitReady().createFile("exit");
+		child.endsWith(4, EACH_PHASE);
 	}
 
 	@Test

@@ -44,14 +44,16 @@ class ExitOnTests extends ChildJvmSupport {
 	@Test
 	void whenTheRunnersAreDoneItsTasksFinishAndGeneratorsCount() throws Exception {
 		set("atexit.exit-on=runners-done");
-		run(COMMAND).awaitOutput("atexit.exit-on=runners-done").createFile("go on").endsWith(5, "task", "hook");
+		ChildJvm child = run(COMMAND);
+		child.awaitOutput("atexit.exit-on=runners-done").createFile("go on");
+		child.endsWith(5, "task", "hook");
 	}
 
 	@ParameterizedTest
 	@ValueSource(booleans = { false, true })
 	void aThreadThatARunnerHasStartedIsAwaited(boolean anotherTriggerIsFirst) throws Exception {
 		set("atexit.exit-on=runners-done");
-		run((app) -> app.hook("hook").runner(() -> App.thread("worker", true, () -> {
+		ChildJvm child = run((app) -> app.hook("hook").runner(() -> App.thread("worker", true, () -> {
 			app.outlastTheDrain();
 			say("thread");
 		})).configure(new SpringApplicationBuilder()).listeners((event) -> {
@@ -59,7 +61,8 @@ class ExitOnTests extends ChildJvmSupport {
 					&& change.getState() == ReadinessState.ACCEPTING_TRAFFIC) {
 				app.exit().requestExit(0, "first");
 			}
-		}).run(app.arguments())).endsWith(0, "thread", "hook");
+		}).run(app.arguments()));
+		child.endsWith(0, "thread", "hook");
 	}
 
 	@ParameterizedTest
@@ -80,7 +83,8 @@ class ExitOnTests extends ChildJvmSupport {
 				}
 				say("returned");
 			});
-		}).endsWith(5, "hook", "returned");
+		});
+		child.endsWith(5, "hook", "returned");
 		assertThat(child.output()).contains("CONTEXT_CLOSED", "atexit.exit-on=context-closed");
 	}
 
@@ -95,29 +99,29 @@ class ExitOnTests extends ChildJvmSupport {
 	@Test
 	void aChildsCloseEndsOnlyTheChild() throws Exception {
 		set("atexit.exit-on=context-closed");
-		run((app) -> app.hook("parent")
+		ChildJvm second = run((app) -> app.hook("parent")
 			.serveAndThen(() -> app.another()
 				.hook("child")
 				.configure(new SpringApplicationBuilder())
 				.parent(app.context())
 				.run(app.arguments())
-				.close()))
-			.awaitReady()
-			.signal("TERM")
-			.endsWith(143, "child", "parent");
+				.close()));
+		second.awaitReady().signal("TERM");
+		second.endsWith(143, "child", "parent");
 	}
 
 	@Test
 	void whereTheProcessIsNotItsOwnNoneOfThemFires() throws Exception {
 		set("atexit.exit-on=runners-done,context-closed,stdin-closed", "atexit.owns-process=false");
-		run((app) -> {
+		ChildJvm child = run((app) -> {
 			InputStream before = System.in;
 			app.hook("hook").start();
 			Thread.sleep(1200); // Time for a trigger to fire.
 			say(System.in == before);
 			app.context().close();
 			System.exit(9);
-		}).endsWith(9, "true", "hook");
+		});
+		child.endsWith(9, "true", "hook");
 	}
 
 	@Test

@@ -35,13 +35,15 @@ class JvmHookTests extends ChildJvmSupport {
 	@CsvSource({ "before-destroy,'JVM hook,destroyed,AFTER_CLOSE'", "last,'destroyed,AFTER_CLOSE,JVM hook'" })
 	void theyComeAfterTheDefaultHooks(String order, String rest) throws Exception {
 		set("atexit.jvm-hooks=" + order);
-		run((app) -> {
+		ChildJvm child = run((app) -> {
 			OrdinaryApplication.jvmHook(() -> {
 				Thread.sleep(200);
 				say("JVM hook");
 			});
 			app.hookInEachPhase().onDestroy(() -> say("destroyed")).serve();
-		}).awaitReady().signal("TERM").endsWith(143, ("BEFORE_DRAIN,AFTER_DRAIN," + rest).split(","));
+		});
+		child.awaitReady().signal("TERM");
+		child.endsWith(143, ("BEFORE_DRAIN,AFTER_DRAIN," + rest).split(","));
 	}
 
 	@Test
@@ -63,7 +65,7 @@ class JvmHookTests extends ChildJvmSupport {
 
 	@Test
 	void anAbortDuringTheExitStartsNoneAndAsksNoGenerator() throws Exception {
-		run((app) -> {
+		ChildJvm child = run((app) -> {
 			OrdinaryApplication.jvmHook(() -> say("JVM hook"));
 			CountDownLatch aborting = new CountDownLatch(1);
 			app.generator(42).on(ExitCodeEvent.class, () -> say("event")).abortHandler("slow", (abort) -> {
@@ -73,7 +75,9 @@ class JvmHookTests extends ChildJvmSupport {
 				App.thread("aborter", true, () -> app.exit().abort("why"));
 				aborting.await();
 			}).serve();
-		}).awaitReady().signal("TERM").endsWith(3);
+		});
+		child.awaitReady().signal("TERM");
+		child.endsWith(3);
 	}
 
 	@Test
@@ -92,12 +96,10 @@ class JvmHookTests extends ChildJvmSupport {
 	@Test
 	@Tag("long")
 	void aTaskThatHoldsTheDrainUntilOneEndsItGetsThemAtTheLimit() throws Exception {
-		ChildJvm child = run(
-				(app) -> app.runner(() -> OrdinaryApplication.execute(app, OrdinaryApplication.untilJvmHook())).serve())
-			.awaitReady()
-			.awaitSaid("began")
-			.signal("TERM")
-			.endsWith(143, "began", "finished");
+		ChildJvm child = run((
+				app) -> app.runner(() -> OrdinaryApplication.execute(app, OrdinaryApplication.untilJvmHook())).serve());
+		child.awaitReady().awaitSaid("began").signal("TERM");
+		child.endsWith(143, "began", "finished");
 		assertThat(child.output()).contains("make the hook a BEFORE_DRAIN exit hook", "a clean exit")
 			.doesNotContain("so far");
 	}
@@ -121,23 +123,24 @@ class JvmHookTests extends ChildJvmSupport {
 	void aDestroyMethodThatWaitsForOneIsNotHeldUp() throws Exception {
 		set("atexit.background-wait=200ms");
 		ChildJvm child = run(
-				(app) -> app.onDestroy(App.thread("worker", false, OrdinaryApplication.untilJvmHook())::join).serve())
-			.awaitReady()
-			.signal("TERM")
-			.endsWith(143, "began", "finished");
+				(app) -> app.onDestroy(App.thread("worker", false, OrdinaryApplication.untilJvmHook())::join).serve());
+		child.awaitReady().signal("TERM");
+		child.endsWith(143, "began", "finished");
 		assertThat(child.output()).doesNotContain("held up").contains("which ended during the close");
 	}
 
 	@Test
 	void aStatusThatChangesAfterTheirStartCountsOnceTheyHaveEnded() throws Exception {
-		run((app) -> {
+		ChildJvm child = run((app) -> {
 			OrdinaryApplication.jvmHook(() -> {
 				App.thread("left by the hook", true, App::block);
 				App.awaitFile("go on");
 				say("JVM hook");
 			});
 			app.hook("fails", HookOptions.defaults().phase(ExitPhase.AFTER_CLOSE), (exit) -> App.fail()).serve();
-		}).awaitReady().signal("TERM").awaitOutput("ends with status 70").createFile("go on").endsWith(70, "JVM hook");
+		});
+		child.awaitReady().signal("TERM").awaitOutput("ends with status 70").createFile("go on");
+		child.endsWith(70, "JVM hook");
 	}
 
 }

@@ -41,7 +41,8 @@ class MainTests extends ChildJvmSupport {
 				}
 				App.fail();
 			}
-		}).endsWith(1);
+		});
+		child.endsWith(1);
 		assertThat(child.output()).containsPattern("WARN .*ends with status 1 \\(main threw")
 			.doesNotContain("status 0", "a clean exit");
 	}
@@ -53,7 +54,8 @@ class MainTests extends ChildJvmSupport {
 			app.source(Schedules.class).start();
 			app.outlastTheDrain();
 			App.fail();
-		}).endsWith(1);
+		});
+		child.endsWith(1);
 		assertThat(child.output()).containsPattern("WARN .*ends with status 1 \\(main threw");
 	}
 
@@ -61,8 +63,8 @@ class MainTests extends ChildJvmSupport {
 	void aMainThatExitsOnRequestHasNotFailed() throws Exception {
 		set("atexit.exit-on=runners-done");
 		ChildJvm child = run(
-				(app) -> app.source(Schedules.class).start().getBean(ApplicationExit.class).exit(0, "done"))
-			.endsWith(0);
+				(app) -> app.source(Schedules.class).start().getBean(ApplicationExit.class).exit(0, "done"));
+		child.endsWith(0);
 		assertThat(child.output()).contains("a clean exit");
 	}
 
@@ -72,7 +74,8 @@ class MainTests extends ChildJvmSupport {
 		ChildJvm child = run((app) -> {
 			app.start().close();
 			System.exit(4);
-		}).endsWith(4);
+		});
+		child.endsWith(4);
 		assertThat(child.output()).contains("the status given to System.exit").doesNotContain("status 0");
 	}
 
@@ -103,7 +106,8 @@ class MainTests extends ChildJvmSupport {
 				app.outlastTheDrain();
 				say("rows");
 			}))
-			.start()).endsWith(0, "rows", "flush");
+			.start());
+		child.endsWith(0, "rows", "flush");
 		assertThat(child.output()).contains("a clean exit");
 	}
 
@@ -114,14 +118,15 @@ class MainTests extends ChildJvmSupport {
 		ChildJvm child = run((app) -> {
 			app.start();
 			App.block();
-		}).endsWith(0);
+		});
+		child.endsWith(0);
 		assertThat(child.output()).containsOnlyOnce("Not finished:");
 	}
 
 	@Test
 	void aPollingMainKeepsItsCodeOnASignal() throws Exception {
 		set("atexit.exit-on=context-closed");
-		run((app) -> {
+		ChildJvm child = run((app) -> {
 			Thread main = Thread.currentThread();
 			app.hook("last", HookOptions.defaults().phase(ExitPhase.AFTER_CLOSE), (exit) -> main.join()).start();
 			app.ready();
@@ -129,7 +134,9 @@ class MainTests extends ChildJvmSupport {
 				Thread.sleep(10);
 			}
 			App.fail();
-		}).awaitReady().signal("TERM").endsWith(143);
+		});
+		child.awaitReady().signal("TERM");
+		child.endsWith(143);
 	}
 
 }

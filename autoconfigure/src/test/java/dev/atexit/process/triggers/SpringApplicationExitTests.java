@@ -27,28 +27,30 @@ class SpringApplicationExitTests extends ChildJvmSupport {
 
 	@Test
 	void aRequestedCodeSurvivesAMainThatWorksOnForAMoment() throws Exception {
-		run((app) -> {
+		ChildJvm child = run((app) -> {
 			app.start();
 			app.exit().requestExit(3, "asked");
 			app.outlastTheDrain();
 			System.exit(SpringApplication.exit(app.context()));
-		}).endsWith(3);
+		});
+		child.endsWith(3);
 	}
 
 	@Test
 	void mainGoesOnAfterItDuringARequestedExit() throws Exception {
-		run((app) -> {
+		ChildJvm child = run((app) -> {
 			app.hook("slow", (exit) -> app.outlastTheDrain()).start();
 			app.exit().requestExit(0, "asked");
 			int code = SpringApplication.exit(app.context());
 			app.outlastTheDrain();
 			say("result " + code);
-		}).endsWith(0, "result 0");
+		});
+		child.endsWith(0, "result 0");
 	}
 
 	@Test
 	void aWorkerThatADestroyMethodJoinsMayCallIt() throws Exception {
-		run((app) -> {
+		ChildJvm child = run((app) -> {
 			CountDownLatch stop = new CountDownLatch(1);
 			Thread worker = App.thread("worker", false, () -> {
 				stop.await();
@@ -58,7 +60,9 @@ class SpringApplicationExitTests extends ChildJvmSupport {
 				stop.countDown();
 				worker.join();
 			}).serve();
-		}).awaitReady().signal("TERM").endsWith(143);
+		});
+		child.awaitReady().signal("TERM");
+		child.endsWith(143);
 	}
 
 	@ParameterizedTest
@@ -70,28 +74,36 @@ class SpringApplicationExitTests extends ChildJvmSupport {
 			if (hookFails) {
 				App.fail();
 			}
-		}).serve()).awaitReady().signal("TERM").endsWith(status, "result 143");
+		}).serve());
+		child.awaitReady().signal("TERM");
+		child.endsWith(status, "result 143");
 		assertThat(child.output()).contains("status " + status + " (" + reason);
 	}
 
 	@Test
 	void aCodeThatIsPassedToItDuringAnExitIsTheExitCode() throws Exception {
-		run((app) -> app
-			.hook("hook",
-					(exit) -> App.thread("caller", false, () -> SpringApplication.exit(app.context(), () -> 9)).join())
-			.serve()).awaitReady().signal("TERM").endsWith(9);
+		ChildJvm child = run(
+				(app) -> app
+					.hook("hook",
+							(exit) -> App.thread("caller", false, () -> SpringApplication.exit(app.context(), () -> 9))
+								.join())
+					.serve());
+		child.awaitReady().signal("TERM");
+		child.endsWith(9);
 	}
 
 	@Test
 	void aListenerOfTheRefreshGetsTheStatusOfAFailedHook() throws Exception {
-		run((app) -> app.hook("fails", (exit) -> App.fail())
+		ChildJvm child = run((app) -> app.hook("fails", (exit) -> App.fail())
 			.on(ContextRefreshedEvent.class, () -> System.exit(SpringApplication.exit(app.context())))
-			.start()).endsWith(70);
+			.start());
+		child.endsWith(70);
 	}
 
 	@Test
 	void theGeneratorOfALaterAutoConfigurationIsNotAskedAfterItsDestruction() throws Exception {
-		run((app) -> System.exit(SpringApplication.exit(app.source(WithLateGenerator.class).start()))).endsWith(0);
+		ChildJvm child = run((app) -> System.exit(SpringApplication.exit(app.source(WithLateGenerator.class).start())));
+		child.endsWith(0);
 	}
 
 	@ImportAutoConfiguration(LateGenerator.class)

@@ -61,8 +61,8 @@ class StartUpTests extends ChildJvmSupport {
 		use(Part.SERVLET);
 		try (ServerSocket taken = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
 			set("server.port=" + taken.getLocalPort());
-			ChildJvm child = run((app) -> app.hook("hook").lifecycle(0, () -> say("client stopped")).start())
-				.endsWith(1, "hook", "client stopped");
+			ChildJvm child = run((app) -> app.hook("hook").lifecycle(0, () -> say("client stopped")).start());
+			child.endsWith(1, "hook", "client stopped");
 			assertThat(child.output()).contains("APPLICATION FAILED TO START", "already in use");
 		}
 	}
@@ -76,23 +76,26 @@ class StartUpTests extends ChildJvmSupport {
 			catch (RuntimeException ex) {
 				throw new IOException("main's own words", ex);
 			}
-		}).endsWith(1);
+		});
+		child.endsWith(1);
 		assertThat(child.output()).contains("main's own words");
 	}
 
 	@Test
 	void aFailureIsMappedByAMapperBean() throws Exception {
-		run((app) -> app.hook("code", (exit) -> say(exit.code()))
+		ChildJvm child = run((app) -> app.hook("code", (exit) -> say(exit.code()))
 			.bean("mapper", ExitCodeExceptionMapper.class, () -> (failure) -> 65)
 			.runner(App::fail)
-			.start()).endsWith(65, "65");
+			.start());
+		child.endsWith(65, "65");
 	}
 
 	@Test
 	void aFailedRefreshIsMappedByItsException() throws Exception {
 		ChildJvm child = run((app) -> app.hook("hook").onInit("culprit", () -> {
 			throw new CodedException(78);
-		}).start()).endsWith(78, "hook");
+		}).start());
+		child.endsWith(78, "hook");
 		assertThat(child.output()).contains("ends with status 78");
 	}
 
@@ -100,7 +103,7 @@ class StartUpTests extends ChildJvmSupport {
 	@ValueSource(strings = { "init", "runner" })
 	@Tag("long")
 	void codeThatCatchesAFailedStartKeepsItsProcess(String place) throws Exception {
-		run((app) -> {
+		ChildJvm child = run((app) -> {
 			try {
 				at(place, app.hook("hook"), App::fail).start();
 			}
@@ -108,15 +111,16 @@ class StartUpTests extends ChildJvmSupport {
 				say("caught");
 			}
 			app.another().hook("second application").start();
-		}).endsWith(0, "hook", "caught", "second application");
+		});
+		child.endsWith(0, "hook", "caught", "second application");
 	}
 
 	@ParameterizedTest
 	@ValueSource(strings = { "init", "refreshed", "runner", "ready" })
 	@Tag("long")
 	void systemExitDuringTheStartRunsTheHooks(String place) throws Exception {
-		ChildJvm child = run((app) -> at(place, app.hookInEachPhase(), () -> System.exit(3)).start()).endsWith(3,
-				EACH_PHASE);
+		ChildJvm child = run((app) -> at(place, app.hookInEachPhase(), () -> System.exit(3)).start());
+		child.endsWith(3, EACH_PHASE);
 		assertThat(child.output()).contains("Exit (SYSTEM_EXIT")
 			.doesNotContain("The deadline is near")
 			.containsPattern(
@@ -134,20 +138,19 @@ class StartUpTests extends ChildJvmSupport {
 
 	@Test
 	void exitWithZeroDuringTheStartGivesZero() throws Exception {
-		run((app) -> app.hook("hook").onInit("culprit", () -> app.exit().exit(0, "nothing to do")).start()).endsWith(0,
-				"hook");
+		ChildJvm child = run(
+				(app) -> app.hook("hook").onInit("culprit", () -> app.exit().exit(0, "nothing to do")).start());
+		child.endsWith(0, "hook");
 	}
 
 	@Test
 	void sigtermDuringTheStartCreatesNoFurtherBean() throws Exception {
-		run((app) -> app.hook("hook").onInit("slow", () -> {
+		ChildJvm child = run((app) -> app.hook("hook").onInit("slow", () -> {
 			say("initialising");
 			App.awaitFile("go on");
-		}).onInit("later", () -> say("not reached")).start()).awaitSaid("initialising")
-			.signal("TERM")
-			.awaitOutput("Exit begins")
-			.createFile("go on")
-			.endsWith(143, "initialising", "hook");
+		}).onInit("later", () -> say("not reached")).start());
+		child.awaitSaid("initialising").signal("TERM").awaitOutput("Exit begins").createFile("go on");
+		child.endsWith(143, "initialising", "hook");
 	}
 
 	@Test
@@ -181,10 +184,12 @@ class StartUpTests extends ChildJvmSupport {
 
 	@Test
 	void aBeanWhoseMethodNamesAnAbsentClassStillStarts() throws Exception {
-		run((app) -> app.hook("hook")
+		ChildJvm child = run((app) -> app.hook("hook")
 			.bean("product", Factory.class, Factory::new)
 			.runner(() -> app.context().getBean("product"))
-			.start()).awaitOutput("do not run, because its methods cannot be read").endsWith(0, "hook");
+			.start());
+		child.awaitOutput("do not run, because its methods cannot be read");
+		child.endsWith(0, "hook");
 	}
 
 	static class Factory implements FactoryBean<Object> {

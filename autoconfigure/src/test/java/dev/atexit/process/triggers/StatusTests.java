@@ -54,39 +54,43 @@ class StatusTests extends ChildJvmSupport {
 
 	@Test
 	void haltEndsAtOnceWithItsOwnCode() throws Exception {
-		run((app) -> {
+		ChildJvm child = run((app) -> {
 			Runtime.getRuntime().addShutdownHook(new Thread(() -> say("JVM hook")));
 			app.hook("hook")
 				.abortHandler("handler", (abort) -> OptionalInt.of(9))
 				.onDestroy(() -> say("destroyed"))
 				.start();
 			app.exit().halt(17);
-		}).endsWith(17);
+		});
+		child.endsWith(17);
 	}
 
 	@Test
 	void theDeadlineOutranksSystemExit() throws Exception {
 		set("atexit.deadline=3s");
-		run((app) -> {
+		ChildJvm child = run((app) -> {
 			app.hook("hook").onDestroy(App::block).start();
 			System.exit(9);
-		}).endsWith(124, "hook");
+		});
+		child.endsWith(124, "hook");
 	}
 
 	@Test
 	void systemExitOutranksARequestedCode() throws Exception {
-		run((app) -> {
+		ChildJvm child = run((app) -> {
 			app.hook("hook", (exit) -> System.exit(9)).start();
 			app.exit().requestExit(7, "asked");
-		}).endsWith(9);
+		});
+		child.endsWith(9);
 	}
 
 	@Test
 	void aRequestedCodeOutranksAGenerator() throws Exception {
-		run((app) -> {
+		ChildJvm child = run((app) -> {
 			app.generator(42).start();
 			app.exit().requestExit(7, "asked");
-		}).endsWith(7);
+		});
+		child.endsWith(7);
 	}
 
 	@ParameterizedTest
@@ -106,37 +110,41 @@ class StatusTests extends ChildJvmSupport {
 			if (byBootsIdiom) {
 				System.exit(SpringApplication.exit(app.context()));
 			}
-		}).endsWith(5);
+		});
+		child.endsWith(5);
 		assertThat(child.read("message")).containsAnyOf("status 5", "given to System.exit");
 	}
 
 	@Test
 	void aGeneratorOutranksAFailedHook() throws Exception {
-		run((app) -> app.generator(42).hook("hook", (exit) -> App.fail()).start()).endsWith(42);
+		ChildJvm child = run((app) -> app.generator(42).hook("hook", (exit) -> App.fail()).start());
+		child.endsWith(42);
 	}
 
 	@Test
 	void aGeneratorThatThrowsCountsAsOne() throws Exception {
 		ChildJvm child = run(
 				(app) -> app.bean("generator", ExitCodeGenerator.class, () -> () -> Integer.parseInt("no number"))
-					.start())
-			.endsWith(1);
+					.start());
+		child.endsWith(1);
 		assertThat(child.output()).contains("NumberFormatException");
 	}
 
 	@Test
 	void aFailedHookOutranksASignal() throws Exception {
 		set("atexit.signal.exit-code=0");
-		ChildJvm child = run((app) -> app.hook("other").hook("broken", (exit) -> App.fail()).serve()).awaitReady()
-			.signal("TERM")
-			.endsWith(70, "other");
+		ChildJvm child = run((app) -> app.hook("other").hook("broken", (exit) -> App.fail()).serve());
+		child.awaitReady().signal("TERM");
+		child.endsWith(70, "other");
 		assertThat(child.output()).contains("Exit hook 'broken' failed", "it broke");
 	}
 
 	@Test
 	void aCleanExitOnASignalCanBeZero() throws Exception {
 		set("atexit.signal.exit-code=0");
-		run((app) -> app.hook("hook").serve()).awaitReady().signal("TERM").endsWith(0, "hook");
+		ChildJvm child = run((app) -> app.hook("hook").serve());
+		child.awaitReady().signal("TERM");
+		child.endsWith(0, "hook");
 	}
 
 	@ParameterizedTest
@@ -152,25 +160,27 @@ class StatusTests extends ChildJvmSupport {
 					default -> app.ready();
 				}
 			}).start();
-		}).endsWith(255);
+		});
+		child.endsWith(255);
 		assertThat(child.output()).contains("The exit code 256 is outside 0 to 255");
 	}
 
 	@Test
 	void springApplicationExitSeesARequestedCode() throws Exception {
-		run((app) -> {
+		ChildJvm child = run((app) -> {
 			CountDownLatch read = new CountDownLatch(1);
 			app.hook("wait", HookOptions.defaults().phase(ExitPhase.BEFORE_DRAIN), (exit) -> read.await())
 				.bean("listener", CodeListener.class, () -> new CodeListener(read))
 				.start();
 			app.exit().requestExit(7, "asked");
 			SpringApplication.exit(app.context());
-		}).endsWith(7, "Boot read 7");
+		});
+		child.endsWith(7, "Boot read 7");
 	}
 
 	@Test
 	void springApplicationExitSeesASignal() throws Exception {
-		run((app) -> {
+		ChildJvm child = run((app) -> {
 			CountDownLatch stop = new CountDownLatch(1);
 			app.hook("stop job", HookOptions.defaults().phase(ExitPhase.BEFORE_DRAIN), (exit) -> stop.countDown())
 				.bean("listener", CodeListener.class, () -> new CodeListener(new CountDownLatch(1)))
@@ -179,7 +189,9 @@ class StatusTests extends ChildJvmSupport {
 					stop.await();
 				});
 			System.exit(SpringApplication.exit(app.start()));
-		}).awaitReady().signal("TERM").endsWith(143, "Boot read 143");
+		});
+		child.awaitReady().signal("TERM");
+		child.endsWith(143, "Boot read 143");
 	}
 
 	record CodeListener(CountDownLatch read) implements ApplicationListener<ExitCodeEvent> {

@@ -45,35 +45,38 @@ class TriggerTests extends ChildJvmSupport {
 
 	@Test
 	void theStepsComeInTheirOrder() throws Exception {
-		run((app) -> app.hookInEachPhase()
+		ChildJvm child = run((app) -> app.hookInEachPhase()
 			.lifecycle(2000, () -> say("drained"))
 			.onDestroy(() -> say("destroyed"))
 			.bean("generator", ExitCodeGenerator.class, () -> () -> {
 				say("generator");
 				return 0;
 			})
-			.start()).endsWith(0, "BEFORE_DRAIN", "drained", "AFTER_DRAIN", "generator", "destroyed", "AFTER_CLOSE");
+			.start());
+		child.endsWith(0, "BEFORE_DRAIN", "drained", "AFTER_DRAIN", "generator", "destroyed", "AFTER_CLOSE");
 	}
 
 	@Test
 	void fourHooksReadAsOneSentenceInReverse() throws Exception {
-		run((app) -> {
+		ChildJvm child = run((app) -> {
 			app.start();
 			Stream.of("last.", "runs", "hook", "The first")
 				.forEach((word) -> app.registry().register(word, (exit) -> say(word)));
-		}).endsWith(0, "The first", "hook", "runs", "last.");
+		});
+		child.endsWith(0, "The first", "hook", "runs", "last.");
 	}
 
 	@Test
 	void theEndOfTheLastThreadIsTheTriggerAndNotTheEndOfMain() throws Exception {
-		run((app) -> {
+		ChildJvm child = run((app) -> {
 			withCauseHook(app).generator(42).start();
 			Thread main = Thread.currentThread();
 			App.thread("worker", false, () -> {
 				main.join();
 				say("worked");
 			});
-		}).endsWith(42, "worked", "COMPLETED 0");
+		});
+		child.endsWith(42, "worked", "COMPLETED 0");
 	}
 
 	@Test
@@ -81,17 +84,19 @@ class TriggerTests extends ChildJvmSupport {
 		ChildJvm child = run((app) -> {
 			withCauseHook(app).generator(42).start();
 			App.fail();
-		}).endsWith(1, "FAILED 1");
+		});
+		child.endsWith(1, "FAILED 1");
 		assertThat(child.output()).contains("Exception in thread \"main\" java.lang.IllegalStateException: it broke");
 	}
 
 	@Test
 	void aMainThatThrowsIntoItsOwnHandlerStillGivesOne() throws Exception {
-		run((app) -> {
+		ChildJvm child = run((app) -> {
 			app.hook("hook").start();
 			Thread.currentThread().setUncaughtExceptionHandler((thread, failure) -> say("handled"));
 			App.fail();
-		}).endsWith(1, "handled", "hook");
+		});
+		child.endsWith(1, "handled", "hook");
 	}
 
 	@Test
@@ -99,7 +104,8 @@ class TriggerTests extends ChildJvmSupport {
 		ChildJvm child = run((app) -> {
 			withCauseHook(app).generator(42).start();
 			System.exit(9);
-		}).endsWith(9, "SYSTEM_EXIT 0");
+		});
+		child.endsWith(9, "SYSTEM_EXIT 0");
 		assertThat(child.output()).containsPattern("System.exit was called by .*TriggerTests.* on thread 'main'");
 	}
 
@@ -109,37 +115,42 @@ class TriggerTests extends ChildJvmSupport {
 			app.hook("reason", (exit) -> say(exit.cause() + " " + exit.reason())).start();
 			app.exit().exit(75, "try\nlater");
 			say("not reached");
-		}).endsWith(75, "REQUESTED try later");
+		});
+		child.endsWith(75, "REQUESTED try later");
 		assertThat(child.output()).doesNotContain("Exception");
 	}
 
 	@Test
 	void anExitRequestedJustBeforeMainReturnsKeepsItsCode() throws Exception {
-		run((app) -> {
+		ChildJvm child = run((app) -> {
 			app.runner(() -> app.exit().requestExit(7, "done")).start();
 			say("result");
-		}).endsWith(7, "result");
+		});
+		child.endsWith(7, "result");
 	}
 
 	@Test
 	void aPlainCloseRunsTheHooksAndLeavesTheProcessAlone() throws Exception {
-		run((app) -> {
+		ChildJvm child = run((app) -> {
 			withCauseHook(app).generator(42).start().close();
 			say("closed");
 			app.ready();
 			App.awaitFile("go on");
-		}).awaitReady().createFile("go on").endsWith(0, "CONTEXT_CLOSED 0", "closed");
+		});
+		child.awaitReady().createFile("go on");
+		child.endsWith(0, "CONTEXT_CLOSED 0", "closed");
 	}
 
 	@Test
 	void aRequestAfterAPlainCloseStillEndsTheProcess() throws Exception {
-		run((app) -> {
+		ChildJvm child = run((app) -> {
 			app.hook("hook").start();
 			ApplicationExit exit = app.exit();
 			app.context().close();
 			exit.requestExit(6, "late");
 			App.block();
-		}).endsWith(6, "hook");
+		});
+		child.endsWith(6, "hook");
 	}
 
 	@Test
@@ -147,12 +158,12 @@ class TriggerTests extends ChildJvmSupport {
 		use(Part.JDBC);
 		String url = "jdbc:h2:file:" + this.directory.resolve("db") + ";DB_CLOSE_ON_EXIT=FALSE";
 		set("spring.datasource.url=" + url, "spring.datasource.username=sa");
-		run((app) -> app.lifecycle(0, () -> say("client stopped"))
+		ChildJvm child = run((app) -> app.lifecycle(0, () -> say("client stopped"))
 			.source(Ledger.class)
 			.hook("client", (exit) -> say("client runs: " + app.context().getBean(App.Client.class).isRunning()))
-			.serve()).awaitReady()
-			.signal("TERM")
-			.endsWith(143, "in a transaction: true", "client runs: true", "client stopped");
+			.serve());
+		child.awaitReady().signal("TERM");
+		child.endsWith(143, "in a transaction: true", "client runs: true", "client stopped");
 		assertThat(new JdbcTemplate(new DriverManagerDataSource(url, "sa", "")).queryForList("select note from ledger",
 				String.class))
 			.containsExactly("SIGTERM");
@@ -161,28 +172,27 @@ class TriggerTests extends ChildJvmSupport {
 	@Test
 	void aSecondSigintHaltsAtOnce() throws Exception {
 		set("atexit.hook-timeout=0s", "atexit.deadline=0s");
-		run((app) -> app.hook("second").hook("first", (exit) -> {
+		ChildJvm child = run((app) -> app.hook("second").hook("first", (exit) -> {
 			say("first");
 			App.block();
-		}).serve()).awaitReady().signal("INT").awaitOutput("The exit is waiting").signal("INT").endsWith(130, "first");
+		}).serve());
+		child.awaitReady().signal("INT").awaitOutput("The exit is waiting").signal("INT");
+		child.endsWith(130, "first");
 	}
 
 	@Test
 	void aSecondSigtermChangesNothing() throws Exception {
-		run((app) -> app.hook("second").hook("first", (exit) -> {
+		ChildJvm child = run((app) -> app.hook("second").hook("first", (exit) -> {
 			say("first");
 			App.awaitFile("go on");
-		}).serve()).awaitReady()
-			.signal("TERM")
-			.awaitSaid("first")
-			.signal("TERM")
-			.createFile("go on")
-			.endsWith(143, "first", "second");
+		}).serve());
+		child.awaitReady().signal("TERM").awaitSaid("first").signal("TERM").createFile("go on");
+		child.endsWith(143, "first", "second");
 	}
 
 	@Test
 	void manyTriggersAtOnceMakeOneRunWithTheFirstNonZeroCode() throws Exception {
-		run((app) -> {
+		ChildJvm child = run((app) -> {
 			CountDownLatch requested = new CountDownLatch(8);
 			app.hook("hook", (exit) -> {
 				requested.await();
@@ -200,7 +210,9 @@ class TriggerTests extends ChildJvmSupport {
 			App.thread("closer", true, app.context()::close);
 			app.ready();
 			App.block();
-		}).awaitReady().signal("TERM").endsWith(11, "hook");
+		});
+		child.awaitReady().signal("TERM");
+		child.endsWith(11, "hook");
 	}
 
 	@ParameterizedTest
@@ -208,29 +220,32 @@ class TriggerTests extends ChildJvmSupport {
 	@EnabledForJreRange(min = JRE.JAVA_21)
 	@Tag("java25")
 	void aVirtualThreadCanExit(boolean bySystemExit) throws Exception {
-		run((app) -> {
+		ChildJvm child = run((app) -> {
 			app.hook("hook").start();
 			Runnable exit = bySystemExit ? () -> System.exit(8) : () -> app.exit().exit(8, "virtual");
 			new VirtualThreadTaskExecutor().execute(exit);
 			App.block();
-		}).endsWith(8, "hook");
+		});
+		child.endsWith(8, "hook");
 	}
 
 	@Test
 	void withoutSignalSupportTheJvmHookStillRunsTheHooks() throws Exception {
 		jvmOptions("-Xrs");
-		run((app) -> {
+		ChildJvm child = run((app) -> {
 			withCauseHook(app).start();
 			System.exit(9);
-		}).endsWith(9, "SYSTEM_EXIT 0");
+		});
+		child.endsWith(9, "SYSTEM_EXIT 0");
 	}
 
 	@Test
 	void otherJvmShutdownHooksFinish() throws Exception {
-		run((app) -> {
+		ChildJvm child = run((app) -> {
 			Runtime.getRuntime().addShutdownHook(new Thread(() -> say("JVM hook")));
 			app.hook("hook").generator(42).start();
-		}).endsWith(42, "hook", "JVM hook");
+		});
+		child.endsWith(42, "hook", "JVM hook");
 	}
 
 	static class Ledger {

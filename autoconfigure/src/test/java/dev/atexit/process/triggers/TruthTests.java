@@ -48,7 +48,9 @@ class TruthTests extends ChildJvmSupport {
 		ChildJvm child = run((app) -> app.runner(() -> OrdinaryApplication.execute(app, () -> {
 			say("began");
 			App.awaitFile("never");
-		})).serve()).awaitReady().awaitSaid("began").signal("TERM").endsWith(70, "began");
+		})).serve());
+		child.awaitReady().awaitSaid("began").signal("TERM");
+		child.endsWith(70, "began");
 		assertThat(List.of(child.output(), child.read("message"), child.read("journal")))
 			.allSatisfy((output) -> assertThat(output).contains("'applicationTaskExecutor'", "raise " + setting)
 				.doesNotContain("clean exit", "\"clean\":true"));
@@ -71,8 +73,9 @@ class TruthTests extends ChildJvmSupport {
 	@ParameterizedTest
 	@EnumSource(ExitPhase.class)
 	void springApplicationExitSeesAFailedHook(ExitPhase phase) throws Exception {
-		run((app) -> System.exit(SpringApplication
-			.exit(app.hook("fails", HookOptions.defaults().phase(phase), (exit) -> App.fail()).start()))).endsWith(70);
+		ChildJvm child = run((app) -> System.exit(SpringApplication
+			.exit(app.hook("fails", HookOptions.defaults().phase(phase), (exit) -> App.fail()).start())));
+		child.endsWith(70);
 	}
 
 	@ParameterizedTest
@@ -80,12 +83,13 @@ class TruthTests extends ChildJvmSupport {
 	@Tag("long")
 	void springApplicationExitHasTheDeadline(boolean inJvmHook) throws Exception {
 		set("atexit.deadline=3s");
-		run((app) -> {
+		ChildJvm child = run((app) -> {
 			if (inJvmHook) {
 				OrdinaryApplication.jvmHook(App::block);
 			}
 			System.exit(SpringApplication.exit((inJvmHook ? app : app.onDestroy(App::block)).start()));
-		}).endsWith(124);
+		});
+		child.endsWith(124);
 	}
 
 	@Test
@@ -105,7 +109,7 @@ class TruthTests extends ChildJvmSupport {
 	@CsvSource({ "return,42", "idiom,42", "failed hook,70", "request,7", "clean,0" })
 	@Tag("long")
 	void aStatusOtherThanZeroIsPublishedOnce(String way, int status) throws Exception {
-		run((app) -> {
+		ChildJvm child = run((app) -> {
 			app.generator((status == 42) ? 42 : 0)
 				.on(ExitCodeEvent.class, () -> say("event"))
 				.hook("hook", way.equals("failed hook") ? (exit) -> App.fail() : ExitHook.NONE)
@@ -115,12 +119,13 @@ class TruthTests extends ChildJvmSupport {
 				case "return" -> Thread.yield();
 				default -> System.exit(SpringApplication.exit(app.context()));
 			}
-		}).endsWith(status, (status != 0) ? new String[] { "event" } : new String[0]);
+		});
+		child.endsWith(status, (status != 0) ? new String[] { "event" } : new String[0]);
 	}
 
 	@Test
 	void readinessStaysRefusingWhenARunnerReturnsDuringTheExit() throws Exception {
-		run((app) -> {
+		ChildJvm child = run((app) -> {
 			CountDownLatch stop = new CountDownLatch(1);
 			Thread main = Thread.currentThread();
 			app.hook("look", HookOptions.defaults().phase(ExitPhase.BEFORE_DRAIN), (exit) -> {
@@ -131,7 +136,9 @@ class TruthTests extends ChildJvmSupport {
 				app.ready();
 				stop.await();
 			}).start();
-		}).awaitReady().signal("TERM").endsWith(143, "REFUSING_TRAFFIC");
+		});
+		child.awaitReady().signal("TERM");
+		child.endsWith(143, "REFUSING_TRAFFIC");
 	}
 
 	@Test
@@ -163,7 +170,8 @@ class TruthTests extends ChildJvmSupport {
 			new Timer("timer").schedule(new Tomorrow(), TimeUnit.DAYS.toMillis(1));
 			app.start();
 			app.exit().requestExit(0, "done");
-		}).endsWith(0);
+		});
+		child.endsWith(0);
 		assertThat(child.output()).contains("a clean exit")
 			.doesNotContain("WARN")
 			.doesNotContainPattern("non-daemon threads +done +[5-9]\\.\\d s");

@@ -131,11 +131,12 @@ class ConnectionTests extends ChildJvmSupport {
 		use(Part.REACTIVE, Part.REACTOR);
 		set(property);
 		jvmOptions(option);
-		run((app) -> {
+		ChildJvm child = run((app) -> {
 			say(new DirectFieldAccessor(app.start().getBean(ReactorResourceFactory.class))
 				.getPropertyValue("shutdownQuietPeriod"));
 			app.exit().requestExit(0, "done");
-		}).endsWith(0, period);
+		});
+		child.endsWith(0, period);
 	}
 
 	@ParameterizedTest

@@ -185,7 +185,8 @@ class EndpointTests extends ChildJvmSupport {
 	void aPlainCloseHasNoDrainDelay() throws Exception {
 		use(Part.SERVLET);
 		set("atexit.drain-delay=10m");
-		run((app) -> app.hook("hook").start().close()).endsWith(0, "hook");
+		ChildJvm child = run((app) -> app.hook("hook").start().close());
+		child.endsWith(0, "hook");
 	}
 
 	@Test
@@ -193,11 +194,12 @@ class EndpointTests extends ChildJvmSupport {
 	void theEndOfATestRunHasNoDrainDelay() throws Exception {
 		use(Part.SERVLET);
 		set("atexit.drain-delay=10m");
-		run((app) -> {
+		ChildJvm child = run((app) -> {
 			// JUnit is then on the stack of the start.
 			Assertions.assertDoesNotThrow(() -> app.hook("hook").start());
 			System.exit(0);
-		}).endsWith(0, "hook");
+		});
+		child.endsWith(0, "hook");
 	}
 
 	@Test

@@ -96,7 +96,8 @@ class PlatformTests extends ChildJvmSupport {
 		runOn(platform);
 		set("spring.lifecycle.timeout-per-shutdown-phase=" + timeout,
 				(deadline != null) ? "atexit.deadline=" + deadline : "other=");
-		ChildJvm child = run((app) -> app.hook("hook").start()).endsWith(0, "hook");
+		ChildJvm child = run((app) -> app.hook("hook").start());
+		child.endsWith(0, "hook");
 		assertThat(child.output().lines().filter((line) -> line.contains("kills a process")))
 			.hasSize((advice != null) ? 1 : 0)
 			.allMatch((line) -> line.contains(platform) && line.contains("Set " + advice));

@@ -52,7 +52,9 @@ class AnyExecutorTests extends ChildJvmSupport {
 				app.outlastTheDrain();
 				say("sent");
 			})))
-			.serve()).awaitReady().signal("TERM").endsWith(143, "sent", "sent", "sent", "flush");
+			.serve());
+		child.awaitReady().signal("TERM");
+		child.endsWith(143, "sent", "sent", "sent", "flush");
 		assertThat(child.output()).contains("a clean exit");
 	}
 
@@ -70,7 +72,9 @@ class AnyExecutorTests extends ChildJvmSupport {
 			app.outlastTheDrain();
 			TimeUnit.SECONDS.sleep(seconds);
 			say("job");
-		})).serve()).awaitReady().signal("TERM").endsWith(143, "job", "flush");
+		})).serve());
+		child.awaitReady().signal("TERM");
+		child.endsWith(143, "job", "flush");
 		assertThat(child.output()).contains("a clean exit").doesNotContain("shutdown hooks start now");
 	}
 
@@ -95,7 +99,9 @@ class AnyExecutorTests extends ChildJvmSupport {
 		set("executor=" + executor, "atexit.background-wait=1s", "spring.lifecycle.timeout-per-shutdown-phase=4500ms");
 		ChildJvm child = run((app) -> app.source(SimpleExecutor.class)
 			.runner(() -> OrdinaryApplication.execute(app, App::block))
-			.serve()).awaitReady().signal("TERM").endsWith(70);
+			.serve());
+		child.awaitReady().signal("TERM");
+		child.endsWith(70);
 		assertThat(child.output()).contains("Cut off: a task")
 			.containsPattern(
 					"The exit is waiting .*a task of .*Worker.*BEFORE_DRAIN.*only if this method never returns.*is lost: atexit.loops=");
@@ -103,14 +109,15 @@ class AnyExecutorTests extends ChildJvmSupport {
 
 	@Test
 	void noStackIsReadWhileTheApplicationRuns() throws Exception {
-		run((app) -> {
+		ChildJvm child = run((app) -> {
 			Watched own = new Watched();
 			app.runner(own::start).start();
 			App.awaitThreadEnd("atexit-start", Duration.ofMinutes(1));
-			App.awaitThreadEnd("atexit-warm-up", Duration.ofMinutes(1));
+
 			say(own.wasRead);
 			app.exit().halt(0);
-		}).endsWith(0, "false");
+		});
+		child.endsWith(0, "false");
 	}
 
 	private static void execute(App app, String executor, App.Action task) {

@@ -58,7 +58,9 @@ class BackgroundTests extends ChildJvmSupport {
 					})::runUnchecked);
 				}
 			});
-		}).awaitReady().signal("TERM").endsWith(143, "2 rows");
+		});
+		child.awaitReady().signal("TERM");
+		child.endsWith(143, "2 rows");
 		assertThat(child.output()).contains("a clean exit").doesNotContain("non-daemon threads are still running");
 	}
 
@@ -66,9 +68,9 @@ class BackgroundTests extends ChildJvmSupport {
 	@ValueSource(strings = { "300ms", "0s" })
 	void workThatOutlastsTheBackgroundWaitIsNamedAndNotClean(String wait) throws Exception {
 		set("atexit.background-wait=" + wait);
-		ChildJvm child = run((app) -> app.serveAndThen(() -> App.thread("mailer", true, App::block))).awaitReady()
-			.signal("TERM")
-			.endsWith(143);
+		ChildJvm child = run((app) -> app.serveAndThen(() -> App.thread("mailer", true, App::block)));
+		child.awaitReady().signal("TERM");
+		child.endsWith(143);
 		assertThat(child.output())
 			.containsPattern(
 					"Not finished: a background thread at .*App.block.* on thread 'mailer'.*atexit.background-wait")
@@ -78,7 +80,7 @@ class BackgroundTests extends ChildJvmSupport {
 	@Test
 	void ofABusyPeriodicTaskOnlyTheRunUnderWayIsAwaited() throws Exception {
 		set("atexit.background-wait=1h");
-		run((app) -> app.hook("hook").serveAndThen(() -> {
+		ChildJvm child = run((app) -> app.hook("hook").serveAndThen(() -> {
 			ScheduledExecutorService pool = Executors.newScheduledThreadPool(3);
 			pool.scheduleAtFixedRate(((App.Action) () -> {
 				app.outlastTheDrain();
@@ -88,7 +90,9 @@ class BackgroundTests extends ChildJvmSupport {
 				pool.scheduleWithFixedDelay(((App.Action) () -> Thread.sleep(100))::runUnchecked, 0, 10,
 						TimeUnit.MILLISECONDS);
 			}
-		})).awaitReady().signal("TERM").endsWith(143, "run", "hook");
+		}));
+		child.awaitReady().signal("TERM");
+		child.endsWith(143, "run", "hook");
 	}
 
 	@ParameterizedTest
@@ -106,11 +110,9 @@ class BackgroundTests extends ChildJvmSupport {
 
 	@Test
 	void aListenersSlowDrainGetsNoAdviceOnJvmHooks() throws Exception {
-		ChildJvm child = run((app) -> app.bean("listener", SlowDrain.class, SlowDrain::new).serve()).awaitReady()
-			.signal("TERM")
-			.awaitOutput("other shutdown hooks start now")
-			.createFile("drained")
-			.endsWith(143);
+		ChildJvm child = run((app) -> app.bean("listener", SlowDrain.class, SlowDrain::new).serve());
+		child.awaitReady().signal("TERM").awaitOutput("other shutdown hooks start now").createFile("drained");
+		child.endsWith(143);
 		assertThat(child.output()).contains("a clean exit").doesNotContain("BEFORE_DRAIN exit hook", "WARN");
 	}
 

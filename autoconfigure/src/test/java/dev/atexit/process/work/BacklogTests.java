@@ -73,7 +73,9 @@ class BacklogTests extends ChildJvmSupport {
 			if (!fromStart) {
 				queueMails(app, 300);
 			}
-		})).awaitReady().signal("TERM").endsWith(143, Collections.nCopies(MAILS, "sent").toArray(String[]::new));
+		}));
+		child.awaitReady().signal("TERM");
+		child.endsWith(143, Collections.nCopies(MAILS, "sent").toArray(String[]::new));
 		assertThat(child.output()).contains("a clean exit");
 	}
 
@@ -83,10 +85,9 @@ class BacklogTests extends ChildJvmSupport {
 	void withAShortDeadlineTheRestIsCountedAndGives70(Pool pool) throws Exception {
 		set("atexit.deadline=4s");
 		ChildJvm child = run(
-				(app) -> app.bean("mails", Executor.class, pool::create).serveAndThen(() -> queueMails(app, 60_000)))
-			.awaitReady()
-			.signal("TERM")
-			.endsWith(70);
+				(app) -> app.bean("mails", Executor.class, pool::create).serveAndThen(() -> queueMails(app, 60_000)));
+		child.awaitReady().signal("TERM");
+		child.endsWith(70);
 		assertThat(child.output())
 			.contains("Cut off: " + ((pool == Pool.SINGLE) ? 9 : 8) + " queued tasks of 'mails', which never ran");
 	}
@@ -95,24 +96,30 @@ class BacklogTests extends ChildJvmSupport {
 	void withoutTheWaitForTasksNothingIsCounted() throws Exception {
 		set("atexit.await-tasks=false");
 		ChildJvm child = run((app) -> app.bean("mails", Executor.class, Pool.WRAPPER::create)
-			.serveAndThen(() -> queueMails(app, 60_000))).awaitReady().signal("TERM").endsWith(143);
+			.serveAndThen(() -> queueMails(app, 60_000)));
+		child.awaitReady().signal("TERM");
+		child.endsWith(143);
 		assertThat(child.output()).contains("Not finished: queued tasks of 'mails'");
 	}
 
 	@Test
 	void whenTheWaitRunsOutTheOwnerStillGetsItsQueue() throws Exception {
 		set("spring.lifecycle.timeout-per-shutdown-phase=300ms");
-		run((app) -> app.bean("mails", Executor.class, Pool.FIXED::create)
+		ChildJvm child = run((app) -> app.bean("mails", Executor.class, Pool.FIXED::create)
 			.hook("hook", (exit) -> say(app.context().getBean("mails", ThreadPoolExecutor.class).getQueue().size()))
-			.serveAndThen(() -> queueMails(app, 60_000))).awaitReady().signal("TERM").endsWith(70, "8");
+			.serveAndThen(() -> queueMails(app, 60_000)));
+		child.awaitReady().signal("TERM");
+		child.endsWith(70, "8");
 	}
 
 	@Test
 	void aQueueThatAHookStoresBeforeTheDrainIsStoredWhole() throws Exception {
-		run((app) -> app.bean("mails", Executor.class, Pool.FIXED::create)
+		ChildJvm child = run((app) -> app.bean("mails", Executor.class, Pool.FIXED::create)
 			.hook("hook", HookOptions.defaults().phase(ExitPhase.BEFORE_DRAIN),
 					(exit) -> say(app.context().getBean("mails", ThreadPoolExecutor.class).shutdownNow().size()))
-			.serveAndThen(() -> queueMails(app, 60_000))).awaitReady().signal("TERM").endsWith(143, "8");
+			.serveAndThen(() -> queueMails(app, 60_000)));
+		child.awaitReady().signal("TERM");
+		child.endsWith(143, "8");
 	}
 
 	@Test
@@ -122,7 +129,9 @@ class BacklogTests extends ChildJvmSupport {
 			ScheduledExecutorService timers = Executors.newScheduledThreadPool(1);
 			app.bean("timers", ScheduledExecutorService.class, () -> timers)
 				.serveAndThen(() -> IntStream.range(0, 200).forEach((i) -> tick(timers)));
-		}).awaitReady().signal("TERM").endsWith(143);
+		});
+		child.awaitReady().signal("TERM");
+		child.endsWith(143);
 		assertThat(child.output()).doesNotContain("never ran (");
 	}
 
@@ -146,7 +155,9 @@ class BacklogTests extends ChildJvmSupport {
 				IntStream.range(0, 4).forEach((i) -> pool.execute(App::block));
 				return null;
 			}));
-		}).awaitReady().signal("TERM").endsWith(scheduler ? 143 : 70);
+		});
+		child.awaitReady().signal("TERM");
+		child.endsWith(scheduler ? 143 : 70);
 		assertThat(child.output()).contains(scheduler ? "Not finished: " : "3 queued tasks of 'rows', which never ran");
 	}
 
@@ -158,7 +169,9 @@ class BacklogTests extends ChildJvmSupport {
 				ScheduledExecutorService own = app.context().getBean("mails", ScheduledExecutorService.class);
 				own.schedule(Thread::yield, 1, TimeUnit.DAYS);
 				own.scheduleAtFixedRate(Thread::yield, 0, 1, TimeUnit.MILLISECONDS);
-			})).awaitReady().signal("TERM").endsWith(143);
+			}));
+		child.awaitReady().signal("TERM");
+		child.endsWith(143);
 		assertThat(child.output()).contains("a clean exit");
 	}
 
@@ -187,7 +200,7 @@ class BacklogTests extends ChildJvmSupport {
 	@Test
 	void aLongTaskAmongShortOnesFinishesBehindADecorator() throws Exception {
 		set("spring.task.execution.shutdown.await-termination=true", "atexit.background-wait=1s");
-		run((app) -> app.bean("decorator", TaskDecorator.class, () -> (task) -> () -> {
+		ChildJvm child = run((app) -> app.bean("decorator", TaskDecorator.class, () -> (task) -> () -> {
 			MDC.put("user", "someone");
 			task.run();
 		}).source(AsyncMailer.class).onDestroy(() -> say("destroyed")).serveAndThen(() -> {
@@ -203,7 +216,9 @@ class BacklogTests extends ChildJvmSupport {
 					Thread.sleep(40);
 				}
 			});
-		})).awaitReady().signal("TERM").endsWith(143, "long task", "destroyed");
+		}));
+		child.awaitReady().signal("TERM");
+		child.endsWith(143, "long task", "destroyed");
 	}
 
 	@ParameterizedTest

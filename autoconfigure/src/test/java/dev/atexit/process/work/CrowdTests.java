@@ -51,10 +51,9 @@ class CrowdTests extends ChildJvmSupport {
 	@CsvSource({ "3000,1", "1,1000" })
 	void idleThreadsAreNeitherAwaitedNorNamed(int size, int pools) throws Exception {
 		ChildJvm child = run((app) -> app.serveAndThen(() -> IntStream.range(0, pools)
-			.forEach((i) -> ((ThreadPoolExecutor) Executors.newFixedThreadPool(size)).prestartAllCoreThreads())))
-			.awaitReady()
-			.signal("TERM")
-			.endsWith(143);
+			.forEach((i) -> ((ThreadPoolExecutor) Executors.newFixedThreadPool(size)).prestartAllCoreThreads())));
+		child.awaitReady().signal("TERM");
+		child.endsWith(143);
 		assertThat(child.output()).contains("a clean exit");
 		System.out.println(size * pools + " idle threads:" + child.exitTime());
 	}
@@ -79,7 +78,9 @@ class CrowdTests extends ChildJvmSupport {
 						.getBean(executor.equals("jdk") ? "tasks" : "applicationTaskExecutor", Executor.class);
 					IntStream.range(0, 100_000).forEach((i) -> tasks.execute(task::runUnchecked));
 				});
-		}).awaitReady().signal("TERM").endsWith(status, "hook");
+		});
+		child.awaitReady().signal("TERM");
+		child.endsWith(status, "hook");
 		System.out.println("100,000 tasks: " + executor + " " + wait + child.exitTime());
 	}
 
@@ -92,9 +93,9 @@ class CrowdTests extends ChildJvmSupport {
 		setVariable("MALLOC_ARENA_MAX", "1");
 		jvmOptions("-Xss512m", "-XX:+UseSerialGC", "-Xlog:os+thread=off");
 		ChildJvm child = run((app) -> (hook ? app.hook("hook") : app).onDestroy(() -> say("destroyed"))
-			.serveAndThen(() -> leaveRoomFor(spare))).awaitReady()
-			.signal("TERM")
-			.endsWith(hook ? 70 : 143, "destroyed");
+			.serveAndThen(() -> leaveRoomFor(spare)));
+		child.awaitReady().signal("TERM");
+		child.endsWith(hook ? 70 : 143, "destroyed");
 		assertThat(child.output()).contains((spare < 6) ? "too few threads" : "a clean exit");
 	}
 
@@ -136,11 +137,13 @@ class CrowdTests extends ChildJvmSupport {
 	@Test
 	void aRunWithAFixedDelayThatCallsSystemExitIsNotAwaited() throws Exception {
 		set("spring.lifecycle.timeout-per-shutdown-phase=1h");
-		run((app) -> app.bean("taskScheduler", SimpleAsyncTaskScheduler.class, SimpleAsyncTaskScheduler::new)
-			.hook("hook")
-			.start()
-			.getBean(TaskScheduler.class)
-			.scheduleWithFixedDelay(() -> System.exit(7), Duration.ofDays(1))).endsWith(7, "hook");
+		ChildJvm child = run(
+				(app) -> app.bean("taskScheduler", SimpleAsyncTaskScheduler.class, SimpleAsyncTaskScheduler::new)
+					.hook("hook")
+					.start()
+					.getBean(TaskScheduler.class)
+					.scheduleWithFixedDelay(() -> System.exit(7), Duration.ofDays(1)));
+		child.endsWith(7, "hook");
 	}
 
 	@Test
@@ -148,7 +151,7 @@ class CrowdTests extends ChildJvmSupport {
 	void ofAPeriodicTaskOnAForkJoinPoolOnlyTheRunUnderWayIsAwaited() throws Exception {
 		Assumptions.assumeTrue(ForkJoinPool.commonPool() instanceof ScheduledExecutorService);
 		set("atexit.background-wait=1h");
-		run((app) -> app.hook("hook").runner(() -> {
+		ChildJvm child = run((app) -> app.hook("hook").runner(() -> {
 			ScheduledExecutorService pool = (ScheduledExecutorService) new ForkJoinPool(2);
 			pool.scheduleWithFixedDelay(((App.Action) () -> Thread.sleep(100))::runUnchecked, 0, 30,
 					TimeUnit.MILLISECONDS);
@@ -156,7 +159,9 @@ class CrowdTests extends ChildJvmSupport {
 				app.outlastTheDrain();
 				say("run");
 			})::runUnchecked, 0, 1, TimeUnit.DAYS);
-		}).serveAndThen(Thread::yield)).awaitReady().signal("TERM").endsWith(143, "run", "hook");
+		}).serveAndThen(Thread::yield));
+		child.awaitReady().signal("TERM");
+		child.endsWith(143, "run", "hook");
 	}
 
 }

@@ -46,7 +46,9 @@ class DefaultExitTests extends ChildJvmSupport {
 		}).serveAndThen(() -> IntStream.range(0, 8).forEach((i) -> execute(app, "mails", () -> {
 			Thread.sleep(6000);
 			say("sent");
-		})))).awaitReady().signal("TERM").endsWith(143, times(8, "sent"));
+		}))));
+		child.awaitReady().signal("TERM");
+		child.endsWith(143, times(8, "sent"));
 		assertThat(child.output()).contains("a clean exit");
 	}
 
@@ -56,7 +58,9 @@ class DefaultExitTests extends ChildJvmSupport {
 			app.outlastTheDrain();
 			Thread.sleep(2300);
 			say("imported");
-		})).serve()).awaitReady().signal("TERM").endsWith(143, "imported");
+		})).serve());
+		child.awaitReady().signal("TERM");
+		child.endsWith(143, "imported");
 		assertThat(child.output()).contains("a clean exit");
 	}
 
@@ -73,8 +77,8 @@ class DefaultExitTests extends ChildJvmSupport {
 							say("row");
 						})::runUnchecked));
 					});
-				}).start())
-			.endsWith(0, times(600, "row"));
+				}).start());
+		child.endsWith(0, times(600, "row"));
 		assertThat(child.output()).contains("a clean exit");
 	}
 
@@ -88,7 +92,9 @@ class DefaultExitTests extends ChildJvmSupport {
 					assertRefused(app.context().getBean(TaskScheduler.class));
 				}
 				say("row");
-			})))).awaitReady().signal("TERM").endsWith(143, times(8, "row"));
+			}))));
+		child.awaitReady().signal("TERM");
+		child.endsWith(143, times(8, "row"));
 		assertThat(child.output()).contains("Not finished: 1 task that 'taskScheduler' refused");
 	}
 
@@ -137,7 +143,9 @@ class DefaultExitTests extends ChildJvmSupport {
 				say("stored");
 			});
 			return destroyed::countDown;
-		}).serve()).awaitReady().signal("TERM").endsWith(143, "stored");
+		}).serve());
+		child.awaitReady().signal("TERM");
+		child.endsWith(143, "stored");
 		assertThat(child.output()).containsPattern("Not finished: a task .*, which ended during the close");
 	}
 
@@ -158,27 +166,28 @@ class DefaultExitTests extends ChildJvmSupport {
 	void aTaskOf34SecondsEndsWithinADeadlineOf60(boolean virtual) throws Exception {
 		virtualThreads(virtual);
 		set("atexit.deadline=60s");
-		ChildJvm child = run((app) -> withATaskOf(34, app)).awaitReady().signal("TERM").endsWith(143, "task");
+		ChildJvm child = run((app) -> withATaskOf(34, app));
+		child.awaitReady().signal("TERM");
+		child.endsWith(143, "task");
 		assertThat(child.output()).contains("a clean exit");
 	}
 
 	@Test
 	void aThreadPerTaskExecutorStillWaitsForItsTasksAsItIsDestroyed() throws Exception {
 		virtualThreads(true);
-		run((app) -> withATaskOf(23,
-				app.bean("applicationTaskExecutor", ExecutorService.class, TestExecutors::threadPerTask)))
-			.awaitReady()
-			.signal("TERM")
-			.endsWith(143, "task");
+		ChildJvm child = run((app) -> withATaskOf(23,
+				app.bean("applicationTaskExecutor", ExecutorService.class, TestExecutors::threadPerTask)));
+		child.awaitReady().signal("TERM");
+		child.endsWith(143, "task");
 	}
 
 	@Test
 	void inAContainerTheHookAndTheDestroyMethodsComeBeforeTheKill() throws Exception {
 		virtualThreads(true);
 		inAContainer();
-		ChildJvm child = run((app) -> withATaskOf(15, app.hook("hook").onDestroy(() -> say("destroyed")))).awaitReady()
-			.stopContainer(Duration.ofSeconds(10))
-			.endsWith(70, "hook", "destroyed");
+		ChildJvm child = run((app) -> withATaskOf(15, app.hook("hook").onDestroy(() -> say("destroyed"))));
+		child.awaitReady().stopContainer(Duration.ofSeconds(10));
+		child.endsWith(70, "hook", "destroyed");
 		assertThat(child.output()).containsOnlyOnce("is assumed to kill the process 10 s after");
 	}
 
@@ -187,9 +196,9 @@ class DefaultExitTests extends ChildJvmSupport {
 		virtualThreads(true);
 		inAContainer();
 		set("atexit.deadline=29s");
-		run((app) -> withATaskOf(8, app.hook("hook"))).awaitReady()
-			.stopContainer(Duration.ofSeconds(30))
-			.endsWith(143, "task", "hook");
+		ChildJvm child = run((app) -> withATaskOf(8, app.hook("hook")));
+		child.awaitReady().stopContainer(Duration.ofSeconds(30));
+		child.endsWith(143, "task", "hook");
 	}
 
 	private static void withATaskOf(int seconds, App app) throws Exception {

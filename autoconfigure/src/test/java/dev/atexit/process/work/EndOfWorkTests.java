@@ -43,7 +43,8 @@ class EndOfWorkTests extends ChildJvmSupport {
 					say("saved");
 				}
 			}).join());
-		}).endsWith(70);
+		});
+		child.endsWith(70);
 		assertThat(child.output()).contains("Exit hook 'save' failed");
 	}
 
@@ -62,7 +63,9 @@ class EndOfWorkTests extends ChildJvmSupport {
 				mailer.start();
 				App.awaitCall(mailer, "awaitFile");
 			});
-		}).awaitReady().signal("TERM").endsWith(143);
+		});
+		child.awaitReady().signal("TERM");
+		child.endsWith(143);
 		assertThat(child.output()).contains("Not finished: a background thread").doesNotContain("a clean exit");
 		assertThat(child.output().contains(", which ended during the close")).as(child::output).isEqualTo(ends);
 	}
@@ -70,9 +73,9 @@ class EndOfWorkTests extends ChildJvmSupport {
 	@Test
 	void aNonDaemonThreadIsListedOnce() throws Exception {
 		set("atexit.background-wait=100ms");
-		ChildJvm child = run((app) -> app.serveAndThen(() -> App.thread("mailer", false, App::block))).awaitReady()
-			.signal("TERM")
-			.endsWith(143);
+		ChildJvm child = run((app) -> app.serveAndThen(() -> App.thread("mailer", false, App::block)));
+		child.awaitReady().signal("TERM");
+		child.endsWith(143);
 		assertThat(
 				child.output().lines().filter((line) -> line.contains("  Not finished:") && line.contains("'mailer'")))
 			.hasSize(1);
@@ -82,10 +85,9 @@ class EndOfWorkTests extends ChildJvmSupport {
 	void aNamedLoopOnADaemonIsListedInACleanExit() throws Exception {
 		set("atexit.loops=" + App.class.getName() + ".block");
 		ChildJvm child = run(
-				(app) -> app.runner(() -> App.thread("poller", true, App::block)).serveAndThen(Thread::yield))
-			.awaitReady()
-			.signal("TERM")
-			.endsWith(143);
+				(app) -> app.runner(() -> App.thread("poller", true, App::block)).serveAndThen(Thread::yield));
+		child.awaitReady().signal("TERM");
+		child.endsWith(143);
 		assertThat(child.output()).contains("a clean exit")
 			.containsPattern("Left running, as a loop: a background thread at .*App.block.* on thread 'poller'");
 	}
@@ -98,7 +100,9 @@ class EndOfWorkTests extends ChildJvmSupport {
 					new DelegatingErrorHandlingRunnable(LockSupport::park, Throwable::printStackTrace));
 			thread.setDaemon(true);
 			thread.start();
-		})).awaitReady().signal("TERM").endsWith(143);
+		}));
+		child.awaitReady().signal("TERM");
+		child.endsWith(143);
 		assertThat(child.output()).contains("atexit.loops=" + DelegatingErrorHandlingRunnable.class.getName() + ".run");
 	}
 

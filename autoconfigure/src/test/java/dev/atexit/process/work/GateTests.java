@@ -29,9 +29,9 @@ class GateTests extends ChildJvmSupport {
 		use(Part.JDBC);
 		String url = "jdbc:h2:file:" + this.directory.resolve("db");
 		set("spring.datasource.url=" + url, "spring.datasource.username=sa");
-		ChildJvm child = run((app) -> app.hook("hook").runner(() -> Items.process(app)).start()).awaitSaid("item 1")
-			.signal("TERM")
-			.endsWith(143, "item 1", "committed", "hook");
+		ChildJvm child = run((app) -> app.hook("hook").runner(() -> Items.process(app)).start());
+		child.awaitSaid("item 1").signal("TERM");
+		child.endsWith(143, "item 1", "committed", "hook");
 		assertThat(child.output()).contains("a clean exit")
 			.containsPattern("the hold 'item' +done")
 			.doesNotContain("Exception", "ERROR", "WARN");
@@ -52,7 +52,9 @@ class GateTests extends ChildJvmSupport {
 					}
 				}
 			});
-		}).serve()).awaitReady().signal("TERM").endsWith(143, "slept: false");
+		}).serve());
+		child.awaitReady().signal("TERM");
+		child.endsWith(143, "slept: false");
 		assertThat(child.output()).contains("a clean exit").doesNotContain("Exception");
 	}
 
@@ -80,17 +82,19 @@ class GateTests extends ChildJvmSupport {
 	@ValueSource(booleans = { false, true })
 	void aHoldOfTheThreadThatEndsTheApplicationIsNotAwaited(boolean bySystemExit) throws Exception {
 		set("spring.lifecycle.timeout-per-shutdown-phase=1h");
-		run((app) -> {
+		ChildJvm child = run((app) -> {
 			app.hook("hook").start();
 			try (ExitHold hold = app.gate().hold("job")) {
 				System.exit(bySystemExit ? 0 : SpringApplication.exit(app.context()));
 			}
-		}).endsWith(0, "hook");
+		});
+		child.endsWith(0, "hook");
 	}
 
 	@Test
 	void aHoldThatADestroyMethodLeavesOpenGives70() throws Exception {
-		run((app) -> app.onDestroy(() -> app.gate().hold("leak")).start()).endsWith(70);
+		ChildJvm child = run((app) -> app.onDestroy(() -> app.gate().hold("leak")).start());
+		child.endsWith(70);
 	}
 
 	private static final class Items {

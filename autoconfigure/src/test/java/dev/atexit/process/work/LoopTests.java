@@ -64,9 +64,9 @@ class LoopTests extends ChildJvmSupport {
 		use(Part.JMS);
 		useExecutor(executor);
 		set(HOUR, "atexit.background-wait=1h");
-		ChildJvm child = run((app) -> app.source(SimpleExecutor.class).source(Listening.class).serve()).awaitReady()
-			.signal("TERM")
-			.endsWith(143);
+		ChildJvm child = run((app) -> app.source(SimpleExecutor.class).source(Listening.class).serve());
+		child.awaitReady().signal("TERM");
+		child.endsWith(143);
 		// Once it is stopped, the listener's task may be awaited as it closes its
 		// connection.
 		assertThat(child.output()).contains("a clean exit")
@@ -97,7 +97,7 @@ class LoopTests extends ChildJvmSupport {
 	void aTaskThatPollsForItsReplyIsAwaitedInFull() throws Exception {
 		useExecutor("waiting pool");
 		set("atexit.background-wait=0s");
-		run((app) -> {
+		ChildJvm child = run((app) -> {
 			BlockingQueue<String> reply = new LinkedBlockingQueue<>();
 			app.hook("hook").serveAndThen(() -> {
 				OrdinaryApplication.execute(app, () -> say(reply.poll(1, TimeUnit.HOURS)));
@@ -106,7 +106,9 @@ class LoopTests extends ChildJvmSupport {
 					reply.add("reply");
 				});
 			});
-		}).awaitReady().signal("TERM").endsWith(143, "reply", "hook");
+		});
+		child.awaitReady().signal("TERM");
+		child.endsWith(143, "reply", "hook");
 	}
 
 	private static void startLoops(App app) throws Exception {
@@ -133,7 +135,7 @@ class LoopTests extends ChildJvmSupport {
 		use(Part.JDBC);
 		useExecutor("simple");
 		set("spring.datasource.hikari.maximum-pool-size=1", "atexit.background-wait=0s");
-		run((app) -> app.source(SimpleExecutor.class).hook("hook").runner(() -> {
+		ChildJvm child = run((app) -> app.source(SimpleExecutor.class).hook("hook").runner(() -> {
 			Connection only = app.context().getBean(javax.sql.DataSource.class).getConnection();
 			OrdinaryApplication.execute(app,
 					() -> say(app.context().getBean(JdbcTemplate.class).queryForObject("select 'row'", String.class)));
@@ -141,7 +143,9 @@ class LoopTests extends ChildJvmSupport {
 				app.outlastTheDrain();
 				only.close();
 			});
-		}).serveAndThen(Thread::yield)).awaitReady().signal("TERM").endsWith(143, "row", "hook");
+		}).serveAndThen(Thread::yield));
+		child.awaitReady().signal("TERM");
+		child.endsWith(143, "row", "hook");
 	}
 
 	@ParameterizedTest
@@ -184,25 +188,26 @@ class LoopTests extends ChildJvmSupport {
 	void aLongTaskIsStillAwaitedBesideOneThatResubmitsItself() throws Exception {
 		useExecutor("waiting pool");
 		set("atexit.background-wait=0s", "spring.task.execution.pool.core-size=64");
-		run((app) -> app.hook("hook").serveAndThen(() -> {
+		ChildJvm child = run((app) -> app.hook("hook").serveAndThen(() -> {
 			Executor tasks = app.context().getBean("applicationTaskExecutor", Executor.class);
 			tasks.execute(() -> slowTask(app));
 			resubmitPlainly(tasks);
-		})).awaitReady().signal("TERM").endsWith(143, "task", "hook");
+		}));
+		child.awaitReady().signal("TERM");
+		child.endsWith(143, "task", "hook");
 	}
 
 	@Test
 	void aLongScheduledRunIsStillAwaitedBesideAHeartbeat() throws Exception {
 		set("spring.task.scheduling.shutdown.await-termination=true", "spring.task.scheduling.pool.size=2",
 				"atexit.background-wait=0s");
-		run((app) -> app.source(Schedules.class)
+		ChildJvm child = run((app) -> app.source(Schedules.class)
 			.onDestroy(() -> say("destroyed"))
 			.serveAndThen(() -> app.context()
 				.getBean(TaskScheduler.class)
-				.scheduleWithFixedDelay(() -> slowTask(app), Duration.ofDays(1))))
-			.awaitReady()
-			.signal("TERM")
-			.endsWith(143, "task", "destroyed");
+				.scheduleWithFixedDelay(() -> slowTask(app), Duration.ofDays(1))));
+		child.awaitReady().signal("TERM");
+		child.endsWith(143, "task", "destroyed");
 	}
 
 	private static void slowTask(App app) {
@@ -224,7 +229,8 @@ class LoopTests extends ChildJvmSupport {
 		ChildJvm child = run((app) -> app.onInit("failing", () -> {
 			OrdinaryApplication.execute(app, () -> App.awaitFile("never"));
 			App.fail();
-		}).start()).endsWith(1);
+		}).start());
+		child.endsWith(1);
 		assertThat(child.output()).contains("Not finished: a task of 'applicationTaskExecutor'");
 	}
 
@@ -234,10 +240,9 @@ class LoopTests extends ChildJvmSupport {
 		ChildJvm child = run(
 				(app) -> app.bean("taskScheduler", SimpleAsyncTaskScheduler.class, SimpleAsyncTaskScheduler::new)
 					.source(Schedules.class)
-					.serveAndThen(Thread::yield))
-			.awaitReady()
-			.signal("TERM")
-			.endsWith(143);
+					.serveAndThen(Thread::yield));
+		child.awaitReady().signal("TERM");
+		child.endsWith(143);
 		assertThat(child.output()).contains("a clean exit")
 			.doesNotContainPattern("tasks and holds +done +(\\d{3} ms|\\S+ s)");
 	}

@@ -59,16 +59,18 @@ class LostTaskTests extends ChildJvmSupport {
 		ChildJvm child = run((app) -> fanOut(app, fromStart, () -> {
 			app.outlastTheDrain();
 			say("row");
-		})).awaitReady().signal("TERM").endsWith(143, Collections.nCopies(10, "row").toArray(String[]::new));
+		}));
+		child.awaitReady().signal("TERM");
+		child.endsWith(143, Collections.nCopies(10, "row").toArray(String[]::new));
 		assertThat(child.output()).contains("a clean exit");
 	}
 
 	@Test
 	void theSubtasksThatNeverRanAreCounted() throws Exception {
 		set("spring.lifecycle.timeout-per-shutdown-phase=300ms");
-		ChildJvm child = run((app) -> fanOut(app, false, () -> Thread.sleep(Long.MAX_VALUE))).awaitReady()
-			.signal("TERM")
-			.endsWith(70);
+		ChildJvm child = run((app) -> fanOut(app, false, () -> Thread.sleep(Long.MAX_VALUE)));
+		child.awaitReady().signal("TERM");
+		child.endsWith(70);
 		assertThat(child.output()).contains("Cut off: 8 queued tasks of 'rows', which never ran");
 	}
 
@@ -76,9 +78,9 @@ class LostTaskTests extends ChildJvmSupport {
 	@Tag("long")
 	void theSubtasksOfANamedLoopAreNeitherAwaitedNorCounted() throws Exception {
 		set("atexit.background-wait=1h", "atexit.loops=" + LostTaskTests.class.getName() + ".fanOut");
-		ChildJvm child = run((app) -> fanOut(app, true, () -> Thread.sleep(Long.MAX_VALUE))).awaitReady()
-			.signal("TERM")
-			.endsWith(143);
+		ChildJvm child = run((app) -> fanOut(app, true, () -> Thread.sleep(Long.MAX_VALUE)));
+		child.awaitReady().signal("TERM");
+		child.endsWith(143);
 		assertThat(child.output()).contains("a clean exit");
 	}
 

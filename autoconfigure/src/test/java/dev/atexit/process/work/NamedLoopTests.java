@@ -69,7 +69,9 @@ class NamedLoopTests extends ChildJvmSupport {
 		String advice = adviceOf(run(script).awaitReady().awaitSaid("looping").signal("TERM").endsWith(70, "looping"));
 		assertThat(advice).isEqualTo("atexit.loops=" + POLLER + "." + loop);
 		set("spring.lifecycle.timeout-per-shutdown-phase=1h", "atexit.background-wait=1h", advice);
-		ChildJvm child = run(script).awaitReady().awaitSaid("looping").signal("TERM").endsWith(143, "looping");
+		ChildJvm child = run(script);
+		child.awaitReady().awaitSaid("looping").signal("TERM");
+		child.endsWith(143, "looping");
 		assertThat(child.output())
 			.contains("a clean exit", "Left running, as a loop: a task of 'applicationTaskExecutor'")
 			.doesNotContain("WARN", "tasks and holds");
@@ -88,7 +90,9 @@ class NamedLoopTests extends ChildJvmSupport {
 				Poller.report(app);
 			})::runUnchecked, Duration.ofDays(1));
 			begun.await();
-		})).awaitReady().awaitSaid("looping").signal("TERM").endsWith(143, "looping", "reported");
+		}));
+		child.awaitReady().awaitSaid("looping").signal("TERM");
+		child.endsWith(143, "looping", "reported");
 		assertThat(child.output()).contains("a clean exit").doesNotContain("WARN");
 	}
 
@@ -101,7 +105,9 @@ class NamedLoopTests extends ChildJvmSupport {
 			App.thread("poller", false, new Poller()::poll);
 			App.awaitFile("end");
 			app.exit().requestExit(0, "done");
-		}).awaitSaid("looping").createFile("end").endsWith(0, "looping", "looping");
+		});
+		child.awaitSaid("looping").createFile("end");
+		child.endsWith(0, "looping", "looping");
 		// A wait for either loop would be a step of 5 s or more.
 		assertThat(child.output()).contains("a clean exit").doesNotContainPattern(" ([5-9]|\\d\\d)\\.\\d s \\|");
 	}

@@ -53,7 +53,7 @@ class PolicyTests extends ChildJvmSupport {
 	void aTaskThatOutlastsItsPeriodIsCutOffEvenIfItsThreadRunsOn() throws Exception {
 		use(Part.JDBC);
 		usePeriod("pool", "200ms");
-		run((app) -> app.serveAndThen(() -> OrdinaryApplication.execute(app, () -> {
+		ChildJvm child = run((app) -> app.serveAndThen(() -> OrdinaryApplication.execute(app, () -> {
 			JdbcTemplate jdbc = app.context().getBean(JdbcTemplate.class);
 			jdbc.execute("select 1");
 			app.exit().requestExit(0, "done");
@@ -66,7 +66,8 @@ class PolicyTests extends ChildJvmSupport {
 			catch (RuntimeException ex) {
 				say(ex.getMessage());
 			}
-		}))).endsWith(70, "Failed to obtain JDBC Connection");
+		})));
+		child.endsWith(70, "Failed to obtain JDBC Connection");
 	}
 
 	@ParameterizedTest
@@ -75,7 +76,9 @@ class PolicyTests extends ChildJvmSupport {
 		usePeriod(executor, "1s");
 		ChildJvm child = run((app) -> (hook ? app.hook("hook", ExitHooks.flush(System.out)) : app).source(Simple.class)
 			.runner(() -> OrdinaryApplication.execute(app, () -> App.awaitFile("never")))
-			.serve()).awaitReady().signal("TERM").endsWith(70);
+			.serve());
+		child.awaitReady().signal("TERM");
+		child.endsWith(70);
 		assertThat(child.output()).containsPattern("Cut off: a task of .*raise its await-termination-period")
 			.doesNotContain("Not finished: a task");
 	}
@@ -84,7 +87,7 @@ class PolicyTests extends ChildJvmSupport {
 	@ValueSource(strings = { "pool", "simple" })
 	void aTaskThatEndsInThePeriodIsNotCutThoughALoopUsesItUp(String executor) throws Exception {
 		usePeriod(executor, "2s");
-		run((app) -> app.source(Simple.class).bean("owner", DisposableBean.class, () -> {
+		ChildJvm child = run((app) -> app.source(Simple.class).bean("owner", DisposableBean.class, () -> {
 			CountDownLatch destroyed = new CountDownLatch(1);
 			OrdinaryApplication.execute(app, () -> new LinkedBlockingQueue<>().take());
 			OrdinaryApplication.execute(app, () -> {
@@ -93,7 +96,9 @@ class PolicyTests extends ChildJvmSupport {
 				say("task");
 			});
 			return destroyed::countDown;
-		}).serve()).awaitReady().signal("TERM").endsWith(143, "task");
+		}).serve());
+		child.awaitReady().signal("TERM");
+		child.endsWith(143, "task");
 	}
 
 	@Test
@@ -103,9 +108,9 @@ class PolicyTests extends ChildJvmSupport {
 			SimpleAsyncTaskExecutor executor = new SimpleAsyncTaskExecutor();
 			executor.setCancelRemainingTasksOnClose(true);
 			return executor;
-		}).serveAndThen(() -> OrdinaryApplication.execute(app, () -> App.awaitFile("never")))).awaitReady()
-			.signal("TERM")
-			.endsWith(143);
+		}).serveAndThen(() -> OrdinaryApplication.execute(app, () -> App.awaitFile("never"))));
+		child.awaitReady().signal("TERM");
+		child.endsWith(143);
 		assertThat(child.output()).contains("Not finished: a task of 'applicationTaskExecutor'");
 	}
 
@@ -118,7 +123,9 @@ class PolicyTests extends ChildJvmSupport {
 				Thread.sleep(10);
 			}
 			say("all sent");
-		}).serve()).awaitReady().signal("TERM").endsWith(143, "all sent");
+		}).serve());
+		child.awaitReady().signal("TERM");
+		child.endsWith(143, "all sent");
 		assertThat(child.output()).contains("a clean exit");
 	}
 
@@ -127,18 +134,20 @@ class PolicyTests extends ChildJvmSupport {
 		use(Part.QUARTZ);
 		set("spring.quartz.wait-for-jobs-to-complete-on-shutdown=true",
 				"spring.quartz.properties.org.quartz.scheduler.interruptJobsOnShutdownWithWait=true");
-		run((app) -> app.hook("hook")
+		ChildJvm child = run((app) -> app.hook("hook")
 			.runner(() -> app.context()
 				.getBean(org.quartz.Scheduler.class)
 				.scheduleJob(JobBuilder.newJob(SavingJob.class).build(), TriggerBuilder.newTrigger().build()))
-			.serve()).awaitReady().awaitSaid("began").signal("TERM").endsWith(143, "began", "saved", "hook");
+			.serve());
+		child.awaitReady().awaitSaid("began").signal("TERM");
+		child.endsWith(143, "began", "saved", "hook");
 	}
 
 	@Test
 	void aBeanThatThrowsWhenItIsAskedCostsOnlyAWarning() throws Exception {
 		ChildJvm child = run(
-				(app) -> app.hookInEachPhase().bean("odd", ThreadPoolTaskExecutor.class, OddPool::new).start())
-			.endsWith(0, EACH_PHASE);
+				(app) -> app.hookInEachPhase().bean("odd", ThreadPoolTaskExecutor.class, OddPool::new).start());
+		child.endsWith(0, EACH_PHASE);
 		assertThat(child.output()).containsOnlyOnce("'odd' threw an exception");
 	}
 

@@ -1,6 +1,7 @@
 package dev.atexit.process.work;
 
 import dev.atexit.process.App;
+import dev.atexit.process.ChildJvm;
 import dev.atexit.process.ChildJvmSupport;
 import dev.atexit.process.Part;
 import org.junit.jupiter.api.Tag;
@@ -24,35 +25,35 @@ class QuartzTests extends ChildJvmSupport {
 		set("spring.datasource.url=jdbc:h2:file:" + this.directory.resolve("db") + ";DB_CLOSE_ON_EXIT=FALSE",
 				"spring.quartz.job-store-type=jdbc", "spring.quartz.jdbc.initialize-schema=always",
 				"spring.quartz.properties.org.quartz.threadPool.threadCount=1");
-		run((app) -> app.runner(() -> {
+		ChildJvm child = run((app) -> app.runner(() -> {
 			schedule(app, "first", 0);
 			App.awaitFile("second");
 			schedule(app, "second", 0);
-		}).serve()).awaitSaid("first began")
+		}).serve());
+		child.awaitSaid("first began")
 			.createFile("second")
 			.awaitReady()
 			.signal("TERM")
 			.awaitOutput("for the Quartz job 'DEFAULT.first'")
-			.createFile("go on")
-			.endsWith(143, "first began", "first ended");
+			.createFile("go on");
+		child.endsWith(143, "first began", "first ended");
 		set("spring.quartz.jdbc.initialize-schema=never");
-		run(App::serve).createFile("go on")
-			.awaitSaid("second ended")
-			.awaitReady()
-			.signal("TERM")
-			.endsWith(143, "second began", "second ended");
+		ChildJvm third = run(App::serve);
+		third.createFile("go on").awaitSaid("second ended").awaitReady().signal("TERM");
+		third.endsWith(143, "second began", "second ended");
 	}
 
 	@Test
 	void aJobThatIsDeeperThanTheJvmShowsIsAwaited() throws Exception {
 		use(Part.QUARTZ);
 		set("atexit.background-wait=0s");
-		run((app) -> app.serveAndThen(() -> schedule(app, "deep", 1100))).awaitReady()
+		ChildJvm child = run((app) -> app.serveAndThen(() -> schedule(app, "deep", 1100)));
+		child.awaitReady()
 			.awaitSaid("deep began")
 			.signal("TERM")
 			.awaitOutput("for the Quartz job 'DEFAULT.deep'")
-			.createFile("go on")
-			.endsWith(143, "deep began", "deep ended");
+			.createFile("go on");
+		child.endsWith(143, "deep began", "deep ended");
 	}
 
 	private static void schedule(App app, String name, int depth) throws SchedulerException {

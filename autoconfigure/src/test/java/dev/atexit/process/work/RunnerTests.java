@@ -37,7 +37,9 @@ class RunnerTests extends ChildJvmSupport {
 				Thread.sleep(500);
 				say("left");
 			}
-		}).start()).awaitSaid("item").signal("TERM").endsWith(143, "item", "left", "destroyed");
+		}).start());
+		child.awaitSaid("item").signal("TERM");
+		child.endsWith(143, "item", "left", "destroyed");
 		assertThat(child.output()).contains("a clean exit").containsPattern("a runner +done");
 	}
 
@@ -53,7 +55,9 @@ class RunnerTests extends ChildJvmSupport {
 					App.block();
 				}
 			}
-		}).start()).awaitReady().signal("TERM").endsWith(143);
+		}).start());
+		child.awaitReady().signal("TERM");
+		child.endsWith(143);
 		assertThat(child.output()).containsPattern("Not finished: a runner at .*App.block").doesNotContain("clean");
 	}
 
@@ -62,7 +66,9 @@ class RunnerTests extends ChildJvmSupport {
 		ChildJvm child = run((app) -> app.hook("hook").runner(() -> {
 			app.ready();
 			App.block();
-		}).start()).awaitReady().signal("TERM").endsWith(143, "hook");
+		}).start());
+		child.awaitReady().signal("TERM");
+		child.endsWith(143, "hook");
 		assertThat(child.output()).containsPattern("Not finished: a runner at .*App.block")
 			.contains("ExitGate")
 			.doesNotContain("clean");
@@ -75,7 +81,9 @@ class RunnerTests extends ChildJvmSupport {
 			app.gate().sleep(Duration.ofHours(1));
 			app.outlastTheDrain();
 			say("left");
-		}).start()).awaitReady().signal("TERM").endsWith(143, "left", "destroyed");
+		}).start());
+		child.awaitReady().signal("TERM");
+		child.endsWith(143, "left", "destroyed");
 		assertThat(child.output()).contains("a clean exit");
 	}
 
@@ -87,7 +95,9 @@ class RunnerTests extends ChildJvmSupport {
 				app.outlastTheDrain();
 				App.fail();
 			}
-		}).start()).awaitReady().signal("TERM").endsWith(143);
+		}).start());
+		child.awaitReady().signal("TERM");
+		child.endsWith(143);
 		assertThat(child.output())
 			.contains("Not finished: a runner, which threw java.lang.IllegalStateException: it broke")
 			.doesNotContain("clean");
@@ -105,7 +115,9 @@ class RunnerTests extends ChildJvmSupport {
 				System.exit(SpringApplication.exit(app.context()));
 			}
 			app.context().close();
-		}).start()).awaitReady().signal("TERM").endsWith(143, "hook");
+		}).start());
+		child.awaitReady().signal("TERM");
+		child.endsWith(143, "hook");
 		assertThat(child.output()).contains("a clean exit");
 	}
 

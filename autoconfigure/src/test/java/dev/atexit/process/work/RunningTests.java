@@ -30,7 +30,7 @@ class RunningTests extends ChildJvmSupport {
 
 	@Test
 	void aThreadThatWaitsOnItselfLosesNoWakeUp() throws Exception {
-		run((app) -> {
+		ChildJvm child = run((app) -> {
 			Semaphore woken = new Semaphore(0);
 			Thread waiter = App.thread("waiter", false, () -> {
 				synchronized (Thread.currentThread()) {
@@ -55,13 +55,14 @@ class RunningTests extends ChildJvmSupport {
 					}
 				}
 			});
-		}).endsWith(0);
+		});
+		child.endsWith(0);
 	}
 
 	@Test
 	void nothingOfARejectedTaskIsKept() throws Exception {
 		jvmOptions("-XX:+ExitOnOutOfMemoryError");
-		run((app) -> {
+		ChildJvm child = run((app) -> {
 			Executor executor = app.bean("limited", SimpleAsyncTaskExecutor.class, () -> {
 				SimpleAsyncTaskExecutor limited = new SimpleAsyncTaskExecutor();
 				limited.setConcurrencyLimit(1);
@@ -82,7 +83,8 @@ class RunningTests extends ChildJvmSupport {
 			}
 			say(rejected);
 			done.complete("");
-		}).endsWith(0, "1000");
+		});
+		child.endsWith(0, "1000");
 	}
 
 	@Test
@@ -101,7 +103,9 @@ class RunningTests extends ChildJvmSupport {
 					say("task");
 				})::runUnchecked);
 				say(Meters.activeTasksOf(tasks));
-			})).awaitReady().signal("TERM").endsWith(143, "1.0", "task", "hook");
+			}));
+		child.awaitReady().signal("TERM");
+		child.endsWith(143, "1.0", "task", "hook");
 		assertThat(child.output()).doesNotContain("WARN");
 	}
 

@@ -58,7 +58,7 @@ class TaskTests extends ChildJvmSupport {
 			throws Exception {
 		awaitTermination(awaitTermination);
 		virtualThreads(virtual);
-		run((app) -> app.hook("hook")
+		ChildJvm child = run((app) -> app.hook("hook")
 			.source(AsyncMailer.class)
 			.bean("decorator", TaskDecorator.class, () -> (task) -> () -> {
 				task.run();
@@ -66,7 +66,9 @@ class TaskTests extends ChildJvmSupport {
 			})
 			.runner(() -> IntStream.range(0, 3)
 				.forEach((i) -> app.context().getBean(AsyncMailer.class).send(app::outlastTheDrain)))
-			.serve()).awaitReady().signal("TERM").endsWith(143, "decorated", "decorated", "decorated", "hook");
+			.serve());
+		child.awaitReady().signal("TERM");
+		child.endsWith(143, "decorated", "decorated", "decorated", "hook");
 	}
 
 	@ParameterizedTest
@@ -113,9 +115,9 @@ class TaskTests extends ChildJvmSupport {
 				app.outlastTheDrain();
 				say("task");
 			} : App::block))
-			.serve()).awaitReady()
-			.signal("TERM")
-			.endsWith(143, awaitTasks ? new String[] { "task", "hook" } : new String[] { "hook" });
+			.serve());
+		child.awaitReady().signal("TERM");
+		child.endsWith(143, awaitTasks ? new String[] { "task", "hook" } : new String[] { "hook" });
 		assertThat(child.output())
 			.contains(awaitTasks ? "a clean exit" : "Not finished: a task of 'applicationTaskExecutor'");
 	}
@@ -129,19 +131,22 @@ class TaskTests extends ChildJvmSupport {
 				"spring.task.execution.shutdown.await-termination-period=" + period);
 		ChildJvm child = run((app) -> app
 			.runner(() -> OrdinaryApplication.execute(app, (status == 70) ? App::block : app::outlastTheDrain))
-			.serve()).awaitReady().signal("TERM").endsWith(status);
+			.serve());
+		child.awaitReady().signal("TERM");
+		child.endsWith(status);
 		assertThat(child.output().contains("Cut off: a task of 'applicationTaskExecutor'")).isEqualTo(status == 70);
 	}
 
 	@Test
 	void aTaskThatADefaultHookHandsOnEndsBeforeTheBeansGo() throws Exception {
-		run((app) -> app.onDestroy(() -> say("destroyed"))
+		ChildJvm child = run((app) -> app.onDestroy(() -> say("destroyed"))
 			.hook("hook", (exit) -> OrdinaryApplication.execute(app, () -> {
 				app.outlastTheDrain();
 				app.gate().hold("late").close();
 				say("task");
 			}))
-			.start()).endsWith(0, "task", "destroyed");
+			.start());
+		child.endsWith(0, "task", "destroyed");
 	}
 
 	@Test
@@ -149,7 +154,8 @@ class TaskTests extends ChildJvmSupport {
 		ChildJvm child = run((app) -> app.bean("sender", DisposableBean.class, () -> {
 			Executor executor = app.context().getBean("applicationTaskExecutor", Executor.class);
 			return () -> executor.execute(App::block);
-		}).start()).endsWith(0);
+		}).start());
+		child.endsWith(0);
 		assertThat(child.output()).contains("Not finished: a task of 'applicationTaskExecutor'")
 			.doesNotContain("clean");
 	}
@@ -157,22 +163,25 @@ class TaskTests extends ChildJvmSupport {
 	@Test
 	void aPoolThatWasPausedStillRunsItsTasks() throws Exception {
 		awaitTermination(true);
-		run((app) -> {
+		ChildJvm child = run((app) -> {
 			app.hook("hook").start().stop();
 			OrdinaryApplication.execute(app, () -> say("task"));
 			app.context().close();
-		}).endsWith(0, "task", "hook");
+		});
+		child.endsWith(0, "task", "hook");
 	}
 
 	@ParameterizedTest
 	@ValueSource(booleans = { false, true })
 	void aSchedulerWithAwaitTerminationStillTakesAHooksTask(boolean inErrorHandler) throws Exception {
 		awaitTermination(true);
-		run((app) -> app.source(inErrorHandler ? FailingTicker.class : Ticker.class)
+		ChildJvm child = run((app) -> app.source(inErrorHandler ? FailingTicker.class : Ticker.class)
 			.bean("app", App.class, () -> app)
 			.hook("hook",
 					(exit) -> say(app.context().getBean(ThreadPoolTaskScheduler.class).submit(() -> "taken").get()))
-			.serve()).awaitReady().awaitSaid("began").signal("TERM").endsWith(143, "began", "taken");
+			.serve());
+		child.awaitReady().awaitSaid("began").signal("TERM");
+		child.endsWith(143, "began", "taken");
 	}
 
 	@Test
@@ -194,12 +203,13 @@ class TaskTests extends ChildJvmSupport {
 		use(Part.QUARTZ);
 		set("spring.quartz.wait-for-jobs-to-complete-on-shutdown=" + waitForJobs,
 				"spring.lifecycle.timeout-per-shutdown-phase=" + timeout);
-		ChildJvm child = run((app) -> app.hook("hook").source(Nightly.class).serve()).awaitReady()
+		ChildJvm child = run((app) -> app.hook("hook").source(Nightly.class).serve());
+		child.awaitReady()
 			.awaitSaid("began")
 			.signal("TERM")
 			.awaitOutput("for the Quartz job 'DEFAULT.nightly'")
-			.createFile("go on")
-			.endsWith(143, "began", "ended", "hook");
+			.createFile("go on");
+		child.endsWith(143, "began", "ended", "hook");
 		assertThat(child.output()).contains("a clean exit");
 	}
 
@@ -216,7 +226,8 @@ class TaskTests extends ChildJvmSupport {
 				say("other task");
 			});
 			OrdinaryApplication.execute(app, () -> System.exit(7));
-		}).endsWith(7, "other task", "hook");
+		});
+		child.endsWith(7, "other task", "hook");
 		assertThat(child.output()).doesNotContain("Cut off");
 	}
 
@@ -227,7 +238,9 @@ class TaskTests extends ChildJvmSupport {
 			say("began");
 			app.outlastTheDrain();
 			System.exit(SpringApplication.exit(app.context()));
-		})).serve()).awaitReady().awaitSaid("began").signal("TERM").endsWith(143, "began", "hook");
+		})).serve());
+		child.awaitReady().awaitSaid("began").signal("TERM");
+		child.endsWith(143, "began", "hook");
 		// The reason for the status is the signal or the task's call, whichever the exit
 		// sees.
 		assertThat(child.output()).contains("and ends with").doesNotContain("cut off", "had not finished");

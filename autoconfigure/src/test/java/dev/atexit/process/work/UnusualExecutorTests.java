@@ -48,7 +48,7 @@ class UnusualExecutorTests extends ChildJvmSupport {
 		virtualThreads(true);
 		set("spring.task.execution.mode=force", "atexit.background-wait=0s");
 		jvmOptions("-Djdk.virtualThreadScheduler.parallelism=1");
-		run((app) -> app.bean("tasks", ExecutorService.class, TestExecutors::threadPerTask)
+		ChildJvm child = run((app) -> app.bean("tasks", ExecutorService.class, TestExecutors::threadPerTask)
 			.hook("hook")
 			.serveAndThen(() -> {
 				AtomicBoolean free = new AtomicBoolean();
@@ -65,14 +65,16 @@ class UnusualExecutorTests extends ChildJvmSupport {
 					app.outlastTheDrain();
 					free.set(true);
 				});
-			})).awaitReady().signal("TERM").endsWith(143, "task", "hook");
+			}));
+		child.awaitReady().signal("TERM");
+		child.endsWith(143, "task", "hook");
 	}
 
 	@ParameterizedTest
 	@ValueSource(strings = { "pool", "simple", "jdk", "forkJoin" })
 	void everyInstanceOfAPrototypeIsAwaitedAndNoneIsKeptAlive(String kind) throws Exception {
 		set("atexit.background-wait=0s");
-		run((app) -> app.source(Prototypes.class).hook("hook").serveAndThen(() -> {
+		ChildJvm child = run((app) -> app.source(Prototypes.class).hook("hook").serveAndThen(() -> {
 			app.context().getBean(kind, Executor.class).execute(((App.Action) () -> {
 				app.outlastTheDrain();
 				say("task");
@@ -83,14 +85,16 @@ class UnusualExecutorTests extends ChildJvmSupport {
 				System.gc();
 				Thread.sleep(10);
 			}
-		})).awaitReady().signal("TERM").endsWith(143, "task", "hook");
+		}));
+		child.awaitReady().signal("TERM");
+		child.endsWith(143, "task", "hook");
 	}
 
 	@Test
 	void aPeriodRunsOnlyWhileItsExecutorIsAwaited() throws Exception {
 		set("spring.task.execution.shutdown.await-termination=true",
 				"spring.task.execution.shutdown.await-termination-period=2s");
-		run((app) -> app.hook("hook").serveAndThen(() -> {
+		ChildJvm child = run((app) -> app.hook("hook").serveAndThen(() -> {
 			CountDownLatch held = new CountDownLatch(1);
 			App.thread("holder", true, () -> {
 				ExitHold hold = app.context().getBean(ExitGate.class).hold("import");
@@ -104,7 +108,9 @@ class UnusualExecutorTests extends ChildJvmSupport {
 				hold.close();
 			});
 			held.await();
-		})).awaitReady().signal("TERM").endsWith(143, "task", "hook");
+		}));
+		child.awaitReady().signal("TERM");
+		child.endsWith(143, "task", "hook");
 	}
 
 	@ParameterizedTest
@@ -119,7 +125,9 @@ class UnusualExecutorTests extends ChildJvmSupport {
 				app.outlastTheDrain();
 				Thread.sleep((status == 70) ? Long.MAX_VALUE : 1000);
 			});
-		})).awaitReady().signal("TERM").endsWith(status);
+		}));
+		child.awaitReady().signal("TERM");
+		child.endsWith(status);
 		assertThat(child.output())
 			.contains((status == 70) ? "raise the timeout of the lifecycle phase" : "a clean exit");
 	}

@@ -43,10 +43,9 @@ class UpgradeTests extends ChildJvmSupport {
 	void aLoopThatAnEarlyHookEndsKeepsItsLastBatchInACleanExit() throws Exception {
 		ChildJvm child = run((app) -> app.source(Poller.class)
 			.onDestroy(() -> say("destroyed"))
-			.serveAndThen(() -> OrdinaryApplication.execute(app, app.context().getBean(Poller.class)::poll)))
-			.awaitReady()
-			.signal("TERM")
-			.endsWith(143, "last batch", "destroyed");
+			.serveAndThen(() -> OrdinaryApplication.execute(app, app.context().getBean(Poller.class)::poll)));
+		child.awaitReady().signal("TERM");
+		child.endsWith(143, "last batch", "destroyed");
 		assertThat(child.output()).contains("a clean exit").doesNotContain("The exit is waiting");
 	}
 
@@ -62,27 +61,31 @@ class UpgradeTests extends ChildJvmSupport {
 			app.outlastTheDrain();
 			Thread.sleep(22_000);
 			say("task");
-		}))).awaitReady().signal("TERM").endsWith(143, "task", "destroyed");
+		})));
+		child.awaitReady().signal("TERM");
+		child.endsWith(143, "task", "destroyed");
 		assertThat(child.output()).contains("a clean exit");
 	}
 
 	@Test
 	void aHookStopsAJdkPoolByItself() throws Exception {
 		set("spring.lifecycle.timeout-per-shutdown-phase=500ms");
-		run((app) -> {
+		ChildJvm child = run((app) -> {
 			ExecutorService pool = Executors.newFixedThreadPool(1);
 			app.bean("applicationTaskExecutor", ExecutorService.class, () -> pool).hook("release", (exit) -> {
 				say("ended: " + pool.isTerminated());
 				pool.shutdownNow();
 				say("ended: " + pool.awaitTermination(5, TimeUnit.SECONDS));
 			}).serveAndThen(() -> pool.submit(() -> new CountDownLatch(1).await(1, TimeUnit.HOURS)));
-		}).awaitReady().signal("TERM").endsWith(70, "ended: false", "ended: true");
+		});
+		child.awaitReady().signal("TERM");
+		child.endsWith(70, "ended: false", "ended: true");
 	}
 
 	@Test
 	void aJobThatTakesItsReplyIsAwaitedUnderAHold() throws Exception {
 		set("atexit.background-wait=0s");
-		run((app) -> {
+		ChildJvm child = run((app) -> {
 			BlockingQueue<String> reply = new LinkedBlockingQueue<>();
 			app.hook("hook").serveAndThen(() -> {
 				OrdinaryApplication.execute(app, () -> {
@@ -96,18 +99,18 @@ class UpgradeTests extends ChildJvmSupport {
 					reply.add("reply");
 				});
 			});
-		}).awaitReady().awaitSaid("began").signal("TERM").endsWith(143, "began", "reply", "hook");
+		});
+		child.awaitReady().awaitSaid("began").signal("TERM");
+		child.endsWith(143, "began", "reply", "hook");
 	}
 
 	@Test
 	void workThatAJvmHookEndsNeedsThemFirst() throws Exception {
 		set("atexit.jvm-hooks=first");
-		ChildJvm child = run(
-				(app) -> app.runner(() -> OrdinaryApplication.execute(app, OrdinaryApplication.untilJvmHook())).serve())
-			.awaitReady()
-			.awaitSaid("began")
-			.signal("TERM")
-			.endsWith(143, "began", "finished");
+		ChildJvm child = run((
+				app) -> app.runner(() -> OrdinaryApplication.execute(app, OrdinaryApplication.untilJvmHook())).serve());
+		child.awaitReady().awaitSaid("began").signal("TERM");
+		child.endsWith(143, "began", "finished");
 		assertThat(child.output()).contains("a clean exit");
 	}
 

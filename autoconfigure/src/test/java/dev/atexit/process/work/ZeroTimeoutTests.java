@@ -68,18 +68,18 @@ class ZeroTimeoutTests extends ChildJvmSupport {
 	@Test
 	void anIdleListenerThatIsSlowToStopIsNotCutOff() throws Exception {
 		use(Part.JMS);
-		ChildJvm child = run((app) -> app.source(Listening.class).serveAndThen(Thread::yield)).awaitReady()
-			.signal("TERM")
-			.endsWith(143);
+		ChildJvm child = run((app) -> app.source(Listening.class).serveAndThen(Thread::yield));
+		child.awaitReady().signal("TERM");
+		child.endsWith(143);
 		assertThat(child.output()).contains("a clean exit");
 	}
 
 	@Test
 	void aTaskAndAStopThatDoNotEndAreCutOff() throws Exception {
 		ChildJvm child = run((app) -> app.bean("consumer", Stuck.class, Stuck::new)
-			.serveAndThen(() -> OrdinaryApplication.execute(app, App::block))).awaitReady()
-			.signal("TERM")
-			.endsWith(70, "stopping");
+			.serveAndThen(() -> OrdinaryApplication.execute(app, App::block)));
+		child.awaitReady().signal("TERM");
+		child.endsWith(70, "stopping");
 		assertThat(child.output()).contains("Cut off: the stop of the bean 'consumer'",
 				"Cut off: a task of 'applicationTaskExecutor'");
 	}

@@ -36,7 +36,9 @@ class AwkwardWorkerTests extends ChildJvmSupport {
 				hold = next;
 			}
 			hold.close();
-		}).start()).awaitSaid("began").signal("TERM").endsWith(143, "began");
+		}).start());
+		child.awaitSaid("began").signal("TERM");
+		child.endsWith(143, "began");
 		assertThat(child.output()).contains("a clean exit").doesNotContain("The exit is waiting");
 	}
 
@@ -44,48 +46,50 @@ class AwkwardWorkerTests extends ChildJvmSupport {
 	@Tag("long")
 	void oneThatWaitsForItsListenerContainerToStopIsAwaited() throws Exception {
 		use(Part.JMS);
-		run((app) -> Listening.addTo(app.hook("hook")).serve()).awaitSaid("received")
-			.signal("TERM")
-			.endsWith(143, "received", "flushed", "hook");
+		ChildJvm child = run((app) -> Listening.addTo(app.hook("hook")).serve());
+		child.awaitSaid("received").signal("TERM");
+		child.endsWith(143, "received", "flushed", "hook");
 	}
 
 	@Test
 	@Tag("long")
 	void theJvmHooksWaitForOneThatIsToldAtTheLimit() throws Exception {
 		set("executor=simple");
-		run((app) -> {
+		ChildJvm child = run((app) -> {
 			OrdinaryApplication.jvmHook(() -> say("JVM hook"));
 			app.source(SimpleExecutor.class).worker("writer", (stop) -> {
 				stop.sleep(Duration.ofHours(1));
 				Thread.sleep(300);
 				say("written");
 			}).serveAndThen(() -> OrdinaryApplication.execute(app, App::block));
-		}).awaitReady().signal("TERM").endsWith(70, "written", "JVM hook");
+		});
+		child.awaitReady().signal("TERM");
+		child.endsWith(70, "written", "JVM hook");
 	}
 
 	@Test
 	void oneThatAStopHasLeftBehindIsAwaitedByTheExit() throws Exception {
-		run((app) -> app.hook("hook").worker("stopper", (stop) -> {
+		ChildJvm child = run((app) -> app.hook("hook").worker("stopper", (stop) -> {
 			App.awaitFile("stop");
 			app.context().stop();
 			say("stopped");
 			app.gate().sleep(Duration.ofHours(1));
 			Thread.sleep(500);
 			say("done");
-		}).serve()).awaitReady()
-			.createFile("stop")
-			.awaitSaid("stopped")
-			.signal("TERM")
-			.endsWith(143, "stopped", "done", "hook");
+		}).serve());
+		child.awaitReady().createFile("stop").awaitSaid("stopped").signal("TERM");
+		child.endsWith(143, "stopped", "done", "hook");
 	}
 
 	@Test
 	void withoutTheStarterOneThatCallsSystemExitIsNotAwaited() throws Exception {
 		set("atexit.enabled=false", "spring.lifecycle.timeout-per-shutdown-phase=1h");
-		run((app) -> app.onDestroy(() -> say("destroyed")).worker("once", (stop) -> {
+		ChildJvm child = run((app) -> app.onDestroy(() -> say("destroyed")).worker("once", (stop) -> {
 			App.awaitFile("exit");
 			System.exit(3);
-		}).serve()).awaitReady().createFile("exit").endsWith(3, "destroyed");
+		}).serve());
+		child.awaitReady().createFile("exit");
+		child.endsWith(3, "destroyed");
 	}
 
 	/** A worker with a listener container of its own. */

@@ -37,7 +37,8 @@ class WorkerLifeTests extends ChildJvmSupport {
 		use(Part.SERVLET);
 		try (ServerSocket taken = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
 			set("server.port=" + taken.getLocalPort());
-			run((app) -> app.worker("outbox", (stop) -> say("took a row")).start()).endsWith(1);
+			ChildJvm child = run((app) -> app.worker("outbox", (stop) -> say("took a row")).start());
+			child.endsWith(1);
 		}
 	}
 
@@ -83,7 +84,9 @@ class WorkerLifeTests extends ChildJvmSupport {
 				App.awaitFile("crash");
 				App.fail();
 			})
-			.serve()).awaitReady().createFile("crash").endsWith(status, "destroyed");
+			.serve());
+		child.awaitReady().createFile("crash");
+		child.endsWith(status, "destroyed");
 		assertThat(child.output()).contains("An exception has ended the worker 'mailer'", "it broke");
 		assertThat(child.output().contains("Exit (FAILED: the worker 'mailer' threw")).isEqualTo(starter);
 	}
@@ -97,7 +100,8 @@ class WorkerLifeTests extends ChildJvmSupport {
 				stop.onRaise(() -> say("raised"));
 				say(Thread.currentThread().getName() + " " + Thread.currentThread().isDaemon());
 			}).start();
-		}).endsWith(0, "import false", "hook");
+		});
+		child.endsWith(0, "import false", "hook");
 		assertThat(child.output()).contains("COMPLETED", "a clean exit");
 	}
 
@@ -105,8 +109,10 @@ class WorkerLifeTests extends ChildJvmSupport {
 	@Tag("long")
 	void aTrainingRunForClassDataSharingStartsNoWorker() throws Exception {
 		jvmOptions("-Dspring.context.exit=onRefresh");
-		run((app) -> app.onInit("bean", () -> say("refreshed")).worker("outbox", (stop) -> say("took a row")).start())
-			.endsWith(0, "refreshed");
+		ChildJvm child = run((app) -> app.onInit("bean", () -> say("refreshed"))
+			.worker("outbox", (stop) -> say("took a row"))
+			.start());
+		child.endsWith(0, "refreshed");
 	}
 
 	@ParameterizedTest

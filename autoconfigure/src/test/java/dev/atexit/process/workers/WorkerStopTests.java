@@ -70,7 +70,7 @@ class WorkerStopTests extends ChildJvmSupport {
 	@Test
 	void itIsToldAfterTheTasksAndReturnsBeforeTheHooksAndTheDestroyMethods() throws Exception {
 		set("executor=simple", "atexit.background-wait=0s");
-		run((app) -> {
+		ChildJvm child = run((app) -> {
 			BlockingQueue<String> queue = new LinkedBlockingQueue<>();
 			app.source(SimpleExecutor.class)
 				.worker("mailer", Items.workerOn(queue))
@@ -81,7 +81,9 @@ class WorkerStopTests extends ChildJvmSupport {
 					queue.put("mail");
 				}))
 				.serve();
-		}).awaitReady().signal("TERM").endsWith(143, "done mail", "destroyed", "last");
+		});
+		child.awaitReady().signal("TERM");
+		child.endsWith(143, "done mail", "destroyed", "last");
 	}
 
 	@Test
@@ -168,7 +170,9 @@ class WorkerStopTests extends ChildJvmSupport {
 			closed.await();
 			ended.countDown();
 			Assert.state(!fails.equals("run"), "the flush failed");
-		}).serve()).awaitReady().signal("TERM").endsWith(status, "closed", "hook");
+		}).serve());
+		child.awaitReady().signal("TERM");
+		child.endsWith(status, "closed", "hook");
 		assertThat(child.output()).contains(
 				(status == 1) ? "status 1 (the worker 'engine' threw java.lang.IllegalStateException: the flush failed)"
 						: "a clean exit");
@@ -249,7 +253,8 @@ class WorkerStopTests extends ChildJvmSupport {
 				case "close" -> app.context().close();
 				default -> System.exit(3);
 			}
-		}).start()).endsWith(status, "hook");
+		}).start());
+		child.endsWith(status, "hook");
 		assertThat(child.output()).doesNotContain("Cut off", "The exit is waiting", "An exception has ended");
 	}
 

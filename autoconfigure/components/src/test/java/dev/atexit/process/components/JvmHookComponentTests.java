@@ -29,10 +29,12 @@ class JvmHookComponentTests extends ChildJvmSupport {
 	void openTelemetryLosesTheSpansOfDestroyMethods(String order, String exported) throws Exception {
 		use(Part.OTLP);
 		set("atexit.jvm-hooks=" + order);
-		run((app) -> {
+		ChildJvm child = run((app) -> {
 			Consumer<String> span = Spans.start();
 			app.hook("hook", (exit) -> span.accept("hook")).onDestroy(() -> span.accept("destroy method")).serve();
-		}).awaitReady().signal("TERM").endsWith(143, exported.split(","));
+		});
+		child.awaitReady().signal("TERM");
+		child.endsWith(143, exported.split(","));
 	}
 
 	@ParameterizedTest
@@ -45,11 +47,10 @@ class JvmHookComponentTests extends ChildJvmSupport {
 							<include resource="org/springframework/boot/logging/logback/base.xml"/>
 						</configuration>"""), "logging.file.name=app.log");
 		ChildJvm child = run(
-				(app) -> app.onDestroy(() -> LoggerFactory.getLogger("shop").info("Closing the books")).serve())
-			.awaitReady()
-			.signal("TERM")
-			.endsWith(143);
-		assertThat(child.read("app.log").contains("Closing the books")).as(child::output).isEqualTo(logged);
+				(app) -> app.onDestroy(() -> LoggerFactory.getLogger("shop").info("Closing the losses")).serve());
+		child.awaitReady().signal("TERM");
+		child.endsWith(143);
+		assertThat(child.read("app.log").contains("Closing the losses")).as(child::output).isEqualTo(logged);
 	}
 
 	/**

@@ -2,6 +2,7 @@ package dev.atexit.process.components;
 
 import java.util.concurrent.TimeUnit;
 
+import dev.atexit.process.ChildJvm;
 import dev.atexit.process.ChildJvmSupport;
 import dev.atexit.process.OrdinaryApplication;
 import org.jspecify.annotations.Nullable;
@@ -22,12 +23,13 @@ class LongTaskComponentTests extends ChildJvmSupport {
 			set("spring.task.execution.shutdown.await-termination=true",
 					"spring.task.execution.shutdown.await-termination-period=" + period);
 		}
-		run((app) -> (hook ? app.hook("hook") : app).runner(() -> OrdinaryApplication.execute(app, () -> {
-			TimeUnit.SECONDS.sleep(seconds);
-			say("task");
-		})).serveAndThen(Thread::yield)).awaitReady()
-			.signal("TERM")
-			.endsWith(143, hook ? new String[] { "task", "hook" } : new String[] { "task" });
+		ChildJvm child = run(
+				(app) -> (hook ? app.hook("hook") : app).runner(() -> OrdinaryApplication.execute(app, () -> {
+					TimeUnit.SECONDS.sleep(seconds);
+					say("task");
+				})).serveAndThen(Thread::yield));
+		child.awaitReady().signal("TERM");
+		child.endsWith(143, hook ? new String[] { "task", "hook" } : new String[] { "task" });
 	}
 
 }

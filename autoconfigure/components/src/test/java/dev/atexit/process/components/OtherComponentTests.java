@@ -157,11 +157,9 @@ class OtherComponentTests extends ChildJvmSupport {
 		try (Server redis = Server.redis(this.directory)) {
 			use(Part.REDIS);
 			set("redis=" + redis.port(), "executor=simple");
-			run((app) -> app.source(SimpleExecutor.class).source(Report.class).serve()).awaitReady()
-				.signal("TERM")
-				.awaitSaid("destroyed")
-				.createFile("go on")
-				.endsWith(143, "destroyed");
+			ChildJvm child = run((app) -> app.source(SimpleExecutor.class).source(Report.class).serve());
+			child.awaitReady().signal("TERM").awaitSaid("destroyed").createFile("go on");
+			child.endsWith(143, "destroyed");
 			assertThat(keysOf(redis)).isEqualTo(":1");
 		}
 	}

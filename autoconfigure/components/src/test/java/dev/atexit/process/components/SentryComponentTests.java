@@ -6,6 +6,7 @@ import java.nio.charset.StandardCharsets;
 import java.util.zip.GZIPInputStream;
 
 import com.sun.net.httpserver.HttpServer;
+import dev.atexit.process.ChildJvm;
 import dev.atexit.process.ChildJvmSupport;
 import dev.atexit.process.Part;
 import io.sentry.Sentry;
@@ -37,9 +38,11 @@ class SentryComponentTests extends ChildJvmSupport {
 		try {
 			use(Part.SENTRY);
 			set("sentry.dsn=http://key@127.0.0.1:" + server.getAddress().getPort() + "/1", "atexit.jvm-hooks=" + order);
-			run((app) -> app.source(depends ? DependentBooks.class : Books.class)
+			ChildJvm child = run((app) -> app.source(depends ? DependentBooks.class : Books.class)
 				.hook("hook", (exit) -> Sentry.captureMessage("from a hook"))
-				.serve()).awaitReady().signal("TERM").endsWith(143, "destroyed");
+				.serve());
+			child.awaitReady().signal("TERM");
+			child.endsWith(143, "destroyed");
 			assertThat(events).contains("from a hook");
 			assertThat(events.toString().contains("from a destroy method")).isEqualTo(arrives);
 		}

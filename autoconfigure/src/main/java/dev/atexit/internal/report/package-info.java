@@ -1,5 +1,0 @@
-/** The log, the journal and the termination message. */
-@NullMarked
-package dev.atexit.internal.report;
-
-import org.jspecify.annotations.NullMarked;
