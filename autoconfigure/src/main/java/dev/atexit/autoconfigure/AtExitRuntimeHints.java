@@ -64,6 +64,8 @@ final class AtExitRuntimeHints implements RuntimeHintsRegistrar {
 		members.fields("java.util.concurrent.Executors$DelegatedExecutorService", "e");
 		members.fields("java.util.concurrent.ThreadPerTaskExecutor", "threads");
 		members.fields("java.util.concurrent.ThreadPoolExecutor", "workers");
+		Stream.of("ch.qos.logback.classic.LoggerContext", "org.apache.logging.log4j.core.LoggerContext")
+			.forEach((type) -> members.hints().registerType(TypeReference.of(type)));
 		members.fields("java.util.concurrent.ThreadPoolExecutor$Worker", "thread");
 	}
 

@@ -9,6 +9,7 @@ import java.util.function.Consumer;
 
 import dev.atexit.internal.context.BeanCalls;
 import dev.atexit.internal.context.Cancellation;
+import dev.atexit.internal.context.CloseFailures;
 import dev.atexit.internal.context.CloseTrigger;
 import dev.atexit.internal.context.ContextCalls;
 import dev.atexit.internal.context.ContextClose;
@@ -131,7 +132,10 @@ final class ExitAssembly implements ExitParts.Source {
 		this.replies = (ancestor != null) ? ancestor.replies : new PendingReplies();
 		this.close = new ContextClose(context, this.startUp, this.beanCalls, this.work);
 
-		ContextCalls calls = new ContextCalls(context, this.startUp, this.close, this.replies, new AtomicBoolean());
+		CloseFailures failures = new CloseFailures(context, this.close, this.work.losses());
+		this.process.onRelease(failures::release);
+		ContextCalls calls = new ContextCalls(context, this.startUp, this.close, this.replies, failures,
+				new AtomicBoolean());
 
 		Cancellation cancellation = new Cancellation(this.work, this.close, this.beanCalls, this.serverStop);
 

@@ -24,9 +24,10 @@ public final class ExitOutcome {
 	}
 
 	/**
-	 * Tells whether the exit was clean: no hook failed, no work was cut off or left
-	 * unfinished, the deadline did not pass, and the application did not abort, fail or
-	 * get killed. An exit code that the application chose does not count against it.
+	 * Tells whether the exit was clean: no hook and no part of Spring's close failed, no
+	 * work was cut off or left unfinished, the deadline did not pass, and the application
+	 * did not abort, fail or get killed. An exit code that the application chose does not
+	 * count against it.
 	 */
 	public boolean clean() {
 		return this.data.clean();
@@ -66,6 +67,15 @@ public final class ExitOutcome {
 	}
 
 	/**
+	 * Returns what the exit has left on purpose, which does not count against a clean
+	 * exit: named loops, one-time scheduled tasks that were not due, and the items that
+	 * {@link dev.atexit.StopSignal#takeUnlessRaised} has left.
+	 */
+	public List<String> leftBehind() {
+		return this.data.leftBehind();
+	}
+
+	/**
 	 * Returns the names of the hooks that were started, in the order in which they ended.
 	 */
 	public List<String> hooksRun() {
@@ -78,8 +88,10 @@ public final class ExitOutcome {
 	}
 
 	/**
-	 * Returns what workers threw, and then what those hooks threw; for a hook that timed
-	 * out, its stack at that moment. From a launched application come copies, with the
+	 * Returns what workers threw, then what those hooks threw, and then what stops,
+	 * destroy methods and listeners threw during Spring's close. For a hook that timed
+	 * out, it has the stack at that moment. For a destroy method it mostly has only the
+	 * text, since Spring tells no more. From a launched application come copies, with the
 	 * text and the stack of the original, but not its type.
 	 */
 	public List<Throwable> failures() {
@@ -90,7 +102,8 @@ public final class ExitOutcome {
 	public String toString() {
 		return "status " + status() + " (" + this.data.why() + "), hooks " + hooksRun() + ", failures " + failures()
 				+ (cutOff().isEmpty() ? "" : ", cut off " + Repeats.fold(cutOff()))
-				+ (notFinished().isEmpty() ? "" : ", not finished " + Repeats.fold(notFinished()));
+				+ (notFinished().isEmpty() ? "" : ", not finished " + Repeats.fold(notFinished()))
+				+ (leftBehind().isEmpty() ? "" : ", left behind " + Repeats.fold(leftBehind()));
 	}
 
 }

@@ -30,6 +30,7 @@ record LaunchCommand(Program program, List<String> jvmOptions, Map<String, Strin
 	 * restart the application, and Boot does not start Docker Compose.
 	 */
 	private static final List<String> PROPERTIES = List.of("-Dserver.port=0", "-Dserver.address=127.0.0.1",
+			"-Dspring.grpc.server.port=0", "-Dspring.grpc.server.address=127.0.0.1",
 			"-Dspring.devtools.restart.enabled=false", "-Dspring.docker.compose.enabled=false",
 			"-Dsun.stdout.encoding=UTF-8", "-Dsun.stderr.encoding=UTF-8", "-Dstdout.encoding=UTF-8",
 			"-Dstderr.encoding=UTF-8");
@@ -49,6 +50,9 @@ record LaunchCommand(Program program, List<String> jvmOptions, Map<String, Strin
 		command.add("-D" + ParentWatch.DIRECTORY + "=" + directory);
 		coverage.ifPresent((agent) -> command.addAll(agent.jvmOptions()));
 		command.addAll(PROPERTIES);
+		// The exit then lists virtual threads. It waits for them only if the package is
+		// open.
+		command.add("--add-exports=java.base/jdk.internal.vm=ALL-UNNAMED");
 		command.addAll(this.jvmOptions);
 		command.addAll(this.program.prepare(directory));
 		command.addAll(this.arguments);

@@ -4,7 +4,9 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.time.Duration;
+import java.util.Objects;
 import java.util.Optional;
+import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 
 import dev.atexit.ExitCause;
@@ -81,9 +83,11 @@ public final class LaunchedApplication implements AutoCloseable {
 	 * @param mustBecomeReady whether an end before that is a failure
 	 */
 	void awaitReady(@Nullable String text, Duration limit, boolean mustBecomeReady) {
+		BooleanSupplier isReady = (text != null) ? this.process.hasPrinted(text)
+				: () -> this.files.has(LaunchFiles.READY);
 		this.process.expect((text != null) ? "print '" + text + "'" : "become ready",
 				() -> this.files.has(LaunchFiles.PROBLEM) || (!mustBecomeReady && !this.process.isAlive())
-						|| ((text != null) ? output().contains(text) : this.files.has(LaunchFiles.READY)),
+						|| isReady.getAsBoolean(),
 				limit);
 		checkForAProblem();
 		if (text == null) {
@@ -108,7 +112,7 @@ public final class LaunchedApplication implements AutoCloseable {
 		if (known == null || known < 0) {
 			throw new IllegalStateException((known != null) ? "The application has no web server, and so no port"
 					: "The application has not started, and so has no port. Its output:" + System.lineSeparator()
-							+ output());
+							+ this.process.tail());
 		}
 		return known;
 	}
@@ -132,14 +136,20 @@ public final class LaunchedApplication implements AutoCloseable {
 	 * @throws AssertionError if it does not within a minute, or when the application ends
 	 */
 	public void awaitOutput(String text) {
-		this.process.expect("print '" + text + "'", () -> output().contains(text), WAIT_LIMIT);
+		this.process.expect("print '" + text + "'",
+				(this.outputAtClose != null) ? () -> output().contains(text) : this.process.hasPrinted(text),
+				WAIT_LIMIT);
 	}
 
 	/**
 	 * Sends SIGTERM, and waits for the end of the process. If that has not come after the
 	 * grace period, it sends SIGKILL, as Kubernetes does. The outcome then has the exit
-	 * code 137, is not clean, and says what the exit was waiting for. For an application
-	 * that has ended already, it returns the outcome of that end.
+	 * code 137, is not clean, and says what the exit was waiting for. Processes that the
+	 * application has started are killed when it has ended. A second call returns the
+	 * same outcome.
+	 * @throws AssertionError if the application had ended or had begun to end before the
+	 * signal, other than through the shutdown endpoint; use {@link #awaitExit} for one
+	 * that ends by itself
 	 * @throws UnsupportedOperationException where there is no SIGTERM, as on Windows
 	 * @throws IllegalStateException if it was closed before
 	 */
@@ -147,6 +157,18 @@ public final class LaunchedApplication implements AutoCloseable {
 		if (gracePeriod.isNegative()) {
 			throw new IllegalArgumentException("The grace period must not be negative, but is " + gracePeriod);
 		}
+		boolean isFirst = this.outcome == null;
+		boolean wasAlive = this.process.isAlive();
+		ExitOutcome ended = end(gracePeriod);
+		if (isFirst && ended.cause() != ExitCause.ENDPOINT
+				&& (!wasAlive || (ended.cause() != ExitCause.SIGNAL && !ended.aborted()))) {
+			throw this.process
+				.failure("The application's exit began before the signal (" + ended.reason() + "), with " + ended);
+		}
+		return ended;
+	}
+
+	private synchronized ExitOutcome end(Duration gracePeriod) {
 		if (this.outcome == null) {
 			if (this.outputAtClose != null) {
 				throw new IllegalStateException("The application was closed, which has killed it");
@@ -157,6 +179,7 @@ public final class LaunchedApplication implements AutoCloseable {
 			}
 			this.outcome = new ExitOutcome(
 					this.process.endsWithin(gracePeriod) ? ended(start) : kill(start, gracePeriod));
+			this.process.kill();
 		}
 		return this.outcome;
 	}
@@ -176,7 +199,7 @@ public final class LaunchedApplication implements AutoCloseable {
 			throw this.process.failure("The application did not end within " + Text.time(limit));
 		}
 		// It has ended, so this sends no signal.
-		return terminate(Duration.ZERO);
+		return end(Duration.ZERO);
 	}
 
 	private OutcomeData ended(long start) {
@@ -213,7 +236,7 @@ public final class LaunchedApplication implements AutoCloseable {
 
 	/**
 	 * Kills the application if it is still running, with the processes that it has
-	 * started. The output can still be read afterwards.
+	 * started. The last 4 MB of the output can still be read afterwards.
 	 */
 	@Override
 	public void close() {
@@ -227,8 +250,8 @@ public final class LaunchedApplication implements AutoCloseable {
 		}
 		this.process.kill();
 		synchronized (this) {
-			this.outputAtClose = output();
 			try {
+				this.outputAtClose = Objects.requireNonNullElseGet(this.outputAtClose, this.process::tail);
 				knownPort();
 				// An interrupt, as after a test's timeout, would close the file.
 				if (this.coverage != null && !Thread.currentThread().isInterrupted()) {

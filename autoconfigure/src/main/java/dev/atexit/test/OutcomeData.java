@@ -3,13 +3,17 @@ package dev.atexit.test;
 import java.io.Serializable;
 import java.time.Duration;
 import java.util.List;
+import java.util.function.Function;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 import dev.atexit.ExitCause;
 import dev.atexit.internal.hooks.HookResult;
 import dev.atexit.internal.outcome.ExitReport;
 import dev.atexit.internal.outcome.Status;
+import dev.atexit.internal.outcome.Unfinished;
 import dev.atexit.internal.support.Causes;
+import dev.atexit.internal.support.Text;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -20,15 +24,16 @@ import org.jspecify.annotations.Nullable;
  * @param awaited what an exit that is under way is waiting for, or else empty
  */
 record OutcomeData(int status, boolean decidesStatus, String why, boolean clean, ExitCause cause, String reason,
-		boolean aborted, Duration duration, List<String> cutOff, List<String> notFinished, String awaited,
-		List<String> hooksRun, List<String> hooksFailed, List<Throwable> failures) implements Serializable {
+		boolean aborted, Duration duration, List<String> cutOff, List<String> notFinished, List<String> leftBehind,
+		String awaited, List<String> hooksRun, List<String> hooksFailed,
+		List<Throwable> failures) implements Serializable {
 
 	static OutcomeData of(ExitReport report) {
-		return of(report,
-				Stream
-					.concat(report.workerFailures().stream(),
-							started(report).flatMap((hook) -> Stream.ofNullable(hook.failure())))
-					.toList());
+		return of(report, Stream
+			.of(report.workerFailures().stream(), started(report).flatMap((hook) -> Stream.ofNullable(hook.failure())),
+					report.unfinished().failures().stream().map(Unfinished.Failure::thrown))
+			.flatMap(Function.identity())
+			.toList());
 	}
 
 	/** An exception of the application's may hold what cannot be serialized. */
@@ -39,8 +44,14 @@ record OutcomeData(int status, boolean decidesStatus, String why, boolean clean,
 	private static OutcomeData of(ExitReport report, List<Throwable> failures) {
 		Status status = report.status();
 		return new OutcomeData(status.code(), status.known().isPresent() && report.cause() != ExitCause.CONTEXT_CLOSED,
-				status.why(), report.isClean(), report.cause(), report.reason(), status.rule() == Status.Rule.ABORT,
+				status.why() + report.unfinished()
+					.failures()
+					.stream()
+					.map((failure) -> "; " + failure)
+					.collect(Collectors.joining()),
+				report.isClean(), report.cause(), report.reason(), status.rule() == Status.Rule.ABORT,
 				Duration.ofNanos(report.nanos()), report.unfinished().cutOff(), report.unfinished().notFinished(),
+				Stream.concat(report.unfinished().loops().stream(), report.unfinished().leftBehind().stream()).toList(),
 				awaited(report), started(report).map(HookResult::name).toList(),
 				started(report).filter((hook) -> !hook.isOk()).map(HookResult::name).toList(), failures);
 	}
@@ -61,8 +72,8 @@ record OutcomeData(int status, boolean decidesStatus, String why, boolean clean,
 	/** Returns the data of an exit of which the application has told nothing. */
 	static OutcomeData unreported(int status, String why, ExitCause cause, String reason, boolean aborted,
 			Duration duration) {
-		return new OutcomeData(status, true, why, false, cause, reason, aborted, duration, List.of(), List.of(), "",
-				List.of(), List.of(), List.of());
+		return new OutcomeData(status, true, why, false, cause, reason, aborted, duration, List.of(), List.of(),
+				List.of(), "", List.of(), List.of(), List.of());
 	}
 
 	/** Returns this exit, given the exit code with which its process has ended. */
@@ -85,7 +96,7 @@ record OutcomeData(int status, boolean decidesStatus, String why, boolean clean,
 
 	private OutcomeData with(int status, String why, boolean clean, Duration duration, List<String> notFinished) {
 		return new OutcomeData(status, true, why, clean, this.cause, this.reason, this.aborted, duration, this.cutOff,
-				notFinished, "", this.hooksRun, this.hooksFailed, this.failures);
+				notFinished, this.leftBehind, "", this.hooksRun, this.hooksFailed, this.failures);
 	}
 
 	/** The text, the stack and the causes of an exception in another JVM. */
@@ -94,7 +105,7 @@ record OutcomeData(int status, boolean decidesStatus, String why, boolean clean,
 		private static final long serialVersionUID = 1L;
 
 		private CopiedFailure(Throwable original, @Nullable Throwable cause) {
-			super(original.toString(), cause);
+			super(Text.of(original), cause);
 			setStackTrace(original.getStackTrace());
 		}
 

@@ -49,7 +49,7 @@ class RuntimeHintsTests {
 	 * rest look up the application's own classes, and do without an answer.
 	 */
 	private static final Pattern NEEDS_NO_HINT = Pattern.compile(
-			"dev/atexit/test/.*|.*/(Fallbacks|ApplicationCode|NamedLoopCheck|DestructionTimer|AtExitRuntimeHints)");
+			"dev/atexit/test/.*|.*/(Fallbacks|ApplicationCode|NamedLoopCheck|DestructionTimer|VirtualThreads|AtExitRuntimeHints)");
 
 	private static final Pattern NAME = Pattern.compile("[\\w$]+(\\.[\\w$]+)*");
 

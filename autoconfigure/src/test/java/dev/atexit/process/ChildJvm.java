@@ -14,6 +14,8 @@ import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BooleanSupplier;
+import java.util.regex.MatchResult;
+import java.util.regex.Pattern;
 
 import dev.atexit.test.HarnessProcess;
 
@@ -134,7 +136,12 @@ public final class ChildJvm {
 
 	/** Returns what the report says of the exit's length, for the record. */
 	public String exitTime() {
-		return output().replaceAll("(?s).*( took \\S+ \\S+) and ends.*", "$1");
+		return Pattern.compile(" took \\S+ \\S+(?= and ends)")
+			.matcher(output())
+			.results()
+			.map(MatchResult::group)
+			.findFirst()
+			.orElse(" has no verdict");
 	}
 
 	public String read(String name) {

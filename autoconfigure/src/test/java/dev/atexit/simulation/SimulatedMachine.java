@@ -284,6 +284,16 @@ public final class SimulatedMachine extends ThreadGroup implements Machine {
 	}
 
 	@Override
+	public List<Thread> virtualThreads() {
+		return List.of();
+	}
+
+	@Override
+	public boolean isCommonPoolIdle() {
+		return true;
+	}
+
+	@Override
 	public List<Thread> threads() {
 		return this.turns.stream().map((turn) -> turn.thread).toList();
 	}

@@ -129,7 +129,7 @@ public final class Aborter {
 				this.outputs.write(report, Nanos.in(Waits.OUTPUT_TIMEOUT));
 				if (this.settings.writeMessage()) {
 					this.outputs.listener().ended(report);
-					this.outputs.listener().flush();
+					step(Nanos.in(Waits.OUTPUT_TIMEOUT), this.outputs.listener()::flush);
 				}
 				waitForDebugger();
 			}
@@ -162,7 +162,7 @@ public final class Aborter {
 	private void takeSteps(Details abort, @Nullable Runnable earlier) {
 		if (this.settings.writeMessage()) {
 			step(Nanos.in(Waits.LAST_WORD_WAIT), () -> say("abort: " + abort.reason()
-					+ abort.failure().map((failure) -> " (" + Text.reason(failure.toString()) + ")").orElse("")));
+					+ abort.failure().map((failure) -> " (" + Text.of(failure) + ")").orElse("")));
 		}
 		Path directory = this.settings.reportDirectory();
 		if (directory != null) {

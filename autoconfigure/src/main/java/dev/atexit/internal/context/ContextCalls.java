@@ -22,10 +22,13 @@ import org.springframework.boot.availability.ReadinessState;
 import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.context.Lifecycle;
 import org.springframework.core.annotation.AnnotationAwareOrderComparator;
+import org.springframework.scheduling.config.OneTimeTask;
+import org.springframework.scheduling.config.ScheduledTaskHolder;
+import org.springframework.scheduling.config.TaskManagementConfigUtils;
 
 /** Asks a context, its listeners and its generators, on behalf of the exit. */
 public record ContextCalls(ConfigurableApplicationContext context, StartUp startUp, ContextClose close,
-		PendingReplies replies, AtomicBoolean codePublished) implements ContextAccess {
+		PendingReplies replies, CloseFailures failures, AtomicBoolean codePublished) implements ContextAccess {
 
 	@Override
 	public void awaitEndOfStart() {
@@ -68,6 +71,28 @@ public record ContextCalls(ConfigurableApplicationContext context, StartUp start
 		if (hasBeans() && (this.context.getParent() == null || servesTraffic())) {
 			AvailabilityChangeEvent.publish(this.context, ReadinessState.REFUSING_TRAFFIC);
 		}
+	}
+
+	@Override
+	public void watchForFailures() {
+		this.failures.watch();
+	}
+
+	@Override
+	public void endWatchForFailures() {
+		this.failures.finish();
+	}
+
+	@Override
+	public long pendingOneTimeMethods() {
+		return (this.context.getBeanFactory()
+			.getSingleton(
+					TaskManagementConfigUtils.SCHEDULED_ANNOTATION_PROCESSOR_BEAN_NAME) instanceof ScheduledTaskHolder methods)
+							? methods.getScheduledTasks()
+								.stream()
+								.filter((task) -> task.getTask() instanceof OneTimeTask && task.nextExecution() != null)
+								.count()
+							: 0;
 	}
 
 	@Override

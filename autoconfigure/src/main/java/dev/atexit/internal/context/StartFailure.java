@@ -9,6 +9,7 @@ import dev.atexit.internal.outcome.ExitListener;
 import dev.atexit.internal.outcome.Trigger;
 import dev.atexit.internal.support.Causes;
 import dev.atexit.internal.support.Nanos;
+import dev.atexit.internal.support.Text;
 import dev.atexit.internal.support.Threads;
 import dev.atexit.internal.support.Waits;
 import dev.atexit.internal.work.LossRecorder;
@@ -36,7 +37,8 @@ public record StartFailure(ConfigurableApplicationContext context, StartUp start
 		// A start that breaks because the exit closed its beans did not fail by itself.
 		// It leaves the exit code alone, but the exit is not clean.
 		boolean counts = !requested && !this.close.wasAskedToClose();
-		String reason = "the application failed to start: " + NestedExceptionUtils.getMostSpecificCause(failure);
+		String reason = "the application failed to start: "
+				+ Text.of(NestedExceptionUtils.getMostSpecificCause(failure));
 		int code = counts ? this.calls.codeOf(failure) : ExitCodes.SUCCESS;
 		this.listener.checkCode(code);
 		if (counts) {
@@ -48,7 +50,7 @@ public record StartFailure(ConfigurableApplicationContext context, StartUp start
 		}
 		else if (!requested) {
 			this.losses.goesOnWithout((this.startUp.isRefreshing() ? "the start" : "a runner") + ", which threw "
-					+ NestedExceptionUtils.getMostSpecificCause(failure));
+					+ Text.of(NestedExceptionUtils.getMostSpecificCause(failure)));
 		}
 		boolean refreshFailed = this.startUp.isRefreshing() && !this.context.isActive();
 		this.startUp.reach(StartUp.State.FAILED);

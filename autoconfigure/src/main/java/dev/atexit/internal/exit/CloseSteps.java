@@ -26,6 +26,7 @@ record CloseSteps(SpringClose close, Canceller canceller, ContextAccess context,
 	/** Lets the close reach a stage. If it is held up for too long, the exit goes on. */
 	void proceedTo(Stage stage, Step step, ExitTimes times) {
 		this.timeline.begin(step);
+		this.context.watchForFailures();
 		this.close.proceedTo(stage);
 		if (!await(stage, times, () -> stage == Stage.DRAINED || this.hooks.arePending())) {
 			this.timeline.mark(Timeline.Mark.OVERRAN);
@@ -44,6 +45,7 @@ record CloseSteps(SpringClose close, Canceller canceller, ContextAccess context,
 		this.timeline.begin(Step.FINISH);
 		await(Stage.DESTROYED, times, () -> false);
 		this.canceller.reportOpenStops();
+		this.context.endWatchForFailures();
 	}
 
 	/** Waits until {@code close()} returns. Returns false if the halt comes first. */

@@ -51,4 +51,16 @@ public interface ContextAccess {
 	default void publishCode(int code) {
 	}
 
+	/** Has the failures of the next part of Spring's close recorded. */
+	default void watchForFailures() {
+	}
+
+	default void endWatchForFailures() {
+	}
+
+	/** Counts the {@code @Scheduled} methods that are to run once, and have not. */
+	default long pendingOneTimeMethods() {
+		return 0;
+	}
+
 }

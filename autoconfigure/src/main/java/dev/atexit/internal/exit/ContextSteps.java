@@ -47,6 +47,11 @@ record ContextSteps(ContextAccess context, DrainDelay delay, HookSteps hooks, Wo
 		this.context.awaitReplies(times.endOfWait(Nanos.now(), this.hooks.arePending()).time());
 	}
 
+	/** Spring cancels them as its close begins. */
+	void countOneTimeMethods() {
+		this.work.losses().notDue("@Scheduled", "@Scheduled", this.context.pendingOneTimeMethods());
+	}
+
 	boolean closeRefusesTraffic() {
 		return this.context.refusesTrafficOnClose();
 	}

@@ -63,6 +63,7 @@ record ExitSteps(HookSteps hooks, ContextSteps context, ChildExits children, Clo
 		}
 		this.children.exit(exit);
 		this.context.awaitEndpointsReply(times);
+		this.context.countOneTimeMethods();
 		this.close.limitSpringsWaits(times);
 		this.close.proceedTo(Stage.DRAINED, Step.DRAIN, times);
 
@@ -86,11 +87,13 @@ record ExitSteps(HookSteps hooks, ContextSteps context, ChildExits children, Clo
 			this.work.await(exit, false); // The hooks' tasks.
 		}
 		this.context.letRunnerReturn(times);
+		this.work.beforeDestruction();
 		this.context.readGenerators(times);
 		this.jvmHooks.runBeforeDestroy(times.endOfGrace(Waits.LAST_JOB_WAIT, this.hooks.arePending()),
 				this.work::leftToItsExecutor);
 
 		this.close.proceedTo(Stage.DESTROYED, Step.DESTROY, times);
+		this.work.awaitThreadsOfTheClose(times);
 		this.hooks.run(exit, ExitPhase.AFTER_CLOSE);
 		this.close.finish(times);
 		this.work.noteEndings();

@@ -12,11 +12,13 @@ import dev.atexit.internal.outcome.StatusTable;
 import dev.atexit.internal.outcome.Step;
 import dev.atexit.internal.outcome.Timeline;
 import dev.atexit.internal.outcome.Trigger;
+import dev.atexit.internal.support.Machine;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Polling;
 import dev.atexit.internal.support.Threads;
 import dev.atexit.internal.support.Waits;
 import dev.atexit.internal.work.CutOffTasks;
+import dev.atexit.internal.work.Limit;
 import dev.atexit.internal.work.WaitSettings;
 import dev.atexit.internal.work.WorkControl;
 import dev.atexit.internal.work.WorkInFlight;
@@ -124,6 +126,43 @@ final class WorkSteps {
 		if (this.settings.awaitTasks() && !times.limitIsAssumed() && !this.table.isAborted()) {
 			new CutOffTasks(this.work).end(hooksFollow, times.endOfGrace(Waits.CLEANUP_WAIT, this.hooks.arePending()));
 		}
+	}
+
+	/** Records what the destruction of the beans is going to leave, or to break off. */
+	void beforeDestruction() {
+		this.work.control((scheduler) -> scheduler.countNotDue(this.work.losses()));
+		reportVirtualThreads();
+	}
+
+	/**
+	 * Gives the threads that the close has set to work the rest of the background wait.
+	 */
+	void awaitThreadsOfTheClose(ExitTimes times) {
+		if (!this.settings.awaitTasks() || !this.process.isOwned()) {
+			return;
+		}
+		long now = Nanos.now();
+		long moment = Nanos.plus(now, Waits.SHORT_WAIT);
+		Limit end = Limit.after(now, this.backgroundLeft, WaitSettings.BACKGROUND_WAIT)
+			.or(this.settings.timeoutOf(now))
+			.or(times.limit().notBefore(moment))
+			.or(times.endOfWait(now, this.hooks.arePending()));
+		// Its thread may still be on the way to a task.
+		Polling.until(Machine.current()::isCommonPoolIdle, Math.min(moment, end.time()));
+		List<WorkItem> left = Polling.untilNone(() -> {
+			List<WorkItem> threads = this.table.isAborted() ? List.of()
+					: this.work.losses().unlisted(this.work.snapshot().openWorkOf(this.work.background));
+			waiting(Step.BACKGROUND, threads, end.time());
+			return threads;
+		}, end.time());
+		this.work.losses().goesOnWithout(left, end.setting());
+		gaveUp(Step.BACKGROUND, left);
+		waiting(Step.BACKGROUND, List.of(), Nanos.NEVER);
+		reportVirtualThreads();
+	}
+
+	private void reportVirtualThreads() {
+		this.work.backgroundThreads().reportVirtualThreads(this.work.snapshot(), this.work.losses());
 	}
 
 	private ExitRequestedException refusal(OngoingExit exit) {

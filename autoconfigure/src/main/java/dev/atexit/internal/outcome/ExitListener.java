@@ -55,7 +55,7 @@ public interface ExitListener extends HookListener {
 	default void leftRunning(List<ThreadStack> threads) {
 	}
 
-	/** Waits, for a second at most, until all messages so far are in the log. */
+	/** Waits until all messages so far are in the log, unless that is stuck. */
 	default void flush() {
 	}
 

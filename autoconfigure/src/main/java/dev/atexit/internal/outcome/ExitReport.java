@@ -33,15 +33,16 @@ public record ExitReport(ExitCause cause, String reason, Status status, long sta
 	}
 
 	/**
-	 * Tells whether the exit is clean: no hook failed, no work was cut off or left
-	 * unfinished, the deadline did not pass, and the application neither aborted nor
-	 * failed. An exit code that the application chose does not count against it.
+	 * Tells whether the exit is clean: no hook and no part of the close failed, no work
+	 * was cut off or left unfinished, the deadline did not pass, and the application
+	 * neither aborted nor failed. An exit code that the application chose does not count
+	 * against it.
 	 */
 	public boolean isClean() {
 		Status.Rule rule = this.status.rule();
 		return this.failedHooks == 0 && this.unfinished.cutOff().isEmpty() && this.unfinished.notFinished().isEmpty()
-				&& rule != Status.Rule.ABORT && rule != Status.Rule.DEADLINE && rule != Status.Rule.INCOMPLETE
-				&& !this.failed;
+				&& this.unfinished.failures().isEmpty() && rule != Status.Rule.ABORT && rule != Status.Rule.DEADLINE
+				&& rule != Status.Rule.INCOMPLETE && !this.failed;
 	}
 
 	/** Returns the cause as the outputs show it: its name, or {@code ABORT}. */

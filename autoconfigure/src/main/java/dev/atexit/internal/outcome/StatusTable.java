@@ -72,12 +72,14 @@ public final class StatusTable {
 				.toList();
 			return new StatusSnapshot(
 					status(hooks, StatusSnapshot.has(ledgers, Ledger.Fate.CUT_OFF),
-							StatusSnapshot.has(ledgers, Ledger.Fate.NOT_FINISHED)),
+							StatusSnapshot.has(ledgers, Ledger.Fate.NOT_FINISHED) ? "not everything had ended"
+									: StatusSnapshot.has(ledgers, Ledger.Fate.FAILED) ? "the close had a failure"
+											: "a clean exit"),
 					hooks, this.failed, List.copyOf(this.ofWorkers), ledgers, this.heldUpBy);
 		}
 	}
 
-	private Status status(int failedHooks, boolean cutOff, boolean notFinished) {
+	private Status status(int failedHooks, boolean cutOff, String how) {
 		if (this.halted != null) {
 			return this.halted;
 		}
@@ -99,10 +101,10 @@ public final class StatusTable {
 		else if (this.ending != null && this.ending.cause() == ExitCause.SIGNAL) {
 			own = new Status(Rule.SIGNAL,
 					Objects.requireNonNullElse(this.signalCode, ExitCodes.SIGNAL_BASE + this.ending.code()),
-					(notFinished ? "not everything had ended on " : "a clean exit on ") + this.ending.reason());
+					how + " on " + this.ending.reason());
 		}
 		else {
-			own = new Status(Rule.CLEAN, ExitCodes.SUCCESS, notFinished ? "not everything had ended" : "a clean exit");
+			own = new Status(Rule.CLEAN, ExitCodes.SUCCESS, how);
 		}
 		own = (this.ofChild != null) ? own.or(this.ofChild) : own;
 		return (this.systemExit != null) ? new Status(Rule.SYSTEM_EXIT, own.code(), this.systemExit.reason()) : own;

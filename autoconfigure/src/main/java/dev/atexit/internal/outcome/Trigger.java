@@ -56,7 +56,7 @@ public record Trigger(ExitCause cause, String reason, int code, boolean endsProc
 	}
 
 	public static Trigger mainThrew(Throwable failure) {
-		return failed("main threw " + failure, ExitCodes.FAILURE, true);
+		return failed("main threw " + Text.of(failure), ExitCodes.FAILURE, true);
 	}
 
 	/** Tells whether it is a signal with which a platform asks a process to stop. */

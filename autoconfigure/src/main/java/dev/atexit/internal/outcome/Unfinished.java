@@ -9,8 +9,6 @@ import dev.atexit.internal.work.Ledger;
 import dev.atexit.internal.work.Ledger.Entry;
 import dev.atexit.internal.work.Ledger.Fate;
 import dev.atexit.internal.work.NamedLoops;
-import dev.atexit.internal.work.WorkItem;
-import dev.atexit.internal.work.WorkKind;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -26,16 +24,20 @@ import org.jspecify.annotations.Nullable;
  * @param streamsEnded how many event streams and WebSockets the exit ended
  * @param inferred how many of the first two lists' entries the starter has worked out,
  * and has not seen
- * @param workers the workers among the work that was cut off
+ * @param leftBehind what else it leaves on purpose
+ * @param countLeftBehind how many loops, tasks and items those two lists stand for
+ * @param failures the parts of Spring's close that threw
+ * @param notCovered the kinds of loss that it could not have seen
  * @param advice whole sentences that say what to set
  */
 public record Unfinished(List<String> cutOff, List<String> notFinished, @Nullable String heldUpBy, List<String> loops,
-		long tasksDropped, long streamsEnded, long inferred, List<String> workers, List<String> advice) {
+		long tasksDropped, long streamsEnded, long inferred, List<String> leftBehind, long countLeftBehind,
+		List<Failure> failures, List<String> notCovered, List<String> advice) {
 
 	public static final Unfinished NOTHING = new Unfinished(List.of(), List.of(), null);
 
 	public Unfinished(List<String> cutOff, List<String> notFinished, @Nullable String heldUpBy) {
-		this(cutOff, notFinished, heldUpBy, List.of(), 0, 0, 0, List.of(), List.of());
+		this(cutOff, notFinished, heldUpBy, List.of(), 0, 0, 0, List.of(), 0, List.of(), List.of(), List.of());
 	}
 
 	/** Puts the ledgers of an application and of its children into words. */
@@ -45,17 +47,16 @@ public record Unfinished(List<String> cutOff, List<String> notFinished, @Nullabl
 				heldUpBy, words(all, Fate.LEFT_RUNNING),
 				only(all, Fate.NEVER_RAN, Fate.REFUSED).mapToLong(Entry::count).sum(),
 				only(all, Fate.STREAM_ENDED).mapToLong(Entry::count).sum(),
-				all.stream().filter(Entry::inferred).count(),
-				only(all, Fate.CUT_OFF).map(Entry::item)
-					.filter((item) -> item.kind() == WorkKind.WORKER)
-					.map(WorkItem::name)
+				all.stream().filter(Entry::inferred).count(), words(all, Fate.LEFT_BEHIND),
+				only(all, Fate.LEFT_RUNNING, Fate.LEFT_BEHIND).mapToLong(Entry::count).sum(),
+				only(all, Fate.FAILED).map((entry) -> new Failure(words(entry), (Throwable) entry.item().id()))
 					.toList(),
-				advice(all));
+				words(all, Fate.NOT_COVERED).stream().distinct().toList(), advice(all));
 	}
 
 	public Unfinished heldUpBy(String place) {
 		return new Unfinished(this.cutOff, this.notFinished, place, this.loops, this.tasksDropped, this.streamsEnded,
-				this.inferred, this.workers, this.advice);
+				this.inferred, this.leftBehind, this.countLeftBehind, this.failures, this.notCovered, this.advice);
 	}
 
 	private static Stream<Entry> only(List<Entry> all, Fate... fates) {
@@ -105,6 +106,16 @@ public record Unfinished(List<String> cutOff, List<String> notFinished, @Nullabl
 					+ "to @AtExit(phase = BEFORE_DRAIN), which also saves its last item. Otherwise, and only if this method "
 					+ "never returns, add this line, with which the exit no longer waits for it and its item under way is lost: "
 					+ NamedLoops.PROPERTY + "=" + String.join(",", entries));
+	}
+
+	/** A stop, a destroy method or a listener that threw. */
+	public record Failure(String text, Throwable thrown) {
+
+		@Override
+		public String toString() {
+			return this.text;
+		}
+
 	}
 
 }

@@ -3,6 +3,7 @@ package dev.atexit.internal.support;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ExecutorService;
+import java.util.concurrent.ForkJoinPool;
 import java.util.concurrent.SynchronousQueue;
 import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.ThreadPoolExecutor;
@@ -63,6 +64,15 @@ public interface Machine {
 	/** Lists the platform threads, which stops none of them. */
 	default List<Thread> threads() {
 		return Threads.in(Threads.rootGroup());
+	}
+
+	/** Lists the virtual threads, or returns null if the JVM hides them. */
+	default @Nullable List<Thread> virtualThreads() {
+		return VirtualThreads.list();
+	}
+
+	default boolean isCommonPoolIdle() {
+		return ForkJoinPool.commonPool().isQuiescent();
 	}
 
 	/** Reads the stacks of all platform threads at once, which stops them all. */

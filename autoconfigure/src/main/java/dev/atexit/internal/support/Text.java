@@ -56,6 +56,16 @@ public final class Text {
 		return (text != null) ? cut(text, MAX_REASON) : "";
 	}
 
+	/** Describes an exception, even one whose {@code getMessage} throws. */
+	public static String of(Throwable failure) {
+		try {
+			return reason(failure.toString());
+		}
+		catch (RuntimeException | StackOverflowError ex) {
+			return failure.getClass().getName();
+		}
+	}
+
 	/** Returns a clean line of at most that many characters. */
 	public static String cut(String text, int limit) {
 		return line((text.length() <= limit) ? text

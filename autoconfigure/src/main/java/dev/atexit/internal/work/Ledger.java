@@ -58,8 +58,20 @@ public final class Ledger {
 		/** It is a loop, which does not count against a clean exit. */
 		LEFT_RUNNING,
 
+		/**
+		 * The same holds for tasks that were not due, and for items that a worker has
+		 * left on purpose.
+		 */
+		LEFT_BEHIND,
+
+		/** It is a kind of loss that the exit could not have seen. */
+		NOT_COVERED,
+
 		/** It is an event stream or a WebSocket that the exit has ended. */
 		STREAM_ENDED,
+
+		/** It is a part of Spring's close that threw. Its id is the exception. */
+		FAILED,
 
 		/** It keeps the exit from being clean, but does not change the exit code. */
 		NOT_FINISHED,

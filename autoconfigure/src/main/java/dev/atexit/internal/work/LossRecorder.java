@@ -120,6 +120,31 @@ public final class LossRecorder {
 		goesOnWithout(List.of(new WorkItem(work, null)), "");
 	}
 
+	/** Notes a stop, a destroy method or a listener that threw during Spring's close. */
+	public void closeFailed(String what, Throwable failure) {
+		count(failure, what, Fate.FAILED, 1, false, "");
+	}
+
+	/** Takes the latest count of what an exit leaves on purpose in one place. */
+	public void leftBehind(Object place, long count, String text) {
+		count(List.of(place, Fate.LEFT_BEHIND), text, Fate.LEFT_BEHIND, count, false, "");
+	}
+
+	public void notDue(Object scheduler, String name, long count) {
+		leftBehind(scheduler, count, Text.count(count, "scheduled task") + " of '" + name + "', not yet due");
+	}
+
+	public void doesNotCover(String what) {
+		count(what, what, Fate.NOT_COVERED, 1, false, "");
+	}
+
+	/** Returns the work that is not listed yet, apart from loops and JVM hooks. */
+	public List<WorkItem> unlisted(List<WorkItem> items) {
+		Set<Thread> listed = listedThreads();
+		listed.addAll(this.jvmHooks);
+		return items.stream().filter((item) -> !item.isLoop() && !listed.contains(item.thread())).toList();
+	}
+
 	/** Notes a reply that was lost, unless its client has left for reasons of its own. */
 	public void replyWasLost(WorkItem request, String how) {
 		write(List.of(new Entry(request, request.name() + ", " + how, Fate.NOT_FINISHED, true, 1, "", "", null)));

@@ -30,4 +30,8 @@ public interface WorkControl {
 	default void endSchedules() {
 	}
 
+	/** Records its one-time tasks that are not due, since it is about to be destroyed. */
+	default void countNotDue(LossRecorder losses) {
+	}
+
 }

@@ -1,19 +1,12 @@
 package dev.atexit.process.hosts;
 
-import java.io.IOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.net.URI;
-import java.net.URL;
-import java.net.URLClassLoader;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.ArrayList;
-import java.util.List;
 import java.util.Objects;
-import java.util.Set;
-import java.util.function.Predicate;
 import java.util.jar.JarOutputStream;
 import java.util.jar.Manifest;
 
@@ -29,7 +22,9 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
+import static dev.atexit.process.App.say;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
@@ -104,15 +99,13 @@ class LaunchTests extends ChildJvmSupport {
 
 	@ParameterizedTest
 	@Tag("long")
-	@CsvSource({ "aborts,3,false,true", "halts,0,false,true", "ends,0,true,false" })
-	void otherEndsAreToldApart(String part, int status, boolean clean, boolean aborted) throws Exception {
+	@CsvSource({ "aborts,3", "halts,0" })
+	void otherEndsAreToldApart(String part, int status) throws Exception {
 		try (LaunchedApplication app = ExitTester.launch(shop(), part)) {
-			if (part.equals("ends")) {
-				app.awaitOutput("and ends with");
-			}
+
 			assertThat(app.terminate(GRACE)).returns(status, ExitOutcome::status)
-				.returns(clean, ExitOutcome::clean)
-				.returns(aborted, ExitOutcome::aborted);
+				.returns(false, ExitOutcome::clean)
+				.returns(true, ExitOutcome::aborted);
 		}
 	}
 
@@ -122,7 +115,7 @@ class LaunchTests extends ChildJvmSupport {
 		try (ServerSocket taken = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
 			Path file = Files.writeString(this.directory.resolve("ports.properties"),
 					"server.port=" + taken.getLocalPort() + "\nmanagement.server.port=" + taken.getLocalPort());
-			LaunchedApplication app = ExitTester.launch(shop((entry) -> true, Part.SERVLET, Part.ACTUATOR), "runs",
+			LaunchedApplication app = ExitTester.launch(LaunchedShop.withOnly(Part.SERVLET, Part.ACTUATOR), "runs",
 					"--spring.config.location=" + file);
 			try (app) {
 				assertThat(URI.create("http://127.0.0.1:" + app.port()).toURL().openConnection().getHeaderField(0))
@@ -153,7 +146,7 @@ class LaunchTests extends ChildJvmSupport {
 
 	@Test
 	void aClassPathWithoutTheStarterIsRefused() throws Exception {
-		Class<?> shop = shop((entry) -> !entry.endsWith("classes"));
+		Class<?> shop = LaunchedShop.with((entry) -> !entry.endsWith("classes"));
 		assertThatExceptionOfType(AssertionError.class).isThrownBy(() -> ExitTester.launch(shop, "runs"))
 			.withMessageContaining("lacks atexit-spring-boot-starter");
 	}
@@ -193,18 +186,7 @@ class LaunchTests extends ChildJvmSupport {
 	}
 
 	private static Class<?> shop() throws Exception {
-		return shop((entry) -> true);
-	}
-
-	/** Loads it as a test runner with a class loader does, with only those libraries. */
-	private static Class<?> shop(Predicate<Path> wanted, Part... parts) throws IOException, ClassNotFoundException {
-		List<URL> urls = new ArrayList<>();
-		for (Path entry : Part.classPath(Set.of(parts)).stream().filter(wanted).toList()) {
-			urls.add(entry.toUri().toURL());
-		}
-		try (URLClassLoader loader = new URLClassLoader(urls.toArray(URL[]::new), null)) {
-			return loader.loadClass(LaunchedShop.class.getName());
-		}
+		return LaunchedShop.withOnly();
 	}
 
 	@Test
@@ -238,6 +220,52 @@ class LaunchTests extends ChildJvmSupport {
 				.returns(status == 0, ExitOutcome::clean)
 				.returns(false, ExitOutcome::aborted);
 		}
+	}
+
+	@ParameterizedTest
+	@ValueSource(strings = { "ends", "calls System.exit" })
+	void terminateFailsForAnApplicationThatHadEndedBefore(String part) throws Exception {
+		try (LaunchedApplication app = ExitTester.launcher(shop()).args(part).launch()) {
+			app.awaitOutput("Exit begins");
+			assertThatExceptionOfType(AssertionError.class).isThrownBy(() -> app.terminate(GRACE))
+				.withMessageContainingAll("began before the signal", part.equals("ends") ? "status 0" : "status 3");
+		}
+	}
+
+	@ParameterizedTest
+	@ValueSource(booleans = { false, true })
+	void noGrandchildSurvives(boolean terminated) throws Exception {
+		LaunchedApplication app = ExitTester.launch(shop(), "starts a process");
+		ProcessHandle grandchild;
+		try (app) {
+			app.awaitOutput(" sleeps");
+			grandchild = ProcessHandle.of(Long.parseLong(app.output().replaceFirst("(?s).*?(\\d+) sleeps.*", "$1")))
+				.orElseThrow();
+			if (terminated) {
+				assertThat(app.terminate(GRACE).status()).isEqualTo(143);
+			}
+		}
+		try {
+			await().atMost(GRACE).until(() -> grandchild.info().command().isEmpty());
+		}
+		finally {
+			grandchild.destroyForcibly();
+		}
+	}
+
+	@Test
+	@Tag("long")
+	void aHugeOutputNeedsLittleMemory() throws Exception {
+		Path temporary = Files.createDirectory(this.directory.resolve("temporary"));
+		jvmOptions("-Xmx128m", "-Djava.io.tmpdir=" + temporary);
+		ChildJvm test = run((unused) -> {
+			LaunchedApplication app = ExitTester.launch(LaunchedShop.class, "prints a lot");
+			app.awaitOutput("The last line");
+			app.close();
+			say(app.output().contains("The last line"));
+		});
+		test.endsWith(0, "true");
+		assertThat(temporary).isEmptyDirectory();
 	}
 
 	@Test

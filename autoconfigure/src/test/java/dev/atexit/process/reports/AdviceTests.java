@@ -37,7 +37,7 @@ class AdviceTests extends ChildJvmSupport {
 		assertThat(child.output().lines().filter((line) -> line.contains("Exit ("))).singleElement()
 			.asString()
 			.contains(
-					"The first that was left: 4 queued tasks of 'mails', which never ran (raise spring.lifecycle.timeout-per-shutdown-phase");
+					"Cut off: 4 queued tasks of 'mails', which never ran (raise spring.lifecycle.timeout-per-shutdown-phase");
 	}
 
 	@Test

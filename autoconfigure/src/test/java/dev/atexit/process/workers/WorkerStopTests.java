@@ -239,8 +239,7 @@ class WorkerStopTests extends ChildJvmSupport {
 		ChildJvm child = run((app) -> app.hook("hook").worker("deaf", (stop) -> Thread.sleep(Long.MAX_VALUE)).serve());
 		assertThat(child.get("/actuator/atexit").join().body())
 			.contains("{\"name\":\"the worker 'deaf'\",\"kind\":\"known work\",\"running\":1");
-		assertThat(child.signal("TERM").endsWith(70, "hook").output())
-			.contains("That includes the worker 'deaf'", "Cut off: the worker 'deaf' at")
+		assertThat(child.signal("TERM").endsWith(70, "hook").output()).contains("Cut off: the worker 'deaf' at")
 			.doesNotContain("InterruptedException");
 	}
 

@@ -1,12 +1,16 @@
 package dev.atexit.internal.output.report;
 
+import java.time.Duration;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 
 import ch.qos.logback.classic.Logger;
 import ch.qos.logback.classic.LoggerContext;
+import ch.qos.logback.core.AsyncAppenderBase;
 import org.apache.logging.log4j.LogManager;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
@@ -17,13 +21,23 @@ import org.slf4j.LoggerFactory;
  */
 final class Appenders {
 
+	/**
+	 * How long an asynchronous appender has for its backlog, in place of Logback's
+	 * second.
+	 */
+	static final Duration BACKLOG_WAIT = Duration.ofSeconds(5);
+
+	private final boolean isLogback;
+
 	private final Supplier<List<?>> current;
 
 	private final boolean hadAny;
 
 	Appenders(@Nullable Object loggingSystem, String logger) {
-		this.current = of((loggingSystem != null) ? loggingSystem.getClass().getName() : "", logger);
+		String system = (loggingSystem != null) ? loggingSystem.getClass().getName() : "";
+		this.current = of(system, logger);
 		this.hadAny = !this.current.get().isEmpty();
+		this.isLogback = this.hadAny && system.contains("Logback");
 	}
 
 	private static Supplier<List<?>> of(String system, String logger) {
@@ -49,7 +63,50 @@ final class Appenders {
 			.allMatch((appender) -> appender.getClass().getName().startsWith("io.opentelemetry."));
 	}
 
+	/**
+	 * Tells whether a line may stand behind a backlog, in one of Logback's
+	 * {@code AsyncAppender}s.
+	 */
+	boolean mayHaveABacklog() {
+		return this.isLogback && Logback.asynchronous(this.current.get()).findAny().isPresent();
+	}
+
+	/**
+	 * Writes a line that such an appender must neither discard now, nor drop at its stop.
+	 */
+	void keep(Runnable line) {
+		if (this.isLogback) {
+			Logback.keep(this.current.get(), line);
+		}
+		else {
+			line.run();
+		}
+	}
+
 	private static final class Logback {
+
+		static Stream<AsyncAppenderBase<?>> asynchronous(List<?> appenders) {
+			return appenders.stream()
+				.flatMap((appender) -> (appender instanceof AsyncAppenderBase<?> async) ? Stream.of(async)
+						: Stream.empty());
+		}
+
+		static void keep(List<?> appenders, Runnable line) {
+			Map<AsyncAppenderBase<?>, Integer> thresholds = new HashMap<>();
+			asynchronous(appenders).distinct().forEach((appender) -> {
+				if (appender.getMaxFlushTime() == AsyncAppenderBase.DEFAULT_MAX_FLUSH_TIME) {
+					appender.setMaxFlushTime((int) BACKLOG_WAIT.toMillis());
+				}
+				thresholds.put(appender, appender.getDiscardingThreshold());
+				appender.setDiscardingThreshold(0);
+			});
+			try {
+				line.run();
+			}
+			finally {
+				thresholds.forEach(AsyncAppenderBase::setDiscardingThreshold);
+			}
+		}
 
 		static Supplier<List<?>> of(String name) {
 			LoggerContext context = (LoggerContext) LoggerFactory.getILoggerFactory();

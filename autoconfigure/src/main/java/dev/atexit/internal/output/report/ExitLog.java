@@ -20,6 +20,7 @@ import dev.atexit.internal.outcome.Step;
 import dev.atexit.internal.outcome.Trigger;
 import dev.atexit.internal.support.Text;
 import dev.atexit.internal.support.ThreadStack;
+import dev.atexit.internal.support.Waits;
 import dev.atexit.internal.work.WorkItem;
 import org.jspecify.annotations.Nullable;
 
@@ -162,12 +163,12 @@ public final class ExitLog implements ExitListener {
 
 	@Override
 	public void flush() {
-		this.queue.flush();
+		this.queue.flush(this.target.patience());
 	}
 
 	@Override
 	public void flushBeforeHalt() {
-		if (this.queue.flush() && this.loggingSystem instanceof LoggingSystem system) {
+		if (this.queue.flush(Waits.OUTPUT_TIMEOUT) && this.loggingSystem instanceof LoggingSystem system) {
 			Optional.ofNullable(system.getShutdownHandler()).ifPresent(Runnable::run);
 			System.out.flush();
 		}
@@ -210,7 +211,7 @@ public final class ExitLog implements ExitListener {
 	 * ever.
 	 */
 	public boolean loggingStops() {
-		boolean written = this.queue.flush();
+		boolean written = this.queue.flush(this.target.patience());
 		this.target.loggingStops();
 		return written;
 	}

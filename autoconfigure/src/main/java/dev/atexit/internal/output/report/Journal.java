@@ -160,6 +160,9 @@ final class Journal implements Outputs.Output {
 		if (!unfinished.notFinished().isEmpty()) {
 			record.put("notFinished", Text.list(unfinished.notFinished()));
 		}
+		if (!unfinished.failures().isEmpty()) {
+			record.put("failed", Text.list(unfinished.failures()));
+		}
 		if (unfinished.tasksDropped() > 0) {
 			record.put("tasksDropped", unfinished.tasksDropped());
 		}

@@ -1,5 +1,6 @@
 package dev.atexit.internal.output.report;
 
+import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.concurrent.LinkedBlockingQueue;
@@ -53,10 +54,11 @@ final class LogQueue {
 	}
 
 	/**
-	 * Waits for the lines so far, unless one is stuck for a second. True if they are out.
+	 * Waits for the lines so far, unless one is stuck for that long. True if they are
+	 * out.
 	 */
-	boolean flush() {
-		return Threads.await(this.last, Nanos.plus(Math.min(this.stuckAt, Nanos.now()), Waits.OUTPUT_TIMEOUT));
+	boolean flush(Duration patience) {
+		return Threads.await(this.last, Nanos.plus(Math.min(this.stuckAt, Nanos.now()), patience));
 	}
 
 }

@@ -1,11 +1,13 @@
 package dev.atexit.internal.output.report;
 
+import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.logging.LogManager;
 import java.util.logging.Logger;
 
 import dev.atexit.internal.support.JvmThreads;
+import dev.atexit.internal.support.Waits;
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
 import org.apache.logging.log4j.ThreadContext;
@@ -47,13 +49,24 @@ final class LogTarget {
 				&& LogManager.getLogManager().getLogger(NAME) != null;
 	}
 
+	/** Returns how long a line may take before the log counts as stuck. */
+	Duration patience() {
+		return this.appenders.mayHaveABacklog() ? Appenders.BACKLOG_WAIT : Waits.OUTPUT_TIMEOUT;
+	}
+
 	void loggingStops() {
 		this.stopped = true;
 	}
 
 	void write(boolean warns, String message, @Nullable Throwable failure, Map<String, Object> fields) {
 		if (!hasStopped()) {
-			log(warns, message, failure, usesGelf() ? withoutBooleans(fields) : fields);
+			Runnable line = () -> log(warns, message, failure, usesGelf() ? withoutBooleans(fields) : fields);
+			if (fields.isEmpty()) {
+				line.run();
+			}
+			else {
+				this.appenders.keep(line);
+			}
 		}
 		// It may have stopped just now, and a line that comes twice is better than none.
 		if ((hasStopped() || this.appenders.mayDropLines()) && (warns ? this.showedWarnings : this.showedInfo)) {

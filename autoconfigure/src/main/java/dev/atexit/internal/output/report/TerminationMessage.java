@@ -49,6 +49,7 @@ record TerminationMessage(Path file, String application) implements Outputs.Outp
 					.filter((place) -> !isAmong(unfinished.cutOff(), place))
 					.toList());
 		append(line, "not finished: ", unfinished.notFinished());
+		append(line, "failed: ", unfinished.failures());
 		if (report.failedHooks() > 0) {
 			line.append("; " + report.failedHooks() + " of " + Text.count(report.hooks().size(), "hook")
 					+ " did not end well: ")

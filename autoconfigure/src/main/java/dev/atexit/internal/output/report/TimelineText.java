@@ -53,7 +53,9 @@ final class TimelineText {
 		stepsLeft.forEach((step) -> hooks(shown, step));
 		lines("Cut off: ", report.unfinished().cutOff());
 		lines("Not finished: ", report.unfinished().notFinished());
+		lines("Failed: ", report.unfinished().failures().stream().map(String::valueOf).toList());
 		lines("Left running, as a loop: ", report.unfinished().loops());
+		lines("Left behind: ", report.unfinished().leftBehind());
 		if (shown.size() < report.hooks().size()) {
 			line("  Of " + report.hooks().size() + " hooks, " + report.failedHooks()
 					+ " did not end well. Shown are the failed and the slowest.");

@@ -7,11 +7,11 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.TimeUnit;
+import java.util.stream.Stream;
 
 import dev.atexit.internal.outcome.ExitReport;
 import dev.atexit.internal.outcome.Status;
 import dev.atexit.internal.outcome.Unfinished;
-import dev.atexit.internal.support.Repeats;
 import dev.atexit.internal.support.Text;
 
 /** How an exit went: as one line for a person, and as fields for a machine. */
@@ -27,23 +27,20 @@ record Verdict(ExitReport report) {
 				};
 		List<String> sentences = new ArrayList<>(List.of(headline));
 		Unfinished unfinished = this.report.unfinished();
+		list(sentences, "Cut off: ", unfinished.cutOff());
+		list(sentences, "Not finished: ", unfinished.notFinished());
+		list(sentences, "Failed: ", unfinished.failures());
 		count(sentences, this.report.failedHooks(), "hook did not end well", "hooks did not end well");
-		count(sentences, unfinished.cutOff().size(), "piece of work was cut off", "pieces of work were cut off");
-		if (!unfinished.workers().isEmpty()) {
-			sentences.add("That includes " + Text.list(unfinished.workers()));
-		}
-		count(sentences, unfinished.notFinished().size(), "piece of work had not finished",
-				"pieces of work had not finished");
-		count(sentences, unfinished.tasksDropped(), "task never ran", "tasks never ran");
 		count(sentences, unfinished.streamsEnded(), "open stream was ended", "open streams were ended");
-		Repeats.fold(unfinished.cutOff().isEmpty() ? unfinished.notFinished() : unfinished.cutOff())
-			.stream()
-			.limit(1)
-			.forEach((first) -> sentences.add("The first that was left: " + first));
-		if (this.report.notCovered() != null) {
-			sentences.add("This does not cover " + this.report.notCovered());
-		}
+		Stream.concat(Stream.ofNullable(this.report.notCovered()), unfinished.notCovered().stream())
+			.forEach((what) -> sentences.add("This does not cover " + what));
 		return Text.line(String.join(". ", sentences) + ".");
+	}
+
+	private static void list(List<String> sentences, String label, List<?> items) {
+		if (!items.isEmpty()) {
+			sentences.add(label + Text.list(items));
+		}
 	}
 
 	private static void count(List<String> sentences, long number, String one, String several) {
@@ -72,6 +69,7 @@ record Verdict(ExitReport report) {
 		fields.put("atexit.not_finished", unfinished.notFinished().size());
 		fields.put("atexit.tasks_dropped", unfinished.tasksDropped());
 		fields.put("atexit.streams_ended", unfinished.streamsEnded());
+		fields.put("atexit.left_behind", unfinished.countLeftBehind());
 		fields.put("atexit.inferred", unfinished.inferred());
 		return fields;
 	}
@@ -106,7 +104,8 @@ record Verdict(ExitReport report) {
 		Unfinished now = this.report.unfinished();
 		Unfinished then = earlier.unfinished();
 		return !now.cutOff().equals(then.cutOff()) || !now.notFinished().equals(then.notFinished())
-				|| now.tasksDropped() != then.tasksDropped() || !Objects.equals(now.heldUpBy(), then.heldUpBy());
+				|| !now.failures().equals(then.failures()) || now.tasksDropped() != then.tasksDropped()
+				|| !Objects.equals(now.heldUpBy(), then.heldUpBy());
 	}
 
 }

@@ -59,6 +59,15 @@ public class PoolQueue implements TaskQueue {
 		return task instanceof RunnableScheduledFuture<?> future && future.isPeriodic();
 	}
 
+	static long notDue(ThreadPoolExecutor pool) {
+		return !(pool instanceof ScheduledThreadPoolExecutor) ? 0
+				: pool.getQueue()
+					.stream()
+					.filter((task) -> task instanceof RunnableScheduledFuture<?> timer && !timer.isPeriodic()
+							&& !timer.isDone() && timer.getDelay(TimeUnit.NANOSECONDS) > 0)
+					.count();
+	}
+
 	private static boolean counts(Runnable task, WorkSnapshot snapshot) {
 		return isDue(task, snapshot) && !isPeriodic(task) && !(task instanceof Future<?> future && future.isDone());
 	}

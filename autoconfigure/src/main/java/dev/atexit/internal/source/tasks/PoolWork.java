@@ -13,6 +13,7 @@ import java.util.function.Predicate;
 
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Threads;
+import dev.atexit.internal.work.LossRecorder;
 import dev.atexit.internal.work.LostTasks;
 import dev.atexit.internal.work.WorkControl;
 import dev.atexit.internal.work.WorkItem;
@@ -61,6 +62,11 @@ public class PoolWork extends PoolQueue implements WorkSource, WorkControl {
 	@Override
 	public void countRefusals(LostTasks lost) {
 		Refusals.count(this.name, this.pool, lost);
+	}
+
+	@Override
+	public void countNotDue(LossRecorder losses) {
+		losses.notDue(this, this.name, notDue(this.pool));
 	}
 
 	/** It reads in the order in which a task moves on, so that none is missed. */

@@ -3,6 +3,7 @@ package dev.atexit.internal.source.tasks;
 import java.time.Duration;
 import java.util.List;
 
+import dev.atexit.internal.work.LossRecorder;
 import dev.atexit.internal.work.LostTasks;
 import dev.atexit.internal.work.ShutdownPolicy;
 import dev.atexit.internal.work.WorkControl;
@@ -81,6 +82,12 @@ final class SimpleTasks extends TaskThreads implements WorkControl {
 			.stream()
 			.skip(1)
 			.forEach((pool) -> Refusals.count(this.name, pool, lost));
+	}
+
+	@Override
+	public void countNotDue(LossRecorder losses) {
+		losses.notDue(this, this.name,
+				SpringTaskInternals.poolsOf(this.bean).stream().skip(1).mapToLong(PoolQueue::notDue).sum());
 	}
 
 	@Override

@@ -28,7 +28,8 @@ class VerdictTextTests {
 
 	private static final ExitReport LOSSY = report(ExitCause.SIGNAL,
 			new Status(Status.Rule.INCOMPLETE, 70, "work was cut off"),
-			new Unfinished(List.of("a", "b"), List.of("c"), null, List.of("the\npoller"), 40, 3, 1, List.of(),
+			new Unfinished(List.of("a", "b"), List.of("c"), null, List.of("the\npoller"), 40, 3, 1, List.of("2 items"),
+					3, List.of(new Unfinished.Failure("d", new Exception())), List.of("e"),
 					List.of("Raise this.", "Set that.", "Raise this.")));
 
 	private static ExitReport report(ExitCause cause, Status status, Unfinished unfinished) {
@@ -41,19 +42,20 @@ class VerdictTextTests {
 		Verdict verdict = new Verdict(LOSSY);
 		assertThat(verdict.line())
 			.isEqualTo("Exit (SIGNAL: why) took 240 ms and ends with status 70 (work was cut off). "
-					+ "2 pieces of work were cut off. 1 piece of work had not finished. 40 tasks never ran. "
-					+ "3 open streams were ended. The first that was left: a.");
+					+ "Cut off: a, b. Not finished: c. Failed: d. 3 open streams were ended. This does not cover e.");
 		assertThat(verdict.fields()).containsEntry("atexit.cut_off", 2)
 			.containsEntry("atexit.not_finished", 1)
 			.containsEntry("atexit.tasks_dropped", 40L)
 			.containsEntry("atexit.streams_ended", 3L)
+			.containsEntry("atexit.left_behind", 3L)
 			.containsEntry("atexit.inferred", 1L);
 	}
 
 	@Test
 	void theTimelineNamesItAndEndsWithEachPieceOfAdviceOnce() {
 		assertThat(new TimelineText(LOSSY).toString().lines()).endsWith("  Cut off: a", "  Cut off: b",
-				"  Not finished: c", "  Left running, as a loop: the poller", "  Raise this.", "  Set that.");
+				"  Not finished: c", "  Failed: d", "  Left running, as a loop: the poller", "  Left behind: 2 items",
+				"  Raise this.", "  Set that.");
 	}
 
 	@Test
@@ -65,8 +67,7 @@ class VerdictTextTests {
 		String folded = "8 times a task at Mails.send(Mails.java:0) (raise it)";
 		assertThat(new TimelineText(report).toString()).containsOnlyOnce("Cut off").endsWith(folded);
 		assertThat(Text.list(mails)).isEqualTo(folded);
-		assertThat(new Verdict(report).line())
-			.endsWith("8 pieces of work were cut off. The first that was left: " + folded + ".");
+		assertThat(new Verdict(report).line()).endsWith("Cut off: " + folded + ".");
 		assertThat(new Verdict(report).fields()).containsEntry("atexit.cut_off", 8);
 	}
 
@@ -99,8 +100,8 @@ class VerdictTextTests {
 
 	@Test
 	void loopsAndEndedStreamsAreCleanButUnfinishedWorkIsNot() {
-		Unfinished harmless = new Unfinished(List.of(), List.of(), null, List.of("poller"), 0, 3, 0, List.of(),
-				List.of("Set it."));
+		Unfinished harmless = new Unfinished(List.of(), List.of(), null, List.of("poller"), 0, 3, 0, List.of("2 items"),
+				3, List.of(), List.of("e"), List.of("Set it."));
 		assertThat(report(ExitCause.SIGNAL, SIGTERM, harmless).isClean()).isTrue();
 		assertThat(report(ExitCause.SIGNAL, SIGTERM, new Unfinished(List.of(), List.of("c"), null)).isClean())
 			.isFalse();

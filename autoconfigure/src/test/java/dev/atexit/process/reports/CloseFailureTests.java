@@ -1,0 +1,128 @@
+package dev.atexit.process.reports;
+
+import java.util.List;
+
+import ch.qos.logback.classic.LoggerContext;
+import dev.atexit.ApplicationExit;
+import dev.atexit.autoconfigure.AtExitAutoConfiguration;
+import dev.atexit.process.App;
+import dev.atexit.process.ChildJvm;
+import dev.atexit.process.ChildJvmSupport;
+import dev.atexit.process.Part;
+import dev.atexit.test.ExitOutcome;
+import dev.atexit.test.ExitTester;
+import jakarta.annotation.PreDestroy;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.slf4j.LoggerFactory;
+
+import org.springframework.beans.factory.DisposableBean;
+import org.springframework.boot.autoconfigure.AutoConfigurations;
+import org.springframework.boot.test.context.runner.ApplicationContextRunner;
+import org.springframework.context.annotation.Bean;
+import org.springframework.context.event.ContextClosedEvent;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+/** What Spring catches during its close, and only warns of. */
+@Tag("slow")
+class CloseFailureTests extends ChildJvmSupport {
+
+	@ParameterizedTest
+	@CsvSource({ "Logback,info", "Logback,off", "Logback,debug", "Log4j2,info", "Log4j2,off" })
+	void eachKindIsNamedWhateverTheLevelAndTheLogStaysAsItIs(String library, String level) throws Exception {
+		use(library.equals("Log4j2") ? new Part[] { Part.LOG4J2 } : new Part[0]);
+		set("logging.level.root=" + level, "logging.level.dev.atexit=warn", "logging.pattern.console=%c: %m%n",
+				"logging.level.dev.atexit.internal=" + level, "atexit.report.termination-log=message",
+				"atexit.report.journal=journal");
+		ChildJvm child = run((app) -> app.source(Failing.class)
+			.on(ContextClosedEvent.class, App::fail)
+			.lifecycle(0, App::fail)
+			.onDestroy(App::fail)
+			.serve());
+		child.awaitReady().signal("TERM");
+		child.endsWith(143);
+		List<String> failed = child.output().lines().filter((line) -> line.startsWith("  Failed: ")).toList();
+		assertThat(failed).as(child::output)
+			.hasSize(6)
+			.allMatch((line) -> line.contains("IllegalStateException: it broke"));
+		assertThat(String.join("", failed)).contains("ContextClosedEvent", "'lifecycle'", "'disposable'", "'flush'",
+				"'closeable'", "'custom'");
+		assertThat(child.output()).contains("the close had a failure on SIGTERM").doesNotContain("a clean exit");
+		assertThat(child.output()
+			.lines()
+			.filter((line) -> line.matches(
+					"org.springframework.\\S+: .*'closeable'.*it broke.*|org.springframework.\\S+: Invocation of close.*")))
+			.hasSize(level.equals("off") ? 0 : 1);
+		assertThat(child.read("message")).contains("; failed: ");
+		assertThat(child.read("journal")).contains("\"clean\":false", "\"failed\":");
+	}
+
+	@Test
+	void theTwoHarmlessOnesDoNotCount() throws Exception {
+		ChildJvm child = run(
+				(app) -> app.bean("inMemoryDatabaseShutdownExecutor", DisposableBean.class, () -> App::fail)
+					.onDestroy(() -> Runtime.getRuntime().removeShutdownHook(new Thread()))
+					.serve());
+		child.awaitReady().signal("TERM");
+		child.endsWith(143);
+		assertThat(child.output()).contains("it broke", "Shutdown in progress", "a clean exit");
+	}
+
+	@Test
+	void theVerdictSaysWhereTheyCannotBeSeen() throws Exception {
+		leaveOutJars("logback.*|.*slf4j.*|log4j.*");
+		ChildJvm child = run((app) -> app.onDestroy(App::fail).start().close());
+		child.endsWith(0);
+		assertThat(child.output()).contains("This does not cover exceptions in stops and destroy methods");
+	}
+
+	@Test
+	void aTestGetsTheExceptionAndKeepsNoFilter() {
+		LoggerContext logging = (LoggerContext) LoggerFactory.getILoggerFactory();
+		RuntimeException thrown = new IllegalStateException("not stopped");
+		new ApplicationContextRunner().withConfiguration(AutoConfigurations.of(AtExitAutoConfiguration.class))
+			.withBean("client", App.Client.class, () -> new App.Client(0, () -> {
+				throw thrown;
+			}))
+			.run((context) -> {
+				int filters = logging.getTurboFilterList().size();
+				ExitOutcome outcome = ExitTester.of(context.getBean(ApplicationExit.class)).exit(0, "done");
+				assertThat(outcome).returns(false, ExitOutcome::clean).returns(0, ExitOutcome::status);
+				assertThat(outcome.failures()).containsExactly(thrown);
+				assertThat(outcome.toString()).contains("'client'");
+				assertThat(logging.getTurboFilterList()).hasSize(filters);
+			});
+	}
+
+	static class Failing {
+
+		@Bean
+		Flush flush() {
+			return new Flush();
+		}
+
+		@Bean
+		AutoCloseable closeable() {
+			return App::fail;
+		}
+
+		@Bean(destroyMethod = "run")
+		Runnable custom() {
+			return App::fail;
+		}
+
+	}
+
+	static class Flush {
+
+		@PreDestroy
+		void flush() {
+			App.fail();
+		}
+
+	}
+
+}
