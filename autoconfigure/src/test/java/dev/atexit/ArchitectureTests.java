@@ -37,7 +37,7 @@ class ArchitectureTests {
 			List.of("dev.atexit.internal.work"), List.of("dev.atexit.internal.workers"),
 			List.of("dev.atexit.internal.outcome"), List.of("dev.atexit.internal.abort"),
 			List.of("dev.atexit.internal.exit"), List.of("dev.atexit.internal.jvm"),
-			List.of("dev.atexit.internal.output.report", "org.springframework.boot.json",
+			List.of("dev.atexit.internal.output.report", "org.springframework.util", "org.springframework.boot.json",
 					"org.springframework.boot.logging", "org.springframework.boot.logging.java",
 					"org.apache.commons.logging", "org.slf4j..", "org.apache.logging.log4j..", "ch.qos.logback.."),
 			List.of("dev.atexit.internal.context", "org.springframework.."),

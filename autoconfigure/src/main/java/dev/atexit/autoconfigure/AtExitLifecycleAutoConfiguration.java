@@ -10,6 +10,7 @@ import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean
 import org.springframework.boot.autoconfigure.condition.SearchStrategy;
 import org.springframework.boot.autoconfigure.context.LifecycleAutoConfiguration;
 import org.springframework.boot.autoconfigure.context.LifecycleProperties;
+import org.springframework.boot.logging.LoggingSystem;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.support.AbstractApplicationContext;
 import org.springframework.context.support.DefaultLifecycleProcessor;
@@ -29,10 +30,10 @@ public final class AtExitLifecycleAutoConfiguration {
 	@ConditionalOnMissingBean(name = AbstractApplicationContext.LIFECYCLE_PROCESSOR_BEAN_NAME,
 			search = SearchStrategy.CURRENT)
 	static DefaultLifecycleProcessor atExitLifecycleProcessor(ExitAssembly atExitRuntime,
-			ObjectProvider<LifecycleProperties> boot) {
+			ObjectProvider<LifecycleProperties> boot, ObjectProvider<LoggingSystem> logging) {
 		return new TimedLifecycleProcessor(atExitRuntime.beanCalls,
-				boot.getIfAvailable(LifecycleProperties::new).getTimeoutPerShutdownPhase(),
-				atExitRuntime.exit.settings);
+				boot.getIfAvailable(LifecycleProperties::new).getTimeoutPerShutdownPhase(), atExitRuntime.exit.settings,
+				logging.getIfUnique());
 	}
 
 }

@@ -131,7 +131,7 @@ record AtExitProperties(@DefaultValue("true") boolean enabled, @DefaultValue("" 
 				new WaitSettings(this.awaitTasks, springs.apply(WaitSettings.PHASE_TIMEOUT), this.backgroundWait),
 				new AbortSettings(this.abort.exitCode(), this.abort.timeout(), this.abort.writeMessage(),
 						path("abort.report-directory", this.abort.reportDirectory()), this.abort.debuggerWait()),
-				(platform != null) ? platform.supervisor : null);
+				(platform != null) ? platform.supervisor(environment) : null);
 	}
 
 	/** Returns null for Kubernetes' file, and an empty path for none. */

@@ -36,7 +36,8 @@ final class AtExitRuntimeHints implements RuntimeHintsRegistrar {
 		BindableRuntimeHintsRegistrar.forTypes(AtExitProperties.class).registerHints(hints);
 		// These are looked up only to see whether their library is present.
 		Stream
-			.of("org.reactivestreams.FlowAdapters", "kotlinx.coroutines.BuildersKt",
+			.of("org.reactivestreams.FlowAdapters", "kotlinx.coroutines.BuildersKt", "kotlinx.coroutines.Job",
+					"ch.qos.logback.classic.LoggerContext", "org.apache.logging.log4j.core.LoggerContext",
 					"reactor.core.scheduler.Schedulers", "reactor.netty.http.server.HttpServerRequest",
 					"jakarta.servlet.ServletRequest", "org.springframework.batch.core.JobExecution")
 			.forEach(members::fields);
@@ -64,8 +65,7 @@ final class AtExitRuntimeHints implements RuntimeHintsRegistrar {
 		members.fields("java.util.concurrent.Executors$DelegatedExecutorService", "e");
 		members.fields("java.util.concurrent.ThreadPerTaskExecutor", "threads");
 		members.fields("java.util.concurrent.ThreadPoolExecutor", "workers");
-		Stream.of("ch.qos.logback.classic.LoggerContext", "org.apache.logging.log4j.core.LoggerContext")
-			.forEach((type) -> members.hints().registerType(TypeReference.of(type)));
+
 		members.fields("java.util.concurrent.ThreadPoolExecutor$Worker", "thread");
 	}
 

@@ -146,7 +146,8 @@ final class ExitAssembly implements ExitParts.Source {
 		this.triggers = new JvmTriggers(this.process, own, this.exit.aborter);
 		this.closeTrigger = new CloseTrigger(context, this.startUp, this.close, own, this.registry, this.work,
 				this.owner.process.isOwned() || leavesProcess,
-				this.process.isOwned() && properties.exitOn().contains(ExitOn.CONTEXT_CLOSED));
+				this.process.isOwned() && properties.exitOn().contains(ExitOn.CONTEXT_CLOSED),
+				this.process.isOwned() && properties.exitOn().contains(ExitOn.RUNNERS_DONE));
 		this.workerFailures = new WorkerFailures(own, owners, calls::codeOf, this.log);
 		this.refresh = new RefreshGuard(context, this.startUp, this.closeTrigger, owners);
 		this.statusSoFar = new LastExitCodeGenerator(context, this.startUp, this.close, own, owners,

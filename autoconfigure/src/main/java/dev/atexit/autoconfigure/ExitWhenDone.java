@@ -59,11 +59,11 @@ final class ExitWhenDone {
 		Polling.until(() -> this.work.gate().isExiting() || !ThreadStack.of(this.startingThread).isIn(start),
 				Nanos.NEVER);
 		if (this.afterRunners) {
-			begin("the runners are done (atexit.exit-on=runners-done)");
+			begin(Trigger.runnersDone());
 		}
 		else if (this.input != null && awaitEnd(this.input) && !this.work.gate().isExiting()) {
 			this.work.backgroundThreads().includeMain();
-			begin("standard input was closed (atexit.exit-on=stdin-closed)");
+			begin(new Trigger(ExitCause.COMPLETED, "standard input was closed (atexit.exit-on=stdin-closed)", 0, true));
 		}
 	}
 
@@ -79,9 +79,9 @@ final class ExitWhenDone {
 		}
 	}
 
-	private void begin(String reason) {
+	private void begin(Trigger trigger) {
 		if (!this.work.gate().isExiting()) {
-			this.exit.trigger(new Trigger(ExitCause.COMPLETED, reason, 0, true));
+			this.exit.trigger(trigger);
 		}
 	}
 

@@ -5,6 +5,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.stream.Stream;
 
@@ -23,11 +24,13 @@ import org.springframework.core.env.Environment;
 @SuppressWarnings("ImmutableEnumChecker")
 enum Platform {
 
+	RAILWAY("Railway", 0, "RAILWAY_DEPLOYMENT_DRAINING_SECONDS", "RAILWAY_DEPLOYMENT_ID"),
+
 	FLY("Fly", 5, null, "FLY_MACHINE_ID"),
 
 	NOMAD("Nomad", 5, null),
 
-	AZURE_APP_SERVICE("Azure App Service", 5, null),
+	AZURE_APP_SERVICE("Azure App Service", 5, "WEBSITES_CONTAINER_STOP_TIME_LIMIT"),
 
 	CLOUD_RUN("Cloud Run", 10, null, "K_CONFIGURATION", "CLOUD_RUN_JOB", "CLOUD_RUN_WORKER_POOL"),
 
@@ -50,7 +53,7 @@ enum Platform {
 	 */
 	CONTAINER("The container's runtime", 10, null);
 
-	final Supervisor supervisor;
+	private final Supervisor byDefault;
 
 	/**
 	 * The platform's setting that delays the kill; null where the advice is to set {@code
@@ -61,9 +64,17 @@ enum Platform {
 	private final List<String> variables;
 
 	Platform(String label, int seconds, @Nullable String setting, String... variables) {
-		this.supervisor = new Supervisor(label, Duration.ofSeconds(seconds));
+		this.byDefault = new Supervisor(label, Duration.ofSeconds(seconds));
 		this.setting = setting;
 		this.variables = List.of(variables);
+	}
+
+	/** On Railway and Azure, the setting is a variable that the process sees too. */
+	Supervisor supervisor(Environment environment) {
+		String seconds = (this == RAILWAY || this == AZURE_APP_SERVICE)
+				? environment.getProperty(Objects.requireNonNull(this.setting), "").strip() : "";
+		return seconds.matches("\\d{1,9}")
+				? new Supervisor(this.byDefault.name(), Duration.ofSeconds(Long.parseLong(seconds))) : this.byDefault;
 	}
 
 	static Optional<Platform> detect(Environment environment) {
@@ -76,8 +87,8 @@ enum Platform {
 
 	/**
 	 * As in Boot, {@code spring.main.cloud-platform} outranks the variables. The
-	 * exceptions are Fly, Nomad and Cloud Run: nothing else sets their variables, and the
-	 * waits of Kubernetes would outlast their kill.
+	 * exceptions are Railway, Fly, Nomad and Cloud Run: nothing else sets their
+	 * variables, and the waits of Kubernetes would outlast their kill.
 	 */
 	private boolean isActive(Environment environment, Path root) {
 		String named = environment.getProperty("spring.main.cloud-platform");
@@ -85,7 +96,7 @@ enum Platform {
 			return true;
 		}
 		return switch (this) {
-			case FLY -> hasVariable(environment);
+			case RAILWAY, FLY -> hasVariable(environment);
 			case NOMAD -> CloudPlatform.NOMAD.isDetected(environment);
 			// Knative sets Cloud Run's variables in a pod of Kubernetes.
 			case CLOUD_RUN -> hasVariable(environment) && !KUBERNETES.hasVariable(environment);
@@ -139,16 +150,16 @@ enum Platform {
 	}
 
 	/** Returns the line for a start on a platform whose kill shortens the limit. */
-	String assumption(Duration limit) {
-		return this.supervisor.name() + " is assumed to kill the process " + this.supervisor.killsAfter().toSeconds()
+	static String assumption(Supervisor supervisor, Duration limit) {
+		return supervisor.name() + " is assumed to kill the process " + supervisor.killsAfter().toSeconds()
 				+ " s after asking it to stop, so an exit waits " + limit.toSeconds()
 				+ " s for work. If it gives another time, set atexit.deadline a little below that time";
 	}
 
 	/** Returns the warning for an application that has hooks and no deadline. */
-	Optional<String> warning(ExitSettings settings) {
-		long kill = this.supervisor.killsAfter().toSeconds();
-		String kills = this.supervisor.name() + " kills a process " + kill
+	Optional<String> warning(Supervisor supervisor, ExitSettings settings) {
+		long kill = supervisor.killsAfter().toSeconds();
+		String kills = supervisor.name() + " kills a process " + kill
 				+ " s after asking it to stop, unless configured otherwise. ";
 
 		long turn = settings.deadline().minus(settings.reserve()).toSeconds();

@@ -6,6 +6,7 @@ import dev.atexit.ExitGate;
 import dev.atexit.ExitPhase;
 import dev.atexit.internal.context.SpringInternals;
 import dev.atexit.internal.exit.ExitSettings;
+import dev.atexit.internal.exit.Supervisor;
 import dev.atexit.internal.hooks.HookRegistry;
 import dev.atexit.internal.jvm.JvmProcess;
 import dev.atexit.internal.output.report.ExitLog;
@@ -56,11 +57,12 @@ record WhenReady(ConfigurableApplicationContext context, ExitSettings settings, 
 	private void tellOfTheKill(Platform platform) {
 		Duration limit = this.settings.platformsLimit(this.registry.hasHooksIn(ExitPhase.AFTER_DRAIN)
 				|| !this.workers.running(ExitPhase.AFTER_DRAIN).isEmpty());
+		Supervisor supervisor = platform.supervisor(this.context.getEnvironment());
 		if (limit != null) {
-			this.log.assumes(platform.assumption(limit));
+			this.log.assumes(Platform.assumption(supervisor, limit));
 		}
 		else if (this.registry.size() > 0 && this.settings.setDeadline() == null) {
-			platform.warning(this.settings).ifPresent(this.log::warnOnce);
+			platform.warning(supervisor, this.settings).ifPresent(this.log::warnOnce);
 		}
 	}
 

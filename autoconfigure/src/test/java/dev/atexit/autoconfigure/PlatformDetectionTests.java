@@ -3,6 +3,7 @@ package dev.atexit.autoconfigure;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -45,6 +46,7 @@ class PlatformDetectionTests {
 			SPRING_MAIN_CLOUD_PLATFORM=cloud_foundry,                                        CLOUD_FOUNDRY
 			SPRING_MAIN_CLOUD_PLATFORM=nomad,                                                NOMAD
 			DYNO, HEROKU
+			RAILWAY_DEPLOYMENT_ID, RAILWAY
 			SUPERVISOR_PROCESS_NAME, SUPERVISORD
 			SUPERVISOR_PROCESS_NAME KUBERNETES_SERVICE_HOST KUBERNETES_SERVICE_PORT, SUPERVISORD
 			SUPERVISOR_PROCESS_NAME SPRING_MAIN_CLOUD_PLATFORM=kubernetes, KUBERNETES
@@ -72,7 +74,8 @@ class PlatformDetectionTests {
 		Files.write(Files.createDirectory(directory.resolve("etc")).resolve("os-release"), List.of(lines.split(" ")));
 		MockEnvironment environment = new MockEnvironment().withProperty("INVOCATION_ID", "1")
 			.withProperty("SYSTEMD_EXEC_PID", Long.toString(ProcessHandle.current().pid()));
-		assertThat(Platform.detect(environment, directory).orElseThrow().supervisor.killsAfter()).hasSeconds(seconds);
+		assertThat(Platform.detect(environment, directory).orElseThrow().supervisor(environment).killsAfter())
+			.hasSeconds(seconds);
 	}
 
 	@ParameterizedTest
@@ -80,8 +83,25 @@ class PlatformDetectionTests {
 	void aPlatformThatGivesTimeWarnsOnlyOfLateHooks(Platform platform, String remedy) {
 		MockEnvironment slow = new MockEnvironment().withProperty("spring.lifecycle.timeout-per-shutdown-phase", "1m");
 
-		assertThat(platform.warning(ExitSettings.DEFAULTS)).isEmpty();
-		assertThat(platform.warning(PropertiesBinding.bind(slow).exitSettings(slow)).orElseThrow()).contains(remedy);
+		assertThat(platform.warning(platform.supervisor(slow), ExitSettings.DEFAULTS)).isEmpty();
+		assertThat(platform.warning(platform.supervisor(slow), PropertiesBinding.bind(slow).exitSettings(slow))
+			.orElseThrow()).contains(remedy);
+	}
+
+	@ParameterizedTest
+	@CsvSource({ "RAILWAY,,0", "RAILWAY,15,10", "RAILWAY,' 12 ',8", "RAILWAY,soon,0", "RAILWAY,60,",
+			"AZURE_APP_SERVICE,,3", "AZURE_APP_SERVICE,20,13", "AZURE_APP_SERVICE,120," })
+	void aPlatformsOwnVariableGivesTheTimeOfItsKill(Platform platform, @Nullable String seconds, @Nullable Long limit) {
+		MockEnvironment environment = new MockEnvironment().withProperty("spring.main.cloud-platform", platform.name());
+		if (platform == Platform.RAILWAY) {
+			environment = new MockEnvironment().withProperty("RAILWAY_DEPLOYMENT_ID", "1");
+		}
+		if (seconds != null) {
+			environment.setProperty((platform == Platform.RAILWAY) ? "RAILWAY_DEPLOYMENT_DRAINING_SECONDS"
+					: "WEBSITES_CONTAINER_STOP_TIME_LIMIT", seconds);
+		}
+		assertThat(PropertiesBinding.bind(environment).exitSettings(environment).platformsLimit(false))
+			.isEqualTo((limit != null) ? Duration.ofSeconds(limit) : null);
 	}
 
 }

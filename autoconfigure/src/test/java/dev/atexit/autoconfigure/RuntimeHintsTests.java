@@ -56,7 +56,7 @@ class RuntimeHintsTests {
 	/** Words that stand beside a look-up, and are not looked up. */
 	private static final Pattern OTHER_WORDS = Pattern
 		.compile("\\$Worker|SIG|atexit\\.deadline|dev\\.atexit|local\\.server\\.port"
-				+ "|reactor\\.schedulers\\..*|io\\.(reactivex|smallrye)\\..*|.*\\.(Deferred|Flow|Publisher)");
+				+ "|reactor\\.schedulers\\..*|io\\.(reactivex|smallrye)\\..*|.*\\.(Flow|Publisher)");
 
 	private final RuntimeHints hints = new RuntimeHints();
 

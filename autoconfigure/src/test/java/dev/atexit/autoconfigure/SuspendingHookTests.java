@@ -1,6 +1,7 @@
 package dev.atexit.autoconfigure;
 
 import java.io.IOException;
+import java.util.concurrent.CompletableFuture;
 
 import dev.atexit.ApplicationExit;
 import dev.atexit.AtExit;
@@ -9,8 +10,10 @@ import dev.atexit.test.ExitOutcome;
 import dev.atexit.test.ExitTester;
 import kotlin.Unit;
 import kotlin.coroutines.Continuation;
+import kotlinx.coroutines.CompletableJob;
 import kotlinx.coroutines.DelayKt;
 import kotlinx.coroutines.Job;
+import kotlinx.coroutines.JobKt;
 import org.junit.jupiter.api.Test;
 
 import org.springframework.boot.autoconfigure.AutoConfigurations;
@@ -37,6 +40,44 @@ class SuspendingHookTests {
 			assertThat(buffer.flushWasOver).isTrue();
 			await().until(buffer.hanging::isCancelled);
 		});
+	}
+
+	@Test
+	void aJobThatAHookReturnsIsAwaitedAndIsCancelledAtItsTimeout() {
+		new ApplicationContextRunner().withConfiguration(AutoConfigurations.of(AtExitAutoConfiguration.class))
+			.withBean("jobs", Jobs.class)
+			.run((context) -> {
+				Jobs jobs = context.getBean(Jobs.class);
+				ExitOutcome outcome = ExitTester.of(context.getBean(ApplicationExit.class)).exit(0, "test");
+				assertThat(outcome.hooksRun()).hasSize(3);
+				assertThat(outcome.hooksFailed()).containsExactly("jobs.fail", "jobs.hang");
+				await().until(jobs.hanging::isCancelled);
+			});
+	}
+
+	static class Jobs {
+
+		final Job hanging = JobKt.Job(null);
+
+		@AtExit
+		public Job fail() {
+			CompletableJob job = JobKt.Job(null);
+			CompletableFuture.runAsync(() -> job.completeExceptionally(new IOException("it broke")));
+			return job;
+		}
+
+		@AtExit
+		public Job flush() {
+			CompletableJob job = JobKt.Job(null);
+			CompletableFuture.runAsync(job::complete);
+			return job;
+		}
+
+		@AtExit(timeout = "200ms")
+		public Job hang() {
+			return this.hanging;
+		}
+
 	}
 
 	static class Buffer {

@@ -113,6 +113,16 @@ final class SimulatedProcess implements ProcessControl {
 	}
 
 	@Override
+	public void say(String line) {
+		throw new AssertionError(line);
+	}
+
+	@Override
+	public void exitPlainly(Throwable failure, int status) {
+		throw new AssertionError(failure);
+	}
+
+	@Override
 	public void awaitOtherApplications() {
 		// It has one application.
 	}

@@ -72,6 +72,10 @@ public final class Aborter {
 		this.spareMemory = new byte[bytes];
 	}
 
+	public void releaseMemory() {
+		this.spareMemory = null;
+	}
+
 	/** Adds a handler. Those of equal order run first in, first out. */
 	public ExitRegistration addHandler(String name, int order, AbortHandler handler) {
 		Handler entry = new Handler(name, order, handler);

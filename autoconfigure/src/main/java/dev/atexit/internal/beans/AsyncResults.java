@@ -2,6 +2,7 @@ package dev.atexit.internal.beans;
 
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.ExecutionException;
@@ -9,6 +10,7 @@ import java.util.concurrent.Flow;
 import java.util.concurrent.Future;
 import java.util.stream.Stream;
 
+import kotlinx.coroutines.Job;
 import org.jspecify.annotations.Nullable;
 import org.reactivestreams.FlowAdapters;
 import org.reactivestreams.Publisher;
@@ -23,10 +25,13 @@ final class AsyncResults {
 	private static final boolean REACTIVE_STREAMS = ClassUtils.isPresent("org.reactivestreams.FlowAdapters",
 			AsyncResults.class.getClassLoader());
 
+	private static final boolean COROUTINES = ClassUtils.isPresent("kotlinx.coroutines.Job",
+			AsyncResults.class.getClassLoader());
+
 	private static final Set<String> REACTIVE_TYPES = Set.of("org.reactivestreams.Publisher",
-			"kotlinx.coroutines.Deferred", "kotlinx.coroutines.flow.Flow", "io.smallrye.mutiny.Uni",
-			"io.reactivex.rxjava3.core.CompletableSource", "io.reactivex.rxjava3.core.MaybeSource",
-			"io.reactivex.rxjava3.core.ObservableSource", "io.reactivex.rxjava3.core.SingleSource");
+			"kotlinx.coroutines.flow.Flow", "io.smallrye.mutiny.Uni", "io.reactivex.rxjava3.core.CompletableSource",
+			"io.reactivex.rxjava3.core.MaybeSource", "io.reactivex.rxjava3.core.ObservableSource",
+			"io.reactivex.rxjava3.core.SingleSource");
 
 	private AsyncResults() {
 	}
@@ -52,13 +57,16 @@ final class AsyncResults {
 		if (result instanceof Future<?> future) {
 			return future;
 		}
+		if (COROUTINES && Coroutines.isAJob(result)) {
+			return Coroutines.toFuture(result);
+		}
 		Flow.Publisher<?> publisher = (result instanceof Flow.Publisher<?> flow) ? flow
 				: REACTIVE_STREAMS ? Reactive.toFlow(result) : null;
 		if (publisher == null) {
 			if (isReactive(result.getClass())) {
 				throw new IllegalStateException("The hook returned a " + result.getClass().getName()
 						+ ", which cannot be awaited. That takes org.reactivestreams:reactive-streams 1.0.3 or later,"
-						+ " and for Kotlin's types org.jetbrains.kotlinx:kotlinx-coroutines-reactor");
+						+ " and for Kotlin's Flow org.jetbrains.kotlinx:kotlinx-coroutines-reactor");
 			}
 			return null;
 		}
@@ -71,6 +79,37 @@ final class AsyncResults {
 	private static boolean isReactive(@Nullable Class<?> type) {
 		return type != null && (REACTIVE_TYPES.contains(type.getName()) || isReactive(type.getSuperclass())
 				|| Stream.of(type.getInterfaces()).anyMatch(AsyncResults::isReactive));
+	}
+
+	/** Kept apart, so that it is loaded only where Kotlin's coroutines are present. */
+	private static final class Coroutines {
+
+		static boolean isAJob(Object result) {
+			return result instanceof Job;
+		}
+
+		static Future<?> toFuture(Object result) {
+			Job job = (Job) result;
+			CompletableFuture<Object> end = new CompletableFuture<>() {
+
+				@Override
+				public boolean cancel(boolean interrupt) {
+					job.cancel(new CancellationException("The hook's time is up"));
+					return super.cancel(interrupt);
+				}
+
+			};
+			job.invokeOnCompletion((failure) -> {
+				if (failure != null) {
+					end.completeExceptionally(failure);
+				}
+				end.complete(job);
+				return kotlin.Unit.INSTANCE;
+			});
+			job.start();
+			return end;
+		}
+
 	}
 
 	/** Kept apart, so that it is loaded only where Reactive Streams is present. */

@@ -9,6 +9,8 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Predicate;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 import dev.atexit.ExitPhase;
@@ -61,10 +63,13 @@ public final class WorkerBeans implements SmartInitializingSingleton, SmartAppli
 
 	private final WorkerRegistry.Listener failures;
 
+	private final Predicate<Object> goesOnTakingTasks;
+
 	private volatile boolean refreshed;
 
 	public WorkerBeans(ConfigurableApplicationContext context, WorkerRegistry registry,
-			WorkerRegistry.Listener failures) {
+			WorkerRegistry.Listener failures, Predicate<Object> goesOnTakingTasks) {
+		this.goesOnTakingTasks = goesOnTakingTasks;
 		this.context = context;
 		this.beans = context.getBeanFactory();
 		this.registry = registry;
@@ -75,10 +80,10 @@ public final class WorkerBeans implements SmartInitializingSingleton, SmartAppli
 	 * Returns the instance for a context without an exit, which a worker's failure
 	 * closes.
 	 */
-	public static WorkerBeans withoutAnExit(ConfigurableApplicationContext context) {
+	public static WorkerBeans withoutAnExit(ConfigurableApplicationContext context,
+			Predicate<Object> goesOnTakingTasks) {
 		return new WorkerBeans(context, new WorkerRegistry(null, context.getClassLoader()),
 				(worker, failure, wasGivenUp) -> {
-					logger.warn(Text.line("An exception has ended " + worker), failure);
 					if (!wasGivenUp && !context.isClosed()) {
 						// The close waits for the workers, so it cannot run on the thread
 						// of one.
@@ -86,7 +91,8 @@ public final class WorkerBeans implements SmartInitializingSingleton, SmartAppli
 						closer.setContextClassLoader(context.getClassLoader());
 						closer.start();
 					}
-				});
+					logger.warn(Text.line("An exception has ended " + worker), failure);
+				}, goesOnTakingTasks);
 	}
 
 	@Override
@@ -95,7 +101,10 @@ public final class WorkerBeans implements SmartInitializingSingleton, SmartAppli
 		for (String name : this.beans.getBeanNamesForType(Worker.class, true, false)) {
 			if (this.beans.isSingleton(name)
 					&& !this.beans.containsBeanDefinition(ScopedProxyUtils.getTargetBeanName(name))) {
-				workers.put(name, this.beans.getBean(name, Worker.class));
+				// A @Bean method may return null.
+				if (this.beans.getBean(name) instanceof Worker worker) {
+					workers.put(name, worker);
+				}
 			}
 			else if (!ScopedProxyUtils.isScopedTarget(name)) {
 				logger.warn(Text.line("The worker '" + name + "' is not a singleton, so it does not run"));
@@ -107,6 +116,9 @@ public final class WorkerBeans implements SmartInitializingSingleton, SmartAppli
 			addDependencies(BeanFactoryUtils.transformedBeanName(name), dependencies);
 			this.registry.add(name, worker, dependencies, this.failures);
 		});
+		WorkerOrder order = new WorkerOrder(this.beans, this.registry.all(), this.goesOnTakingTasks);
+		order.stopEarlyWorkersFirst();
+		order.warnings().forEach((warning) -> logger.warn(Text.line(warning)));
 	}
 
 	private static void check(String name, Worker worker) {
@@ -140,6 +152,12 @@ public final class WorkerBeans implements SmartInitializingSingleton, SmartAppli
 				|| (event instanceof ContextRefreshedEvent && event.getSource() == this.context
 						&& !StartUp.isBySpringApplication(this.beans))) {
 			this.refreshed = true;
+			if (!this.registry.all().isEmpty()) {
+				logger.info(Text.line("Starting the workers " + this.registry.all()
+					.stream()
+					.map((worker) -> "'" + worker.name + "'")
+					.collect(Collectors.joining(", "))));
+			}
 			start();
 		}
 		else if (event instanceof ContextClosedEvent && event.getSource() == this.context) {
@@ -166,6 +184,7 @@ public final class WorkerBeans implements SmartInitializingSingleton, SmartAppli
 	}
 
 	void start() {
+		this.registry.lifecycleHasStarted();
 		if (this.refreshed) {
 			this.registry.start();
 		}

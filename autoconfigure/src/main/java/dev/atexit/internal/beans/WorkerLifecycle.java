@@ -1,6 +1,7 @@
 package dev.atexit.internal.beans;
 
 import dev.atexit.ExitPhase;
+import dev.atexit.internal.context.TimedLifecycleProcessor;
 
 import org.springframework.context.SmartLifecycle;
 
@@ -14,7 +15,9 @@ public final class WorkerLifecycle implements SmartLifecycle {
 	/**
 	 * An exit pauses the close in the phase above, and has stopped the workers by then.
 	 */
-	private static final int AFTER_THE_DRAIN = 1023;
+	private static final int AFTER_THE_DRAIN = TimedLifecycleProcessor.END_OF_DRAIN - 1;
+
+	public static final String EARLY_BEAN_NAME = "atExitEarlyWorkers";
 
 	private final WorkerBeans workers;
 

@@ -52,12 +52,23 @@ public final class BeanCalls {
 
 	private volatile boolean phaseIsAwaited;
 
+	private volatile boolean givenWay;
+
 	private volatile @Nullable Destruction destruction;
 
 	public BeanCalls(WorkInFlight work, ServerStop server, Timeline timeline) {
 		this.work = work;
 		this.server = server;
 		this.timeline = timeline;
+	}
+
+	/** Follows no further call, since the starter has broken down. */
+	void giveWay() {
+		this.givenWay = true;
+	}
+
+	boolean hasGivenWay() {
+		return this.givenWay;
 	}
 
 	void limitWaits(Supplier<Limit> limit, long endOfStreams) {

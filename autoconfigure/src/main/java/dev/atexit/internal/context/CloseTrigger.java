@@ -24,13 +24,25 @@ import org.springframework.core.Ordered;
  * @param seesShutdown whether a close during the JVM's shutdown stands for {@code
  * System.exit}; at the end of a test run it stays a plain close, with no delay
  * @param closeEndsProcess whether {@code atexit.exit-on} has {@code context-closed}
+ * @param endsAfterRunners whether it has {@code runners-done}
  */
 public record CloseTrigger(ConfigurableApplicationContext context, StartUp startUp, ContextClose close,
 		ExitCoordinator coordinator, HookRegistry registry, WorkInFlight work, boolean seesShutdown,
-		boolean closeEndsProcess) {
+		boolean closeEndsProcess, boolean endsAfterRunners) {
 
 	/** Called by the closing thread, which goes on when the exit lets it. */
 	void reached(Stage stage) {
+		try {
+			if (!this.close.hasGivenWay()) {
+				triggerAndPause(stage);
+			}
+		}
+		catch (LinkageError ex) {
+			this.coordinator.breakDown(ex, null);
+		}
+	}
+
+	private void triggerAndPause(Stage stage) {
 		if (!this.context.isClosed() && this.startUp.isRefreshing() && this.coordinator.firstTrigger() == null) {
 			this.work.refreshFails();
 		}
@@ -84,8 +96,12 @@ public record CloseTrigger(ConfigurableApplicationContext context, StartUp start
 			return new Trigger(ExitCause.CONTEXT_CLOSED,
 					"the application context was closed (atexit.exit-on=context-closed)", 0, true);
 		}
-		return SpringInternals.isCalledBySpringApplicationExit() ? Trigger.SPRING_APPLICATION_EXIT
-				: Trigger.contextClosed();
+		if (SpringInternals.isCalledBySpringApplicationExit()) {
+			return Trigger.SPRING_APPLICATION_EXIT;
+		}
+		// This close may be quicker than the thread that notices the end of the runners.
+		return (this.endsAfterRunners && this.startUp.state() == StartUp.State.READY
+				&& !SpringInternals.isCalledByRestart()) ? Trigger.runnersDone() : Trigger.contextClosed();
 	}
 
 }

@@ -22,9 +22,9 @@ import org.springframework.boot.availability.ReadinessState;
 import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.context.Lifecycle;
 import org.springframework.core.annotation.AnnotationAwareOrderComparator;
-import org.springframework.scheduling.config.OneTimeTask;
 import org.springframework.scheduling.config.ScheduledTaskHolder;
 import org.springframework.scheduling.config.TaskManagementConfigUtils;
+import org.springframework.scheduling.config.TriggerTask;
 
 /** Asks a context, its listeners and its generators, on behalf of the exit. */
 public record ContextCalls(ConfigurableApplicationContext context, StartUp startUp, ContextClose close,
@@ -84,13 +84,13 @@ public record ContextCalls(ConfigurableApplicationContext context, StartUp start
 	}
 
 	@Override
-	public long pendingOneTimeMethods() {
+	public long pendingTriggers() {
 		return (this.context.getBeanFactory()
 			.getSingleton(
 					TaskManagementConfigUtils.SCHEDULED_ANNOTATION_PROCESSOR_BEAN_NAME) instanceof ScheduledTaskHolder methods)
 							? methods.getScheduledTasks()
 								.stream()
-								.filter((task) -> task.getTask() instanceof OneTimeTask && task.nextExecution() != null)
+								.filter((task) -> task.getTask() instanceof TriggerTask && task.nextExecution() != null)
 								.count()
 							: 0;
 	}

@@ -1,5 +1,6 @@
 package dev.atexit.internal.context;
 
+import java.util.Collections;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
@@ -84,7 +85,7 @@ public final class ContextClose implements SpringClose {
 
 	@Override
 	public synchronized void proceedTo(Stage stage) {
-		this.allowed = stage;
+		this.allowed = Collections.max(List.of(this.allowed, stage));
 		notifyAll();
 		if (stage == Stage.DRAINED && this.closer == null && !this.frozen && !isAbandoned()) {
 			this.ownCloser = Threads.create("atexit-close", this.context::close);
@@ -182,6 +183,17 @@ public final class ContextClose implements SpringClose {
 	@Override
 	public long endOfPhase() {
 		return this.calls.endOfPhase();
+	}
+
+	@Override
+	public synchronized void giveWay() {
+		this.calls.giveWay();
+		this.allowed = Stage.CLOSED;
+		notifyAll();
+	}
+
+	boolean hasGivenWay() {
+		return this.calls.hasGivenWay();
 	}
 
 	@Override

@@ -70,8 +70,14 @@ public final class DestructionTimer implements DestructionAwareBeanPostProcessor
 	@Override
 	public void postProcessBeforeDestruction(Object bean, String name) {
 		this.destroyable.remove(bean);
-		if (this.close.isCloser(Thread.currentThread())) {
-			this.calls.beginDestruction(name);
+		try {
+			if (this.close.isCloser(Thread.currentThread()) && !this.close.hasGivenWay()) {
+				this.calls.beginDestruction(name);
+			}
+		}
+		catch (RuntimeException | Error ex) {
+			// Spring would skip the bean's own destroy methods, and only a timing is
+			// lost.
 		}
 	}
 

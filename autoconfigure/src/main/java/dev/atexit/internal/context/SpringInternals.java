@@ -109,7 +109,7 @@ public final class SpringInternals {
 		return StackWalker.getInstance()
 			.walk((frames) -> frames.map(StackWalker.StackFrame::getClassName)
 				.anyMatch((type) -> type.equals(DEVTOOLS + "Restarter")
-						|| type.startsWith("org.springframework.cloud.context.")));
+						|| type.startsWith("org.springframework.cloud.context.restart.")));
 	}
 
 	/**

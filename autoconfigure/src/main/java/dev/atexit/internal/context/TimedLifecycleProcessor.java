@@ -11,8 +11,12 @@ import dev.atexit.internal.outcome.Timeline;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Waits;
 import dev.atexit.internal.work.WaitSettings;
+import org.apache.commons.logging.Log;
+import org.apache.commons.logging.LogFactory;
 import org.jspecify.annotations.Nullable;
 
+import org.springframework.boot.logging.LogLevel;
+import org.springframework.boot.logging.LoggingSystem;
 import org.springframework.context.Lifecycle;
 import org.springframework.context.Phased;
 import org.springframework.context.SmartLifecycle;
@@ -27,7 +31,7 @@ import org.springframework.context.support.DefaultLifecycleProcessor;
 public final class TimedLifecycleProcessor extends DefaultLifecycleProcessor {
 
 	/** The phase in which a close pauses. The phases above it are the drain. */
-	static final int END_OF_DRAIN = 1024;
+	public static final int END_OF_DRAIN = 1024;
 
 	private final Map<Integer, Long> timeoutsOfPhases = new ConcurrentHashMap<>();
 
@@ -37,6 +41,8 @@ public final class TimedLifecycleProcessor extends DefaultLifecycleProcessor {
 	private final BeanCalls calls;
 
 	private final String setting;
+
+	private final @Nullable LoggingSystem logging;
 
 	private volatile Duration timeoutOfTheClose;
 
@@ -51,11 +57,31 @@ public final class TimedLifecycleProcessor extends DefaultLifecycleProcessor {
 	 * Creates the processor.
 	 * @param timeout that of a stop or a pause of the context
 	 */
-	public TimedLifecycleProcessor(BeanCalls calls, Duration timeout, ExitSettings exit) {
+	public TimedLifecycleProcessor(BeanCalls calls, Duration timeout, ExitSettings exit,
+			@Nullable LoggingSystem logging) {
 		super.setTimeoutPerShutdownPhase(timeout.toMillis());
 		this.calls = calls;
 		this.timeoutOfTheClose = timeout.equals(WaitSettings.SPRINGS_TIMEOUT) ? exit.springsTimeout() : timeout;
 		this.setting = exit.springsSetting();
+		this.logging = logging;
+		followSpringsLevel();
+	}
+
+	/**
+	 * Spring names its logger after this subclass, but users set the level of Spring's
+	 * own.
+	 */
+	private void followSpringsLevel() {
+		LogLevel springs = levelOf(DefaultLifecycleProcessor.class);
+		if (this.logging != null && springs != levelOf(getClass())) {
+			this.logging.setLogLevel(getClass().getName(), springs);
+		}
+	}
+
+	private static LogLevel levelOf(Class<?> type) {
+		Log log = LogFactory.getLog(type);
+		return log.isTraceEnabled() ? LogLevel.TRACE : log.isDebugEnabled() ? LogLevel.DEBUG
+				: log.isInfoEnabled() ? LogLevel.INFO : log.isErrorEnabled() ? LogLevel.WARN : LogLevel.OFF;
 	}
 
 	@Override
@@ -77,7 +103,10 @@ public final class TimedLifecycleProcessor extends DefaultLifecycleProcessor {
 
 	@Override
 	public void onClose() {
-		this.closing = true;
+		this.closing = !this.calls.hasGivenWay();
+		if (this.closing) {
+			followSpringsLevel();
+		}
 		super.onClose();
 		noticeTimeout();
 	}

@@ -58,8 +58,8 @@ public interface ContextAccess {
 	default void endWatchForFailures() {
 	}
 
-	/** Counts the {@code @Scheduled} methods that are to run once, and have not. */
-	default long pendingOneTimeMethods() {
+	/** Counts the next runs of schedules with a cron expression or another trigger. */
+	default long pendingTriggers() {
 		return 0;
 	}
 

@@ -47,9 +47,8 @@ record ContextSteps(ContextAccess context, DrainDelay delay, HookSteps hooks, Wo
 		this.context.awaitReplies(times.endOfWait(Nanos.now(), this.hooks.arePending()).time());
 	}
 
-	/** Spring cancels them as its close begins. */
-	void countOneTimeMethods() {
-		this.work.losses().notDue("@Scheduled", "@Scheduled", this.context.pendingOneTimeMethods());
+	long pendingTriggers() {
+		return this.context.pendingTriggers();
 	}
 
 	boolean closeRefusesTraffic() {

@@ -45,6 +45,8 @@ public final class ExitCoordinator {
 
 	private final Watchdog watchdog;
 
+	private final Breakdown breakdown;
+
 	private final ExitReporter reporter;
 
 	private final CompletableFuture<ExitReport> outcome = new CompletableFuture<>();
@@ -57,7 +59,8 @@ public final class ExitCoordinator {
 
 	ExitCoordinator(ExitSettings settings, ProcessControl process, ExitStateMachine state, StatusTable table,
 			ExitSteps steps, ExitReporter reporter, CloseEnding closeEnding, ProcessEnding processEnding,
-			Watchdog watchdog) {
+			Watchdog watchdog, Breakdown breakdown) {
+		this.breakdown = breakdown;
 		this.settings = settings;
 		this.state = state;
 		this.table = table;
@@ -71,7 +74,32 @@ public final class ExitCoordinator {
 
 	/** Begins the exit, or joins the one under way. It does not wait for it. */
 	public void trigger(Trigger trigger) {
-		trigger(trigger, ExitTimes.of(Nanos.now(), this.settings, trigger, this.steps.isWaitFollowed()));
+		Throwable failure = this.breakdown.cause();
+		try {
+			if (failure == null) {
+				trigger(trigger, ExitTimes.of(Nanos.now(), this.settings, trigger, this.steps.isWaitFollowed()));
+				return;
+			}
+		}
+		catch (RuntimeException | LinkageError ex) {
+			failure = ex;
+		}
+		breakDown(failure, trigger);
+	}
+
+	/** Gives up, since the starter's own code has failed. See {@link Breakdown}. */
+	public void breakDown(Throwable failure, @Nullable Trigger trigger) {
+		try {
+			this.breakdown.happen(failure, trigger);
+		}
+		finally {
+			this.outcome.completeExceptionally(failure);
+		}
+	}
+
+	/** Gives up, since another application in the process has broken down. */
+	public void giveWay(Throwable failure) {
+		this.breakdown.giveWay(failure);
 	}
 
 	/**
@@ -155,23 +183,20 @@ public final class ExitCoordinator {
 	private void start(Runnable task) {
 		Threads.start(() -> {
 			Thread next = Threads.create("atexit", task);
+			next.setUncaughtExceptionHandler((thread, failure) -> breakDown(failure, null));
 			this.thread = next;
 			return next;
 		});
 	}
 
 	private void run(OngoingExit exit, Consumer<OngoingExit> way) {
-		try {
-			way.accept(exit);
+		way.accept(exit);
+		exit.hooks().finish();
+		if (this.closeEnding.report(exit)) {
+			leaveProcessRunning(exit);
 		}
-		finally {
-			exit.hooks().finish();
-			if (this.closeEnding.report(exit)) {
-				leaveProcessRunning(exit);
-			}
-			else {
-				endProcess(exit);
-			}
+		else {
+			endProcess(exit);
 		}
 	}
 

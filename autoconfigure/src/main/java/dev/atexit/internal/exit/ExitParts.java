@@ -75,10 +75,11 @@ public final class ExitParts {
 				losses, table, timeline, log);
 		ProgressMessage progress = new ProgressMessage(settings, hooks, close, this.drainDelay, work, inFlight,
 				this.workerRegistry);
-		this.coordinator = new ExitCoordinator(
-				settings, process, state, table, steps, reporter, new CloseEnding(process, state, this.aborter, threads,
-						close, closeSteps, reporter, table, timeline, log),
-				ending, new Watchdog(progress, reporter, ending, log));
+		this.coordinator = new ExitCoordinator(settings, process, state, table, steps, reporter,
+				new CloseEnding(process, state, this.aborter, threads, close, closeSteps, reporter, table, timeline,
+						log),
+				ending, new Watchdog(progress, reporter, ending, log),
+				new Breakdown(process, state, table, close, this.aborter));
 		this.applicationExit = new Bean(log);
 	}
 

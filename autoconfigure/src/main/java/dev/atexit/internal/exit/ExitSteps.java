@@ -7,6 +7,7 @@ import dev.atexit.internal.outcome.ExitListener;
 import dev.atexit.internal.outcome.Step;
 import dev.atexit.internal.outcome.Timeline;
 import dev.atexit.internal.outcome.Trigger;
+import dev.atexit.internal.support.Text;
 import dev.atexit.internal.support.Waits;
 import dev.atexit.internal.work.LossRecorder;
 import dev.atexit.internal.work.WorkItem;
@@ -25,8 +26,11 @@ record ExitSteps(HookSteps hooks, ContextSteps context, ChildExits children, Clo
 			this.hooks.warnOfUnmatchedNames();
 			takeSteps(exit);
 		}
+		catch (LinkageError ex) {
+			throw ex; // The steps that would close the context cannot be loaded either.
+		}
 		catch (Throwable ex) {
-			this.losses.brokeOff(new WorkItem("the rest of the exit, which broke off with " + ex, null), "");
+			this.losses.brokeOff(new WorkItem("the rest of the exit, which broke off with " + Text.of(ex), null), "");
 			this.log.failed("The exit broke off in the step '" + this.timeline.step().label() + "'", ex);
 			this.close.closeWithoutPauses(exit.times());
 		}
@@ -45,6 +49,7 @@ record ExitSteps(HookSteps hooks, ContextSteps context, ChildExits children, Clo
 	private void takeSteps(OngoingExit exit) throws InterruptedException {
 		ExitTimes times = exit.times();
 		boolean delays = this.context.delaysTheDrain(exit.trigger());
+		this.workers.startOverdue(exit.trigger());
 		this.work.countRefusals();
 		this.work.stopBatchJobs(times);
 		this.jvmHooks.startIfFirst();
@@ -63,7 +68,7 @@ record ExitSteps(HookSteps hooks, ContextSteps context, ChildExits children, Clo
 		}
 		this.children.exit(exit);
 		this.context.awaitEndpointsReply(times);
-		this.context.countOneTimeMethods();
+
 		this.close.limitSpringsWaits(times);
 		this.close.proceedTo(Stage.DRAINED, Step.DRAIN, times);
 
@@ -87,7 +92,7 @@ record ExitSteps(HookSteps hooks, ContextSteps context, ChildExits children, Clo
 			this.work.await(exit, false); // The hooks' tasks.
 		}
 		this.context.letRunnerReturn(times);
-		this.work.beforeDestruction();
+		this.work.beforeDestruction(this.context.pendingTriggers());
 		this.context.readGenerators(times);
 		this.jvmHooks.runBeforeDestroy(times.endOfGrace(Waits.LAST_JOB_WAIT, this.hooks.arePending()),
 				this.work::leftToItsExecutor);
@@ -97,6 +102,7 @@ record ExitSteps(HookSteps hooks, ContextSteps context, ChildExits children, Clo
 		this.hooks.run(exit, ExitPhase.AFTER_CLOSE);
 		this.close.finish(times);
 		this.work.noteEndings();
+		this.workers.reportQueues();
 		this.work.reportLeftovers(exit);
 	}
 

@@ -74,6 +74,12 @@ public interface ProcessControl extends Halting {
 	 */
 	boolean exit(Trigger trigger, Status status);
 
+	/** Writes a line to standard error, and does not wait long for that. */
+	void say(String line);
+
+	/** Ends the process as Boot alone would, and does not wait for that. */
+	void exitPlainly(Throwable failure, int status);
+
 	/** Waits until each other application is ready to end, or past its own deadline. */
 	void awaitOtherApplications();
 

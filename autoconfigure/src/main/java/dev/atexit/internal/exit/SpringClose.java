@@ -67,6 +67,10 @@ public interface SpringClose {
 		return false;
 	}
 
+	/** Lets the close run as under Boot alone, with no pause and no timer. */
+	default void giveWay() {
+	}
+
 	/** Lets the close pass no further stage, ever. */
 	default void freeze() {
 	}

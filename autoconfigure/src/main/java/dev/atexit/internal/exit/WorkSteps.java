@@ -15,6 +15,7 @@ import dev.atexit.internal.outcome.Trigger;
 import dev.atexit.internal.support.Machine;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Polling;
+import dev.atexit.internal.support.Text;
 import dev.atexit.internal.support.Threads;
 import dev.atexit.internal.support.Waits;
 import dev.atexit.internal.work.CutOffTasks;
@@ -128,9 +129,16 @@ final class WorkSteps {
 		}
 	}
 
-	/** Records what the destruction of the beans is going to leave, or to break off. */
-	void beforeDestruction() {
-		this.work.control((scheduler) -> scheduler.countNotDue(this.work.losses()));
+	/**
+	 * Records what the destruction of the beans is going to leave, or to break off.
+	 * @param triggers how many of the schedulers' tasks only look like one-time tasks
+	 */
+	void beforeDestruction(long triggers) {
+		long notDue = this.work.beans()
+			.stream()
+			.mapToLong((bean) -> bean.ask(WorkControl.class, WorkControl::notDue, 0L))
+			.sum() - triggers;
+		this.work.losses().leftBehind(this, notDue, Text.count(notDue, "one-time scheduled task") + ", not yet due");
 		reportVirtualThreads();
 	}
 
@@ -143,6 +151,7 @@ final class WorkSteps {
 		}
 		long now = Nanos.now();
 		long moment = Nanos.plus(now, Waits.SHORT_WAIT);
+		this.work.losses().leaveOut(Objects.requireNonNullElse(this.process.startedJvmHooks(), List.of()));
 		Limit end = Limit.after(now, this.backgroundLeft, WaitSettings.BACKGROUND_WAIT)
 			.or(this.settings.timeoutOf(now))
 			.or(times.limit().notBefore(moment))

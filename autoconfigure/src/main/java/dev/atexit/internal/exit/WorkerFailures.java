@@ -20,15 +20,40 @@ import dev.atexit.internal.workers.WorkerRegistry;
 public record WorkerFailures(ExitCoordinator own, ExitCoordinator owner, ToIntFunction<Throwable> codes,
 		ExitListener log) implements WorkerRegistry.Listener {
 
+	/** How long a full heap may keep the exit from beginning. */
+	private static final long PATIENCE_NANOS = 2_000_000_000;
+
 	@Override
 	public void failed(RegisteredWorker worker, Throwable failure, boolean wasGivenUp) {
-		try {
-			if (!wasGivenUp) {
-				fail(worker + " threw " + failure, failure);
+		if (!wasGivenUp) {
+			try {
+				failOnceThereIsMemory(worker, failure);
+			}
+			catch (Throwable ex) {
+				this.owner.breakDown(ex, Trigger.WORKER_FAILED);
 			}
 		}
-		finally {
-			this.log.failed(Text.line("An exception has ended " + worker), failure);
+		this.log.failed(Text.line("An exception has ended " + worker), failure);
+	}
+
+	@Override
+	public void returnedEarly(RegisteredWorker worker, boolean hasAQueue) {
+		if (this.own.firstTrigger() == null) {
+			this.log.workerReturned(worker.name, hasAQueue);
+		}
+	}
+
+	private void failOnceThereIsMemory(RegisteredWorker worker, Throwable failure) {
+		for (long began = System.nanoTime();;) {
+			try {
+				fail(worker + " threw " + Text.of(failure), failure);
+				return;
+			}
+			catch (OutOfMemoryError ex) {
+				if (System.nanoTime() - began > PATIENCE_NANOS) {
+					throw ex;
+				}
+			}
 		}
 	}
 

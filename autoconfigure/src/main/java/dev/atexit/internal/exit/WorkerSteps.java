@@ -5,9 +5,11 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 
+import dev.atexit.ExitCause;
 import dev.atexit.ExitPhase;
 import dev.atexit.internal.outcome.StatusTable;
 import dev.atexit.internal.outcome.Step;
+import dev.atexit.internal.outcome.Trigger;
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Polling;
 import dev.atexit.internal.support.ThreadStack;
@@ -30,6 +32,17 @@ record WorkerSteps(WorkerRegistry registry, WorkInFlight inFlight, WorkSteps wor
 
 	void exitBegins() {
 		this.registry.exitBegins();
+	}
+
+	/** Requests may have been accepted for them while the start was still under way. */
+	void startOverdue(Trigger trigger) {
+		if (trigger.cause() == ExitCause.SIGNAL || trigger.cause() == ExitCause.ENDPOINT) {
+			this.registry.startOverdue();
+		}
+	}
+
+	void reportQueues() {
+		this.registry.reportQueues(this.inFlight.losses());
 	}
 
 	/**

@@ -9,7 +9,6 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.StringJoiner;
 import java.util.TreeSet;
 import java.util.function.Consumer;
 import java.util.function.Function;
@@ -195,11 +194,14 @@ final class HookGraph {
 
 	private static IllegalArgumentException cycle(Registration hook, Registration last,
 			Map<Registration, Registration> reachedFrom) {
-		StringJoiner cycle = new StringJoiner("' after '", "'", "'").add(hook.name);
+		List<String> names = new ArrayList<>(List.of(hook.name));
 		for (Registration step = last; step != null; step = reachedFrom.get(step)) {
-			cycle.add(step.name);
+			names.add(step.name);
 		}
-		return new IllegalArgumentException(Text.line("Exit hooks would wait for each other in a cycle: " + cycle));
+		int more = Math.max(0, names.size() - Text.MAX_LISTED);
+		return new IllegalArgumentException(Text.line("Exit hooks would wait for each other in a cycle: '"
+				+ String.join("' after '", names.subList(0, names.size() - more)) + "'"
+				+ ((more > 0) ? ", and so on through " + more + " more" : "")));
 	}
 
 	/**

@@ -21,6 +21,7 @@ import dev.atexit.internal.support.Polling;
 import dev.atexit.internal.support.Text;
 import dev.atexit.internal.support.ThreadStack;
 import dev.atexit.internal.support.Threads;
+import dev.atexit.internal.support.Waits;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -28,6 +29,8 @@ import org.jspecify.annotations.Nullable;
  * on the thread that starts the application.
  */
 public final class JvmProcess implements ProcessControl {
+
+	private static final long LAST_WORD_MILLIS = Waits.LAST_WORD_WAIT.toMillis();
 
 	private static final UncaughtFilter.Action SILENCE = (thread, failure, next) -> {
 		boolean requested = Causes.has(failure, ExitRequestedException.class);
@@ -168,6 +171,29 @@ public final class JvmProcess implements ProcessControl {
 	@Override
 	public boolean exit(Trigger trigger, Status status) {
 		return SharedProcess.INSTANCE.exit(this, trigger, status);
+	}
+
+	@Override
+	public void say(String line) {
+		Thread writer = new Thread(() -> System.err.println("atexit: " + line), "atexit-log");
+		writer.setDaemon(true);
+		try {
+			writer.start();
+			writer.join(LAST_WORD_MILLIS);
+		}
+		catch (InterruptedException ex) {
+			Thread.currentThread().interrupt();
+		}
+	}
+
+	@Override
+	public void exitPlainly(Throwable failure, int status) {
+		try {
+			SharedProcess.INSTANCE.exitPlainly(failure, status);
+		}
+		catch (Throwable ex) {
+			halt(status);
+		}
 	}
 
 	@Override

@@ -83,10 +83,15 @@ public record JvmTriggers(JvmProcess process, ExitCoordinator coordinator, Abort
 
 	/** Makes the JVM's shutdown a trigger, and holds it up until the exit is reported. */
 	public void joinShutdown() {
-		if (!SharedProcess.INSTANCE.isCallingExit()) {
-			this.coordinator.trigger(Trigger.systemExit(JdkInternals.shutdownCaller()));
+		try {
+			if (!SharedProcess.INSTANCE.isCallingExit()) {
+				this.coordinator.trigger(Trigger.systemExit(JdkInternals.shutdownCaller()));
+			}
+			this.coordinator.awaitEnd();
 		}
-		this.coordinator.awaitEnd();
+		catch (RuntimeException | Error ex) {
+			this.coordinator.breakDown(ex, null);
+		}
 	}
 
 	/** Ends the process if, and only if, a failed start goes on to end this thread. */

@@ -19,6 +19,9 @@ import dev.atexit.internal.support.Threads;
  */
 final class LastThreadWatcher {
 
+	/** Each takes a full garbage collection. */
+	private static final int MOST_FAILED_LOOKS = 10;
+
 	private final Thread thread;
 
 	private volatile boolean stopped;
@@ -31,17 +34,25 @@ final class LastThreadWatcher {
 	private void watch(ThreadGroup group, Runnable onLastEnded) {
 		// One check can miss a thread that is started by another as that one ends.
 		int emptyLooks = 0;
+		int failedLooks = 0;
 		while (!this.stopped && emptyLooks < 2) {
 			try {
 				List<Thread> alive = JvmThreads.keepingAlive(group);
+				failedLooks = 0;
 				emptyLooks = alive.isEmpty() ? emptyLooks + 1 : 0;
 				if (!alive.isEmpty()) {
 					Thread first = alive.get(0);
 					Polling.whileRunning(() -> !first.isAlive());
 				}
 			}
-			catch (InterruptedException | OutOfMemoryError ex) {
+			catch (InterruptedException ex) {
 				// Look again, unless stopped.
+			}
+			catch (OutOfMemoryError ex) {
+				if (++failedLooks > MOST_FAILED_LOOKS) {
+					return; // The JVM can then end by itself, and its shutdown begins the
+							// exit.
+				}
 			}
 		}
 		if (!this.stopped) {

@@ -189,6 +189,30 @@ final class SharedProcess {
 		return this.exiting.stream().allMatch((other) -> this.ready.contains(other) || this.overdue.contains(other));
 	}
 
+	/** The caller may be closing the context, for which Boot's JVM hook waits. */
+	void exitPlainly(Throwable failure, int code) {
+		this.callingExit = true;
+		for (JvmTriggers owner : owners()) {
+			owner.coordinator().giveWay(failure);
+		}
+		EarlyShutdown shutdown = this.early;
+		if (shutdown != null) {
+			shutdown.end(code);
+		}
+		if (!JvmThreads.isShuttingDown()) {
+			Thread caller = new Thread(() -> {
+				try {
+					System.exit(code);
+				}
+				finally {
+					Runtime.getRuntime().halt(code);
+				}
+			}, "atexit-shutdown");
+			caller.setDaemon(false);
+			caller.start();
+		}
+	}
+
 	boolean exit(ProcessControl application, Trigger trigger, Status own) {
 		announce(application, trigger);
 		Status combined;

@@ -35,6 +35,9 @@ public interface ExitListener extends HookListener {
 	default void failed(String what, Throwable failure) {
 	}
 
+	default void workerReturned(String worker, boolean hasAQueue) {
+	}
+
 	default void outputFailed(String output, String why) {
 	}
 

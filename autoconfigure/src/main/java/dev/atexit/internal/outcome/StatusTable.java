@@ -1,8 +1,10 @@
 package dev.atexit.internal.outcome;
 
 import java.util.ArrayList;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Objects;
+import java.util.Set;
 import java.util.stream.Stream;
 
 import dev.atexit.ExitCause;
@@ -38,7 +40,7 @@ public final class StatusTable {
 
 	private boolean failed;
 
-	private final List<Throwable> ofWorkers = new ArrayList<>();
+	private final Set<Throwable> ofWorkers = new LinkedHashSet<>();
 
 	private int generated;
 

@@ -17,6 +17,9 @@ public record Trigger(ExitCause cause, String reason, int code, boolean endsProc
 	/** A start whose beans are being destroyed; its exception is not known yet. */
 	public static final Trigger START_FAILING = failed("the application failed to start", ExitCodes.FAILURE, false);
 
+	/** Stands for a worker's failure where there is no memory to describe that. */
+	public static final Trigger WORKER_FAILED = failed("a worker threw", ExitCodes.FAILURE, true);
+
 	/** A close that has a deadline, since {@code System.exit} follows. */
 	public static final Trigger SPRING_APPLICATION_EXIT = new Trigger(ExitCause.CONTEXT_CLOSED,
 			"SpringApplication.exit was called", 0, false);
@@ -49,6 +52,10 @@ public record Trigger(ExitCause cause, String reason, int code, boolean endsProc
 
 	public static Trigger completed() {
 		return new Trigger(ExitCause.COMPLETED, "the last non-daemon thread ended", 0, true);
+	}
+
+	public static Trigger runnersDone() {
+		return new Trigger(ExitCause.COMPLETED, "the runners are done (atexit.exit-on=runners-done)", 0, true);
 	}
 
 	public static Trigger failed(String reason, int code, boolean endsProcess) {

@@ -2,14 +2,11 @@ package dev.atexit.internal.support;
 
 import java.time.Duration;
 import java.util.List;
-import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
 import java.util.function.LongConsumer;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
-
-import org.jspecify.annotations.Nullable;
 
 /**
  * The one place that polls. It is for changes that nothing signals, such as those of a
@@ -80,15 +77,6 @@ public final class Polling {
 			letThreadsWakeUp();
 			return look.get();
 		}, List::isEmpty, until);
-	}
-
-	/**
-	 * Waits a moment for an item, so that the caller can look at something else in
-	 * between. Only an interrupt could end a longer wait, and that may close a file under
-	 * the caller.
-	 */
-	public static <T> @Nullable T takeBriefly(BlockingQueue<T> queue) throws InterruptedException {
-		return queue.poll(SLOW_POLL_INTERVAL.toMillis(), TimeUnit.MILLISECONDS);
 	}
 
 	/** Lets a thread that has just been handed a task get to it. */

@@ -130,8 +130,11 @@ public final class LossRecorder {
 		count(List.of(place, Fate.LEFT_BEHIND), text, Fate.LEFT_BEHIND, count, false, "");
 	}
 
-	public void notDue(Object scheduler, String name, long count) {
-		leftBehind(scheduler, count, Text.count(count, "scheduled task") + " of '" + name + "', not yet due");
+	/**
+	 * Takes the latest count of the items that a worker should have taken from a queue.
+	 */
+	public void leftInAQueue(Object queue, long count, String text) {
+		count(queue, text, Fate.NOT_FINISHED, count, false, "");
 	}
 
 	public void doesNotCover(String what) {

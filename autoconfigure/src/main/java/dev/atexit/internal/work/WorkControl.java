@@ -30,8 +30,9 @@ public interface WorkControl {
 	default void endSchedules() {
 	}
 
-	/** Records its one-time tasks that are not due, since it is about to be destroyed. */
-	default void countNotDue(LossRecorder losses) {
+	/** Counts its tasks that are not periodic, and not due. */
+	default long notDue() {
+		return 0;
 	}
 
 }

@@ -1,6 +1,7 @@
 package dev.atexit.internal.workers;
 
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
@@ -18,12 +19,14 @@ import org.jspecify.annotations.Nullable;
 /** One worker of a {@link WorkerRegistry}, with its latest run. */
 public final class RegisteredWorker implements WorkSource {
 
-	final String name;
+	public final String name;
 
-	final ExitPhase phase;
+	public final ExitPhase phase;
 
 	/** The beans that it depends on, directly or not. */
-	final Set<String> dependencies;
+	public final Set<String> dependencies;
+
+	final WorkerQueues queues = new WorkerQueues();
 
 	private final Worker worker;
 
@@ -36,7 +39,8 @@ public final class RegisteredWorker implements WorkSource {
 		this.worker = worker;
 		this.dependencies = dependencies;
 		this.listener = listener;
-		this.phase = worker.stopPhase();
+		// A mock has none.
+		this.phase = Objects.requireNonNullElse(worker.stopPhase(), ExitPhase.AFTER_DRAIN);
 		if (this.phase != ExitPhase.BEFORE_DRAIN && this.phase != ExitPhase.AFTER_DRAIN) {
 			throw new SetupException(
 					"The stop phase of " + this + " is " + this.phase
@@ -49,12 +53,17 @@ public final class RegisteredWorker implements WorkSource {
 	void start(@Nullable ClassLoader classLoader) {
 		WorkerRun previous = this.run;
 		if (previous == null || previous.isRaised()) {
-			WorkerRun next = new WorkerRun(this.name, this.worker, previous,
-					(failed, failure) -> this.listener.failed(this, failure, failed.isAbandoned()));
+			WorkerRun next = new WorkerRun(this.name, this.worker, this.queues, previous,
+					(failed, failure) -> this.listener.failed(this, failure, failed.isAbandoned()),
+					() -> this.listener.returnedEarly(this, !this.queues.isEmpty()));
 			next.thread.setContextClassLoader(classLoader);
 			next.thread.start();
 			this.run = next;
 		}
+	}
+
+	boolean hasNeverRun() {
+		return this.run == null;
 	}
 
 	/** Returns its run, unless that is over or has been given up on. */

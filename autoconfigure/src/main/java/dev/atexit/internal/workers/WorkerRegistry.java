@@ -12,6 +12,7 @@ import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Polling;
 import dev.atexit.internal.support.Threads;
 import dev.atexit.internal.support.Waits;
+import dev.atexit.internal.work.LossRecorder;
 import dev.atexit.internal.work.WorkInFlight;
 import dev.atexit.internal.work.WorkKind;
 import org.jspecify.annotations.Nullable;
@@ -26,6 +27,8 @@ public final class WorkerRegistry {
 	private final @Nullable ClassLoader classLoader;
 
 	private volatile boolean closed;
+
+	private volatile boolean mayBeFed;
 
 	/**
 	 * Creates the registry.
@@ -60,6 +63,32 @@ public final class WorkerRegistry {
 		if (!this.closed) {
 			this.workers.forEach((worker) -> worker.start(this.classLoader));
 		}
+	}
+
+	/**
+	 * Notes that Spring has started the lifecycle beans, which may now feed the workers.
+	 */
+	public void lifecycleHasStarted() {
+		this.mayBeFed = true;
+	}
+
+	/**
+	 * Starts the default workers, if an exit has come between that moment and their
+	 * start.
+	 */
+	public synchronized void startOverdue() {
+		this.workers.stream()
+			.filter((worker) -> this.mayBeFed && worker.phase == ExitPhase.AFTER_DRAIN && worker.hasNeverRun())
+			.forEach((worker) -> worker.start(this.classLoader));
+	}
+
+	public List<RegisteredWorker> all() {
+		return List.copyOf(this.workers);
+	}
+
+	/** Records the items that are left in the workers' queues. */
+	public void reportQueues(LossRecorder losses) {
+		this.workers.forEach((worker) -> worker.queues.report(worker.toString(), losses));
 	}
 
 	/** Lets no worker start from now on. */
@@ -112,8 +141,8 @@ public final class WorkerRegistry {
 						Boolean::booleanValue, Math.max(until, Nanos.in(Waits.SHORT_WAIT)), worker::awaitEnd);
 				synchronized (this) {
 					if (this.closed != wasClosed) {
-						return late; // The application is ending, and that has its own
-										// wait.
+						// The application is ending, and that has its own wait.
+						return late;
 					}
 					worker.abandon();
 				}
@@ -125,7 +154,7 @@ public final class WorkerRegistry {
 		return late;
 	}
 
-	/** Hears of a worker's failure, on the thread that has failed. */
+	/** Hears how a worker ends, on its thread. */
 	public interface Listener {
 
 		/**
@@ -134,6 +163,10 @@ public final class WorkerRegistry {
 		 * its beans may have been stopped under it
 		 */
 		void failed(RegisteredWorker worker, Throwable failure, boolean wasGivenUp);
+
+		/** Hears that a worker has returned before its signal. */
+		default void returnedEarly(RegisteredWorker worker, boolean hasAQueue) {
+		}
 
 	}
 

@@ -16,12 +16,13 @@ import dev.atexit.StopSignal;
 import dev.atexit.Worker;
 import dev.atexit.internal.support.Causes;
 import dev.atexit.internal.support.Nanos;
-import dev.atexit.internal.support.Polling;
 import dev.atexit.internal.support.Threads;
 import org.jspecify.annotations.Nullable;
 
 /** One call of {@link Worker#run}: its thread, its signal, and the signal's actions. */
 final class WorkerRun implements StopSignal {
+
+	private static final long LOOK_AT_THE_SIGNAL_MILLIS = 100;
 
 	final Thread thread;
 
@@ -30,6 +31,8 @@ final class WorkerRun implements StopSignal {
 	private final CountDownLatch over = new CountDownLatch(1);
 
 	private final List<Runnable> actions = new ArrayList<>();
+
+	private final WorkerQueues queues;
 
 	private final Consumer<Throwable> onFailure;
 
@@ -41,14 +44,20 @@ final class WorkerRun implements StopSignal {
 	/**
 	 * Prepares a run, whose thread the caller starts.
 	 * @param previous the run before it, which has to end first
+	 * @param onEarlyReturn is called if the worker returns before its signal
 	 */
-	WorkerRun(String name, Worker worker, @Nullable WorkerRun previous, BiConsumer<WorkerRun, Throwable> onFailure) {
+	WorkerRun(String name, Worker worker, WorkerQueues queues, @Nullable WorkerRun previous,
+			BiConsumer<WorkerRun, Throwable> onFailure, Runnable onEarlyReturn) {
+		this.queues = queues;
 		this.onFailure = (failure) -> onFailure.accept(this, failure);
 		// The latch alone is kept, so that the runs do not form a chain.
 		CountDownLatch previousIsOver = (previous != null) ? previous.over : new CountDownLatch(0);
 		this.thread = Threads.create(name, () -> call(() -> {
 			Threads.await(previousIsOver, Nanos.NEVER);
 			worker.run(this);
+			if (!isRaised()) {
+				onEarlyReturn.run();
+			}
 		}));
 	}
 
@@ -57,12 +66,21 @@ final class WorkerRun implements StopSignal {
 			code.close();
 		}
 		catch (Throwable ex) {
-			if (!Causes.has(ex, ExitRequestedException.class)) {
+			if (!isARequest(ex)) {
 				this.onFailure.accept(ex);
 			}
 		}
 		finally {
 			ended();
+		}
+	}
+
+	private static boolean isARequest(Throwable failure) {
+		try {
+			return Causes.has(failure, ExitRequestedException.class);
+		}
+		catch (Throwable ex) {
+			return false; // The heap is full, or getCause throws.
 		}
 	}
 
@@ -85,13 +103,42 @@ final class WorkerRun implements StopSignal {
 
 	@Override
 	public <T> @Nullable T take(BlockingQueue<T> queue) throws InterruptedException {
+		this.queues.add(queue, true);
 		while (true) {
 			// The signal comes first, so that an item from just before it is not missed.
 			boolean isLast = isRaised() && queue.isEmpty();
-			T item = isLast ? queue.poll() : Polling.takeBriefly(queue);
+			T item = isLast ? queue.poll() : pollBriefly(queue);
 			if (item != null || isLast) {
 				return item;
 			}
+		}
+	}
+
+	@Override
+	public <T> @Nullable T takeUnlessRaised(BlockingQueue<T> queue) throws InterruptedException {
+		this.queues.add(queue, false);
+		T item = null;
+		while (item == null && !isRaised()) {
+			item = pollBriefly(queue);
+		}
+		return item;
+	}
+
+	/**
+	 * Waits a moment for an item. Only an interrupt could end a longer wait, and that may
+	 * close a file under the worker. Each wait needs a little memory, which an idle
+	 * worker must not die of.
+	 */
+	private static <T> @Nullable T pollBriefly(BlockingQueue<T> queue) throws InterruptedException {
+		boolean isTheJdks = WorkerQueues.isTheJdks(queue);
+		try {
+			return queue.poll(LOOK_AT_THE_SIGNAL_MILLIS, TimeUnit.MILLISECONDS);
+		}
+		catch (OutOfMemoryError ex) {
+			if (!isTheJdks) {
+				throw ex; // It may have lost an item.
+			}
+			return null;
 		}
 	}
 

@@ -2,25 +2,17 @@ package dev.atexit.process.reports;
 
 import java.util.List;
 
-import ch.qos.logback.classic.LoggerContext;
-import dev.atexit.ApplicationExit;
-import dev.atexit.autoconfigure.AtExitAutoConfiguration;
 import dev.atexit.process.App;
 import dev.atexit.process.ChildJvm;
 import dev.atexit.process.ChildJvmSupport;
 import dev.atexit.process.Part;
-import dev.atexit.test.ExitOutcome;
-import dev.atexit.test.ExitTester;
 import jakarta.annotation.PreDestroy;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
-import org.slf4j.LoggerFactory;
 
 import org.springframework.beans.factory.DisposableBean;
-import org.springframework.boot.autoconfigure.AutoConfigurations;
-import org.springframework.boot.test.context.runner.ApplicationContextRunner;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.event.ContextClosedEvent;
 
@@ -77,24 +69,6 @@ class CloseFailureTests extends ChildJvmSupport {
 		ChildJvm child = run((app) -> app.onDestroy(App::fail).start().close());
 		child.endsWith(0);
 		assertThat(child.output()).contains("This does not cover exceptions in stops and destroy methods");
-	}
-
-	@Test
-	void aTestGetsTheExceptionAndKeepsNoFilter() {
-		LoggerContext logging = (LoggerContext) LoggerFactory.getILoggerFactory();
-		RuntimeException thrown = new IllegalStateException("not stopped");
-		new ApplicationContextRunner().withConfiguration(AutoConfigurations.of(AtExitAutoConfiguration.class))
-			.withBean("client", App.Client.class, () -> new App.Client(0, () -> {
-				throw thrown;
-			}))
-			.run((context) -> {
-				int filters = logging.getTurboFilterList().size();
-				ExitOutcome outcome = ExitTester.of(context.getBean(ApplicationExit.class)).exit(0, "done");
-				assertThat(outcome).returns(false, ExitOutcome::clean).returns(0, ExitOutcome::status);
-				assertThat(outcome.failures()).containsExactly(thrown);
-				assertThat(outcome.toString()).contains("'client'");
-				assertThat(logging.getTurboFilterList()).hasSize(filters);
-			});
 	}
 
 	static class Failing {

@@ -85,7 +85,7 @@ class LeftoverTests extends ChildJvmSupport {
 		child.awaitReady().signal("TERM");
 		child.endsWith(143);
 		assertThat(child.output()).contains("\"atexit.clean\":true", "\"atexit.left_behind\":3",
-				"Left behind: 1 scheduled task of 'taskScheduler'", "Left behind: 1 scheduled task of '@Scheduled'");
+				"Left behind: 2 one-time scheduled tasks");
 	}
 
 	@EnableScheduling

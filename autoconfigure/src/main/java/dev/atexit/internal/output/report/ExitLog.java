@@ -94,6 +94,12 @@ public final class ExitLog implements ExitListener {
 	}
 
 	@Override
+	public void workerReturned(String worker, boolean hasAQueue) {
+		write(hasAQueue, () -> Text.line("The worker '" + worker + "' has returned before it was told to stop"
+				+ (hasAQueue ? ", so it no longer takes the items of its queue" : "")), null, Map.of());
+	}
+
+	@Override
 	public void outputFailed(String output, String why) {
 		if (this.warned.add(output)) {
 			warn(() -> Text.line("Cannot write " + output + ": " + why), null);

@@ -58,10 +58,10 @@ final class Journal implements Outputs.Output {
 		this.file.append(toJson(record("start")));
 		JsonParser parser = JsonParserFactory.getJsonParser();
 		Map<String, Run> runOfLine = new HashMap<>();
-		Map<Run, Map<String, Object>> latest = new LinkedHashMap<>();
+		Map<Run, LastExit> latest = new LinkedHashMap<>();
 		// Skip the lines of other applications. A plain name is never escaped.
 		String mark = this.application.matches("[\\w .-]+") ? '"' + this.application + '"' : "";
-		for (String line : this.file.read()) {
+		this.file.forEachLine((line) -> {
 			Map<String, Object> record = line.contains(mark) ? parse(parser, line) : Map.of();
 			if (record.get("pid") instanceof Number id && record.get("start") instanceof String began
 					&& this.application.equals(record.get("application"))) {
@@ -69,9 +69,9 @@ final class Journal implements Outputs.Output {
 				runOfLine.put(line, run);
 				// Keep the runs in the order of their last record.
 				latest.remove(run);
-				latest.put(run, record);
+				latest.put(run, toLastExit(run, record));
 			}
-		}
+		});
 		List<Run> runs = new ArrayList<>(latest.keySet());
 		Set<Run> oldest = new HashSet<>(runs.subList(0, Math.max(0, runs.size() - MAX_RUNS)));
 		if (!oldest.isEmpty()) {
@@ -79,7 +79,7 @@ final class Journal implements Outputs.Output {
 		}
 		Collections.reverse(runs);
 		return runs.stream()
-			.map((run) -> toLastExit(run, Objects.requireNonNull(latest.get(run))))
+			.map((run) -> Objects.requireNonNull(latest.get(run)))
 			.filter((last) -> last.cause() != null || !isStillRunning(last))
 			.findFirst();
 	}

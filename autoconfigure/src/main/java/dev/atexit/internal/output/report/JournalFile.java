@@ -1,20 +1,26 @@
 package dev.atexit.internal.output.report;
 
+import java.io.BufferedReader;
+import java.io.ByteArrayInputStream;
 import java.io.FileOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.InputStreamReader;
+import java.io.OutputStreamWriter;
 import java.io.RandomAccessFile;
+import java.io.Writer;
 import java.nio.channels.FileChannel;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
-import java.util.List;
+import java.util.Iterator;
+import java.util.function.Consumer;
 import java.util.function.Predicate;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /**
  * The journal's lines on disk. A line is only ever appended, or dropped by an atomic
@@ -25,6 +31,9 @@ final class JournalFile {
 	private static final Pattern RECORD_START = Pattern.compile("\\{\"atexit\":[0-9]+,");
 
 	private static final int HEAD = 4096;
+
+	/** A hundred runs of one application take about 0.1 MB. */
+	private static final long MAX_MEGABYTES = 16;
 
 	/** A file lock belongs to the whole process, so its threads take turns first. */
 	private static final Object PROCESS_LOCK = new Object();
@@ -47,8 +56,10 @@ final class JournalFile {
 		});
 	}
 
-	List<String> read() throws IOException {
-		return lines(Files.readAllBytes(this.path));
+	void forEachLine(Consumer<String> action) throws IOException {
+		try (InputStream in = Files.newInputStream(this.path)) {
+			lines(in).forEach(action);
+		}
 	}
 
 	void remove(Predicate<String> unwanted) throws IOException {
@@ -56,12 +67,13 @@ final class JournalFile {
 			Path next = file.resolveSibling(file.getFileName() + ".next");
 			// A copy, so that it has the journal's permissions.
 			Files.copy(file, next, StandardCopyOption.REPLACE_EXISTING, StandardCopyOption.COPY_ATTRIBUTES);
-			try (FileOutputStream out = new FileOutputStream(next.toFile())) {
-				out.write(read().stream()
-					.filter(unwanted.negate())
-					.map((line) -> line + "\n")
-					.collect(Collectors.joining())
-					.getBytes(StandardCharsets.UTF_8));
+			try (InputStream in = Files.newInputStream(file);
+					FileOutputStream out = new FileOutputStream(next.toFile())) {
+				Writer text = new OutputStreamWriter(out, StandardCharsets.UTF_8);
+				for (Iterator<String> kept = lines(in).filter(unwanted.negate()).iterator(); kept.hasNext();) {
+					text.append(kept.next()).append('\n');
+				}
+				text.flush();
 				out.getFD().sync();
 			}
 			Files.move(next, file, StandardCopyOption.ATOMIC_MOVE);
@@ -94,8 +106,12 @@ final class JournalFile {
 		if (!Files.isRegularFile(file)) {
 			throw new IOException("it is not a regular file");
 		}
+		if (Files.size(file) > MAX_MEGABYTES << 20) {
+			throw new IOException("it has " + Files.size(file) + " bytes, which is more than the limit of "
+					+ MAX_MEGABYTES + " MB, and is left as it is");
+		}
 		try (InputStream in = Files.newInputStream(file)) {
-			for (String line : lines(in.readNBytes(HEAD))) {
+			for (String line : lines(new ByteArrayInputStream(in.readNBytes(HEAD))).toList()) {
 				Matcher start = RECORD_START.matcher(line);
 				if (start.lookingAt()) {
 					return;
@@ -107,12 +123,10 @@ final class JournalFile {
 		}
 	}
 
-	private static List<String> lines(byte[] bytes) {
-		String text = new String(bytes, StandardCharsets.UTF_8);
-		return (text.startsWith("\uFEFF") ? text.substring(1) : text).lines()
-			.map(String::strip)
-			.filter((line) -> !line.isEmpty())
-			.toList();
+	private static Stream<String> lines(InputStream in) {
+		return new BufferedReader(new InputStreamReader(in, StandardCharsets.UTF_8)).lines()
+			.map((line) -> (line.startsWith("\uFEFF") ? line.substring(1) : line).strip())
+			.filter((line) -> !line.isEmpty());
 	}
 
 	@Override

@@ -13,7 +13,6 @@ import java.util.function.Predicate;
 
 import dev.atexit.internal.support.Nanos;
 import dev.atexit.internal.support.Threads;
-import dev.atexit.internal.work.LossRecorder;
 import dev.atexit.internal.work.LostTasks;
 import dev.atexit.internal.work.WorkControl;
 import dev.atexit.internal.work.WorkItem;
@@ -65,8 +64,8 @@ public class PoolWork extends PoolQueue implements WorkSource, WorkControl {
 	}
 
 	@Override
-	public void countNotDue(LossRecorder losses) {
-		losses.notDue(this, this.name, notDue(this.pool));
+	public long notDue() {
+		return notDue(this.pool);
 	}
 
 	/** It reads in the order in which a task moves on, so that none is missed. */

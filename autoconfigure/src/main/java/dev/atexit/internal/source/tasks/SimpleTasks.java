@@ -3,7 +3,6 @@ package dev.atexit.internal.source.tasks;
 import java.time.Duration;
 import java.util.List;
 
-import dev.atexit.internal.work.LossRecorder;
 import dev.atexit.internal.work.LostTasks;
 import dev.atexit.internal.work.ShutdownPolicy;
 import dev.atexit.internal.work.WorkControl;
@@ -85,9 +84,8 @@ final class SimpleTasks extends TaskThreads implements WorkControl {
 	}
 
 	@Override
-	public void countNotDue(LossRecorder losses) {
-		losses.notDue(this, this.name,
-				SpringTaskInternals.poolsOf(this.bean).stream().skip(1).mapToLong(PoolQueue::notDue).sum());
+	public long notDue() {
+		return SpringTaskInternals.poolsOf(this.bean).stream().skip(1).mapToLong(PoolQueue::notDue).sum();
 	}
 
 	@Override

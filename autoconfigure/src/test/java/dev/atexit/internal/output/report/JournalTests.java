@@ -119,7 +119,7 @@ class JournalTests {
 			Files.writeString(this.file, "\n" + Files.readString(SAMPLE), StandardOpenOption.APPEND);
 			Files.write(this.file, Arrays.copyOf(torn, length), StandardOpenOption.APPEND);
 			assertThat(open("orders")).contains(SAMPLE_EXIT);
-			assertThat(new JournalFile(this.file).read()).last()
+			assertThat(new String(Files.readAllBytes(this.file), StandardCharsets.UTF_8).lines()).last()
 				.asString()
 				.startsWith("{\"atexit\":1,\"event\":\"start\",\"application\":\"orders\"");
 		}

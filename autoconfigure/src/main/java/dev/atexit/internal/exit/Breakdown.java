@@ -1,0 +1,78 @@
+package dev.atexit.internal.exit;
+
+import java.util.Objects;
+
+import dev.atexit.ExitCause;
+import dev.atexit.ExitCodes;
+import dev.atexit.internal.abort.Aborter;
+import dev.atexit.internal.outcome.StatusTable;
+import dev.atexit.internal.outcome.Trigger;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The last resort when the starter's own code fails: it gets out of the way, and leaves
+ * the close to Boot. Until the process is told to end, it loads no class and needs no
+ * memory, since a replaced jar and a full heap are the usual causes.
+ */
+final class Breakdown {
+
+	private final ProcessControl process;
+
+	private final ExitStateMachine state;
+
+	private final StatusTable table;
+
+	private final SpringClose close;
+
+	private final Aborter aborter;
+
+	private volatile @Nullable Throwable cause;
+
+	Breakdown(ProcessControl process, ExitStateMachine state, StatusTable table, SpringClose close, Aborter aborter) {
+		this.process = process;
+		this.state = state;
+		this.table = table;
+		this.close = close;
+		this.aborter = aborter;
+		// Whoever reports a breakdown needs this class.
+		Objects.requireNonNull(Trigger.WORKER_FAILED);
+	}
+
+	@Nullable Throwable cause() {
+		return this.cause;
+	}
+
+	/** Ends the process, but only if that trigger or an earlier one has asked for it. */
+	void happen(Throwable failure, @Nullable Trigger trigger) {
+		boolean isNew = this.cause == null;
+		boolean endsProcess = this.process.isOwned()
+				&& (this.table.ending() != null || (trigger != null && trigger.endsProcess()));
+		int code = this.table.requestedCode();
+		if (code == ExitCodes.SUCCESS) {
+			code = (trigger != null && trigger.cause() != ExitCause.SIGNAL && trigger.code() != ExitCodes.SUCCESS)
+					? trigger.code() : ExitCodes.HOOK_FAILED;
+		}
+		try {
+			giveWay(failure);
+			if (isNew) {
+				this.process.say("The starter has failed, so Spring's close goes on without hooks or waits: " + failure
+						+ ((failure instanceof LinkageError)
+								? ". The likely cause is that the application's jar was replaced while it ran" : ""));
+			}
+		}
+		finally {
+			if (endsProcess) {
+				this.process.exitPlainly(failure, code);
+			}
+		}
+	}
+
+	/** Lets go of every thread that waits for the exit. */
+	void giveWay(Throwable failure) {
+		this.cause = failure;
+		this.aborter.releaseMemory();
+		this.close.giveWay();
+		this.state.exitReported();
+	}
+
+}
