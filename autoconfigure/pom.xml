@@ -15,6 +15,8 @@
 		<dependency>
 			<groupId>org.springframework.boot</groupId>
 			<artifactId>spring-boot-autoconfigure</artifactId>
+			<!-- The starter brings it, in the user's version. -->
+			<optional>true</optional>
 		</dependency>
 		<dependency>
 			<groupId>org.jspecify</groupId>

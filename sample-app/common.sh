@@ -1,4 +1,4 @@
-# What demo.sh and rolling-restart.sh share. Whatever they start ends when they do.
+# What the scripts of the sample share. Whatever they start ends when they do.
 set -euo pipefail
 sample=$(cd "$(dirname "${BASH_SOURCE[0]}")" && pwd)
 work=$(mktemp -d)

@@ -11,6 +11,11 @@
 	<artifactId>atexit-spring-boot-starter</artifactId>
 	<name>atexit starter</name>
 
+	<properties>
+		<!-- Gradle takes the highest version that anyone names, so the user's has to be no lower. -->
+		<oldest-spring-boot.version>3.5.0</oldest-spring-boot.version>
+	</properties>
+
 	<dependencies>
 		<dependency>
 			<groupId>dev.atexit</groupId>
@@ -20,10 +25,12 @@
 		<dependency>
 			<groupId>org.springframework.boot</groupId>
 			<artifactId>spring-boot-starter</artifactId>
+			<version>${oldest-spring-boot.version}</version>
 		</dependency>
 		<dependency>
 			<groupId>org.springframework.boot</groupId>
 			<artifactId>spring-boot-starter-actuator</artifactId>
+			<version>${oldest-spring-boot.version}</version>
 		</dependency>
 	</dependencies>
 
