@@ -331,15 +331,6 @@ public final class SimulatedMachine extends ThreadGroup implements Machine {
 
 	}
 
-	/** Unwinds a thread of a process that has ended. */
-	private static final class Halt extends Error {
-
-		Halt() {
-			super(null, null, false, false);
-		}
-
-	}
-
 	/** One thread, and what it is waiting for. */
 	private final class Turn implements Runnable {
 
