@@ -21,6 +21,7 @@ import org.springframework.batch.core.step.job.JobStep;
  * repository; {@code JobOperator.stop} would race with that thread. Created on the job's
  * thread.
  */
+@SuppressWarnings("removal") // STEP_TYPE_KEY is a constant, which the compiler copies.
 final class BatchRun {
 
 	final Thread thread = Thread.currentThread();

@@ -137,6 +137,7 @@ public class TaskThreads implements WorkSource {
 			}
 		}
 
+		@SuppressWarnings("ReachabilityFenceUsage") // It is called from finally blocks.
 		private void end() {
 			TaskThreads.this.open.remove(this.note);
 			Reference.reachabilityFence(this);

@@ -52,6 +52,18 @@ class JournalTests {
 		return new Journal(this.file, application).open();
 	}
 
+	/** Each release has written one run to this file, under the name of its commit. */
+	@ParameterizedTest
+	@ValueSource(strings = { "b2819a7", "b389703", "695a70c", "45dbbeb", "c84935a", "2967bec" })
+	void whatEachReleaseWroteIsReadAndKeptWhole(String release) throws IOException {
+		String written = Files.readString(Path.of("src/test/resources/journal-of-releases.jsonl"));
+		Files.writeString(this.file, written);
+		assertThat(open(release).orElseThrow()).returns("redeploy", LastExit::reason)
+			.returns(75L, LastExit::status)
+			.returns(1L, LastExit::failedHooks);
+		assertThat(this.file).content(StandardCharsets.UTF_8).startsWith(written);
+	}
+
 	@Test
 	void theSampleIsReadAndKeptWhole() throws IOException {
 		assertThat(open("orders")).contains(SAMPLE_EXIT);
