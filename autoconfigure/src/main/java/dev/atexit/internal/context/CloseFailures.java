@@ -37,13 +37,18 @@ public final class CloseFailures {
 
 	private final WarningTap tap;
 
-	public CloseFailures(ApplicationContext context, ContextClose close, LossRecorder losses) {
+	public CloseFailures(ApplicationContext context, ContextClose close, BeanCalls calls, LossRecorder losses) {
 		List<String> loggers = List.of("org.springframework.beans.factory.", "org.springframework.context.",
 				TimedLifecycleProcessor.class.getName(), context.getClass().getName());
 		this.losses = losses;
-		this.tap = new WarningTap(
-				(logger) -> loggers.stream().anyMatch(logger::startsWith) && close.isCloser(Thread.currentThread()),
-				this::warned);
+		this.tap = new WarningTap((logger) -> loggers.stream().anyMatch(logger::startsWith), (warning, failure) -> {
+			// A reactive destroy method fails on another thread, while the close waits
+			// for it.
+			if (close.isCloser(Thread.currentThread()) || (warning.startsWith("Custom destroy method")
+					&& calls.open().stream().anyMatch((call) -> warning.contains("name '" + call.bean + "'")))) {
+				warned(warning, failure);
+			}
+		});
 	}
 
 	void watch() {

@@ -5,8 +5,10 @@ import java.util.Objects;
 import dev.atexit.ExitCause;
 import dev.atexit.ExitCodes;
 import dev.atexit.internal.abort.Aborter;
+import dev.atexit.internal.hooks.HookRegistry;
 import dev.atexit.internal.outcome.StatusTable;
 import dev.atexit.internal.outcome.Trigger;
+import dev.atexit.internal.support.Threads;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -26,9 +28,13 @@ final class Breakdown {
 
 	private final Aborter aborter;
 
+	private final HookRegistry hooks;
+
 	private volatile @Nullable Throwable cause;
 
-	Breakdown(ProcessControl process, ExitStateMachine state, StatusTable table, SpringClose close, Aborter aborter) {
+	Breakdown(ProcessControl process, ExitStateMachine state, StatusTable table, SpringClose close, Aborter aborter,
+			HookRegistry hooks) {
+		this.hooks = hooks;
 		this.process = process;
 		this.state = state;
 		this.table = table;
@@ -42,11 +48,13 @@ final class Breakdown {
 		return this.cause;
 	}
 
-	/** Ends the process, but only if that trigger or an earlier one has asked for it. */
-	void happen(Throwable failure, @Nullable Trigger trigger) {
+	/**
+	 * Ends the application, if that trigger or an earlier one has asked for it. Returns
+	 * whether the process ends.
+	 */
+	boolean happen(Throwable failure, @Nullable Trigger trigger) {
 		boolean isNew = this.cause == null;
-		boolean endsProcess = this.process.isOwned()
-				&& (this.table.ending() != null || (trigger != null && trigger.endsProcess()));
+		boolean isAskedToEnd = this.table.ending() != null || (trigger != null && trigger.endsProcess());
 		int code = this.table.requestedCode();
 		if (code == ExitCodes.SUCCESS) {
 			code = (trigger != null && trigger.cause() != ExitCause.SIGNAL && trigger.code() != ExitCodes.SUCCESS)
@@ -61,16 +69,26 @@ final class Breakdown {
 			}
 		}
 		finally {
-			if (endsProcess) {
+			if (isAskedToEnd && this.process.isOwned()) {
 				this.process.exitPlainly(failure, code);
 			}
+			else if (isAskedToEnd) {
+				Threads.create("atexit-close", this.close::closeWithoutPauses).start();
+			}
 		}
+		return isAskedToEnd && this.process.isOwned();
 	}
 
 	/** Lets go of every thread that waits for the exit. */
 	void giveWay(Throwable failure) {
 		this.cause = failure;
 		this.aborter.releaseMemory();
+		try {
+			this.hooks.stop(); // They would find their beans destroyed.
+		}
+		catch (Throwable ex) {
+			// What is left here cannot fail, and matters more.
+		}
 		this.close.giveWay();
 		this.state.exitReported();
 	}

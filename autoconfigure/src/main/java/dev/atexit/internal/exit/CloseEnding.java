@@ -23,7 +23,7 @@ record CloseEnding(ProcessControl process, ExitStateMachine state, Aborter abort
 	 * Reports an exit that only closes the context. Returns false if the exit has to end
 	 * the process as well.
 	 */
-	boolean report(OngoingExit exit) {
+	boolean reportIfOnlyClosing(OngoingExit exit) {
 		this.aborter.blockIfHalting();
 		if (this.state.endsProcess()) {
 			return false;

@@ -41,7 +41,7 @@ record CloseSteps(SpringClose close, Canceller canceller, ContextAccess context,
 	}
 
 	/** Waits for the last bean, in case the exit went on to the hooks without it. */
-	void finish(ExitTimes times) {
+	void awaitLastBean(ExitTimes times) {
 		this.timeline.begin(Step.FINISH);
 		await(Stage.DESTROYED, times, () -> false);
 		this.canceller.reportOpenStops();

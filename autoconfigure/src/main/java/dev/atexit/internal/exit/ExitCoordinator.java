@@ -90,7 +90,9 @@ public final class ExitCoordinator {
 	/** Gives up, since the starter's own code has failed. See {@link Breakdown}. */
 	public void breakDown(Throwable failure, @Nullable Trigger trigger) {
 		try {
-			this.breakdown.happen(failure, trigger);
+			if (!this.breakdown.happen(failure, trigger)) {
+				this.dismissed.countDown();
+			}
 		}
 		finally {
 			this.outcome.completeExceptionally(failure);
@@ -192,7 +194,7 @@ public final class ExitCoordinator {
 	private void run(OngoingExit exit, Consumer<OngoingExit> way) {
 		way.accept(exit);
 		exit.hooks().finish();
-		if (this.closeEnding.report(exit)) {
+		if (this.closeEnding.reportIfOnlyClosing(exit)) {
 			leaveProcessRunning(exit);
 		}
 		else {

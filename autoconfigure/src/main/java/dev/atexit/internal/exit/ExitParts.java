@@ -79,7 +79,7 @@ public final class ExitParts {
 				new CloseEnding(process, state, this.aborter, threads, close, closeSteps, reporter, table, timeline,
 						log),
 				ending, new Watchdog(progress, reporter, ending, log),
-				new Breakdown(process, state, table, close, this.aborter));
+				new Breakdown(process, state, table, close, this.aborter, registry));
 		this.applicationExit = new Bean(log);
 	}
 

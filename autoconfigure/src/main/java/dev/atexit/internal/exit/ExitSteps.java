@@ -100,7 +100,7 @@ record ExitSteps(HookSteps hooks, ContextSteps context, ChildExits children, Clo
 		this.close.proceedTo(Stage.DESTROYED, Step.DESTROY, times);
 		this.work.awaitThreadsOfTheClose(times);
 		this.hooks.run(exit, ExitPhase.AFTER_CLOSE);
-		this.close.finish(times);
+		this.close.awaitLastBean(times);
 		this.work.noteEndings();
 		this.workers.reportQueues();
 		this.work.reportLeftovers(exit);

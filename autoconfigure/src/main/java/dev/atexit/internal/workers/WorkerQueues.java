@@ -20,6 +20,8 @@ final class WorkerQueues {
 
 	private volatile @Nullable BlockingQueue<?> latest;
 
+	private volatile boolean latestMustBeEmptied;
+
 	/** Any other queue may be durable. */
 	static boolean isTheJdks(BlockingQueue<?> queue) {
 		return queue.getClass().getName().startsWith("java.");
@@ -27,11 +29,12 @@ final class WorkerQueues {
 
 	@SuppressWarnings("ReferenceEquality")
 	void add(BlockingQueue<?> queue, boolean mustBeEmptied) {
-		if (queue != this.latest && isTheJdks(queue) && !(queue instanceof DelayQueue)) {
+		if ((queue != this.latest || (mustBeEmptied && !this.latestMustBeEmptied)) && isTheJdks(queue)
+				&& !(queue instanceof DelayQueue)) {
 			synchronized (this) {
-				this.queues.put(queue, mustBeEmptied);
+				this.latestMustBeEmptied = this.queues.merge(queue, mustBeEmptied, Boolean::logicalOr);
+				this.latest = queue;
 			}
-			this.latest = queue;
 		}
 	}
 

@@ -104,7 +104,7 @@ class HookRegistryTests extends RegistrySupport {
 		leaked.get(0).cancel();
 		add("fits");
 		assertThat(exit()).hasSize(32).startsWith("fits OK");
-		assertThat(this.heard).containsExactly("26 of 32: 'upload-25' and the like (26)");
+		assertThat(this.heard).containsExactly("26 of 32: 'upload-0' and the like (26)");
 	}
 
 	@Test

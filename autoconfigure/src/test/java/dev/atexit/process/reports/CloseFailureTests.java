@@ -1,6 +1,8 @@
 package dev.atexit.process.reports;
 
+import java.time.Duration;
 import java.util.List;
+import java.util.function.Supplier;
 
 import dev.atexit.process.App;
 import dev.atexit.process.ChildJvm;
@@ -11,6 +13,7 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import reactor.core.publisher.Mono;
 
 import org.springframework.beans.factory.DisposableBean;
 import org.springframework.context.annotation.Bean;
@@ -53,6 +56,15 @@ class CloseFailureTests extends ChildJvmSupport {
 	}
 
 	@Test
+	void soIsAReactiveDestroyMethodThatFailsOnAnotherThread() throws Exception {
+		use(Part.REACTOR);
+		ChildJvm child = run((app) -> app.source(Reactive.class).serve());
+		child.awaitReady().signal("TERM");
+		child.endsWith(143);
+		assertThat(child.output()).containsPattern("Failed: .*'client'.*it broke");
+	}
+
+	@Test
 	void theTwoHarmlessOnesDoNotCount() throws Exception {
 		ChildJvm child = run(
 				(app) -> app.bean("inMemoryDatabaseShutdownExecutor", DisposableBean.class, () -> App::fail)
@@ -86,6 +98,24 @@ class CloseFailureTests extends ChildJvmSupport {
 		@Bean(destroyMethod = "run")
 		Runnable custom() {
 			return App::fail;
+		}
+
+	}
+
+	static class Reactive {
+
+		@Bean(destroyMethod = "get")
+		Supplier<Mono<Long>> client() {
+			return new Client();
+		}
+
+		static class Client implements Supplier<Mono<Long>> {
+
+			@Override
+			public Mono<Long> get() {
+				return Mono.delay(Duration.ofMillis(10)).doOnNext((tick) -> App.fail());
+			}
+
 		}
 
 	}

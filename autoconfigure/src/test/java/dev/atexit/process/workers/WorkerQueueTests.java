@@ -104,8 +104,11 @@ class WorkerQueueTests extends ChildJvmSupport {
 	@Test
 	void soAreThoseOfAWorkerThatReturnedEarly() throws Exception {
 		ChildJvm child = run((app) -> {
-			BlockingQueue<String> queue = new LinkedBlockingQueue<>(List.of("first", "a", "b", "c"));
-			app.worker("writer", (stop) -> stop.take(queue)).start();
+			BlockingQueue<String> queue = new LinkedBlockingQueue<>(List.of("first", "second", "a", "b", "c"));
+			app.worker("writer", (stop) -> {
+				stop.takeUnlessRaised(queue);
+				stop.take(queue);
+			}).start();
 		});
 		child.endsWith(0);
 		assertThat(child.output()).contains(LEFT).containsOnlyOnce("'writer' has returned before it was told to stop");
