@@ -8,6 +8,8 @@ cp "$sample/target/orders.jar" "$jar"
 java -jar "$jar" --server.port=0 --orders.directory="$work" >"$work/log" 2>&1 &
 pid=$!
 await $pid "$work/log" grep "Started OrdersApplication" "$work/log"
+url=http://127.0.0.1:$(sed -n 's/.*Tomcat started on port \([0-9]*\).*/\1/p' "$work/log")
+await $pid "$work/log" http "$url/actuator/health/readiness"
 
 # In a new build, the entries are in other places.
 cat "$0" "$sample/target/orders.jar" >"$jar"

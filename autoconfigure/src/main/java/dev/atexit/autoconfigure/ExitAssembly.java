@@ -132,7 +132,7 @@ final class ExitAssembly implements ExitParts.Source {
 		this.replies = (ancestor != null) ? ancestor.replies : new PendingReplies();
 		this.close = new ContextClose(context, this.startUp, this.beanCalls, this.work);
 
-		CloseFailures failures = new CloseFailures(context, this.close, this.beanCalls, this.work.losses());
+		CloseFailures failures = new CloseFailures(context, this.close, this.work.losses());
 		this.process.onRelease(failures::release);
 		ContextCalls calls = new ContextCalls(context, this.startUp, this.close, this.replies, failures,
 				new AtomicBoolean());

@@ -169,7 +169,9 @@ public final class BeanCalls {
 	void endDestruction() {
 		Destruction last = this.destruction;
 		this.destruction = null;
-		Optional.ofNullable(last).ifPresent(Destruction::end);
+		if (last != null && !this.givenWay) {
+			last.end();
+		}
 	}
 
 	void watchDestruction() {

@@ -4,6 +4,7 @@ import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 import dev.atexit.internal.output.report.WarningTap;
 import dev.atexit.internal.support.Text;
@@ -11,7 +12,7 @@ import dev.atexit.internal.support.ThreadStack;
 import dev.atexit.internal.work.LossRecorder;
 import org.jspecify.annotations.Nullable;
 
-import org.springframework.context.ApplicationContext;
+import org.springframework.context.ConfigurableApplicationContext;
 
 /**
  * Records the stops, destroy methods and listeners that throw during Spring's close.
@@ -37,15 +38,16 @@ public final class CloseFailures {
 
 	private final WarningTap tap;
 
-	public CloseFailures(ApplicationContext context, ContextClose close, BeanCalls calls, LossRecorder losses) {
+	public CloseFailures(ConfigurableApplicationContext context, ContextClose close, LossRecorder losses) {
 		List<String> loggers = List.of("org.springframework.beans.factory.", "org.springframework.context.",
 				TimedLifecycleProcessor.class.getName(), context.getClass().getName());
 		this.losses = losses;
 		this.tap = new WarningTap((logger) -> loggers.stream().anyMatch(logger::startsWith), (warning, failure) -> {
-			// A reactive destroy method fails on another thread, while the close waits
-			// for it.
+			// A reactive destroy method fails on another thread, and perhaps a moment
+			// after the close has gone on.
 			if (close.isCloser(Thread.currentThread()) || (warning.startsWith("Custom destroy method")
-					&& calls.open().stream().anyMatch((call) -> warning.contains("name '" + call.bean + "'")))) {
+					&& Stream.of(context.getBeanFactory().getBeanDefinitionNames())
+						.anyMatch((bean) -> warning.contains("name '" + bean + "'")))) {
 				warned(warning, failure);
 			}
 		});

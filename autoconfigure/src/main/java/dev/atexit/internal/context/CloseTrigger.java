@@ -37,7 +37,7 @@ public record CloseTrigger(ConfigurableApplicationContext context, StartUp start
 				triggerAndPause(stage);
 			}
 		}
-		catch (LinkageError ex) {
+		catch (RuntimeException | LinkageError ex) {
 			this.coordinator.breakDown(ex, null);
 		}
 	}

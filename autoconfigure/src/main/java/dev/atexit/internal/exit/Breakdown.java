@@ -1,5 +1,6 @@
 package dev.atexit.internal.exit;
 
+import java.io.UncheckedIOException;
 import java.util.Objects;
 
 import dev.atexit.ExitCause;
@@ -64,7 +65,7 @@ final class Breakdown {
 			giveWay(failure);
 			if (isNew) {
 				this.process.say("The starter has failed, so Spring's close goes on without hooks or waits: " + failure
-						+ ((failure instanceof LinkageError)
+						+ ((failure instanceof LinkageError || failure instanceof UncheckedIOException)
 								? ". The likely cause is that the application's jar was replaced while it ran" : ""));
 			}
 		}
@@ -74,6 +75,9 @@ final class Breakdown {
 			}
 			else if (isAskedToEnd) {
 				Threads.create("atexit-close", this.close::closeWithoutPauses).start();
+			}
+			else {
+				this.process.release();
 			}
 		}
 		return isAskedToEnd && this.process.isOwned();
