@@ -50,6 +50,7 @@ record CloseSteps(SpringClose close, Canceller canceller, ContextAccess context,
 
 	/** Waits until {@code close()} returns. Returns false if the halt comes first. */
 	boolean awaitReturn(ExitTimes times) {
+		this.timeline.begin(Step.FINISH);
 		this.close.proceedTo(Stage.CLOSED);
 		boolean returned = await(Stage.CLOSED, times, () -> false);
 		this.canceller.unblock();

@@ -35,9 +35,13 @@ record NonDaemonThreads(ProcessControl process, ExitStateMachine state, WorkInFl
 
 	/** A {@code main} that is still busy then gets a moment more, to print its result. */
 	void awaitMain(long until, ExitTimes times) {
-		this.process.awaitStartingThread(
-				(main) -> this.work.waitsForTheExit(main) || this.work.snapshot().activityOf(main).isIdle(), until,
-				times.boundedWait(Waits.SHORT_WAIT));
+		long shownFrom = Nanos.in(Waits.SHORT_WAIT);
+		this.process.awaitStartingThread((main) -> {
+			if (Nanos.now() > shownFrom) {
+				this.timeline.begin(Step.THREADS);
+			}
+			return this.work.waitsForTheExit(main) || this.work.snapshot().activityOf(main).isIdle();
+		}, until, times.boundedWait(Waits.SHORT_WAIT));
 	}
 
 	/**

@@ -120,7 +120,8 @@ class MainTests extends ChildJvmSupport {
 			App.block();
 		});
 		child.endsWith(0);
-		assertThat(child.output()).containsOnlyOnce("Not finished:");
+		assertThat(child.output()).containsOnlyOnce("  Not finished:")
+			.contains("waiting in the step 'non-daemon threads'");
 	}
 
 	@Test

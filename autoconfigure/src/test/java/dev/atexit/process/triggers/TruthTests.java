@@ -66,7 +66,7 @@ class TruthTests extends ChildJvmSupport {
 			.serve());
 		child.get("/slow");
 		assertThat(child.awaitSaid("request began").signal("TERM").endsWith(70, "request began").output().lines())
-			.filteredOn((line) -> line.contains("Cut off:"))
+			.filteredOn((line) -> line.startsWith("  Cut off:"))
 			.hasSize(2);
 	}
 
