@@ -46,7 +46,8 @@ record Plan(long seed, Settings settings, List<Work> works, List<Hook> hooks, Wa
 		List<Work> works = Stream.generate(() -> work(random)).limit(random.nextInt(4)).toList();
 		List<Hook> hooks = Stream
 			.generate(() -> new Hook(pick(random, List.of(ExitPhase.values())),
-					pick(random, List.of(0, 0, 5, 5, 80, 80, 2000, 12_000, HANGS)), random.nextInt(12) == 0))
+					pick(random, List.of(0, 0, 5, 5, 80, 80, 2000, 12_000, HANGS)), random.nextInt(12) == 0,
+					pick(random, List.of(0, 0, 0, 300))))
 			.limit(random.nextBoolean() ? 0 : 1 + random.nextInt(3))
 			.toList();
 		return new Plan(seed, settings, works, hooks, way, pick(random, List.of(0, 2000, 70_000)),
@@ -55,7 +56,7 @@ record Plan(long seed, Settings settings, List<Work> works, List<Hook> hooks, Wa
 				Stream
 					.generate(() -> new Worker(random.nextBoolean() ? ExitPhase.BEFORE_DRAIN : ExitPhase.AFTER_DRAIN,
 							pick(random, List.of(0, 0, 5, 80, 700, 9000, HANGS)), pick(random, List.of(0, 0, 1, 20)),
-							pick(random, List.of(0, 0, 40, 700))))
+							pick(random, List.of(0, 0, 40, 700)), random.nextInt(8) == 0))
 					.limit((random.nextInt(4) == 0) ? 1 + random.nextInt(2) : 0)
 					.toList());
 	}
@@ -120,8 +121,16 @@ record Plan(long seed, Settings settings, List<Work> works, List<Hook> hooks, Wa
 	record Work(Place place, Shape shape, int length, int count) {
 	}
 
-	/** An exit hook, which throws at its end if it fails. */
-	record Hook(ExitPhase phase, int length, boolean fails) {
+	/**
+	 * An exit hook, which throws at its end if it fails.
+	 *
+	 * @param task the length of a task that a default hook hands to a pool, if positive
+	 */
+	record Hook(ExitPhase phase, int length, boolean fails, int task) {
+
+		Hook(ExitPhase phase, int length, boolean fails) {
+			this(phase, length, fails, 0);
+		}
 	}
 
 	/**
@@ -129,11 +138,12 @@ record Plan(long seed, Settings settings, List<Work> works, List<Hook> hooks, Wa
 	 *
 	 * @param items how many items its queue has as the exit begins
 	 * @param task the length of a task that it hands to a pool as it returns, if positive
+	 * @param isFedLate whether an item comes after it has stopped taking them
 	 */
-	record Worker(ExitPhase phase, int length, int items, int task) {
+	record Worker(ExitPhase phase, int length, int items, int task, boolean isFedLate) {
 
 		Worker(ExitPhase phase, int length) {
-			this(phase, length, 0, 0);
+			this(phase, length, 0, 0, false);
 		}
 
 	}

@@ -113,12 +113,19 @@ record Promises(SimulatedExit exit, Plan plan) {
 		Plan.Settings settings = this.plan.settings();
 		long work = Stream.of(Place.values()).mapToLong(this::timeNeededIn).max().orElseThrow()
 				+ SimulatedPool.SLOW_START;
-		long hooks = this.plan.hooks().stream().mapToLong((hook) -> hook.fails() ? Plan.HANGS : hook.length()).sum()
-				+ this.plan.workers().stream().mapToLong((worker) -> (long) worker.length() + worker.task()).sum();
+		long hooks = this.plan.hooks()
+			.stream()
+			.mapToLong((hook) -> hook.fails() ? Plan.HANGS : (long) hook.length() + hook.task())
+			.sum()
+				+ this.plan.workers()
+					.stream()
+					.mapToLong((worker) -> worker.isFedLate() ? Plan.HANGS : (long) worker.length() + worker.task())
+					.sum();
 		long room = (settings.deadline() > 0) ? settings.deadline() * 2L / 3
 				: (settings.kill() > 0) ? settings.kill() / 1500 * 1000 : 20_000;
 		room = (settings.timeout() > 0) ? Math.min(room, settings.timeout()) : room;
-		boolean healthy = ((this.plan.works().isEmpty() && this.exit.tasksOfWorkers.isEmpty())
+		boolean healthy = ((this.plan.works().isEmpty() && this.exit.tasksOfWorkers.isEmpty()
+				&& this.exit.tasksOfHooks.isEmpty())
 				|| (settings.awaitTasks() && work + 100 < Math.min(settings.backgroundWait(), 5000))) && hooks < 10_000
 				&& work + hooks + this.plan.destroyMethod() + SLACK < room;
 		if (healthy) {
@@ -172,6 +179,10 @@ record Promises(SimulatedExit exit, Plan plan) {
 		Collections.reverse(expected);
 		expected.sort(Comparator.comparing(Promises::phaseOf));
 		assertThat(expected.stream().map((hook) -> hook.began).toList()).as("the order of the hooks").isSorted();
+		if (report().isClean() && this.plan.settings().awaitTasks()) {
+			assertThat(this.exit.tasksOfHooks).as("the hooks' tasks")
+				.allMatch((task) -> task.ended <= this.exit.destroyMethod.began);
+		}
 		for (Unit hook : this.exit.hooks) {
 			if (phaseOf(hook) != ExitPhase.AFTER_CLOSE) {
 				assertThat(hook.began).as("a hook, before what it needs is closed")

@@ -73,6 +73,8 @@ final class SimulatedExit implements ExitListener {
 
 	final List<Unit> tasksOfWorkers = new ArrayList<>();
 
+	final List<Unit> tasksOfHooks = new ArrayList<>();
+
 	final Unit destroyMethod = new Unit("the application's destroy method");
 
 	final Unit database = new Unit("the close of the database");
@@ -130,7 +132,7 @@ final class SimulatedExit implements ExitListener {
 
 		Set<Place> used = EnumSet.noneOf(Place.class);
 		this.plan.works().forEach((work) -> used.add(work.place()));
-		if (!this.plan.workers().isEmpty()) {
+		if (!this.plan.workers().isEmpty() || !this.plan.hooks().isEmpty()) {
 			used.add(Place.VIRTUAL_THREADS);
 		}
 		if (this.plan.way() == Way.SYSTEM_EXIT_IN_A_TASK) {
@@ -162,18 +164,10 @@ final class SimulatedExit implements ExitListener {
 			public void run(StopSignal stop) throws InterruptedException {
 				stop.sleep(Duration.ofDays(1));
 				unit.run(() -> {
-					workOff(planned.items(), stop);
+					workOff(planned, stop);
 					take(planned.length());
 				});
-				if (planned.task() > 0) {
-					Unit task = new Unit("a worker's task");
-					SimulatedExit.this.tasksOfWorkers.add(task);
-					SimulatedExit.this.places.execute(Place.VIRTUAL_THREADS,
-							((SimulatedMachine.Action) () -> task.run(() -> {
-								SimulatedThread.does(Doing.JOB);
-								take(planned.task());
-							}))::runQuietly);
-				}
+				submit(planned.task(), SimulatedExit.this.tasksOfWorkers);
 			}
 
 			@Override
@@ -183,14 +177,29 @@ final class SimulatedExit implements ExitListener {
 		}, dependencies, (worker, failure, wasGivenUp) -> failed("a worker", failure));
 	}
 
+	private void submit(int length, List<Unit> tasks) {
+		if (length > 0) {
+			Unit task = new Unit("a task");
+			tasks.add(task);
+			this.places.execute(Place.VIRTUAL_THREADS, ((SimulatedMachine.Action) () -> task.run(() -> {
+				SimulatedThread.does(Doing.JOB);
+				take(length);
+			}))::runQuietly);
+		}
+	}
+
 	/** The items come only with the signal, so the queue is never polled in vain. */
-	private void workOff(int count, StopSignal stop) throws InterruptedException {
+	private void workOff(Plan.Worker planned, StopSignal stop) throws InterruptedException {
 		BlockingQueue<Unit> queue = new LinkedBlockingQueue<>();
-		Stream.generate(() -> new Unit("an item")).limit(count).forEach(queue::add);
+		Stream.generate(() -> new Unit("an item")).limit(planned.items()).forEach(queue::add);
 		this.items.addAll(queue);
 		for (Unit item = stop.take(queue); item != null; item = stop.take(queue)) {
 			item.run(() -> {
 			});
+		}
+		if (planned.isFedLate()) {
+			queue.add(new Unit("a late item"));
+			this.items.addAll(queue);
 		}
 	}
 
@@ -198,6 +207,7 @@ final class SimulatedExit implements ExitListener {
 		Unit unit = new Unit(hook);
 		this.hooks.add(unit);
 		registry.register("hook-" + this.hooks.size(), HookOptions.defaults().phase(hook.phase()), (exit) -> {
+			submit((hook.phase() == ExitPhase.AFTER_DRAIN) ? hook.task() : 0, this.tasksOfHooks);
 			unit.run(() -> take(hook.length()));
 			Assert.state(!hook.fails(), "it broke");
 		});
@@ -324,7 +334,7 @@ final class SimulatedExit implements ExitListener {
 	public String toString() {
 		return Stream
 			.of(List.of(this.plan, "triggered at " + TimeUnit.NANOSECONDS.toMillis(this.triggeredAt)), this.works,
-					this.workers, this.items, this.tasksOfWorkers, this.hooks,
+					this.workers, this.items, this.tasksOfWorkers, this.hooks, this.tasksOfHooks,
 					List.of(this.destroyMethod, this.database,
 							"status " + this.process.status + " after " + sinceTrigger(this.process.endedAt),
 							(this.report != null) ? ExitLog.format(this.report) : "no report"))

@@ -169,6 +169,13 @@ class TimingTests {
 	}
 
 	@Test
+	void theTasksThatNeverLeftTheirQueueAreCounted() {
+		SimulatedExit exit = play(job(Place.JDK_POOL, 20, 3));
+		assertThat(exit.report.unfinished().tasksDropped()).isPositive()
+			.isEqualTo(exit.works.stream().filter((task) -> task.runs == 0).count());
+	}
+
+	@Test
 	void aPlatformsLimitDoesNotCutSpringsOwnWait() {
 		set(0, 0, 10);
 		this.hooks = List.of(QUICK_HOOK);
