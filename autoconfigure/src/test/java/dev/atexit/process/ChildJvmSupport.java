@@ -21,6 +21,8 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.api.parallel.Execution;
 import org.junit.jupiter.api.parallel.ExecutionMode;
 
+import org.springframework.util.StringUtils;
+
 /** Starts the child JVMs of one test, and ends those that are left. */
 @Execution(ExecutionMode.CONCURRENT)
 public abstract class ChildJvmSupport {
@@ -137,6 +139,8 @@ public abstract class ChildJvmSupport {
 	public ChildJvm run(Script script) throws IOException {
 		List<String> command = new ArrayList<>(this.launcher);
 		command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
+		// .ci/full runs the component tests a second time, with other options.
+		command.addAll(List.of(StringUtils.tokenizeToStringArray(System.getProperty("child.options", ""), " ")));
 		command.addAll(this.jvmOptions);
 		List<Path> classPath = Part.classPath(this.parts)
 			.stream()

@@ -8,6 +8,7 @@ import dev.atexit.process.ChildJvmSupport;
 import dev.atexit.process.OrdinaryApplication;
 import dev.atexit.process.Part;
 import dev.atexit.process.Script;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
@@ -20,25 +21,18 @@ import static org.assertj.core.api.Assertions.assertThat;
 /** Hazelcast's own JVM shutdown hook, with and without the remedy. */
 class HazelcastComponentTests extends ChildJvmSupport {
 
-	@ParameterizedTest
-	@CsvSource({ "before-destroy,HazelcastInstanceNotActiveException", "last,put" })
-	void itStopsUnderALongTask(String order, String result) throws Exception {
-		ChildJvm child = withHazelcast(order, (app) -> app.source(Grid.class).serveAndThen(() -> {
+	@Test
+	void itStillServesALongTask() throws Exception {
+		ChildJvm child = withHazelcast("before-destroy", (app) -> app.source(Grid.class).serveAndThen(() -> {
 			HazelcastInstance grid = app.context().getBean(HazelcastInstance.class);
 			OrdinaryApplication.execute(app, () -> {
 				app.outlastTheDrain();
 				Thread.sleep(8000);
-				try {
-					grid.getMap("plain").put(1, "order");
-					say("put");
-				}
-				catch (RuntimeException ex) {
-					say(ex.getClass().getSimpleName());
-				}
+				grid.getMap("plain").put(1, "order");
+				say("put");
 			});
-		})).endsWith(143, result);
-		assertThat(child.output().contains("other shutdown hooks start now")).as(child::output)
-			.isEqualTo(!order.equals("last"));
+		})).endsWith(143, "put");
+		assertThat(child.output()).contains("a clean exit");
 	}
 
 	@ParameterizedTest

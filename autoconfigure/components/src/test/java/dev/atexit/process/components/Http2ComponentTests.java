@@ -31,7 +31,7 @@ import static org.assertj.core.api.Assertions.assertThat;
  */
 class Http2ComponentTests extends ChildJvmSupport {
 
-	private static final String LOST = "Not finished: (?:(\\d+) times )?the request GET /order";
+	private static final String LOST = "(?m)^  Not finished: (?:(\\d+) times )?the request GET /order";
 
 	private String scheme = "http";
 

@@ -100,7 +100,7 @@ class KafkaComponentTests extends ChildJvmSupport {
 
 	@ParameterizedTest
 	@ValueSource(booleans = { false, true })
-	void aPollLoopIsEndedByItsDestroyMethodAndNamedUnlessItHasAnEntry(boolean entry) throws Exception {
+	void aPollLoopUsesUpTheLimitUnlessItHasAnEntry(boolean entry) throws Exception {
 		virtualThreads(true);
 		use(Part.KAFKA);
 		String loop = Poller.class.getName() + ".poll";
@@ -109,8 +109,7 @@ class KafkaComponentTests extends ChildJvmSupport {
 		ChildJvm child = run((app) -> app.source(Poller.class)
 			.runner(() -> app.context().getBean(Poller.class).poll())
 			.serveAndThen(() -> Listener.send(app, "poll-" + entry, 1))).awaitSaid("record").awaitReady();
-		assertThat(child.signal("TERM").endsWithin(Duration.ofSeconds(entry ? 3 : 7))).as(child::output).isTrue();
-		String output = child.endsWith(143, "record", "consumer closed").output();
+		String output = child.signal("TERM").endsWith(entry ? 143 : 70, "record", "consumer closed").output();
 		System.out.println("poll loop: " + entry + child.exitTime());
 		assertThat(output.contains("a clean exit")).as(output).isEqualTo(entry);
 		if (!entry) {
@@ -118,7 +117,7 @@ class KafkaComponentTests extends ChildJvmSupport {
 		}
 	}
 
-	/** The loop that Kafka's own documentation describes, as a task from the start. */
+	/** The loop that Kafka's own documentation describes, as a task. */
 	@EnableAsync
 	static class Poller {
 

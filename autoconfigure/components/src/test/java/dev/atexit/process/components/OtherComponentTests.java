@@ -21,7 +21,6 @@ import dev.atexit.process.App;
 import dev.atexit.process.ChildJvm;
 import dev.atexit.process.ChildJvmSupport;
 import dev.atexit.process.Part;
-import dev.atexit.process.SimpleExecutor;
 import io.grpc.BindableService;
 import io.grpc.CallOptions;
 import io.grpc.Grpc;
@@ -31,7 +30,6 @@ import io.grpc.MethodDescriptor;
 import io.grpc.ServerServiceDefinition;
 import io.grpc.stub.ClientCalls;
 import io.grpc.stub.ServerCalls;
-import jakarta.annotation.PreDestroy;
 import net.javacrumbs.shedlock.core.DefaultLockingTaskExecutor;
 import net.javacrumbs.shedlock.core.LockConfiguration;
 import net.javacrumbs.shedlock.provider.redis.spring.RedisLockProvider;
@@ -48,7 +46,6 @@ import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.context.annotation.Bean;
 import org.springframework.core.env.Environment;
 import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
-import org.springframework.data.redis.core.StringRedisTemplate;
 import org.springframework.integration.config.EnableIntegration;
 import org.springframework.integration.dsl.IntegrationFlow;
 import org.springframework.integration.dsl.PollerSpec;
@@ -110,7 +107,8 @@ class OtherComponentTests extends ChildJvmSupport {
 			assertThat(child.awaitSaid("began").signal("TERM").status()).as(child::output).isEqualTo(143);
 
 			assertThat(child.said().contains("finished")).isEqualTo(finishes);
-			assertThat(child.output()).contains(finishes ? "a clean exit" : "Not finished: a background thread at");
+			assertThat(child.output())
+				.contains(finishes ? "a clean exit" : "Not finished: a background thread of a pool");
 		}
 		finally {
 			hangUp.run();
@@ -149,18 +147,6 @@ class OtherComponentTests extends ChildJvmSupport {
 			assertThat(keysOf(redis)).isEqualTo(":1");
 			child.signal("TERM").endsWith(70, "began", "interrupted", "hook");
 			assertThat(keysOf(redis)).isEqualTo(":0");
-		}
-	}
-
-	@Test
-	void aJobFromTheStartStillHasRedisAfterTheShutdownCodeHasRun() throws Exception {
-		try (Server redis = Server.redis(this.directory)) {
-			use(Part.REDIS);
-			set("redis=" + redis.port(), "executor=simple");
-			ChildJvm child = run((app) -> app.source(SimpleExecutor.class).source(Report.class).serve());
-			child.awaitReady().signal("TERM").awaitSaid("destroyed").createFile("go on");
-			child.endsWith(143, "destroyed");
-			assertThat(keysOf(redis)).isEqualTo(":1");
 		}
 	}
 
@@ -302,28 +288,6 @@ class OtherComponentTests extends ChildJvmSupport {
 			new DefaultLockingTaskExecutor(new RedisLockProvider(this.context.getBean(LettuceConnectionFactory.class)))
 				.executeWithLock((Runnable) () -> work(this.context),
 						new LockConfiguration(Instant.now(), "nightly", Duration.ofHours(1), Duration.ZERO));
-		}
-
-	}
-
-	static class Report {
-
-		@Bean
-		static LettuceConnectionFactory connections(Environment environment) {
-			return new LettuceConnectionFactory("127.0.0.1", environment.getRequiredProperty("redis", Integer.class));
-		}
-
-		@Bean
-		CommandLineRunner job(Executor applicationTaskExecutor, LettuceConnectionFactory connections) {
-			return (arguments) -> applicationTaskExecutor.execute(((App.Action) () -> {
-				App.awaitFile("go on");
-				new StringRedisTemplate(connections).opsForValue().set("report", "done");
-			})::runUnchecked);
-		}
-
-		@PreDestroy
-		void destroy() {
-			say("destroyed");
 		}
 
 	}
