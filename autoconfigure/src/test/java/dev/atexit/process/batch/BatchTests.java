@@ -329,6 +329,7 @@ class BatchTests extends ChildJvmSupport {
 		assertThat(statuses()).containsExactly("STARTED");
 	}
 
+	/** The system property {@code batch.kills} asks for more of them. */
 	static LongStream seeds() {
 		return LongStream.rangeClosed(1, Long.getLong("batch.kills", 2));
 	}

@@ -2,7 +2,6 @@ package dev.atexit.process.reports;
 
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
-import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -118,14 +117,8 @@ class DocumentationTests extends ChildJvmSupport {
 		itCompiles(code + MAIN);
 		String[] words = how.split(" \\| ", 3);
 		ChildJvm child = run(command(words[1], words[2]), App::start);
-		if (words[0].startsWith("GET ")) {
-			String port = child.awaitOutput("Started Example")
-				.output()
-				.replaceAll("(?s).*started on port (\\d+).*", "$1");
-			URI.create("http://127.0.0.1:" + port + words[0].substring("GET ".length())).toURL().openStream().close();
-		}
 		if (!words[0].equals("no signal")) {
-			child.awaitOutput(words[0].startsWith("GET ") ? "Started Example" : words[0]).signal("TERM");
+			child.awaitOutput(words[0]).signal("TERM");
 		}
 		child.status();
 		System.out.println("The log for " + how + "\n" + child.output());

@@ -20,7 +20,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 /**
  * Random applications, ended in random ways at random moments. A seed fixes the plan but
- * not the scheduling, so each run is judged by what it said that it did.
+ * not the scheduling, so each run is judged by what it said that it did. The system
+ * properties {@code campaign.seed} and {@code campaign.runs} give the range of seeds.
  */
 @Tag("slow")
 class CampaignTests extends ChildJvmSupport {
