@@ -55,6 +55,9 @@ public final class ExitTester {
 	 * ready, which is after its runners have returned. The JVM has the test's class path,
 	 * environment variables and working directory, but not its system properties. A web
 	 * server listens on a free port of 127.0.0.1, unless the arguments say otherwise.
+	 * <p>
+	 * If {@code main} runs several applications, the outcome is that of the first. The
+	 * application's coverage is kept only with JaCoCo's {@code append=true}.
 	 * @param mainClass the class whose {@code main} method starts the application
 	 * @param args the arguments of that method, such as
 	 * {@code --spring.profiles.active=test}
@@ -95,7 +98,8 @@ public final class ExitTester {
 	 * of a JDK pool or of a pool behind a wrapper. It cannot tell the application's other
 	 * threads from those of the test, so it does not wait for them, and may be clean
 	 * where they lose work. It runs no JVM shutdown hook either. Use {@link #launch} to
-	 * test those.
+	 * test those. The next test gets a new context only if the test class keeps the
+	 * default {@code @TestExecutionListeners}.
 	 * @throws IllegalArgumentException if it is not the starter's bean, or if it would
 	 * end the JVM
 	 */
