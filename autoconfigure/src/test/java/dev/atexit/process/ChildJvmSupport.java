@@ -139,7 +139,7 @@ public abstract class ChildJvmSupport {
 	public ChildJvm run(Script script) throws IOException {
 		List<String> command = new ArrayList<>(this.launcher);
 		command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
-		// .ci/full runs the component tests a second time, with other options.
+		// .ci/full runs the component tests with several sets of options.
 		command.addAll(List.of(StringUtils.tokenizeToStringArray(System.getProperty("child.options", ""), " ")));
 		command.addAll(this.jvmOptions);
 		List<Path> classPath = Part.classPath(this.parts)
