@@ -129,11 +129,11 @@ class OtherComponentTests extends ChildJvmSupport {
 	}
 
 	@ParameterizedTest
-	@CsvSource({ "false,interrupted", "true,finished" })
-	void anIntegrationPollersHandlerIsInterruptedUnseenUnlessItHasAnExecutor(boolean executor, String end)
-			throws Exception {
+	@CsvSource({ "false,false,interrupted", "true,false,finished", "false,true,finished", "true,true,finished" })
+	void anIntegrationPollersHandlerIsInterruptedUnseenOnThePoolOfTheScheduler(boolean executor, boolean virtual,
+			String end) throws Exception {
 		use(Part.INTEGRATION);
-		set("work=1500", "executor=" + executor);
+		set("work=1500", "executor=" + executor, "spring.threads.virtual.enabled=" + virtual);
 		assertThat(end(Poller.class).signal("TERM").endsWith(143, "began", end, "hook").output())
 			.contains("a clean exit");
 	}
