@@ -17,7 +17,8 @@ import java.lang.annotation.Target;
  * publisher that it returns is awaited within the timeout, as is a Kotlin {@code suspend}
  * function.</li>
  * </ul>
- * Any other use stops the start. Spring's {@code @Order} sets the order.
+ * Any other use stops the start. Spring's {@code @Order} sets the order, and within it
+ * the methods of one bean run in the order of their names.
  */
 @Documented
 @Retention(RetentionPolicy.RUNTIME)

@@ -8,6 +8,9 @@ package dev.atexit;
  * the application's. A hook that throws, overruns its timeout or calls
  * {@link System#exit} counts as failed, and the other hooks still run. Past its timeout a
  * hook is interrupted and no longer waited for. A hook may register and cancel hooks.
+ * <p>
+ * Hooks share their threads, so clear any thread-local that you set. One that has timed
+ * out may run on beside later hooks.
  */
 @FunctionalInterface
 public interface ExitHook {

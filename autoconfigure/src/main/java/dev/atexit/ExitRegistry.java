@@ -10,6 +10,9 @@ import java.util.Optional;
  * hook registered twice runs twice. One registered during an exit runs next among the
  * hooks of its order, in the current phase if its own has passed. A call that throws has
  * changed nothing.
+ * <p>
+ * A warning comes at 80% of {@code atexit.max-hooks}. The same number limits how many
+ * hooks the hooks of one exit may register.
  */
 public interface ExitRegistry {
 

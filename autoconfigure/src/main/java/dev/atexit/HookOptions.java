@@ -67,7 +67,9 @@ public final class HookOptions {
 	}
 
 	/**
-	 * Lets the hook overlap with its concurrent neighbours of the same phase and order.
+	 * Lets the hook overlap with its concurrent neighbours of the same phase and order. A
+	 * bean's hook still ends before those of its dependencies start. For a {@code @Lazy}
+	 * or {@code ObjectProvider} dependency, use {@link #after}.
 	 */
 	public HookOptions concurrent(boolean concurrent) {
 		return new HookOptions(this.phase, this.order, this.timeout, concurrent, this.after);
@@ -75,7 +77,8 @@ public final class HookOptions {
 
 	/**
 	 * Adds names of hooks that must have ended, well or not, before this one starts. This
-	 * outranks the order. A name stands for every pending hook that has it.
+	 * outranks the order. A name stands for every pending hook that has it, and one that
+	 * matches nothing gets a warning.
 	 */
 	public HookOptions after(String... names) {
 		List<String> all = Stream.concat(this.after.stream(), List.of(names).stream()).distinct().toList();

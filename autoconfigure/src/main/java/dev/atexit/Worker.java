@@ -6,7 +6,13 @@ package dev.atexit;
  * Each singleton bean of this type, even a lazy one, runs on a non-daemon thread with the
  * bean's name. It starts after the context has been refreshed, and before the runners. A
  * {@code stop} or {@code pause} of the context tells it to stop too, and a restart calls
- * {@link #run} again with a new signal, once the old call has returned.
+ * {@link #run} again with a new signal, once the old call has returned. Spring pauses its
+ * executors before the default workers are told, so a worker that waits for the results
+ * of tasks needs {@link ExitPhase#BEFORE_DRAIN}.
+ * <p>
+ * If a signal or the endpoint comes after Spring has started the lifecycle beans, the
+ * default workers still run once. With {@code atexit.enabled=false}, workers still run,
+ * and a failure closes the context.
  * <p>
  * Within one {@link #stopPhase}, a worker is told after the workers whose beans depend on
  * it have returned. A worker is never interrupted. One that outlasts the exit's limit is
