@@ -88,16 +88,11 @@ record Promises(SimulatedExit exit, Plan plan) {
 			assertThat(this.exit.hooks).as("the hooks of a clean exit")
 				.allMatch((hook) -> hook.finished && !((Plan.Hook) hook.planned).fails());
 		}
-		long neverBegun = this.exit.works.stream().filter((unit) -> unit.runs == 0).count();
-		assertThat(report().unfinished().tasksDropped()).as("tasks that never ran")
-			.isLessThanOrEqualTo(neverBegun + mayHaveBegunSince());
-	}
-
-	/** A task that is counted in its queue may begin before the process is gone. */
-	private long mayHaveBegunSince() {
-		return this.exit.works.stream()
-			.filter((unit) -> unit.runs > 0 && unit.began >= this.exit.database.ended)
+		// A task that is counted in its queue may begin before the process is gone.
+		long notBegun = Stream.concat(this.exit.works.stream(), this.exit.fanOuts.stream())
+			.filter((unit) -> unit.began >= this.exit.database.ended)
 			.count();
+		assertThat(report().unfinished().tasksDropped()).as("tasks that never ran").isLessThanOrEqualTo(notBegun);
 	}
 
 	/** The verdict does not cover a queue that may yet run since the process goes on. */

@@ -71,6 +71,8 @@ final class SimulatedExit implements ExitListener {
 
 	final List<Unit> items = new ArrayList<>();
 
+	final List<Unit> fanOuts = new ArrayList<>();
+
 	final List<Unit> tasksOfWorkers = new ArrayList<>();
 
 	final List<Unit> tasksOfHooks = new ArrayList<>();
@@ -239,7 +241,9 @@ final class SimulatedExit implements ExitListener {
 
 	@SuppressWarnings("ReferenceEquality")
 	private void fanOut(Plan.Work planned) {
-		this.places.execute(planned.place(), ((SimulatedMachine.Action) () -> {
+		Unit unit = new Unit("a task that fans out");
+		this.fanOuts.add(unit);
+		this.places.execute(planned.place(), ((SimulatedMachine.Action) () -> unit.run(() -> {
 			work(new Plan.Work(planned.place(), Shape.JOB, FAN_OUT, 1));
 			try {
 				begin((work) -> work == planned);
@@ -247,7 +251,7 @@ final class SimulatedExit implements ExitListener {
 			catch (RejectedExecutionException ex) {
 				// The pool has been destroyed, so the job stays unfinished.
 			}
-		})::runQuietly);
+		}))::runQuietly);
 	}
 
 	private void callSystemExit() throws InterruptedException {
@@ -334,7 +338,7 @@ final class SimulatedExit implements ExitListener {
 	public String toString() {
 		return Stream
 			.of(List.of(this.plan, "triggered at " + TimeUnit.NANOSECONDS.toMillis(this.triggeredAt)), this.works,
-					this.workers, this.items, this.tasksOfWorkers, this.hooks, this.tasksOfHooks,
+					this.fanOuts, this.workers, this.items, this.tasksOfWorkers, this.hooks, this.tasksOfHooks,
 					List.of(this.destroyMethod, this.database,
 							"status " + this.process.status + " after " + sinceTrigger(this.process.endedAt),
 							(this.report != null) ? ExitLog.format(this.report) : "no report"))
