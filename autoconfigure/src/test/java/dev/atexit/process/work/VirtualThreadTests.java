@@ -100,7 +100,6 @@ class VirtualThreadTests extends ChildJvmSupport {
 		child.awaitReady().signal("TERM");
 		child.endsWith(143, "mail", "hook");
 		assertThat(child.output()).contains("a clean exit", "the virtual threads beyond the newest 5000");
-		System.out.println(child.output());
 	}
 
 }
