@@ -181,13 +181,17 @@ final class SimulatedExit implements ExitListener {
 
 	private void submit(int length, List<Unit> tasks) {
 		if (length > 0) {
-			Unit task = new Unit("a task");
-			tasks.add(task);
-			this.places.execute(Place.VIRTUAL_THREADS, ((SimulatedMachine.Action) () -> task.run(() -> {
+			execute(Place.VIRTUAL_THREADS, new Unit("a task"), tasks, () -> {
 				SimulatedThread.does(Doing.JOB);
 				take(length);
-			}))::runQuietly);
+			});
 		}
+	}
+
+	/** The unit is recorded first, so that one which never runs is judged too. */
+	private void execute(Place place, Unit unit, List<Unit> units, SimulatedMachine.Action action) {
+		units.add(unit);
+		this.places.execute(place, ((SimulatedMachine.Action) () -> unit.run(action))::runQuietly);
 	}
 
 	/** The items come only with the signal, so the queue is never polled in vain. */
@@ -241,9 +245,7 @@ final class SimulatedExit implements ExitListener {
 
 	@SuppressWarnings("ReferenceEquality")
 	private void fanOut(Plan.Work planned) {
-		Unit unit = new Unit("a task that fans out");
-		this.fanOuts.add(unit);
-		this.places.execute(planned.place(), ((SimulatedMachine.Action) () -> unit.run(() -> {
+		execute(planned.place(), new Unit("a task that fans out"), this.fanOuts, () -> {
 			work(new Plan.Work(planned.place(), Shape.JOB, FAN_OUT, 1));
 			try {
 				begin((work) -> work == planned);
@@ -251,7 +253,7 @@ final class SimulatedExit implements ExitListener {
 			catch (RejectedExecutionException ex) {
 				// The pool has been destroyed, so the job stays unfinished.
 			}
-		}))::runQuietly);
+		});
 	}
 
 	private void callSystemExit() throws InterruptedException {
@@ -272,10 +274,7 @@ final class SimulatedExit implements ExitListener {
 	private void begin(Predicate<Plan.Work> due) {
 		for (Plan.Work planned : this.plan.works()) {
 			for (int i = 0; due.test(planned) && i < planned.count(); i++) {
-				Unit unit = new Unit(planned);
-				this.works.add(unit);
-				this.places.execute(planned.place(),
-						((SimulatedMachine.Action) () -> unit.run(() -> work(planned)))::runQuietly);
+				execute(planned.place(), new Unit(planned), this.works, () -> work(planned));
 			}
 		}
 	}
