@@ -9,8 +9,8 @@ package dev.atexit;
  * {@link System#exit} counts as failed, and the other hooks still run. Past its timeout a
  * hook is interrupted and no longer waited for. A hook may register and cancel hooks.
  * <p>
- * Hooks share their threads, so clear any thread-local that you set. One that has timed
- * out may run on beside later hooks.
+ * Hooks share their threads, so clear any thread-local that you set. A hook that has
+ * timed out may run on beside later hooks.
  */
 @FunctionalInterface
 public interface ExitHook {
